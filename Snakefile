@@ -1,0 +1,27 @@
+"""The study: instances, scaling, restricted branch-and-bound, search, verification and tables."""
+
+from netdesign.study.workflow import Workflow
+
+# Only as a fallback: Snakemake would merge the demo's experiments into any other config.
+if "experiments" not in config and not workflow.config_settings.configfiles:
+
+    configfile: f"{workflow.basedir}/config/demo.yaml"
+
+
+plan = Workflow(config, workflow.basedir)
+
+
+include: "workflow/rules/instances.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/tables.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        plan.tables,
+    localrule: True
+
+
+onstart:
+    plan.start(workflow.resource_settings.cores)

@@ -1,0 +1,7 @@
+"""`python -m netdesign`."""
+
+import sys
+
+from netdesign.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,37 @@
+"""Describe an instance, as netdesign reads it."""
+
+import argparse
+
+from netdesign.cli.shared import Exit, add_instance, read_instance, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from netdesign.problem.network import ArcStatus
+    from netdesign.report.words import money
+
+    def span(values: np.ndarray, infinite: str = "") -> str:
+        finite = values[np.isfinite(values)]
+        parts = [f"{money(finite.min())} to {money(finite.max())}"] if finite.size else []
+        parts += [f"{values.size - finite.size} {infinite}"] if finite.size < values.size else []
+        return ", ".join(parts) or "none"
+
+    network = read_instance(arguments)
+    kept, ruled_out = ((network.status == status).sum() for status in (ArcStatus.OPEN, ArcStatus.CLOSED))
+    facts = {
+        "nodes": f"{network.node_count}{'' if network.coordinates is None else ', with coordinates'}",
+        "arcs": f"{network.arc_count}{f', {kept} kept open, {ruled_out} ruled out' if kept or ruled_out else ''}",
+        "commodities": str(network.commodity_count),
+        "demand": f"{span(network.demand)}, {money(network.demand.sum())} in all",
+        "capacity": span(network.capacity, "unlimited"),
+        "fixed cost": span(network.fixed_cost),
+        "unit cost": span(network.unit_cost, "barred") + (", per commodity" if network.unit_cost.ndim == 2 else ""),
+        "checksum": network.checksum,
+    }
+    say("\n".join(f"{name:<12}{value}" for name, value in facts.items()))
+    return Exit.OK

@@ -1,0 +1,32 @@
+"""The entry point."""
+
+import argparse
+from collections.abc import Sequence
+
+from netdesign import __version__
+from netdesign.cli import fetch, generate, info, methods, solve, verify
+from netdesign.cli.shared import guarded
+
+_COMMANDS = (solve, verify, info, methods, fetch, generate)
+_EXIT_CODES = (
+    "exit codes: 0 done; 1 a violation or an internal fault; 2 bad input or usage; "
+    "3 proved infeasible; 4 no design within the limit; 130 interrupted"
+)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    description = "Decide which links of a network to open and how to route the demand, at least cost."
+    parser = argparse.ArgumentParser(prog="netdesign", description=description, epilog=_EXIT_CODES)
+    parser.add_argument("--version", action="version", version=f"netdesign {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        summary = module.__doc__ or ""
+        command = commands.add_parser(module.__name__.rpartition(".")[2], help=summary, description=summary)
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    return guarded(lambda: arguments.run(arguments))

@@ -1,0 +1,27 @@
+"""List the methods, with their parameters and sources."""
+
+import argparse
+
+from netdesign.cli.shared import Exit, say
+from netdesign.problem.errors import InputError, suggestion
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="show only this method")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.methods import METHODS
+
+    if arguments.name not in (None, *METHODS):
+        hint = suggestion(arguments.name, METHODS)
+        raise InputError(f"unknown method {arguments.name!r}.{hint} The methods are {', '.join(METHODS)}")
+    for method in METHODS.values() if arguments.name is None else [METHODS[arguments.name]]:
+        say(f"{method.name}: {method.summary}\n  variants: {', '.join(method.variants)}\n  source: {method.source}")
+        for name, default, about in method.parameters():
+            value = f"{default:g}" if isinstance(default, float) else str(default).lower()
+            details = {"symbol": about.symbol, "published": about.published, "one of": ", ".join(about.choices)}
+            remarks = "; ".join(f"{kind}: {text}" for kind, text in details.items() if text)
+            say(f"    {f'{name}={value}':<28} {about.meaning}" + (f" ({remarks})" if remarks else ""))
+        say("")
+    return Exit.OK

@@ -1,0 +1,70 @@
+"""The jobs of the Snakemake rules and of the Makefile. Not a public interface."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from netdesign.cli.shared import Exit, guarded, stop_on_signals
+
+if TYPE_CHECKING:
+    from netdesign.study.plan import Study
+
+
+def _study(root: str, config: str) -> "Study":
+    from netdesign.study.config import read_config
+    from netdesign.study.plan import Study
+
+    return Study(read_config(Path(config)), Path(root))
+
+
+def fetch(name: str, folder: str) -> None:
+    from netdesign.study.download import fetch
+
+    fetch(name, Path(folder))
+
+
+def generate(recipe: str, output: str) -> None:
+    from netdesign.study.generator import Recipe, write_generated
+
+    write_generated(Recipe(**json.loads(recipe)), Path(output))
+
+
+def stage(name: str, order: str, instance: str, output: str, before: str | None = None) -> None:
+    from netdesign.run.supervisor import Hooks
+    from netdesign.study.execute import run_job
+
+    earlier = Path(before) if before else None
+    run_job(name, json.loads(order), Path(instance), earlier, Path(output), Hooks(stop=stop_on_signals()))
+
+
+def verify(instance: str, last_stage: str, key: str, output: str) -> None:
+    from netdesign.study.verification import verify_run
+
+    verify_run(Path(instance), Path(last_stage), key, Path(output))
+
+
+def table(root: str, config: str, name: str) -> None:
+    from netdesign.study.records import collect_records, reusable_records
+    from netdesign.study.tables import write_tables
+
+    study = _study(root, config)
+    experiment = study.experiments[name]
+    records = collect_records(study, experiment.runs, reusable_records(study))
+    write_tables(experiment, records, study.published, study.folder / "tables")
+
+
+_JOBS = {job.__name__: job for job in (fetch, generate, stage, verify, table)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("job", choices=_JOBS)
+    parser.add_argument("arguments", nargs="*")
+    given = parser.parse_args()
+    return guarded(lambda: _JOBS[given.job](*given.arguments) or Exit.OK)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,106 @@
+"""Exit codes, options and error handling that the commands share."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable
+from enum import IntEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netdesign.problem.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from netdesign.problem.network import Network
+
+VARIANTS = ("splittable", "unsplittable", "balanced")
+
+
+class Exit(IntEnum):
+    OK = 0
+    FAULT = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NO_DESIGN = 4
+    INTERRUPTED = 130
+
+
+def printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str) -> None:
+    print(printable(text))
+
+
+def complain(text: str) -> None:
+    print(printable(f"netdesign: {text}"), file=sys.stderr)
+
+
+def add_instance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "instance", type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, .dow, .std or .dat"
+    )
+    group = parser.add_argument_group("for files that can be read in two ways")
+    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
+    group.add_argument("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1251")
+
+
+def read_instance(arguments: argparse.Namespace) -> "Network":
+    from netdesign.formats.instance import read
+
+    return read(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal)
+
+
+def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:
+    from netdesign.formats.csv_folder import table_files
+
+    for source in filter(None, inputs):
+        files = [source, *table_files(source).values()] if source.is_dir() else [source]
+        if any(os.path.exists(output) and os.path.exists(file) and output.samefile(file) for file in files):
+            raise InputError(f"{output}: this is an input of the command; choose another output")
+
+
+def stop_on_signals() -> threading.Event:
+    """From now on, Ctrl-C and SIGTERM set the event instead of ending the program."""
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    return stop
+
+
+def guarded(command: Callable[[], int]) -> int:
+    """Run a command, and turn whatever goes wrong into a message and an exit code."""
+
+    def show(message: Warning | str, *details: Any, **more: Any) -> None:
+        complain(f"warning: {message}")
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show
+            code = command()
+            sys.stdout.flush()
+            return code
+    except InputError as error:
+        complain(str(error))
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.OK
+    except Exception:
+        complain(f"internal fault; please report it with the input\n{traceback.format_exc()}")
+        return Exit.FAULT

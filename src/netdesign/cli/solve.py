@@ -1,0 +1,78 @@
+"""Find a design."""
+
+import argparse
+from pathlib import Path
+
+from netdesign.cli.shared import (
+    VARIANTS,
+    Exit,
+    add_instance,
+    complain,
+    read_instance,
+    refuse_to_overwrite,
+    say,
+    stop_on_signals,
+)
+from netdesign.problem.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    add = parser.add_argument
+    add("--variant", choices=VARIANTS, default="splittable", help="default: splittable")
+    add("--method", default="auto", metavar="NAME", help="default: auto; `netdesign methods` lists them")
+    add("--solver", choices=("highs", "cbc", "scip", "pulp"), default="highs", help="default: highs")
+    add("--time-limit", type=float, metavar="SECONDS", help="default: 60, or none with --iterations")
+    add("--iterations", type=int, metavar="N", help="limit the work instead of the time, for repeatable runs")
+    add("--threads", type=int, metavar="N", help="default: the cores available, at most 8")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="change the method's parameters")
+    add("--start", type=Path, metavar="RESULT.json", help="continue from this design, also after editing the network")
+    add("--output", "-o", type=Path, metavar="RESULT.json", help="kept up to date as the design improves")
+    add("--quiet", "-q", action="store_true", help="show no progress")
+
+
+def _assignments(texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"--set takes NAME=VALUE, not {text!r}")
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.cli.progress import Autosave, Progress
+    from netdesign.formats.files import check_writable
+    from netdesign.formats.result_json import read_result
+    from netdesign.problem.result import Result
+    from netdesign.report.words import summary
+    from netdesign.run.settings import check_settings
+    from netdesign.run.solve import run_method
+    from netdesign.run.supervisor import Hooks
+
+    keys = ("variant", "method", "solver", "time_limit", "iterations", "threads", "seed")
+    settings = check_settings(**{key: getattr(arguments, key) for key in keys}, parameters=_assignments(arguments.set))
+    if arguments.output is not None:
+        check_writable(arguments.output)
+        refuse_to_overwrite(arguments.output, arguments.instance)
+    network = read_instance(arguments)
+    start = None if arguments.start is None else read_result(arguments.start)
+    progress, autosave = Progress(arguments.quiet), Autosave(arguments.output)
+
+    def on_progress(result: Result) -> None:
+        autosave.refresh(result)
+        progress.show(result)
+
+    result = run_method(network, settings, start, Hooks(on_progress, progress.compiling, stop_on_signals()))
+    progress.close(result)
+    try:
+        saved = autosave.finish(result)
+    except InputError:
+        say(summary(network, result))
+        raise
+    say(summary(network, result) + (f"\nWrote {arguments.output}" if saved else ""))
+    if result.interrupted:
+        return Exit.INTERRUPTED
+    if result.status == "infeasible":
+        complain(f"{arguments.instance}: infeasible: {result.reason}")
+        return Exit.INFEASIBLE
+    return Exit.NO_DESIGN if result.design is None else Exit.OK

@@ -1,0 +1,32 @@
+"""Check a result against its instance, independently of the solvers."""
+
+import argparse
+from pathlib import Path
+
+from netdesign.cli.shared import Exit, add_instance, read_instance, say
+
+MOST_SHOWN = 50
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("result", type=Path, metavar="RESULT.json")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.formats.result_json import read_result
+    from netdesign.problem.verifier import verify
+    from netdesign.report.words import money
+
+    network, result = read_instance(arguments), read_result(arguments.result)
+    verdict = verify(network, result)
+    if verdict.ok:
+        costs = f"{money(verdict.objective)} (fixed {money(verdict.fixed_cost)}, flow {money(verdict.flow_cost)})"
+        say(f"Verified: a feasible {result.variant} design that costs {costs}")
+        return Exit.OK
+    say(f"{arguments.result} is not valid:")
+    for violation in verdict.violations[:MOST_SHOWN]:
+        say(f"  {violation}")
+    if len(verdict.violations) > MOST_SHOWN:
+        say(f"  and {len(verdict.violations) - MOST_SHOWN} more")
+    return Exit.FAULT

@@ -1,0 +1,1 @@
+"""Instance and result files: one module a format, and what the formats share."""

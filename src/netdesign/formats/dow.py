@@ -1,0 +1,66 @@
+"""The `.dow` format of the Canad instances."""
+
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from netdesign.formats.files import write_text
+from netdesign.formats.lines import NumberedFile, header_line, line_of
+from netdesign.problem.errors import InputError
+from netdesign.problem.network import Network
+
+_ARC_LINE = "tail head unit_cost capacity fixed_cost"
+_COMMODITY_LINE = "origin destination demand"
+
+
+def parse_dow(file: NumberedFile) -> Network:
+    arc_lines = list(takewhile(lambda line: len(line.fields) != 3, file.body))
+    commodity_lines = file.body[len(arc_lines) :]
+    arcs = []
+    for position, line in enumerate(arc_lines):
+        if position >= file.arcs and len(line.fields) < 5:
+            file.expect(line, _COMMODITY_LINE)
+        file.expect(line, _ARC_LINE, optional=2)
+        if len(line.fields) > 5 and file.signed(line, 5, "sixth value") != 1:
+            raise file.error(line, f"the sixth value is {line.fields[5]}, not 1; is there a space inside a number?")
+        ends = file.index(line, 0, "tail", file.nodes), file.index(line, 1, "head", file.nodes)
+        arcs.append(
+            (*ends, file.amount(line, 2, "unit_cost"), file.capacity(line, 3), file.amount(line, 4, "fixed_cost"))
+        )
+    if len(arcs) != file.arcs:
+        stop = commodity_lines[0] if commodity_lines and len(arcs) < file.arcs else file.header
+        raise file.error(stop, f"the header promises {file.arcs} arcs, but {len(arcs)} follow")
+    commodities = []
+    for line in commodity_lines:
+        file.expect(line, _COMMODITY_LINE)
+        ends = file.index(line, 0, "origin", file.nodes), file.index(line, 1, "destination", file.nodes)
+        commodities.append((*ends, file.amount(line, 2, "demand")))
+    if len(commodities) != file.commodities:
+        raise file.error(
+            file.header, f"the header promises {file.commodities} commodities, but {len(commodities)} follow"
+        )
+    tail, head, unit_cost, capacity, fixed_cost = np.array(arcs).reshape(-1, 5).T
+    origin, destination, demand = np.array(commodities).reshape(-1, 3).T
+    return Network(
+        node_count=file.nodes,
+        tail=tail,
+        head=head,
+        fixed_cost=fixed_cost,
+        unit_cost=unit_cost,
+        capacity=capacity,
+        origin=origin,
+        destination=destination,
+        demand=demand,
+    )
+
+
+def write_dow(network: Network, path: Path, title: str = "MULTIGEN.DAT:") -> None:
+    if network.unit_cost.ndim == 2:
+        raise InputError(f"{path}: a .dow file cannot hold unit costs per commodity; write .std, .xlsx or a folder")
+    arcs = zip(network.tail + 1, network.head + 1, network.unit_cost, network.capacity, network.fixed_cost, strict=True)
+    commodities = zip(network.origin + 1, network.destination + 1, network.demand, strict=True)
+    lines = [title + "\n", header_line(network, path)]
+    lines += [line_of(*arc, 1, number) for number, arc in enumerate(arcs, start=1)]
+    lines += [line_of(*commodity) for commodity in commodities]
+    write_text(path, "".join(lines))

@@ -1,0 +1,115 @@
+"""The standard MMCF format (`.std`, `.dat`), which has a unit cost per arc and commodity."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.formats.files import write_text
+from netdesign.formats.lines import Line, NumberedFile, header_line, line_of
+from netdesign.problem.limits import MAX_VALUE, check_cost_table
+from netdesign.problem.network import Network
+
+
+class _Entry(NamedTuple):
+    """A commodity's terms on an arc."""
+
+    arc: int
+    commodity: int
+    unit_cost: float
+    capacity: float
+    line: Line
+
+
+def parse_mmcf(file: NumberedFile) -> Network:
+    check_cost_table(file.arcs, file.commodities, f"{file.path}, line {file.header.number}")
+    lines = iter(file.body)
+    arcs: list[tuple[int, int, float, float]] = []
+    entries: list[_Entry] = []
+    for arc in range(file.arcs):
+        if (line := next(lines, None)) is None:
+            raise file.error(file.header, f"the header promises {file.arcs} arcs, but {arc} follow")
+        file.expect(line, "from to fixed_cost capacity count")
+        ends = file.index(line, 0, "from", file.nodes), file.index(line, 1, "to", file.nodes)
+        arcs.append((*ends, file.amount(line, 2, "fixed_cost"), file.capacity(line, 3)))
+        entries += _entries(file, arc, line, lines)
+    tail, head, fixed_cost, capacity = np.array(arcs).reshape(-1, 4).T
+    origin, destination, demand = np.array(_commodities(file, lines)).reshape(-1, 3).T
+
+    unit_cost = np.full((file.arcs, file.commodities), np.inf)
+    for entry in entries:
+        if entry.capacity >= min(demand[entry.commodity], capacity[entry.arc]):
+            unit_cost[entry.arc, entry.commodity] = entry.unit_cost
+        elif entry.capacity > 0:
+            raise file.error(
+                entry.line,
+                f"the commodity_capacity {entry.capacity:g} is below both the demand and the arc's capacity; "
+                "limits per commodity are not supported, except 0",
+            )
+    uniform = file.commodities > 0 and np.isfinite(unit_cost).all() and (unit_cost == unit_cost[:, :1]).all()
+    return Network(
+        node_count=file.nodes,
+        tail=tail,
+        head=head,
+        fixed_cost=fixed_cost,
+        unit_cost=unit_cost[:, 0] if uniform else unit_cost,
+        capacity=capacity,
+        origin=origin,
+        destination=destination,
+        demand=demand,
+    )
+
+
+def _entries(file: NumberedFile, arc: int, arc_line: Line, lines: Iterator[Line]) -> Iterator[_Entry]:
+    count, seen = file.whole(arc_line, 4, "count"), set()
+    for position in range(count):
+        if (line := next(lines, None)) is None or len(line.fields) == 5:
+            raise file.error(arc_line, f"the arc promises {count} commodities, but {position} follow")
+        file.expect(line, "commodity unit_cost commodity_capacity")
+        commodity = file.index(line, 0, "commodity", file.commodities)
+        if commodity in seen:
+            raise file.error(line, f"commodity {commodity + 1} is listed twice for this arc")
+        seen.add(commodity)
+        yield _Entry(
+            arc, commodity, file.amount(line, 1, "unit_cost"), file.capacity(line, 2, "commodity_capacity"), line
+        )
+
+
+def _commodities(file: NumberedFile, lines: Iterator[Line]) -> list[tuple[int, int, float]]:
+    volumes: dict[int, list[tuple[float, int, Line]]] = {}
+    for line in lines:
+        file.expect(line, "commodity node volume")
+        commodity, node = file.index(line, 0, "commodity", file.commodities), file.index(line, 1, "node", file.nodes)
+        volumes.setdefault(commodity, []).append((file.signed(line, 2, "volume"), node, line))
+    if len(volumes) != file.commodities:
+        raise file.error(
+            file.header, f"the header promises {file.commodities} commodities, but {len(volumes)} have volumes"
+        )
+    commodities = []
+    for commodity, listed in sorted(volumes.items()):
+        ends = sorted([end for end in listed if end[0] != 0] or listed[:2], key=lambda end: -end[0])
+        if len(ends) != 2:
+            raise file.error(listed[-1][2], f"commodity {commodity + 1} must have one origin and one destination")
+        (sent, origin, _), (received, destination, line) = ends
+        if not (sent <= MAX_VALUE and math.isclose(sent, -received, rel_tol=1e-9)):
+            raise file.error(
+                line, f"the volumes of commodity {commodity + 1}, {sent:g} and {received:g}, do not cancel"
+            )
+        commodities.append((origin, destination, sent))
+    return commodities
+
+
+def write_mmcf(network: Network, path: Path) -> None:
+    lines = [header_line(network, path)]
+    for arc in range(network.arc_count):
+        costs = np.broadcast_to(network.unit_cost[arc], network.commodity_count)
+        allowed = np.flatnonzero(np.isfinite(costs))
+        ends = network.tail[arc] + 1, network.head[arc] + 1
+        lines.append(line_of(*ends, network.fixed_cost[arc], network.capacity[arc], len(allowed)))
+        lines += [line_of(commodity + 1, costs[commodity], network.demand[commodity]) for commodity in allowed]
+    for commodity, demand in enumerate(network.demand):
+        lines.append(line_of(commodity + 1, network.origin[commodity] + 1, demand))
+        lines.append(line_of(commodity + 1, network.destination[commodity] + 1, 0.0 - demand))
+    write_text(path, "".join(lines))

@@ -1,0 +1,136 @@
+"""The result file."""
+
+import json
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from netdesign.formats.files import PathLike, write_text
+from netdesign.formats.numbers import shortened
+from netdesign.formats.text import ReadOptions, read_text
+from netdesign.problem.design import Design, Route
+from netdesign.problem.errors import InputError
+from netdesign.problem.result import STATUSES, Improvement, Link, Result
+from netdesign.problem.variant import Variant
+
+FORMAT_VERSION = 1
+
+# A shape is a type, a list of one shape, a dict of named shapes, {str: shape}, or (shape, None) for an optional one.
+_ROUTE = {"commodity": int, "arcs": [int], "flow": float}
+_LINK = {"arc": int, "from": str, "to": str, "name": str, "twin": int, "fixed_cost": float, "load": float}
+_IMPROVEMENT = {"seconds": float, "objective": (float, None), "lower_bound": (float, None), "step": str}
+_OPTIONAL = {
+    **dict.fromkeys(("method", "reason", "checksum", "solver"), str),
+    **dict.fromkeys(("objective", "lower_bound", "seconds", "fixed_cost", "flow_cost"), float),
+    **dict.fromkeys(("time_limit", "peak_memory_mb"), float),
+    **dict.fromkeys(("seed", "threads", "iterations"), int),
+    "interrupted": bool,
+    "notes": [str],
+    "parameters": dict,
+    "versions": {str: str},
+    "step_seconds": {str: float},
+    "history": [_IMPROVEMENT],
+    "links": [_LINK],
+    "open_arcs": [int],
+    "routes": [_ROUTE],
+}
+_RESULT = {"variant": str, "status": str} | {key: (shape, None) for key, shape in _OPTIONAL.items()}
+_KINDS = {
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
+
+
+def to_json(result: Result) -> dict[str, Any]:
+    data = {"format_version": FORMAT_VERSION} | {item.name: getattr(result, item.name) for item in fields(result)}
+    del data["design"]
+    return data | {
+        # JSON has no infinity; `--set` reads the text back.
+        "parameters": {name: "inf" if value == math.inf else value for name, value in result.parameters.items()},
+        "history": [entry._asdict() for entry in result.history],
+        "links": [dict(zip(_LINK, link, strict=True)) for link in result.links],
+        "open_arcs": result.open_arcs,
+        "routes": [route._asdict() for route in result.routes],
+    }
+
+
+def from_json(data: Any, source: str) -> Result:
+    if not isinstance(data, dict) or "format_version" not in data:
+        raise InputError(f"{source}: not a result file: it has no format_version")
+    if data["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"{source}: format_version is {shortened(repr(data['format_version']))}, "
+            f"and this netdesign reads {FORMAT_VERSION}; a newer release may read it"
+        )
+    given = {key: value for key, value in _checked(data, _RESULT, source, "").items() if value is not None}
+    for key, known in (("variant", tuple(Variant)), ("status", STATUSES)):
+        if given[key] not in known:
+            raise InputError(f"{source}: {key} is {shortened(given[key])!r}, not one of {', '.join(known)}")
+    routes = tuple(Route(route["commodity"], tuple(route["arcs"]), route["flow"]) for route in given.pop("routes", []))
+    design = Design(tuple(given.pop("open_arcs", [])), routes)
+    if "objective" not in given and (given["status"] in ("optimal", "feasible") or routes):
+        raise InputError(f"{source}: objective is missing")
+    given |= {
+        "variant": Variant(given["variant"]),
+        "method": given.get("method", "unknown"),
+        "design": design if "objective" in given else None,
+        "notes": tuple(given.get("notes", [])),
+        "parameters": {
+            name: math.inf if value == "inf" else value for name, value in given.get("parameters", {}).items()
+        },
+        "history": tuple(Improvement(**entry) for entry in given.get("history", [])),
+        "links": tuple(Link(*link.values()) for link in given.get("links", [])),
+    }
+    return Result(**given)
+
+
+def _checked(value: Any, shape: Any, source: str, place: str) -> Any:
+    """The value without unknown keys, if it has the shape."""
+    if isinstance(shape, tuple):
+        return None if value is None else _checked(value, shape[0], source, place)
+    kind = shape if isinstance(shape, type) else type(shape)
+    if kind is float and type(value) is int and abs(value) < 1e300:
+        value = float(value)
+    if type(value) is not kind or (kind is float and not math.isfinite(value)):
+        found = "missing" if value is None else f"{shortened(json.dumps(value))}, not {_KINDS[kind]}"
+        raise InputError(f"{source}: {place.lstrip('.')} is {found}")
+    if isinstance(shape, list):
+        return [_checked(item, shape[0], source, f"{place}[{index}]") for index, item in enumerate(value)]
+    if isinstance(shape, dict):
+        shapes = dict.fromkeys(value, shape[str]) if str in shape else shape
+        return {key: _checked(value.get(key), inner, source, f"{place}.{key}") for key, inner in shapes.items()}
+    return value
+
+
+def read_json(path: Path) -> Any:
+    text = read_text(path, ReadOptions())
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: not valid JSON: nested too deeply, or a number is too long") from None
+
+
+def write_json(data: dict[str, Any], path: Path) -> None:
+    """One key a line, and one line for each entry of a list of objects."""
+
+    def dump(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]"
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    write_text(path, "{\n" + ",\n".join(f" {dump(key)}: {dump(value)}" for key, value in data.items()) + "\n}\n")
+
+
+def read_result(path: PathLike) -> Result:
+    return from_json(read_json(Path(path)), str(path))
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    write_json(to_json(result), Path(path))

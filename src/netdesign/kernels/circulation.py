@@ -1,0 +1,66 @@
+"""The cheapest balanced set of arcs: a least-cost circulation with unit capacities."""
+
+import numpy as np
+
+from netdesign.kernels.dijkstra import Search, begin, pop, push
+from netdesign.kernels.graph import Floats, Graph, Ints, Mask
+from netdesign.kernels.jit import inner, kernel
+
+
+@inner
+def nearest_deficit(
+    graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, surplus: Ints, source: int, search: Search
+) -> int:
+    """The nearest node that too few chosen arcs enter, or -1.
+
+    The way there opens free arcs forwards and closes free arcs backwards. A negative reduced cost counts as 0.
+    """
+    size = begin(search, source)
+    while size > 0:
+        reached, node = search.heap_key[0], search.heap_node[0]
+        size = pop(search, size)
+        if reached > search.distance[node]:
+            continue
+        if surplus[node] < 0:
+            return int(node)
+        for backwards in (False, True):
+            first = graph.first_in if backwards else graph.first_out
+            for position in range(first[node], first[node + 1]):
+                arc = graph.in_arcs[position] if backwards else graph.out_arcs[position]
+                if free[arc] and chosen[arc] == backwards:
+                    other = graph.tail[arc] if backwards else graph.head[arc]
+                    reduced = (-cost[arc] if backwards else cost[arc]) + potential[node] - potential[other]
+                    further = reached + max(reduced, 0.0)
+                    if further < search.distance[other]:
+                        search.distance[other], search.via[other] = further, arc
+                        size = push(search, size, further, other)
+    return -1
+
+
+@kernel
+def balance(graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, search: Search) -> bool:
+    """Set the `free` entries of `chosen` so that all nodes are balanced, at least cost; returns whether that can be.
+
+    `potential` comes in as zeros and goes out as the nodes' dual values.
+    """
+    surplus = np.zeros(len(potential), np.int64)
+    for arc in range(len(cost)):
+        if free[arc]:
+            chosen[arc] = cost[arc] < 0
+        if chosen[arc]:
+            surplus[graph.head[arc]] += 1
+            surplus[graph.tail[arc]] -= 1
+    for source in range(len(surplus)):
+        while surplus[source] > 0:
+            sink = nearest_deficit(graph, cost, free, chosen, potential, surplus, source, search)
+            if sink < 0:
+                return False
+            for node in range(len(potential)):
+                potential[node] += min(search.distance[node], search.distance[sink])
+            surplus[source] -= 1
+            surplus[sink] += 1
+            while sink != source:
+                arc = search.via[sink]
+                sink = graph.head[arc] if chosen[arc] else graph.tail[arc]
+                chosen[arc] = not chosen[arc]
+    return True

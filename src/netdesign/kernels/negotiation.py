@@ -1,0 +1,60 @@
+"""Single paths within the capacities, by negotiated congestion: an arc gets dearer while it is overloaded."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.kernels.dijkstra import PathTable, Search, add_load, shortest_path, trace
+from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, cost_row, fits
+from netdesign.kernels.jit import inner, kernel
+
+
+class Congestion(NamedTuple):
+    """Per arc: the flow, what its first user pays, and the number of rounds that ended with it overloaded."""
+
+    load: Floats
+    opening_cost: Floats
+    grudge: Floats
+
+
+@inner
+def _is_overloading(graph: Graph, table: PathTable, commodity: int, load: Floats) -> bool:
+    for hop in range(table.hops[commodity]):
+        arc = table.arcs[commodity, hop]
+        if load[arc] > graph.capacity[arc] * ROUNDING:
+            return True
+    return False
+
+
+@kernel
+def negotiate(
+    graph: Graph, state: Congestion, order: Ints, restless: int, fine: float, search: Search, table: PathTable
+) -> int:
+    """One round. Routes, in `order`, the first `restless` commodities and all that are unrouted or overload an arc.
+
+    Returns the number of overloaded arcs, or -1 if a commodity has no path.
+    """
+    load = state.load
+    length = np.empty(len(load))
+    for rank in range(len(order)):
+        commodity = order[rank]
+        if rank >= restless and table.hops[commodity] > 0 and not _is_overloading(graph, table, commodity, load):
+            continue
+        add_load(graph, table, commodity, -1.0, load)
+        costs, demand = graph.unit_cost[cost_row(graph, commodity)], graph.demand[commodity]
+        for arc in range(len(load)):
+            cost = demand * costs[arc] + (state.opening_cost[arc] if load[arc] < 1e-9 * demand else 0.0)
+            excess = min(demand, load[arc] + demand - graph.capacity[arc] * ROUNDING)
+            if excess > 0:
+                cost += fine * (1 + state.grudge[arc]) * (1 + excess)
+            length[arc] = cost if fits(graph, commodity, arc) else np.inf
+        if shortest_path(graph, length, commodity, np.inf, search) == np.inf:
+            return -1
+        table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
+        add_load(graph, table, commodity, 1.0, load)
+    overloaded = 0
+    for arc in range(len(load)):
+        if load[arc] > graph.capacity[arc] * ROUNDING:
+            state.grudge[arc] += 1
+            overloaded += 1
+    return overloaded

@@ -1,0 +1,73 @@
+"""The tabu search for single paths of Katayama (2016)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.kernels.dijkstra import PathTable, Search, add_load, shortest_path, trace
+from netdesign.kernels.graph import ROUNDING, Floats, Graph, Mask, cost_row, fits
+from netdesign.kernels.jit import inner, kernel
+
+
+class TabuRules(NamedTuple):
+    """The paper's gamma and zeta, the least value of its eta, and the cap on rounds."""
+
+    penalty: float
+    growth: float
+    tenure: float
+    rounds: int
+
+
+@inner
+def _set_lengths(graph: Graph, is_open: Mask, commodity: int, length: Floats) -> None:
+    costs = graph.unit_cost[cost_row(graph, commodity)]
+    for arc in range(len(length)):
+        usable = is_open[arc] and fits(graph, commodity, arc)
+        length[arc] = graph.demand[commodity] * costs[arc] if usable else np.inf
+
+
+@inner
+def _uses(table: PathTable, commodity: int, arc: int) -> bool:
+    found = False
+    for hop in range(table.hops[commodity]):
+        found |= table.arcs[commodity, hop] == arc
+    return found
+
+
+@kernel
+def tabu_route(graph: Graph, is_open: Mask, rules: TabuRules, seed: int, search: Search, table: PathTable) -> bool:
+    """Fill `table` with paths over the open arcs; returns whether they keep to the capacities."""
+    np.random.seed(seed)
+    arcs, commodities = len(graph.tail), len(graph.demand)
+    load, length, tabu_until = np.zeros(arcs), np.zeros(arcs), np.zeros(commodities)
+    for commodity in range(commodities):
+        _set_lengths(graph, is_open, commodity, length)
+        if shortest_path(graph, length, commodity, np.inf, search) == np.inf:
+            return False
+        table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
+        add_load(graph, table, commodity, 1.0, load)
+    penalty = rules.penalty
+    for round_number in range(rules.rounds + 1):
+        calm = True
+        for arc in range(arcs):
+            calm &= load[arc] <= graph.capacity[arc] * ROUNDING
+        if calm or round_number == rules.rounds:
+            return calm
+        for arc in range(arcs):
+            first = int(np.random.random() * commodities)
+            for offset in range(commodities):
+                if load[arc] <= graph.capacity[arc] * ROUNDING:
+                    break
+                commodity = (first + offset) % commodities
+                if tabu_until[commodity] > round_number or not _uses(table, commodity, arc):
+                    continue
+                _set_lengths(graph, is_open, commodity, length)
+                length[arc] += penalty * (load[arc] - graph.capacity[arc])
+                shortest_path(graph, length, commodity, np.inf, search)
+                add_load(graph, table, commodity, -1.0, load)
+                table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
+                add_load(graph, table, commodity, 1.0, load)
+                if not _uses(table, commodity, arc):
+                    tabu_until[commodity] = round_number + rules.tenure * (1 + np.random.random())
+        penalty = min(penalty * rules.growth, 1e100)
+    return False

@@ -1,0 +1,17 @@
+"""Each method by its name."""
+
+from netdesign.methods.published import PUBLISHED
+from netdesign.methods.recipe import Method
+from netdesign.problem.errors import InputError, suggestion
+from netdesign.problem.variant import Variant
+
+METHODS = {method.name: method for method in PUBLISHED}
+
+
+def find_method(name: str, variant: Variant) -> Method:
+    fitting = ", ".join(method.name for method in METHODS.values() if variant in method.variants)
+    if name not in METHODS:
+        raise InputError(f"unknown method {name!r}.{suggestion(name, METHODS)} For the {variant} variant: {fitting}")
+    if variant not in METHODS[name].variants:
+        raise InputError(f"{name} does not solve the {variant} variant. These do: {fitting}")
+    return METHODS[name]

@@ -1,0 +1,1 @@
+"""Linear and mixed-integer models of the problem, in scaled units."""

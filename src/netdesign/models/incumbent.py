@@ -1,0 +1,76 @@
+"""The best design and bound so far. Every design passes the verifier on its way in."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from netdesign.models.plan import Plan, to_design
+from netdesign.models.problem import Problem
+from netdesign.problem.network import Network
+from netdesign.problem.result import OPTIMALITY_GAP
+from netdesign.problem.verifier import verify_design
+
+IMPROVEMENT = 1e-9
+
+
+class InfeasibleError(Exception):
+    """The whole problem is proved to have no design. The message gives the reason in the user's names."""
+
+
+class Incumbent:
+    """Costs and bounds are in the problem's scaled units. `send` hears of each event in the user's."""
+
+    def __init__(self, network: Network, problem: Problem, send: Callable[..., None] = lambda *event: None) -> None:
+        self.network = network
+        self.plan: Plan | None = None
+        self.bound = 0.0
+        self.notes: list[str] = []
+        self.inbox: list[Any] = []
+        self._problem = problem
+        self._send = send
+
+    @property
+    def cost(self) -> float:
+        return self.plan.cost if self.plan else math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """The most that a design may cost to be worth finding. If none exists, the incumbent is optimal."""
+        return self.cost * (1 - 0.9 * OPTIMALITY_GAP)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.bound >= self.cost * (1 - OPTIMALITY_GAP)
+
+    def offer(self, plan: Plan | None) -> bool:
+        """Keep the plan if it is better and passes the verifier; returns whether it was kept."""
+        if plan is None or not plan.cost < self.cost * (1 - IMPROVEMENT):
+            return False
+        design = to_design(self._problem, plan)
+        verdict = verify_design(self.network, self._problem.variant, design)
+        if not verdict.ok:
+            self.note(f"the verifier refused a design: {verdict.violations[0]}")
+            return False
+        self.plan = plan
+        self._send("design", design, verdict)
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Only for bounds that hold for the whole problem."""
+        if self.bound < bound < math.inf:
+            self.bound = bound
+            self._send("bound", bound * self._problem.cost_unit)
+
+    def enter(self, step: str) -> None:
+        """Time and improvements are booked on this step from now on."""
+        self._send("step", step)
+
+    def note(self, text: str) -> None:
+        """Record in the result that the run left its usual course."""
+        if text not in self.notes:
+            self.notes.append(text)
+            self._send("note", text)
+
+    def share(self, item: Any) -> None:
+        """Put something in the other workers' inboxes."""
+        self._send("share", item)

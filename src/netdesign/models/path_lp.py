@@ -1,0 +1,244 @@
+"""The path model's LP, solved by column and row generation on one warm model.
+
+Columns: `y` per arc, an artificial path per commodity, then the paths' shares of their commodity.
+Rows: demand, capacity (divided by the capacity), the variant's rows, then forcing rows as they are violated.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.kernels.pricing import Prices, price
+from netdesign.models.context import Context, Deadline
+from netdesign.models.paths import NO_PATHS, Paths
+from netdesign.models.plan import LP_SLACK
+from netdesign.models.problem import Problem
+from netdesign.solvers.protocol import Solution, Status
+
+VIOLATION = 1e-6
+FIRST_VIOLATION, VIOLATION_DECAY = 0.5, 0.7
+"""Early rounds add only badly violated forcing rows: most of the others would soon be slack."""
+PRICING_TOLERANCE = 1e-8
+ARTIFICIAL_GROWTH = 30.0
+DEAREST_ARTIFICIAL = 1e11
+
+
+@dataclass(frozen=True)
+class LpPoint:
+    """A solution of the restricted LP.
+
+    `bound` is the best Lagrangian value met. It bounds the LP as it stands, converged or not, and the
+    whole problem only while no cost, capacity or arc bound has been changed.
+    """
+
+    objective: float
+    bound: float
+    y: Floats
+    paths: Paths
+    share: Floats
+    unserved: Floats
+    toll: Floats
+    converged: bool
+
+    @property
+    def serves_all(self) -> bool:
+        return bool(self.unserved.max(initial=0) <= LP_SLACK)
+
+
+class PathLp:
+    def __init__(self, context: Context, problem: Problem | None = None, *, forcing: bool, design_rows: bool) -> None:
+        self.problem = problem = problem or context.problem
+        arcs, commodities = problem.arc_count, problem.commodity_count
+        self.lower, self.upper = problem.must_open.astype(float), problem.may_open.astype(float)
+        self.fixed_cost = problem.graph.fixed_cost.copy()
+        self.capacity_share = np.ones(arcs)
+        self._new_program = context.linear_program
+        self._forcing = forcing
+        self._violation = FIRST_VIOLATION
+        self._design_rows = problem.design_rows if design_rows else sparse.csr_array((0, arcs))
+        self._artificial_cost = _artificial_costs(problem)
+        self._table = new_table(problem.graph)
+        self._first_path = arcs + commodities
+        self._first_forcing = commodities + arcs + self._design_rows.shape[0]
+        self.restart(NO_PATHS)
+
+    def restart(self, paths: Paths) -> None:
+        """Build the model anew with these paths and no forcing rows. Costs, capacities and bounds stay."""
+        arcs, commodities = self.problem.arc_count, self.problem.commodity_count
+        self.paths = NO_PATHS
+        self._known: set[int] = set()
+        self._alive = np.zeros(0, bool)
+        # The forcing rows' commodity-arc pairs, sorted, and the row of each.
+        self._pairs, self._pair_rows = np.zeros(0, np.int64), np.zeros(0, np.int64)
+        self._lp = self._new_program()
+        sides = [commodities, arcs, self._design_rows.shape[0]]
+        empty = sparse.csr_array((self._first_forcing, 0))
+        self._lp.add_rows(np.repeat([1.0, -np.inf, 0.0], sides), np.repeat([1.0, 0.0, 0.0], sides), empty)
+        y_entries = [sparse.csr_array((commodities, arcs)), sparse.diags_array(-self.capacity_share), self._design_rows]
+        self._lp.add_columns(self.fixed_cost, self.lower, self.upper, sparse.vstack(y_entries, format="csc"))
+        artificial_entries = sparse.eye_array(self._first_forcing, commodities, format="csc")
+        self._lp.add_columns(
+            self._artificial_cost, np.zeros(commodities), np.full(commodities, np.inf), artificial_entries
+        )
+        self.add_paths(paths)
+
+    def drop_closed_paths(self) -> None:
+        """Delete the paths over closed arcs, and their rows, once they are many enough to be worth the basis."""
+        if self._alive.mean() < 0.5:
+            pairs = self._pairs
+            self.restart(self.live_paths)
+            self._add_forcing_rows(np.intersect1d(pairs, self.paths.pairs(self.problem.arc_count)))
+
+    @property
+    def live_paths(self) -> Paths:
+        """The paths that use no closed arc."""
+        return self.paths.select(self._alive)
+
+    def set_fixed_costs(self, fixed_cost: Floats) -> None:
+        changed = np.flatnonzero(fixed_cost != self.fixed_cost)
+        self._lp.set_costs(changed, fixed_cost[changed])
+        self.fixed_cost = fixed_cost.copy()
+
+    def set_capacity_shares(self, share: Floats) -> None:
+        """Set the working capacities, as shares of the true ones."""
+        changed = np.flatnonzero(share != self.capacity_share)
+        self._lp.set_coefficients(self.problem.commodity_count + changed, changed, -share[changed])
+        self.capacity_share = share.copy()
+
+    def set_arc_bounds(self, lower: Floats, upper: Floats) -> None:
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
+        self._lp.set_bounds(changed, lower[changed], upper[changed])
+        self.lower, self.upper = lower.copy(), upper.copy()
+        # The capacity row alone would let a tiny commodity through a closed arc, within the tolerance.
+        alive = self.paths.within(upper > 0)
+        changed = np.flatnonzero(alive != self._alive)
+        self._lp.set_bounds(self._first_path + changed, np.zeros(len(changed)), np.where(alive[changed], np.inf, 0.0))
+        self._alive = alive
+
+    def add_paths(self, paths: Paths) -> int:
+        """Add those that are new; returns their number."""
+        is_new = np.array([key not in self._known for key in paths.keys.tolist()], bool)
+        paths = paths.select(is_new & paths.first_copies())
+        if not (count := len(paths)):
+            return 0
+        problem = self.problem
+        self._known.update(paths.keys.tolist())
+        position, is_forced = _look_up(self._pairs, paths.pairs(problem.arc_count))
+        rows = [paths.commodity, problem.commodity_count + paths.arcs, self._pair_rows[position[is_forced]]]
+        columns = [np.arange(count), paths.owner, paths.owner[is_forced]]
+        filling = problem.graph.demand[paths.commodity[paths.owner]] * problem.per_capacity[paths.arcs]
+        values = np.concatenate([np.ones(count), filling, np.ones(is_forced.sum())])
+        shape = self._first_forcing + len(self._pairs), count
+        entries = sparse.csc_array((values, (np.concatenate(rows), np.concatenate(columns))), shape)
+        alive = paths.within(self.upper > 0)
+        self._lp.add_columns(paths.costs(problem), np.zeros(count), np.where(alive, np.inf, 0.0), entries)
+        self.paths, self._alive = Paths.join([self.paths, paths]), np.append(self._alive, alive)
+        return count
+
+    def solve(
+        self,
+        deadline: Deadline,
+        rounds: int = 10**9,
+        *,
+        insist: bool = True,
+        cutoff: float = math.inf,
+        gap: float = -math.inf,
+        pricing_end: Deadline | None = None,
+    ) -> LpPoint | None:
+        """Price and separate until nothing is left to add, or for `rounds`, or until `pricing_end`.
+
+        It also stops once the bound reaches `cutoff`, or is within the relative `gap` of the objective.
+        With `insist`, artificial paths that stay in use are made dearer. Returns None if no LP was solved.
+        """
+        point, bound = None, -math.inf
+        for _ in range(rounds):
+            solution = self._lp.solve(deadline.left)
+            if solution.status is not Status.OPTIMAL:
+                break
+            y, unserved, share = np.split(solution.values, [self.problem.arc_count, self._first_path])
+            paths = self.paths
+            priced, toll, value = self._price(solution)
+            bound = max(bound, value)
+            grown = self._add_violated_rows(y, share, self._violation) + self.add_paths(priced)
+            self._violation = max(VIOLATION, self._violation * VIOLATION_DECAY) if grown else VIOLATION
+            grown = grown or self._add_violated_rows(y, share, VIOLATION)
+            if not grown and insist and unserved.max(initial=0) > LP_SLACK:
+                grown = self._raise_artificial_costs()
+            point = LpPoint(solution.objective, bound, y, paths, share, unserved, toll, converged=not grown)
+            near = point.serves_all and solution.objective - bound <= gap * abs(bound)
+            if not grown or near or bound >= cutoff or (pricing_end or deadline).passed:
+                break
+        return point
+
+    def _price(self, solution: Solution) -> tuple[Paths, Floats, float]:
+        """The paths of negative reduced cost, the arcs' tolls, and the Lagrangian value of these duals."""
+        problem, duals = self.problem, solution.duals
+        arcs, commodities = problem.arc_count, problem.commodity_count
+        worth = np.minimum(duals[:commodities], self._artificial_cost)
+        rent = np.maximum(-duals[commodities : commodities + arcs], 0.0)
+        fee = np.maximum(-duals[self._pair_rows], 0.0)
+        fee_commodity, fee_arc = np.divmod(self._pairs, arcs)
+        toll = rent * problem.per_capacity
+        first_fee = np.searchsorted(fee_commodity, np.arange(commodities + 1))
+        cost = np.zeros(commodities)
+        prices = Prices(np.where(self.upper > 0, toll, np.inf), first_fee, fee_arc, fee, worth)
+        price(problem.graph, prices, problem.search, self._table, cost)
+        tolerance = PRICING_TOLERANCE * (np.abs(worth) + abs(solution.objective) / commodities)
+        self._table.hops[cost > worth - tolerance] = 0
+
+        reduced = self.fixed_cost - rent * self.capacity_share - np.bincount(fee_arc, fee, arcs)
+        if self._design_rows.shape[0]:
+            reduced -= duals[commodities + arcs : self._first_forcing] @ self._design_rows
+        value = cost.sum() + reduced @ np.where(reduced < 0, self.upper, self.lower)
+        return Paths.from_table(self._table), toll, float(value)
+
+    def _add_violated_rows(self, y: Floats, share: Floats, threshold: float) -> int:
+        if not self._forcing:
+            return 0
+        paths, arcs = self.paths, self.problem.arc_count
+        entry_pairs = paths.pairs(arcs)
+        carrying = share[paths.owner] > 0
+        used, group = np.unique(entry_pairs[carrying], return_inverse=True)
+        violated = used[np.bincount(group, share[paths.owner[carrying]]) > y[used % arcs] + threshold]
+        return self._add_forcing_rows(violated[~_look_up(self._pairs, violated)[1]])
+
+    def _add_forcing_rows(self, violated: Ints) -> int:
+        if not (count := len(violated)):
+            return 0
+        paths, arcs = self.paths, self.problem.arc_count
+        row, belongs = _look_up(violated, paths.pairs(arcs))
+        rows = np.concatenate([np.arange(count), row[belongs]])
+        columns = np.concatenate([violated % arcs, self._first_path + paths.owner[belongs]])
+        values = np.repeat([-1.0, 1.0], [count, belongs.sum()])
+        entries = sparse.csr_array((values, (rows, columns)), (count, self._first_path + len(paths)))
+        self._lp.add_rows(np.full(count, -np.inf), np.zeros(count), entries)
+        pairs = np.append(self._pairs, violated)
+        pair_rows = np.append(self._pair_rows, self._first_forcing + len(self._pairs) + np.arange(count))
+        order = np.argsort(pairs, kind="stable")
+        self._pairs, self._pair_rows = pairs[order], pair_rows[order]
+        return count
+
+    def _raise_artificial_costs(self) -> bool:
+        if self._artificial_cost.min() >= DEAREST_ARTIFICIAL:
+            return False
+        self._artificial_cost = np.minimum(self._artificial_cost * ARTIFICIAL_GROWTH, DEAREST_ARTIFICIAL)
+        self._lp.set_costs(np.arange(self.problem.arc_count, self._first_path), self._artificial_cost)
+        return True
+
+
+def _look_up(ordered: Ints, wanted: Ints) -> tuple[Ints, Mask]:
+    """The position of each wanted value in a sorted array, and whether it is there."""
+    position = np.searchsorted(ordered, wanted)
+    return position, np.append(ordered, -1)[position] == wanted
+
+
+def _artificial_costs(problem: Problem) -> Floats:
+    """Dearer than any real path that opens all its arcs; 1 where nothing costs anything."""
+    graph = problem.graph
+    unit_cost = np.where(np.isfinite(graph.unit_cost), graph.unit_cost, 0.0).max(axis=0)
+    dearest_unit, dearest_fixed = (np.sort(cost)[-problem.node_count :].sum() for cost in (unit_cost, graph.fixed_cost))
+    return np.asarray(np.clip(graph.demand * dearest_unit + dearest_fixed, 1.0, DEAREST_ARTIFICIAL / 1e3))

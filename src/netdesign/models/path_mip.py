@@ -1,0 +1,25 @@
+"""The strong path model as a MIP on given paths."""
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs
+from netdesign.models.paths import Paths
+from netdesign.models.plan import Plan, make_plan
+from netdesign.models.problem import Problem
+
+
+def path_mip(problem: Problem, paths: Paths, fixed_open: Mask, allowed: Mask) -> DesignMip:
+    """Choose among the `allowed` arcs and the paths that keep to them. Any arc may open empty, for the balance."""
+    arcs = problem.arc_count
+    paths = paths.select(paths.within(allowed | fixed_open | problem.must_open)).distinct()
+    flows = Flows(paths.costs(problem), paths.owner, paths.commodity[paths.owner], paths.arcs)
+    mip = link_flows_to_arcs(problem, flows, fixed_open, allowed | problem.variant.balanced, forcing=True)
+    place = paths.commodity, arcs + np.arange(len(paths))
+    demand_rows = sparse.csr_array((np.ones(len(paths)), place), (problem.commodity_count, arcs + len(paths)))
+
+    def to_plan(values: Floats) -> Plan | None:
+        return make_plan(problem, paths, np.where(paths.within(values[:arcs] > 0.5), values[arcs:], 0.0))
+
+    return DesignMip(mip.with_rows(demand_rows, 1.0, 1.0), to_plan)

@@ -1,0 +1,119 @@
+"""Routes the demand over a given set of open arcs."""
+
+import math
+
+import numpy as np
+
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.negotiation import Congestion, negotiate
+from netdesign.models.context import Context
+from netdesign.models.path_lp import LpPoint, PathLp
+from netdesign.models.paths import NO_PATHS, Paths
+from netdesign.models.plan import Plan, close_design, make_plan
+
+PATHS_PER_COMMODITY = 10
+"""A routing LP that has grown past this is rebuilt from the paths in use."""
+FIRST_FINE = 0.005
+RISING_ROUNDS = 200
+RESTLESS_SHARE = 0.2
+"""Each round of negotiation also moves this share of the commodities that are in nobody's way, to make room."""
+POLISHING_ROUNDS = 2
+
+
+class Router:
+    """Splittable routing by column generation, warm from one design to the next."""
+
+    def __init__(self, context: Context, paths: Paths = NO_PATHS) -> None:
+        self._context = context
+        self._in_use = paths
+        self._lp = PathLp(context, forcing=False, design_rows=False)
+        self._lp.add_paths(paths)
+
+    def add_paths(self, paths: Paths) -> None:
+        self._lp.add_paths(paths)
+
+    def relax(self, is_open: Mask, optional: Mask | None = None, cutoff: float = math.inf) -> LpPoint | None:
+        """The LP with these arcs open. An `optional` arc pays the share of its fixed cost that it is filled to."""
+        problem = self._context.problem
+        if len(self._lp.paths) > PATHS_PER_COMMODITY * max(len(self._in_use), problem.commodity_count, 50):
+            self._lp.restart(self._in_use)
+        lower = (is_open & problem.may_open) | problem.must_open
+        upper = lower if optional is None else lower | (optional & problem.may_open)
+        self._lp.set_arc_bounds(lower.astype(float), upper.astype(float))
+        point = self._lp.solve(self._context.deadline, insist=optional is not None, cutoff=cutoff)
+        if point is not None:
+            self._in_use = point.paths.select(point.share > 0)
+        return point
+
+    def route(self, is_open: Mask, optional: Mask | None = None, cutoff: float = math.inf) -> Plan | None:
+        point = self.relax(is_open, optional, cutoff)
+        if point is None or not point.serves_all:
+            return None
+        return make_plan(self._context.problem, point.paths, point.share)
+
+    def route_or_widen(self, is_open: Mask) -> Plan | None:
+        """Route over these arcs; if they cannot carry the demand, open more."""
+        if (plan := self.route(is_open)) is not None:
+            return plan
+        wider = self.route(is_open, self._context.problem.may_open)
+        return wider and (self.route(wider.is_open) or wider)
+
+
+def negotiate_paths(
+    context: Context, is_open: Mask, rounds: int, start: Paths = NO_PATHS, *, may_widen: bool = True
+) -> Plan | None:
+    """One path a commodity, within the capacities. With `may_widen`, other arcs are used at their fixed cost.
+
+    `start` gives some commodities a first path each.
+    """
+    problem, rng = context.problem, context.rng
+    graph, count = problem.graph._replace(single_path=True), problem.commodity_count
+    table = new_table(graph)
+    start.write_to(table, start.commodity)
+    opening_cost = np.where(is_open | problem.must_open, 0.0, graph.fixed_cost if may_widen else np.inf)
+    state = Congestion(start.loads(problem, np.ones(len(start))), opening_cost, np.zeros(problem.arc_count))
+    # The fine starts well below the cost of a detour, and by the middle round it is above that of a new arc.
+    detour = float(np.median(np.minimum(graph.unit_cost, 1e9))) + 1e-3
+    lowest, highest = FIRST_FINE * detour, 3 * detour + may_widen * float(np.median(graph.fixed_cost))
+    for round_number in range(rounds):
+        order = rng.permutation(count) if round_number else np.argsort(-graph.demand, kind="stable")
+        fine = lowest * (highest / lowest) ** min(round_number / min(rounds / 2, RISING_ROUNDS), 1.5)
+        overloaded = negotiate(graph, state, order, math.ceil(RESTLESS_SHARE * count), fine, problem.search, table)
+        if overloaded == 0:
+            for _ in range(POLISHING_ROUNDS):
+                negotiate(graph, state, rng.permutation(count), count, np.inf, problem.search, table)
+            return make_plan(problem, Paths.from_table(table))
+        if overloaded < 0 or context.deadline.passed:
+            break
+    return None
+
+
+def largest_paths(paths: Paths, share: Floats) -> Paths:
+    """For each commodity, the path that carries most of it."""
+    order = np.lexsort((-share, paths.commodity))
+    chosen = np.zeros(len(paths), bool)
+    chosen[order[np.unique(paths.commodity[order], return_index=True)[1]]] = True
+    return paths.select(chosen)
+
+
+def complete_design(context: Context, is_open: Mask, hint: Paths = NO_PATHS, rounds: int = 500) -> Plan | None:
+    """A design of the variant that uses these arcs, and others where they do not suffice."""
+    problem = context.problem
+    if not problem.variant.single_path:
+        closed = close_design(problem, is_open & problem.may_open)
+        return Router(context, hint).route_or_widen(is_open if closed is None else closed)
+    router = Router(context, hint)
+    point = router.relax(is_open)
+    if point is not None and not point.serves_all:
+        point = router.relax(is_open, problem.may_open)
+    start = NO_PATHS if point is None else largest_paths(point.paths, point.share)
+    return negotiate_paths(context, is_open, rounds, start)
+
+
+def route_again(context: Context, plan: Plan | None) -> Plan | None:
+    """With splittable flow, the best routing over all paths of the plan's arcs."""
+    if plan is None or context.problem.variant.single_path:
+        return plan
+    rerouted = Router(context, plan.paths).route(plan.is_open)
+    return rerouted if rerouted is not None and rerouted.cost < plan.cost else plan

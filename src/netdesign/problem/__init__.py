@@ -1,0 +1,1 @@
+"""The problem in the user's own units: networks, designs, results and the verifier."""

@@ -1,0 +1,84 @@
+"""What a run reports."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from netdesign.problem.design import Design, Route
+from netdesign.problem.variant import Variant
+
+OPTIMALITY_GAP = 1e-6
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+
+class Improvement(NamedTuple):
+    """The best objective and bound after `seconds`, and the step that moved one of them."""
+
+    seconds: float
+    objective: float | None
+    lower_bound: float | None
+    step: str
+
+
+class Link(NamedTuple):
+    """An open arc in the user's names, so that a result can be read without its network.
+
+    `twin` counts the earlier arcs with the same ends and name.
+    """
+
+    arc: int
+    start: str
+    end: str
+    name: str
+    twin: int
+    fixed_cost: float
+    load: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    variant: Variant
+    method: str
+    status: str
+    objective: float | None = None
+    lower_bound: float | None = None
+    seconds: float = 0.0
+    design: Design | None = field(default=None, repr=False)
+    fixed_cost: float | None = None
+    flow_cost: float | None = None
+    reason: str | None = None
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+    checksum: str | None = field(default=None, repr=False)
+    solver: str | None = None
+    seed: int | None = None
+    threads: int | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    peak_memory_mb: float | None = field(default=None, repr=False)
+    parameters: dict[str, Any] = field(default_factory=dict, repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+    step_seconds: dict[str, float] = field(default_factory=dict, repr=False)
+    history: tuple[Improvement, ...] = field(default=(), repr=False)
+    links: tuple[Link, ...] = field(default=(), repr=False)
+
+    @property
+    def open_arcs(self) -> list[int]:
+        return list(self.design.open_arcs) if self.design else []
+
+    @property
+    def routes(self) -> list[Route]:
+        return list(self.design.routes) if self.design else []
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that a better design could at most save."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.objective) if self.objective > 0 else 0.0
+
+    @property
+    def found_by(self) -> str | None:
+        """The step that found the design."""
+        if self.objective is None:
+            return None
+        return next((entry.step for entry in self.history if entry.objective == self.objective), None)

@@ -1,0 +1,1 @@
+"""Runs a method in worker processes, under a deadline that holds."""

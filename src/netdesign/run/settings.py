@@ -1,0 +1,74 @@
+"""The checked settings of one run."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from netdesign.methods import find_method
+from netdesign.methods.recipe import Method, Value
+from netdesign.problem.errors import InputError
+from netdesign.problem.variant import Variant
+from netdesign.solvers import SOLVERS
+
+DEFAULT_SECONDS = 60.0
+DEFAULT_THREADS = 8
+MOST_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Settings:
+    variant: Variant
+    method_name: str
+    solver: str
+    time_limit: float
+    iterations: int | None
+    threads: int
+    seed: int
+    parameters: dict[str, Value]
+
+    @property
+    def method(self) -> Method:
+        return find_method(self.method_name, self.variant)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_settings(
+    variant: str,
+    method: str,
+    solver: str,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    parameters: Mapping[str, object] | None = None,
+) -> Settings:
+    """Fill in the defaults. With `iterations`, there is no time limit unless one is given."""
+    known_variant = Variant.named(variant)
+    values = find_method(method, known_variant).resolve(parameters or {})
+    if solver not in SOLVERS:
+        raise InputError(f"unknown solver {solver!r}; the solvers are {', '.join(SOLVERS)}")
+    if time_limit is None:
+        time_limit = DEFAULT_SECONDS if iterations is None else math.inf
+    if not _is_positive(time_limit):
+        raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
+    if iterations is not None:
+        iterations = _whole("the number of iterations", iterations, 1, 2**62)
+    threads = min(usable_cores(), DEFAULT_THREADS) if threads is None else threads
+    threads = _whole("the number of threads", threads, 1, MOST_THREADS)
+    seed = _whole("the seed", seed, 0, 2**63)
+    return Settings(known_variant, method, solver, float(time_limit), iterations, threads, seed, values)
+
+
+def _is_positive(value: object) -> bool:
+    return isinstance(value, Real) and float(value) > 0
+
+
+def _whole(what: str, value: object, least: int, most: int) -> int:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} is {value!r}; it must be a whole number from {least} to {most}")
+    return int(value)

@@ -1,0 +1,201 @@
+"""Holds the incumbent and the clock, so that no solver can make a run miss its deadline or lose its design."""
+
+import contextlib
+import queue
+import resource
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from netdesign.problem.design import Design
+from netdesign.problem.network import Network
+from netdesign.problem.result import Result
+from netdesign.problem.verifier import verify
+from netdesign.run.ledger import Ledger
+from netdesign.run.orders import Job, StageOrder
+from netdesign.run.process import Events, Worker, megabytes
+from netdesign.run.settings import Settings
+
+GRACE_SHARE, GRACE_SECONDS = 0.05, 1.5
+"""How long after its deadline a worker is ended. Some solvers hand over their design only when they return."""
+TICK = 0.2
+MOST_RESTARTS = 5
+
+
+class WorkerError(RuntimeError):
+    """An internal fault: the workers failed before any found a design."""
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A run between two stages."""
+
+    result: Result
+    support: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """`on_progress` gets the result so far, several times a second. Setting `stop` interrupts the run."""
+
+    on_progress: Callable[[Result], None] | None = None
+    on_compile: Callable[[], None] | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+
+def run_stages(
+    network: Network,
+    settings: Settings,
+    stages: Iterable[int],
+    earlier: Checkpoint | None = None,
+    start: Design | None = None,
+    hooks: Hooks | None = None,
+) -> Checkpoint:
+    """Run these stages of the method: all for `netdesign solve`, one at a time for the pipeline."""
+    supervisor = _Supervisor(network, settings, earlier, start, hooks or Hooks())
+    interrupted = False
+    try:
+        for stage in stages:
+            supervisor.run(stage)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        supervisor.end_all()
+    result = supervisor.ledger.result(interrupted or supervisor.hooks.stop.is_set())
+    if result.status == "unknown" and supervisor.fault and not result.interrupted:
+        raise WorkerError(supervisor.fault)
+    if result.design is not None and not (verdict := verify(network, result)).ok:
+        raise WorkerError(f"the result did not pass the verifier: {verdict.violations[0]}")
+    return Checkpoint(result, supervisor.support)
+
+
+class _Supervisor:
+    def __init__(
+        self, network: Network, settings: Settings, earlier: Checkpoint | None, start: Design | None, hooks: Hooks
+    ) -> None:
+        self.ledger = Ledger(network, settings, earlier.result if earlier else None)
+        self.support = earlier.support if earlier else None
+        self.hooks = hooks
+        self.fault: str | None = None
+        self._network, self._settings, self._start = network, settings, start
+        self._events: Events = queue.Queue()
+        self._workers: dict[int, Worker] = {}
+        self._busy: set[int] = set()
+        self._memory: dict[int, float] = {}
+        self._restarts = 0
+        self._compiling = self._clock_runs = False
+        self._stage, self._stage_began, self._last_report = 0, 0.0, 0.0
+
+    @property
+    def _stage_end(self) -> float:
+        settings = self._settings
+        share = settings.method.stages[self._stage].time_share(settings.parameters)
+        return self._stage_began + share * (settings.time_limit - self._stage_began)
+
+    @property
+    def _is_over(self) -> bool:
+        return self.ledger.is_settled or self.hooks.stop.is_set()
+
+    @property
+    def _is_overdue(self) -> bool:
+        if self._compiling:
+            return False
+        # Without a design there is nothing to hand on, so the search for one may use the whole run.
+        end = self._settings.time_limit if self.ledger.design is None else self._stage_end
+        return self.ledger.seconds > end * (1 + GRACE_SHARE) + GRACE_SECONDS
+
+    def run(self, stage: int) -> None:
+        self._stage, self._stage_began = stage, self.ledger.seconds
+        if self._is_over or (stage > 0 and self._stage_began >= self._settings.time_limit):
+            return
+        for number in range(self._settings.threads if self._settings.method.parallel else 1):
+            self._employ(number)
+        while self._busy and not self._is_over and not self._is_overdue:
+            with contextlib.suppress(queue.Empty):
+                worker, event = self._events.get(timeout=TICK / 2)
+                if self._workers.get(worker.number) is worker:
+                    self._handle(worker, *event)
+            self._report()
+        if self._busy and not self._is_over and not self._settings.method.parallel:
+            self.ledger.add_note(f"the {self._settings.method.stages[stage].name} stage overran its time and was ended")
+        for number in list(self._busy):
+            self._dismiss(number)
+
+    def end_all(self) -> None:
+        for number in list(self._workers):
+            self._dismiss(number)
+        self.ledger.add_memory(
+            megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) + sum(self._memory.values())
+        )
+
+    def _employ(self, number: int) -> None:
+        self._busy.add(number)
+        if number in self._workers:
+            self._order(self._workers[number])
+        else:
+            self._workers[number] = Worker(number, self._events)
+            self._workers[number].send(Job(self._network, self._settings, number, self._restarts))
+
+    def _order(self, worker: Worker) -> None:
+        ledger, now = self.ledger, self.ledger.seconds
+        start = self._start if self._stage == 0 else None
+        seconds, run_seconds = self._stage_end - now, max(self._settings.time_limit - now, GRACE_SECONDS)
+        worker.send(
+            StageOrder(self._stage, seconds, run_seconds, ledger.design, ledger.lower_bound, start, self.support)
+        )
+
+    def _dismiss(self, number: int) -> None:
+        self.ledger.enter(number, None)
+        self._busy.discard(number)
+        self._memory[number] = max(self._memory.get(number, 0.0), self._workers.pop(number).end())
+
+    def _handle(self, worker: Worker, kind: str, *payload: Any) -> None:
+        ledger = self.ledger
+        match kind:
+            case "compiling" if not self._compiling and not self._clock_runs:
+                self._compiling = True
+                if self.hooks.on_compile is not None:
+                    self.hooks.on_compile()
+            case "ready":
+                if self._compiling:
+                    ledger.restart_clock()
+                self._compiling, self._clock_runs = False, True
+                self._order(worker)
+            case "step":
+                ledger.enter(worker.number, *payload)
+            case "design":
+                ledger.add_design(worker.number, *payload)
+            case "bound":
+                ledger.add_bound(worker.number, *payload)
+            case "note":
+                ledger.add_note(*payload)
+            case "infeasible":
+                ledger.add_proof_of_infeasibility(*payload)
+                self._dismiss(worker.number)
+            case "share":
+                for other in self._workers.values():
+                    if other is not worker:
+                        other.send(*payload)
+            case "done":
+                self.support = payload[0] or self.support
+                ledger.enter(worker.number, None)
+                self._busy.discard(worker.number)
+            case "failed" | "died":
+                self._lose(worker, payload[0] if payload else worker.last_words())
+
+    def _lose(self, worker: Worker, cause: str) -> None:
+        """A search that never ends by itself gets a new worker; a published method goes on with its next stage."""
+        self.fault = cause
+        self.ledger.add_note(f"a worker died and its step was lost: {cause.strip().splitlines()[-1]}")
+        self._dismiss(worker.number)
+        self._compiling = False
+        if self._settings.method.parallel and self._restarts < MOST_RESTARTS and self.ledger.seconds < self._stage_end:
+            self._restarts += 1
+            self._employ(worker.number)
+
+    def _report(self) -> None:
+        now = self.ledger.seconds
+        if self.hooks.on_progress is not None and self._clock_runs and abs(now - self._last_report) >= TICK:
+            self._last_report = now
+            self.hooks.on_progress(self.ledger.result())

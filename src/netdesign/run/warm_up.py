@@ -1,0 +1,49 @@
+"""Loads a method's kernels, compiling them on first use, before the clock runs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from netdesign.methods.recipe import Method
+from netdesign.models.context import Context
+from netdesign.models.incumbent import Incumbent
+from netdesign.models.problem import prepare
+from netdesign.models.routing import negotiate_paths
+from netdesign.problem.network import Network
+from netdesign.problem.variant import Variant
+from netdesign.solvers.protocol import Backend
+
+
+class _CompileListener(event.Listener):
+    def __init__(self, on_compile: Callable[[], None]) -> None:
+        self._on_compile = on_compile
+
+    def on_start(self, event: Any) -> None:
+        self._on_compile()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def load_kernels(method: Method, backend: Backend, on_compile: Callable[[], None]) -> None:
+    """Call each kernel once on a toy network. `on_compile` is told of each that is not in the cache."""
+    ends, ones = np.array([0, 1]), np.ones(2)
+    network = Network(
+        node_count=2,
+        tail=ends,
+        head=1 - ends,
+        fixed_cost=ones,
+        unit_cost=ones,
+        capacity=ones,
+        origin=ends,
+        destination=1 - ends,
+        demand=ones,
+    )
+    with event.install_listener("numba:compile", _CompileListener(on_compile)):
+        problem = prepare(network, Variant.BALANCED)
+        context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
+        context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
+        if method.warm_up is not None:
+            method.warm_up(context)

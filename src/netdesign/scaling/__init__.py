@@ -1,0 +1,1 @@
+"""Rules that reshape the path LP until it shows which arcs are worth keeping."""

@@ -1,0 +1,75 @@
+"""The loop that all scaling rules share: solve the path LP, let the rule reshape it, and repeat."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from netdesign.models.context import Context
+from netdesign.models.path_lp import LpPoint, PathLp
+from netdesign.models.routing import complete_design
+from netdesign.models.support import POSITIVE, Support
+
+Rule = Callable[[PathLp, LpPoint], None]
+"""Changes the LP, given its last solution."""
+
+WORKING_RANGE = 1e4
+"""A working cost or capacity stays within this factor of the true one."""
+SCALED_LP_GAP = 1e-3
+"""A scaled LP only steers, so pricing stops this near its optimum; the next round goes on from there."""
+UNCAPPED = 10**9
+
+
+def scaling_rounds(
+    context: Context,
+    rule: Rule,
+    most: int,
+    *,
+    forcing: bool = True,
+    pricing_rounds: int = UNCAPPED,
+    lp_seconds: float = math.inf,
+) -> Iterator[tuple[Support, LpPoint]]:
+    """Yields after each LP, until `most` rounds are done or the time is up. The caller stops earlier by leaving."""
+    problem, incumbent = context.problem, context.incumbent
+    lp = PathLp(context, forcing=forcing, design_rows=True)
+    if incumbent.plan is not None:
+        lp.add_paths(incumbent.plan.paths)
+    ever_positive = problem.must_open
+    for round_number in context.rounds(most):
+        incumbent.enter("scaling" if round_number else "first LP")
+        gap = SCALED_LP_GAP if round_number and forcing else -math.inf
+        point = lp.solve(
+            context.deadline, pricing_rounds, gap=gap, pricing_end=context.for_seconds(lp_seconds).deadline
+        )
+        if point is None:
+            return
+        if round_number == 0:  # only the first LP is unscaled
+            incumbent.raise_bound(point.bound)
+        ever_positive = ever_positive | (point.y > POSITIVE)
+        yield Support(point.y, ever_positive, lp.live_paths), point
+        if context.deadline.passed or incumbent.is_optimal:
+            return
+        rule(lp, point)
+
+
+def scale_until(
+    context: Context,
+    rule: Rule,
+    most: int,
+    done: Callable[[int, Support], bool],
+    *,
+    pricing_rounds: int = UNCAPPED,
+    lp_seconds: float = math.inf,
+) -> Support:
+    """Scale until `done(rounds so far, support)`, and offer the design that opens every positive arc."""
+    support = Support.around(context.problem, context.incumbent.plan)
+    rounds = scaling_rounds(context.for_share(0.9), rule, most, pricing_rounds=pricing_rounds, lp_seconds=lp_seconds)
+    for count, (support, _) in enumerate(rounds, start=1):
+        if done(count, support):
+            break
+    round_up(context, support)
+    return support
+
+
+def round_up(context: Context, support: Support) -> None:
+    """Not in the papers: this leaves a fair design should the MIPs that follow find none in time."""
+    context.incumbent.enter("rounding")
+    context.incumbent.offer(complete_design(context, support.positive, support.paths))

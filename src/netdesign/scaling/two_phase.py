@@ -1,0 +1,28 @@
+"""The first phase of the two-phase LP method (Yaghini, Rezaei and Karimi 2024)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.kernels.graph import Floats
+from netdesign.models.context import Context
+from netdesign.models.path_lp import LpPoint, PathLp
+from netdesign.models.settings import About, setting
+from netdesign.models.support import POSITIVE, Support
+from netdesign.scaling.loop import WORKING_RANGE, scale_until
+
+
+@dataclass(frozen=True)
+class LpCostScaling:
+    max_rounds: int = setting(3, About("most scaling rounds; it stops sooner once no arc is fractional", least=1))
+
+
+def next_costs(working: Floats, y: Floats, true: Floats) -> Floats:
+    return np.minimum(working / np.where(y > POSITIVE, y, 1.0), WORKING_RANGE * true)
+
+
+def scale_lp_costs(context: Context, settings: LpCostScaling) -> Support:
+    def rule(lp: PathLp, point: LpPoint) -> None:
+        lp.set_fixed_costs(next_costs(lp.fixed_cost, point.y, lp.problem.graph.fixed_cost))
+
+    return scale_until(context, rule, settings.max_rounds, lambda _, support: support.fractional(POSITIVE) == 0)

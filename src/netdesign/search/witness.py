@@ -1,0 +1,150 @@
+"""Simple proofs that no design exists, told in the user's names."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.pricing import price
+from netdesign.models.problem import Problem, plain_prices
+from netdesign.problem.network import ArcStatus, Network
+
+MARGIN = 1 + 1e-6
+MOST_LISTED = 8
+MOST_SWEEPS = 200
+
+
+def listing(names: Iterable[str]) -> str:
+    names = list(names)
+    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
+    return ", ".join(names[:MOST_LISTED]) + more
+
+
+def simple_witness(network: Network, problem: Problem) -> str | None:
+    """A reason that takes no LP to find."""
+    return _without_path(network, problem) or _overfull_node(network, problem) or _unbalanceable(network, problem)
+
+
+def _adjacency(problem: Problem, arcs: Mask, length: Floats | None = None) -> sparse.csr_array:
+    """Of parallel arcs, the shortest."""
+    graph, nodes = problem.graph, problem.node_count
+    length = np.ones(problem.arc_count) if length is None else length
+    order = np.flatnonzero(arcs)
+    order = order[np.argsort(length[order], kind="stable")]
+    order = order[np.unique(graph.tail[order] * nodes + graph.head[order], return_index=True)[1]]
+    return sparse.csr_array((length[order], (graph.tail[order], graph.head[order])), (nodes, nodes))
+
+
+def _connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:
+    graph = problem.graph
+    reached = csgraph.breadth_first_order(_adjacency(problem, arcs), graph.origin[commodity], directed, False)
+    return bool(graph.destination[commodity] in reached)
+
+
+def _without_path(network: Network, problem: Problem) -> str | None:
+    graph = problem.graph
+    cost = np.zeros(problem.commodity_count)
+    price(graph, plain_prices(np.zeros(problem.arc_count), len(cost)), problem.search, new_table(graph), cost)
+    if np.isfinite(cost).all():
+        return None
+    commodity = int(np.argmax(cost))
+    start, end, name = network.commodity_key(problem.commodities[commodity])
+    between = f"from {start} to {end}" + (f" ({name})" if name else "")
+    has_room = graph.capacity > 0
+    usable = has_room & np.isfinite(graph.unit_cost[min(commodity, len(graph.unit_cost) - 1)])
+    if _connects(problem, commodity, usable):
+        widths = np.unique(network.capacity[usable])
+        low, high = 0, len(widths)
+        while high - low > 1:
+            middle = (low + high) // 2
+            wide_enough = _connects(problem, commodity, usable & (network.capacity >= widths[middle]))
+            low, high = (middle, high) if wide_enough else (low, middle)
+        demand = network.demand[problem.commodities[commodity]]
+        return f"the demand {between} is {demand:.10g} and must take one path, but the widest holds {widths[low]:.10g}"
+    if _connects(problem, commodity, has_room):
+        return f"there is no path {between} over the arcs that this demand may use"
+    if _connects(problem, commodity, np.ones_like(usable)):
+        return f"there is no path {between}: each has an arc that is closed or has a capacity of 0"
+    if _connects(problem, commodity, usable, directed=False):
+        return f"there is no path {between}. Arcs are directed: a link that works both ways needs an arc each way"
+    return f"there is no path {between}"
+
+
+def _overfull_node(network: Network, problem: Problem) -> str | None:
+    graph, nodes = problem.graph, problem.node_count
+    for commodity_end, arc_end, receives in ((graph.destination, graph.head, True), (graph.origin, graph.tail, False)):
+        missing = np.bincount(commodity_end, graph.demand, nodes) - MARGIN * np.bincount(arc_end, graph.capacity, nodes)
+        if missing.max() > 0:
+            return _bottleneck(network, problem, (np.arange(nodes) == missing.argmax()) == receives)
+    return None
+
+
+def cut_witness(network: Network, problem: Problem, toll: Floats) -> str | None:
+    """Look for a cut that is too small, among the balls around each origin under an infeasible LP's tolls."""
+    graph, nodes = problem.graph, problem.node_count
+    lengths = _adjacency(problem, graph.capacity > 0, toll + 1e-12)
+    for origin in np.unique(graph.origin)[:MOST_SWEEPS]:
+        rank = np.argsort(np.argsort(csgraph.dijkstra(lengths, indices=origin), kind="stable"))
+        missing = np.zeros(nodes)
+        crossings = (graph.origin, graph.destination, graph.demand), (graph.tail, graph.head, -MARGIN * graph.capacity)
+        for start, end, amount in crossings:
+            outward = np.where(rank[start] < rank[end], amount, 0.0)
+            missing += np.cumsum(np.bincount(rank[start], outward, nodes) - np.bincount(rank[end], outward, nodes))
+        if missing.max() > 1e-9 and (reason := _bottleneck(network, problem, rank > missing.argmax())):
+            return reason
+    return None
+
+
+def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
+    """Tell of the demand that must enter these nodes, if their incoming arcs cannot hold it."""
+    graph = problem.graph
+    needed = network.demand[problem.commodities[~inside[graph.origin] & inside[graph.destination]]].sum()
+    arcs = np.flatnonzero(~inside[graph.tail] & inside[graph.head] & problem.may_open)
+    held = network.capacity[arcs].sum()
+    if needed <= held * MARGIN:
+        return None
+    receives = inside.sum() <= len(inside) / 2
+    side = problem.nodes[inside == receives]
+    names = listing(map(network.node_name, side))
+    who, whose = (names, "its") if len(side) == 1 else (f"the nodes {names} together", "their")
+    verb, direction = ("receive", "incoming") if receives else ("send", "outgoing")
+    return (
+        f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold {held:.10g}: "
+        f"{needed - held:.10g} is missing. The bottleneck is {listing(map(network.arc_label, arcs))}"
+    )
+
+
+def _unbalanceable(network: Network, problem: Problem) -> str | None:
+    if not problem.variant.balanced:
+        return None
+    graph = problem.graph
+    arcs = network.status != ArcStatus.CLOSED
+    part = csgraph.connected_components(_adjacency(problem, arcs), connection="strong")[1]
+    starts = np.concatenate([graph.origin, graph.tail[problem.must_open]])
+    ends = np.concatenate([graph.destination, graph.head[problem.must_open]])
+    for stranded in np.flatnonzero(part[starts] != part[ends])[:1]:
+        start, end = (network.node_name(problem.nodes[node[stranded]]) for node in (starts, ends))
+        return f"node {end} cannot be balanced: vehicles must go there from {start}, and no path leads back"
+
+    arcs &= graph.tail != graph.head
+    sides = [
+        (graph.destination, graph.first_in, graph.in_arcs, graph.tail, "enter", "leave"),
+        (graph.origin, graph.first_out, graph.out_arcs, graph.head, "leave", "enter"),
+    ]
+    for commodity_end, first, grouped, other_end, verb, other_verb in sides:
+        volume = np.bincount(commodity_end, graph.demand, problem.node_count)
+        available = np.bincount(other_end[arcs], minlength=problem.node_count)
+        for node in np.flatnonzero(np.diff(first) > available):
+            own = grouped[first[node] : first[node + 1]]
+            own = own[arcs[own]]
+            held = np.cumsum(np.append(0.0, np.sort(graph.capacity[own])[::-1]))
+            needed = max(int(np.searchsorted(held * MARGIN, volume[node])), problem.must_open[own].sum())
+            if needed > available[node]:
+                return (
+                    f"node {network.node_name(problem.nodes[node])} cannot be balanced: at least {needed} "
+                    f"open arcs must {verb} it, and only {available[node]} can {other_verb}"
+                )
+    return None

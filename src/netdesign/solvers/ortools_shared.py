@@ -1,0 +1,111 @@
+"""What the OR-Tools back ends share: the linear solver wrapper, for LPs and for MIPs."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python import model_builder_helper
+from scipy import sparse
+
+from netdesign.solvers.protocol import Floats, Ints, Mip, MipOptions, Solution, Status, trust_only_if_timely
+
+_Solver = pywraplp.Solver
+_Parameters = pywraplp.MPSolverParameters
+_LONGEST_LIMIT = 1e8
+
+
+def _set_limit(solver: Any, seconds: float) -> None:
+    # A limit of 0 would mean none.
+    solver.SetTimeLimit(max(1, int(1000 * min(seconds, _LONGEST_LIMIT))))
+
+
+def _response(solver: Any) -> Any:
+    response = linear_solver_pb2.MPSolutionResponse()
+    solver.FillSolutionResponseProto(response)
+    return response
+
+
+class OrToolsProgram:
+    """CLP, which solves the path LP again several times faster than GLOP."""
+
+    def __init__(self) -> None:
+        self._solver = _Solver.CreateSolver("CLP")
+        self._objective = self._solver.Objective()
+        self._columns: list[Any] = []
+        self._rows: list[Any] = []
+        # Presolve would discard the basis.
+        self._parameters = _Parameters()
+        self._parameters.SetIntegerParam(_Parameters.PRESOLVE, _Parameters.PRESOLVE_OFF)
+        self._parameters.SetIntegerParam(_Parameters.LP_ALGORITHM, _Parameters.DUAL)
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None:
+        first = len(self._columns)
+        self._columns += [self._solver.NumVar(*ends, "") for ends in zip(lower.tolist(), upper.tolist(), strict=True)]
+        self.set_costs(np.arange(first, len(self._columns)), cost)
+        listed = entries.tocoo()
+        self.set_coefficients(listed.row, listed.col + first, listed.data)
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: sparse.csr_array) -> None:
+        first = len(self._rows)
+        self._rows += [self._solver.Constraint(*ends) for ends in zip(lower.tolist(), upper.tolist(), strict=True)]
+        listed = entries.tocoo()
+        self.set_coefficients(listed.row + first, listed.col, listed.data)
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        for column, value in zip(columns.tolist(), cost.tolist(), strict=True):
+            self._objective.SetCoefficient(self._columns[column], value)
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        for column, low, high in zip(columns.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            self._columns[column].SetBounds(low, high)
+
+    def set_coefficients(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        for row, column, value in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            self._rows[row].SetCoefficient(self._columns[column], value)
+
+    def solve(self, seconds: float = math.inf) -> Solution:
+        began = time.monotonic()
+        _set_limit(self._solver, seconds)
+        status = self._solver.Solve(self._parameters)
+        if status == _Solver.INFEASIBLE:
+            return trust_only_if_timely(Solution(Status.INFEASIBLE), time.monotonic() - began, seconds)
+        if status != _Solver.OPTIMAL:
+            return Solution(Status.STOPPED)
+        response = _response(self._solver)
+        objective = response.objective_value
+        values, duals = np.array(response.variable_value), np.array(response.dual_value)
+        return Solution(Status.OPTIMAL, objective, objective, values, duals)
+
+
+def load_mip(engine: str, mip: Mip, options: MipOptions) -> Any:
+    """A solver that holds `mip`. The wrapper has no cutoff, so that becomes a row."""
+    if math.isfinite(options.cutoff):
+        mip = mip.with_rows([mip.cost], -math.inf, options.cutoff)
+    builder: Any = model_builder_helper.ModelBuilderHelper()
+    builder.fill_model_from_sparse_data(
+        mip.lower, mip.upper, mip.cost, mip.row_lower, mip.row_upper, sparse.csr_matrix(mip.matrix)
+    )
+    for column in np.flatnonzero(mip.integer).tolist():
+        builder.set_var_integrality(column, True)
+    solver = _Solver.CreateSolver(engine)
+    if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(builder)):
+        raise RuntimeError(f"OR-Tools refused the model: {error}")
+    return solver
+
+
+def run_mip(solver: Any, options: MipOptions) -> Solution:
+    parameters = _Parameters()
+    parameters.SetDoubleParam(_Parameters.RELATIVE_MIP_GAP, options.gap)
+    began = time.monotonic()
+    _set_limit(solver, options.seconds)
+    status = solver.Solve(parameters)
+    if status in (_Solver.OPTIMAL, _Solver.FEASIBLE):
+        objective = solver.Objective()
+        outcome = Status.OPTIMAL if status == _Solver.OPTIMAL else Status.FEASIBLE
+        values = np.array(_response(solver).variable_value)
+        solution = Solution(outcome, objective.Value(), min(objective.BestBound(), objective.Value()), values)
+    else:
+        solution = Solution(Status.INFEASIBLE if status == _Solver.INFEASIBLE else Status.STOPPED)
+    return trust_only_if_timely(solution, time.monotonic() - began, options.seconds)

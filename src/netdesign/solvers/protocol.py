@@ -1,0 +1,108 @@
+"""What every back end offers. All models minimise."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+class Status(Enum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "stopped with a solution"
+    INFEASIBLE = "proved to have no solution below the cutoff"
+    STOPPED = "stopped without a solution"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`duals` are the objective's slopes in the rows' bounds: at most 0 on a binding `<=` row."""
+
+    status: Status
+    objective: float = math.inf
+    bound: float = -math.inf
+    values: Floats = field(default_factory=lambda: np.zeros(0))
+    duals: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def found(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+
+@dataclass(frozen=True)
+class Mip:
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+    def with_rows(self, entries: ArrayLike | sparse.csr_array, lower: ArrayLike, upper: ArrayLike) -> "Mip":
+        """A copy with more rows. `entries` may cover only the first columns."""
+        rows = sparse.csr_array(entries, dtype=np.float64, copy=True)
+        count = rows.shape[0]
+        rows.resize((count, len(self.cost)))
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, rows], format="csr"),
+            row_lower=np.concatenate([self.row_lower, np.broadcast_to(lower, count)]),
+            row_upper=np.concatenate([self.row_upper, np.broadcast_to(upper, count)]),
+        )
+
+
+@dataclass(frozen=True)
+class MipOptions:
+    """Only solutions that cost at most `cutoff` count.
+
+    A back end ignores what its library lacks among the fields from `start` on. `light` asks for
+    little effort on heuristics, which suits the many small MIPs of a search.
+    """
+
+    seconds: float = math.inf
+    cutoff: float = math.inf
+    gap: float = 1e-7
+    start: Floats | None = None
+    node_limit: int | None = None
+    light: bool = False
+    threads: int = 1
+    seed: int = 0
+    on_solution: Callable[[Floats], None] | None = None
+
+
+class LinearProgram(Protocol):
+    """A model that grows and changes between solves, and keeps its basis where the library can."""
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None: ...
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: sparse.csr_array) -> None: ...
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None: ...
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def set_coefficients(self, rows: Ints, columns: Ints, values: Floats) -> None: ...
+
+    def solve(self, seconds: float = math.inf) -> Solution: ...
+
+
+class Backend(Protocol):
+    def linear_program(self, threads: int = 1) -> LinearProgram: ...
+
+    def solve_mip(self, mip: Mip, options: MipOptions) -> Solution: ...
+
+
+def trust_only_if_timely(solution: Solution, spent: float, allowed: float) -> Solution:
+    """CBC can call a run optimal or infeasible when its clock ran out inside an LP. Withdraw that claim."""
+    if spent < 0.95 * allowed or solution.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+        return solution
+    return replace(solution, status=Status.FEASIBLE if solution.found else Status.STOPPED, bound=-math.inf)

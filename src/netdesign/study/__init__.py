@@ -1,0 +1,1 @@
+"""Instances, study configs, run records and tables."""

@@ -1,0 +1,83 @@
+"""Fetches the Canad instances. They may not be redistributed, so the package holds only their checksums."""
+
+import fnmatch
+import logging
+import os
+import shutil
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from netdesign.formats.files import make_folder
+from netdesign.problem.errors import InputError, suggestion
+
+SOURCE = (
+    "https://raw.githubusercontent.com/postamar/cmnd-ssd-solver/c9c0fd36c79d5f64cceeccef270792c0ac44e18f/instances/"
+)
+RETRIES = 2
+TIMEOUT = 30
+
+
+class Entry(NamedTuple):
+    group: str
+    sha256: str
+
+
+@cache
+def manifest() -> dict[str, Entry]:
+    lines = Path(__file__).with_name("canad.sha256").read_text().splitlines()
+    return {Path(path).stem: Entry(Path(path).parent.name, digest) for digest, path in map(str.split, lines)}
+
+
+def matching_names(pattern: str) -> list[str]:
+    """The instances meant by a set (`C`, `CPlus`, `R`, `all`), a name, or a pattern such as `r1?.7`."""
+    entries = manifest()
+    names = [
+        name
+        for name, entry in entries.items()
+        if pattern in ("all", entry.group) or fnmatch.fnmatchcase(name, pattern.removesuffix(".dow"))
+    ]
+    if not names:
+        raise InputError(
+            f"no benchmark instance is called {pattern!r}.{suggestion(pattern, entries)} "
+            "Give a name such as c37, a pattern such as 'r10.*', or a set: C, CPlus, R or all"
+        )
+    return sorted(names)
+
+
+def fetch(name: str, folder: Path, url: str = SOURCE) -> Path:
+    """Put the instance in `folder`, unless a sound copy is there. `NETDESIGN_MIRROR` replaces the download."""
+    import pooch  # slow to import
+
+    entry, file = manifest()[name], f"{name}.dow"
+    address = f"{url.rstrip('/')}/{entry.group}/{file}"
+    mirror = os.environ.get("NETDESIGN_MIRROR")
+    make_folder(folder)
+    pooch.get_logger().setLevel(logging.WARNING)
+    store = pooch.Pooch(folder, "", {file: entry.sha256}, {file: address}, retry_if_failed=0 if mirror else RETRIES)
+    downloader: Any = _copier(Path(mirror), entry.group, file) if mirror else pooch.HTTPDownloader(timeout=TIMEOUT)
+    try:
+        store.fetch(file, downloader=downloader)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{file}: the copy from {mirror or address} does not have the expected SHA-256") from None
+    except OSError as error:
+        if mirror or isinstance(error, PermissionError):
+            raise InputError(f"{folder / file}: cannot be written: {error}") from None
+        raise InputError(
+            f"{file}: could not download {address} ({type(error).__name__}). Connect to the internet, or set "
+            f"NETDESIGN_MIRROR to a folder that holds {entry.group}/{file} or {file}"
+        ) from None
+    return folder / file
+
+
+def _copier(mirror: Path, group: str, file: str) -> Callable[..., None]:
+    def copy(address: str, draft: str, store: object) -> None:
+        source = next((path for path in (mirror / group / file, mirror / file) if path.is_file()), None)
+        if source is None:
+            raise InputError(f"NETDESIGN_MIRROR is {mirror}, which holds neither {group}/{file} nor {file}")
+        shutil.copyfile(source, draft)
+
+    return copy

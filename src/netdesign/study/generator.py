@@ -1,0 +1,164 @@
+"""Seeded families of instances. They are netdesign's own, and feasible in every variant by construction.
+
+As many arcs enter each node as leave it, so opening all is balanced; and each commodity fits on its shortest path.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse, spatial
+from scipy.sparse import csgraph
+
+from netdesign.formats.dow import write_dow
+from netdesign.formats.files import plain_suffix
+from netdesign.formats.instance import write
+from netdesign.problem.errors import InputError
+from netdesign.problem.limits import check_count
+from netdesign.problem.network import Network
+
+FAMILIES = ("random", "large", "map")
+CAPACITIES = ("loose", "tight")
+MOST_MAP_NODES = 1000
+_SIZES = {"random": (15, 80, 25), "large": (500, 2500, 100)}
+# An arc's capacity in mean demands.
+_ROOM = {"loose": (5.0, 15.0), "tight": (1.5, 4.0)}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A size that is left out takes the family's usual one."""
+
+    family: str
+    nodes: int | None = None
+    arcs: int | None = None
+    commodities: int | None = None
+    capacity: str = "loose"
+    seed: int = 0
+
+    @property
+    def name(self) -> str:
+        sizes = [str(size) for size in self.sizes() if size is not None]
+        return "_".join(["own", self.family, *sizes, self.capacity, f"s{self.seed}"])
+
+    def sizes(self) -> tuple[int, int | None, int | None]:
+        """The checked numbers of nodes, arcs and commodities; on a map the last two may follow from the first."""
+        if self.family not in FAMILIES or self.capacity not in CAPACITIES:
+            raise InputError(f"the family must be one of {', '.join(FAMILIES)}, and the capacity loose or tight")
+        for kind, count, least in (
+            ("nodes", self.nodes, 4),
+            ("arcs", self.arcs, 4),
+            ("commodities", self.commodities, 1),
+        ):
+            if count is not None:
+                check_count(kind, count, "generate")
+                if count < least:
+                    raise InputError(f"generate: {count} {kind} are too few; the least is {least}")
+        if self.seed < 0:
+            raise InputError("generate: the seed must not be negative")
+        if self.family == "map":
+            if self.arcs is not None or (self.nodes or 0) > MOST_MAP_NODES:
+                raise InputError(f"generate: a map has at most {MOST_MAP_NODES} nodes, and its arcs follow from them")
+            return self.nodes or 50, None, self.commodities
+        usual_nodes, usual_arcs, usual_commodities = _SIZES[self.family]
+        nodes = self.nodes or usual_nodes
+        most = max(nodes + 2, nodes * (nodes - 1) * 3 // 4)
+        arcs = self.arcs or min(nodes * usual_arcs // usual_nodes, most)
+        if not nodes + 2 <= arcs <= most:
+            raise InputError(f"generate: {nodes} nodes take {nodes + 2} to {most} arcs, not {arcs}")
+        return nodes, arcs, self.commodities or usual_commodities
+
+
+def generate(recipe: Recipe) -> Network:
+    nodes, arcs, commodities = recipe.sizes()
+    rng = np.random.default_rng([recipe.seed, nodes, FAMILIES.index(recipe.family)])
+    if arcs is None or commodities is None:
+        return _on_a_map(rng, nodes, commodities, recipe.capacity)
+    tail, head = _random_cycles(rng, nodes, arcs)
+    origin = rng.integers(nodes, size=commodities)
+    demand = rng.integers(10, 101, commodities).astype(float)
+    unit_cost = rng.integers(10, 51, arcs).astype(float)
+    # In the large family an arc's fixed cost is that of moving about five demands over it; else about two.
+    weight = 5 if recipe.family == "large" else 2
+    network = Network(
+        node_count=nodes,
+        tail=tail,
+        head=head,
+        fixed_cost=np.round(weight * 55 * 30 * rng.uniform(0.4, 1.6, arcs)),
+        unit_cost=unit_cost,
+        capacity=np.round(55 * rng.uniform(*_ROOM[recipe.capacity], arcs)),
+        origin=origin,
+        destination=(origin + rng.integers(1, nodes, commodities)) % nodes,
+        demand=demand,
+    )
+    return replace(network, capacity=np.maximum(network.capacity, _shortest_path_loads(network)))
+
+
+def _random_cycles(rng: np.random.Generator, nodes: int, count: int) -> NDArray[np.int64]:
+    """Tails and heads: a tour of all nodes, and short cycles at random."""
+    while True:
+        tour = rng.permutation(nodes).tolist()
+        arcs = set(zip(tour, tour[1:] + tour[:1], strict=True))
+        for _ in range(200 * count):
+            left = count - len(arcs)
+            if left == 0:
+                return np.array(sorted(arcs)).T
+            length = min(int(rng.integers(2, 6)), left, nodes)
+            cycle = rng.choice(nodes, length, replace=False).tolist()
+            new = set(zip(cycle, cycle[1:] + cycle[:1], strict=True))
+            if left - length != 1 and arcs.isdisjoint(new):
+                arcs |= new
+
+
+def _on_a_map(rng: np.random.Generator, nodes: int, commodities: int | None, capacity: str) -> Network:
+    """Towns in a square, each linked both ways to its four nearest, with demand by size between most pairs."""
+    places = np.round(rng.uniform(0, 100 * np.sqrt(nodes), (nodes, 2)), 1)
+    distance = spatial.distance_matrix(places, places) + 1
+    linked = csgraph.minimum_spanning_tree(distance).toarray() > 0
+    np.put_along_axis(linked, np.argsort(distance, axis=1, kind="stable")[:, 1:5], True, axis=1)
+    tail, head = np.nonzero((linked | linked.T) & ~np.eye(nodes, dtype=bool))
+    pairs = np.argwhere(~np.eye(nodes, dtype=bool))
+    count = min(commodities or round(0.6 * len(pairs)), len(pairs))
+    origin, destination = pairs[np.sort(rng.choice(len(pairs), count, replace=False))].T
+    size = rng.lognormal(0, 0.6, nodes)
+    network = Network(
+        node_count=nodes,
+        tail=tail,
+        head=head,
+        fixed_cost=np.zeros(len(tail)),
+        unit_cost=np.round(distance[tail, head]),
+        capacity=np.zeros(len(tail)),
+        origin=origin,
+        destination=destination,
+        demand=np.ceil(5 * size[origin] * size[destination]),
+        coordinates=places,
+    )
+    load = _shortest_path_loads(network)
+    room = load.mean() * rng.uniform(*_ROOM[capacity], len(tail))
+    fixed_cost = np.round(2 * load.mean() * (network.unit_cost + 20) * rng.uniform(0.8, 1.2, len(tail)))
+    return replace(network, fixed_cost=fixed_cost, capacity=np.maximum(np.round(room), load))
+
+
+def _shortest_path_loads(network: Network) -> NDArray[np.float64]:
+    ends = network.tail, network.head
+    lengths = sparse.csr_array((network.unit_cost, ends), (network.node_count, network.node_count))
+    arc_between = {pair: arc for arc, pair in enumerate(zip(*(end.tolist() for end in ends), strict=True))}
+    load = np.zeros(network.arc_count)
+    for origin in np.unique(network.origin):
+        before = csgraph.dijkstra(lengths, indices=origin, return_predecessors=True)[1].tolist()
+        for commodity in np.flatnonzero(network.origin == origin):
+            node = int(network.destination[commodity])
+            while node != origin:
+                load[arc_between[before[node], node]] += network.demand[commodity]
+                node = before[node]
+    return load
+
+
+def write_generated(recipe: Recipe, path: Path) -> Network:
+    network = generate(recipe)
+    if plain_suffix(path) == ".dow":
+        write_dow(replace(network, coordinates=None), path, f"Generated by netdesign: {recipe.name}")
+    else:
+        write(network, path)
+    return network

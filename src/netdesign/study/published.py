@@ -1,0 +1,60 @@
+"""The values that the papers print."""
+
+import csv
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+TIGHT = ("c100_400_10_F_T_10", "c100_400_30_F_T_10")
+"""Their LP bound is so weak that they would swamp a mean, so tables also give the means without them."""
+
+
+class Bounds(NamedTuple):
+    group: str
+    lower_bound: float | None
+    best_known: float
+
+
+class Printed(NamedTuple):
+    objective: float
+    seconds: float | None
+
+
+class Published:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def _rows(self, name: str) -> list[dict[str, str]]:
+        with (self._folder / name).open(newline="", encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+    @cached_property
+    def bounds(self) -> dict[tuple[str, str], Bounds]:
+        """By variant and instance."""
+        return {
+            (row["variant"], row["instance"]): Bounds(row["set"], _number(row["lower_bound"]), float(row["best_known"]))
+            for row in self._rows("bounds.csv")
+        }
+
+    @cached_property
+    def objectives(self) -> dict[tuple[str, str, str], Printed]:
+        """By variant, method and instance."""
+        return {
+            (row["variant"], row["method"], row["instance"]): Printed(float(row["objective"]), _number(row["seconds"]))
+            for row in self._rows("objectives.csv")
+        }
+
+    def methods(self, variant: str) -> list[str]:
+        return sorted({method for printed_for, method, _ in self.objectives if printed_for == variant})
+
+    def paper_set(self, variant: str, letter: str) -> list[str]:
+        """The C or R instances of this variant's paper. Its C set includes the `c100_400` files of CPlus."""
+        return sorted(
+            name
+            for (printed_for, name), bounds in self.bounds.items()
+            if printed_for == variant and bounds.group.startswith(letter) and not name.startswith("c25_")
+        )
+
+
+def _number(text: str) -> float | None:
+    return float(text) if text else None

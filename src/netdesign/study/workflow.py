@@ -1,0 +1,123 @@
+"""Answers the Snakemake rules' questions about a study, so that they hold no logic."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from netdesign.formats.files import make_folder, write_text
+from netdesign.problem.errors import InputError
+from netdesign.study.fingerprint import hash_of, table_code
+from netdesign.study.plan import Study
+from netdesign.study.records import reusable_records
+from netdesign.study.runs import Job, Run
+from netdesign.study.tables import SUFFIXES
+
+OVERHEAD_SECONDS = 3
+"""Starting a job and reading its files, roughly."""
+
+
+class Workflow:
+    """The methods that take `wildcards` are the rules' input, parameter and resource functions."""
+
+    def __init__(self, config: Mapping[str, Any], root: str) -> None:
+        try:
+            self.study = study = Study(config, Path(root))
+        except InputError as error:
+            sys.exit(f"netdesign: {error}")
+        self._reused = reusable_records(study)
+        self.root = root
+        self.command = [sys.executable, "-m", "netdesign.cli.pipeline"]
+        self.folder, self.stages = str(study.folder), str(study.stages)
+        self.downloads, self.generated = str(study.downloads), str(study.generated)
+        self.logs = str(study.work / "_logs")
+        self.config_file = str(study.folder / "config.json")
+        self.table_suffixes = SUFFIXES
+        self.tables = [f"{study.folder}/tables/{name}.md" for name in study.experiments]
+        self.experiment_names = "|".join(map(re.escape, study.experiments))
+
+    def start(self, cores: int | None) -> None:
+        """Save the config in effect for the table jobs, and say how long the study will take."""
+        make_folder(self.study.folder)
+        write_text(Path(self.config_file), json.dumps(self.study.config, indent=1) + "\n")
+        print(self.estimate(cores), file=sys.stderr)
+
+    def estimate(self, cores: int | None) -> str:
+        study = self.study
+        waiting = {
+            run.jobs[-1].key: run
+            for run in self._to_run(study.runs.values())
+            if not study.job_path(run.jobs[-1]).exists()
+        }
+        seconds = sum((run.series.time_limit + OVERHEAD_SECONDS) * run.series.threads for run in waiting.values())
+        span = seconds / (cores or 1)
+        length = f"{span / 3600:.1f} hours" if span > 5400 else f"{math.ceil(span / 60)} minutes"
+        where = f"on {cores} cores" if cores else "of one core's time"
+        return f"{study.name}: {len(study.runs)} runs, {len(waiting)} to do, at most about {length} {where}."
+
+    def _to_run(self, runs: Iterable[Run]) -> list[Run]:
+        return [run for run in runs if run.name not in self._reused]
+
+    def _job(self, wildcards: Any) -> Job:
+        return self.study.jobs[wildcards.instance, wildcards.key]
+
+    def _run(self, wildcards: Any) -> Run:
+        name = f"{wildcards.experiment}/{wildcards.series}/{wildcards.instance}"
+        if name not in self.study.runs:
+            raise InputError(f"the study has no run {name}; one is {next(iter(self.study.runs))}")
+        return self.study.runs[name]
+
+    def recipe(self, wildcards: Any) -> str:
+        instance = self.study.instances[wildcards.instance]
+        assert instance.recipe is not None
+        return json.dumps(asdict(instance.recipe))
+
+    def instance_fingerprint(self, wildcards: Any) -> str:
+        return self.study.instances[wildcards.instance].fingerprint
+
+    def job_instance(self, wildcards: Any) -> str:
+        return str(self._job(wildcards).instance.path)
+
+    def job_before(self, wildcards: Any) -> list[str]:
+        before = self._job(wildcards).before
+        return [] if before is None else [str(self.study.job_path(before))]
+
+    def job_order(self, wildcards: Any) -> str:
+        return json.dumps(self._job(wildcards).order, sort_keys=True)
+
+    def job_threads(self, wildcards: Any) -> int:
+        return int(self._job(wildcards).order["threads"])
+
+    def job_minutes(self, wildcards: Any) -> int:
+        """With room for the grace after the limit, and for compiling the kernels."""
+        return math.ceil(1.1 * float(self._job(wildcards).order["time_limit"]) / 60) + 5
+
+    def job_megabytes(self, wildcards: Any) -> int:
+        return int(self.study.config.get("memory_mb", 4000))
+
+    def run_instance(self, wildcards: Any) -> str:
+        return str(self._run(wildcards).instance.path)
+
+    def run_last_stage(self, wildcards: Any) -> str:
+        return str(self.study.job_path(self._run(wildcards).jobs[-1]))
+
+    def run_key(self, wildcards: Any) -> str:
+        return self._run(wildcards).jobs[-1].key
+
+    def table_results(self, wildcards: Any) -> list[str]:
+        return [
+            str(self.study.result_path(run)) for run in self._to_run(self.study.experiments[wildcards.experiment].runs)
+        ]
+
+    def table_key(self, wildcards: Any) -> str:
+        experiment = self.study.experiments[wildcards.experiment]
+        runs = [(run.name, run.jobs[-1].key, run.instance.published_as) for run in experiment.runs]
+        return hash_of(self.study.config["experiments"][experiment.name], runs, table_code())
+
+    @property
+    def report_key(self) -> str:
+        return hash_of(self.study.config, table_code())

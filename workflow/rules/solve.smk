@@ -1,0 +1,71 @@
+# A stage's file is named by a hash of the instance, the code, and the settings up to that stage.
+# So a changed search parameter finds the scaling done, and the instance's timestamp does not matter.
+
+
+rule scaling:
+    input:
+        instance=ancient(plan.job_instance),
+        before=plan.job_before,
+    output:
+        f"{plan.stages}/{{instance}}/{{key}}.scaling.json",
+    log:
+        f"{plan.logs}/{{instance}}/{{key}}.scaling.log",
+    conda:
+        "../../envs/environment.yaml"
+    threads: plan.job_threads
+    resources:
+        mem_mb=plan.job_megabytes,
+        runtime=plan.job_minutes,
+    params:
+        command=plan.command,
+        order=plan.job_order,
+    shell:
+        "{params.command:q} stage {rule} {params.order:q} {input.instance:q} {output:q} {input.before:q}"
+        " 2>&1 | tee {log:q}"
+
+
+use rule scaling as branching with:
+    output:
+        f"{plan.stages}/{{instance}}/{{key}}.branching.json",
+    log:
+        f"{plan.logs}/{{instance}}/{{key}}.branching.log",
+    priority: 1
+
+
+use rule scaling as search with:
+    output:
+        f"{plan.stages}/{{instance}}/{{key}}.search.json",
+    log:
+        f"{plan.logs}/{{instance}}/{{key}}.search.log",
+    priority: 2
+
+
+use rule scaling as outside with:
+    output:
+        f"{plan.stages}/{{instance}}/{{key}}.outside.json",
+    log:
+        f"{plan.logs}/{{instance}}/{{key}}.outside.log",
+
+
+rule verify:
+    input:
+        instance=ancient(plan.run_instance),
+        last_stage=plan.run_last_stage,
+    output:
+        f"{plan.folder}/results/{{experiment}}/{{series}}/{{instance}}.json",
+    log:
+        f"{plan.folder}/logs/{{experiment}}/{{series}}/{{instance}}.log",
+    conda:
+        "../../envs/environment.yaml"
+    priority: 3
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        command=plan.command,
+        key=plan.run_key,
+    shell:
+        "{params.command:q} verify {input.instance:q} {input.last_stage:q} {params.key} {output:q}"
+        " 2>&1 | tee {log:q}"

@@ -1,0 +1,24 @@
+rule table:
+    input:
+        plan.table_results,
+    output:
+        multiext(f"{plan.folder}/tables/{{experiment}}", *plan.table_suffixes),
+    log:
+        f"{plan.folder}/logs/{{experiment}}.log",
+    wildcard_constraints:
+        experiment=plan.experiment_names,
+    conda:
+        "../../envs/environment.yaml"
+    priority: 4
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        command=plan.command,
+        root=plan.root,
+        config=plan.config_file,
+        key=plan.table_key,
+    shell:
+        "{params.command:q} table {params.root:q} {params.config:q} {wildcards.experiment:q} 2>&1 | tee {log:q}"
