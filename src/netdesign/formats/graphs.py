@@ -1,7 +1,7 @@
 """Networks from networkx graphs, and networks and designs back to them."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import networkx as nx
 import pandas as pd
@@ -12,7 +12,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 
-Demands = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
+Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
 _AXES = ("x", "y", "longitude", "latitude")
 
 

@@ -105,7 +105,7 @@ def write_mmcf(network: Network, path: Path) -> None:
     lines = [header_line(network, path)]
     for arc in range(network.arc_count):
         costs = np.broadcast_to(network.unit_cost[arc], network.commodity_count)
-        allowed = np.flatnonzero(np.isfinite(costs))
+        allowed = np.flatnonzero(np.isfinite(costs)).tolist()
         ends = network.tail[arc] + 1, network.head[arc] + 1
         lines.append(line_of(*ends, network.fixed_cost[arc], network.capacity[arc], len(allowed)))
         lines += [line_of(commodity + 1, costs[commodity], network.demand[commodity]) for commodity in allowed]

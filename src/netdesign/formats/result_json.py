@@ -96,7 +96,8 @@ def _checked(value: Any, shape: Any, source: str, place: str) -> Any:
     kind = shape if isinstance(shape, type) else type(shape)
     if kind is float and type(value) is int and abs(value) < 1e300:
         value = float(value)
-    if type(value) is not kind or (kind is float and not math.isfinite(value)):
+    matches = type(value) is kind
+    if not matches or (kind is float and not math.isfinite(value)):
         found = "missing" if value is None else f"{shortened(json.dumps(value))}, not {_KINDS[kind]}"
         raise InputError(f"{source}: {place.lstrip('.')} is {found}")
     if isinstance(shape, list):

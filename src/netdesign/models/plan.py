@@ -35,7 +35,7 @@ def make_plan(problem: Problem, paths: Paths, share: Floats | None = None) -> Pl
         share = np.ones(len(paths))
     elif not (first := paths.first_copies()).all():
         group = np.unique(paths.keys, return_inverse=True)[1]
-        paths, share = paths.select(first), np.bincount(group, share)[group[first]]
+        paths, share = paths.select(first), np.bincount(group, share).astype(np.float64)[group[first]]
     shipped = np.bincount(paths.commodity, share, problem.commodity_count)
     if (np.abs(shipped - 1) > 10 * LP_SLACK).any():
         return None

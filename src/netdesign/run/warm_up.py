@@ -16,7 +16,7 @@ from netdesign.problem.variant import Variant
 from netdesign.solvers.protocol import Backend
 
 
-class _CompileListener(event.Listener):
+class _CompileListener(event.Listener):  # type: ignore[misc]
     def __init__(self, on_compile: Callable[[], None]) -> None:
         self._on_compile = on_compile
 

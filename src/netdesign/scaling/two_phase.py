@@ -14,7 +14,7 @@ from netdesign.scaling.loop import WORKING_RANGE, scale_until
 
 @dataclass(frozen=True)
 class LpCostScaling:
-    max_rounds: int = setting(3, About("most scaling rounds; it stops sooner once no arc is fractional", least=1))
+    max_rounds: int = setting(2, About("most scaling rounds; it stops sooner once no arc is fractional", least=1))
 
 
 def next_costs(working: Floats, y: Floats, true: Floats) -> Floats:

@@ -21,7 +21,7 @@ class SlopeFinish:
 
 @dataclass(frozen=True)
 class TwoPhaseFinish:
-    dive: bool = setting(True, About("find a first solution of the MIP by a dive on its LP; not in the paper"))
+    dives: int = setting(6, About("most dives on the MIP's LP, for first solutions; the paper has none"))
 
 
 def solve_on_arcs(context: Context, kept: Mask, fixed_open: Mask | None = None, *, forcing: bool = True) -> None:
@@ -47,6 +47,6 @@ def finish_slope_scaling(context: Context, support: Support, settings: SlopeFini
 
 
 def finish_two_phase(context: Context, support: Support, settings: TwoPhaseFinish) -> None:
-    if settings.dive:
-        dive_on_lp(context.for_share(0.7), support)
+    if settings.dives:
+        dive_on_lp(context.for_share(0.7), support, settings.dives)
     solve_on_arcs(context, support.ever_positive)

@@ -102,7 +102,7 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     """Tell of the demand that must enter these nodes, if their incoming arcs cannot hold it."""
     graph = problem.graph
     needed = network.demand[problem.commodities[~inside[graph.origin] & inside[graph.destination]]].sum()
-    arcs = np.flatnonzero(~inside[graph.tail] & inside[graph.head] & problem.may_open)
+    arcs = np.flatnonzero(~inside[graph.tail] & inside[graph.head] & problem.may_open).tolist()
     held = network.capacity[arcs].sum()
     if needed <= held * MARGIN:
         return None

@@ -83,14 +83,15 @@ def load_mip(engine: str, mip: Mip, options: MipOptions) -> Any:
     """A solver that holds `mip`. The wrapper has no cutoff, so that becomes a row."""
     if math.isfinite(options.cutoff):
         mip = mip.with_rows([mip.cost], -math.inf, options.cutoff)
-    builder: Any = model_builder_helper.ModelBuilderHelper()
+    helper: Any = model_builder_helper
+    builder = helper.ModelBuilderHelper()
     builder.fill_model_from_sparse_data(
         mip.lower, mip.upper, mip.cost, mip.row_lower, mip.row_upper, sparse.csr_matrix(mip.matrix)
     )
     for column in np.flatnonzero(mip.integer).tolist():
         builder.set_var_integrality(column, True)
     solver = _Solver.CreateSolver(engine)
-    if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(builder)):
+    if error := solver.LoadModelFromProto(helper.to_mpmodel_proto(builder)):
         raise RuntimeError(f"OR-Tools refused the model: {error}")
     return solver
 

@@ -86,7 +86,7 @@ def _build(mip: Mip) -> tuple[Any, list[Any], list[tuple[int, Any]]]:
     ]
     model.setObjective(pulp.LpAffineExpression(zip(columns, mip.cost.tolist(), strict=True)))
     start, index, value = mip.matrix.indptr.tolist(), mip.matrix.indices.tolist(), mip.matrix.data.tolist()
-    rows = []
+    rows: list[tuple[int, Any]] = []
     for row, (low, high) in enumerate(zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)):
         terms = [(columns[index[entry]], value[entry]) for entry in range(start[row], start[row + 1])]
         sides = [(pulp.LpConstraintGE, low), (pulp.LpConstraintLE, high)]

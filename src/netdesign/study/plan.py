@@ -58,7 +58,7 @@ class Study:
         self.folder = self.work / self.name
         self.downloads = Path(config.get("downloads", "instances/downloads"))
         self.generated = self.work / "_generated"
-        self.stages = self.work / "_stages"
+        self.stages: Path = self.work / "_stages"
         self.experiments = {name: self._experiment(name, entry) for name, entry in config["experiments"].items()}
 
     def _experiment(self, name: str, entry: Mapping[str, Any]) -> Experiment:

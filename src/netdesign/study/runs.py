@@ -83,7 +83,7 @@ class Run:
 
 def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], paper_budget: bool) -> Iterator[Series]:
     """One series for each solver, seed and point of the sweep."""
-    given = {"method": entry} if isinstance(entry, str) else dict(entry)
+    given: dict[str, Any] = {"method": entry} if isinstance(entry, str) else dict(entry)
     outside = {key: given[key] for key in ("function", "command") if key in given}
     if len(outside) + ("method" in given) != 1 or (outside and "label" not in given):
         raise InputError("give either a method, or a label with a function or a command")
@@ -92,7 +92,7 @@ def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], p
         given |= paper | {"set": given.get("set", {}) | paper.get("set", {})}
     given = {**defaults, **given}
     solvers, seeds = (value if isinstance(value, list) else [value] for value in (given["solver"], given["seed"]))
-    label, sweep = given.get("label", given.get("method")), given.get("sweep", {})
+    label, sweep = given.get("label") or given["method"], given.get("sweep", {})
     for solver, seed in itertools.product(solvers[:1] if outside else solvers, seeds):
         stem = (
             label
