@@ -6,9 +6,11 @@ from netdesign.kernels.dijkstra import Search, begin, pop, push
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inner, kernel
 
+TIE = 1e-7
+
 
 @inner
-def nearest_deficit(
+def _nearest_deficit(
     graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, surplus: Ints, source: int, search: Search
 ) -> int:
     """The nearest node that too few chosen arcs enter, or -1.
@@ -37,26 +39,30 @@ def nearest_deficit(
     return -1
 
 
-@kernel
-def balance(graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, search: Search) -> bool:
+@inner
+def rebalance(
+    graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, surplus: Ints, search: Search
+) -> bool:
     """Set the `free` entries of `chosen` so that all nodes are balanced, at least cost; returns whether that can be.
 
-    `potential` comes in as zeros and goes out as the nodes' dual values.
+    `potential` holds the nodes' dual values. With those of a similar problem, little is left to do.
     """
-    surplus = np.zeros(len(potential), np.int64)
+    for node in range(len(surplus)):
+        surplus[node] = 0
     for arc in range(len(cost)):
-        if free[arc]:
-            chosen[arc] = cost[arc] < 0
+        reduced = cost[arc] + potential[graph.tail[arc]] - potential[graph.head[arc]]
+        if free[arc] and abs(reduced) > TIE:
+            chosen[arc] = reduced < 0
         if chosen[arc]:
             surplus[graph.head[arc]] += 1
             surplus[graph.tail[arc]] -= 1
     for source in range(len(surplus)):
         while surplus[source] > 0:
-            sink = nearest_deficit(graph, cost, free, chosen, potential, surplus, source, search)
+            sink = _nearest_deficit(graph, cost, free, chosen, potential, surplus, source, search)
             if sink < 0:
                 return False
             for node in range(len(potential)):
-                potential[node] += min(search.distance[node], search.distance[sink])
+                potential[node] += min(search.distance[node] - search.distance[sink], 0.0)
             surplus[source] -= 1
             surplus[sink] += 1
             while sink != source:
@@ -64,3 +70,9 @@ def balance(graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Flo
                 sink = graph.head[arc] if chosen[arc] else graph.tail[arc]
                 chosen[arc] = not chosen[arc]
     return True
+
+
+@kernel
+def balance(graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, search: Search) -> bool:
+    """`rebalance`, for Python."""
+    return rebalance(graph, cost, free, chosen, potential, np.zeros(len(potential), np.int64), search)

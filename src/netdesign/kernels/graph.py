@@ -42,6 +42,16 @@ def adjacency(node_count: int, end: Ints) -> tuple[Ints, Ints]:
     return np.searchsorted(end[arcs], np.arange(node_count + 1)), arcs
 
 
+def restricted_to(graph: Graph, arcs: Ints) -> Graph:
+    """The graph of only these arcs, numbered anew."""
+    nodes, tail, head = len(graph.first_out) - 1, graph.tail[arcs], graph.head[arcs]
+    numbers = np.ascontiguousarray(graph.unit_cost[:, arcs]), graph.fixed_cost[arcs], graph.capacity[arcs]
+    commodities = graph.origin, graph.destination, graph.demand
+    return Graph(
+        *adjacency(nodes, tail), *adjacency(nodes, head), tail, head, *numbers, *commodities, graph.single_path
+    )
+
+
 @inner
 def cost_row(graph: Graph, commodity: int) -> int:
     """The commodity's row of `unit_cost`."""

@@ -7,9 +7,6 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, which lets loops vectorise; infinities keep their meaning.
-_REORDERED = {"reassoc", "contract", "nsz", "arcp"}
-
 
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -29,6 +26,6 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
-def vectorised(function: Function) -> Function:
-    """An `inner` function whose sums may be reordered."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, fastmath=_REORDERED)
+def inlined(function: Function) -> Function:
+    """An `inner` function that is so short that passing its arrays would cost more than its work."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)

@@ -1,11 +1,12 @@
 """Each method by its name."""
 
+from netdesign.methods.auto import AUTO
 from netdesign.methods.published import PUBLISHED
 from netdesign.methods.recipe import Method
 from netdesign.problem.errors import InputError, suggestion
 from netdesign.problem.variant import Variant
 
-METHODS = {method.name: method for method in PUBLISHED}
+METHODS = {method.name: method for method in (AUTO, *PUBLISHED)}
 
 
 def find_method(name: str, variant: Variant) -> Method:

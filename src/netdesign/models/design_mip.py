@@ -43,7 +43,7 @@ def link_flows_to_arcs(
         np.concatenate([graph.fixed_cost, flows.cost]),
         np.concatenate([fixed_open, np.zeros(len(flows.cost))]),
         np.concatenate([allowed, np.ones(len(flows.cost))]),
-        np.repeat([True, graph.single_path], [arcs, len(flows.cost)]),
+        np.repeat([True, problem.variant.single_path], [arcs, len(flows.cost)]),
         no_rows,
         np.zeros(0),
         np.zeros(0),

@@ -3,13 +3,23 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.kernels.dijkstra import PathTable
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.models.problem import Problem
+
+
+class Table(Protocol):
+    """How kernels hold paths: row `p` has one in the first `hops[p]` entries of `arcs[p]`."""
+
+    @property
+    def arcs(self) -> NDArray[Any]: ...
+
+    @property
+    def hops(self) -> Ints: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +36,12 @@ class Paths:
         return cls(np.array(commodities, np.int64), hops, np.array([arc for path in paths for arc in path], np.int64))
 
     @classmethod
-    def from_table(cls, table: PathTable, commodity: Ints | None = None) -> "Paths":
+    def from_table(cls, table: Table, commodity: Ints | None = None) -> "Paths":
         """The rows that hold a path. Row `k` belongs to commodity `k`, unless `commodity` says otherwise."""
         rows = np.flatnonzero(table.hops)
         hops = table.hops[rows]
         width = hops.max(initial=0)
-        arcs = table.arcs[rows, :width][np.arange(width) < hops[:, None]]
+        arcs = table.arcs[rows, :width][np.arange(width) < hops[:, None]].astype(np.int64)
         return cls(rows if commodity is None else commodity[rows], hops, arcs)
 
     @classmethod
@@ -58,7 +68,7 @@ class Paths:
         arcs, ends = self.arcs.tolist(), np.cumsum(self.hops).tolist()
         return [arcs[end - hops : end] for end, hops in zip(ends, self.hops.tolist(), strict=True)]
 
-    def write_to(self, table: PathTable, rows: Ints) -> None:
+    def write_to(self, table: Table, rows: Ints) -> None:
         position = np.arange(len(self.arcs)) - (np.cumsum(self.hops) - self.hops)[self.owner]
         table.arcs[rows[self.owner], position] = self.arcs
         table.hops[rows] = self.hops

@@ -29,9 +29,9 @@ def make_plan(problem: Problem, paths: Paths, share: Floats | None = None) -> Pl
     """The cheapest design that carries these flows, or None if they break a rule of the variant."""
     graph = problem.graph
     share = np.ones(len(paths)) if share is None else share
-    carrying = share > (0.5 if graph.single_path else NEGLIGIBLE_SHARE)
+    carrying = share > (0.5 if problem.variant.single_path else NEGLIGIBLE_SHARE)
     paths, share = paths.select(carrying), share[carrying]
-    if graph.single_path:
+    if problem.variant.single_path:
         share = np.ones(len(paths))
     elif not (first := paths.first_copies()).all():
         group = np.unique(paths.keys, return_inverse=True)[1]

@@ -52,11 +52,11 @@ class Router:
             return None
         return make_plan(self._context.problem, point.paths, point.share)
 
-    def route_or_widen(self, is_open: Mask) -> Plan | None:
-        """Route over these arcs; if they cannot carry the demand, open more."""
+    def route_or_widen(self, is_open: Mask, optional: Mask) -> Plan | None:
+        """Route over these arcs; if they cannot carry the demand, open some `optional` ones."""
         if (plan := self.route(is_open)) is not None:
             return plan
-        wider = self.route(is_open, self._context.problem.may_open)
+        wider = self.route(is_open, optional)
         return wider and (self.route(wider.is_open) or wider)
 
 
@@ -102,7 +102,7 @@ def complete_design(context: Context, is_open: Mask, hint: Paths = NO_PATHS, rou
     problem = context.problem
     if not problem.variant.single_path:
         closed = close_design(problem, is_open & problem.may_open)
-        return Router(context, hint).route_or_widen(is_open if closed is None else closed)
+        return Router(context, hint).route_or_widen(is_open if closed is None else closed, problem.may_open)
     router = Router(context, hint)
     point = router.relax(is_open)
     if point is not None and not point.serves_all:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csgraph
 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.pricing import price
+from netdesign.models.distances import adjacency_matrix
 from netdesign.models.problem import Problem, plain_prices
 from netdesign.problem.network import ArcStatus, Network
 
@@ -28,19 +28,9 @@ def simple_witness(network: Network, problem: Problem) -> str | None:
     return _without_path(network, problem) or _overfull_node(network, problem) or _unbalanceable(network, problem)
 
 
-def _adjacency(problem: Problem, arcs: Mask, length: Floats | None = None) -> sparse.csr_array:
-    """Of parallel arcs, the shortest."""
-    graph, nodes = problem.graph, problem.node_count
-    length = np.ones(problem.arc_count) if length is None else length
-    order = np.flatnonzero(arcs)
-    order = order[np.argsort(length[order], kind="stable")]
-    order = order[np.unique(graph.tail[order] * nodes + graph.head[order], return_index=True)[1]]
-    return sparse.csr_array((length[order], (graph.tail[order], graph.head[order])), (nodes, nodes))
-
-
 def _connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:
     graph = problem.graph
-    reached = csgraph.breadth_first_order(_adjacency(problem, arcs), graph.origin[commodity], directed, False)
+    reached = csgraph.breadth_first_order(adjacency_matrix(problem, arcs), graph.origin[commodity], directed, False)
     return bool(graph.destination[commodity] in reached)
 
 
@@ -85,7 +75,7 @@ def _overfull_node(network: Network, problem: Problem) -> str | None:
 def cut_witness(network: Network, problem: Problem, toll: Floats) -> str | None:
     """Look for a cut that is too small, among the balls around each origin under an infeasible LP's tolls."""
     graph, nodes = problem.graph, problem.node_count
-    lengths = _adjacency(problem, graph.capacity > 0, toll + 1e-12)
+    lengths = adjacency_matrix(problem, graph.capacity > 0, toll + 1e-12)
     for origin in np.unique(graph.origin)[:MOST_SWEEPS]:
         rank = np.argsort(np.argsort(csgraph.dijkstra(lengths, indices=origin), kind="stable"))
         missing = np.zeros(nodes)
@@ -122,7 +112,7 @@ def _unbalanceable(network: Network, problem: Problem) -> str | None:
         return None
     graph = problem.graph
     arcs = network.status != ArcStatus.CLOSED
-    part = csgraph.connected_components(_adjacency(problem, arcs), connection="strong")[1]
+    part = csgraph.connected_components(adjacency_matrix(problem, arcs), connection="strong")[1]
     starts = np.concatenate([graph.origin, graph.tail[problem.must_open]])
     ends = np.concatenate([graph.destination, graph.head[problem.must_open]])
     for stranded in np.flatnonzero(part[starts] != part[ends])[:1]:

@@ -1,0 +1,117 @@
+"""Sixteen `float32` values as one value inside a kernel.
+
+The volume algorithm loops over short rows. The compiler's own vectoriser spends most of such a loop
+on its checks and its remainder, so these loops are written in lanes. LLVM splits a lane group to fit any processor.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
+
+WIDTH = 16
+Rows = NDArray[np.float32]
+Lanes = Any
+_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+
+
+def new_rows(count: int, columns: int) -> Rows:
+    """Zeros, in rows that are padded to whole lane groups and start on cache lines."""
+    padded = -(-columns // WIDTH) * WIDTH
+    memory = np.zeros(count * padded + WIDTH, np.float32)
+    skip = -memory.ctypes.data % (4 * WIDTH) // 4
+    return memory[skip : skip + count * padded].reshape(count, padded)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("lanes")
+
+
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+register_model(_LanesType)(_LanesModel)
+_LANES = _LanesType()
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    rows = context.make_array(signature.args[0])(context, builder, arguments[0])
+    place = builder.add(builder.mul(arguments[1], builder.extract_value(rows.shape, 1)), arguments[2])
+    return builder.bitcast(builder.gep(rows.data, [place]), _VECTOR.as_pointer())
+
+
+def _load(typing: Any, rows: Any, row: Any, column: Any) -> Any:
+    """The lanes from `rows[row, column]` on."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=4, typ=_VECTOR)
+
+    return _LANES(rows, types.intp, types.intp), build
+
+
+def _store(typing: Any, rows: Any, row: Any, column: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[3], _address(context, builder, signature, arguments), align=4)
+
+    return types.void(rows, types.intp, types.intp, _LANES), build
+
+
+def _spread(typing: Any, number: Any) -> Any:
+    """The number in every lane."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+    return _LANES(types.float32), build
+
+
+def _where_below(typing: Any, left: Any, right: Any, value: Any) -> Any:
+    """`value` in the lanes where `left < right`, and 0 in the others."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), arguments[2], _VECTOR(None))
+
+    return _LANES(_LANES, _LANES, _LANES), build
+
+
+def _total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.FloatType(), [ir.FloatType(), _VECTOR])
+        reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fadd.v{WIDTH}f32")
+        added = builder.call(reduce, [ir.FloatType()(-0.0), arguments[0]], fastmath=("reassoc",))
+        return builder.fpext(added, ir.DoubleType())
+
+    return types.float64(_LANES), build
+
+
+def _define(symbol: Callable[[Any, Any], Any], instruction: str) -> None:
+    def declare(typing: Any, left: Any, right: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(*arguments, flags=("contract",))
+
+        return _LANES(_LANES, _LANES), build
+
+    apply = intrinsic(declare)
+    overload(symbol)(lambda left, right: (lambda left, right: apply(left, right)) if left == right == _LANES else None)
+
+
+load: Callable[[Rows, int, int], Lanes] = intrinsic(_load)
+store: Callable[[Rows, int, int, Lanes], None] = intrinsic(_store)
+spread: Callable[[float], Lanes] = intrinsic(_spread)
+where_below: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(_where_below)
+total: Callable[[Lanes], float] = intrinsic(_total)
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

@@ -1,0 +1,1 @@
+"""The steps of `auto`, the method designed for free solvers."""

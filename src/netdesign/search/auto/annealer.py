@@ -1,0 +1,92 @@
+"""The annealing kernel's state, in the solvers' terms."""
+
+import numpy as np
+
+from netdesign.kernels.auto.annealing import Bench, Fleet, Schedule, anneal
+from netdesign.kernels.auto.pieces import Guide, Pieces, Traffic
+from netdesign.kernels.auto.ruin import Ruin
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.distances import distances
+from netdesign.models.paths import Paths
+from netdesign.models.plan import Plan, make_plan
+from netdesign.models.problem import Problem
+
+FIRST_PENALTY, LEAST_PENALTY = 0.3, 0.01
+"""The price of overloading an arc by a mean demand, as a share of `scale`."""
+
+
+def _new_pieces(slots: int, longest: int) -> Pieces:
+    whole = np.zeros(slots, np.int64)
+    return Pieces(whole, np.zeros(slots), np.zeros(slots), whole.copy(), np.zeros((slots, longest), np.int32))
+
+
+def _reversed(paths: Paths) -> Paths:
+    """Pieces list their arcs from the destination back."""
+    ends = np.cumsum(paths.hops)
+    mirror = (2 * ends - paths.hops - 1)[paths.owner] - np.arange(len(paths.arcs))
+    return Paths(paths.commodity, paths.hops, paths.arcs[mirror])
+
+
+def make_guide(problem: Problem) -> Guide:
+    graph = problem.graph
+    targets, row = np.unique(graph.destination, return_inverse=True)
+    remaining = distances(problem, graph.unit_cost.min(axis=0), targets, towards=True)
+    return Guide(np.ascontiguousarray(remaining), row, graph.capacity > 0)
+
+
+class Annealer:
+    """Starts from flows that serve all demand; on single paths they may overload arcs.
+
+    Temperatures are given as shares of `scale`, the mean cost that opening one of the start's arcs brings.
+    """
+
+    def __init__(self, problem: Problem, guide: Guide, paths: Paths, share: Floats, promising: Mask) -> None:
+        graph, arcs, count = problem.graph, problem.arc_count, problem.commodity_count
+        self._problem, self._guide = problem, guide._replace(promising=promising)
+        slots = len(paths) if graph.single_path else 2 * len(paths) + arcs
+        longest = min(problem.node_count, 2 * int(paths.hops.max()) + 8)
+        self._pieces, self._best, fresh = (_new_pieces(slots, longest) for _ in range(3))
+        rows = np.arange(len(paths))
+        _reversed(paths).write_to(self._pieces, rows)
+        demand = graph.demand[paths.commodity]
+        self._pieces.commodity[rows], self._pieces.flow[rows] = paths.commodity, share * demand
+        self._pieces.unit_cost[rows] = (costs := paths.costs(problem)) / demand
+
+        used = np.unique(paths.arcs)
+        self.scale = max(float(graph.fixed_cost[used].mean()), 0.05 * float(costs @ share) / len(used), 1e-9)
+        may_change = problem.may_open & ~problem.must_open
+        penalty = np.full(arcs, FIRST_PENALTY * self.scale)
+        self._traffic = Traffic(
+            np.zeros(arcs), np.zeros(arcs, np.int64), graph.fixed_cost * may_change, penalty, np.ones(arcs)
+        )
+        nodes, kept = (problem.node_count, problem.must_open) if problem.variant.balanced else (0, np.zeros(0, bool))
+        self._fleet = Fleet(
+            may_change,
+            kept.copy(),
+            np.zeros(nodes),
+            kept.copy(),
+            np.zeros(nodes),
+            kept.copy(),
+            np.zeros(nodes, np.int64),
+        )
+        self._ruin = Ruin(
+            np.zeros(slots, np.int64), np.zeros(slots, bool), np.zeros(4, np.int64), np.zeros(problem.node_count)
+        )
+        self._bench = Bench(
+            np.zeros(count, np.int64), np.zeros(count), np.zeros(count), fresh, np.zeros(slots, np.int64)
+        )
+        self._cost, self._least = 0.0, np.inf
+
+    def run(self, hot: float, cold: float, work: float, design_share: float, seed: int) -> Plan | None:
+        """Go on from the last state. Returns the best design met, if it is the best since the start."""
+        problem, scale = self._problem, self.scale
+        schedule = Schedule(hot * scale, cold * scale, int(work), design_share, LEAST_PENALTY * scale, seed)
+        state = self._pieces, self._best, self._traffic, self._guide, self._fleet, self._ruin, self._bench
+        change, least = anneal(problem.graph, *state, problem.search, schedule)
+        least, self._cost = self._cost + least, self._cost + change
+        if not least < self._least - 1e-6:
+            return None
+        self._least = least
+        best = self._best
+        paths = _reversed(Paths.from_table(best, best.commodity))
+        return make_plan(problem, paths, best.flow[best.hops > 0] / problem.graph.demand[paths.commodity])

@@ -1,0 +1,76 @@
+"""The annealing steps: each runs cooling cycles from its own kind of start."""
+
+import itertools
+import math
+
+import numpy as np
+
+from netdesign.models.plan import Plan
+from netdesign.models.routing import largest_paths
+from netdesign.search.auto.annealer import Annealer
+from netdesign.search.auto.board import Board, Turns
+
+TURN_WORK = 1e7
+"""About a sixth of a second."""
+WORTH_ROUTING = 1.02
+"""A cycle's design gets its routing LP if it costs at most this multiple of the best."""
+HOT, WARM, COOL, COLD = 0.3, 0.08, 0.02, 0.003
+CYCLE_GROWTH = 1.5
+
+
+def _cycle(board: Board, annealer: Annealer, hot: float, cold: float, work: float, design_share: float) -> Turns:
+    context = board.context
+    turns = math.ceil(work / TURN_WORK)
+    best: Plan | None = None
+    for turn, (first, last) in enumerate(itertools.pairwise(np.geomspace(hot, cold, turns + 1))):
+        if turn:
+            yield True
+        best = annealer.run(first, last, work / turns, design_share, context.new_seed()) or best
+        context.incumbent.offer(best)
+    if best is not None and best.cost <= WORTH_ROUTING * board.best.cost:
+        board.report_rerouted(best)
+    yield True
+
+
+def _from(board: Board, plan: Plan) -> Annealer:
+    return Annealer(board.context.problem, board.guide, plan.paths, plan.share, board.promising)
+
+
+def _base_work(board: Board) -> float:
+    """Enough for a few moves on each open arc."""
+    problem = board.context.problem
+    return 100.0 * len(board.best.paths.arcs) * (problem.arc_count / problem.node_count + problem.node_count / 10)
+
+
+def long_cycles(board: Board) -> Turns:
+    """Ever longer cycles from the best design, hot enough to leave it behind."""
+    rng, work = board.context.rng, _base_work(board)
+    yield from _cycle(board, _from(board, board.best), COOL, COLD, work, 0.7)
+    while True:
+        work *= CYCLE_GROWTH
+        hot = HOT * rng.uniform(0.3, 1.0)
+        yield from _cycle(board, _from(board, board.best), hot, COOL / 2, work, 0.6)
+
+
+def short_cycles(board: Board) -> Turns:
+    """Short cycles that keep most of one of the best designs."""
+    rng = board.context.rng
+    while True:
+        hot = math.exp(rng.uniform(math.log(COOL / 2), math.log(WARM)))
+        work = _base_work(board) * rng.uniform(1, 4)
+        yield from _cycle(board, _from(board, board.pool.pick(rng, 3)), hot, COLD, work, 0.4)
+
+
+def single_paths(board: Board) -> Turns:
+    """Turn the dives' designs, whose flow is split, into designs with one path a commodity."""
+    rng, done = board.context.rng, set()
+    while board.split is not board.context:
+        waiting = [plan for plan in board.split_pool.ranked() if plan.cost not in done and plan.cost < board.best.cost]
+        if not waiting:
+            yield False
+            continue
+        plan = waiting[int(rng.exponential(5)) % len(waiting)]
+        done.add(plan.cost)
+        paths = largest_paths(plan.paths, plan.share)
+        annealer = Annealer(board.context.problem, board.guide, paths, np.ones(len(paths)), board.promising)
+        yield from _cycle(board, annealer, COOL, COLD, 2 * _base_work(board), 0.2)
