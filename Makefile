@@ -8,14 +8,31 @@ ARGS ?=
 BIN := $(abspath $(VENV))/bin
 READY := $(VENV)/.ready
 PIPELINE := "$(BIN)/python" -m netdesign.cli.pipeline
+SNAKEMAKE = "$(BIN)/snakemake" --cores $(CORES) --quiet rules host reason --keep-going
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo study install lint test test-full clean-kernels
+.PHONY: demo study paper benchmark partial publish results install lint test test-full clean-kernels
 
-demo: study
+# The table is shown afterwards, so that it also appears when there is nothing left to do.
+demo: $(READY)
+	NETDESIGN_NO_SUMMARY=1 $(SNAKEMAKE) --configfile "$(CONFIG)" $(ARGS)
+	@$(PIPELINE) show . "$(CONFIG)"
 
 study: $(READY)
-	"$(BIN)/snakemake" --cores $(CORES) --configfile "$(CONFIG)" --quiet rules $(ARGS)
+	$(SNAKEMAKE) --configfile "$(CONFIG)" $(ARGS)
+
+paper: $(READY)
+	$(SNAKEMAKE) --configfile config/paper.yaml $(ARGS)
+
+benchmark: $(READY)
+	$(SNAKEMAKE) --configfile config/auto.yaml $(ARGS)
+
+# CONFIG may also be runs/NAME/config.json, which holds the changes made with --config.
+partial publish: $(READY)
+	$(PIPELINE) $@ . "$(CONFIG)"
+
+results: $(READY)
+	$(PIPELINE) rebuild .
 
 install: $(READY)
 
@@ -23,6 +40,7 @@ $(READY): envs/requirements.txt pyproject.toml
 	"$(PYTHON)" -m venv "$(VENV)"
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --requirement envs/requirements.txt
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	"$(BIN)/python" -m netdesign.run.warm_up
 	touch "$@"
 
 lint: $(READY)

@@ -14,14 +14,19 @@ plan = Workflow(config, workflow.basedir)
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/tables.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        plan.tables,
+        rules.report.output,
     localrule: True
 
 
 onstart:
     plan.start(workflow.resource_settings.cores)
+
+
+onsuccess:
+    plan.finish()

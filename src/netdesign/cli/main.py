@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Sequence
 
 from netdesign import __version__
-from netdesign.cli import fetch, generate, info, methods, solve, verify
+from netdesign.cli import compare, convert, export, fetch, generate, info, methods, report, solve, verify
 from netdesign.cli.shared import guarded
 
-_COMMANDS = (solve, verify, info, methods, fetch, generate)
+_COMMANDS = (solve, verify, report, compare, export, convert, info, methods, fetch, generate)
 _EXIT_CODES = (
     "exit codes: 0 done; 1 a violation or an internal fault; 2 bad input or usage; "
     "3 proved infeasible; 4 no design within the limit; 130 interrupted"

@@ -3,10 +3,11 @@
 import argparse
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netdesign.cli.shared import Exit, guarded, stop_on_signals
+from netdesign.cli.shared import Exit, guarded, say, stop_on_signals
 
 if TYPE_CHECKING:
     from netdesign.study.plan import Study
@@ -55,7 +56,48 @@ def table(root: str, config: str, name: str) -> None:
     write_tables(experiment, records, study.published, study.folder / "tables")
 
 
-_JOBS = {job.__name__: job for job in (fetch, generate, stage, verify, table)}
+def page(root: str, config: str) -> None:
+    from netdesign.study.archive import present_records
+    from netdesign.study.page import write_page
+
+    study = _study(root, config)
+    write_page(study, present_records(study), study.folder)
+
+
+def partial(root: str, config: str) -> None:
+    """Tables of the runs that are done so far."""
+    from netdesign.study.archive import present_records, write_outputs
+
+    study = _study(root, config)
+    write_outputs(study, present_records(study), study.folder / "partial")
+    say(f"Wrote {study.folder / 'partial'}")
+
+
+def show(root: str, config: str) -> None:
+    from netdesign.study.workflow import gap_tables
+
+    say(gap_tables(_study(root, config)))
+
+
+def publish(root: str, config: str, archive: str = "results") -> None:
+    from netdesign.study.archive import publish
+
+    study = _study(root, config)
+    publish(study, Path(archive))
+    say(f"Wrote {Path(archive, study.name)}")
+
+
+def rebuild(root: str, archive: str = "results") -> int:
+    from netdesign.study.archive import check_and_rebuild
+
+    faults = list(check_and_rebuild(Path(root), Path(archive)))
+    designs = len(list(Path(archive).glob("designs/*/*")))
+    say("\n".join(faults) or f"Verified {designs} designs, and rebuilt the tables in {archive} from the run records.")
+    return Exit.FAULT if faults else Exit.OK
+
+
+_ALL: list[Callable[..., int | None]] = [fetch, generate, stage, verify, table, page, partial, show, publish, rebuild]
+_JOBS = {job.__name__: job for job in _ALL}
 
 
 def main() -> int:

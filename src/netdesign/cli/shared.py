@@ -48,7 +48,7 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
         "instance", type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, .dow, .std or .dat"
     )
     group = parser.add_argument_group("for files that can be read in two ways")
-    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
+    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, where a file does not show it")
     group.add_argument("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1251")
 
 

@@ -126,10 +126,14 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def write_folder(tables: Sequence[Output], folder: Path) -> None:
-    """No file is replaced until all are written. Excel needs the byte-order mark to see UTF-8."""
     make_folder(folder)
+    write_files({folder / f"{table.name}.csv": table for table in tables})
+
+
+def write_files(tables: dict[Path, Output]) -> None:
+    """No file is replaced until all are written. Excel needs the byte-order mark to see UTF-8."""
     with ExitStack() as drafts:
-        for table in tables:
+        for path, table in tables.items():
             text = as_csv(table.header, table.rows)
-            draft = drafts.enter_context(atomic(folder / f"{table.name}.csv"))
+            draft = drafts.enter_context(atomic(path))
             draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", errors="replace")

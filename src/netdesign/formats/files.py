@@ -37,7 +37,7 @@ def plain_suffix(path: Path) -> str:
 
 
 def _beside(path: Path) -> Path:
-    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part{path.suffix.lower()[:10]}")
 
 
 def _check_target(path: Path) -> None:

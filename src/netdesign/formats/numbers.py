@@ -39,6 +39,7 @@ def _readings(text: str) -> dict[str, float]:
 class NumberReader:
     """Reads the numbers of one file, whose clear ones settle what `1,234` and `1.234` mean.
 
+    The stated `decimal` mark serves where they do not, so one option suits a folder whose files differ.
     With `point_is_usual`, as in files that programs write, `1.234` is a decimal unless some number says otherwise.
     """
 
@@ -58,14 +59,12 @@ class NumberReader:
         readings = _readings(cell)
         if not readings:
             raise InputError(f"{place}: {shortened(cell)!r} is not a number" if cell else f"{place}: the cell is empty")
-        if self._stated is not None:
-            if self._stated not in readings:
-                raise InputError(f"{place}: {cell!r} is not a number with the decimal mark {self._stated!r}")
-            return readings[self._stated]
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
         if len(self._shown) == 1:
             return readings[next(iter(self._shown))]
+        if self._stated is not None:
+            return readings[self._stated]
         if not self._shown and self._point_is_usual and "," not in cell:
             return readings["."]
         raise InputError(

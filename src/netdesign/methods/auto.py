@@ -40,10 +40,10 @@ def search(context: Context, parts: Parts, diving: Diving) -> None:
     steps = [
         Step("annealing", long_cycles(board), annealing),
         Step("bound", lagrangian_bound(board), 1.0 if sparse else 3.0),
-        Step("dives", dives(board, diving), parts.dives * (0.3 if sparse or single else 1.0)),
+        Step("dives", dives(board, diving), parts.dives * (0.3 if sparse else 0.6 if single else 1.0)),
         Step("single paths", single_paths(board), parts.dives * 0.5),
         Step("reheating", short_cycles(board), annealing, debt=0.3),
-        Step("recombination", recombination(board), parts.recombination * 0.3, debt=0.5),
+        Step("recombination", recombination(board), parts.recombination * (0.15 if single else 0.3), debt=0.5),
         Step("regions", regions(board), parts.regions * 0.1, debt=1.0),
         Step("proof", proof(board), parts.proof * (3.0 if context.workers > 1 else 0.7), debt=0.3),
     ]

@@ -15,6 +15,8 @@ from netdesign.problem.variant import Variant
 
 TYPICAL_OBJECTIVE = 1e5
 """Costs are scaled towards this total, far from the solvers' absolute tolerances and from their infinity."""
+DEAREST = 1e14
+"""A cost that prices an arc out is cut to this. Bounds stay valid, and the verifier adds up the true costs."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,9 @@ def prepare(network: Network, variant: Variant) -> Problem:
         variant.single_path,
     )
     cost_unit = _power_of_two(_objective_estimate(graph) / TYPICAL_OBJECTIVE)
-    graph = graph._replace(unit_cost=graph.unit_cost / cost_unit, fixed_cost=graph.fixed_cost / cost_unit)
+    graph = graph._replace(
+        unit_cost=_scaled(graph.unit_cost, cost_unit), fixed_cost=_scaled(graph.fixed_cost, cost_unit)
+    )
     return Problem(variant, graph, must_open, may_open | must_open, nodes, commodities, cost_unit, flow_unit)
 
 
@@ -126,6 +130,10 @@ def plain_prices(toll: Floats, commodity_count: int) -> Prices:
     return Prices(toll, no_fees, np.zeros(0, np.int64), np.zeros(0), np.full(commodity_count, np.inf))
 
 
+def _scaled(cost: Floats, unit: float) -> Floats:
+    return np.where(np.isinf(cost), np.inf, np.minimum(cost / unit, DEAREST))
+
+
 def _power_of_two(value: float) -> float:
     """Scaling by a power of two loses no digits."""
     return 2.0 ** round(math.log2(max(value, 1e-200)))
@@ -142,4 +150,5 @@ def _objective_estimate(graph: Graph) -> float:
     costs = np.concatenate([graph.fixed_cost, graph.unit_cost.ravel()])
     positive = costs[(costs > 0) & np.isfinite(costs)]
     typical = float(np.median(positive)) if len(positive) else 1.0
-    return max(float(cost[np.isfinite(cost)].sum()), 1e-2 * typical)
+    estimate = float(cost[np.isfinite(cost)].sum())
+    return max(estimate, 1e-5 * typical) if estimate > 0 else typical

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from netdesign.methods import METHODS
 from netdesign.methods.recipe import Method
 from netdesign.models.context import Context
 from netdesign.models.incumbent import Incumbent
@@ -13,6 +14,7 @@ from netdesign.models.problem import prepare
 from netdesign.models.routing import negotiate_paths
 from netdesign.problem.network import Network
 from netdesign.problem.variant import Variant
+from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
 
 
@@ -47,3 +49,8 @@ def load_kernels(method: Method, backend: Backend, on_compile: Callable[[], None
         context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
         if method.warm_up is not None:
             method.warm_up(context)
+
+
+if __name__ == "__main__":  # `make install` compiles everything ahead
+    for each in METHODS.values():
+        load_kernels(each, load_backend("highs"), lambda: None)

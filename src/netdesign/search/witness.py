@@ -1,6 +1,7 @@
 """Simple proofs that no design exists, told in the user's names."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -25,7 +26,14 @@ def listing(names: Iterable[str]) -> str:
 
 def simple_witness(network: Network, problem: Problem) -> str | None:
     """A reason that takes no LP to find."""
-    return _without_path(network, problem) or _overfull_node(network, problem) or _unbalanceable(network, problem)
+    # The reasons that hold in every variant come first: another variant would not help against them.
+    split = replace(problem, graph=problem.graph._replace(single_path=False))
+    return (
+        _without_path(network, split)
+        or _overfull_node(network, problem)
+        or (problem.graph.single_path and _without_path(network, problem))
+        or _unbalanceable(network, problem)
+    )
 
 
 def _connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:

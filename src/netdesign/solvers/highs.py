@@ -78,7 +78,7 @@ def linear_program(threads: int = 1) -> HighsProgram:
     return HighsProgram(threads)
 
 
-def load(mip: Mip, threads: int = 1) -> Any:
+def _load(mip: Mip, threads: int = 1) -> Any:
     """A highspy model that holds `mip`."""
     highs = _new(threads)
     columns = len(mip.cost)
@@ -89,7 +89,7 @@ def load(mip: Mip, threads: int = 1) -> Any:
 
 
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:
-    highs = load(mip, options.threads)
+    highs = _load(mip, options.threads)
     _configure(highs, options)
     _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -119,7 +119,14 @@ def _configure(highs: Any, options: MipOptions) -> None:
     if options.light:
         for name in _COSTLY_HEURISTICS:
             highs.setOptionValue(name, False)
-    if options.start is not None:
-        highs.setSolution(len(options.start), np.arange(len(options.start), dtype=np.int32), options.start)
     if (on_solution := options.on_solution) is not None:
         highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+
+
+def write_model(mip: Mip, column_names: list[str], path: str) -> None:
+    """The path's suffix, `.mps` or `.lp`, gives the format."""
+    highs = _load(mip)
+    for column, name in enumerate(column_names):
+        highs.passColName(column, name)
+    if highs.writeModel(path) == highspy.HighsStatus.kError:
+        raise OSError(0, "HiGHS could not write the model")

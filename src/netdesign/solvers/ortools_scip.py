@@ -16,6 +16,4 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
     if options.light:
         settings += ["presolving/maxrestarts = 0", "separating/maxroundsroot = 5"]
     solver.SetSolverSpecificParametersAsString("\n".join(settings))
-    if options.start is not None:
-        solver.SetHint(solver.variables(), options.start.tolist())
     return run_mip(solver, options)

@@ -64,14 +64,13 @@ class Mip:
 class MipOptions:
     """Only solutions that cost at most `cutoff` count.
 
-    A back end ignores what its library lacks among the fields from `start` on. `light` asks for
+    A back end ignores what its library lacks among the fields from `node_limit` on. `light` asks for
     little effort on heuristics, which suits the many small MIPs of a search.
     """
 
     seconds: float = math.inf
     cutoff: float = math.inf
     gap: float = 1e-7
-    start: Floats | None = None
     node_limit: int | None = None
     light: bool = False
     threads: int = 1

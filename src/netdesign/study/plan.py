@@ -95,7 +95,7 @@ class Study:
         return {(job.instance.name, job.key): job for run in self.runs.values() for job in run.jobs}
 
     def job_path(self, job: Job) -> Path:
-        return self.stages / job.instance.name / f"{job.key}.{job.stage}.json"
+        return Path(self.stages, job.instance.name, f"{job.key}.{job.stage}.json")
 
     def result_path(self, run: Run) -> Path:
         return self.folder / "results" / f"{run.name}.json"

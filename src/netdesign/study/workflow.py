@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -21,6 +22,19 @@ OVERHEAD_SECONDS = 3
 """Starting a job and reading its files, roughly."""
 
 
+def gap_tables(study: Study) -> str:
+    """The finished tables, in full if they are short and else their means, and where they are."""
+    parts = []
+    for name in study.experiments:
+        if (path := study.folder / "tables" / f"{name}.md").exists():
+            text = path.read_text(encoding="utf-8")
+            parts.append(text if text.count("\n") < 100 else text.partition("## Objectives")[0])
+            parts.append(f"The gap table is in {path}, and beside it as CSV and LaTeX.\n")
+    if (page := study.folder / "report.html").exists():
+        parts.append(f"The report with the figures is {page}.")
+    return "\n".join(parts)
+
+
 class Workflow:
     """The methods that take `wildcards` are the rules' input, parameter and resource functions."""
 
@@ -38,6 +52,7 @@ class Workflow:
         self.config_file = str(study.folder / "config.json")
         self.table_suffixes = SUFFIXES
         self.tables = [f"{study.folder}/tables/{name}.md" for name in study.experiments]
+        self.figures = [f"{study.folder}/figures/{name}.svg" for name in study.experiments]
         self.experiment_names = "|".join(map(re.escape, study.experiments))
 
     def start(self, cores: int | None) -> None:
@@ -45,6 +60,10 @@ class Workflow:
         make_folder(self.study.folder)
         write_text(Path(self.config_file), json.dumps(self.study.config, indent=1) + "\n")
         print(self.estimate(cores), file=sys.stderr)
+
+    def finish(self) -> None:
+        if not os.environ.get("NETDESIGN_NO_SUMMARY"):
+            print(gap_tables(self.study))
 
     def estimate(self, cores: int | None) -> str:
         study = self.study

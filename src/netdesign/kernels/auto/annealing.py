@@ -11,7 +11,7 @@ from netdesign.kernels.dijkstra import Search
 from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inlined, inner, kernel
 
-PENALTY_PERIOD, PENALTY_RISE, PENALTY_FALL = 100, 1.05, 0.97
+PENALTY_PERIOD, PENALTY_RISE, PENALTY_FALL = 40, 1.05, 0.97
 """After this many moves each overloaded arc gets dearer or, if there is none, all get cheaper."""
 LARGE_RUIN, DETOUR_KEPT = 25, 0.8
 """A move of this many pieces gives up early, assuming that the pieces still out keep this share of their detours."""

@@ -5,7 +5,7 @@ import numpy as np
 from netdesign.kernels.auto.annealing import Bench, Fleet, Schedule, anneal
 from netdesign.kernels.auto.pieces import Guide, Pieces, Traffic
 from netdesign.kernels.auto.ruin import Ruin
-from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.graph import ROUNDING, Floats, Mask
 from netdesign.models.distances import distances
 from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan, make_plan
@@ -13,6 +13,7 @@ from netdesign.models.problem import Problem
 
 FIRST_PENALTY, LEAST_PENALTY = 0.3, 0.01
 """The price of overloading an arc by a mean demand, as a share of `scale`."""
+TIGHTENING = 3.0
 
 
 def _new_pieces(slots: int, longest: int) -> Pieces:
@@ -76,6 +77,12 @@ class Annealer:
             np.zeros(count, np.int64), np.zeros(count), np.zeros(count), fresh, np.zeros(slots, np.int64)
         )
         self._cost, self._least = 0.0, np.inf
+
+    def tighten(self) -> bool:
+        """If the last state overloads an arc, make all overload much dearer; returns whether it does."""
+        overloaded = bool((self._traffic.load > self._problem.graph.capacity * ROUNDING).any())
+        self._traffic.penalty[:] *= TIGHTENING if overloaded else 1.0
+        return overloaded
 
     def run(self, hot: float, cold: float, work: float, design_share: float, seed: int) -> Plan | None:
         """Go on from the last state. Returns the best design met, if it is the best since the start."""

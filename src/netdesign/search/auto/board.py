@@ -43,7 +43,7 @@ class Root:
 
 
 class Board:
-    """Dives and routing LPs split flow. For single paths they work on that relaxed problem, `split`, with its own pool."""
+    """Dives and routing LPs split flow. For single paths that is a relaxed problem, `split`, with its own pool."""
 
     def __init__(self, context: Context) -> None:
         problem = context.problem

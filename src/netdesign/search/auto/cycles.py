@@ -16,6 +16,10 @@ WORTH_ROUTING = 1.02
 """A cycle's design gets its routing LP if it costs at most this multiple of the best."""
 HOT, WARM, COOL, COLD = 0.3, 0.08, 0.02, 0.003
 CYCLE_GROWTH = 1.5
+REPAIRS = 5
+"""A cycle that ends with an overload gets up to this many short extensions at higher penalties."""
+REHEAT_WORK, SINGLE_WORK = 4.0, 5.0
+"""The length of these cycles, as multiples of the base work."""
 
 
 def _cycle(board: Board, annealer: Annealer, hot: float, cold: float, work: float, design_share: float) -> Turns:
@@ -27,6 +31,9 @@ def _cycle(board: Board, annealer: Annealer, hot: float, cold: float, work: floa
             yield True
         best = annealer.run(first, last, work / turns, design_share, context.new_seed()) or best
         context.incumbent.offer(best)
+    for _ in range(REPAIRS):
+        if annealer.tighten():
+            best = annealer.run(cold, cold, min(work / 8, TURN_WORK / 2), design_share, context.new_seed()) or best
     if best is not None and best.cost <= WORTH_ROUTING * board.best.cost:
         board.report_rerouted(best)
     yield True
@@ -57,7 +64,7 @@ def short_cycles(board: Board) -> Turns:
     rng = board.context.rng
     while True:
         hot = math.exp(rng.uniform(math.log(COOL / 2), math.log(WARM)))
-        work = _base_work(board) * rng.uniform(1, 4)
+        work = _base_work(board) * REHEAT_WORK * rng.uniform(0.4, 1.6)
         yield from _cycle(board, _from(board, board.pool.pick(rng, 3)), hot, COLD, work, 0.4)
 
 
@@ -73,4 +80,4 @@ def single_paths(board: Board) -> Turns:
         done.add(plan.cost)
         paths = largest_paths(plan.paths, plan.share)
         annealer = Annealer(board.context.problem, board.guide, paths, np.ones(len(paths)), board.promising)
-        yield from _cycle(board, annealer, COOL, COLD, 2 * _base_work(board), 0.2)
+        yield from _cycle(board, annealer, COOL, COLD, SINGLE_WORK * _base_work(board), 0.2)

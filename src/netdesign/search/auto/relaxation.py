@@ -16,7 +16,8 @@ KNAPSACK_TOLERANCE = 1e-3
 """As a share of the arc's fixed cost."""
 DEMAND_EXPONENT = 1.0
 """A commodity's steps are divided by this power of its demand, so that small ones keep up with large ones."""
-BALANCE_WEIGHT = 16.0
+BALANCE_WEIGHT = 0.5
+"""The same factor for the balance rows. From about 4 on, their multipliers overshoot and the ascent can stall."""
 
 
 class Estimate(NamedTuple):

@@ -1,0 +1,48 @@
+"""Write a design as CSV or xlsx, or the model as MPS or LP for another solver."""
+
+import argparse
+from pathlib import Path
+
+from netdesign.cli.shared import VARIANTS, Exit, add_instance, read_instance, refuse_to_overwrite, say
+from netdesign.problem.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("result", type=Path, nargs="?", metavar="RESULT.json", help="not needed for a model")
+    outputs = "a design: .xlsx, .csv, or a folder for CSV files; a model: .mps or .lp"
+    parser.add_argument("--output", "-o", type=Path, required=True, metavar="PATH", help=outputs)
+    parser.add_argument("--variant", choices=VARIANTS, help="of a model; default: the result's, or else splittable")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.formats.csv_folder import write_files
+    from netdesign.formats.files import atomic
+    from netdesign.formats.instance import write_tables
+    from netdesign.formats.result_json import read_result
+    from netdesign.formats.to_sheets import design_tables
+    from netdesign.problem.variant import Variant
+
+    output: Path = arguments.output
+    suffix = "" if output.is_dir() else output.suffix.lower()
+    if suffix not in ("", ".csv", ".xlsx", ".mps", ".lp"):
+        raise InputError(f"{output}: unknown format; use .xlsx, .csv or a folder for a design, .mps or .lp for a model")
+    refuse_to_overwrite(output, arguments.instance, arguments.result)
+    network = read_instance(arguments)
+    result = None if arguments.result is None else read_result(arguments.result)
+    written = [output]
+    if suffix in (".mps", ".lp"):
+        from netdesign.models.export import export_model
+
+        with atomic(output) as draft:
+            export_model(network, Variant(arguments.variant or (result.variant if result else "splittable")), draft)
+    elif result is None:
+        raise InputError(f"{output}: a design needs a RESULT.json; `netdesign convert` writes the instance itself")
+    elif suffix == ".csv":  # a CSV file holds one table, so the routes go beside the links
+        _, links, routes = design_tables(network, result)
+        written.append(output.with_stem(f"{output.stem}-routes"))
+        write_files(dict(zip(written, (links, routes), strict=True)))
+    else:
+        write_tables(design_tables(network, result), output)
+    say(f"Wrote {' and '.join(map(str, written))}")
+    return Exit.OK

@@ -1,0 +1,27 @@
+"""Write one offline HTML page that shows a design."""
+
+import argparse
+from pathlib import Path
+
+from netdesign.cli.shared import Exit, add_instance, read_instance, refuse_to_overwrite, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("result", type=Path, metavar="RESULT.json")
+    parser.add_argument(
+        "--output", "-o", type=Path, default=Path("report.html"), metavar="PAGE.html", help="default: %(default)s"
+    )
+    parser.add_argument("--title", help="default: the instance's name")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.formats.files import write_text
+    from netdesign.formats.result_json import read_result
+    from netdesign.report.design_page import design_page
+
+    refuse_to_overwrite(arguments.output, arguments.instance, arguments.result)
+    network, result = read_instance(arguments), read_result(arguments.result)
+    write_text(arguments.output, design_page(network, result, arguments.title or arguments.instance.resolve().name))
+    say(f"Wrote {arguments.output}")
+    return Exit.OK

@@ -1,0 +1,87 @@
+"""What differs between two results."""
+
+from collections.abc import Iterator
+
+from netdesign.problem.links import LinkKey, link_key
+from netdesign.problem.network import label
+from netdesign.problem.result import Link, Result
+from netdesign.report.words import money
+
+
+def _links(result: Result, by_name: bool) -> dict[LinkKey, Link]:
+    """A result from another program has no names, so then positions must do."""
+    if by_name:
+        return {link_key(link): link for link in result.links}
+    loads = result.design.loads() if result.design else {}
+    return {("", "", "", arc): Link(arc, "", "", "", 0, 0.0, load) for arc, load in loads.items()}
+
+
+def _name(link: Link) -> str:
+    if not link.start:
+        return f"arc {link.arc}"
+    return label(link.start, link.end, link.name) + (f" (parallel arc {link.twin + 1})" if link.twin else "")
+
+
+def _differs(before: float, after: float) -> bool:
+    return abs(after - before) > 1e-7 * max(abs(before), abs(after))
+
+
+def _change(before: float | None, after: float | None) -> str:
+    if before is None or after is None or not _differs(before, after):
+        return ""
+    percent = f" ({after / before - 1:+.2%})" if before else ""
+    return f"{'+' if after > before else '-'}{money(abs(after - before))}{percent}"
+
+
+def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> Iterator[str]:
+    rows = [
+        ("", *names, "change"),
+        ("variant", first.variant, second.variant, ""),
+        ("status", first.status, second.status, ""),
+    ]
+    for title in ("total cost", "fixed cost", "flow cost", "lower bound"):
+        values = [
+            getattr(result, title.replace("total cost", "objective").replace(" ", "_")) for result in (first, second)
+        ]
+        shown = ["-" if value is None else money(value) for value in values]
+        rows.append((title, shown[0], shown[1], _change(*values)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for title, *cells, change in rows:
+        yield "  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), change]).rstrip()
+    if first.design is None or second.design is None:
+        yield from (
+            f"\n{name} has no design: {result.reason or result.status}"
+            for name, result in zip(names, (first, second), strict=True)
+            if result.design is None
+        )
+        return
+
+    by_name = all(result.links or not result.open_arcs for result in (first, second))
+    old, new = _links(first, by_name), _links(second, by_name)
+    kept = [(old[key], link) for key, link in new.items() if key in old]
+
+    def details(link: Link) -> str:
+        return (
+            f"{_name(link)}: "
+            + (f"fixed cost {money(link.fixed_cost)}, " if by_name else "")
+            + f"load {money(link.load)}"
+        )
+
+    groups = {
+        "Opened": [details(link) for key, link in new.items() if key not in old],
+        "Closed": [details(link) for key, link in old.items() if key not in new],
+        "Fixed cost changed": [
+            f"{_name(b)}: {money(a.fixed_cost)} to {money(b.fixed_cost)}"
+            for a, b in kept
+            if _differs(a.fixed_cost, b.fixed_cost)
+        ],
+        "Load changed": [
+            f"{_name(b)}: {money(a.load)} to {money(b.load)}" for a, b in kept if _differs(a.load, b.load)
+        ],
+    }
+    if not any(groups.values()):
+        yield "\nThe same links are open, with the same loads."
+    for title, lines in groups.items():
+        if lines:
+            yield f"\n{title} ({len(lines)}):"
+            yield from (f"  {line}" for line in lines)

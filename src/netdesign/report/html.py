@@ -1,0 +1,19 @@
+"""Fills the page templates. Everything that comes from a user is escaped."""
+
+from typing import Any
+
+import jinja2
+
+from netdesign.report.words import money
+
+
+def render(template: str, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("netdesign.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["money"] = money
+    return environment.get_template(template).render(**values)

@@ -1,0 +1,126 @@
+import csv
+import os
+import pty
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import highspy
+import openpyxl
+import pytest
+
+import netdesign
+from tests.helpers import CASES, ROOT, VARIANTS, command, read_case, solve_here
+
+PLAIN = CASES / "plain"
+
+
+def test_help_imports_no_heavy_library():
+    code = "import sys, netdesign.cli.main as cli; cli.build_parser(); print({'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "instances/parcels", tmp_path / "instances/parcels")
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    steps = [step.partition("\n") for block in blocks for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]]
+    assert len(steps) >= 6
+    for line, _, shown in steps:
+        if not line.startswith("netdesign"):
+            subprocess.run(line, shell=True, check=True)
+            continue
+        done = command(*shlex.split(line)[1:])
+        assert done.code == 0, done.err
+        assert [
+            text for text in shown.splitlines() if text not in done.out and not re.search(r"\d s\)|\.\.\.", text)
+        ] == []
+
+
+def test_infeasible_exits_with_3_and_says_why(tmp_path):
+    done = command("solve", CASES / "cut-too-small", "--threads", 1, "--output", tmp_path / "result.json")
+    assert done.code == 3
+    assert "Lyon must receive 55" in done.err
+    assert command("report", CASES / "cut-too-small", tmp_path / "result.json", "-o", tmp_path / "page.html").code == 0
+    assert "Lyon must receive 55" in (tmp_path / "page.html").read_text()
+
+
+def test_an_infeasible_benchmark_instance_exits_with_3(canad):
+    assert command("solve", canad("r01.7"), "--threads", 1).code == 3
+
+
+def test_no_design_exits_with_4(monkeypatch):
+    monkeypatch.setattr("netdesign.run.supervisor.GRACE_SECONDS", 0.0)
+    done = command("solve", PLAIN, "--threads", 1, "--time-limit", 0.001)
+    assert done.code == 4
+    assert "none was ruled out" in done.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--output", "no/such/folder/result.json"], "does not exist"),
+        (["--output", "."], "it is a folder"),
+        (["--output", PLAIN / "arcs.csv"], "an input of the command"),
+        (["--method", "autp"], "Did you mean 'auto'"),
+        (["--set", "dives"], "NAME=VALUE"),
+        (["--time-limit", "nan"], "positive number"),
+        (["--start", "missing.json"], "cannot be read"),
+        (["--encoding", "klingon"], "unknown encoding"),
+    ],
+)
+def test_bad_usage_is_refused_before_the_solve(monkeypatch, arguments, words):
+    monkeypatch.setattr("netdesign.run.solve.run_stages", None)
+    done = command("solve", PLAIN, *arguments)
+    assert done.code == 2
+    assert words in done.err
+
+
+def test_a_terminal_gets_one_live_line():
+    reader, terminal = pty.openpty()
+    subprocess.run([sys.executable, "-m", "netdesign", "solve", PLAIN, "--threads", "1"], stderr=terminal, check=True)
+    shown = os.read(reader, 10**5).decode()
+    assert re.search(r"\r +[\d.]+ s  best 2,458  bound 2,458  gap 0.00%", shown)
+    assert shown.count("\n") == 1
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_an_exported_model_has_the_optimum_in_the_user_s_units(tmp_path, suffix):
+    for variant, optimum in zip(VARIANTS, (2458, 2645, 3250), strict=True):
+        assert command("export", PLAIN, "--variant", variant, "--output", tmp_path / f"model{suffix}").code == 0
+        highs = highspy.Highs()
+        highs.setOptionValue("threads", 1)
+        highs.readModel(str(tmp_path / f"model{suffix}"))
+        highs.run()
+        assert highs.getObjectiveValue() == pytest.approx(optimum)
+
+
+def test_names_stay_text_in_exported_sheets(tmp_path):
+    network = replace(read_case("plain"), node_names=("=1+1", "@SUM(A1)", "-2"))
+    netdesign.write(network, tmp_path / "network")
+    netdesign.write_result(solve_here(network), tmp_path / "result.json")
+    for name in ("design.xlsx", "design.csv", "design"):
+        assert command("export", tmp_path / "network", tmp_path / "result.json", "--output", tmp_path / name).code == 0
+    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "design.xlsx") for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+    for path in (tmp_path / "design.csv", tmp_path / "design-routes.csv", tmp_path / "design/routes.csv"):
+        texts = [cell for row in csv.reader(path.read_text().splitlines()) for cell in row]
+        assert "'=1+1" in texts
+        assert not any(text.startswith(("=", "@", "-")) for text in texts)
+
+
+def test_convert_refuses_to_lose_a_status(tmp_path):
+    netdesign.write(replace(read_case("plain"), status=[1, 0, 0, 0, 0, 0]), tmp_path / "network.xlsx")
+    done = command("convert", tmp_path / "network.xlsx", tmp_path / "network.dow")
+    assert done.code == 2
+    assert "status" in done.err
+    assert not (tmp_path / "network.dow").exists()
+
+
+def test_a_start_is_never_made_worse():
+    network = read_case("plain")
+    result = netdesign.solve(network, method="slope-scaling", threads=1, iterations=1, start=solve_here(network))
+    assert (result.objective, result.found_by) == (2458, "start")

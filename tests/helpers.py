@@ -1,0 +1,101 @@
+"""Small networks, and ways to run the solver in the test's own process."""
+
+import contextlib
+import io
+import signal
+import warnings
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+import netdesign
+from netdesign.cli.main import main
+from netdesign.models.context import Context, Deadline
+from netdesign.models.incumbent import Incumbent, InfeasibleError
+from netdesign.models.problem import prepare
+from netdesign.run.ledger import Ledger
+from netdesign.run.orders import Job, StageOrder
+from netdesign.run.settings import check_settings
+from netdesign.run.worker import run_stage
+from netdesign.solvers import load_backend
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests/cases"
+VARIANTS = ("splittable", "unsplittable", "balanced")
+
+
+def network_of(arcs, demands, **more):
+    """Arcs are (tail, head, fixed cost, unit cost, capacity); demands are (origin, destination, demand)."""
+    tail, head, fixed_cost, unit_cost, capacity = np.array(arcs, float).T
+    origin, destination, demand = np.array(demands, float).reshape(-1, 3).T
+    fields = {"tail": tail, "head": head, "fixed_cost": fixed_cost, "unit_cost": unit_cost, "capacity": capacity}
+    fields |= {"origin": origin, "destination": destination, "demand": demand}
+    return netdesign.Network(node_count=int(max(*tail, *head, *origin, *destination)) + 1, **(fields | more))
+
+
+def tiny_network(seed):
+    """Four nodes on a ring, with four chords. Odd seeds have costs per commodity; every fourth has arcs' statuses."""
+    rng = np.random.default_rng(seed)
+    ends = [(node, (node + 1) % 4) for node in range(4)] + [tuple(rng.choice(4, 2, replace=False)) for _ in range(4)]
+    arcs = [(*pair, rng.integers(0, 60), rng.integers(0, 6), rng.integers(6, 24)) for pair in ends]
+    demands = [(*rng.choice(4, 2, replace=False), rng.integers(3, 11)) for _ in range(3)]
+    more = {}
+    if seed % 2:
+        more["unit_cost"] = np.where(rng.random((8, 3)) < 0.05, np.inf, rng.integers(0, 6, (8, 3)))
+    if seed % 4 == 2:
+        more["status"] = np.array([0, 0, 0, 0, 0, 0, 1, 2])
+    return network_of(arcs, demands, **more)
+
+
+def read_case(name):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netdesign.InputWarning)
+        return netdesign.read(CASES / name)
+
+
+def context_of(network, variant="splittable", solver="highs", send=lambda *event: None, **more):
+    problem = prepare(network, netdesign.Variant(variant))
+    incumbent = Incumbent(network, problem, send)
+    return Context(problem, load_backend(solver), incumbent, np.random.default_rng(0), **more)
+
+
+def solve_here(
+    network, variant="splittable", method="auto", solver="highs", seconds=20.0, iterations=None, **parameters
+):
+    """What `netdesign.solve` does, without the second or two that a worker takes to start."""
+    settings = check_settings(variant, method, solver, seconds, iterations, 1, 0, parameters)
+    ledger = Ledger(network, settings)
+    handlers = {"design": ledger.add_design, "bound": ledger.add_bound, "step": ledger.enter}
+
+    def send(kind, *payload):
+        ledger.add_note(*payload) if kind == "note" else handlers[kind](0, *payload)
+
+    context = context_of(network, variant, solver, send, iterations=iterations)
+    deadline, support = Deadline.after(seconds), None
+    try:
+        for number, stage in enumerate(settings.method.stages):
+            share = stage.time_share(settings.parameters) * deadline.left
+            order = StageOrder(number, share, deadline.left, ledger.design, ledger.lower_bound, None, support)
+            support = run_stage(Job(network, settings, 0, 0), context, order) or support
+    except InfeasibleError as proof:
+        ledger.add_proof_of_infeasibility(str(proof))
+    result = ledger.result()
+    assert result.design is None or netdesign.verify(network, result).ok
+    assert not any("refused" in note or "in doubt" in note for note in result.notes)
+    return result
+
+
+def command(*arguments):
+    """Run the command line; gives `code`, `out` and `err`."""
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as ending:
+            code = ending.code
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
+    assert "Traceback" not in err.getvalue(), err.getvalue()
+    return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())

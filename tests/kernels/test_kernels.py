@@ -1,0 +1,60 @@
+"""Each kernel against a library or an enumeration."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.pricing import Prices, price
+from netdesign.kernels.tabu import TabuRules, tabu_route
+from netdesign.models.paths import Paths
+from netdesign.models.plan import close_design
+from netdesign.study.generator import Recipe, generate
+from tests.helpers import context_of, network_of, tiny_network
+
+
+def test_pricing_matches_networkx():
+    problem = context_of(generate(Recipe("random", 15, 70, 12))).problem
+    graph, rng = problem.graph, np.random.default_rng(0)
+    toll, fee_arc, fee = rng.uniform(0, 500, 70), rng.integers(70, size=12), rng.uniform(0, 5000, 12)
+    table, cost = new_table(graph), np.zeros(12)
+    price(graph, Prices(toll, np.arange(13), fee_arc, fee, np.full(12, np.inf)), problem.search, table, cost)
+    for commodity, path in enumerate(Paths.from_table(table).to_lists()):
+        length = graph.demand[commodity] * (graph.unit_cost[0] + toll) + fee[commodity] * (
+            np.arange(70) == fee_arc[commodity]
+        )
+        twin = nx.DiGraph()
+        twin.add_weighted_edges_from(zip(graph.tail, graph.head, length, strict=True))
+        expected = nx.dijkstra_path_length(twin, graph.origin[commodity], graph.destination[commodity])
+        assert cost[commodity] == pytest.approx(expected) == length[path].sum()
+
+
+@pytest.mark.parametrize("seed", range(0, 40, 4))
+def test_balancing_matches_enumeration(seed):
+    problem = context_of(tiny_network(seed), "balanced").problem
+    rng = np.random.default_rng(seed)
+    needed, cost = rng.random(8) < 0.3, rng.uniform(-3, 9, 8)
+    designs = [np.array(choice) for choice in itertools.product([False, True], repeat=8)]
+    costs = [
+        cost @ design for design in designs if (design >= needed).all() and not (problem.design_rows @ design).any()
+    ]
+    chosen = close_design(problem, needed, cost)
+    assert (chosen is None) if not costs else cost @ chosen == pytest.approx(min(costs))
+
+
+def test_tabu_search_moves_the_cheaper_detour_once_the_penalty_has_grown():
+    network = network_of([(0, 1, 0, 1, 10), (0, 1, 0, 50, 10)], [(0, 1, 9), (0, 1, 2)])
+    problem = context_of(network, "unsplittable").problem
+    table, both = new_table(problem.graph), np.ones(2, bool)
+
+    def route(is_open, rounds):
+        rules = TabuRules(10 * problem.flow_unit / problem.cost_unit, 1.1, 1.0, rounds)
+        return tabu_route(problem.graph, is_open, rules, 0, problem.search, table)
+
+    # The detour costs 2 * 49 and the overload is 1, so the penalty 10 * 1.1^n wins from n = 24.
+    assert not route(both, 24)
+    assert route(both, 25)
+    assert Paths.from_table(table).to_lists() == [[0], [1]]
+    assert not route(np.array([True, False]), 100)

@@ -1,0 +1,25 @@
+import pytest
+
+import netdesign
+from netdesign.study.generator import Recipe, generate
+from tests.helpers import ROOT, VARIANTS, solve_here
+
+
+@pytest.mark.parametrize(
+    "recipe", [Recipe("random", capacity="tight"), Recipe("map", 15, capacity="tight"), Recipe("large", 60)]
+)
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_feasible_in_every_variant(recipe, variant):
+    assert solve_here(generate(recipe), variant, iterations=1).design is not None
+
+
+def test_the_shape_of_the_large_family():
+    loose, tight = (generate(Recipe("large", 500, 3000, 200, capacity)) for capacity in ("loose", "tight"))
+    assert (loose.node_count, loose.arc_count, loose.commodity_count) == (500, 3000, 200)
+    assert tight.capacity.sum() < loose.capacity.sum() / 2
+    assert loose.fixed_cost.mean() > 3 * loose.demand.mean() * loose.unit_cost.mean()
+
+
+def test_a_seed_gives_the_committed_instance():
+    committed = netdesign.read(ROOT / "instances/demo/own_random_10.dow").checksum
+    assert [generate(Recipe("random", 10, 40, 10, seed=seed)).checksum == committed for seed in (1, 2)] == [True, False]

@@ -1,0 +1,99 @@
+import copy
+
+import pytest
+
+from netdesign import InputError
+from netdesign.study import fingerprint
+from netdesign.study.config import read_config
+from netdesign.study.gaps import mean_table, run_table
+from netdesign.study.plan import Study
+from netdesign.study.tables import sections
+from tests.helpers import ROOT
+
+CONFIG = {"name": "test", "experiments": {"one": {"instances": ["c33", "c35"], "methods": ["capacity-scaling"]}}}
+
+
+def study_with(**changes):
+    config = copy.deepcopy(CONFIG)
+    config["experiments"]["one"] |= changes
+    return Study(config, ROOT)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.yaml")), ids=lambda path: path.name)
+def test_the_committed_configs_are_valid(path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for budget in ("default", "paper"):
+        assert Study(read_config(path) | {"budget": budget}, ROOT).jobs
+
+
+def test_the_paper_has_its_sets_and_fits_a_day():
+    study = Study(read_config(ROOT / "config/paper.yaml"), ROOT)
+    assert [len(experiment.instances) for experiment in study.experiments.values()][:5] == [37, 24, 54, 31, 81]
+    assert sum((1.1 * run.series.time_limit + 10) * run.series.threads for run in study.runs.values()) / 2 < 86400
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"time_limt": 5}, r"config.experiments.one: unknown key 'time_limt'. Did you mean 'time_limit'"),
+        ({"solver": "gurobi"}, "one.solver: 'gurobi' is not one of"),
+        ({"methods": [{"method": "auto", "set": {"dive": 0}}]}, "methods.0: auto has no parameter 'dive'"),
+        ({"methods": ["greedy-mip"]}, "does not solve the splittable"),
+        ({"methods": ["mip", "mip"]}, "used twice"),
+        ({"instances": ["c34"]}, "instances: no benchmark instance is called 'c34'"),
+        ({"published": ["FSM1"]}, "published: no splittable method"),
+    ],
+)
+def test_a_typo_names_its_key(changes, words):
+    with pytest.raises(InputError, match=words):
+        study_with(**changes)
+
+
+def test_changed_solver_code_changes_the_runs_that_use_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(fingerprint, "_PACKAGE", tmp_path)
+
+    def codes_after_writing(path):
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_text(path)
+        return [fingerprint.solver_code.__wrapped__(method) for method in ("auto", "mip")]
+
+    first, second, third, fourth = map(
+        codes_after_writing, ["run/a.py", "report/a.py", "search/auto/a.py", "models/a.py"]
+    )
+    assert first == second
+    assert (third[0] != second[0], third[1] != second[1], fourth[1] != third[1]) == (True, False, True)
+
+
+def test_only_a_user_s_gt_file_gets_the_published_values(tmp_path):
+    (tmp_path / "mine.dow").write_text("")
+    instances = [
+        {"path": str(tmp_path / "mine.dow"), "published_as": "gt_500_2000_050_F_L"},
+        {"generate": {"family": "large"}},
+    ]
+    study = study_with(instances=instances, published=["MIPC"])
+    table = run_table(study.experiments["one"], {}, study.published)
+    assert table["best_known"].fillna(0).tolist() == [3684997, 0] * 2
+    assert table["status"].tolist() == ["missing", "missing", "printed", "not printed"]
+
+
+def test_gaps_sweeps_and_absent_runs():
+    study = study_with(methods=[{"method": "capacity-scaling", "sweep": {"rate": [0.1, 0.2]}}])
+    objectives = {"0.1/c33": 423848 * 1.02, "0.2/c33": 423848 * 1.01, "0.1/c35": 371475}
+    records = {
+        f"one/capacity-scaling_rate{name}": {
+            "status": "feasible",
+            "objective": value,
+            "lower_bound": value / 1.25,
+            "seconds": 2,
+        }
+        for name, value in objectives.items()
+    } | {"one/capacity-scaling_rate0.2/c35": {"status": "failed"}}
+    table = run_table(study.experiments["one"], records, study.published)
+    means = mean_table(table)
+    assert means["kind"].tolist() == ["single run", "single run", "best of a sweep"]
+    assert means["gap_to_best_known"].tolist() == pytest.approx([1, 1, 1])
+    assert means["gap_to_own_bound"].tolist() == pytest.approx([25] * 3)
+    assert (means["seconds"].tolist(), means["matched"].tolist()) == ([2, 2, 4], [1, 0, 0])
+    shown = sections(table)[0].cells
+    assert shown["designs"].tolist() == ["2 of 2", "only 1 of 2", "only 1 of 2"]
+    assert shown["without design"].tolist() == ["", "1 failed", "1 failed"]

@@ -1,0 +1,166 @@
+"""The real Snakemake workflow, in a scratch folder."""
+
+import copy
+import csv
+import gzip
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+import yaml
+
+from netdesign.study.archive import check_and_rebuild, publish
+from netdesign.study.config import read_config
+from netdesign.study.plan import Study
+from tests.helpers import CASES, ROOT
+
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+CONFIG = {
+    "name": "test",
+    "solver": "highs",
+    "experiments": {
+        "one": {"instances": [str(CASES / "plain")], "methods": [{"method": "capacity-scaling", "set": {"M": 4}}]}
+    },
+}
+
+
+def start(folder, config, *arguments, **options):
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    line = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *arguments,
+        "-s",
+        ROOT / "Snakefile",
+        "--configfile",
+        "config.yaml",
+        "-c",
+        "1",
+    ]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    return psutil.Popen(line, cwd=folder, **pipes, **({"env": ENVIRONMENT} | options))
+
+
+def snakemake(folder, config, *arguments, **options):
+    run = start(folder, config, *arguments, **options)
+    output = run.communicate()[0]
+    assert run.returncode == 0, output
+    return output
+
+
+def planned(folder, config, *arguments, **options):
+    """The rules that would run."""
+    lines = snakemake(folder, config, *arguments, "--dry-run", **options).splitlines()
+    return sorted(line.split()[1].rstrip(":") for line in lines if line.startswith(("rule ", "localrule ")))
+
+
+def changed(**changes):
+    config = copy.deepcopy(CONFIG)
+    config["experiments"]["one"] |= changes
+    return config
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
+    output = snakemake(tmp_path, CONFIG)
+    assert "1 runs, 1 to do" in output
+    assert "The gap table is in runs/test/tables/one.md" in output
+    assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
+    assert "data:image/svg+xml" in (tmp_path / "runs/test/report.html").read_text()
+
+    assert planned(tmp_path, CONFIG) == []
+    searching = changed(methods=[{"method": "capacity-scaling", "set": {"M": 3}}])
+    assert planned(tmp_path, searching) == ["all", "report", "search", "table", "verify"]
+    assert planned(tmp_path, searching, "runs/test/results/one/capacity-scaling/plain.json") == ["search", "verify"]
+    more = changed(instances=[str(CASES / "plain"), str(CASES / "thirds")])
+    assert planned(tmp_path, more, "runs/test/tables/one.md") == ["branching", "scaling", "search", "table", "verify"]
+
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "src/netdesign/scaling/capacity.py").open("a") as source:
+        source.write("EDITED = True\n")
+    assert "scaling" in planned(tmp_path, CONFIG, env=ENVIRONMENT | {"PYTHONPATH": str(tmp_path / "src")})
+
+    monkeypatch.chdir(tmp_path)
+    archive = tmp_path / "results"
+    publish(Study(CONFIG, ROOT), archive)
+    shutil.rmtree(archive / "test/tables")
+    assert list(check_and_rebuild(ROOT, archive)) == []
+    assert (archive / "test/tables/one.md").read_text() == (tmp_path / "runs/test/tables/one.md").read_text()
+    design = archive / "designs/splittable/plain.json.gz"
+    design.write_text(json.dumps(json.loads(gzip.decompress(design.read_bytes())) | {"open_arcs": []}))
+    assert "is not open" in next(check_and_rebuild(ROOT, archive))
+
+
+def test_own_methods_are_verified_and_tabulated(tmp_path):
+    for folder in ("examples", "instances/demo"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "cheat.py").write_text(
+        "from netdesign import Design\ndef solve(network, **rest): return Design((), ())"
+    )
+    config = read_config(ROOT / "config/own-method.yaml")
+    config["experiments"]["mine"]["methods"] += [
+        {"label": "cheat", "function": "cheat.py:solve"},
+        {"label": "crash", "command": "false {output}"},
+    ]
+    snakemake(tmp_path, config, "runs/own-method/tables/mine.md")
+    status = {row["method"]: row["status"] for row in rows(tmp_path / "runs/own-method/tables/mine.csv")}
+    expected = {"shortest-paths, best of 2": "feasible", "any-program": "optimal", "cheat": "failed", "crash": "failed"}
+    assert expected.items() <= status.items()
+    assert "the verifier refused" in (tmp_path / "runs/own-method/tables/mine.md").read_text()
+
+
+@pytest.mark.full
+def test_a_killed_study_resumes(tmp_path):
+    run = start(tmp_path, CONFIG)
+    while run.poll() is None and not list(tmp_path.glob("runs/_logs/*/*.branching.log")):
+        time.sleep(0.05)
+    for process in [run, *run.children(recursive=True)]:
+        process.kill()
+    run.communicate()
+    (scaled,) = tmp_path.glob("runs/_stages/*/*")
+    written = scaled.stat().st_mtime_ns
+    snakemake(tmp_path, CONFIG, "runs/test/tables/one.md")
+    assert scaled.stat().st_mtime_ns == written
+    assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
+
+
+@pytest.mark.full
+def test_on_slurm(tmp_path):
+    if not os.environ.get("NETDESIGN_TEST_SLURM"):
+        pytest.skip("submits jobs: set NETDESIGN_TEST_SLURM=1 on a machine with a SLURM of its own")
+    profile = ["--profile", ROOT / "workflow/profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
+    output = snakemake(tmp_path, changed(methods=["mip"]), "runs/test/tables/one.md", *profile)
+    assert "has been submitted with SLURM jobid" in output
+    assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
+
+
+def test_the_ci_workflow_matches_its_schema():
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
+    assert subprocess.run([*check, ROOT / ".github/workflows/ci.yaml"]).returncode == 0
+
+
+@pytest.mark.full
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True)
+    shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NETDESIGN_MIRROR": str(tmp_path)}
+        return subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    assert str(tmp_path) in run("-c", "import netdesign; print(netdesign.__file__)").stdout
+    assert "2,458" in run("-m", "netdesign", "solve", CASES / "plain", "--method", "mip", "-o", "result.json").stdout
+    assert run("-m", "netdesign", "report", CASES / "plain", "result.json").returncode == 0
+    assert "neither C/c33.dow" in run("-m", "netdesign", "fetch", "c33").stderr

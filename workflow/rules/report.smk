@@ -1,0 +1,22 @@
+rule report:
+    input:
+        plan.tables,
+    output:
+        page=f"{plan.folder}/report.html",
+        figures=plan.figures,
+    log:
+        f"{plan.folder}/logs/report.html.log",
+    conda:
+        "../../envs/environment.yaml"
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        command=plan.command,
+        root=plan.root,
+        config=plan.config_file,
+        key=plan.report_key,
+    shell:
+        "{params.command:q} page {params.root:q} {params.config:q} 2>&1 | tee {log:q}"
