@@ -1,4 +1,4 @@
-"""The study: instances, scaling, restricted branch-and-bound, search, verification and tables."""
+# The study: instances, scaling, restricted branch-and-bound, search, verification, tables and report.
 
 from netdesign.study.workflow import Workflow
 

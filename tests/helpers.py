@@ -35,9 +35,12 @@ def network_of(arcs, demands, **more):
 
 
 def tiny_network(seed):
-    """Four nodes on a ring, with four chords. Odd seeds have costs per commodity; every fourth has arcs' statuses."""
+    """Four nodes on a ring, with two chords each way. Odd seeds have costs per commodity; every fourth has arcs' statuses."""
     rng = np.random.default_rng(seed)
-    ends = [(node, (node + 1) % 4) for node in range(4)] + [tuple(rng.choice(4, 2, replace=False)) for _ in range(4)]
+    ends = [(node, (node + 1) % 4) for node in range(4)]
+    for _ in range(2):
+        start, end = rng.choice(4, 2, replace=False)
+        ends += [(start, end), (end, start)]
     arcs = [(*pair, rng.integers(0, 60), rng.integers(0, 6), rng.integers(6, 24)) for pair in ends]
     demands = [(*rng.choice(4, 2, replace=False), rng.integers(3, 11)) for _ in range(3)]
     more = {}

@@ -53,7 +53,7 @@ def test_an_infeasible_benchmark_instance_exits_with_3(canad):
 
 
 def test_no_design_exits_with_4(monkeypatch):
-    monkeypatch.setattr("netdesign.run.supervisor.GRACE_SECONDS", 0.0)
+    monkeypatch.setattr("netdesign.run.supervisor.FIRST_DESIGN_GRACE", 0.0)
     done = command("solve", PLAIN, "--threads", 1, "--time-limit", 0.001)
     assert done.code == 4
     assert "none was ruled out" in done.out

@@ -96,7 +96,12 @@ def test_faults_are_named(read, arcs, words):
 
 
 @pytest.mark.parametrize(
-    ("arcs", "words"), [(ARCS.replace("30", ""), "unlimited"), (ARCS + "na,007,1,1,1", "only in case")]
+    ("arcs", "words"),
+    [
+        (ARCS.replace("30", ""), "unlimited"),
+        (ARCS + "na,007,1,1,1", "only in case"),
+        (ARCS + "#NA,007,1,1,1", "switch a row off"),
+    ],
 )
 def test_doubts_are_warned_of(read, arcs, words):
     with pytest.warns(InputWarning, match=words):

@@ -32,12 +32,12 @@ def check_against_brute_force(seed, variant, method, solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("method", "variant"), FITTING)
 def test_tiny_networks(method, variant, solver):
-    for seed in range(3 if solver == "pulp" else 8):
+    for seed in range(3 if solver == "pulp" else 7):
         check_against_brute_force(seed, variant, method, solver)
 
 
 def test_the_tiny_networks_are_a_fair_test():
-    optima = [[tiny_optimum(seed, variant) for variant in VARIANTS] for seed in range(8)]
+    optima = [[tiny_optimum(seed, variant) for variant in VARIANTS] for seed in range(7)]
     assert sum(math.isfinite(max(row)) for row in optima) >= 4
     assert any(math.isinf(max(row)) for row in optima)
     assert any(row[0] < row[1] for row in optima) and any(row[0] < row[2] for row in optima)

@@ -3,10 +3,10 @@ rule download:
         f"{plan.downloads}/{{instance}}.dow",
     log:
         f"{plan.logs}/download/{{instance}}.log",
-    conda:
-        "../../envs/environment.yaml"
     # A cluster's compute nodes often cannot reach the internet.
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         mem_mb=500,

@@ -6,9 +6,9 @@ rule report:
         figures=plan.figures,
     log:
         f"{plan.folder}/logs/report.html.log",
+    localrule: True
     conda:
         "../../envs/environment.yaml"
-    localrule: True
     threads: 1
     resources:
         mem_mb=2000,

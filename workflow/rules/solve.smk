@@ -18,9 +18,10 @@ rule scaling:
         runtime=plan.job_minutes,
     params:
         command=plan.command,
+        stage=plan.job_stage,
         order=plan.job_order,
     shell:
-        "{params.command:q} stage {rule} {params.order:q} {input.instance:q} {output:q} {input.before:q}"
+        "{params.command:q} stage {params.stage} {params.order:q} {input.instance:q} {output:q} {input.before:q}"
         " 2>&1 | tee {log:q}"
 
 
@@ -55,10 +56,10 @@ rule verify:
         f"{plan.folder}/results/{{experiment}}/{{series}}/{{instance}}.json",
     log:
         f"{plan.folder}/logs/{{experiment}}/{{series}}/{{instance}}.log",
-    conda:
-        "../../envs/environment.yaml"
     priority: 3
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         mem_mb=2000,

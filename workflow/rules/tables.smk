@@ -7,10 +7,10 @@ rule table:
         f"{plan.folder}/logs/{{experiment}}.log",
     wildcard_constraints:
         experiment=plan.experiment_names,
-    conda:
-        "../../envs/environment.yaml"
     priority: 4
     localrule: True
+    conda:
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         mem_mb=2000,

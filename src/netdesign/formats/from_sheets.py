@@ -70,6 +70,8 @@ def _known_node(sheet: Sheet, row: Row, column: str, nodes: dict[str, int]) -> i
 def _warn_of_twins(source: str, nodes: dict[str, int]) -> None:
     seen: dict[str, str] = {}
     for name in nodes:
+        if name.startswith("#") and name[1:].strip() in nodes:
+            _warn(f"{source}: {name!r} is taken as a node of its own; to switch a row off, set its status to closed")
         if (twin := seen.setdefault(" ".join(name.casefold().split()), name)) != name:
             _warn(f"{source}: {twin!r} and {name!r} differ only in case or spacing, and are taken as two nodes")
 

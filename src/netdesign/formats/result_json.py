@@ -96,6 +96,8 @@ def _checked(value: Any, shape: Any, source: str, place: str) -> Any:
     kind = shape if isinstance(shape, type) else type(shape)
     if kind is float and type(value) is int and abs(value) < 1e300:
         value = float(value)
+    if kind is int and type(value) is float and value.is_integer():  # some languages write 4 as 4.0
+        value = int(value)
     matches = type(value) is kind
     if not matches or (kind is float and not math.isfinite(value)):
         found = "missing" if value is None else f"{shortened(json.dumps(value))}, not {_KINDS[kind]}"

@@ -45,10 +45,17 @@ def adjacency(node_count: int, end: Ints) -> tuple[Ints, Ints]:
 def restricted_to(graph: Graph, arcs: Ints) -> Graph:
     """The graph of only these arcs, numbered anew."""
     nodes, tail, head = len(graph.first_out) - 1, graph.tail[arcs], graph.head[arcs]
-    numbers = np.ascontiguousarray(graph.unit_cost[:, arcs]), graph.fixed_cost[arcs], graph.capacity[arcs]
-    commodities = graph.origin, graph.destination, graph.demand
-    return Graph(
-        *adjacency(nodes, tail), *adjacency(nodes, head), tail, head, *numbers, *commodities, graph.single_path
+    (first_out, out_arcs), (first_in, in_arcs) = adjacency(nodes, tail), adjacency(nodes, head)
+    return graph._replace(
+        first_out=first_out,
+        out_arcs=out_arcs,
+        first_in=first_in,
+        in_arcs=in_arcs,
+        tail=tail,
+        head=head,
+        unit_cost=np.ascontiguousarray(graph.unit_cost[:, arcs]),
+        fixed_cost=graph.fixed_cost[arcs],
+        capacity=graph.capacity[arcs],
     )
 
 

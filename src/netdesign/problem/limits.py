@@ -3,7 +3,7 @@
 from netdesign.problem.errors import InputError
 
 MAX_COUNT = {"nodes": 1_000_000, "arcs": 2_000_000, "commodities": 1_000_000}
-MAX_COST_TABLE = 100_000_000
+MAX_COST_TABLE = 20_000_000
 MAX_FILE_BYTES = 512 * 2**20
 MAX_VALUE = 1e30
 

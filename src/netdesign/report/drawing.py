@@ -46,13 +46,21 @@ def _laid_out(network: Network, open_arcs: list[int]) -> Points:
     if 2 < len(graph) <= MOST_FOR_DISTANCES and nx.is_connected(graph):
         places = nx.kamada_kawai_layout(graph, weight="span")
     elif len(graph) <= MOST_FOR_SPRINGS:
-        places = nx.spring_layout(graph, weight="pull", seed=0)
+        places = _spread_evenly(nx.spring_layout(graph, weight="pull", seed=0))
     else:
         places = nx.random_layout(graph, seed=0)
     points = np.zeros((network.node_count, 2))
     for node, place in places.items():
         points[node] = place
     return points
+
+
+def _spread_evenly(places: dict[int, Points]) -> dict[int, Points]:
+    """Springs leave a dense knot and far outliers. Keep each node's direction from the centre, and fill an ellipse."""
+    points = np.array(list(places.values())).reshape(-1, 2)
+    radius = np.linalg.norm(points, axis=1) + 1e-12
+    even = np.sqrt((np.argsort(np.argsort(radius)) + 1) / len(radius))
+    return dict(zip(places, points * (even / radius)[:, None] * [WIDTH, HEIGHT], strict=True))
 
 
 def arc_shapes(network: Network, points: Points, arrow: float) -> list[tuple[str, str]]:

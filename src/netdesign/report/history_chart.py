@@ -23,10 +23,11 @@ def _ticks(low: float, high: float) -> list[float]:
 
 
 def history_chart(result: Result) -> Chart | None:
-    """The scale fits the final gap, so the first designs and bounds may run off the chart."""
+    """The scale fits the last gap that was open, so the first designs and bounds may run off the chart."""
     if not result.history or not result.objective:
         return None
-    floor = result.lower_bound or result.objective
+    bounds = [entry.lower_bound for entry in result.history if entry.lower_bound]
+    floor = max((bound for bound in bounds if bound < 0.999 * result.objective), default=result.objective)
     gap = max(result.objective - floor, 0.02 * result.objective)
     low, high = max(floor - 0.8 * gap, 0.0), result.objective + 2 * gap
     end = max(result.seconds, result.history[-1].seconds, 0.1)

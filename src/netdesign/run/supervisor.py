@@ -19,6 +19,8 @@ from netdesign.run.settings import Settings
 
 GRACE_SHARE, GRACE_SECONDS = 0.05, 1.5
 """How long after its deadline a worker is ended. Some solvers hand over their design only when they return."""
+FIRST_DESIGN_GRACE = 3.0
+"""The same while there is no design, so that a very short limit still covers starting a worker."""
 TICK = 0.2
 MOST_RESTARTS = 5
 
@@ -102,8 +104,9 @@ class _Supervisor:
         if self._compiling:
             return False
         # Without a design there is nothing to hand on, so the search for one may use the whole run.
-        end = self._settings.time_limit if self.ledger.design is None else self._stage_end
-        return self.ledger.seconds > end * (1 + GRACE_SHARE) + GRACE_SECONDS
+        if self.ledger.design is None:
+            return self.ledger.seconds > self._settings.time_limit * (1 + GRACE_SHARE) + FIRST_DESIGN_GRACE
+        return self.ledger.seconds > self._stage_end * (1 + GRACE_SHARE) + GRACE_SECONDS
 
     def run(self, stage: int) -> None:
         self._stage, self._stage_began = stage, self.ledger.seconds
@@ -117,7 +120,7 @@ class _Supervisor:
                 if self._workers.get(worker.number) is worker:
                     self._handle(worker, *event)
             self._report()
-        if self._busy and not self._is_over and not self._settings.method.parallel:
+        if self._busy and self._clock_runs and not self._is_over and not self._settings.method.parallel:
             self.ledger.add_note(f"the {self._settings.method.stages[stage].name} stage overran its time and was ended")
         for number in list(self._busy):
             self._dismiss(number)

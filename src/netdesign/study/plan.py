@@ -55,7 +55,7 @@ class Study:
         self.title: str = config.get("title", self.name)
         self.published = Published(root / "instances/published")
         self.work = Path(config.get("output", "runs"))
-        self.folder = self.work / self.name
+        self.folder: Path = self.work / self.name
         self.downloads = Path(config.get("downloads", "instances/downloads"))
         self.generated = self.work / "_generated"
         self.stages: Path = self.work / "_stages"
@@ -95,7 +95,7 @@ class Study:
         return {(job.instance.name, job.key): job for run in self.runs.values() for job in run.jobs}
 
     def job_path(self, job: Job) -> Path:
-        return Path(self.stages, job.instance.name, f"{job.key}.{job.stage}.json")
+        return self.stages / job.instance.name / f"{job.key}.{job.stage}.json"
 
     def result_path(self, run: Run) -> Path:
         return self.folder / "results" / f"{run.name}.json"

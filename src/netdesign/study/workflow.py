@@ -105,6 +105,9 @@ class Workflow:
         before = self._job(wildcards).before
         return [] if before is None else [str(self.study.job_path(before))]
 
+    def job_stage(self, wildcards: Any) -> str:
+        return self._job(wildcards).stage
+
     def job_order(self, wildcards: Any) -> str:
         return json.dumps(self._job(wildcards).order, sort_keys=True)
 

@@ -13,7 +13,7 @@ from netdesign.models.problem import Problem
 
 BARRED = 1e18
 KNAPSACK_TOLERANCE = 1e-3
-"""As a share of the arc's fixed cost."""
+"""As a share of the arc's fixed cost. The root, which gives the bound, uses a tenth of it."""
 DEMAND_EXPONENT = 1.0
 """A commodity's steps are divided by this power of its demand, so that small ones keep up with large ones."""
 BALANCE_WEIGHT = 0.5
@@ -109,7 +109,8 @@ class Relaxation:
             iterations, float(cutoff), float(target), step, smoothing, BALANCE_WEIGHT * self.problem.variant.balanced
         )
         self._work.y[:] = 0.0
-        value, step = ascend(self._arcs, state, np.flatnonzero(state), multipliers, self._work, pace)
+        arcs = self._arcs._replace(tolerance=self._arcs.tolerance / 10) if state is self.all_free else self._arcs
+        value, step = ascend(arcs, state, np.flatnonzero(state), multipliers, self._work, pace)
         return Estimate(value, self._work.y.copy(), self._work.reduced_cost.copy(), step)
 
     def exact(self, multipliers: Multipliers) -> tuple[float, Floats]:
