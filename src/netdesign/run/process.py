@@ -34,7 +34,9 @@ class Worker:
         self._scratch = tempfile.TemporaryDirectory(prefix="netdesign-", ignore_cleanup_errors=True)
         self._log = Path(self._scratch.name, "log")
         environment = os.environ | _ONE_THREAD | dict.fromkeys(("TMPDIR", "TMP"), self._scratch.name)
-        environment["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path[1:])])
+        # The worker must import this very package, also if the caller found it beside its script.
+        home, places = str(Path(__file__).parents[2]), [str(place) for place in sys.path[1:] if place]
+        environment["PYTHONPATH"] = os.pathsep.join(places if home in places else [home, *places])
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "netdesign.run.worker", self._scratch.name],
