@@ -38,7 +38,7 @@ install: $(READY)
 
 $(READY): envs/requirements.txt pyproject.toml
 	"$(PYTHON)" -m venv "$(VENV)"
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --requirement envs/requirements.txt
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile --requirement envs/requirements.txt
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
 	"$(BIN)/python" -m netdesign.run.warm_up
 	touch "$@"

@@ -35,7 +35,7 @@ def network_of(arcs, demands, **more):
 
 
 def tiny_network(seed):
-    """Four nodes on a ring, with two chords each way. Odd seeds have costs per commodity; every fourth has arcs' statuses."""
+    """A ring of four with two-way chords. Odd seeds have costs per commodity, and every fourth has statuses."""
     rng = np.random.default_rng(seed)
     ends = [(node, (node + 1) % 4) for node in range(4)]
     for _ in range(2):

@@ -139,6 +139,7 @@ def test_on_slurm(tmp_path):
     if not os.environ.get("NETDESIGN_TEST_SLURM"):
         pytest.skip("submits jobs: set NETDESIGN_TEST_SLURM=1 on a machine with a SLURM of its own")
     profile = ["--profile", ROOT / "workflow/profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
+    profile += ["--slurm-status-command", "squeue", "--slurm-no-account"]  # so that it needs no accounting database
     output = snakemake(tmp_path, changed(methods=["mip"]), "runs/test/tables/one.md", *profile)
     assert "has been submitted with SLURM jobid" in output
     assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
