@@ -1,4 +1,4 @@
-# The other published methods on a sample of their papers' instances. At most 90 minutes on two cores.
+# The other published methods on a sample of their papers' instances. At most 80 minutes on two cores.
 name: methods
 title: The published methods on all three variants, on a sample
 time_limit: 60
@@ -25,22 +25,6 @@ experiments:
     every: 3
     methods: [restricted-bb, greedy-tabu, greedy-mip]
     published: [RBB, TAB, MIP]
-  balanced-tight-r:
-    title: Balanced, the 18 tight R instances
-    variant: balanced
-    instances: ["r1[3-8].[7-9]"]
-    time_limit: 20
-    solver: highs
-    methods: [local-branching]
-    published: [CLB]
-  unsplittable-tight-r:
-    title: Unsplittable flow, the 27 tight R instances
-    variant: unsplittable
-    instances: ["r1[0-8].[7-9]"]
-    time_limit: 20
-    solver: highs
-    methods: [restricted-bb]
-    published: [RBB]
   large:
     title: A generated instance with 500 nodes, 3,000 arcs and 200 commodities
     instances:

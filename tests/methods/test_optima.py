@@ -63,3 +63,8 @@ def test_published_optima_of_the_small_r_instances(canad, group):
 @pytest.mark.parametrize("name", [f"r0{group}.{suffix}" for group in (1, 2, 3) for suffix in (7, 8, 9)])
 def test_the_infeasible_r_instances(canad, name):
     assert solve_here(netdesign.read(canad(name)), method="capacity-scaling", solver="cbc").status == "infeasible"
+
+
+def test_a_first_design_where_the_balance_is_tight(canad, monkeypatch):
+    monkeypatch.setattr("netdesign.search.first_design._decide_by_mip", lambda context: None)
+    assert solve_here(netdesign.read(canad("r15.7")), "balanced", iterations=1).status == "feasible"

@@ -1,5 +1,7 @@
 """Every method starts here: with some design, however dear, or with the proof that there is none."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netdesign.models.arc_mip import arc_mip, is_buildable
@@ -7,8 +9,8 @@ from netdesign.models.context import Context
 from netdesign.models.incumbent import InfeasibleError
 from netdesign.models.path_lp import PathLp
 from netdesign.models.paths import NO_PATHS
-from netdesign.models.plan import LP_SLACK, from_design, make_plan
-from netdesign.models.routing import complete_design, negotiate_paths
+from netdesign.models.plan import LP_SLACK, close_design, from_design, make_plan
+from netdesign.models.routing import Router, complete_design, negotiate_paths, route_again
 from netdesign.problem.design import Design
 from netdesign.search.shortfall import explain_by_lp, explain_by_mip
 from netdesign.search.solving import solve_design_mip
@@ -17,6 +19,7 @@ from netdesign.solvers.protocol import Status
 
 QUICK_ROUNDS = 30
 PATIENT_ROUNDS = 5000
+BALANCE_ROUNDS = 100
 
 
 def adopt(context: Context, design: Design, *, repair: bool) -> None:
@@ -47,8 +50,10 @@ def find_first_design(context: Context) -> None:
     if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
         return
     _check_that_split_flow_fits(context)
-    if not incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS)):
-        _decide_by_mip(context)
+    incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
+    if incumbent.plan is None and problem.variant.balanced:
+        _negotiate_balance(context.for_share(0.5))
+    _decide_by_mip(context)
 
 
 def _without_demand(context: Context) -> None:
@@ -68,6 +73,24 @@ def _check_that_split_flow_fits(context: Context) -> None:
         raise InfeasibleError(cut_witness(context.incumbent.network, problem, point.toll) or explain_by_lp(context))
     if point is not None and not problem.variant.single_path:
         context.incumbent.offer(make_plan(problem, point.paths, point.share))
+
+
+def _negotiate_balance(context: Context) -> None:
+    """Open the balanced set of arcs of the greatest weight. Arcs outside it that the flow still needs gain weight."""
+    problem = context.problem
+    free = problem.without_costs()
+    graph = free.graph._replace(fixed_cost=problem.graph.capacity)  # so the LP minimises the flow on closed arcs
+    router = Router(replace(context, problem=replace(free, graph=graph)))
+    weight = problem.graph.capacity + 1e-6
+    for _ in range(BALANCE_ROUNDS):
+        is_open = close_design(problem, problem.must_open, -weight)
+        if is_open is None or (point := router.relax(is_open, problem.may_open)) is None or not point.serves_all:
+            return
+        if context.incumbent.offer(make_plan(problem, point.paths, point.share)):
+            context.incumbent.offer(route_again(context, context.incumbent.plan))
+            return
+        needed = ~is_open & (point.paths.loads(problem, point.share) > 0)
+        weight[needed] = np.minimum(weight[needed] * context.rng.uniform(1.5, 3, needed.sum()), 1e6)
 
 
 def _decide_by_mip(context: Context) -> None:
