@@ -53,6 +53,7 @@ def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
     if axes.lines:
         axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=0.1)
+    axes.set_ylim(bottom=min(0.0, axes.dataLim.y0) - 0.02)
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set(title="Gap over time; diamonds are published means", xlabel="seconds")
     axes.set_ylabel(f"mean % above {comparison.reference}")
