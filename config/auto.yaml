@@ -1,6 +1,7 @@
 # The benchmark of auto: `make benchmark`. At most about 7 hours on two cores; ask for one table at a time.
 name: auto
 title: auto on two cores
+reuse: true
 solver: highs
 threads: 2
 time_limit: 60
@@ -53,8 +54,8 @@ experiments:
   map-splittable: &map
     title: Splittable flow on netdesign's own maps
     instances:
-      - generate: { family: map, nodes: 30, capacity: tight }
-      - generate: { family: map, nodes: 100 }
+      - generate: { family: map, nodes: 50, capacity: tight, seed: 1 }
+      - generate: { family: map, nodes: 100, seed: 1 }
     time_limit: 300
     methods: [auto]
     read_at: [30]
@@ -82,6 +83,7 @@ experiments:
       - { method: auto, seed: [0, 1, 2] }
       - { method: auto, label: with-cbc, solver: cbc }
       - { method: auto, label: no-dives, set: { dives: 0 } }
+      - { method: auto, label: no-flips, set: { flips: 0 } }
       - { method: auto, label: no-annealing, set: { annealing: 0 } }
       - { method: auto, label: no-recombination, set: { recombination: 0 } }
       - { method: auto, label: no-regions, set: { regions: 0 } }

@@ -8,10 +8,10 @@ from netdesign.models.plan import to_design
 from netdesign.models.routing import Router
 from netdesign.problem.verifier import verify_design
 from netdesign.search.auto.annealer import Annealer, make_guide
-from netdesign.search.auto.board import Board
+from netdesign.search.auto.board import IDLE, Board, Pause
 from netdesign.search.auto.bound import lagrangian_bound
 from netdesign.search.auto.detours import route_from_tolls
-from netdesign.search.auto.schedule import Step, take_turns
+from netdesign.search.auto.schedule import NOMINAL_SECONDS, Step, take_turns
 from netdesign.search.auto.small_mips import choose_parents, region_mip
 from netdesign.search.first_design import find_first_design
 from netdesign.study.generator import Recipe, generate
@@ -81,14 +81,28 @@ def test_steps_get_turns_by_their_weight():
     def step(name):
         while True:
             turns.append(name)
-            yield True
+            yield None
 
     steps = [Step(name, step(name), weight) for name, weight in (("a", 3.0), ("b", 1.0), ("off", 0.0))]
     take_turns(board_of(NETWORK, iterations=40), steps)
     assert [turns.count(name) for name in ("a", "b", "off")] == [30, 10, 0]
 
 
-@pytest.mark.parametrize("part", ["dives", "annealing"])
+def test_a_pause_counts_as_time_but_not_as_an_iteration():
+    turns = []
+
+    def step(name, pause):
+        yield pause
+        while True:
+            turns.append(name)
+            yield None
+
+    steps = [Step("late", step("late", Pause(10.5 * NOMINAL_SECONDS)), 1.0), Step("early", step("early", IDLE), 1.0)]
+    take_turns(board_of(NETWORK, iterations=12), steps)
+    assert turns == ["early"] * 11 + ["late"]
+
+
+@pytest.mark.parametrize("part", ["dives", "annealing", "flips"])
 def test_each_main_part_improves_the_first_design_alone(part):
-    off = dict.fromkeys({"dives", "annealing", "recombination", "regions", "proof"} - {part}, 0)
-    assert solve_here(NETWORK, iterations=12, **off).found_by != "first design"
+    off = dict.fromkeys({"dives", "annealing", "flips", "recombination", "regions", "proof"} - {part}, 0)
+    assert solve_here(NETWORK, iterations=12, **off).found_by in (part, "reheating")

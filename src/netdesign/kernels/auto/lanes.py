@@ -1,6 +1,6 @@
 """Sixteen `float32` values as one value inside a kernel.
 
-The volume algorithm loops over short rows. The compiler's own vectoriser spends most of such a loop
+The volume algorithm and the trees loop over short rows. The compiler's own vectoriser spends most of such a loop
 on its checks and its remainder, so these loops are written in lanes. LLVM splits a lane group to fit any processor.
 """
 
@@ -84,6 +84,18 @@ def _where_below(typing: Any, left: Any, right: Any, value: Any) -> Any:
     return _LANES(_LANES, _LANES, _LANES), build
 
 
+def _lesser(typing: Any, left: Any, right: Any) -> Any:
+    """The smaller value in each lane."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Not a select: stored where one operand came from, that becomes a masked store, which stalls the next load.
+        kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
+        least = cgutils.get_or_insert_function(builder.module, kind, f"llvm.minnum.v{WIDTH}f32")
+        return builder.call(least, arguments, fastmath=("nnan", "nsz"))
+
+    return _LANES(_LANES, _LANES), build
+
+
 def _total(typing: Any, value: Any) -> Any:
     """The sum of the lanes."""
 
@@ -111,6 +123,7 @@ load: Callable[[Rows, int, int], Lanes] = intrinsic(_load)
 store: Callable[[Rows, int, int, Lanes], None] = intrinsic(_store)
 spread: Callable[[float], Lanes] = intrinsic(_spread)
 where_below: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(_where_below)
+lesser: Callable[[Lanes, Lanes], Lanes] = intrinsic(_lesser)
 total: Callable[[Lanes], float] = intrinsic(_total)
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")

@@ -14,6 +14,8 @@ from netdesign.models.problem import Problem
 FIRST_PENALTY, LEAST_PENALTY = 0.3, 0.01
 """The price of overloading an arc by a mean demand, as a share of `scale`."""
 TIGHTENING = 3.0
+GRAIN = 5.0
+"""With more paths than this an open arc, a path matters less than an arc: penalties and the last temperature shrink."""
 
 
 def _new_pieces(slots: int, longest: int) -> Pieces:
@@ -55,8 +57,9 @@ class Annealer:
 
         used = np.unique(paths.arcs)
         self.scale = max(float(graph.fixed_cost[used].mean()), 0.05 * float(costs @ share) / len(used), 1e-9)
+        self.grain = min(1.0, GRAIN * len(used) / len(paths))
         may_change = problem.may_open & ~problem.must_open
-        penalty = np.full(arcs, FIRST_PENALTY * self.scale)
+        penalty = np.full(arcs, FIRST_PENALTY * self.scale * self.grain)
         self._traffic = Traffic(
             np.zeros(arcs), np.zeros(arcs, np.int64), graph.fixed_cost * may_change, penalty, np.ones(arcs)
         )
@@ -87,7 +90,9 @@ class Annealer:
     def run(self, hot: float, cold: float, work: float, design_share: float, seed: int) -> Plan | None:
         """Go on from the last state. Returns the best design met, if it is the best since the start."""
         problem, scale = self._problem, self.scale
-        schedule = Schedule(hot * scale, cold * scale, int(work), design_share, LEAST_PENALTY * scale, seed)
+        schedule = Schedule(
+            hot * scale, cold * scale, int(work), design_share, LEAST_PENALTY * scale * self.grain, seed
+        )
         state = self._pieces, self._best, self._traffic, self._guide, self._fleet, self._ruin, self._bench
         change, least = anneal(problem.graph, *state, problem.search, schedule)
         least, self._cost = self._cost + least, self._cost + change

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,17 @@ from netdesign.search.auto.annealer import make_guide
 from netdesign.search.auto.pool import Pool
 from netdesign.search.auto.relaxation import Relaxation
 
-Turns = Iterator[bool]
-"""A step. It yields after each short turn of work, or False if it has nothing to do yet; it ends when it is done."""
 
-IDLE_SECONDS = 0.05
-"""What a turn with nothing to do is charged."""
+class Pause(NamedTuple):
+    """A turn without work, which is charged as if it had taken this long."""
+
+    seconds: float
+
+
+IDLE = Pause(0.05)
+Turns = Iterator[Pause | None]
+"""A step. It yields after each short turn of work, or a pause if it has nothing to do yet; it ends when it is done."""
+
 SHARED_RANKS = 30
 PROMISING_QUANTILE = 0.3
 
@@ -70,6 +77,11 @@ class Board:
     def best(self) -> Plan:
         assert self.context.incumbent.plan is not None
         return self.context.incumbent.plan
+
+    @property
+    def split_leader(self) -> Plan:
+        """The best design whose flow may split."""
+        return min([self.best, *self.split_pool.ranked()[:1]], key=lambda plan: plan.cost)
 
     @property
     def promising(self) -> Mask:

@@ -8,16 +8,17 @@ import numpy as np
 from netdesign.models.plan import Plan
 from netdesign.models.routing import largest_paths
 from netdesign.search.auto.annealer import Annealer
-from netdesign.search.auto.board import Board, Turns
+from netdesign.search.auto.board import IDLE, Board, Turns
 
 TURN_WORK = 1e7
 """About a sixth of a second."""
 WORTH_ROUTING = 1.02
 """A cycle's design gets its routing LP if it costs at most this multiple of the best."""
-HOT, WARM, COOL, COLD = 0.3, 0.08, 0.02, 0.003
+HOT, WARM, COOL, COLD = 0.55, 0.08, 0.02, 0.0015
 CYCLE_GROWTH = 1.5
 REPAIRS = 5
 """A cycle that ends with an overload gets up to this many short extensions at higher penalties."""
+MANY_PATHS = 2000
 REHEAT_WORK, SINGLE_WORK = 4.0, 5.0
 """The length of these cycles, as multiples of the base work."""
 
@@ -26,17 +27,19 @@ def _cycle(board: Board, annealer: Annealer, hot: float, cold: float, work: floa
     context = board.context
     turns = math.ceil(work / TURN_WORK)
     best: Plan | None = None
+    cold *= annealer.grain
     for turn, (first, last) in enumerate(itertools.pairwise(np.geomspace(hot, cold, turns + 1))):
         if turn:
-            yield True
-        best = annealer.run(first, last, work / turns, design_share, context.new_seed()) or best
-        context.incumbent.offer(best)
+            yield None
+        if (found := annealer.run(first, last, work / turns, design_share, context.new_seed())) is not None:
+            context.incumbent.offer(best := found)
     for _ in range(REPAIRS):
-        if annealer.tighten():
-            best = annealer.run(cold, cold, min(work / 8, TURN_WORK / 2), design_share, context.new_seed()) or best
+        if not annealer.tighten():
+            break
+        best = annealer.run(cold, cold, min(work / 8, TURN_WORK / 2), design_share, context.new_seed()) or best
     if best is not None and best.cost <= WORTH_ROUTING * board.best.cost:
         board.report_rerouted(best)
-    yield True
+    yield None
 
 
 def _from(board: Board, plan: Plan) -> Annealer:
@@ -55,8 +58,8 @@ def long_cycles(board: Board) -> Turns:
     yield from _cycle(board, _from(board, board.best), COOL, COLD, work, 0.7)
     while True:
         work *= CYCLE_GROWTH
-        hot = HOT * rng.uniform(0.3, 1.0)
-        yield from _cycle(board, _from(board, board.best), hot, COOL / 2, work, 0.6)
+        hot = HOT * (WARM / HOT) ** rng.random() ** 2
+        yield from _cycle(board, _from(board, board.best), hot, COOL / 2, work, rng.uniform(0.5, 0.9))
 
 
 def short_cycles(board: Board) -> Turns:
@@ -74,10 +77,12 @@ def single_paths(board: Board) -> Turns:
     while board.split is not board.context:
         waiting = [plan for plan in board.split_pool.ranked() if plan.cost not in done and plan.cost < board.best.cost]
         if not waiting:
-            yield False
+            yield IDLE
             continue
-        plan = waiting[int(rng.exponential(5)) % len(waiting)]
+        # Where the commodities are many and small, single paths cost hardly more, so only the best is worth the time.
+        plan = waiting[int(rng.exponential(5)) % len(waiting) if len(waiting[0].paths) < MANY_PATHS else 0]
         done.add(plan.cost)
         paths = largest_paths(plan.paths, plan.share)
         annealer = Annealer(board.context.problem, board.guide, paths, np.ones(len(paths)), board.promising)
-        yield from _cycle(board, annealer, COOL, COLD, SINGLE_WORK * _base_work(board), 0.2)
+        work, gentle = min(SINGLE_WORK * _base_work(board), 2 * TURN_WORK), annealer.grain**2
+        yield from _cycle(board, annealer, COOL * gentle, COLD * gentle, work, 0.2 * gentle)

@@ -96,11 +96,14 @@ class _DetourLp:
         return make_plan(self._problem, Paths.join([self._base, self.detours]), np.append(staying, share))
 
 
-def route_from_tolls(context: Context, is_open: Mask, toll: Floats, cutoff: float = math.inf) -> Plan | None:
-    """The best split routing over the open arcs, or None if there is none that with them costs less than `cutoff`."""
+def route_from_tolls(context: Context, is_open: Mask, tolls: Floats, cutoff: float = math.inf) -> Plan | None:
+    """The best split routing over the open arcs, or None if there is none that with them costs less than `cutoff`.
+
+    `tolls` is left with the last LP's, which show where the design falls short.
+    """
     graph = context.problem.graph
     pricer = _Pricer(context.problem, is_open)
-    toll, capacity, count = toll[pricer.arcs], graph.capacity[pricer.arcs], len(pricer.arcs)
+    toll, capacity, count = tolls[pricer.arcs], graph.capacity[pricer.arcs], len(pricer.arcs)
     allowance = cutoff - graph.fixed_cost[is_open].sum()
     base, cost = pricer(toll)
     if not cost.sum() - toll @ capacity < allowance:
@@ -116,7 +119,7 @@ def route_from_tolls(context: Context, is_open: Mask, toll: Floats, cutoff: floa
         solution = model.lp.solve(context.deadline.left)
         if solution.status is not Status.OPTIMAL:
             return None
-        toll = np.maximum(-solution.duals[:count], 0.0)
+        tolls[pricer.arcs] = toll = np.maximum(-solution.duals[:count], 0.0)
         paths, cost = pricer(toll)
         if cost.sum() - toll @ capacity >= allowance:
             return None

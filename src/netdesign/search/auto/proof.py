@@ -1,7 +1,7 @@
 """The whole MIP with a cutoff, where the instance is small enough for it to prove the optimum."""
 
 from netdesign.models.arc_mip import arc_mip
-from netdesign.search.auto.board import IDLE_SECONDS, Board, Turns
+from netdesign.search.auto.board import IDLE, Board, Pause, Turns
 from netdesign.search.solving import solve_design_mip
 from netdesign.solvers.protocol import Status
 
@@ -17,13 +17,13 @@ def proof(board: Board) -> Turns:
     effort = 1
     while context.worker == context.workers - 1:
         if (root := board.root) is None:
-            yield False
+            yield IDLE
             continue
         # An arc whose reduced cost spans the gap is the same in every better design, so the bound stays valid.
         cutoff = incumbent.cutoff
         allowed = problem.may_open & (root.reduced_cost <= cutoff - root.bound)
         if allowed.sum() * problem.commodity_count > most:
-            yield False
+            yield IDLE
             continue
         model = arc_mip(problem, allowed, problem.may_open & (-root.reduced_cost > cutoff - root.bound))
         limit = None if context.iterations is None else 500 * effort
@@ -32,8 +32,7 @@ def proof(board: Board) -> Turns:
         )
         board.report(outcome.plan)
         incumbent.raise_bound(cutoff if outcome.status is Status.INFEASIBLE else min(outcome.bound, cutoff))
-        yield True
+        yield None
         if incumbent.bound - root.bound < HOPEFUL * (incumbent.cost - root.bound):
-            for _ in range(int(5 * GROWTH * FIRST_SECONDS * effort / IDLE_SECONDS)):
-                yield False
+            yield Pause(5 * GROWTH * FIRST_SECONDS * effort)
         effort *= GROWTH

@@ -13,7 +13,7 @@ from netdesign.models.problem import Problem
 
 BARRED = 1e18
 KNAPSACK_TOLERANCE = 1e-3
-"""As a share of the arc's fixed cost. The root, which gives the bound, uses a tenth of it."""
+"""As a share of the arc's fixed cost. The root, which gives the bound, asks for `fine`, a tenth of it."""
 DEMAND_EXPONENT = 1.0
 """A commodity's steps are divided by this power of its demand, so that small ones keep up with large ones."""
 BALANCE_WEIGHT = 0.5
@@ -38,13 +38,12 @@ class Relaxation:
         commodity[WEIGHT, :count] = np.clip(demand, 1e-2, 1e2) ** -DEMAND_EXPONENT
         fitting = np.searchsorted(demand, graph.capacity * ROUNDING, "right") if graph.single_path else count
         self._fitting = np.where(graph.capacity > 0, fitting, 0)
-        surcharge, surcharge_row = self._surcharges()
+        shared_costs = len(graph.unit_cost) == 1 and bool(np.isfinite(graph.unit_cost).all())
+        surcharge, surcharge_row = self._surcharges(shared_costs)
         self._arcs = Arcs(
             graph.tail,
             graph.head,
-            graph.unit_cost[0].copy()
-            if len(graph.unit_cost) == 1 and np.isfinite(graph.unit_cost).all()
-            else np.zeros(problem.arc_count),
+            graph.unit_cost[0].copy() if shared_costs else np.zeros(problem.arc_count),
             graph.fixed_cost,
             graph.capacity,
             -(-self._fitting // WIDTH) * WIDTH,
@@ -55,16 +54,17 @@ class Relaxation:
             graph.origin[order],
             graph.destination[order],
         )
+        self._fine_arcs = self._arcs._replace(tolerance=self._arcs.tolerance / 10)
         rows = [new_rows(height, count) for height in (nodes, nodes, nodes, 1)]
         self._work = Workspace(
             rows[0], rows[1], rows[2], rows[3], np.zeros(problem.arc_count), np.zeros(problem.arc_count)
         )
         self.all_free: Ints = np.where(problem.must_open, OPEN, np.where(problem.may_open, FREE, CLOSED))
 
-    def _surcharges(self) -> tuple[np.ndarray, Ints]:
+    def _surcharges(self, shared_costs: bool) -> tuple[np.ndarray, Ints]:
         """Costs per commodity, and a bar on the commodities that are too large for an arc. Equal rows are shared."""
         costs, count = self.problem.graph.unit_cost, self.problem.commodity_count
-        if len(costs) > 1 or not np.isfinite(costs).all():
+        if not shared_costs:
             fitting, row = self._fitting, np.arange(self.problem.arc_count)
             values = np.minimum(costs[self._order].T, BARRED)
         else:
@@ -74,9 +74,11 @@ class Relaxation:
         surcharge[:, :count] = np.where(np.arange(count) < fitting[:, None], values, BARRED)
         return surcharge, row
 
-    def iteration_work(self, arcs: int) -> float:
-        """Roughly the nanoseconds of one iteration over this many arcs."""
-        return (self.problem.commodity_count / WIDTH + 5) * (arcs + 3 * self.problem.node_count)
+    @property
+    def iteration_work(self) -> float:
+        """Roughly the nanoseconds of one iteration over all arcs."""
+        problem = self.problem
+        return (problem.commodity_count / WIDTH + 5) * (problem.arc_count + 3 * problem.node_count)
 
     def first_multipliers(self) -> Multipliers:
         """Distances from each origin, with the fixed costs spread over the capacities."""
@@ -103,13 +105,15 @@ class Relaxation:
         target: float,
         step: float,
         smoothing: float,
+        *,
+        fine: bool = False,
     ) -> Estimate:
         """Improves the multipliers in place."""
         pace = Pace(
             iterations, float(cutoff), float(target), step, smoothing, BALANCE_WEIGHT * self.problem.variant.balanced
         )
         self._work.y[:] = 0.0
-        arcs = self._arcs._replace(tolerance=self._arcs.tolerance / 10) if state is self.all_free else self._arcs
+        arcs = self._fine_arcs if fine else self._arcs
         value, step = ascend(arcs, state, np.flatnonzero(state), multipliers, self._work, pace)
         return Estimate(value, self._work.y.copy(), self._work.reduced_cost.copy(), step)
 

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from netdesign.search.auto.board import IDLE_SECONDS, Board, Turns
+from netdesign.search.auto.board import Board, Turns
 
 BONUS = 3.0
 """A step that found all the recent improvements gets this many times its weight on top."""
@@ -26,6 +26,12 @@ class Step:
     credit: float = 0.0
 
 
+def _give_credit(steps: list[Step], step: Step, seconds: float, improved: bool) -> None:
+    for other in steps:
+        other.credit *= (MEMORY if improved else 1.0) * 0.5 ** (seconds / FADING_SECONDS)
+    step.credit += (1 - MEMORY) * improved
+
+
 def take_turns(board: Board, steps: list[Step]) -> None:
     """Until the deadline, the last iteration, or the proof of the optimum."""
     context, incumbent = board.context, board.context.incumbent
@@ -36,16 +42,17 @@ def take_turns(board: Board, steps: list[Step]) -> None:
         step = min(steps, key=lambda step: step.debt)
         incumbent.enter(step.name)
         before, began = incumbent.cost, time.monotonic()
-        worked = next(step.turns, None)
-        if worked is None:
+        try:
+            pause = next(step.turns)
+        except StopIteration:
             steps.remove(step)
             continue
-        seconds = time.monotonic() - began if context.iterations is None else NOMINAL_SECONDS
-        improved = incumbent.cost < before * (1 - 1e-6)
-        for other in steps if worked else ():
-            other.credit *= (MEMORY if improved else 1.0) * 0.5 ** (seconds / FADING_SECONDS)
-        step.credit += (1 - MEMORY) * improved
-        step.debt += (seconds if worked else IDLE_SECONDS) / (step.weight * (1 + BONUS * step.credit))
-        done, idle = done + worked, 0 if worked else idle + 1
+        if pause is None:
+            seconds = time.monotonic() - began if context.iterations is None else NOMINAL_SECONDS
+            _give_credit(steps, step, seconds, incumbent.cost < before * (1 - 1e-6))
+            done, idle = done + 1, 0
+        else:
+            seconds, idle = pause.seconds, idle + 1
+        step.debt += seconds / (step.weight * (1 + BONUS * step.credit))
         if idle > 10_000:  # only steps that wait for each other are switched on
             return

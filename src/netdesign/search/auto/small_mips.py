@@ -4,14 +4,15 @@ import time
 
 import numpy as np
 
-from netdesign.kernels.graph import Ints, Mask
+from netdesign.kernels.graph import Mask
 from netdesign.models.arc_mip import partial_arc_mip
 from netdesign.models.design_mip import DesignMip
 from netdesign.models.path_mip import path_mip
 from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan
 from netdesign.models.problem import usable_pairs
-from netdesign.search.auto.board import Board, Turns
+from netdesign.search.auto.board import IDLE, Board, Turns
+from netdesign.search.auto.neighbourhood import nodes_outwards
 
 TARGET_SECONDS, LONGEST_SECONDS = 0.5, 2.0
 LEAST_POOL = 6
@@ -58,33 +59,19 @@ def recombination(board: Board) -> Turns:
         key = hash(tuple(sorted(plan.cost for plan in parents)))
         if len(board.pool) < LEAST_POOL or len(parents) < 2 or key in tried:
             size.value += len(parents) < 2 <= len(board.pool) and size.value < 3 * FIRST_DISPUTED
-            yield False
+            yield IDLE
             continue
         tried.add(key)
         model = path_mip(context.problem, Paths.join(plan.paths for plan in parents), common, union)
         size.solve(model, context.incumbent.cutoff)
-        yield True
-
-
-def _nodes_outwards(board: Board, plan: Plan) -> Ints:
-    """Each node's rank in a random growth, along open arcs, from one of them."""
-    problem, rng = board.context.problem, board.context.rng
-    arcs = rng.permutation(np.flatnonzero(plan.is_open))
-    tail, head = problem.graph.tail[arcs], problem.graph.head[arcs]
-    delay = rng.exponential(1.0, len(arcs))
-    reached = np.full(problem.node_count, np.inf)
-    reached[[tail[0], head[0]]] = 0.0
-    for _ in range(12):
-        np.minimum.at(reached, head, reached[tail] + delay)
-        np.minimum.at(reached, tail, reached[head] + delay)
-    return np.argsort(np.argsort(reached, kind="stable"))
+        yield None
 
 
 def region_mip(board: Board, plan: Plan, columns: float) -> DesignMip:
     """The arc model for the commodities nearest to a node, over the open arcs and the likely ones nearby."""
     problem, rng = board.context.problem, board.context.rng
     graph, paths = problem.graph, plan.paths
-    rank = _nodes_outwards(board, plan)
+    rank = nodes_outwards(board.context, plan.is_open)
     remoteness = (rank[graph.tail] + rank[graph.head] + rng.random(problem.arc_count)) / 2
     likely = np.logical_or.reduce([other.is_open for other in board.pool.ranked()]) | board.promising
     closed = np.flatnonzero(likely & ~plan.is_open)
@@ -107,4 +94,4 @@ def regions(board: Board) -> Turns:
     while board.context.problem.commodity_count <= MOST_COMMODITIES:
         plan = board.pool.pick(board.context.rng, 1.0)
         size.solve(region_mip(board, plan, size.value), plan.cost * (1 - 1e-6))
-        yield True
+        yield None
