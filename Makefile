@@ -49,6 +49,7 @@ lint: $(READY)
 	"$(BIN)/mypy"
 	"$(BIN)/snakefmt" --check Snakefile workflow
 	"$(BIN)/snakemake" --lint
+	"$(BIN)/hadolint" envs/Dockerfile
 
 test: lint
 	"$(BIN)/pytest" --numprocesses $(CORES) -m "not full"

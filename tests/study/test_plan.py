@@ -1,4 +1,5 @@
 import copy
+import json
 
 import pytest
 
@@ -7,6 +8,8 @@ from netdesign.study import fingerprint
 from netdesign.study.config import read_config
 from netdesign.study.gaps import mean_table, run_table
 from netdesign.study.plan import Study
+from netdesign.study.records import record_of
+from netdesign.study.steps import step_table
 from netdesign.study.tables import sections
 from tests.helpers import ROOT
 
@@ -94,6 +97,25 @@ def test_gaps_sweeps_and_absent_runs():
     assert means["gap_to_best_known"].tolist() == pytest.approx([1, 1, 1])
     assert means["gap_to_own_bound"].tolist() == pytest.approx([25] * 3)
     assert (means["seconds"].tolist(), means["matched"].tolist()) == ([2, 2, 4], [1, 0, 0])
-    shown = sections(table)[0].cells
+    shown = sections(table, step_table(study.experiments["one"], records))[0].cells
     assert shown["designs"].tolist() == ["2 of 2", "only 1 of 2", "only 1 of 2"]
     assert shown["without design"].tolist() == ["", "1 failed", "1 failed"]
+
+
+def test_each_step_is_credited_with_what_it_saves():
+    experiment = study_with().experiments["one"]
+    sample = json.loads((ROOT / "tests/samples/result-v1.json").read_text()) | {"run_key": "key"}
+    final = sample["objective"]
+    histories = [("first", 2.0), ("branch", 1.5), ("bound", 1.5), ("search", 1.1), ("search", 1)], [("first", 1)]
+    records = {}
+    for run, history in zip(experiment.runs, histories, strict=True):
+        entries = [
+            {"seconds": 1, "objective": final * cost, "lower_bound": None, "step": step} for step, cost in history
+        ]
+        seconds = {"first": 0.01, "branch": 2, "bound": 1, "search": 4}
+        records[run.name] = record_of(run, sample | {"history": entries, "step_seconds": seconds}, ())
+    assert step_table(experiment, records).drop(columns="method").to_numpy().tolist() == [
+        ["branch", 2, "1 of 2", pytest.approx(25)],
+        ["bound", 1, "0 of 2", 0],
+        ["search", 4, "1 of 2", pytest.approx(25)],
+    ]

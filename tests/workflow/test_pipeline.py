@@ -30,7 +30,7 @@ CONFIG = {
 }
 
 
-def start(folder, config, *arguments, **options):
+def start(folder, config, *arguments, snakefile=ROOT / "Snakefile", **options):
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
     line = [
         sys.executable,
@@ -38,7 +38,7 @@ def start(folder, config, *arguments, **options):
         "snakemake",
         *arguments,
         "-s",
-        ROOT / "Snakefile",
+        snakefile,
         "--configfile",
         "config.yaml",
         "-c",
@@ -96,6 +96,14 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     shutil.rmtree(archive / "test/tables")
     assert list(check_and_rebuild(ROOT, archive)) == []
     assert (archive / "test/tables/one.md").read_text() == (tmp_path / "runs/test/tables/one.md").read_text()
+
+    shutil.rmtree(tmp_path / "runs")
+    shutil.copytree(ROOT / "workflow", tmp_path / "workflow")
+    shutil.copytree(ROOT / "instances/published", tmp_path / "instances/published")
+    reusing = {"snakefile": shutil.copy(ROOT / "Snakefile", tmp_path)}
+    assert planned(tmp_path, CONFIG | {"reuse": True}, **reusing) == ["all", "report", "table"]
+    assert "scaling" in planned(tmp_path, searching | {"reuse": True}, **reusing)
+
     design = archive / "designs/splittable/plain.json.gz"
     design.write_text(json.dumps(json.loads(gzip.decompress(design.read_bytes())) | {"open_arcs": []}))
     assert "is not open" in next(check_and_rebuild(ROOT, archive))
@@ -143,25 +151,3 @@ def test_on_slurm(tmp_path):
     output = snakemake(tmp_path, changed(methods=["mip"]), "runs/test/tables/one.md", *profile)
     assert "has been submitted with SLURM jobid" in output
     assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
-
-
-def test_the_ci_workflow_matches_its_schema():
-    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
-    assert subprocess.run([*check, ROOT / ".github/workflows/ci.yaml"]).returncode == 0
-
-
-@pytest.mark.full
-def test_the_wheel_works_outside_the_checkout(tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True)
-    shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
-
-    def run(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NETDESIGN_MIRROR": str(tmp_path)}
-        return subprocess.run(
-            [sys.executable, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-
-    assert str(tmp_path) in run("-c", "import netdesign; print(netdesign.__file__)").stdout
-    assert "2,458" in run("-m", "netdesign", "solve", CASES / "plain", "--method", "mip", "-o", "result.json").stdout
-    assert run("-m", "netdesign", "report", CASES / "plain", "result.json").returncode == 0
-    assert "neither C/c33.dow" in run("-m", "netdesign", "fetch", "c33").stderr

@@ -13,6 +13,7 @@ from netdesign.report.html import render
 from netdesign.study.gaps import PRINTED, SINGLE, run_table
 from netdesign.study.plan import Experiment, Study
 from netdesign.study.records import Record
+from netdesign.study.steps import step_table
 from netdesign.study.tables import conditions, sections
 
 
@@ -52,6 +53,7 @@ def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> Non
         figure = comparison_svg(_comparison(experiment, table, records))
         write_text(folder / "figures" / f"{name}.svg", figure)
         chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(figure.encode()).decode()}
-        chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": sections(table)})
+        parts = sections(table, step_table(experiment, records))
+        chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
     config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
     write_text(folder / "report.html", render("study.html", title=study.title, chapters=chapters, config=config))

@@ -1,5 +1,6 @@
 """Run records: a run's result without its design. Every table is made from these."""
 
+import itertools
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from netdesign.formats.files import write_text
 from netdesign.formats.result_json import from_json, read_json
+from netdesign.problem.result import Result
 from netdesign.study.plan import Study
 from netdesign.study.runs import Run
 
@@ -17,6 +19,15 @@ _KEPT = (
 )
 _HISTORY_STEP = 1.15
 """A record keeps the last improvement in each stretch of time that is this factor long, and before each `read_at`."""
+
+
+def _step_savings(result: Result) -> dict[str, float]:
+    """How much each step lowered the cost, after the first design."""
+    designs = [(entry.step, entry.objective) for entry in result.history if entry.objective is not None]
+    savings: dict[str, float] = {}
+    for (_, before), (step, after) in itertools.pairwise(designs):
+        savings[step] = savings.get(step, 0.0) + before - after
+    return {step: rounded for step, saving in savings.items() if (rounded := round(saving, 4))}
 
 
 def record_of(run: Run, data: Mapping[str, Any], read_at: Iterable[float]) -> Record:
@@ -34,6 +45,7 @@ def record_of(run: Run, data: Mapping[str, Any], read_at: Iterable[float]) -> Re
     record |= {key: getattr(result, key) for key in _KEPT}
     return record | {
         "found_by": result.found_by,
+        "step_savings": _step_savings(result),
         "history": history[:1] + [p for p in thinned.values() if p != history[0]],
     }
 

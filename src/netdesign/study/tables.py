@@ -13,6 +13,7 @@ from netdesign.study.gaps import EARLIER, PRINTED, mean_table, run_table
 from netdesign.study.plan import Experiment
 from netdesign.study.published import Published
 from netdesign.study.records import Record
+from netdesign.study.steps import step_table
 
 SUFFIXES = (".csv", ".means.csv", ".md", ".tex")
 _HEADINGS = {
@@ -20,6 +21,8 @@ _HEADINGS = {
     "gap_to_published_bound": "% over published bound",
     "gap_to_best_known": "% over best known",
     "gap_to_own_bound": "% over our bound",
+    "saving": "% saved",
+    "peak_memory_mb": "MB",
 }
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
@@ -34,7 +37,7 @@ class Section(NamedTuple):
 def _show(column: str, value: Any) -> str:
     if pd.isna(value) or isinstance(value, str):
         return "" if pd.isna(value) else str(value)
-    if column.startswith("gap"):
+    if column.startswith(("gap", "saving")):
         return f"{round(value, 3) + 0.0:.3f}"
     return f"{value:.1f}" if column == "seconds" else f"{value:.1f}".removesuffix(".0")
 
@@ -47,8 +50,8 @@ def _shown(table: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
     return pd.DataFrame({heading: values for heading, values in cells.items() if any(values)})
 
 
-def sections(table: pd.DataFrame) -> list[Section]:
-    """The means, all objectives side by side, and then each of our methods."""
+def sections(table: pd.DataFrame, steps: pd.DataFrame) -> list[Section]:
+    """The means, all objectives side by side, the steps, and then each of our methods."""
     means = mean_table(table)
     complete = means["designs"] == means["instances"]
     counted = means["designs"].astype(str) + " of " + means["instances"].astype(str)
@@ -68,6 +71,8 @@ def sections(table: pd.DataFrame) -> list[Section]:
         heading = f"{method} (published)" if kind == PRINTED else str(method)
         side_by_side[heading] = [_show("objective", objective) or status for objective, status in values]
     found.append(Section("Objectives", side_by_side))
+    if len(steps):
+        found.append(Section("Steps: means a run, with the seconds of all workers", _shown(steps, steps.columns)))
     details = [
         "instance",
         "status",
@@ -77,6 +82,7 @@ def sections(table: pd.DataFrame) -> list[Section]:
         "best_known",
         *gaps,
         "seconds",
+        "peak_memory_mb",
         "found_by",
     ]
     ours = [(method, kind, runs) for (method, kind), runs in by_method if kind not in (PRINTED, EARLIER)]
@@ -134,7 +140,7 @@ def _csv(table: pd.DataFrame) -> str:
 
 def write_tables(experiment: Experiment, records: Mapping[str, Record], published: Published, folder: Path) -> None:
     table = run_table(experiment, records, published)
-    parts, notes = sections(table), conditions(experiment, records)
+    parts, notes = sections(table, step_table(experiment, records)), conditions(experiment, records)
     markdown = [f"# {experiment.title}\n", "".join(f"- {line}\n".replace("<", "\\<") for line in notes)]
     markdown += [f"## {part.title}\n\n{markdown_table(part.cells)}" for part in parts]
     latex = ["% Needs the packages booktabs and longtable.\n" + "".join(f"% {line}\n" for line in notes)]
