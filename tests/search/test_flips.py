@@ -79,6 +79,7 @@ ODD_MAPS = {
 }
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("change", ODD_MAPS)
 @pytest.mark.parametrize("variant", ["splittable", "balanced"])
 def test_flips_cope_with_odd_networks_without_compiling_again(variant, change):

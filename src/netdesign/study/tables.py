@@ -103,7 +103,7 @@ def conditions(experiment: Experiment, records: Mapping[str, Record]) -> list[st
         *(f"{', '.join(labels)}: {text}." for text, labels in limits.items()),
         f"Machine: {'; '.join(sorted({str(record['machine']) for record in done})) or 'none yet'}.",
         f"Versions: {', '.join(versions) or 'not stated'}.",
-        f"Hash of the solver's source: {', '.join(sorted({record['code'] for record in done}))}.",
+        f"Hash of the solver's source: {', '.join(sorted({record['code'] for record in done})) or 'none yet'}.",
     ]
     if any(instance.recipe or instance.name.startswith("own_") for instance in experiment.instances):
         lines.append("The instances named own_* come from netdesign's generator; no paper has values for them.")
