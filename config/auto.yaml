@@ -51,6 +51,12 @@ experiments:
     instances: ["c3[7-9]", c40, "c4[5-9]", "c5[0-2]"]
     methods: [auto, { method: mip, time_limit: 120, threads: 1 }]
     read_at: [5]
+  quick-mip:
+    title: What the direct MIP proves within 10 s
+    instances: [paper-C]
+    exclude: [tight]
+    methods: [auto, { method: mip, time_limit: 10, threads: 1 }]
+    read_at: [5]
   map-splittable: &map
     title: Splittable flow on netdesign's own maps
     instances:
