@@ -115,7 +115,7 @@ def test_each_step_is_credited_with_what_it_saves():
         seconds = {"first": 0.01, "branch": 2, "bound": 1, "search": 4}
         records[run.name] = record_of(run, sample | {"history": entries, "step_seconds": seconds}, ())
     assert step_table(experiment, records).drop(columns="method").to_numpy().tolist() == [
-        ["branch", 2, "1 of 2", pytest.approx(25)],
+        ["branch", 2, "1 of 2", pytest.approx(12.5)],
         ["bound", 1, "0 of 2", 0],
-        ["search", 4, "1 of 2", pytest.approx(25)],
+        ["search", 4, "1 of 2", pytest.approx(12.5)],
     ]

@@ -13,8 +13,12 @@ SHORTEST = 0.05
 
 
 def step_table(experiment: Experiment, records: Mapping[str, Record]) -> pd.DataFrame:
-    """Means over the runs with a design. `saving` is what the step took off the cost, in percent of the final one."""
+    """Means over the runs with a design. `saving` is what the step took off, in percent of the first design's cost."""
     return pd.DataFrame(_rows(experiment, records), columns=COLUMNS)
+
+
+def _first_cost(record: Record) -> float:
+    return float(record["objective"] + sum(record["step_savings"].values()))
 
 
 def _rows(experiment: Experiment, records: Mapping[str, Record]) -> Iterator[tuple[str, str, float, str, float]]:
@@ -23,7 +27,7 @@ def _rows(experiment: Experiment, records: Mapping[str, Record]) -> Iterator[tup
         runs = [record for record in found if record.get("objective") and "step_savings" in record]
         for step in dict.fromkeys(step for record in runs for step in record["step_seconds"]):
             seconds = sum(record["step_seconds"].get(step, 0.0) for record in runs) / len(runs)
-            savings = [100 * record["step_savings"].get(step, 0.0) / record["objective"] for record in runs]
+            savings = [100 * record["step_savings"].get(step, 0.0) / _first_cost(record) for record in runs]
             improved = sum(saving > 0 for saving in savings)
             if improved or seconds >= SHORTEST:
                 yield series.label, step, seconds, f"{improved} of {len(runs)}", sum(savings) / len(runs)

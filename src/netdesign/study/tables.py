@@ -21,7 +21,7 @@ _HEADINGS = {
     "gap_to_published_bound": "% over published bound",
     "gap_to_best_known": "% over best known",
     "gap_to_own_bound": "% over our bound",
-    "saving": "% saved",
+    "saving": "% of first cost saved",
     "peak_memory_mb": "MB",
 }
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
