@@ -51,7 +51,9 @@ def test_auto_on_many_tiny_networks(variant, solver):
         check_against_brute_force(seed, variant, "auto", solver)
 
 
-@pytest.mark.parametrize("group", ["r01", "r02", "r03", "r04"])
+@pytest.mark.parametrize(
+    "group", ["r01", "r02", *(pytest.param(name, marks=pytest.mark.full) for name in ("r03", "r04"))]
+)
 def test_published_optima_of_the_small_r_instances(canad, group):
     for name in (name for variant, name in BOUNDS if variant == "splittable" and name.startswith(group)):
         network, printed = netdesign.read(canad(name)), BOUNDS["splittable", name].best_known
