@@ -51,6 +51,14 @@ experiments:
     - auto
     - {method: mip, time_limit: 120, threads: 1}
     read_at: [5]
+  quick-mip:
+    title: What the direct MIP proves within 10 s
+    instances: [paper-C]
+    exclude: [tight]
+    methods:
+    - auto
+    - {method: mip, time_limit: 10, threads: 1}
+    read_at: [5]
   map-splittable:
     title: Splittable flow on netdesign's own maps
     instances: &id001
@@ -116,3 +124,49 @@ experiments:
     - method: auto
       label: no-proof
       set: {proof: 0}
+  parts-unsplittable:
+    title: Unsplittable flow with each part switched off, on a sample
+    variant: unsplittable
+    instances: [c38, c50, c62]
+    time_limit: 20
+    methods:
+    - auto
+    - method: auto
+      label: no-dives
+      set: {dives: 0}
+    - method: auto
+      label: no-annealing
+      set: {annealing: 0}
+    - method: auto
+      label: no-recombination
+      set: {recombination: 0}
+    - method: auto
+      label: no-regions
+      set: {regions: 0}
+  parts-sparse:
+    title: A map and a tight instance, without flips or annealing
+    instances:
+    - c100_400_30_F_T_10
+    - generate: {family: map, nodes: 100, seed: 1}
+    time_limit: 20
+    methods:
+    - auto
+    - method: auto
+      label: no-flips
+      set: {flips: 0}
+    - method: auto
+      label: no-annealing
+      set: {annealing: 0}
+  parts-tight-r:
+    title: Unsplittable flow on the tightest R instances, without the small MIPs
+    variant: unsplittable
+    instances: ['r1[0-8].9']
+    time_limit: 15
+    methods:
+    - auto
+    - method: auto
+      label: no-recombination
+      set: {recombination: 0}
+    - method: auto
+      label: no-regions
+      set: {regions: 0}
