@@ -94,3 +94,9 @@ def test_flips_need_shared_origins_and_costs():
     per_commodity = replace(MAP, unit_cost=np.ones((MAP.arc_count, MAP.commodity_count)) * MAP.demand)
     networks = MAP, per_commodity, generate(Recipe("random", 30, 90, 10))
     assert [flips_apply(context_of(network).problem) for network in networks] == [True, False, False]
+
+
+@pytest.mark.parametrize(("nodes", "applies"), [(2_000, True), (10_000, False)])
+def test_flips_leave_out_a_hub_whose_table_of_node_pairs_would_fill_the_memory(nodes, applies):
+    star = network_of([(0, node, 10, 1, 5) for node in range(1, nodes)], [(0, 1, 1), (0, 2, 1)])
+    assert flips_apply(context_of(star).problem) == applies

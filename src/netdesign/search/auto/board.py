@@ -88,6 +88,10 @@ class Board:
         usable = self.context.problem.graph.capacity > 0
         return usable if self.root is None else usable & (self.root.promising | self.best.is_open)
 
+    def changeable(self, is_open: Mask) -> Mask:
+        """The arcs worth flipping in this design."""
+        return (self.promising | is_open) & ~self.context.problem.must_open
+
     def report(self, plan: Plan | None) -> None:
         """Offer a design to the incumbent and the pool and, if it is among the best, to the other workers."""
         if plan is not None:

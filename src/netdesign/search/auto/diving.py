@@ -69,9 +69,8 @@ class _Chain:
 
     def _polish(self, flipper: Flipper, layout: Layout, threshold: float) -> _Link | None:
         board = self._board
-        changeable = (board.promising | layout.is_open) & ~board.context.problem.must_open
         work = min(POLISH_WORK * layout.is_open.sum() ** 2, MOST_POLISH_WORK)
-        flipper.cool(layout, changeable, POLISH_HEAT, FROZEN, work)
+        flipper.cool(layout, board.changeable(layout.is_open), POLISH_HEAT, FROZEN, work)
         if (cost := flipper.appraise(layout, threshold)) >= threshold:
             return None
         if cost >= board.split_leader.cost * (1 + POOL_MARGIN):

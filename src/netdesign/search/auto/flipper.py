@@ -28,12 +28,14 @@ DISTRUST, SUSPECT = 0.01, 0.3
 FROZEN = 0.003
 LEAST_SHARING, MOST_LANES = 2, 250_000
 """Flips need this many commodities an origin, and at most this many origins times nodes."""
+MOST_NODES = 2_000
+"""The search for cuts reads a table of the demand between all pairs of nodes."""
 
 
 def flips_apply(problem: Problem) -> bool:
     origins = len(np.unique(problem.graph.origin))
     sharing = len(problem.graph.unit_cost) == 1 and problem.commodity_count >= LEAST_SHARING * origins
-    return sharing and origins * problem.node_count <= MOST_LANES
+    return sharing and problem.node_count <= MOST_NODES and origins * problem.node_count <= MOST_LANES
 
 
 def _sweeps(problem: Problem) -> Ints:

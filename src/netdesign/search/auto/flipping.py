@@ -79,7 +79,7 @@ class _Chain:
     def _region(self, nodes: float) -> Mask:
         context, is_open = self._board.context, self._now.layout.is_open
         graph, near = context.problem.graph, nodes_outwards(context, is_open) < nodes
-        return (self._board.promising | is_open) & ~context.problem.must_open & (near[graph.tail] | near[graph.head])
+        return self._board.changeable(is_open) & (near[graph.tail] | near[graph.head])
 
     def _freeze(self, layout: Layout, region: Mask, work: float, threshold: float) -> float:
         """Quench, and again while a closer look shows a higher cost. Returns that cost, or `inf` if it is of no use."""
