@@ -1,0 +1,55 @@
+name: study
+title: Four papers on capacitated network design, with free solvers at a small budget
+solver: cbc
+time_limit: 20
+experiments:
+  splittable-c:
+    title: Splittable flow, the 37 C instances (Katayama 2025)
+    instances: [paper-C]
+    methods: [arc-cost-scaling, capacity-scaling, two-phase-lp, slope-scaling]
+    published: [FSM01, FSM10, CSMP, TWLH, SILP]
+  balanced-c:
+    title: Balanced, the 24 C instances (Katayama 2012)
+    variant: balanced
+    instances: [paper-C]
+    methods: [local-branching]
+    published: [CLB0, CLB3, CLB9, CPLEX]
+  balanced-r:
+    title: Balanced, the 54 R instances (Katayama 2012)
+    variant: balanced
+    instances: [paper-R]
+    time_limit: 15
+    methods: [local-branching]
+    published: [CLB, CPLEX]
+  unsplittable-c:
+    title: Unsplittable flow, the 31 C instances (Katayama 2016)
+    variant: unsplittable
+    instances: [paper-C]
+    methods: &id001 [restricted-bb, greedy-tabu, greedy-mip]
+    published: [RBB, TAB, MIP, GUR]
+  unsplittable-r:
+    title: Unsplittable flow, the 81 R instances (Katayama 2016)
+    variant: unsplittable
+    instances: [paper-R]
+    time_limit: 15
+    methods: *id001
+    published: [RBB, TAB, MIP, GUR]
+  large:
+    title: The method of Katayama 2018, with and without arc deletion, on netdesign's
+      own instances
+    instances:
+    - generate: {family: large, nodes: 200, arcs: 1000, commodities: 50}
+    - generate: {family: large, nodes: 200, arcs: 1200, commodities: 100}
+    - generate: {family: large, arcs: 2000, commodities: 50, capacity: tight}
+    solver: highs
+    time_limit: 120
+    methods:
+    - large-scale
+    - method: large-scale
+      label: large-scale-deletion
+      set: {delete_arcs: true}
+  solvers:
+    title: The four back ends on a sample
+    instances: [c36, c43, c49, c52]
+    solver: [cbc, highs, scip, pulp]
+    methods: [capacity-scaling, mip]
