@@ -48,7 +48,7 @@ lint: $(READY)
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 	"$(BIN)/snakefmt" --check Snakefile workflow
-	"$(BIN)/snakemake" --lint
+	SLURM_CONF=/dev/null "$(BIN)/snakemake" --lint
 	"$(BIN)/hadolint" envs/Dockerfile
 
 test: lint

@@ -20,7 +20,9 @@ from netdesign.study.config import read_config
 from netdesign.study.plan import Study
 from tests.helpers import CASES, ROOT
 
-ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+WITH_SLURM = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+# Snakemake's SLURM plugin asks the cluster for its config at every start, and waits 9 s if it is down.
+ENVIRONMENT = WITH_SLURM | {"SLURM_CONF": os.devnull}
 CONFIG = {
     "name": "test",
     "solver": "highs",
@@ -148,6 +150,6 @@ def test_on_slurm(tmp_path):
         pytest.skip("submits jobs: set NETDESIGN_TEST_SLURM=1 on a machine with a SLURM of its own")
     profile = ["--profile", ROOT / "workflow/profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
     profile += ["--slurm-status-command", "squeue", "--slurm-no-account"]  # so that it needs no accounting database
-    output = snakemake(tmp_path, changed(methods=["mip"]), "runs/test/tables/one.md", *profile)
+    output = snakemake(tmp_path, changed(methods=["mip"]), "runs/test/tables/one.md", *profile, env=WITH_SLURM)
     assert "has been submitted with SLURM jobid" in output
     assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
