@@ -1,4 +1,4 @@
-# The benchmark of auto: `make benchmark`. At most about 6 hours on two cores; ask for one table at a time.
+# The benchmark of auto: `make benchmark`. About 4 hours on two cores; ask for one table at a time.
 name: auto
 title: auto on two cores
 reuse: true
