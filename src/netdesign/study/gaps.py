@@ -37,7 +37,7 @@ def run_table(experiment: Experiment, records: Mapping[str, Record], published: 
 def _our_rows(experiment: Experiment, records: Mapping[str, Record]) -> Iterator[_Row]:
     sweeps: dict[str, dict[str, list[_Row]]] = {}
     for series in experiment.series:
-        runs = [run for run in experiment.runs if run.series is series]
+        runs = experiment.runs_of(series)
         found = [records.get(run.name, {"status": "missing"}) for run in runs]
         for run, record in zip(runs, found, strict=True):
             row = {key: record.get(key) for key in _COLUMNS} | {"method": series.label, "kind": SINGLE}

@@ -36,6 +36,9 @@ class Experiment:
     def runs(self) -> list[Run]:
         return [Run(self.name, series, instance) for series in self.series for instance in self.instances]
 
+    def runs_of(self, series: Series) -> list[Run]:
+        return [run for run in self.runs if run.series is series]
+
 
 @contextmanager
 def _at(key: str) -> Iterator[None]:

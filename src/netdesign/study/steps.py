@@ -23,7 +23,7 @@ def _first_cost(record: Record) -> float:
 
 def _rows(experiment: Experiment, records: Mapping[str, Record]) -> Iterator[tuple[str, str, float, str, float]]:
     for series in experiment.series:
-        found = (records.get(run.name, {}) for run in experiment.runs if run.series is series)
+        found = (records.get(run.name, {}) for run in experiment.runs_of(series))
         runs = [record for record in found if record.get("objective") and "step_savings" in record]
         for step in dict.fromkeys(step for record in runs for step in record["step_seconds"]):
             seconds = sum(record["step_seconds"].get(step, 0.0) for record in runs) / len(runs)
