@@ -1,12 +1,17 @@
 name: study
 title: Four papers on capacitated network design, with free solvers at a small budget
 solver: cbc
-time_limit: 20
+time_limit: 60
 experiments:
   splittable-c:
     title: Splittable flow, the 37 C instances (Katayama 2025)
     instances: [paper-C]
-    methods: [arc-cost-scaling, capacity-scaling, two-phase-lp, slope-scaling]
+    methods:
+    - arc-cost-scaling
+    - capacity-scaling
+    - two-phase-lp
+    - slope-scaling
+    - {method: auto, solver: highs, threads: 2, time_limit: 10}
     published: [FSM01, FSM10, CSMP, TWLH, SILP]
   balanced-c:
     title: Balanced, the 24 C instances (Katayama 2012)
@@ -25,6 +30,7 @@ experiments:
     title: Unsplittable flow, the 31 C instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-C]
+    time_limit: 30
     methods: &id001 [restricted-bb, greedy-tabu, greedy-mip]
     published: [RBB, TAB, MIP, GUR]
   unsplittable-r:
@@ -34,6 +40,22 @@ experiments:
     time_limit: 15
     methods: *id001
     published: [RBB, TAB, MIP, GUR]
+  balanced-longer:
+    title: Balanced, c49 to c52, with HiGHS and more time
+    variant: balanced
+    instances: &id002 [c49, c50, c51, c52]
+    solver: highs
+    time_limit: 300
+    methods: [local-branching]
+    published: [CLB0, CLB3, CLB9]
+  unsplittable-longer:
+    title: Unsplittable flow, c49 to c52, with HiGHS and more time
+    variant: unsplittable
+    instances: *id002
+    solver: highs
+    time_limit: 150
+    methods: [greedy-tabu, greedy-mip]
+    published: [TAB, MIP]
   large:
     title: The method of Katayama 2018, with and without arc deletion, on netdesign's
       own instances
@@ -51,5 +73,6 @@ experiments:
   solvers:
     title: The four back ends on a sample
     instances: [c36, c43, c49, c52]
+    time_limit: 30
     solver: [cbc, highs, scip, pulp]
     methods: [capacity-scaling, mip]
