@@ -10,6 +10,10 @@ if "experiments" not in config and not workflow.config_settings.configfiles:
 
 plan = Workflow(config, workflow.basedir)
 
+# Not in onstart, which a dry run skips.
+if workflow.is_main_process:
+    plan.announce(workflow.resource_settings.cores)
+
 
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
@@ -25,7 +29,7 @@ rule all:
 
 
 onstart:
-    plan.start(workflow.resource_settings.cores)
+    plan.save_config()
 
 
 onsuccess:

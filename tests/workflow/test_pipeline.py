@@ -57,10 +57,14 @@ def snakemake(folder, config, *arguments, **options):
     return output
 
 
+def rules_in(output):
+    lines = output.splitlines()
+    return sorted(line.split()[1].rstrip(":") for line in lines if line.startswith(("rule ", "localrule ")))
+
+
 def planned(folder, config, *arguments, **options):
     """The rules that would run."""
-    lines = snakemake(folder, config, *arguments, "--dry-run", **options).splitlines()
-    return sorted(line.split()[1].rstrip(":") for line in lines if line.startswith(("rule ", "localrule ")))
+    return rules_in(snakemake(folder, config, *arguments, "--dry-run", **options))
 
 
 def changed(**changes):
@@ -85,7 +89,9 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert planned(tmp_path, searching) == ["all", "report", "search", "table", "verify"]
     assert planned(tmp_path, searching, "runs/test/results/one/capacity-scaling/plain.json") == ["search", "verify"]
     more = changed(instances=[str(CASES / "plain"), str(CASES / "thirds")])
-    assert planned(tmp_path, more, "runs/test/tables/one.md") == ["branching", "scaling", "search", "table", "verify"]
+    output = snakemake(tmp_path, more, "runs/test/tables/one.md", "--dry-run")
+    assert rules_in(output) == ["branching", "scaling", "search", "table", "verify"]
+    assert "2 runs, 1 to do, at most about 2 minutes" in output
 
     shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
     with (tmp_path / "src/netdesign/scaling/capacity.py").open("a") as source:

@@ -55,10 +55,12 @@ class Workflow:
         self.figures = [f"{study.folder}/figures/{name}.svg" for name in study.experiments]
         self.experiment_names = "|".join(map(re.escape, study.experiments))
 
-    def start(self, cores: int | None) -> None:
-        """Save the config in effect for the table jobs, and say how long the study will take."""
+    def save_config(self) -> None:
+        """The table jobs read the config in effect from this file."""
         make_folder(self.study.folder)
         write_text(Path(self.config_file), json.dumps(self.study.config, indent=1) + "\n")
+
+    def announce(self, cores: int | None) -> None:
         print(self.estimate(cores), file=sys.stderr)
 
     def finish(self) -> None:
