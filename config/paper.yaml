@@ -1,5 +1,5 @@
 # The whole study: every method on its paper's instances, with the papers' sweeps, and auto and mip beside them.
-# The default budget takes at most about 14 hours on two cores. `--config budget=paper` gives each method the
+# The default budget takes at most about 13 hours on two cores. `--config budget=paper` gives each method the
 # paper's own limits for its MIPs and an overall limit that does not cut them short; that needs a cluster.
 name: paper
 title: Four papers on capacitated network design, rebuilt with free solvers
