@@ -13,7 +13,10 @@ History = Sequence[Sequence[float]]
 
 
 class Comparison(NamedTuple):
-    """By method: each instance's final gap (NaN without a design), each run's history, and the published means."""
+    """By method: each instance's final gap (NaN without a design), each run's history, and the published means.
+
+    A published mean is a pair of seconds (NaN if not printed) and gap.
+    """
 
     reference: str
     gaps: Mapping[str, Sequence[float]]
@@ -47,15 +50,21 @@ def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
             times = sorted({max(point[0], first, 0.01) for history in histories for point in history})
             means = [np.mean([min(gap for when, gap in run if when <= time) for run in histories]) for time in times]
             axes.step(times, means, where="post", **_style(position))
-    for method, point in comparison.published.items():
-        axes.plot(*point, "kD", markersize=4)
-        axes.annotate(method, point, xytext=(4, 4), textcoords="offset points", fontsize=8)
+    label = {"xytext": (4, 4), "textcoords": "offset points", "fontsize": 8}
+    for method, (seconds, gap) in comparison.published.items():
+        if np.isfinite(seconds):
+            axes.plot(seconds, gap, "kD", markersize=4)
+            axes.annotate(method, (seconds, gap), **label)
     if axes.lines:
         axes.set_xscale("log")
+    for method, (seconds, gap) in comparison.published.items():
+        if np.isnan(seconds):
+            axes.axhline(gap, color="k", linestyle=":", linewidth=0.8)
+            axes.annotate(method, (0, gap), xycoords=axes.get_yaxis_transform(), **label)
     axes.set_yscale("symlog", linthresh=0.1)
     axes.set_ylim(bottom=min(0.0, axes.dataLim.y0) - 0.02)
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.set(title="Gap over time; diamonds are published means", xlabel="seconds")
+    axes.set(title="Gap over time; published means in black", xlabel="seconds")
     axes.set_ylabel(f"mean % above {comparison.reference}")
 
 

@@ -12,12 +12,15 @@ from netdesign.report.figures import Comparison, comparison_svg
 from netdesign.report.html import render
 from netdesign.study.gaps import PRINTED, SINGLE, run_table
 from netdesign.study.plan import Experiment, Study
+from netdesign.study.published import Published
 from netdesign.study.records import Record
 from netdesign.study.steps import step_table
 from netdesign.study.tables import conditions, sections
 
 
-def _comparison(experiment: Experiment, table: pd.DataFrame, records: Mapping[str, Record]) -> Comparison:
+def _comparison(
+    experiment: Experiment, table: pd.DataFrame, records: Mapping[str, Record], published: Published
+) -> Comparison:
     is_published = table["best_known"].notna().all()
     reference = table.groupby("instance")["best_known" if is_published else "objective"].min()
     table = table.assign(gap=100 * (table["objective"] / table["instance"].map(reference) - 1))
@@ -29,7 +32,8 @@ def _comparison(experiment: Experiment, table: pd.DataFrame, records: Mapping[st
             (when, 100 * (objective / base - 1)) for when, objective in [*record.get("history", []), *final] if base > 0
         ]
         histories.setdefault(run.series.label, []).append(points)
-    printed = table[table["kind"] == PRINTED].groupby("method", sort=False)[["seconds", "gap"]]
+    printed = table[table["kind"] == PRINTED].groupby("method", sort=False)
+    mean_seconds = published.mean_seconds(experiment.variant, (item.published_as for item in experiment.instances))
     return Comparison(
         "the best known" if is_published else "the best run",
         {
@@ -38,9 +42,9 @@ def _comparison(experiment: Experiment, table: pd.DataFrame, records: Mapping[st
         },
         histories,
         {
-            str(method): (rows["seconds"].mean(), rows["gap"].mean())
+            str(method): (mean_seconds.get(str(method), rows["seconds"].mean(skipna=False)), rows["gap"].mean())
             for method, rows in printed
-            if rows.notna().all(axis=None)
+            if rows["gap"].notna().all()
         },
     )
 
@@ -50,7 +54,7 @@ def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> Non
     chapters = []
     for name, experiment in study.experiments.items():
         table = run_table(experiment, records, study.published)
-        figure = comparison_svg(_comparison(experiment, table, records))
+        figure = comparison_svg(_comparison(experiment, table, records, study.published))
         write_text(folder / "figures" / f"{name}.svg", figure)
         chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(figure.encode()).decode()}
         parts = sections(table, step_table(experiment, records))

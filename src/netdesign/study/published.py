@@ -1,6 +1,7 @@
 """The values that the papers print."""
 
 import csv
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -54,6 +55,15 @@ class Published:
             for (printed_for, name), bounds in self.bounds.items()
             if printed_for == variant and bounds.group.startswith(letter) and not name.startswith("c25_")
         )
+
+    def mean_seconds(self, variant: str, instances: Iterable[str | None]) -> dict[str, float]:
+        """By method, where a paper gives only its mean time. That holds for its whole set, and no other."""
+        names = set(instances)
+        return {
+            row["method"]: float(row["seconds"])
+            for row in self._rows("mean_seconds.csv")
+            if row["variant"] == variant and names == set(self.paper_set(variant, row["set"]))
+        }
 
 
 def _number(text: str) -> float | None:
