@@ -55,12 +55,11 @@ def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
         if np.isfinite(seconds):
             axes.plot(seconds, gap, "kD", markersize=4)
             axes.annotate(method, (seconds, gap), **label)
-    if axes.lines:
-        axes.set_xscale("log")
-    for method, (seconds, gap) in comparison.published.items():
-        if np.isnan(seconds):
+        else:
             axes.axhline(gap, color="k", linestyle=":", linewidth=0.8)
             axes.annotate(method, (0, gap), xycoords=axes.get_yaxis_transform(), **label)
+    if axes.dataLim.x1 > 0:
+        axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=0.1)
     axes.set_ylim(bottom=min(0.0, axes.dataLim.y0) - 0.02)
     axes.yaxis.set_major_formatter("{x:g}")

@@ -60,14 +60,12 @@ class Workflow:
         make_folder(self.study.folder)
         write_text(Path(self.config_file), json.dumps(self.study.config, indent=1) + "\n")
 
-    def announce(self, cores: int | None) -> None:
-        print(self.estimate(cores), file=sys.stderr)
-
     def finish(self) -> None:
         if not os.environ.get("NETDESIGN_NO_SUMMARY"):
             print(gap_tables(self.study))
 
-    def estimate(self, cores: int | None) -> str:
+    def announce(self, cores: int | None) -> None:
+        """Say how long the study can take."""
         study = self.study
         waiting = {
             run.jobs[-1].key: run
@@ -78,7 +76,8 @@ class Workflow:
         span = seconds / (cores or 1)
         length = f"{span / 3600:.1f} hours" if span > 5400 else f"{math.ceil(span / 60)} minutes"
         where = f"on {cores} cores" if cores else "of one core's time"
-        return f"{study.name}: {len(study.runs)} runs, {len(waiting)} to do, at most about {length} {where}."
+        counts = f"{len(study.runs)} runs, {len(waiting)} to do"
+        print(f"{study.name}: {counts}, at most about {length} {where}.", file=sys.stderr)
 
     def _to_run(self, runs: Iterable[Run]) -> list[Run]:
         return [run for run in runs if run.name not in self._reused]
