@@ -33,7 +33,7 @@ FRENCH = ARCS.replace(",", ";").replace(".", ",")
     "arcs",
     [
         *(ARCS.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
-        gzip.compress(ARCS.encode()),
+        gzip.compress(ARCS.encode(), mtime=0),  # The bytes are the id, which must be the same in every worker.
         ARCS.replace("\n", "\r\n"),
         ARCS.replace("\n", "\r"),
         ARCS.replace(",", "\t"),
