@@ -6,17 +6,17 @@ CONFIG ?= config/demo.yaml
 ARGS ?=
 
 BIN := $(abspath $(VENV))/bin
+INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
+PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 PIPELINE := "$(BIN)/python" -m netdesign.cli.pipeline
 SNAKEMAKE = "$(BIN)/snakemake" --cores $(CORES) --quiet rules host reason --keep-going
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo study paper benchmark partial publish results install lint test test-full clean-kernels
+.PHONY: demo study paper benchmark partial publish results install lint test test-full
 
-# The table is shown afterwards, so that it also appears when there is nothing left to do.
 demo: $(READY)
-	NETDESIGN_NO_SUMMARY=1 $(SNAKEMAKE) --configfile "$(CONFIG)" $(ARGS)
-	@$(PIPELINE) show . "$(CONFIG)"
+	@$(PIPELINE) demo . "$(CONFIG)" --cores $(CORES) --keep-going $(ARGS)
 
 study: $(READY)
 	$(SNAKEMAKE) --configfile "$(CONFIG)" $(ARGS)
@@ -36,12 +36,20 @@ results: $(READY)
 
 install: $(READY)
 
-$(READY): envs/requirements.txt pyproject.toml
-	"$(PYTHON)" -m venv "$(VENV)"
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile --requirement envs/requirements.txt
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
-	"$(BIN)/python" -m netdesign.run.warm_up
-	touch "$@"
+$(INSTALLED): envs/requirements.txt pyproject.toml
+	@echo "Installing the pinned environment in $(VENV)" >&2
+	@"$(PYTHON)" -m venv "$(VENV)"
+	@$(PIP_INSTALL) --no-compile --requirement envs/requirements.txt
+	@$(PIP_INSTALL) --no-deps --no-build-isolation --editable .
+	@# On all cores, and also where PYTHONDONTWRITEBYTECODE is set. A few packages ship files that are not Python 3.
+	@"$(BIN)/python" -m compileall -qq -j 0 "$(VENV)/lib" || true
+	@touch "$@"
+
+$(READY): $(INSTALLED) $(shell find src -name "*.py")
+	@echo "Compiling the kernels that have changed" >&2
+	@"$(BIN)/python" -m compileall -q src
+	@"$(BIN)/python" -m netdesign.run.warm_up
+	@touch "$@"
 
 lint: $(READY)
 	"$(BIN)/ruff" check .
@@ -56,6 +64,3 @@ test: lint
 
 test-full: lint
 	"$(BIN)/pytest" --numprocesses $(CORES)
-
-clean-kernels:
-	find src -name "*.nb[ic]" -delete

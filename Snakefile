@@ -1,5 +1,7 @@
 # The study: instances, scaling, restricted branch-and-bound, search, verification, tables and report.
 
+from snakemake.settings.types import DeploymentMethod
+
 from netdesign.study.workflow import Workflow
 
 # Only as a fallback: Snakemake would merge the demo's experiments into any other config.
@@ -9,9 +11,11 @@ if "experiments" not in config and not workflow.config_settings.configfiles:
 
 
 plan = Workflow(config, workflow.basedir)
+plan.export_variables(DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
 
 # Not in onstart, which a dry run skips.
 if workflow.is_main_process:
+    plan.check_downloads()
     plan.announce(workflow.resource_settings.cores)
 
 
@@ -25,6 +29,7 @@ rule all:
     default_target: True
     input:
         rules.report.output,
+        plan.tables,
     localrule: True
 
 

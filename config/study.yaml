@@ -1,5 +1,5 @@
 # Every published method on all of its paper's C and R instances, at a small budget and with one scaling parameter.
-# About 3 hours on two cores with `--config reuse=False`; without it, the runs in results/ are taken as they are.
+# About 3 hours on two cores with `--config reuse=false`; without it, the runs in results/ are taken as they are.
 name: study
 title: Four papers on capacitated network design, with free solvers at a small budget
 reuse: true

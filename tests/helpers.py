@@ -17,7 +17,7 @@ from netdesign.models.problem import prepare
 from netdesign.run.ledger import Ledger
 from netdesign.run.orders import Job, StageOrder
 from netdesign.run.settings import check_settings
-from netdesign.run.worker import run_stage
+from netdesign.run.stages import run_stage
 from netdesign.solvers import load_backend
 
 ROOT = Path(__file__).parents[1]
@@ -66,9 +66,10 @@ def context_of(network, variant="splittable", solver="highs", send=lambda *event
 def solve_here(
     network, variant="splittable", method="auto", solver="highs", seconds=20.0, iterations=None, **parameters
 ):
-    """What `netdesign.solve` does, without the second or two that a worker takes to start."""
+    """What `netdesign.solve` does, without a worker process."""
     settings = check_settings(variant, method, solver, seconds, iterations, 1, 0, parameters)
     ledger = Ledger(network, settings)
+    ledger.start_clock()
     handlers = {"design": ledger.add_design, "bound": ledger.add_bound, "step": ledger.enter}
 
     def send(kind, *payload):

@@ -16,9 +16,10 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: docker build --file envs/Dockerfile --tag netdesign .
-      - run: docker run --rm --init netdesign make test
+      - name: Test, with the Canad instances
+        run: docker run --rm --init netdesign sh -c ".venv/bin/netdesign fetch all && make test"
       - run: docker run --rm --init --network none netdesign make
 
   download:
@@ -27,6 +28,6 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: docker build --file envs/Dockerfile --tag netdesign .
       - run: docker run --rm --init netdesign sh -c ".venv/bin/netdesign fetch all && make results"

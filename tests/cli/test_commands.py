@@ -2,6 +2,7 @@ import csv
 import os
 import pty
 import re
+import resource
 import shlex
 import shutil
 import subprocess
@@ -10,6 +11,8 @@ from dataclasses import replace
 
 import highspy
 import openpyxl
+import pulp
+import pyscipopt
 import pytest
 
 import netdesign
@@ -54,7 +57,7 @@ def test_an_infeasible_benchmark_instance_exits_with_3(canad):
 
 def test_no_design_exits_with_4(monkeypatch):
     monkeypatch.setattr("netdesign.run.supervisor.FIRST_DESIGN_GRACE", 0.0)
-    done = command("solve", PLAIN, "--threads", 1, "--time-limit", 0.001)
+    done = command("solve", PLAIN, "--threads", 1, "--time-limit", 1e-9)
     assert done.code == 4
     assert "none was ruled out" in done.out
 
@@ -87,15 +90,60 @@ def test_a_terminal_gets_one_live_line():
     assert shown.count("\n") == 1
 
 
+def optimum_in_highs(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(path))
+    highs.run()
+    return highs.getObjectiveValue()
+
+
+def optimum_in_scip(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return model.getObjVal()
+
+
+def optimum_in_cbc(path):
+    log = subprocess.run([pulp.PULP_CBC_CMD.pulp_cbc_path, path, "solve"], capture_output=True, text=True).stdout
+    return float(re.search(r"Objective value: +(\S+)", log)[1])
+
+
+@pytest.mark.parametrize("optimum_of", [optimum_in_highs, optimum_in_scip, optimum_in_cbc])
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
-def test_an_exported_model_has_the_optimum_in_the_user_s_units(tmp_path, suffix):
+def test_an_exported_model_has_the_optimum_in_the_user_s_units(tmp_path, suffix, optimum_of):
     for variant, optimum in zip(VARIANTS, (2458, 2645, 3250), strict=True):
         assert command("export", PLAIN, "--variant", variant, "--output", tmp_path / f"model{suffix}").code == 0
-        highs = highspy.Highs()
-        highs.setOptionValue("threads", 1)
-        highs.readModel(str(tmp_path / f"model{suffix}"))
-        highs.run()
-        assert highs.getObjectiveValue() == pytest.approx(optimum)
+        assert optimum_of(tmp_path / f"model{suffix}") == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_cbc_solves_the_export_of_a_benchmark_instance_as_a_mip(tmp_path, canad, suffix):
+    assert command("export", canad("r01.6"), "--output", tmp_path / f"model{suffix}").code == 0
+    assert optimum_in_cbc(tmp_path / f"model{suffix}") == pytest.approx(147599)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_a_huge_cost_is_exported_as_it_is(tmp_path, suffix):
+    netdesign.write(replace(read_case("plain"), fixed_cost=[1, 1, 1, 1, 1, 1e25]), tmp_path / "network")
+    done = command("export", tmp_path / "network", "--output", tmp_path / f"model{suffix}")
+    assert re.search(r"1e\+25 y_5|y_5 cost 1e\+25", (tmp_path / f"model{suffix}").read_text())
+    assert "take it as infinite" in done.err
+
+
+def test_an_export_that_is_cut_short_keeps_the_old_file(tmp_path):
+    (tmp_path / "model.lp").write_text("old")
+    done = subprocess.run(
+        [sys.executable, "-m", "netdesign", "export", PLAIN, "--output", tmp_path / "model.lp"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "cannot be written" in done.stderr) == (2, True)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("model.lp", "old")]
 
 
 def test_names_stay_text_in_exported_sheets(tmp_path):

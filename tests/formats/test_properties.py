@@ -13,16 +13,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netdesign
+from netdesign.formats.cells import tidy
 from netdesign.formats.files import atomic
-from netdesign.formats.sheet import tidy
 from tests.helpers import CASES, ROOT, command, read_case, solve_here
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
 SAMPLE = ROOT / "tests/samples/result-v1.json"
 AMOUNTS = st.sampled_from([0, 1.234, 1234, 0.001]) | st.floats(0, 1e15)
-NAMES = st.sampled_from(["NA", "007", "=1+1", "'=x", "-5", "a,b", 'a" ,b', "#1", "<b>", "1.0", "a\nb"]) | st.text(
-    st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=6
-).map(tidy)
+NAMES = st.sampled_from(
+    ["NA", "007", "=1+1", "'=x", "-5", "a,b", 'a" ,b', "#1", "# 1", "#", "<b>", "1.0", "a\nb"]
+) | st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=6).map(tidy)
 
 
 @st.composite

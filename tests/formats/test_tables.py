@@ -28,7 +28,7 @@ def read(tmp_path):
 FRENCH = ARCS.replace(",", ";").replace(".", ",")
 
 
-@pytest.mark.filterwarnings("ignore:.*Windows-1252")
+@pytest.mark.filterwarnings("ignore:.*Windows-1252", "ignore:.*not used")
 @pytest.mark.parametrize(
     "arcs",
     [
@@ -142,6 +142,7 @@ def workbook(path, capacity):
     return path
 
 
+@pytest.mark.filterwarnings("ignore:.*not used")
 def test_a_workbook_as_typed(tmp_path):
     network = netdesign.read(workbook(tmp_path / "plan.xlsx", 3))
     assert (network.node_names, network.fixed_cost[0], network.unit_cost[0]) == (("7", "B"), 1.234, 2.5)
@@ -153,3 +154,9 @@ def test_a_workbook_as_typed(tmp_path):
 def test_a_cell_without_a_value_is_not_taken_as_empty(tmp_path, cell, words):
     with pytest.raises(InputError, match=f"row 4, capacity: .*{words}"):
         netdesign.read(workbook(tmp_path / "plan.xlsx", cell))
+
+
+def test_a_stray_byte_does_not_garble_a_file_in_utf_8(read):
+    with pytest.warns(InputWarning, match="line 5: the file is UTF-8 but for a few bytes"):
+        network = read((ARCS + "Besançon,007,1,1,1\n").encode() + "NA,Nîmes,1,1,1\n".encode("cp1252"))
+    assert network.node_names == ("Besançon", "NA", "007", "Nîmes")

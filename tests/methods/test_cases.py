@@ -108,3 +108,16 @@ def test_edge_cases(network, answers, solver):
     for variant, answer in zip(VARIANTS, answers, strict=True):
         result = solve_here(network, variant, solver=solver)
         assert (result.status, result.objective) == ("optimal", pytest.approx(answer))
+
+
+@pytest.mark.parametrize(("method", "solver"), [("auto", "highs"), ("auto", "cbc"), ("mip", "highs"), ("mip", "scip")])
+@pytest.mark.parametrize("others", [[], [(0, 1, 1000, 1, 5)], [(0, 2, 500, 1, 5), (2, 1, 500, 1, 5)]])
+@pytest.mark.parametrize("excess", [1e-8, 3e-7, 9e-7, 1e-5])
+def test_the_search_the_proof_and_the_verifier_agree_on_what_fits(excess, others, method, solver):
+    network = network_of([(0, 1, 10, 1, 0.7), *others], [(0, 1, part * (1 + excess)) for part in (0.1, 0.2, 0.4)])
+    for variant in VARIANTS[:2]:
+        result = solve_here(network, variant, method, solver)
+        if excess < 1e-6:
+            assert (result.status, result.open_arcs) == ("optimal", [0])
+        else:
+            assert result.objective > 1000 if others else result.status == "infeasible"

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 import netdesign
+from netdesign.run import idle
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import run_stages
 from netdesign.solvers import SOLVERS
@@ -16,6 +17,11 @@ from netdesign.study.generator import Recipe, generate, write_generated
 from tests.helpers import CASES, read_case, solve_here
 
 HARD = Recipe("random", 25, 300, 150)
+
+
+@pytest.fixture(autouse=True)
+def _no_idle_workers():
+    idle.end_all()
 
 
 def workers():

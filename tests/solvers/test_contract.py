@@ -1,5 +1,6 @@
 """What the models rely on, on every back end."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from scipy import sparse
 
 from netdesign.solvers import SOLVERS, load_backend
+from netdesign.solvers.cpu_clock import CpuClock
 from netdesign.solvers.protocol import Mip, MipOptions, Solution, Status, trust_only_if_timely
 
 INF = np.inf
@@ -113,3 +115,19 @@ def test_a_claim_made_after_the_limit_is_withdrawn():
 def test_highs_accepts_another_number_of_threads():
     highs = load_backend("highs")
     assert [highs.solve_mip(COVER, MipOptions(threads=count)).objective for count in (1, 2, 1)] == [9, 9, 9]
+
+
+def test_a_scratch_folder_may_have_a_space(backend, tmp_path, monkeypatch):
+    (tmp_path / "my files").mkdir()
+    for name in ("TMPDIR", "TMP"):
+        monkeypatch.setenv(name, str(tmp_path / "my files"))
+    assert backend.solve_mip(COVER, MipOptions()).objective == pytest.approx(9)
+
+
+def test_on_a_third_of_a_core_cbc_gets_under_a_third_of_the_seconds(monkeypatch):
+    limits, cbc = [], load_backend("cbc")
+    monkeypatch.setattr(cbc, "CPU_CLOCK", CpuClock())
+    monkeypatch.setattr(cbc, "run_mip", lambda solver, options: limits.append(options.seconds))
+    monkeypatch.setattr(time, "process_time", lambda: time.monotonic() / 3)
+    cbc.solve_mip(COVER, MipOptions(seconds=30))
+    assert 5 < limits[0] < 10

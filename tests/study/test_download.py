@@ -2,6 +2,7 @@
 
 import hashlib
 import http.server
+import socket
 import threading
 
 import pytest
@@ -43,7 +44,16 @@ def test_errors_and_wrong_bytes_are_retried(serve, tmp_path):
     assert download.fetch("toy", tmp_path, url).exists()  # the server has no answer left
 
 
-@pytest.mark.parametrize(("answer", "words"), [((200, b"other"), "SHA-256"), ((404, b""), "set NETDESIGN_MIRROR")])
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        ((200, b"other"), "SHA-256"),
+        ((404, b""), "does not have the file .HTTP 404.*set NETDESIGN_MIRROR"),
+        ((429, b""), "limits the rate"),
+        ((407, b""), "the proxy"),
+        ((503, b""), "answered HTTP 503"),
+    ],
+)
 def test_a_failed_download_leaves_no_file(serve, tmp_path, answer, words):
     with pytest.raises(InputError, match=words):
         download.fetch("toy", tmp_path, serve(*[answer] * 3))
@@ -59,3 +69,16 @@ def test_a_mirror_is_checked_too(serve, tmp_path, monkeypatch):
         download.fetch("toy", tmp_path / "out", serve())
     (tmp_path / "toy.dow").write_bytes(CONTENT)
     assert download.fetch("toy", tmp_path / "out", serve()).read_bytes() == CONTENT
+
+
+def test_a_proxy_that_is_down_is_named(tmp_path, monkeypatch):
+    with socket.socket() as deaf:  # bound but not listening, so it refuses
+        deaf.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(InputError, match="no connection"):
+            download.fetch("toy", tmp_path, address)
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("http_proxy", address)
+        with pytest.raises(InputError, match="Check HTTPS_PROXY"):
+            download.fetch("toy", tmp_path, address)

@@ -5,6 +5,7 @@ import csv
 import gzip
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import psutil
 import pytest
 import yaml
 
+from netdesign import read_result
 from netdesign.study.archive import check_and_rebuild, publish
 from netdesign.study.config import read_config
 from netdesign.study.plan import Study
@@ -32,10 +34,10 @@ CONFIG = {
 }
 
 
-def start(folder, config, *arguments, snakefile=ROOT / "Snakefile", **options):
+def start(folder, config, *arguments, snakefile=ROOT / "Snakefile", python=sys.executable, **options):
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
     line = [
-        sys.executable,
+        python,
         "-m",
         "snakemake",
         *arguments,
@@ -85,6 +87,9 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert "data:image/svg+xml" in (tmp_path / "runs/test/report.html").read_text()
 
     assert planned(tmp_path, CONFIG) == []
+    table = (tmp_path / "runs/test/tables/one.csv").rename(tmp_path / "aside")
+    assert "table" in planned(tmp_path, CONFIG)
+    table.rename(tmp_path / "runs/test/tables/one.csv")
     searching = changed(methods=[{"method": "capacity-scaling", "set": {"M": 3}}])
     assert planned(tmp_path, searching) == ["all", "report", "search", "table", "verify"]
     assert planned(tmp_path, searching, "runs/test/results/one/capacity-scaling/plain.json") == ["search", "verify"]
@@ -105,16 +110,55 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert list(check_and_rebuild(ROOT, archive)) == []
     assert (archive / "test/tables/one.md").read_text() == (tmp_path / "runs/test/tables/one.md").read_text()
 
-    shutil.rmtree(tmp_path / "runs")
     shutil.copytree(ROOT / "workflow", tmp_path / "workflow")
     shutil.copytree(ROOT / "instances/published", tmp_path / "instances/published")
     reusing = {"snakefile": shutil.copy(ROOT / "Snakefile", tmp_path)}
+    (tmp_path / "moved").symlink_to(sys.prefix)
+    assert planned(tmp_path, CONFIG, python=tmp_path / "moved/bin/python", **reusing) == []
+    shutil.rmtree(tmp_path / "runs")
     assert planned(tmp_path, CONFIG | {"reuse": True}, **reusing) == ["all", "report", "table"]
+    assert "scaling" in planned(tmp_path, CONFIG | {"reuse": True}, "--config", "reuse=false", **reusing)
     assert "scaling" in planned(tmp_path, searching | {"reuse": True}, **reusing)
 
     design = archive / "designs/splittable/plain.json.gz"
     design.write_text(json.dumps(json.loads(gzip.decompress(design.read_bytes())) | {"open_arcs": []}))
     assert "is not open" in next(check_and_rebuild(ROOT, archive))
+
+
+def test_the_demo_runs_its_scaling_and_prints_one_short_table(tmp_path):
+    shutil.copytree(ROOT / "instances/demo", tmp_path / "instances/demo")
+    line = [sys.executable, "-m", "netdesign.cli.pipeline", "demo", ROOT, ROOT / "config/demo.yaml", "--cores", "2"]
+    done = subprocess.run(line, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True, check=True)
+    assert len(done.stderr.splitlines()) == 1
+    assert len(done.stdout.splitlines()) < 15
+    assert "62,225 (optimal)" in done.stdout
+    results = {path: read_result(path) for path in tmp_path.glob("runs/demo/results/demo/*/*.json")}
+    assert len(results) == 9
+    for result in results.values():
+        assert result.iterations is not None and result.gap < 0.1
+        if result.method != "auto" and result.status != "optimal":
+            assert result.found_by != "first design"
+            assert {"first LP", "scaling", "restricted branch-and-bound"} <= result.step_seconds.keys()
+
+
+def test_a_job_keeps_to_the_threads_that_it_is_granted(tmp_path):
+    snakemake(tmp_path, changed(methods=["auto"], threads=4), "runs/test/tables/one.md")
+    assert read_result(tmp_path / "runs/test/results/one/auto/plain.json").threads == 1
+    assert "60 s, 1 thread," in (tmp_path / "runs/test/tables/one.md").read_text()
+
+
+def test_an_instance_that_is_there_already_is_checked(tmp_path):
+    (tmp_path / "instances/downloads").mkdir(parents=True)
+    (tmp_path / "instances/downloads/c33.dow").write_text("2 1 1\n1 2 1 1 1\n1 2 1\n")
+    assert "not the published c33" in start(tmp_path, changed(instances=["c33"])).communicate()[0]
+
+
+def test_the_jobs_conda_environment_names_no_other_file():
+    """Snakemake copies it to another folder before conda reads it."""
+    (name,) = {name for rule in ROOT.glob("workflow/rules/*") for name in re.findall(r'"(.*\.yaml)"', rule.read_text())}
+    path = ROOT / "workflow/rules" / name
+    assert all(isinstance(package, str) for package in read_config(path)["dependencies"])
+    assert "$NETDESIGN_ROOT/envs/requirements.txt" in path.with_suffix(".post-deploy.sh").read_text()
 
 
 def test_own_methods_are_verified_and_tabulated(tmp_path):

@@ -8,15 +8,13 @@ rule report:
         f"{plan.folder}/logs/report.html.log",
     localrule: True
     conda:
-        "../../envs/environment.yaml"
+        "../envs/netdesign.yaml"
     threads: 1
     resources:
         mem_mb=2000,
         runtime=10,
     params:
-        command=plan.command,
-        root=plan.root,
         config=plan.config_file,
         key=plan.report_key,
     shell:
-        "{params.command:q} page {params.root:q} {params.config:q} 2>&1 | tee {log:q}"
+        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline page "$NETDESIGN_ROOT" {params.config:q} 2>&1 | tee {log:q}'

@@ -11,18 +11,17 @@ rule scaling:
     log:
         f"{plan.logs}/{{instance}}/{{key}}.scaling.log",
     conda:
-        "../../envs/environment.yaml"
+        "../envs/netdesign.yaml"
     threads: plan.job_threads
     resources:
         mem_mb=plan.job_megabytes,
         runtime=plan.job_minutes,
     params:
-        command=plan.command,
         stage=plan.job_stage,
         order=plan.job_order,
     shell:
-        "{params.command:q} stage {params.stage} {params.order:q} {input.instance:q} {output:q} {input.before:q}"
-        " 2>&1 | tee {log:q}"
+        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline stage {params.stage} {params.order:q} {threads}'
+        " {input.instance:q} {output:q} {input.before:q} 2>&1 | tee {log:q}"
 
 
 use rule scaling as branching with:
@@ -59,14 +58,13 @@ rule verify:
     priority: 3
     localrule: True
     conda:
-        "../../envs/environment.yaml"
+        "../envs/netdesign.yaml"
     threads: 1
     resources:
         mem_mb=2000,
         runtime=10,
     params:
-        command=plan.command,
         key=plan.run_key,
     shell:
-        "{params.command:q} verify {input.instance:q} {input.last_stage:q} {params.key} {output:q}"
+        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline verify {input.instance:q} {input.last_stage:q} {params.key} {output:q}'
         " 2>&1 | tee {log:q}"

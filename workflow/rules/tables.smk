@@ -10,15 +10,13 @@ rule table:
     priority: 4
     localrule: True
     conda:
-        "../../envs/environment.yaml"
+        "../envs/netdesign.yaml"
     threads: 1
     resources:
         mem_mb=2000,
         runtime=10,
     params:
-        command=plan.command,
-        root=plan.root,
         config=plan.config_file,
         key=plan.table_key,
     shell:
-        "{params.command:q} table {params.root:q} {params.config:q} {wildcards.experiment:q} 2>&1 | tee {log:q}"
+        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline table "$NETDESIGN_ROOT" {params.config:q} {wildcards.experiment:q} 2>&1 | tee {log:q}'

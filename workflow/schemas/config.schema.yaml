@@ -17,6 +17,7 @@ properties:
     then: { minItems: 1, uniqueItems: true, items: &one_solver { enum: [highs, cbc, scip, pulp] } }
     else: *one_solver
   time_limit: &seconds { type: number, exclusiveMinimum: 0, maximum: 10000000 }
+  iterations: &iterations { type: integer, minimum: 1 }
   threads: &threads { type: integer, minimum: 1, maximum: 256 }
   seed: &seed { type: [integer, array], minimum: 0, minItems: 1, uniqueItems: true, items: { type: integer, minimum: 0 } }
   experiments:
@@ -32,6 +33,7 @@ properties:
         variant: *variant
         solver: *solver
         time_limit: *seconds
+        iterations: *iterations
         threads: *threads
         seed: *seed
         instances: &instances
@@ -75,6 +77,7 @@ properties:
               label: *name
               solver: *solver
               time_limit: *seconds
+              iterations: *iterations
               threads: *threads
               seed: *seed
               set: &set { type: object, additionalProperties: &value { type: [number, boolean, string] } }

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.csv_folder import write_files
-    from netdesign.formats.files import atomic
+    from netdesign.formats.files import write_text
     from netdesign.formats.instance import write_tables
     from netdesign.formats.result_json import read_result
     from netdesign.formats.to_sheets import design_tables
@@ -32,10 +32,10 @@ def run(arguments: argparse.Namespace) -> int:
     result = None if arguments.result is None else read_result(arguments.result)
     written = [output]
     if suffix in (".mps", ".lp"):
-        from netdesign.models.export import export_model
+        from netdesign.models.export import model_text
 
-        with atomic(output) as draft:
-            export_model(network, Variant(arguments.variant or (result.variant if result else "splittable")), draft)
+        variant = Variant(arguments.variant or (result.variant if result else "splittable"))
+        write_text(output, model_text(network, variant, suffix))
     elif result is None:
         raise InputError(f"{output}: a design needs a RESULT.json; `netdesign convert` writes the instance itself")
     elif suffix == ".csv":  # a CSV file holds one table, so the routes go beside the links

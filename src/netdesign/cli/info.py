@@ -2,7 +2,7 @@
 
 import argparse
 
-from netdesign.cli.shared import Exit, add_instance, read_instance, say
+from netdesign.cli.shared import Exit, add_instance, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,6 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
+    from netdesign.formats.instance import read_described
+    from netdesign.formats.text import ReadOptions
     from netdesign.problem.network import ArcStatus
     from netdesign.report.words import money
 
@@ -21,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
         parts += [f"{values.size - finite.size} {infinite}"] if finite.size < values.size else []
         return ", ".join(parts) or "none"
 
-    network = read_instance(arguments)
+    network, description = read_described(arguments.instance, ReadOptions(arguments.encoding, arguments.decimal))
     kept, ruled_out = ((network.status == status).sum() for status in (ArcStatus.OPEN, ArcStatus.CLOSED))
     facts = {
         "nodes": f"{network.node_count}{'' if network.coordinates is None else ', with coordinates'}",
@@ -34,4 +36,5 @@ def run(arguments: argparse.Namespace) -> int:
         "checksum": network.checksum,
     }
     say("\n".join(f"{name:<12}{value}" for name, value in facts.items()))
+    say("\nRead as\n" + "\n".join(f"  {line}" for line in description))
     return Exit.OK

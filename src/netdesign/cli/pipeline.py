@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netdesign.cli.shared import Exit, guarded, say, stop_on_signals
+from netdesign.run.idle import starting_a_worker
 
 if TYPE_CHECKING:
     from netdesign.study.plan import Study
@@ -32,12 +33,15 @@ def generate(recipe: str, output: str) -> None:
     write_generated(Recipe(**json.loads(recipe)), Path(output))
 
 
-def stage(name: str, order: str, instance: str, output: str, before: str | None = None) -> None:
-    from netdesign.run.supervisor import Hooks
-    from netdesign.study.execute import run_job
+def stage(name: str, order: str, threads: str, instance: str, output: str, before: str | None = None) -> None:
+    """`threads` is what Snakemake grants, which may be less than the order asks for."""
+    with starting_a_worker():
+        from netdesign.run.supervisor import Hooks
+        from netdesign.study.execute import run_job
 
-    earlier = Path(before) if before else None
-    run_job(name, json.loads(order), Path(instance), earlier, Path(output), Hooks(stop=stop_on_signals()))
+    given, earlier = json.loads(order), Path(before) if before else None
+    given["threads"] = min(given["threads"], int(threads))
+    run_job(name, given, Path(instance), earlier, Path(output), Hooks(stop=stop_on_signals()))
 
 
 def verify(instance: str, last_stage: str, key: str, output: str) -> None:
@@ -73,10 +77,16 @@ def partial(root: str, config: str) -> None:
     say(f"Wrote {study.folder / 'partial'}")
 
 
-def show(root: str, config: str) -> None:
-    from netdesign.study.workflow import gap_tables
+def demo(root: str, config: str, *arguments: str) -> int:
+    """Run the study with a progress line in place of Snakemake's log, and show one short table."""
+    from netdesign.study.demo import run_quietly, short_table
 
-    say(gap_tables(_study(root, config)))
+    study = _study(root, config)
+    if not run_quietly(study, ["--snakefile", f"{root}/Snakefile", "--configfile", config, *arguments]):
+        return Exit.FAULT
+    if (in_effect := study.folder / "config.json").exists():
+        say(short_table(_study(root, str(in_effect))))
+    return Exit.OK
 
 
 def publish(root: str, config: str, archive: str = "results") -> None:
@@ -96,14 +106,14 @@ def rebuild(root: str, archive: str = "results") -> int:
     return Exit.FAULT if faults else Exit.OK
 
 
-_ALL: list[Callable[..., int | None]] = [fetch, generate, stage, verify, table, page, partial, show, publish, rebuild]
+_ALL: list[Callable[..., int | None]] = [fetch, generate, stage, verify, table, page, partial, demo, publish, rebuild]
 _JOBS = {job.__name__: job for job in _ALL}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", choices=_JOBS)
-    parser.add_argument("arguments", nargs="*")
+    parser.add_argument("arguments", nargs=argparse.REMAINDER)
     given = parser.parse_args()
     return guarded(lambda: _JOBS[given.job](*given.arguments) or Exit.OK)
 

@@ -13,7 +13,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netdesign.problem.errors import InputError, InputWarning
+from netdesign.problem.errors import InputError, InputNote, InputWarning
 
 if TYPE_CHECKING:
     from netdesign.problem.network import Network
@@ -62,7 +62,7 @@ def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:
     from netdesign.formats.csv_folder import table_files
 
     for source in filter(None, inputs):
-        files = [source, *table_files(source).values()] if source.is_dir() else [source]
+        files = [source, *table_files(source)] if source.is_dir() else [source]
         if any(os.path.exists(output) and os.path.exists(file) and output.samefile(file) for file in files):
             raise InputError(f"{output}: this is an input of the command; choose another output")
 
@@ -79,7 +79,7 @@ def guarded(command: Callable[[], int]) -> int:
     """Run a command, and turn whatever goes wrong into a message and an exit code."""
 
     def show(message: Warning | str, *details: Any, **more: Any) -> None:
-        complain(f"warning: {message}")
+        complain(f"{'note' if isinstance(message, InputNote) else 'warning'}: {message}")
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -93,7 +93,8 @@ def guarded(command: Callable[[], int]) -> int:
             sys.stdout.flush()
             return code
     except InputError as error:
-        complain(str(error))
+        for fault in str(error).split("\n"):
+            complain(fault)
         return Exit.BAD_INPUT
     except KeyboardInterrupt:
         complain("interrupted")

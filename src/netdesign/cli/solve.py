@@ -14,6 +14,7 @@ from netdesign.cli.shared import (
     stop_on_signals,
 )
 from netdesign.problem.errors import InputError
+from netdesign.run.idle import starting_a_worker
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,14 +41,15 @@ def _assignments(texts: list[str]) -> dict[str, str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.cli.progress import Autosave, Progress
-    from netdesign.formats.files import check_writable
-    from netdesign.formats.result_json import read_result
-    from netdesign.problem.result import Result
-    from netdesign.report.words import summary
-    from netdesign.run.settings import check_settings
-    from netdesign.run.solve import run_method
-    from netdesign.run.supervisor import Hooks
+    with starting_a_worker():
+        from netdesign.cli.progress import Autosave, Progress
+        from netdesign.formats.files import check_writable
+        from netdesign.formats.result_json import read_result
+        from netdesign.problem.result import Result
+        from netdesign.report.words import summary
+        from netdesign.run.settings import check_settings
+        from netdesign.run.solve import run_method
+        from netdesign.run.supervisor import Hooks
 
     keys = ("variant", "method", "solver", "time_limit", "iterations", "threads", "seed")
     settings = check_settings(**{key: getattr(arguments, key) for key in keys}, parameters=_assignments(arguments.set))

@@ -3,113 +3,130 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
+from netdesign.formats.cells import Cell, Literal, Output, Row, filled, starts_comment
 from netdesign.formats.files import atomic, make_folder, plain_suffix
 from netdesign.formats.numbers import write_number
-from netdesign.formats.sheet import (
-    HEADER_SEARCH,
-    LAYOUTS,
-    TABLE_NAMES,
-    Cell,
-    Layout,
-    Output,
-    Row,
-    Sheet,
-    folded,
-    is_blank,
-    make_sheet,
-    missing_columns,
-    no_header,
-)
+from netdesign.formats.schema import TABLE_NAMES, Schema, folded
+from netdesign.formats.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet
+from netdesign.formats.tables import Part, Tables, choose_header, gather, sheet_below
 from netdesign.formats.text import ReadOptions, read_text
+from netdesign.problem import limits
 from netdesign.problem.errors import InputError
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ",;\t|"
-# A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# A spreadsheet runs a cell that starts like this as a formula, and we take `# ` for a comment, unless an
+# apostrophe comes first.
+_NEEDS_APOSTROPHE = re.compile(r"'*([=+\-@\t\r]|#(\s|$))")
 
 
-def table_files(folder: Path) -> dict[str, Path]:
+def _entries(folder: Path) -> list[Path]:
     try:
-        paths = sorted(folder.iterdir())
+        return [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~"))]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    files: dict[str, Path] = {}
-    for path in paths:
-        table = TABLE_NAMES.get(folded(Path(path.name.lower().removesuffix(".gz")).stem))
-        if table and plain_suffix(path) in SUFFIXES and not path.name.startswith((".", "~")):
-            if table in files:
-                raise InputError(f"{folder}: both {files[table].name} and {path.name} could be the {table}; remove one")
-            files[table] = path
-    return files
 
 
-def read_folder(folder: Path, options: ReadOptions) -> dict[str, Sheet]:
-    files = table_files(folder)
-    for table in ("arcs", "demands"):
-        if table not in files:
-            raise InputError(f"{folder}: there is no {table}.csv; a network's folder has arcs.csv and demands.csv")
-    return {table: _read_csv(path, LAYOUTS[table], options) for table, path in files.items()}
+def _stem(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).stem
 
 
-def _read_csv(path: Path, layout: Layout, options: ReadOptions) -> Sheet:
+def table_files(folder: Path) -> list[Path]:
+    """The files that have a table's name."""
+    return [path for path in _entries(folder) if folded(_stem(path)) in TABLE_NAMES and plain_suffix(path) in SUFFIXES]
+
+
+def read_folder(folder: Path, options: ReadOptions) -> Tables:
+    tables = table_files(folder)
+    loaders = {path: partial(_read_csv, path, options) if path in tables else None for path in _entries(folder)}
+    return gather(str(folder), "file", [Part(path.name, _stem(path), load) for path, load in loaders.items()])
+
+
+def _read_csv(path: Path, options: ReadOptions, schema: Schema, nodes: Collection[str]) -> Sheet:
     lines = read_text(path, options).split("\n")
-    candidates = []
+    candidates, delimiters = [], []
     for start in range(min(len(lines), HEADER_SEARCH)):
         for delimiter in sorted(_DELIMITERS, key=lambda mark: -lines[start].count(mark)):
-            rows = _rows(path, lines, start, delimiter)
             try:
-                header = next(rows)
+                header = next(_rows(path, lines, start, delimiter))
             except (InputError, StopIteration):
                 continue
-            if len(header.cells) > 1 or start == 0 or layout.name == "nodes":
+            if len(header.cells) > 1 or start == 0 or schema.name == "nodes":
                 candidates.append(header)
-                if not missing_columns(layout, header.cells):
-                    body = _aligned(path, header, [row for row in rows if not is_blank(row.cells)], delimiter)
-                    sheet = make_sheet(
-                        str(path), "line", layout, header, body, options.decimal, point_is_usual=delimiter == ","
-                    )
-                    _check_complete(sheet, layout)
-                    return sheet
-    raise no_header(str(path), layout, candidates, "line")
+                delimiters.append(delimiter)
+    if (chosen := choose_header(schema, candidates, nodes)) is None:
+        raise NoHeaderError(Origin(str(path), "line", None, False), schema, candidates)
+    header, delimiter = candidates[chosen], delimiters[chosen]
+    _check_size(path, schema, lines, header.number, delimiter)
+    origin = Origin(str(path), "line", options.decimal, point_is_usual=delimiter == ",")
+    rows = [row for row in islice(_rows(path, lines, header.number - 1, delimiter), 1, None) if filled(row.cells)]
+    sheet = sheet_below(origin, schema, header, rows, nodes)
+    _mark_misaligned(sheet, header, rows, delimiter)
+    return sheet
+
+
+def _check_size(path: Path, schema: Schema, lines: list[str], start: int, delimiter: str) -> None:
+    """Count the rows before reading them, which takes twenty times as long."""
+    if schema.counts is not None and len(lines) - start > limits.MAX_COUNT[schema.counts]:
+        rows = csv.reader(islice(lines, start, None), delimiter=delimiter)
+        try:
+            count = sum(1 for cells in rows if any(cells) and not cells[0].startswith("#"))
+        except csv.Error:  # reading them says where
+            return
+        limits.check_count(schema.counts, count, str(path))
 
 
 def _rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
     # Spaces after a closing quote are stray spaces like any other.
     after_quote = re.compile(rf'(?<=[^"{re.escape(delimiter)} ]") +(?={re.escape(delimiter)}|$)')
-    source = (after_quote.sub("", lines[index]) + "\n" for index in range(start, len(lines)))
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = start + 1
+
+    def source() -> Iterator[str]:
+        for index in range(start, len(lines)):
+            line = lines[index]
+            if '"' in line:  # a quote in a comment need not be closed
+                line = (
+                    line.replace('"', "") if index + 1 == number and starts_comment(line) else after_quote.sub("", line)
+                )
+            yield line + "\n"
+
+    reader = csv.reader(source(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
-            yield Row(number, [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in cells])
+            yield Row(
+                number,
+                [
+                    Literal(cell[1:].strip()) if cell[:1] == "'" and _NEEDS_APOSTROPHE.match(cell) else cell
+                    for cell in cells
+                ],
+            )
             number = start + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {number}: a quote is not closed or is misplaced ({error})") from None
 
 
-def _aligned(path: Path, header: Row, rows: list[Row], delimiter: str) -> list[Row]:
-    """Refuse a row with too many cells: its values may have slipped into the wrong columns."""
-    width = len(header.cells)
+def _mark_misaligned(sheet: Sheet, header: Row, rows: list[Row], delimiter: str) -> None:
+    """In a row with too many or too few cells, the values may have slipped into the wrong columns."""
+    read = {row.number for row in sheet.rows}
+    rows, width = [row for row in rows if row.number in read], len(header.cells)
     ragged = delimiter == "," and len({len(row.cells) for row in rows}) > 1
+    needed = [] if sheet.remark else [names[0] for names in sheet.schema.required]
     for row in rows:
-        if len(row.cells) > width and (ragged or any(str(cell).strip() for cell in row.cells[width:])):
-            raise InputError(
-                f"{path}, line {row.number}: {len(row.cells)} cells, but the header has {width}; "
+        if len(row.cells) > width and (ragged or filled(row.cells[width:])):
+            sheet.broken[row.number] = (
+                f"{sheet.origin.place(row.number)}: {len(row.cells)} cells, but the header has {width}; "
                 f"a name or number that holds {delimiter!r} must be in quotes"
             )
-    return rows
-
-
-def _check_complete(sheet: Sheet, layout: Layout) -> None:
-    for row in sheet.rows:
-        for column, *_ in layout.required:
-            if sheet.columns[column] >= len(row.cells):
-                raise InputError(f"{sheet.place(row, column)}: the line ends before this column")
+        elif len(row.cells) < width and (
+            lost := [column for column in needed if sheet.columns[column] >= len(row.cells)]
+        ):
+            sheet.broken[row.number] = f"{sheet.place(row, lost[0])}: the line ends before this column"
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
@@ -117,7 +134,7 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
     def show(cell: Cell) -> str:
         if isinstance(cell, str):
-            return "'" + cell if _FORMULA.match(cell) else cell
+            return "'" + cell if _NEEDS_APOSTROPHE.match(cell) else cell
         return write_number(cell)
 
     text = io.StringIO()

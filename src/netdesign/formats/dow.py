@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from netdesign.formats.files import write_text
-from netdesign.formats.lines import NumberedFile, header_line, line_of
-from netdesign.problem.errors import InputError
+from netdesign.formats.lines import Line, NumberedFile, header_line, line_of
+from netdesign.problem.errors import Faults, InputError, refuse
 from netdesign.problem.network import Network
 
 _ARC_LINE = "tail head unit_cost capacity fixed_cost"
@@ -17,29 +17,30 @@ _COMMODITY_LINE = "origin destination demand"
 def parse_dow(file: NumberedFile) -> Network:
     arc_lines = list(takewhile(lambda line: len(line.fields) != 3, file.body))
     commodity_lines = file.body[len(arc_lines) :]
-    arcs = []
+    arcs, commodities, faults = [], [], Faults()
     for position, line in enumerate(arc_lines):
-        if position >= file.arcs and len(line.fields) < 5:
-            file.expect(line, _COMMODITY_LINE)
-        file.expect(line, _ARC_LINE, optional=2)
-        if len(line.fields) > 5 and file.signed(line, 5, "sixth value") != 1:
-            raise file.error(line, f"the sixth value is {line.fields[5]}, not 1; is there a space inside a number?")
-        ends = file.index(line, 0, "tail", file.nodes), file.index(line, 1, "head", file.nodes)
-        arcs.append(
-            (*ends, file.amount(line, 2, "unit_cost"), file.capacity(line, 3), file.amount(line, 4, "fixed_cost"))
+        with faults.noted():
+            if position >= file.arcs and len(line.fields) < 5:
+                file.expect(line, _COMMODITY_LINE)
+            arcs.append(_arc(file, line))
+    if len(arc_lines) != file.arcs:  # then the lines that follow are not what they seem
+        stop = commodity_lines[0] if commodity_lines and len(arc_lines) < file.arcs else file.header
+        refuse(
+            [
+                *faults.messages,
+                str(file.error(stop, f"the header promises {file.arcs} arcs, but {len(arc_lines)} follow")),
+            ]
         )
-    if len(arcs) != file.arcs:
-        stop = commodity_lines[0] if commodity_lines and len(arcs) < file.arcs else file.header
-        raise file.error(stop, f"the header promises {file.arcs} arcs, but {len(arcs)} follow")
-    commodities = []
     for line in commodity_lines:
-        file.expect(line, _COMMODITY_LINE)
-        ends = file.index(line, 0, "origin", file.nodes), file.index(line, 1, "destination", file.nodes)
-        commodities.append((*ends, file.amount(line, 2, "demand")))
-    if len(commodities) != file.commodities:
-        raise file.error(
-            file.header, f"the header promises {file.commodities} commodities, but {len(commodities)} follow"
+        with faults.noted():
+            file.expect(line, _COMMODITY_LINE)
+            ends = file.index(line, 0, "origin", file.nodes), file.index(line, 1, "destination", file.nodes)
+            commodities.append((*ends, file.amount(line, 2, "demand")))
+    if (count := len(commodity_lines)) != file.commodities:
+        faults.messages.append(
+            str(file.error(file.header, f"the header promises {file.commodities} commodities, but {count} follow"))
         )
+    refuse(faults.messages)
     tail, head, unit_cost, capacity, fixed_cost = np.array(arcs).reshape(-1, 5).T
     origin, destination, demand = np.array(commodities).reshape(-1, 3).T
     return Network(
@@ -53,6 +54,14 @@ def parse_dow(file: NumberedFile) -> Network:
         destination=destination,
         demand=demand,
     )
+
+
+def _arc(file: NumberedFile, line: Line) -> tuple[int, int, float, float, float]:
+    file.expect(line, _ARC_LINE, optional=2)
+    if len(line.fields) > 5 and file.signed(line, 5, "sixth value") != 1:
+        raise file.error(line, f"the sixth value is {line.fields[5]}, not 1; is there a space inside a number?")
+    ends = file.index(line, 0, "tail", file.nodes), file.index(line, 1, "head", file.nodes)
+    return *ends, file.amount(line, 2, "unit_cost"), file.capacity(line, 3), file.amount(line, 4, "fixed_cost")
 
 
 def write_dow(network: Network, path: Path, title: str = "MULTIGEN.DAT:") -> None:

@@ -1,13 +1,21 @@
 """Networks from pandas frames, and networks and designs back to them."""
 
-from numbers import Real
+from collections.abc import Collection
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from netdesign.formats.cells import Cell, Row
 from netdesign.formats.from_sheets import network_from_sheets
 from netdesign.formats.instance import warn_of_oddities
-from netdesign.formats.sheet import LAYOUTS, Cell, Row, Sheet, make_sheet, missing_columns, no_header
+from netdesign.formats.matrix import is_matrix_header, matrix_sheet
+from netdesign.formats.remarks import drop_totals
+from netdesign.formats.schema import SCHEMAS, missing_columns
+from netdesign.formats.sheet import NoHeaderError, Origin, Sheet, make_sheet
+from netdesign.formats.tables import Tables, node_names
 from netdesign.formats.text import ReadOptions
 from netdesign.formats.to_sheets import design_tables, network_tables
 from netdesign.problem.errors import InputError
@@ -18,23 +26,40 @@ from netdesign.problem.result import Result
 def as_cell(value: Any) -> Cell:
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        exact = not isinstance(value, int) or abs(value) < 2**53  # a long identifier keeps its digits
-        return float(value) if exact else str(value)
-    return str(value)
+    if isinstance(value, np.float32 | np.float16):  # it stands for the decimal that it prints as
+        return float(str(value))
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return str(value)
+    number: Any = value
+    is_exact = isinstance(value, Integral) or (isinstance(value, Decimal) and value == value.to_integral())
+    # A long identifier keeps its digits.
+    return str(int(number)) if is_exact and 2**53 <= abs(number) < 10**400 else float(number)
 
 
-def _sheet(table: str, frame: pd.DataFrame, options: ReadOptions) -> Sheet:
+def _rows(frame: pd.DataFrame) -> list[Row]:
+    # By column, since iterating over rows would turn a float32 into a float with all its noise.
+    columns = [list(map(as_cell, column.array)) for _, column in frame.items()]
+    return [Row(number, cells) for number, cells in enumerate(zip(*columns, strict=True))]
+
+
+def _sheet(table: str, frame: pd.DataFrame, decimal: str | None, nodes: Collection[str]) -> Sheet:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{table} must be a pandas DataFrame, not a {type(frame).__name__}")
-    layout = LAYOUTS[table]
-    if missing_columns(layout, list(map(str, frame.columns))):
-        frame = frame.reset_index(names="name" if table == "nodes" and frame.index.name is None else None)
+    schema, origin = SCHEMAS[table], Origin(table, "row", decimal, point_is_usual=True)
+    if missing_columns(schema, frame.columns):
+        name = "name" if table == "nodes" and frame.index.name is None else None
+        indexed = frame.reset_index(names=name, allow_duplicates=True)
+        if table == "demands" and missing_columns(schema, indexed.columns):
+            for matrix in (frame, indexed):
+                if is_matrix_header(header := Row(0, list(map(as_cell, matrix.columns))), nodes):
+                    return matrix_sheet(origin, header, _rows(matrix), nodes)
+        frame = indexed
     header = Row(0, list(map(str, frame.columns)))
-    if missing_columns(layout, header.cells):
-        raise no_header(table, layout, [header], "row")
-    rows = (Row(number, list(map(as_cell, row))) for number, row in enumerate(frame.itertuples(index=False, name=None)))
-    return make_sheet(table, "row", layout, header, rows, options.decimal, point_is_usual=True)
+    if missing_columns(schema, header.cells):
+        raise NoHeaderError(origin, schema, [header])
+    sheet = make_sheet(origin, schema, header, _rows(frame))
+    drop_totals(sheet)
+    return sheet
 
 
 def from_frames(
@@ -46,12 +71,14 @@ def from_frames(
     decimal: str | None = None,
 ) -> Network:
     """The frames have the columns of the CSV files. Messages count rows from 0."""
-    options = ReadOptions(decimal=decimal)
-    sheets = {"arcs": _sheet("arcs", arcs, options), "demands": _sheet("demands", demands, options)}
-    for table, frame in (("nodes", nodes), ("unit_costs", unit_costs)):
-        if frame is not None:
-            sheets[table] = _sheet(table, frame, options)
-    return warn_of_oddities(network_from_sheets(sheets), "network")
+    tables, decimal = Tables(), ReadOptions(decimal=decimal).decimal
+    for table, frame in {"arcs": arcs, "nodes": nodes, "demands": demands, "unit_costs": unit_costs}.items():
+        if frame is not None or table in ("arcs", "demands"):
+            known = node_names(tables.sheets.values()) if table == "demands" else ()
+            tables.sheets[table] = _sheet(table, frame, decimal, known)
+    network = network_from_sheets(tables.sheets)
+    tables.note_unused("network")
+    return warn_of_oddities(network, "network")
 
 
 def to_frames(network: Network, result: Result | None = None) -> dict[str, pd.DataFrame]:

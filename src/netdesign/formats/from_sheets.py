@@ -1,125 +1,126 @@
 """Builds a network from its tables."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from netdesign.formats.cells import Row
+from netdesign.formats.names import nearest_node, settle_formatted_names, warn_of_hashes, warn_of_twins
 from netdesign.formats.numbers import shortened
-from netdesign.formats.sheet import Row, Sheet
-from netdesign.problem.errors import InputError, InputWarning, suggestion
+from netdesign.formats.sheet import Sheet, refuse_faults
+from netdesign.formats.units import warn_of_units
+from netdesign.problem.errors import InputError, and_more, listing, warn
 from netdesign.problem.limits import check_cost_table, check_count
 from netdesign.problem.network import ArcStatus, Network
 
-_STATUSES = {status.name.lower(): status for status in ArcStatus}
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+_STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
 
 
 def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
+    """Reads all values first, and then refuses the faults among them together."""
     arcs, demands = sheets["arcs"], sheets["demands"]
-    for sheet, kind in ((arcs, "arcs"), (demands, "commodities")):
-        check_count(kind, len(sheet.rows), sheet.source)
+    for sheet in sheets.values():
+        if sheet.schema.counts is not None:
+            check_count(sheet.schema.counts, len(sheet.rows), sheet.source)
+        warn_of_hashes(sheet)
     if not arcs.rows:
         raise InputError(f"{arcs.source}: there are no arcs below the header")
-    listed = _listed_nodes(sheets.get("nodes"))
-    nodes = {name: position for position, name in enumerate(listed)}
-    ends = np.array(
-        [[nodes.setdefault(arcs.text(row, end), len(nodes)) for end in ("from", "to")] for row in arcs.rows]
-    )
+    settle_formatted_names(sheets.values())
+    warn_of_units(sheets)
+    nodes = _listed_nodes(sheets.get("nodes"))
+    names = zip(*(arcs.each(partial(arcs.text, column=end), "") for end in ("from", "to")), strict=True)
+    tail, head = np.array([[nodes.setdefault(name, len(nodes)) for name in pair] for pair in names]).T
     check_count("nodes", len(nodes), arcs.source)
-    _warn_of_twins(arcs.source, nodes)
-    pairs = [[_known_node(demands, row, end, nodes) for end in ("origin", "destination")] for row in demands.rows]
-    origin, destination = np.array(pairs, np.int64).reshape(-1, 2).T
+    warn_of_twins(arcs.source, nodes)
+    if len(idle := np.setdiff1d(np.arange(len(nodes)), [tail, head])):
+        warn(f"{sheets['nodes'].source}: no arc touches {listing(np.array(list(nodes))[idle].tolist())}")
+    origin, destination = (demands.each(partial(_known_node, demands, end, nodes), 0) for end in demands.schema.ends)
+    amounts = {
+        "fixed_cost": arcs.amounts("fixed_cost"),
+        "unit_cost": arcs.amounts("unit_cost"),
+        "capacity": _capacities(arcs),
+        "status": arcs.choices("status", _STATUSES, "candidate, open or closed"),
+        "origin": origin,
+        "destination": destination,
+        "demand": demands.amounts("demand"),
+    }
     network = Network(
         node_count=len(nodes),
-        tail=ends[:, 0],
-        head=ends[:, 1],
-        fixed_cost=np.array([arcs.amount(row, "fixed_cost") for row in arcs.rows]),
-        unit_cost=np.array([arcs.amount(row, "unit_cost") for row in arcs.rows]),
-        capacity=np.array(_capacities(arcs)),
-        status=np.array([_status(arcs, row) for row in arcs.rows]),
-        origin=origin,
-        destination=destination,
-        demand=np.array([demands.amount(row, "demand") for row in demands.rows]),
+        tail=tail,
+        head=head,
         node_names=tuple(nodes),
         arc_names=_names(arcs),
         commodity_names=_names(demands),
+        **{name: np.array(values) for name, values in amounts.items()},  # type: ignore[arg-type]
     )
     if "nodes" in sheets:
-        network = _with_coordinates(network, sheets["nodes"], listed)
-    return _with_unit_costs(network, sheets["unit_costs"]) if "unit_costs" in sheets else network
+        network = _with_coordinates(network, sheets["nodes"])
+    refuse_faults(sheets.values())
+    if "unit_costs" in sheets:
+        network = _with_unit_costs(network, sheets["unit_costs"])
+    return network
 
 
 def _names(sheet: Sheet) -> tuple[str, ...]:
-    names = tuple(sheet.text(row, "name", required=False) for row in sheet.rows)
-    return names if any(names) else ()
+    names = sheet.each(partial(sheet.text, column="name", required=False), "") if "name" in sheet.columns else []
+    return tuple(names) if any(names) else ()
 
 
-def _known_node(sheet: Sheet, row: Row, column: str, nodes: dict[str, int]) -> int:
+def _known_node(sheet: Sheet, column: str, nodes: dict[str, int], row: Row) -> int:
     name = sheet.text(row, column)
-    if name not in nodes:
-        raise InputError(f"{sheet.place(row, column)}: no arc touches {shortened(name)!r}.{suggestion(name, nodes)}")
-    return nodes[name]
-
-
-def _warn_of_twins(source: str, nodes: dict[str, int]) -> None:
-    seen: dict[str, str] = {}
-    for name in nodes:
-        if name.startswith("#") and name[1:].strip() in nodes:
-            _warn(f"{source}: {name!r} is taken as a node of its own; to switch a row off, set its status to closed")
-        if (twin := seen.setdefault(" ".join(name.casefold().split()), name)) != name:
-            _warn(f"{source}: {twin!r} and {name!r} differ only in case or spacing, and are taken as two nodes")
+    if name not in nodes and "" not in nodes:  # "" stands for an arc's end that could not be read, and may be this one
+        raise InputError(f"{sheet.place(row, column)}: no arc touches {shortened(name)!r}.{nearest_node(name, nodes)}")
+    return nodes.get(name, 0)
 
 
 def _capacities(arcs: Sheet) -> list[float]:
-    empty = [row for row in arcs.rows if arcs.cell(row, "capacity") == ""]
-    if empty:
-        more = f" (and {len(empty) - 1} more)" if len(empty) > 1 else ""
-        _warn(f"{arcs.place(empty[0], 'capacity')}{more}: empty, so taken as unlimited; write inf to say so")
-    return [
-        math.inf if arcs.cell(row, "capacity") == "" else arcs.amount(row, "capacity", may_be_infinite=True)
-        for row in arcs.rows
-    ]
+    if empty := [row for row in arcs.rows if arcs.raw(row, "capacity") == "" and row.number not in arcs.broken]:
+        place = arcs.place(empty[0], "capacity") + and_more(len(empty))
+        warn(f"{place}: empty, so taken as unlimited; write inf to say so")
+    return arcs.amounts("capacity", may_be_infinite=True, empty=math.inf)
 
 
-def _status(arcs: Sheet, row: Row) -> ArcStatus:
-    word = arcs.text(row, "status", required=False).casefold() or "candidate"
-    if word not in _STATUSES:
-        raise InputError(f"{arcs.place(row, 'status')}: {shortened(word)!r} is not candidate, open or closed")
-    return _STATUSES[word]
-
-
-def _listed_nodes(sheet: Sheet | None) -> dict[str, Row]:
+def _listed_nodes(sheet: Sheet | None) -> dict[str, int]:
+    """The position of each node, by its name."""
     listed: dict[str, Row] = {}
+
+    def add(sheet: Sheet, row: Row) -> None:
+        if (first := listed.setdefault(sheet.text(row, "name"), row)) is not row:
+            raise InputError(f"{sheet.place(row, 'name')}: this node is already in {sheet.origin.unit} {first.number}")
+
     if sheet is not None:
-        for row in sheet.rows:
-            if (first := listed.setdefault(sheet.text(row, "name"), row)) is not row:
-                raise InputError(f"{sheet.place(row, 'name')}: this node is already in {sheet.unit} {first.number}")
-    return listed
+        sheet.each(partial(add, sheet), None)
+    return {name: position for position, name in enumerate(listed)}
 
 
-def _with_coordinates(network: Network, sheet: Sheet, listed: dict[str, Row]) -> Network:
+def _with_coordinates(network: Network, sheet: Sheet) -> Network:
     geographic = "longitude" in sheet.columns or "latitude" in sheet.columns
     axes = {"longitude": 360.0, "latitude": 90.0} if geographic else {"x": 1e30, "y": 1e30}
     if not any(axis in sheet.columns for axis in axes):
         return network
     if not all(axis in sheet.columns for axis in axes):
         raise InputError(f"{sheet.source}: coordinates need both the columns {' and '.join(axes)}")
+    sheet.columns = {column: at for column, at in sheet.columns.items() if column in axes or column not in ("x", "y")}
+
+    def coordinate(axis: str, row: Row) -> float:
+        if all(sheet.cell(row, other) == "" for other in axes):
+            return math.nan
+        value = sheet.numbers.signed(sheet.cell(row, axis), sheet.place(row, axis))
+        if not abs(value) <= axes[axis]:
+            raise InputError(f"{sheet.place(row, axis)}: {value:g} is not between -{axes[axis]:g} and {axes[axis]:g}")
+        return value
+
+    listed = np.array([sheet.each(partial(coordinate, axis), 0.0) for axis in axes]).T
+    if sheet.faults:
+        return network
     coordinates = np.full((network.node_count, 2), np.nan)
-    for node, row in enumerate(listed.values()):
-        if any(sheet.cell(row, axis) != "" for axis in axes):
-            for column, (axis, most) in enumerate(axes.items()):
-                coordinates[node, column] = value = sheet.numbers.signed(sheet.cell(row, axis), sheet.place(row, axis))
-                if not abs(value) <= most:
-                    raise InputError(f"{sheet.place(row, axis)}: {value:g} is not between -{most:g} and {most:g}")
+    coordinates[: len(listed)] = listed
     if len(unplaced := np.flatnonzero(np.isnan(coordinates[:, 0]))):
-        more = f" and {len(unplaced) - 1} more" if len(unplaced) > 1 else ""
-        _warn(f"{sheet.source}: no coordinates for {network.node_name(unplaced[0])}{more}; drawn near their neighbours")
+        first = network.node_name(unplaced[0]) + and_more(len(unplaced))
+        warn(f"{sheet.source}: no coordinates for {first}; drawn near their neighbours")
     return replace(network, coordinates=coordinates, geographic=geographic)
 
 
@@ -152,9 +153,15 @@ def _with_unit_costs(network: Network, sheet: Sheet) -> Network:
     find_commodity = _Finder(sheet, keys, ("origin", "destination", "commodity"))
     unit_cost = np.repeat(network.unit_cost[:, None], commodities, axis=1)
     given: dict[tuple[int, int], Row] = {}
-    for row in sheet.rows:
+
+    def enter(row: Row) -> None:
         pair = find_arc(row), find_commodity(row)
         if (first := given.setdefault(pair, row)) is not row:
-            raise InputError(f"{sheet.place(row, 'unit_cost')}: this cost is already in {sheet.unit} {first.number}")
+            raise InputError(
+                f"{sheet.place(row, 'unit_cost')}: this cost is already in {sheet.origin.unit} {first.number}"
+            )
         unit_cost[pair] = sheet.amount(row, "unit_cost", may_be_infinite=True)
+
+    sheet.each(enter, None)
+    refuse_faults([sheet])
     return replace(network, unit_cost=unit_cost) if given else network

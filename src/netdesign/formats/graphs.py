@@ -1,19 +1,19 @@
 """Networks from networkx graphs, and networks and designs back to them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import networkx as nx
 import pandas as pd
 
 from netdesign.formats.frames import from_frames
+from netdesign.formats.schema import SCHEMAS, folded
 from netdesign.formats.to_sheets import network_tables, verified
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 
 Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
-_AXES = ("x", "y", "longitude", "latitude")
 
 
 def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
@@ -24,21 +24,63 @@ def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph must be a networkx graph, not a {type(graph).__name__}")
+    # To networkx (1, 0) and (1.0, 0.0) are one node, though they print differently.
+    same = {node: node for node in graph}
     edges = list(graph.to_directed().edges(data=True))
-    if all("arc" in data for *_, data in edges):  # from `to_networkx`: keep the arcs' positions
+    own = ("arc", "load") if all("arc" in data for *_, data in edges) else ()
+    if own:  # from `to_networkx`: keep the arcs' positions
         edges.sort(key=lambda edge: edge[2]["arc"])
-    columns = ["from", "to", "fixed_cost", "unit_cost", "capacity", "name", "status"]
-    arcs = pd.DataFrame(
-        [[start, end, *map(data.get, columns[2:])] for start, end, data in edges], None, columns, object
+    arcs = _frame(
+        [{"from": same[start], "to": same[end]} for start, end, _ in edges],
+        [{key: value for key, value in data.items() if key not in own} for *_, data in edges],
+        ("from", "to", "fixed_cost", "unit_cost", "capacity"),
     )
-    nodes = [
-        {"name": node}
-        | dict(zip("xy", data.get("pos", ()), strict=False))
-        | {axis: data[axis] for axis in _AXES if axis in data}
-        for node, data in graph.nodes(data=True)
-    ]
-    demands = graph.graph.get("demands") if demands is None else demands
-    return from_frames(arcs, _demand_frame(demands), pd.DataFrame(nodes, dtype=object), graph.graph.get("unit_costs"))
+    nodes = _frame(
+        [{"name": node} for node in graph], [_with_position(data) for _, data in graph.nodes(data=True)], ("name",)
+    )
+    demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
+    unit_costs = graph.graph.get("unit_costs")
+    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, _renamed(unit_costs, "unit_costs", same))
+
+
+def _with_position(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A node's attributes, with `pos` as `x` and `y` unless it has those."""
+    key = next((key for key in data if folded(key) == "pos"), None)
+    if key is None or any(folded(other) in ("x", "y") for other in data):
+        return dict(data)
+    return {other: value for other, value in data.items() if other != key} | dict(zip("xy", data[key], strict=False))
+
+
+def _frame(
+    identities: list[dict[str, Any]], attributes: list[dict[Any, Any]], required: tuple[str, ...]
+) -> pd.DataFrame:
+    """A row for each edge or node. Attributes that differ only in how they are spelt share a column."""
+    headings: dict[str, str] = {}
+    rows = []
+    for identity, data in zip(identities, attributes, strict=True):
+        row = dict(identity)
+        for key, value in data.items():
+            name = f"attribute {key}" if folded(key) in identity else str(key)
+            heading = headings.setdefault(folded(name), name)
+            if heading in row and row[heading] != value:
+                raise InputError(f"graph: {' -> '.join(map(str, identity.values()))} has two values for {heading}")
+            row[heading] = value
+        rows.append(row)
+    columns = [name for name in required if folded(name) not in headings] + list(headings.values())
+    return pd.DataFrame([[row.get(name) for name in columns] for row in rows], columns=columns, dtype=object)
+
+
+def _renamed(frame: Any, table: str, same: Mapping[Any, Any]) -> Any:
+    """The frame with the graph's own object for each node that it names."""
+    if not isinstance(frame, pd.DataFrame):
+        return frame
+    schema, frame = SCHEMAS[table], frame.copy()
+    ends = {folded(name) for names in schema.required + schema.optional if names[0] in schema.ends for name in names}
+    for position, (heading, column) in enumerate(frame.items()):
+        if folded(heading) in ends:
+            nodes = [same.get(node, node) if isinstance(node, Hashable) else node for node in column.array]
+            frame.isetitem(position, pd.Series(nodes, frame.index, object))
+    return frame
 
 
 def _demand_frame(demands: Demands | None) -> pd.DataFrame:

@@ -2,18 +2,19 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from netdesign.formats.cells import Output
 from netdesign.formats.csv_folder import read_folder, table_files, write_folder
 from netdesign.formats.dow import parse_dow, write_dow
 from netdesign.formats.files import PathLike, plain_suffix
 from netdesign.formats.from_sheets import network_from_sheets
 from netdesign.formats.lines import NumberedFile
 from netdesign.formats.mmcf import parse_mmcf, write_mmcf
-from netdesign.formats.sheet import Output
+from netdesign.formats.tables import Tables
 from netdesign.formats.text import ReadOptions
 from netdesign.formats.to_sheets import network_tables
 from netdesign.problem.errors import InputError, InputWarning
@@ -28,19 +29,31 @@ def read(path: PathLike, *, encoding: str | None = None, decimal: str | None = N
 
     `encoding` names the code page of text that is not Unicode. `decimal` is "point" or "comma".
     """
-    return warn_of_oddities(_read(Path(path), ReadOptions(encoding, decimal)), str(path))
+    return read_described(Path(path), ReadOptions(encoding, decimal))[0]
 
 
-def _read(path: Path, options: ReadOptions) -> Network:
+def read_described(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
+    """The network, and lines that say what was read as what."""
+    network, description = _read(path, options)
+    return warn_of_oddities(network, str(path)), description
+
+
+def _from_tables(tables: Tables, path: Path) -> tuple[Network, Iterable[str]]:
+    network = network_from_sheets(tables.sheets)
+    tables.note_unused(str(path))
+    return network, tables.describe()
+
+
+def _read(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
     suffix = plain_suffix(path)
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
     if path.is_dir():
-        return network_from_sheets(read_folder(path, options))
+        return _from_tables(read_folder(path, options), path)
     if suffix in (".xlsx", ".xlsm"):
         from netdesign.formats.workbook import read_workbook  # openpyxl is slow to import
 
-        return network_from_sheets(read_workbook(path, options))
+        return _from_tables(read_workbook(path, options), path)
     if suffix in (".csv", ".tsv", ".xls", ".ods", ".json", ".zip"):
         raise InputError(f"{path}: an instance is {_FORMATS}")
     file = NumberedFile(path, options)
@@ -51,8 +64,8 @@ def _read(path: Path, options: ReadOptions) -> Network:
         or shows_dow
         or (suffix not in _MMCF and (widths != [5, 3] or len(file.body) == file.arcs + file.commodities))
     ):
-        return parse_dow(file)
-    return parse_mmcf(file)
+        return parse_dow(file), [f"a .dow file, with its counts in line {file.header.number}"]
+    return parse_mmcf(file), [f"a standard MMCF file, with its counts in line {file.header.number}"]
 
 
 def warn_of_oddities(network: Network, source: str) -> Network:
@@ -79,7 +92,7 @@ def write(network: Network, path: PathLike) -> None:
         write_mmcf(network, path)
     elif suffix in ("", ".xlsx"):
         tables = network_tables(network)
-        for old in table_files(path).values() if path.is_dir() else ():
+        for old in table_files(path) if path.is_dir() else ():
             if old.name not in {f"{table.name}.csv" for table in tables}:
                 raise InputError(
                     f"{old}: it would be read as part of the new network; move it, or choose another folder"
@@ -92,7 +105,7 @@ def write(network: Network, path: PathLike) -> None:
 def write_tables(tables: Sequence[Output], path: Path) -> None:
     """To a workbook, or else to a folder."""
     if plain_suffix(path) == ".xlsx":
-        from netdesign.formats.workbook import write_workbook
+        from netdesign.formats.workbook_writer import write_workbook
 
         write_workbook(tables, path)
     else:

@@ -9,6 +9,7 @@ import numpy as np
 
 from netdesign.formats.files import write_text
 from netdesign.formats.lines import Line, NumberedFile, header_line, line_of
+from netdesign.problem.errors import Faults, refuse
 from netdesign.problem.limits import MAX_VALUE, check_cost_table
 from netdesign.problem.network import Network
 
@@ -28,26 +29,31 @@ def parse_mmcf(file: NumberedFile) -> Network:
     lines = iter(file.body)
     arcs: list[tuple[int, int, float, float]] = []
     entries: list[_Entry] = []
-    for arc in range(file.arcs):
-        if (line := next(lines, None)) is None:
-            raise file.error(file.header, f"the header promises {file.arcs} arcs, but {arc} follow")
-        file.expect(line, "from to fixed_cost capacity count")
-        ends = file.index(line, 0, "from", file.nodes), file.index(line, 1, "to", file.nodes)
-        arcs.append((*ends, file.amount(line, 2, "fixed_cost"), file.capacity(line, 3)))
-        entries += _entries(file, arc, line, lines)
+    commodities, faults = [], Faults()
+    with faults.noted():  # after a fault in the layout, the lines that follow are not what they seem
+        for arc in range(file.arcs):
+            if (line := next(lines, None)) is None:
+                raise file.error(file.header, f"the header promises {file.arcs} arcs, but {arc} follow")
+            file.expect(line, "from to fixed_cost capacity count")
+            with faults.noted():
+                ends = file.index(line, 0, "from", file.nodes), file.index(line, 1, "to", file.nodes)
+                arcs.append((*ends, file.amount(line, 2, "fixed_cost"), file.capacity(line, 3)))
+            entries += _entries(file, arc, line, lines, faults)
+        commodities = _commodities(file, lines, faults)
+    refuse(faults.messages)
     tail, head, fixed_cost, capacity = np.array(arcs).reshape(-1, 4).T
-    origin, destination, demand = np.array(_commodities(file, lines)).reshape(-1, 3).T
+    origin, destination, demand = np.array(commodities).reshape(-1, 3).T
 
     unit_cost = np.full((file.arcs, file.commodities), np.inf)
     for entry in entries:
         if entry.capacity >= min(demand[entry.commodity], capacity[entry.arc]):
             unit_cost[entry.arc, entry.commodity] = entry.unit_cost
         elif entry.capacity > 0:
-            raise file.error(
-                entry.line,
-                f"the commodity_capacity {entry.capacity:g} is below both the demand and the arc's capacity; "
-                "limits per commodity are not supported, except 0",
+            cause = f"the commodity_capacity {entry.capacity:g} is below both the demand and the arc's capacity"
+            faults.messages.append(
+                str(file.error(entry.line, f"{cause}; limits per commodity are not supported, except 0"))
             )
+    refuse(faults.messages)
     uniform = file.commodities > 0 and np.isfinite(unit_cost).all() and (unit_cost == unit_cost[:, :1]).all()
     return Network(
         node_count=file.nodes,
@@ -62,42 +68,50 @@ def parse_mmcf(file: NumberedFile) -> Network:
     )
 
 
-def _entries(file: NumberedFile, arc: int, arc_line: Line, lines: Iterator[Line]) -> Iterator[_Entry]:
-    count, seen = file.whole(arc_line, 4, "count"), set()
+def _entries(file: NumberedFile, arc: int, arc_line: Line, lines: Iterator[Line], faults: Faults) -> list[_Entry]:
+    count, entries = file.whole(arc_line, 4, "count"), {}
     for position in range(count):
         if (line := next(lines, None)) is None or len(line.fields) == 5:
             raise file.error(arc_line, f"the arc promises {count} commodities, but {position} follow")
-        file.expect(line, "commodity unit_cost commodity_capacity")
-        commodity = file.index(line, 0, "commodity", file.commodities)
-        if commodity in seen:
-            raise file.error(line, f"commodity {commodity + 1} is listed twice for this arc")
-        seen.add(commodity)
-        yield _Entry(
-            arc, commodity, file.amount(line, 1, "unit_cost"), file.capacity(line, 2, "commodity_capacity"), line
-        )
+        with faults.noted():
+            file.expect(line, "commodity unit_cost commodity_capacity")
+            commodity = file.index(line, 0, "commodity", file.commodities)
+            if commodity in entries:
+                raise file.error(line, f"commodity {commodity + 1} is listed twice for this arc")
+            terms = file.amount(line, 1, "unit_cost"), file.capacity(line, 2, "commodity_capacity")
+            entries[commodity] = _Entry(arc, commodity, *terms, line)
+    return list(entries.values())
 
 
-def _commodities(file: NumberedFile, lines: Iterator[Line]) -> list[tuple[int, int, float]]:
+def _commodities(file: NumberedFile, lines: Iterator[Line], faults: Faults) -> list[tuple[int, int, float]]:
     volumes: dict[int, list[tuple[float, int, Line]]] = {}
+    known_faults = len(faults.messages)
     for line in lines:
-        file.expect(line, "commodity node volume")
-        commodity, node = file.index(line, 0, "commodity", file.commodities), file.index(line, 1, "node", file.nodes)
-        volumes.setdefault(commodity, []).append((file.signed(line, 2, "volume"), node, line))
+        with faults.noted():
+            file.expect(line, "commodity node volume")
+            commodity, node = (
+                file.index(line, 0, "commodity", file.commodities),
+                file.index(line, 1, "node", file.nodes),
+            )
+            volumes.setdefault(commodity, []).append((file.signed(line, 2, "volume"), node, line))
+    if len(faults.messages) > known_faults:
+        return []
     if len(volumes) != file.commodities:
         raise file.error(
             file.header, f"the header promises {file.commodities} commodities, but {len(volumes)} have volumes"
         )
     commodities = []
     for commodity, listed in sorted(volumes.items()):
-        ends = sorted([end for end in listed if end[0] != 0] or listed[:2], key=lambda end: -end[0])
-        if len(ends) != 2:
-            raise file.error(listed[-1][2], f"commodity {commodity + 1} must have one origin and one destination")
-        (sent, origin, _), (received, destination, line) = ends
-        if not (sent <= MAX_VALUE and math.isclose(sent, -received, rel_tol=1e-9)):
-            raise file.error(
-                line, f"the volumes of commodity {commodity + 1}, {sent:g} and {received:g}, do not cancel"
-            )
-        commodities.append((origin, destination, sent))
+        with faults.noted():
+            ends = sorted([end for end in listed if end[0] != 0] or listed[:2], key=lambda end: -end[0])
+            if len(ends) != 2:
+                raise file.error(listed[-1][2], f"commodity {commodity + 1} must have one origin and one destination")
+            (sent, origin, _), (received, destination, line) = ends
+            if not (sent <= MAX_VALUE and math.isclose(sent, -received, rel_tol=1e-9)):
+                raise file.error(
+                    line, f"the volumes of commodity {commodity + 1}, {sent:g} and {received:g}, do not cancel"
+                )
+            commodities.append((origin, destination, sent))
     return commodities
 
 

@@ -1,164 +1,174 @@
-"""A table with a header, whether from a text file, a workbook or a data frame."""
+"""A table whose header has been found: which column is which, and the values of its rows."""
 
-import re
-import unicodedata
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
-from netdesign.formats.numbers import NumberReader
-from netdesign.problem.errors import InputError, InputWarning, suggestion
+from netdesign.formats.cells import Cell, Row, Unusable, filled, shown_text, tidy
+from netdesign.formats.numbers import NumberReader, shortened
+from netdesign.formats.schema import NUMERIC_COLUMNS, UNSUPPORTED_RULES, Schema, folded, missing_columns, near_miss
+from netdesign.problem.errors import MOST_FAULTS, InputError, and_more, refuse, suggestion, warn
 
-Cell = str | float
+Value = TypeVar("Value")
 HEADER_SEARCH = 100
 """The header must be among this many first rows."""
 
 
-class Layout(NamedTuple):
-    """The columns of one table. Each is a tuple of the names that it may have, its own first."""
-
-    name: str
-    required: tuple[tuple[str, ...], ...]
-    optional: tuple[tuple[str, ...], ...] = ()
-
-
-LAYOUTS = {
-    layout.name: layout
-    for layout in (
-        Layout(
-            "arcs",
-            (("from", "tail", "source"), ("to", "head", "target"), ("fixed_cost",), ("unit_cost",), ("capacity",)),
-            (("name",), ("status",)),
-        ),
-        Layout("demands", (("origin", "from"), ("destination", "to"), ("demand",)), (("name",),)),
-        Layout(
-            "nodes",
-            (("name", "node", "id"),),
-            (("x",), ("y",), ("longitude", "lon", "lng", "long"), ("latitude", "lat")),
-        ),
-        Layout(
-            "unit_costs",
-            (("unit_cost",),),
-            (("arc",), ("from",), ("to",), ("commodity", "demand"), ("origin",), ("destination",)),
-        ),
-    )
-}
-TABLE_NAMES = {
-    "arcs": "arcs",
-    "links": "arcs",
-    "demands": "demands",
-    "nodes": "nodes",
-    "unitcosts": "unit_costs",
-    "costs": "unit_costs",
-}
-
-
-class Row(NamedTuple):
-    number: int
-    cells: Sequence[Cell]
-
-
-class Output(NamedTuple):
-    """A table to write."""
-
-    name: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-
-
-def folded(name: Cell) -> str:
-    """A heading without case, punctuation and a unit in brackets: `Fixed Cost (EUR)` is `fixedcost`."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", unicodedata.normalize("NFKC", str(name)[:200])).casefold()
-
-
-def tidy(text: str) -> str:
-    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "").strip()
-
-
-def missing_columns(layout: Layout, header: Sequence[Cell]) -> list[str]:
-    present = set(map(folded, header))
-    return [names[0] for names in layout.required if present.isdisjoint(map(folded, names))]
-
-
-def no_header(source: str, layout: Layout, candidates: Iterable[Row], unit: str) -> InputError:
-    """The error for a table without its header; it names the row that comes nearest."""
-    wanted = ", ".join(names[0] for names in layout.required)
-    nearest = min(candidates, key=lambda row: len(missing_columns(layout, row.cells)), default=None)
-    if nearest is None or len(missing := missing_columns(layout, nearest.cells)) == len(layout.required):
-        return InputError(f"{source}: found no header with the columns {wanted}")
-    hint = suggestion(missing[0], map(str, nearest.cells)).replace("Did you mean", "Is it")
-    return InputError(
-        f"{source}, {unit} {nearest.number}: the header lacks {', '.join(missing)}; it needs {wanted}.{hint}"
-    )
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """`unit` is what messages call a row: a line of a text file, or a row of a workbook."""
+class Origin(NamedTuple):
+    """Where a table comes from. `unit` is what messages call a row: a line of a text file, or a row of a workbook."""
 
     source: str
     unit: str
+    decimal: str | None
+    point_is_usual: bool
+
+    def place(self, number: int) -> str:
+        return f"{self.source}, {self.unit} {number}"
+
+    def warn(self, numbers: Collection[int], cause: str) -> None:
+        """One warning for all these rows, if there are any."""
+        if numbers:
+            warn(f"{self.place(min(numbers))}{and_more(len(numbers))}: {cause}")
+
+
+class NoHeaderError(InputError):
+    """A table without its header. The message names the row that comes nearest."""
+
+    def __init__(self, origin: Origin, schema: Schema, candidates: Iterable[Row]) -> None:
+        wanted = ", ".join(names[0] for names in schema.required)
+        nearest = min(candidates, key=lambda row: len(missing_columns(schema, row.cells)), default=None)
+        if nearest is None or len(missing := missing_columns(schema, nearest.cells)) == len(schema.required):
+            super().__init__(f"{origin.source}: found no header with the columns {wanted}")
+            return
+        hint = suggestion(missing[0], map(str, nearest.cells)).replace("Did you mean", "Is it")
+        super().__init__(
+            f"{origin.place(nearest.number)}: the header lacks {', '.join(missing)}; it needs {wanted}.{hint}"
+        )
+
+
+@dataclass
+class Sheet:
+    """`broken` has the message for each row, by its number, that cannot be read at all. `remark` is for `info`."""
+
+    origin: Origin
+    schema: Schema
+    header: Row
     columns: dict[str, int]
     rows: list[Row]
     numbers: NumberReader
+    remark: str = ""
+    broken: dict[int, str] = field(default_factory=dict)
+    faults: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def source(self) -> str:
+        return self.origin.source
 
     def place(self, row: Row, column: str) -> str:
-        return f"{self.source}, {self.unit} {row.number}, {column}"
+        return f"{self.origin.place(row.number)}, {column}"
 
-    def cell(self, row: Row, column: str) -> Cell:
+    def heading(self, column: str) -> str:
+        return str(self.header.cells[self.columns[column]])
+
+    def raw(self, row: Row, column: str) -> Cell:
         position = self.columns.get(column, len(row.cells))
         return row.cells[position] if position < len(row.cells) else ""
+
+    def cell(self, row: Row, column: str) -> Cell:
+        if row.number in self.broken:
+            raise InputError(self.broken[row.number])
+        if isinstance(cell := self.raw(row, column), Unusable):
+            raise InputError(f"{self.place(row, column)}: {cell}")
+        return cell
 
     def text(self, row: Row, column: str, *, required: bool = True) -> str:
         cell = self.cell(row, column)
         if cell == "" and required:
             raise InputError(f"{self.place(row, column)}: the cell is empty")
-        return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+        return str(shown_text(cell))
 
-    def amount(self, row: Row, column: str, *, may_be_infinite: bool = False) -> float:
-        return self.numbers.amount(self.cell(row, column), self.place(row, column), may_be_infinite=may_be_infinite)
+    def amount(self, row: Row, column: str, *, may_be_infinite: bool = False, empty: float | None = None) -> float:
+        cell = self.cell(row, column)
+        if cell == "" and empty is not None:
+            return empty
+        return self.numbers.amount(cell, self.place(row, column), may_be_infinite=may_be_infinite)
+
+    def each(self, read: Callable[[Row], Value], fallback: Value) -> list[Value]:
+        """A value for each row. Where `read` fails, the fault is kept for `refuse_faults`, and `fallback` stands in."""
+        values, failures = [], 0
+        for row in self.rows:
+            try:
+                values.append(read(row) if failures <= MOST_FAULTS else fallback)
+            except InputError as error:
+                self.faults.append((row.number, str(error)))
+                values.append(fallback)
+                failures += 1
+        return values
+
+    def amounts(self, column: str, *, may_be_infinite: bool = False, empty: float | None = None) -> list[float]:
+        return self.each(lambda row: self.amount(row, column, may_be_infinite=may_be_infinite, empty=empty), 0.0)
+
+    def choices(self, column: str, meanings: dict[str, int], offered: str) -> list[int]:
+        """The meaning of the word in each row, or 0 for an empty cell. `offered` lists the words for a message."""
+
+        def read(row: Row) -> int:
+            word = self.text(row, column, required=False).casefold()
+            if word and word not in meanings:
+                raise InputError(f"{self.place(row, column)}: {shortened(word)!r} is not {offered}")
+            return meanings.get(word, 0)
+
+        return self.each(read, 0)
+
+    def unused_columns(self) -> list[str]:
+        """The headings that were not read, and the positions of columns that hold something under no heading."""
+        used, headings = set(self.columns.values()), self.header.cells
+        named = {position: text for position, cell in enumerate(headings) if (text := tidy(shown_text(cell)))}
+        others = set(range(max((len(row.cells) for row in self.rows), default=0))) - used - named.keys()
+        unnamed = [at for at in sorted(others) if any(filled(row.cells[at : at + 1]) for row in self.rows)]
+        return [shortened(text) for at, text in named.items() if at not in used] + [
+            f"number {at + 1}" for at in unnamed
+        ]
 
 
-_NUMERIC_COLUMNS = ("fixed_cost", "unit_cost", "capacity", "demand", "x", "y", "longitude", "latitude")
+def refuse_faults(sheets: Iterable[Sheet]) -> None:
+    refuse([message for sheet in sheets for _, message in sorted(sheet.faults, key=lambda fault: fault[0])])
 
 
-def make_sheet(
-    source: str,
-    unit: str,
-    layout: Layout,
-    header: Row,
-    rows: Iterable[Row],
-    decimal: str | None,
-    *,
-    point_is_usual: bool,
-) -> Sheet:
-    columns = dict(_columns(f"{source}, {unit} {header.number}", layout, header))
-    tidied = (Row(number, [tidy(cell) if isinstance(cell, str) else cell for cell in cells]) for number, cells in rows)
-    kept = [row for row in tidied if not is_blank(row.cells)]
-    numeric = [columns[name] for name in _NUMERIC_COLUMNS if name in columns]
+def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row]) -> Sheet:
+    columns = dict(find_columns(origin, schema, header))
+    _warn_of_headings(origin.place(header.number), schema, header, columns)
+    tidied = (Row(number, [tidy(cell) if type(cell) is str else cell for cell in cells]) for number, cells in rows)
+    kept = [row for row in tidied if filled(row.cells)]
+    numeric = [columns[name] for name in NUMERIC_COLUMNS if name in columns]
     cells = (row.cells[position] for row in kept for position in numeric if position < len(row.cells))
-    numbers = NumberReader((cell for cell in cells if isinstance(cell, str)), decimal, point_is_usual=point_is_usual)
-    return Sheet(source, unit, columns, kept, numbers)
+    texts = (cell for cell in cells if isinstance(cell, str))
+    return Sheet(
+        origin, schema, header, columns, kept, NumberReader(texts, origin.decimal, point_is_usual=origin.point_is_usual)
+    )
 
 
-def is_blank(cells: Sequence[Cell]) -> bool:
-    """An empty row, or a comment."""
-    filled = [cell for cell in cells if not isinstance(cell, str) or cell.strip()]
-    return not filled or (len(filled) == 1 and str(filled[0]).lstrip().startswith("#"))
-
-
-def _columns(place: str, layout: Layout, header: Row) -> Iterator[tuple[str, int]]:
-    headings = [folded(cell) for cell in header.cells]
-    known = {folded(name) for names in layout.required + layout.optional for name in names}
-    for names in layout.required + layout.optional:
-        heading = next((folded(name) for name in names if folded(name) in headings), None)
-        if heading is None:
-            unknown = [str(cell) for cell in header.cells if folded(cell) not in known]
-            if names[0] == "status" and (hint := suggestion(names[0], unknown)):
-                message = f"{place}: there is no column status, so every arc is a candidate.{hint}"
-                warnings.warn(message.replace("Did you mean", "Is it"), InputWarning, stacklevel=2)
-        elif headings.count(heading) > 1:
-            raise InputError(f"{place}: the column {names[0]} is there {headings.count(heading)} times")
-        else:
+def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[str, int]]:
+    headings, twice = [folded(cell) for cell in header.cells], []
+    for names in schema.required + schema.optional:
+        if (heading := next((folded(name) for name in names if folded(name) in headings), None)) is not None:
             yield names[0], headings.index(heading)
+            if (count := headings.count(heading)) > 1:
+                twice.append(f"{origin.place(header.number)}: the column {names[0]} is there {count} times")
+    refuse(twice)
+
+
+def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str, int]) -> None:
+    absent: Sequence[str] = [names[0] for names in schema.optional if names[0] not in columns]
+    for position, cell in enumerate(header.cells):
+        if position in columns.values():
+            continue
+        heading = shortened(str(cell).strip())
+        if folded(cell) in map(folded, UNSUPPORTED_RULES):
+            effect = (
+                "the rows of all scenarios are added together"
+                if folded(cell) == "scenario"
+                else "the design ignores it"
+            )
+            warn(f"{place}: netdesign has no rule for the column {heading!r}, so {effect}")
+        elif meant := near_miss(cell, absent):
+            warn(f"{place}: the column {heading!r} is not used. Did you mean {meant!r}?")

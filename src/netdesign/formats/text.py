@@ -2,12 +2,11 @@
 
 import codecs
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from netdesign.formats.files import read_bytes
-from netdesign.problem.errors import InputError, InputWarning
+from netdesign.problem.errors import InputError, warn
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MARKS = (
@@ -17,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile("[\\udc80-\\udcff]")
 # Western words have an accent here and there; Cyrillic, Greek or Chinese ones are all high bytes.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
@@ -43,6 +43,7 @@ def read_text(path: Path, options: ReadOptions, *, has_names: bool = True) -> st
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook or an archive, not text; a workbook must be saved as .xlsx")
+    data = _mended(path, data) if options.encoding is None and _marked_encoding(data) is None else data
     encoding = _marked_encoding(data) or _unmarked_encoding(path, data, options, has_names)
     try:
         text = data.decode(encoding)
@@ -54,6 +55,17 @@ def read_text(path: Path, options: ReadOptions, *, has_names: bool = True) -> st
         line = text.count("\n", 0, position) + 1
         raise InputError(f"{path}, line {line}: a zero byte; the file is damaged or not text")
     return text
+
+
+def _mended(path: Path, data: bytes) -> bytes:
+    """Text that is mostly UTF-8, with its few other bytes taken as Windows-1252: a row pasted from an older file."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    stray = [] if text.isascii() else _STRAY.findall(text)
+    if not stray or len(text) - len(text.encode("ascii", errors="ignore")) < 3 * len(stray):
+        return data
+    line = text.count("\n", 0, text.index(stray[0])) + 1
+    warn(f"{path}, line {line}: the file is UTF-8 but for a few bytes, read as Windows-1252; check the name there")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), text).encode()
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -84,5 +96,5 @@ def _unmarked_encoding(path: Path, data: bytes, options: ReadOptions, has_names:
             "name its code page, for example --encoding cp1251"
         )
     message = f"{path}, line {line}: not UTF-8, so read as Windows-1252; if names look wrong, use --encoding"
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warn(message)
     return "cp1252"

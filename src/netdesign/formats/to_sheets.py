@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netdesign.formats.sheet import Cell, Output
+from netdesign.formats.cells import Cell, Output
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import ArcStatus, Network
 from netdesign.problem.result import Result

@@ -1,135 +1,120 @@
-"""An `.xlsx` workbook with one sheet a table."""
+"""Reads an `.xlsx` workbook with one sheet a table."""
 
 import io
-import math
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import openpyxl
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+from openpyxl.chartsheet import Chartsheet
 
-from netdesign.formats.files import read_bytes, write_bytes
-from netdesign.formats.sheet import (
-    HEADER_SEARCH,
-    LAYOUTS,
-    TABLE_NAMES,
-    Cell,
-    Output,
-    Row,
-    Sheet,
-    folded,
-    make_sheet,
-    missing_columns,
-    no_header,
-)
+from netdesign.formats.cells import Row, filled
+from netdesign.formats.files import read_bytes
+from netdesign.formats.schema import Schema, missing_columns
+from netdesign.formats.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet, find_columns
+from netdesign.formats.tables import Part, Tables, choose_header, gather, sheet_below
 from netdesign.formats.text import ReadOptions
+from netdesign.formats.worksheet import Worksheet, read_worksheet
 from netdesign.problem import limits
-from netdesign.problem.errors import InputError
+from netdesign.problem.errors import InputError, listing, warn
 
-MOST_ROWS = 1_048_576
-MOST_COLUMNS = 256
-
-
-class _Page(NamedTuple):
-    """A sheet's rows, and what is wrong with each cell (by row and column) that has no usable value."""
-
-    title: str
-    rows: list[Row]
-    faults: dict[tuple[int, int], str]
+# Not from openpyxl, which reports this attribute as set where it is absent.
+_UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)["']""")
 
 
-def read_workbook(path: Path, options: ReadOptions) -> dict[str, Sheet]:
-    data = read_bytes(path)
+@contextmanager
+def _parsing(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions that openpyxl skips
-            pages = _pages(path, data)
+            yield
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         raise InputError(f"{path}: not a readable .xlsx workbook ({type(error).__name__}: {error})") from None
-    return {table: _sheet(f"{path}, sheet {page.title}", table, page, options) for table, page in pages.items()}
 
 
-def _pages(path: Path, data: bytes) -> dict[str, _Page]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+def read_workbook(path: Path, options: ReadOptions) -> Tables:
+    data = read_bytes(path)
+    with _parsing(path):
+        archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
             raise InputError(f"{path}: unpacks to more than the limit of {limits.MAX_FILE_BYTES // 2**20} MB")
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+        values, formulas = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+        )
+        settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+
+    def load(title: str, schema: Schema, nodes: Collection[str]) -> Sheet:
+        with _parsing(path):
+            xml = archive.read(values[title]._worksheet_path)
+            worksheet = read_worksheet(values[title], formulas[title], xml, bool(_UNCALCULATED.search(settings)))
+        sheet = _sheet(Origin(f"{path}, sheet {title}", "row", options.decimal, False), schema, worksheet, nodes)
+        if values[title].sheet_state != "visible":
+            warn(f"{sheet.source}: the sheet is hidden, but counts")
+        return sheet
+
+    loaders = {
+        title: None if isinstance(values[title], Chartsheet) else partial(load, title) for title in values.sheetnames
+    }
+    return gather(
+        str(path), "sheet", [Part(title, title.lower().removesuffix(".csv"), load) for title, load in loaders.items()]
     )
-    pages: dict[str, _Page] = {}
-    for title in values.sheetnames:
-        if table := TABLE_NAMES.get(folded(title.lower().removesuffix(".csv"))):
-            if table in pages:
-                raise InputError(f"{path}: both the sheets {pages[table].title} and {title} could be the {table}")
-            pages[table] = page = _Page(title, [], {})
-            page.rows.extend(_rows(values[title], formulas[title], page.faults))
-    for table in ("arcs", "demands"):
-        if table not in pages:
-            raise InputError(f"{path}: there is no sheet called {table}; it has {', '.join(values.sheetnames)}")
-    return pages
 
 
-def _rows(values: Any, formulas: Any, faults: dict[tuple[int, int], str]) -> Iterator[Row]:
-    values.reset_dimensions()  # some programs state a wrong size
-    formulas.reset_dimensions()
-    for number, cells, sources in zip(range(1, MOST_ROWS + 1), values.iter_rows(), formulas.iter_rows(), strict=False):
-        row: list[Cell] = []
-        for column, (cell, source) in enumerate(zip(cells[:MOST_COLUMNS], sources, strict=False)):
-            if cell.data_type == "e":
-                faults[number, column] = f"the cell shows the error {cell.value}"
-            elif cell.data_type == "d":
-                faults[number, column] = f"the cell holds a date ({cell.value}); format it as text or as a number"
-            elif cell.value is None and source.data_type == "f" and cell.data_type != "str":
-                faults[number, column] = "the formula has no stored value; open the workbook and save it again"
-            is_number = type(cell.value) in (int, float)
-            row.append(float(cell.value) if is_number else "" if cell.value is None else str(cell.value))
-        if row:
-            yield Row(number, row)
+def _sheet(origin: Origin, schema: Schema, worksheet: Worksheet, nodes: Collection[str]) -> Sheet:
+    candidates = worksheet.rows[:HEADER_SEARCH]
+    if (position := choose_header(schema, candidates, nodes)) is None:
+        raise NoHeaderError(origin, schema, candidates)
+    header = candidates[position]
+    is_matrix = bool(missing_columns(schema, header.cells))
+    used = set(range(len(header.cells)) if is_matrix else dict(find_columns(origin, schema, header)).values())
+    rows = _unmerged(origin, worksheet.rows[position + 1 :], worksheet.merged, used)
+    sheet = sheet_below(origin, schema, header, rows, nodes)
+
+    counted = {row.number for row in sheet.rows}
+    origin.warn(counted & worksheet.hidden_rows, "the row is hidden or filtered out, but counts")
+    if unseen := [str(header.cells[at]) for at in sorted(used) if any(at in span for span in worksheet.hidden_columns)]:
+        warn(f"{origin.source}: hidden columns count like any other: {listing(unseen)}")
+    stale = {number for number, column in worksheet.stale if number in counted and column in used}
+    origin.warn(stale, "the workbook is marked to be calculated on opening, so a formula's stored value may be stale")
+    return sheet
 
 
-def _sheet(source: str, table: str, page: _Page, options: ReadOptions) -> Sheet:
-    layout = LAYOUTS[table]
-    for position, header in enumerate(page.rows[:HEADER_SEARCH]):
-        if not missing_columns(layout, header.cells):
-            sheet = make_sheet(
-                source, "row", layout, header, page.rows[position + 1 :], options.decimal, point_is_usual=False
-            )
-            names = {column: name for name, column in sheet.columns.items()}
-            for (number, column), fault in page.faults.items():
-                if number > header.number and column in names:
-                    raise InputError(f"{source}, row {number}, {names[column]}: {fault}")
-            return sheet
-    raise no_header(source, layout, page.rows[:HEADER_SEARCH], "row")
+def _unmerged(origin: Origin, rows: list[Row], merged: list[tuple[range, range]], used: set[int]) -> list[Row]:
+    """Give a merged cell's value to each cell that it covers, in the rows that have a value of their own.
 
-
-def write_workbook(tables: Sequence[Output], path: Path) -> None:
-    for table in tables:
-        if len(table.rows) >= MOST_ROWS:
-            raise InputError(f"{path}: {table.name} has more rows than a sheet can hold; write a folder of CSV files")
-    workbook = openpyxl.Workbook(write_only=True)
-    for table in tables:
-        sheet = workbook.create_sheet(table.name)
-        sheet.freeze_panes = "A2"
-        for letter in "ABCDEFGHIJ":
-            sheet.column_dimensions[letter].width = 16
-        for row in [table.header, *table.rows]:
-            sheet.append([_cell(sheet, value) for value in row])
-    data = io.BytesIO()
-    workbook.save(data)
-    write_bytes(path, data.getvalue())
-
-
-def _cell(sheet: Any, value: Cell) -> Any:
-    if value == "":
-        return None
-    is_number = not isinstance(value, str) and math.isfinite(value)
-    # Given a float, openpyxl would write only 16 of the 17 digits that it can need.
-    text = repr(float(value)).removesuffix(".0") if is_number else ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
-    cell = WriteOnlyCell(sheet, text)
-    cell.data_type = "n" if is_number else "s"  # text stays text, also if it starts with "="
-    return cell
+    A row that is nothing but one merged text across the table is a heading, and is left out.
+    """
+    numbers, cells = [row.number for row in rows], [list(row.cells) for row in rows]
+    has_own = [any(filled(row[at : at + 1]) for at in used) for row in cells] if merged else []
+    shared, headings, continued = [], set(), set()
+    for down, across in merged:
+        first, covered = bisect_left(numbers, down.start), sorted(at for at in used if at in across)
+        if (
+            not covered
+            or numbers[first : first + 1] != [down.start]
+            or not (value := filled(cells[first][across.start :][:1]))
+        ):
+            continue
+        if len(covered) > 1 and isinstance(value[0], str) and len(filled(cells[first])) == 1:
+            headings.add(down.start)
+            continue
+        reached = [index for index in range(first, bisect_left(numbers, down.stop)) if index == first or has_own[index]]
+        continued |= {
+            numbers[index] for index in range(first + 1, bisect_left(numbers, down.stop)) if not has_own[index]
+        }
+        for index in reached:
+            cells[index] += [""] * (covered[-1] + 1 - len(cells[index]))
+            for at in covered:
+                cells[index][at] = value[0]
+        shared += [down.start] * (len(reached) * len(covered) > 1)
+    origin.warn(shared, "a merged cell's value counts in full in each cell that it covers")
+    origin.warn(headings, "text merged across the table is taken as a heading, and left out")
+    left_out = headings | continued
+    return [Row(number, row) for number, row in zip(numbers, cells, strict=True) if number not in left_out]

@@ -1,7 +1,4 @@
-"""Shortest paths, and the heap that every search shares.
-
-numba's cache does not notice a change here in the kernels that call it: run `make clean-kernels`.
-"""
+"""Shortest paths, and the heap that every search shares."""
 
 from typing import NamedTuple
 

@@ -1,19 +1,38 @@
-"""How kernels are compiled."""
+"""How kernels are compiled and cached."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SOURCE_ROOT = Path(__file__).parents[2]
+_IMPORT = re.compile(rb"^from (netdesign[\w.]*) import", re.MULTILINE)
+
+
+@cache
+def source_hash(module: str) -> str:
+    """A hash of the module's source and of all the package's modules that it imports, directly or not."""
+    source = _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py").read_bytes()
+    imported = "".join(source_hash(name.decode()) for name in _IMPORT.findall(source))
+    return hashlib.sha256(source + imported.encode()).hexdigest()
+
 
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable, so every run compiles
         return cast(Function, numba.njit(**options)(function))
+    if hasattr(dispatcher, "py_func"):  # not with NUMBA_DISABLE_JIT
+        # numba stamps its cache with the function's own file only, and misses a change in what the function calls.
+        dispatcher._cache._cache_file._source_stamp = source_hash(function.__module__)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

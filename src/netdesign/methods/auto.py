@@ -18,7 +18,7 @@ from netdesign.search.auto.dives import Diving
 from netdesign.search.auto.diving import dives
 from netdesign.search.auto.flipper import Flipper, flips_apply
 from netdesign.search.auto.flipping import flips
-from netdesign.search.auto.proof import proof
+from netdesign.search.auto.proof import first_proof, proof
 from netdesign.search.auto.schedule import Step, take_turns
 from netdesign.search.auto.small_mips import recombination, regions
 
@@ -71,6 +71,7 @@ def search(context: Context, parts: Parts, diving: Diving) -> None:
     flipping = parts.flips > 0 and flips_apply(context.problem)
     shares = _shares(board, flipping)
     steps = [
+        Step("proof", first_proof(board), parts.proof),
         Step("annealing", long_cycles(board), parts.annealing * shares.annealing),
         Step("bound", lagrangian_bound(board), shares.bound),
         Step("flips", flips(board), parts.flips * shares.flips * flipping),

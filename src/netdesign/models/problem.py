@@ -10,6 +10,7 @@ from scipy import sparse
 from netdesign.kernels.dijkstra import Search, new_search, new_table
 from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask, adjacency
 from netdesign.kernels.pricing import Prices, price
+from netdesign.models.tolerance import effective_capacity
 from netdesign.problem.network import ArcStatus, Network
 from netdesign.problem.variant import Variant
 
@@ -78,7 +79,7 @@ class Problem:
         return replace(self, graph=self.graph._replace(unit_cost=barred, fixed_cost=np.zeros(self.arc_count)))
 
 
-def prepare(network: Network, variant: Variant) -> Problem:
+def prepare(network: Network, variant: Variant, dearest: float = DEAREST) -> Problem:
     commodities = np.flatnonzero((network.demand > 0) & (network.origin != network.destination))
     demand = network.demand[commodities]
     arcs = network.arc_count
@@ -89,7 +90,8 @@ def prepare(network: Network, variant: Variant) -> Problem:
     must_open = network.status == ArcStatus.OPEN
     may_open = (network.status != ArcStatus.CLOSED) & (tail != head)
     # No arc needs more than the total demand; a huge capacity would let y = 1e-7 carry flow.
-    capacity = np.where(may_open, np.minimum(network.capacity, demand.sum()), 0.0)
+    capacity = effective_capacity(network.capacity, demand, [origin, destination], variant.single_path)
+    capacity = np.where(may_open, np.minimum(capacity, demand.sum()), 0.0)
     unit_cost = network.unit_cost[None, :] if network.unit_cost.ndim == 1 else network.unit_cost.T[commodities]
     flow_unit = _power_of_two(demand.mean()) if len(demand) else 1.0
     graph = Graph(
@@ -107,7 +109,7 @@ def prepare(network: Network, variant: Variant) -> Problem:
     )
     cost_unit = _power_of_two(_objective_estimate(graph) / TYPICAL_OBJECTIVE)
     graph = graph._replace(
-        unit_cost=_scaled(graph.unit_cost, cost_unit), fixed_cost=_scaled(graph.fixed_cost, cost_unit)
+        unit_cost=_scaled(graph.unit_cost, cost_unit, dearest), fixed_cost=_scaled(graph.fixed_cost, cost_unit, dearest)
     )
     return Problem(variant, graph, must_open, may_open | must_open, nodes, commodities, cost_unit, flow_unit)
 
@@ -130,8 +132,8 @@ def plain_prices(toll: Floats, commodity_count: int) -> Prices:
     return Prices(toll, no_fees, np.zeros(0, np.int64), np.zeros(0), np.full(commodity_count, np.inf))
 
 
-def _scaled(cost: Floats, unit: float) -> Floats:
-    return np.where(np.isinf(cost), np.inf, np.minimum(cost / unit, DEAREST))
+def _scaled(cost: Floats, unit: float, dearest: float) -> Floats:
+    return np.where(np.isinf(cost), np.inf, np.minimum(cost / unit, dearest))
 
 
 def _power_of_two(value: float) -> float:

@@ -74,7 +74,9 @@ class Network:
     def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False) -> None:
         """Replace a field by a checked, read-only array."""
         try:
-            values = np.array(getattr(self, name), dtype=np.float64)
+            values = np.asarray(getattr(self, name))
+            # A float32 stands for the decimal that it prints as: 0.1, not 0.10000000149.
+            values = np.array(values.astype(str) if values.dtype in (np.float32, np.float16) else values, np.float64)
         except (TypeError, ValueError):
             raise InputError(f"network: {name} must hold numbers") from None
         if values.shape != shape:

@@ -7,6 +7,8 @@ from netdesign.problem.design import Design, Route
 from netdesign.problem.variant import Variant
 
 OPTIMALITY_GAP = 1e-6
+TOLERANCE = 1e-6
+"""Relative to each capacity, demand and objective, so that no verdict depends on the units."""
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
 

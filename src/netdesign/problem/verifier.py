@@ -8,11 +8,8 @@ from itertools import pairwise
 
 from netdesign.problem.design import Design
 from netdesign.problem.network import ArcStatus, Network
-from netdesign.problem.result import OPTIMALITY_GAP, Result
+from netdesign.problem.result import OPTIMALITY_GAP, TOLERANCE, Result
 from netdesign.problem.variant import Variant
-
-TOLERANCE = 1e-6
-"""Relative to each capacity, demand and objective, so that no verdict depends on the units."""
 
 
 @dataclass(frozen=True)

@@ -45,14 +45,16 @@ class Ledger:
         self._step_seconds = dict(self._result.step_seconds)
         self._steps: dict[int, tuple[str, float]] = {}
         self._described: Design | None = None
-        self.restart_clock()
+        self._zero: float | None = None
 
-    def restart_clock(self) -> None:
-        self._zero = time.monotonic() - self._result.seconds
+    def start_clock(self) -> None:
+        """The clock stands until the first worker is ready, so that starting up takes no time from the search."""
+        if self._zero is None:
+            self._zero = time.monotonic() - self._result.seconds
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._zero
+        return self._result.seconds if self._zero is None else time.monotonic() - self._zero
 
     @property
     def design(self) -> Design | None:

@@ -1,7 +1,6 @@
 """The checked settings of one run."""
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -10,6 +9,7 @@ from netdesign.methods import find_method
 from netdesign.methods.recipe import Method, Value
 from netdesign.problem.errors import InputError
 from netdesign.problem.variant import Variant
+from netdesign.run.cores import usable_cores
 from netdesign.solvers import SOLVERS
 
 DEFAULT_SECONDS = 60.0
@@ -31,10 +31,6 @@ class Settings:
     @property
     def method(self) -> Method:
         return find_method(self.method_name, self.variant)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def check_settings(

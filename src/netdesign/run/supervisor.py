@@ -1,6 +1,5 @@
 """Holds the incumbent and the clock, so that no solver can make a run miss its deadline or lose its design."""
 
-import contextlib
 import queue
 import resource
 import threading
@@ -12,6 +11,7 @@ from netdesign.problem.design import Design
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.verifier import verify
+from netdesign.run import idle
 from netdesign.run.ledger import Ledger
 from netdesign.run.orders import Job, StageOrder
 from netdesign.run.process import Events, Worker, megabytes
@@ -20,9 +20,13 @@ from netdesign.run.settings import Settings
 GRACE_SHARE, GRACE_SECONDS = 0.05, 1.5
 """How long after its deadline a worker is ended. Some solvers hand over their design only when they return."""
 FIRST_DESIGN_GRACE = 3.0
-"""The same while there is no design, so that a very short limit still covers starting a worker."""
+"""The same while there is no design, so that even a very short limit gives one."""
 TICK = 0.2
 MOST_RESTARTS = 5
+SMALL_PROBLEM, HEAD_START = 2_000, 0.3
+"""Up to this many arcs times commodities, the first worker has this many seconds alone: it is usually done by then."""
+SHORT_RUN, SMALL_WORKER = 2.0, 400.0
+"""After a run of at most this many seconds, a worker of at most this many megabytes is kept for the next."""
 
 
 class WorkerError(RuntimeError):
@@ -86,6 +90,7 @@ class _Supervisor:
         self._busy: set[int] = set()
         self._memory: dict[int, float] = {}
         self._restarts = 0
+        self._last_heard = 0
         self._compiling = self._clock_runs = False
         self._stage, self._stage_began, self._last_report = 0, 0.0, 0.0
 
@@ -101,7 +106,7 @@ class _Supervisor:
 
     @property
     def _is_overdue(self) -> bool:
-        if self._compiling:
+        if not self._clock_runs:
             return False
         # Without a design there is nothing to hand on, so the search for one may use the whole run.
         if self.ledger.design is None:
@@ -112,22 +117,45 @@ class _Supervisor:
         self._stage, self._stage_began = stage, self.ledger.seconds
         if self._is_over or (stage > 0 and self._stage_began >= self._settings.time_limit):
             return
-        for number in range(self._settings.threads if self._settings.method.parallel else 1):
-            self._employ(number)
+        waiting = list(range(self._settings.threads if self._settings.method.parallel else 1))
+        is_small = self._network.arc_count * self._network.commodity_count <= SMALL_PROBLEM
+        idle.end_all(spare=len(waiting))
+        self._employ(waiting.pop(0))
         while self._busy and not self._is_over and not self._is_overdue:
-            with contextlib.suppress(queue.Empty):
-                worker, event = self._events.get(timeout=TICK / 2)
-                if self._workers.get(worker.number) is worker:
-                    self._handle(worker, *event)
+            while waiting and (not is_small or self.ledger.seconds > HEAD_START):
+                self._employ(waiting.pop(0))
+            self._listen()
             self._report()
-        if self._busy and self._clock_runs and not self._is_over and not self._settings.method.parallel:
+        if self._busy and not self._is_over and not self._settings.method.parallel:
             self.ledger.add_note(f"the {self._settings.method.stages[stage].name} stage overran its time and was ended")
+        # The worker that settled the run is about to finish, and can then serve the next.
+        while self.ledger.is_settled and self._last_heard in self._busy and self._is_short and self._listen():
+            pass
         for number in list(self._busy):
             self._dismiss(number)
 
+    @property
+    def _is_short(self) -> bool:
+        return self.ledger.seconds <= SHORT_RUN
+
+    def _listen(self) -> bool:
+        """Handle the next event; returns whether one came in time."""
+        try:
+            worker, event = self._events.get(timeout=TICK / 2)
+        except queue.Empty:
+            return False
+        if self._workers.get(worker.number) is worker:
+            if not self.ledger.is_settled:
+                self._last_heard = worker.number
+            self._handle(worker, *event)
+        return True
+
     def end_all(self) -> None:
         for number in list(self._workers):
-            self._dismiss(number)
+            if self._is_short and number not in self._busy and self._memory[number] <= SMALL_WORKER:
+                idle.keep(self._workers.pop(number))
+            else:
+                self._dismiss(number)
         self.ledger.add_memory(
             megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) + sum(self._memory.values())
         )
@@ -137,8 +165,11 @@ class _Supervisor:
         if number in self._workers:
             self._order(self._workers[number])
         else:
-            self._workers[number] = Worker(number, self._events)
-            self._workers[number].send(Job(self._network, self._settings, number, self._restarts))
+            self._workers[number] = worker = idle.take()
+            worker.number, worker.events = number, self._events
+            worker.send(Job(self._network, self._settings, number, self._restarts))
+            if worker.has_died:  # too early for this run's queue to hear of it
+                self._events.put((worker, ("died",)))
 
     def _order(self, worker: Worker) -> None:
         ledger, now = self.ledger, self.ledger.seconds
@@ -161,9 +192,8 @@ class _Supervisor:
                 if self.hooks.on_compile is not None:
                     self.hooks.on_compile()
             case "ready":
-                if self._compiling:
-                    ledger.restart_clock()
-                self._compiling, self._clock_runs = False, True
+                ledger.start_clock()
+                self._clock_runs = True
                 self._order(worker)
             case "step":
                 ledger.enter(worker.number, *payload)
@@ -175,13 +205,13 @@ class _Supervisor:
                 ledger.add_note(*payload)
             case "infeasible":
                 ledger.add_proof_of_infeasibility(*payload)
-                self._dismiss(worker.number)
             case "share":
                 for other in self._workers.values():
                     if other is not worker:
                         other.send(*payload)
             case "done":
                 self.support = payload[0] or self.support
+                self._memory[worker.number] = max(self._memory.get(worker.number, 0.0), payload[1])
                 ledger.enter(worker.number, None)
                 self._busy.discard(worker.number)
             case "failed" | "died":
@@ -192,7 +222,6 @@ class _Supervisor:
         self.fault = cause
         self.ledger.add_note(f"a worker died and its step was lost: {cause.strip().splitlines()[-1]}")
         self._dismiss(worker.number)
-        self._compiling = False
         if self._settings.method.parallel and self._restarts < MOST_RESTARTS and self.ledger.seconds < self._stage_end:
             self._restarts += 1
             self._employ(worker.number)

@@ -10,7 +10,7 @@ from netdesign.models.arc_mip import arc_mip
 from netdesign.models.context import Context
 from netdesign.models.path_lp import PathLp
 from netdesign.models.problem import Problem, usable_pairs
-from netdesign.search.witness import listing
+from netdesign.problem.errors import listing
 from netdesign.solvers.protocol import Mip, Status
 
 PROVED = "the solver proved that no design exists"

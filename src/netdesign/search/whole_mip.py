@@ -11,9 +11,9 @@ from netdesign.search.solving import solve_design_mip
 from netdesign.solvers.protocol import Status
 
 
-def solve_whole(context: Context, cutoff: float = math.inf, **options: Any) -> None:
+def solve_whole(context: Context, cutoff: float = math.inf, step: str = "whole MIP", **options: Any) -> None:
     incumbent, problem = context.incumbent, context.problem
-    incumbent.enter("whole MIP")
+    incumbent.enter(step)
     if not is_buildable(problem, problem.may_open):
         incumbent.note("the arc model is too large; skipped the whole MIP")
         return

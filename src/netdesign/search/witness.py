@@ -1,6 +1,5 @@
 """Simple proofs that no design exists, told in the user's names."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +10,12 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.pricing import price
 from netdesign.models.distances import adjacency_matrix
 from netdesign.models.problem import Problem, plain_prices
+from netdesign.problem.errors import listing
 from netdesign.problem.network import ArcStatus, Network
+from netdesign.problem.result import TOLERANCE
 
-MARGIN = 1 + 1e-6
-MOST_LISTED = 8
+MARGIN = 1 + TOLERANCE
 MOST_SWEEPS = 200
-
-
-def listing(names: Iterable[str]) -> str:
-    names = list(names)
-    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more
 
 
 def simple_witness(network: Network, problem: Problem) -> str | None:

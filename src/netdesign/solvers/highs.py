@@ -78,7 +78,7 @@ def linear_program(threads: int = 1) -> HighsProgram:
     return HighsProgram(threads)
 
 
-def _load(mip: Mip, threads: int = 1) -> Any:
+def _load(mip: Mip, threads: int) -> Any:
     """A highspy model that holds `mip`."""
     highs = _new(threads)
     columns = len(mip.cost)
@@ -121,12 +121,3 @@ def _configure(highs: Any, options: MipOptions) -> None:
             highs.setOptionValue(name, False)
     if (on_solution := options.on_solution) is not None:
         highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
-
-
-def write_model(mip: Mip, column_names: list[str], path: str) -> None:
-    """The path's suffix, `.mps` or `.lp`, gives the format."""
-    highs = _load(mip)
-    for column, name in enumerate(column_names):
-        highs.passColName(column, name)
-    if highs.writeModel(path) == highspy.HighsStatus.kError:
-        raise OSError(0, "HiGHS could not write the model")

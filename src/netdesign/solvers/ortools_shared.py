@@ -9,16 +9,22 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 from ortools.linear_solver.python import model_builder_helper
 from scipy import sparse
 
+from netdesign.solvers.cpu_clock import CpuClock
 from netdesign.solvers.protocol import Floats, Ints, Mip, MipOptions, Solution, Status, trust_only_if_timely
 
 _Solver = pywraplp.Solver
 _Parameters = pywraplp.MPSolverParameters
 _LONGEST_LIMIT = 1e8
+CPU_CLOCK = CpuClock()
 
 
-def _set_limit(solver: Any, seconds: float) -> None:
-    # A limit of 0 would mean none.
-    solver.SetTimeLimit(max(1, int(1000 * min(seconds, _LONGEST_LIMIT))))
+def _solve(solver: Any, parameters: Any, seconds: float) -> tuple[int, float]:
+    """Returns the status, and the wall-clock seconds, which are never fewer than the CPU seconds."""
+    began = time.monotonic()
+    solver.SetTimeLimit(max(1, int(1000 * min(seconds, _LONGEST_LIMIT))))  # a limit of 0 would mean none
+    with CPU_CLOCK.measuring():
+        status = solver.Solve(parameters)
+    return status, time.monotonic() - began
 
 
 def _response(solver: Any) -> Any:
@@ -66,11 +72,10 @@ class OrToolsProgram:
             self._rows[row].SetCoefficient(self._columns[column], value)
 
     def solve(self, seconds: float = math.inf) -> Solution:
-        began = time.monotonic()
-        _set_limit(self._solver, seconds)
-        status = self._solver.Solve(self._parameters)
+        seconds = CPU_CLOCK.cpu_seconds(seconds, probe=False)
+        status, spent = _solve(self._solver, self._parameters, seconds)
         if status == _Solver.INFEASIBLE:
-            return trust_only_if_timely(Solution(Status.INFEASIBLE), time.monotonic() - began, seconds)
+            return trust_only_if_timely(Solution(Status.INFEASIBLE), spent, seconds)
         if status != _Solver.OPTIMAL:
             return Solution(Status.STOPPED)
         response = _response(self._solver)
@@ -99,9 +104,7 @@ def load_mip(engine: str, mip: Mip, options: MipOptions) -> Any:
 def run_mip(solver: Any, options: MipOptions) -> Solution:
     parameters = _Parameters()
     parameters.SetDoubleParam(_Parameters.RELATIVE_MIP_GAP, options.gap)
-    began = time.monotonic()
-    _set_limit(solver, options.seconds)
-    status = solver.Solve(parameters)
+    status, spent = _solve(solver, parameters, options.seconds)
     if status in (_Solver.OPTIMAL, _Solver.FEASIBLE):
         objective = solver.Objective()
         outcome = Status.OPTIMAL if status == _Solver.OPTIMAL else Status.FEASIBLE
@@ -109,4 +112,4 @@ def run_mip(solver: Any, options: MipOptions) -> Solution:
         solution = Solution(outcome, objective.Value(), min(objective.BestBound(), objective.Value()), values)
     else:
         solution = Solution(Status.INFEASIBLE if status == _Solver.INFEASIBLE else Status.STOPPED)
-    return trust_only_if_timely(solution, time.monotonic() - began, options.seconds)
+    return trust_only_if_timely(solution, spent, options.seconds)

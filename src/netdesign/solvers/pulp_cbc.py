@@ -1,5 +1,6 @@
 """PuLP with its own CBC. Each solve is a new process that reads a file, so no LP stays warm."""
 
+import contextlib
 import math
 import time
 import warnings
@@ -64,8 +65,11 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
             maxNodes=options.node_limit,
             options=[f"randomCbcSeed {1 + options.seed % 2**30}"],
         )
+        # PuLP splits CBC's command line at spaces, so its files must be named without their folder.
+        folder, command.tmpDir = command.tmpDir or ".", ""
         try:
-            model.solve(command)
+            with contextlib.chdir(folder):
+                model.solve(command)
         except pulp.PulpSolverError:
             if time.monotonic() - began < 0.95 * seconds:
                 raise

@@ -10,7 +10,8 @@ from netdesign.formats.instance import read
 from netdesign.formats.result_json import read_json, read_result, write_json
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
-from netdesign.problem.verifier import TOLERANCE, verify
+from netdesign.problem.result import TOLERANCE
+from netdesign.problem.verifier import verify
 from netdesign.study.config import read_config
 from netdesign.study.download import fetch
 from netdesign.study.generator import generate

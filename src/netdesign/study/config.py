@@ -7,7 +7,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from netdesign.problem.errors import InputError, suggestion
+from netdesign.problem.errors import InputError, refuse, suggestion
 
 
 def read_config(path: Path) -> Any:
@@ -21,15 +21,15 @@ def read_config(path: Path) -> Any:
 
 def check_config(config: Mapping[str, Any], schema_path: Path) -> None:
     errors = list(jsonschema.Draft202012Validator(read_config(schema_path)).iter_errors(config))
-    if not errors:
-        return
     # A misspelt key is also a missing one, and the misspelling is the better message.
-    error = min(errors, key=lambda error: error.validator != "additionalProperties")
+    errors.sort(key=lambda error: error.validator != "additionalProperties")
+    refuse([_message(error) for error in errors])
+
+
+def _message(error: Any) -> str:
     place = ".".join(map(str, ["config", *error.absolute_path]))
     if error.validator != "additionalProperties":
-        raise InputError(f"{place}: {error.message}")
-    schema: Any = error.schema
-    given: Any = error.instance
-    known = list(schema["properties"])
-    unknown = next(str(key) for key in given if key not in known)
-    raise InputError(f"{place}: unknown key {unknown!r}.{suggestion(unknown, known)} The keys are {', '.join(known)}")
+        return f"{place}: {error.message}"
+    known = list(error.schema["properties"])
+    unknown = next(str(key) for key in error.instance if key not in known)
+    return f"{place}: unknown key {unknown!r}.{suggestion(unknown, known)} The keys are {', '.join(known)}"

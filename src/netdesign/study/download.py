@@ -1,6 +1,7 @@
 """Fetches the Canad instances. They may not be redistributed, so the package holds only their checksums."""
 
 import fnmatch
+import hashlib
 import logging
 import os
 import shutil
@@ -49,6 +50,7 @@ def matching_names(pattern: str) -> list[str]:
 def fetch(name: str, folder: Path, url: str = SOURCE) -> Path:
     """Put the instance in `folder`, unless a sound copy is there. `NETDESIGN_MIRROR` replaces the download."""
     import pooch  # slow to import
+    import requests
 
     entry, file = manifest()[name], f"{name}.dow"
     address = f"{url.rstrip('/')}/{entry.group}/{file}"
@@ -64,13 +66,41 @@ def fetch(name: str, folder: Path, url: str = SOURCE) -> Path:
     except ValueError:
         raise InputError(f"{file}: the copy from {mirror or address} does not have the expected SHA-256") from None
     except OSError as error:
-        if mirror or isinstance(error, PermissionError):
+        if mirror or not isinstance(error, requests.RequestException):
             raise InputError(f"{folder / file}: cannot be written: {error}") from None
         raise InputError(
-            f"{file}: could not download {address} ({type(error).__name__}). Connect to the internet, or set "
-            f"NETDESIGN_MIRROR to a folder that holds {entry.group}/{file} or {file}"
+            f"{file}: could not download {address}: {_cause(error)}. "
+            f"Or set NETDESIGN_MIRROR to a folder that holds {entry.group}/{file} or {file}"
         ) from None
     return folder / file
+
+
+def _cause(error: OSError) -> str:
+    """What went wrong with a request, and what to do about it."""
+    import requests
+
+    response = getattr(error, "response", None)
+    status = None if response is None else response.status_code
+    if isinstance(error, requests.exceptions.ProxyError) or status == 407:
+        return "the proxy did not let the request through. Check HTTPS_PROXY and NO_PROXY"
+    if isinstance(error, requests.exceptions.SSLError):
+        return "the server's certificate was not accepted. Behind a company's proxy, set REQUESTS_CA_BUNDLE"
+    if status in (404, 410):
+        return f"the server does not have the file (HTTP {status}). Name another server with --url"
+    if response is not None and status == 429:
+        wait = response.headers.get("Retry-After", "")
+        return f"the server limits the rate (HTTP 429). Try again {f'in {wait} s' if wait.isdigit() else 'later'}"
+    if status is not None:
+        return f"the server answered HTTP {status}. Try again later"
+    if isinstance(error, requests.Timeout):
+        return f"the server did not answer in {TIMEOUT} s. Try again later"
+    return f"no connection ({type(error).__name__}). Connect to the internet"
+
+
+def check_copy(name: str, path: Path) -> None:
+    """Refuse a file that is there already but is not the published instance."""
+    if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() != manifest()[name].sha256:
+        raise InputError(f"{path}: not the published {name}: its SHA-256 differs. Delete it, and it is fetched again")
 
 
 def _copier(mirror: Path, group: str, file: str) -> Callable[..., None]:

@@ -27,7 +27,7 @@ def run_job(
         if stage == OUTSIDE:
             checkpoint = Checkpoint(run_outside(order, instance, hooks.stop))
         else:
-            keys = ("variant", "method", "solver", "time_limit", "threads", "seed", "parameters")
+            keys = ("variant", "method", "solver", "time_limit", "iterations", "threads", "seed", "parameters")
             settings = check_settings(**{key: order[key] for key in keys})
             position = [item.name for item in settings.method.stages].index(stage)
             resumed = None if earlier is None else Checkpoint(from_json(earlier, str(before)), earlier["support"])

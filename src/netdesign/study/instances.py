@@ -27,7 +27,7 @@ class Instance:
 
     @property
     def files(self) -> list[Path]:
-        return list(table_files(self.path).values()) if self.path.is_dir() else [self.path]
+        return table_files(self.path) if self.path.is_dir() else [self.path]
 
     @cached_property
     def fingerprint(self) -> str:

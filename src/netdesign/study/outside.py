@@ -47,7 +47,9 @@ def run_outside(order: Mapping[str, Any], instance: Path, stop: threading.Event)
             raise OutsideError(str(error).replace(str(output), "its result file")) from None
     if result.variant != order["variant"]:
         raise OutsideError(f"its result is for the {result.variant} variant, not the {order['variant']} one")
-    return replace(result, method=order["method"], seconds=seconds, time_limit=order["time_limit"])
+    return replace(
+        result, method=order["method"], seconds=seconds, time_limit=order["time_limit"], threads=order["threads"]
+    )
 
 
 def _command(order: Mapping[str, Any], instance: Path, output: Path) -> list[str]:

@@ -14,7 +14,7 @@ from netdesign.study.instances import Catalogue, Instance
 from netdesign.study.published import Published
 from netdesign.study.runs import Job, Run, Series, expand_series
 
-DEFAULTS = {"variant": "splittable", "solver": "cbc", "time_limit": 60, "threads": 1, "seed": 0}
+DEFAULTS = {"variant": "splittable", "solver": "cbc", "time_limit": 60, "threads": 1, "seed": 0, "iterations": None}
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,9 @@ class Study:
     """`root` is the checkout, which holds the schema and the published values."""
 
     def __init__(self, config: Mapping[str, Any], root: Path) -> None:
+        # Snakemake's --config leaves `false` and `true` as text, unless they have a capital.
+        if isinstance(reuse := config.get("reuse"), str):
+            config = {**config, "reuse": {"true": True, "false": False}.get(reuse.lower(), reuse)}
         check_config(config, root / "workflow/schemas/config.schema.yaml")
         self.config, self.root = dict(config), root
         self.name: str = config["name"]

@@ -47,6 +47,7 @@ class Series:
     function: str | None = None
     command: str | None = None
     code: str = ""
+    iterations: int | None = None
 
     @property
     def is_outside(self) -> bool:
@@ -112,6 +113,7 @@ def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], p
                 given.get("set", {}) | swept,
                 stem if sweep else None,
                 code=_outside_code(given) if outside else solver_code(given["method"]),
+                iterations=given["iterations"],
                 **outside,
             )
             if not outside:

@@ -94,8 +94,11 @@ def conditions(experiment: Experiment, records: Mapping[str, Record]) -> list[st
     done = [records[run.name] for run in experiment.runs if run.name in records]
     limits: dict[str, list[str]] = {}
     for series in experiment.series:
-        threads = f"{series.threads} thread{'s' * (series.threads > 1)}"
-        text = ", ".join(filter(None, [series.solver, f"{series.time_limit:g} s", threads, f"seed {series.seed}"]))
+        # Snakemake gives a job fewer threads than it asks for if the cores are fewer.
+        used = {records.get(run.name, {}).get("threads") or series.threads for run in experiment.runs_of(series)}
+        threads = f"{' or '.join(map(str, sorted(used)))} thread{'s' * (max(used) > 1)}"
+        limit = f"{series.iterations} iterations" if series.iterations else f"{series.time_limit:g} s"
+        text = ", ".join(filter(None, [series.solver, limit, threads, f"seed {series.seed}"]))
         limits.setdefault(text, []).append(series.label)
     versions = sorted({f"{name} {version}" for record in done for name, version in record.get("versions", {}).items()})
     lines = [

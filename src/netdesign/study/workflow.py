@@ -12,6 +12,7 @@ from typing import Any
 
 from netdesign.formats.files import make_folder, write_text
 from netdesign.problem.errors import InputError
+from netdesign.study.download import check_copy
 from netdesign.study.fingerprint import hash_of, table_code
 from netdesign.study.plan import Study
 from netdesign.study.records import reusable_records
@@ -44,16 +45,28 @@ class Workflow:
         except InputError as error:
             sys.exit(f"netdesign: {error}")
         self._reused = reusable_records(study)
-        self.root = root
-        self.command = [sys.executable, "-m", "netdesign.cli.pipeline"]
         self.folder, self.stages = str(study.folder), str(study.stages)
         self.downloads, self.generated = str(study.downloads), str(study.generated)
         self.logs = str(study.work / "_logs")
         self.config_file = str(study.folder / "config.json")
         self.table_suffixes = SUFFIXES
-        self.tables = [f"{study.folder}/tables/{name}.md" for name in study.experiments]
+        self.tables = [f"{study.folder}/tables/{name}{suffix}" for name in study.experiments for suffix in SUFFIXES]
         self.figures = [f"{study.folder}/figures/{name}.svg" for name in study.experiments]
         self.experiment_names = "|".join(map(re.escape, study.experiments))
+
+    def export_variables(self, with_conda: bool) -> None:
+        """Paths reach the jobs through the environment. As parameters, a moved checkout would rerun every job."""
+        os.environ["NETDESIGN_PYTHON"] = "python" if with_conda else sys.executable
+        os.environ["NETDESIGN_ROOT"] = str(self.study.root.resolve())
+
+    def check_downloads(self) -> None:
+        """Snakemake takes any file that is there for the download's output."""
+        try:
+            for instance in self.study.instances.values():
+                if instance.downloaded:
+                    check_copy(instance.name, instance.path)
+        except InputError as error:
+            sys.exit(f"netdesign: {error}")
 
     def save_config(self) -> None:
         """The table jobs read the config in effect from this file."""
@@ -61,8 +74,7 @@ class Workflow:
         write_text(Path(self.config_file), json.dumps(self.study.config, indent=1) + "\n")
 
     def finish(self) -> None:
-        if not os.environ.get("NETDESIGN_NO_SUMMARY"):
-            print(gap_tables(self.study))
+        print(gap_tables(self.study))
 
     def announce(self, cores: int | None) -> None:
         """Say how long the study can take."""

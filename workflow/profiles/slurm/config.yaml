@@ -3,5 +3,4 @@
 # --default-resources slurm_account=NAME slurm_partition=NAME.
 executor: slurm
 jobs: 100
-local-cores: 2
 latency-wait: 60

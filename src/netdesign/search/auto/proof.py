@@ -3,12 +3,23 @@
 from netdesign.models.arc_mip import arc_mip
 from netdesign.search.auto.board import IDLE, Board, Pause, Turns
 from netdesign.search.solving import solve_design_mip
+from netdesign.search.whole_mip import solve_whole
 from netdesign.solvers.protocol import Status
 
 MOST_COLUMNS, MOST_COLUMNS_REPEATABLY = 16_000, 2_000
 FIRST_SECONDS, GROWTH = 3.0, 4
+SMALL_COLUMNS, SMALL_SECONDS = 1_000, 1.0
 HOPEFUL = 0.4
 """An attempt that closes less than this share of the gap is followed by a long pause."""
+
+
+def first_proof(board: Board) -> Turns:
+    """The solver often settles a small problem before the search would have its bound."""
+    context, problem = board.context, board.context.problem
+    if context.worker == 0 and problem.arc_count * problem.commodity_count <= SMALL_COLUMNS:
+        solve_whole(context.for_seconds(SMALL_SECONDS), context.incumbent.cutoff, step="proof", light=True)
+        board.report(board.best)
+        yield None
 
 
 def proof(board: Board) -> Turns:

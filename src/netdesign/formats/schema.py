@@ -1,0 +1,86 @@
+"""The tables that a network consists of, and the names that they and their columns may have."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Schema(NamedTuple):
+    """One table. Each column is a tuple of the names that it may have, its own first.
+
+    `ends` are the columns that name nodes. `counts` is the kind of thing whose size limit holds for the rows.
+    """
+
+    name: str
+    required: tuple[tuple[str, ...], ...]
+    optional: tuple[tuple[str, ...], ...] = ()
+    ends: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    counts: str | None = None
+
+
+SCHEMAS = {
+    schema.name: schema
+    for schema in (
+        Schema(
+            "arcs",
+            (("from", "tail", "source"), ("to", "head", "target"), ("fixed_cost",), ("unit_cost",), ("capacity",)),
+            (("name",), ("status",)),
+            ends=("from", "to"),
+            aliases=("links",),
+            counts="arcs",
+        ),
+        Schema(
+            "nodes",
+            (("name", "node", "id"),),
+            (("x",), ("y",), ("longitude", "lon", "lng", "long"), ("latitude", "lat")),
+            ends=("name",),
+            counts="nodes",
+        ),
+        Schema(
+            "demands",
+            (("origin", "from"), ("destination", "to"), ("demand",)),
+            (("name",),),
+            ends=("origin", "destination"),
+            counts="commodities",
+        ),
+        Schema(
+            "unit_costs",
+            (("unit_cost",),),
+            (("arc",), ("from",), ("to",), ("commodity", "demand"), ("origin",), ("destination",)),
+            ends=("from", "to", "origin", "destination"),
+            aliases=("costs",),
+        ),
+    )
+}
+REQUIRED_TABLES = ("arcs", "demands")
+NUMERIC_COLUMNS = ("fixed_cost", "unit_cost", "capacity", "demand", "x", "y", "longitude", "latitude")
+UNSUPPORTED_RULES = (
+    *("two_way", "module_capacity", "module_cost", "max_modules", "module_choice"),
+    *("hub_cost", "hub_capacity", "hub_status", "handling_cost", "handling_time"),
+    *("max_hops", "max_time", "max_hours", "penalty", "protection", "scenario"),
+)
+"""Columns that would change the answer if netdesign applied them, so that leaving one out deserves a warning."""
+
+
+def folded(name: object) -> str:
+    """A heading without case, punctuation and a unit in brackets: `Fixed Cost (EUR)` is `fixedcost`."""
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", unicodedata.normalize("NFKC", str(name)[:200])).casefold()
+
+
+TABLE_NAMES = {folded(name): schema.name for schema in SCHEMAS.values() for name in (schema.name, *schema.aliases)}
+
+
+def missing_columns(schema: Schema, header: Sequence[object]) -> list[str]:
+    present = set(map(folded, header))
+    return [names[0] for names in schema.required if present.isdisjoint(map(folded, names))]
+
+
+def near_miss(given: object, ours: Iterable[str]) -> str | None:
+    """The one of our names that this is probably meant to be."""
+    word, by_folded = folded(given), {folded(name): name for name in ours}
+    near = difflib.get_close_matches(word, by_folded, n=1, cutoff=0.7)
+    near += [name for name in by_folded if len(name) > 4 and name in word]
+    return by_folded[near[0]] if near else None

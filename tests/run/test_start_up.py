@@ -1,0 +1,102 @@
+"""Starting workers, keeping them, and the cache of their kernels."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import netdesign
+from netdesign.run import idle, process
+from netdesign.run.cores import usable_cores
+from tests.helpers import CASES, ROOT, read_case, solve_here, tiny_network
+
+
+@pytest.fixture(autouse=True)
+def _no_idle_workers():
+    idle.end_all()
+    yield
+    idle.end_all()
+
+
+def test_a_slow_start_takes_no_time_from_the_search(monkeypatch):
+    start = subprocess.Popen
+    monkeypatch.setattr(
+        process.subprocess, "Popen", lambda line, **more: start(["sh", "-c", 'sleep 4; exec "$@"', "-", *line], **more)
+    )
+    result = netdesign.solve(read_case("plain"), method="capacity-scaling", time_limit=3, threads=1)
+    assert {"first LP", "restricted branch-and-bound"} <= result.step_seconds.keys()
+
+
+def test_the_next_solve_takes_the_same_worker(monkeypatch):
+    monkeypatch.setattr("netdesign.run.supervisor.SHORT_RUN", 60)
+    monkeypatch.setattr("netdesign.run.supervisor.TICK", 10)
+    monkeypatch.setattr("netdesign.run.supervisor.SMALL_WORKER", 10**6)
+    assert netdesign.solve(read_case("plain"), threads=1).objective == 2458
+    monkeypatch.setattr(idle, "Worker", None)
+    assert netdesign.solve(read_case("one-way"), threads=1).status == "infeasible"
+    assert netdesign.solve(read_case("plain"), "balanced", "mip", solver="cbc", threads=1).objective == 3250
+
+
+def test_a_forked_child_leaves_its_parent_s_worker_alone():
+    script = f"""if True:
+        import multiprocessing, netdesign
+        def cost(variant): return netdesign.solve(netdesign.read({str(CASES / "plain")!r}), variant).objective
+        first = cost("splittable")
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            print(first, *pool.map(cost, ["unsplittable", "balanced"]), cost("splittable"))"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200)
+    assert done.stdout == "2458.0 2645.0 3250.0 2458.0\n"
+
+
+@pytest.mark.parametrize("variant", ["splittable", "unsplittable", "balanced"])
+def test_a_small_problem_is_settled_in_the_first_turn(variant):
+    assert {solve_here(tiny_network(seed), variant, iterations=1).status for seed in range(20)} == {
+        "optimal",
+        "infeasible",
+    }
+
+
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
+    package = tmp_path / "netdesign/kernels"
+    package.mkdir(parents=True)
+    shutil.copy(ROOT / "src/netdesign/kernels/jit.py", package)
+    (package.parent / "__init__.py").touch()
+    imports = "from netdesign.kernels.jit import inner, kernel\n"
+    (package / "outer.py").write_text(
+        f"{imports}from netdesign.kernels.part import part\n@kernel\ndef whole(): return part()"
+    )
+    script = "from netdesign.kernels.outer import whole; print(whole(), len(whole.stats.cache_hits))"
+    shown = []
+    for value in (1, 1, 20):
+        (package / "part.py").write_text(f"{imports}@inner\ndef part(): return {value}")
+        shown.append(
+            subprocess.run([sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, text=True).stdout
+        )
+    assert shown == ["1 0\n", "1 1\n", "20 0\n"]
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({}, 16),
+        ({"sys/fs/cgroup/cpu.max": "max 100000"}, 16),
+        ({"sys/fs/cgroup/cpu.max": "50000 100000"}, 1),
+        ({"proc/self/cgroup": "0::/a/b", "sys/fs/cgroup/a/cpu.max": "350000 100000"}, 3),
+        (
+            {
+                "proc/self/cgroup": "4:cpu,cpuacct:/docker/1",
+                "sys/fs/cgroup/cpu/cpu.cfs_quota_us": "200000",
+                "sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000",
+            },
+            2,
+        ),
+    ],
+)
+def test_a_container_s_quota_limits_the_cores(tmp_path, monkeypatch, files, cores):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(16), raising=False)
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert usable_cores(tmp_path) == cores
