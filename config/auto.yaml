@@ -92,7 +92,6 @@ experiments:
       - { method: auto, label: no-flips, set: { flips: 0 } }
       - { method: auto, label: no-annealing, set: { annealing: 0 } }
       - { method: auto, label: no-recombination, set: { recombination: 0 } }
-      - { method: auto, label: no-regions, set: { regions: 0 } }
       - { method: auto, label: no-proof, set: { proof: 0 } }
   parts-unsplittable:
     title: Unsplittable flow with each part switched off, on a sample
@@ -104,7 +103,6 @@ experiments:
       - { method: auto, label: no-dives, set: { dives: 0 } }
       - { method: auto, label: no-annealing, set: { annealing: 0 } }
       - { method: auto, label: no-recombination, set: { recombination: 0 } }
-      - { method: auto, label: no-regions, set: { regions: 0 } }
   parts-sparse:
     title: A map and a tight instance, without flips or annealing
     instances: [c100_400_30_F_T_10, { generate: { family: map, nodes: 100, seed: 1 } }]
@@ -114,11 +112,10 @@ experiments:
       - { method: auto, label: no-flips, set: { flips: 0 } }
       - { method: auto, label: no-annealing, set: { annealing: 0 } }
   parts-tight-r:
-    title: Unsplittable flow on the tightest R instances, without the small MIPs
+    title: Unsplittable flow on the tightest R instances, without recombination
     variant: unsplittable
     instances: ["r1[0-8].9"]
     time_limit: 15
     methods:
       - auto
       - { method: auto, label: no-recombination, set: { recombination: 0 } }
-      - { method: auto, label: no-regions, set: { regions: 0 } }

@@ -7,7 +7,7 @@ from hypothesis import settings
 from netdesign.methods import METHODS
 from netdesign.run.warm_up import load_kernels
 from netdesign.solvers import load_backend
-from netdesign.study.download import fetch
+from netdesign.study.instances.download import fetch
 from tests.helpers import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -14,8 +14,8 @@ from netdesign.cli.main import main
 from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent, InfeasibleError
 from netdesign.models.problem import prepare
-from netdesign.run.ledger import Ledger
-from netdesign.run.orders import Job, StageOrder
+from netdesign.run.orders import RunOrder, StageOrder
+from netdesign.run.run_log import RunLog
 from netdesign.run.settings import check_settings
 from netdesign.run.stages import run_stage
 from netdesign.solvers import load_backend
@@ -68,23 +68,23 @@ def solve_here(
 ):
     """What `netdesign.solve` does, without a worker process."""
     settings = check_settings(variant, method, solver, seconds, iterations, 1, 0, parameters)
-    ledger = Ledger(network, settings)
-    ledger.start_clock()
-    handlers = {"design": ledger.add_design, "bound": ledger.add_bound, "step": ledger.enter}
+    log = RunLog(network, settings)
+    log.start_clock()
+    handlers = {"design": log.add_design, "bound": log.add_bound, "step": log.enter}
 
     def send(kind, *payload):
-        ledger.add_note(*payload) if kind == "note" else handlers[kind](0, *payload)
+        log.add_note(*payload) if kind == "note" else handlers[kind](0, *payload)
 
     context = context_of(network, variant, solver, send, iterations=iterations)
     deadline, support = Deadline.after(seconds), None
     try:
         for number, stage in enumerate(settings.method.stages):
             share = stage.time_share(settings.parameters) * deadline.left
-            order = StageOrder(number, share, deadline.left, ledger.design, ledger.lower_bound, None, support)
-            support = run_stage(Job(network, settings, 0, 0), context, order) or support
+            order = StageOrder(number, share, deadline.left, log.design, log.lower_bound, None, support)
+            support = run_stage(RunOrder(network, settings, 0, 0), context, order) or support
     except InfeasibleError as proof:
-        ledger.add_proof_of_infeasibility(str(proof))
-    result = ledger.result()
+        log.add_proof_of_infeasibility(str(proof))
+    result = log.result()
     assert result.design is None or netdesign.verify(network, result).ok
     assert not any("refused" in note or "in doubt" in note for note in result.notes)
     return result

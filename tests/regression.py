@@ -14,8 +14,8 @@ from llvmlite import binding
 
 import netdesign
 from netdesign.methods import METHODS
-from netdesign.study.download import fetch
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.download import fetch
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import ROOT, solve_here
 
 RECORD = ROOT / "results/behaviour.json"

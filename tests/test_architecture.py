@@ -1,5 +1,6 @@
 import ast
 import re
+from collections import Counter
 
 import pytest
 
@@ -15,7 +16,8 @@ MAY_IMPORT = {
     "models": {"problem", "kernels", "solvers"},
     "scaling": SOLVING,
     "search": SOLVING | {"scaling"},
-    "methods": SOLVING | {"scaling", "search"},
+    "auto": SOLVING | {"search"},
+    "methods": SOLVING | {"scaling", "search", "auto"},
     "run": SOLVING | {"search", "methods"},
     "report": {"problem", "formats"},
     "study": {"problem", "formats", "report", "run"},
@@ -30,6 +32,12 @@ def test_imports_go_one_way(folder):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("netdesign."):
                 imported.add(node.module.split(".")[1])
     assert imported - {folder} <= MAY_IMPORT[folder]
+
+
+def test_no_two_classes_share_a_name():
+    texts = (path.read_text() for path in (ROOT / "src").rglob("*.py"))
+    names = Counter(name for text in texts for name in re.findall(r"^class _?(\w+)", text, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_public_names_load_and_are_documented():

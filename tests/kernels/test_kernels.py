@@ -11,19 +11,25 @@ from netdesign.kernels.pricing import Prices, price
 from netdesign.kernels.tabu import TabuRules, tabu_route
 from netdesign.models.paths import Paths
 from netdesign.models.plan import close_design
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of, tiny_network
 
 
 def test_pricing_matches_networkx():
     problem = context_of(generate(Recipe("random", 15, 70, 12))).problem
     graph, rng = problem.graph, np.random.default_rng(0)
-    toll, fee_arc, fee = rng.uniform(0, 500, 70), rng.integers(70, size=12), rng.uniform(0, 5000, 12)
+    multiplier, forcing_arc, forcing_dual = rng.uniform(0, 500, 70), rng.integers(70, size=12), rng.uniform(0, 5000, 12)
     table, cost = new_table(graph), np.zeros(12)
-    price(graph, Prices(toll, np.arange(13), fee_arc, fee, np.full(12, np.inf)), problem.search, table, cost)
+    price(
+        graph,
+        Prices(multiplier, np.arange(13), forcing_arc, forcing_dual, np.full(12, np.inf)),
+        problem.search,
+        table,
+        cost,
+    )
     for commodity, path in enumerate(Paths.from_table(table).to_lists()):
-        length = graph.demand[commodity] * (graph.unit_cost[0] + toll) + fee[commodity] * (
-            np.arange(70) == fee_arc[commodity]
+        length = graph.demand[commodity] * (graph.unit_cost[0] + multiplier) + forcing_dual[commodity] * (
+            np.arange(70) == forcing_arc[commodity]
         )
         twin = nx.DiGraph()
         twin.add_weighted_edges_from(zip(graph.tail, graph.head, length, strict=True))

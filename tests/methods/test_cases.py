@@ -1,5 +1,6 @@
 """Awkward networks as users bring them. The optima come from a direct MIP."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 from netdesign.methods import METHODS
 from netdesign.solvers import SOLVERS
-from tests.helpers import CASES, VARIANTS, command, network_of, read_case, solve_here
+from tests.helpers import CASES, ROOT, VARIANTS, command, network_of, read_case, solve_here
 
 PLAIN = (2458, 2645, 3250)
 ANSWERS = {
@@ -121,3 +122,9 @@ def test_the_search_the_proof_and_the_verifier_agree_on_what_fits(excess, others
             assert (result.status, result.open_arcs) == ("optimal", [0])
         else:
             assert result.objective > 1000 if others else result.status == "infeasible"
+
+
+def test_the_example_in_the_docs():
+    arcs = [(0, 1, 10, 1, 9), (1, 2, 10, 1, 9), (0, 2, 60, 1, 12), (0, 2, 15, 1, 5), (2, 0, 8, 1, 20)]
+    costs = [f"= {solve_here(network_of(arcs, [(0, 2, 12)]), variant).objective:g} |" for variant in VARIANTS]
+    assert re.findall(r"= \d+ \|", (ROOT / "docs/problem.md").read_text()) == costs

@@ -7,7 +7,7 @@ import netdesign
 from netdesign.models.arc_mip import arc_mip, decompose
 from netdesign.models.path_lp import PathLp
 from netdesign.solvers import SOLVERS
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import VARIANTS, context_of, network_of
 
 

@@ -9,7 +9,7 @@ from selenium.webdriver.support.select import Select
 
 from netdesign import InputError
 from netdesign.report.design_page import design_page
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import read_case, solve_here
 
 NAMES = ("<script>document.title='run'</script>", '"><img src=x onerror="document.title=1">', "Lyon & co")

@@ -13,7 +13,7 @@ from netdesign.run import idle
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import run_stages
 from netdesign.solvers import SOLVERS
-from netdesign.study.generator import Recipe, generate, write_generated
+from netdesign.study.instances.generator import Recipe, generate, write_generated
 from tests.helpers import CASES, read_case, solve_here
 
 HARD = Recipe("random", 25, 300, 150)

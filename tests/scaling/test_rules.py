@@ -12,7 +12,7 @@ from netdesign.scaling.capacity import CapacityRule, FewFractional
 from netdesign.scaling.capped import CappedPricing, delete_unused_arcs
 from netdesign.scaling.loop import scaling_rounds
 from netdesign.scaling.slope import SlopeScaling, next_slopes, scale_slopes
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of
 
 Y, COSTS = np.array([0.0, 0.5, 1.0]), np.full(3, 100.0)

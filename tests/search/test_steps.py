@@ -10,15 +10,15 @@ from scipy import sparse
 from netdesign.models.paths import Paths
 from netdesign.models.support import Support
 from netdesign.scaling.capacity import CapacityRule
-from netdesign.search import interleaved, local_branching, neighbourhood
-from netdesign.search.first_design import find_first_design
-from netdesign.search.greedy import first_routable, lazy_deletion
-from netdesign.search.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase
-from netdesign.search.neighbourhood import Neighbourhood, with_neighbourhood
-from netdesign.search.restricted import Restriction, restricted_branch_and_bound
-from netdesign.search.solving import Outcome
+from netdesign.search.deletion.greedy import first_routable, lazy_deletion
+from netdesign.search.mip import interleaved, local_branching, neighbourhood
+from netdesign.search.mip.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase
+from netdesign.search.mip.neighbourhood import Neighbourhood, with_neighbourhood
+from netdesign.search.mip.restricted import Restriction, restricted_branch_and_bound
+from netdesign.search.mip.solving import Outcome
+from netdesign.search.start.first_design import find_first_design
 from netdesign.solvers.protocol import Mip, Status
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of
 
 CENTRE = np.array([True, True, True, False, False])

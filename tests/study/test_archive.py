@@ -1,9 +1,9 @@
 import csv
 
-from netdesign.study.archive import write_outputs
-from netdesign.study.config import read_config
-from netdesign.study.plan import Study
-from netdesign.study.records import read_records
+from netdesign.study.planning.config import read_config
+from netdesign.study.planning.plan import Study
+from netdesign.study.tables.archive import write_outputs
+from netdesign.study.tables.records import read_records
 from tests.helpers import ROOT
 
 SAMPLE = ROOT / "tests/samples/archive-v1"

@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from netdesign import InputError
-from netdesign.study import download
+from netdesign.study.instances import download
 
 CONTENT = b"2 1 1\n1 2 1 1 1\n1 2 1\n"
 

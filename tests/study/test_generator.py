@@ -1,7 +1,7 @@
 import pytest
 
 import netdesign
-from netdesign.study.generator import Recipe, generate
+from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import ROOT, VARIANTS, solve_here
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from netdesign.study import page
-from netdesign.study.plan import Study
+from netdesign.study.planning.plan import Study
+from netdesign.study.tables import page
 from tests.helpers import ROOT
 
 

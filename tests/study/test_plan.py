@@ -4,13 +4,13 @@ import json
 import pytest
 
 from netdesign import InputError
-from netdesign.study import fingerprint
-from netdesign.study.config import read_config
-from netdesign.study.gaps import mean_table, run_table
-from netdesign.study.plan import Study
-from netdesign.study.records import record_of
-from netdesign.study.steps import step_table
-from netdesign.study.tables import sections
+from netdesign.study.planning import fingerprint
+from netdesign.study.planning.config import read_config
+from netdesign.study.planning.plan import Study
+from netdesign.study.tables.files import sections
+from netdesign.study.tables.gaps import mean_table, run_table
+from netdesign.study.tables.records import record_of
+from netdesign.study.tables.steps import step_table
 from tests.helpers import ROOT
 
 CONFIG = {"name": "test", "experiments": {"one": {"instances": ["c33", "c35"], "methods": ["capacity-scaling"]}}}
@@ -60,9 +60,7 @@ def test_changed_solver_code_changes_the_runs_that_use_it(tmp_path, monkeypatch)
         (tmp_path / path).write_text(path)
         return [fingerprint.solver_code.__wrapped__(method) for method in ("auto", "mip")]
 
-    first, second, third, fourth = map(
-        codes_after_writing, ["run/a.py", "report/a.py", "search/auto/a.py", "models/a.py"]
-    )
+    first, second, third, fourth = map(codes_after_writing, ["run/a.py", "report/a.py", "auto/a.py", "models/a.py"])
     assert first == second
     assert (third[0] != second[0], third[1] != second[1], fourth[1] != third[1]) == (True, False, True)
 

@@ -17,9 +17,9 @@ import pytest
 import yaml
 
 from netdesign import read_result
-from netdesign.study.archive import check_and_rebuild, publish
-from netdesign.study.config import read_config
-from netdesign.study.plan import Study
+from netdesign.study.planning.config import read_config
+from netdesign.study.planning.plan import Study
+from netdesign.study.tables.archive import check_and_rebuild, publish
 from tests.helpers import CASES, ROOT
 
 WITH_SLURM = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -84,6 +84,7 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert "1 runs, 1 to do" in output
     assert "The gap table is in runs/test/tables/one.md" in output
     assert [row["objective"] for row in rows(tmp_path / "runs/test/tables/one.csv")] == ["2458"]
+    assert ("Made by: commit" in (tmp_path / "runs/test/tables/one.md").read_text()) == (ROOT / ".git").exists()
     assert "data:image/svg+xml" in (tmp_path / "runs/test/report.html").read_text()
 
     assert planned(tmp_path, CONFIG) == []
@@ -119,6 +120,12 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert planned(tmp_path, CONFIG | {"reuse": True}, **reusing) == ["all", "report", "table"]
     assert "scaling" in planned(tmp_path, CONFIG | {"reuse": True}, "--config", "reuse=false", **reusing)
     assert "scaling" in planned(tmp_path, searching | {"reuse": True}, **reusing)
+    edited = reusing | {"env": ENVIRONMENT | {"PYTHONPATH": str(tmp_path / "src")}}
+    behaviour = json.loads((ROOT / "results/behaviour.json").read_text())
+    for solves_again in (False, True):
+        (archive / "behaviour.json").write_text(json.dumps(behaviour))
+        assert ("scaling" in planned(tmp_path, CONFIG | {"reuse": True}, **edited)) == solves_again
+        behaviour["methods"]["capacity-scaling splittable"]["version"] += 1
 
     design = archive / "designs/splittable/plain.json.gz"
     design.write_text(json.dumps(json.loads(gzip.decompress(design.read_bytes())) | {"open_arcs": []}))

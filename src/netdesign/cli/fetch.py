@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.study.download import SOURCE, fetch, matching_names
+    from netdesign.study.instances.download import SOURCE, fetch, matching_names
 
     for name in dict.fromkeys(name for pattern in arguments.names for name in matching_names(pattern)):
         say(str(fetch(name, arguments.output, arguments.url or SOURCE)))

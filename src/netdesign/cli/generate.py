@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.study.generator import Recipe, write_generated
+    from netdesign.study.instances.generator import Recipe, write_generated
 
     keys = ("family", "nodes", "arcs", "commodities", "capacity", "seed")
     recipe = Recipe(**{key: getattr(arguments, key) for key in keys})

@@ -11,24 +11,24 @@ from netdesign.cli.shared import Exit, guarded, say, stop_on_signals
 from netdesign.run.idle import starting_a_worker
 
 if TYPE_CHECKING:
-    from netdesign.study.plan import Study
+    from netdesign.study.planning.plan import Study
 
 
 def _study(root: str, config: str) -> "Study":
-    from netdesign.study.config import read_config
-    from netdesign.study.plan import Study
+    from netdesign.study.planning.config import read_config
+    from netdesign.study.planning.plan import Study
 
     return Study(read_config(Path(config)), Path(root))
 
 
 def fetch(name: str, folder: str) -> None:
-    from netdesign.study.download import fetch
+    from netdesign.study.instances.download import fetch
 
     fetch(name, Path(folder))
 
 
 def generate(recipe: str, output: str) -> None:
-    from netdesign.study.generator import Recipe, write_generated
+    from netdesign.study.instances.generator import Recipe, write_generated
 
     write_generated(Recipe(**json.loads(recipe)), Path(output))
 
@@ -37,7 +37,7 @@ def stage(name: str, order: str, threads: str, instance: str, output: str, befor
     """`threads` is what Snakemake grants, which may be less than the order asks for."""
     with starting_a_worker():
         from netdesign.run.supervisor import Hooks
-        from netdesign.study.execute import run_job
+        from netdesign.study.jobs.execute import run_job
 
     given, earlier = json.loads(order), Path(before) if before else None
     given["threads"] = min(given["threads"], int(threads))
@@ -45,14 +45,14 @@ def stage(name: str, order: str, threads: str, instance: str, output: str, befor
 
 
 def verify(instance: str, last_stage: str, key: str, output: str) -> None:
-    from netdesign.study.verification import verify_run
+    from netdesign.study.jobs.verification import verify_run
 
     verify_run(Path(instance), Path(last_stage), key, Path(output))
 
 
 def table(root: str, config: str, name: str) -> None:
-    from netdesign.study.records import collect_records, reusable_records
-    from netdesign.study.tables import write_tables
+    from netdesign.study.tables.files import write_tables
+    from netdesign.study.tables.records import collect_records, reusable_records
 
     study = _study(root, config)
     experiment = study.experiments[name]
@@ -61,8 +61,8 @@ def table(root: str, config: str, name: str) -> None:
 
 
 def page(root: str, config: str) -> None:
-    from netdesign.study.archive import present_records
-    from netdesign.study.page import write_page
+    from netdesign.study.tables.archive import present_records
+    from netdesign.study.tables.page import write_page
 
     study = _study(root, config)
     write_page(study, present_records(study), study.folder)
@@ -70,7 +70,7 @@ def page(root: str, config: str) -> None:
 
 def partial(root: str, config: str) -> None:
     """Tables of the runs that are done so far."""
-    from netdesign.study.archive import present_records, write_outputs
+    from netdesign.study.tables.archive import present_records, write_outputs
 
     study = _study(root, config)
     write_outputs(study, present_records(study), study.folder / "partial")
@@ -90,7 +90,7 @@ def demo(root: str, config: str, *arguments: str) -> int:
 
 
 def publish(root: str, config: str, archive: str = "results") -> None:
-    from netdesign.study.archive import publish
+    from netdesign.study.tables.archive import publish
 
     study = _study(root, config)
     publish(study, Path(archive))
@@ -98,7 +98,7 @@ def publish(root: str, config: str, archive: str = "results") -> None:
 
 
 def rebuild(root: str, archive: str = "results") -> int:
-    from netdesign.study.archive import check_and_rebuild
+    from netdesign.study.tables.archive import check_and_rebuild
 
     faults = list(check_and_rebuild(Path(root), Path(archive)))
     designs = len(list(Path(archive).glob("designs/*/*")))

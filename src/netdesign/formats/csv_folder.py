@@ -99,16 +99,14 @@ def _rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[
     reader = csv.reader(source(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
-            yield Row(
-                number,
-                [
-                    Literal(cell[1:].strip()) if cell[:1] == "'" and _NEEDS_APOSTROPHE.match(cell) else cell
-                    for cell in cells
-                ],
-            )
+            yield Row(number, [_unmarked(cell) if cell[:1] == "'" else cell for cell in cells])
             number = start + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {number}: a quote is not closed or is misplaced ({error})") from None
+
+
+def _unmarked(cell: str) -> str:
+    return Literal(cell[1:].strip()) if _NEEDS_APOSTROPHE.match(cell) else cell
 
 
 def _mark_misaligned(sheet: Sheet, header: Row, rows: list[Row], delimiter: str) -> None:

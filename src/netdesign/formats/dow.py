@@ -3,12 +3,10 @@
 from itertools import takewhile
 from pathlib import Path
 
-import numpy as np
-
 from netdesign.formats.files import write_text
 from netdesign.formats.lines import Line, NumberedFile, header_line, line_of
 from netdesign.problem.errors import Faults, InputError, refuse
-from netdesign.problem.network import Network
+from netdesign.problem.network import Network, network_from_rows
 
 _ARC_LINE = "tail head unit_cost capacity fixed_cost"
 _COMMODITY_LINE = "origin destination demand"
@@ -25,12 +23,8 @@ def parse_dow(file: NumberedFile) -> Network:
             arcs.append(_arc(file, line))
     if len(arc_lines) != file.arcs:  # then the lines that follow are not what they seem
         stop = commodity_lines[0] if commodity_lines and len(arc_lines) < file.arcs else file.header
-        refuse(
-            [
-                *faults.messages,
-                str(file.error(stop, f"the header promises {file.arcs} arcs, but {len(arc_lines)} follow")),
-            ]
-        )
+        cause = f"the header promises {file.arcs} arcs, but {len(arc_lines)} follow"
+        refuse([*faults.messages, str(file.error(stop, cause))])
     for line in commodity_lines:
         with faults.noted():
             file.expect(line, _COMMODITY_LINE)
@@ -41,19 +35,7 @@ def parse_dow(file: NumberedFile) -> Network:
             str(file.error(file.header, f"the header promises {file.commodities} commodities, but {count} follow"))
         )
     refuse(faults.messages)
-    tail, head, unit_cost, capacity, fixed_cost = np.array(arcs).reshape(-1, 5).T
-    origin, destination, demand = np.array(commodities).reshape(-1, 3).T
-    return Network(
-        node_count=file.nodes,
-        tail=tail,
-        head=head,
-        fixed_cost=fixed_cost,
-        unit_cost=unit_cost,
-        capacity=capacity,
-        origin=origin,
-        destination=destination,
-        demand=demand,
-    )
+    return network_from_rows(file.nodes, arcs, commodities)
 
 
 def _arc(file: NumberedFile, line: Line) -> tuple[int, int, float, float, float]:
@@ -61,7 +43,7 @@ def _arc(file: NumberedFile, line: Line) -> tuple[int, int, float, float, float]
     if len(line.fields) > 5 and file.signed(line, 5, "sixth value") != 1:
         raise file.error(line, f"the sixth value is {line.fields[5]}, not 1; is there a space inside a number?")
     ends = file.index(line, 0, "tail", file.nodes), file.index(line, 1, "head", file.nodes)
-    return *ends, file.amount(line, 2, "unit_cost"), file.capacity(line, 3), file.amount(line, 4, "fixed_cost")
+    return *ends, file.amount(line, 4, "fixed_cost"), file.amount(line, 2, "unit_cost"), file.capacity(line, 3)
 
 
 def write_dow(network: Network, path: Path, title: str = "MULTIGEN.DAT:") -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netdesign.formats.cells import Row
 from netdesign.formats.names import nearest_node, settle_formatted_names, warn_of_hashes, warn_of_twins
@@ -38,23 +39,20 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     if len(idle := np.setdiff1d(np.arange(len(nodes)), [tail, head])):
         warn(f"{sheets['nodes'].source}: no arc touches {listing(np.array(list(nodes))[idle].tolist())}")
     origin, destination = (demands.each(partial(_known_node, demands, end, nodes), 0) for end in demands.schema.ends)
-    amounts = {
-        "fixed_cost": arcs.amounts("fixed_cost"),
-        "unit_cost": arcs.amounts("unit_cost"),
-        "capacity": _capacities(arcs),
-        "status": arcs.choices("status", _STATUSES, "candidate, open or closed"),
-        "origin": origin,
-        "destination": destination,
-        "demand": demands.amounts("demand"),
-    }
     network = Network(
         node_count=len(nodes),
         tail=tail,
         head=head,
+        fixed_cost=arcs.amounts("fixed_cost"),
+        unit_cost=arcs.amounts("unit_cost"),
+        capacity=_capacities(arcs),
+        status=np.array(arcs.choices("status", _STATUSES, "candidate, open or closed")),
+        origin=np.array(origin),
+        destination=np.array(destination),
+        demand=demands.amounts("demand"),
         node_names=tuple(nodes),
         arc_names=_names(arcs),
         commodity_names=_names(demands),
-        **{name: np.array(values) for name, values in amounts.items()},  # type: ignore[arg-type]
     )
     if "nodes" in sheets:
         network = _with_coordinates(network, sheets["nodes"])
@@ -76,7 +74,7 @@ def _known_node(sheet: Sheet, column: str, nodes: dict[str, int], row: Row) -> i
     return nodes.get(name, 0)
 
 
-def _capacities(arcs: Sheet) -> list[float]:
+def _capacities(arcs: Sheet) -> NDArray[np.float64]:
     if empty := [row for row in arcs.rows if arcs.raw(row, "capacity") == "" and row.number not in arcs.broken]:
         place = arcs.place(empty[0], "capacity") + and_more(len(empty))
         warn(f"{place}: empty, so taken as unlimited; write inf to say so")

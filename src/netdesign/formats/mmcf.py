@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,10 +12,10 @@ from netdesign.formats.files import write_text
 from netdesign.formats.lines import Line, NumberedFile, header_line, line_of
 from netdesign.problem.errors import Faults, refuse
 from netdesign.problem.limits import MAX_VALUE, check_cost_table
-from netdesign.problem.network import Network
+from netdesign.problem.network import Network, network_from_rows
 
 
-class _Entry(NamedTuple):
+class _Terms(NamedTuple):
     """A commodity's terms on an arc."""
 
     arc: int
@@ -27,8 +28,8 @@ class _Entry(NamedTuple):
 def parse_mmcf(file: NumberedFile) -> Network:
     check_cost_table(file.arcs, file.commodities, f"{file.path}, line {file.header.number}")
     lines = iter(file.body)
-    arcs: list[tuple[int, int, float, float]] = []
-    entries: list[_Entry] = []
+    arcs: list[tuple[int, int, float, float, float]] = []
+    entries: list[_Terms] = []
     commodities, faults = [], Faults()
     with faults.noted():  # after a fault in the layout, the lines that follow are not what they seem
         for arc in range(file.arcs):
@@ -37,16 +38,14 @@ def parse_mmcf(file: NumberedFile) -> Network:
             file.expect(line, "from to fixed_cost capacity count")
             with faults.noted():
                 ends = file.index(line, 0, "from", file.nodes), file.index(line, 1, "to", file.nodes)
-                arcs.append((*ends, file.amount(line, 2, "fixed_cost"), file.capacity(line, 3)))
+                arcs.append((*ends, file.amount(line, 2, "fixed_cost"), 0.0, file.capacity(line, 3)))
             entries += _entries(file, arc, line, lines, faults)
         commodities = _commodities(file, lines, faults)
     refuse(faults.messages)
-    tail, head, fixed_cost, capacity = np.array(arcs).reshape(-1, 4).T
-    origin, destination, demand = np.array(commodities).reshape(-1, 3).T
-
+    network = network_from_rows(file.nodes, arcs, commodities)
     unit_cost = np.full((file.arcs, file.commodities), np.inf)
     for entry in entries:
-        if entry.capacity >= min(demand[entry.commodity], capacity[entry.arc]):
+        if entry.capacity >= min(network.demand[entry.commodity], network.capacity[entry.arc]):
             unit_cost[entry.arc, entry.commodity] = entry.unit_cost
         elif entry.capacity > 0:
             cause = f"the commodity_capacity {entry.capacity:g} is below both the demand and the arc's capacity"
@@ -55,20 +54,10 @@ def parse_mmcf(file: NumberedFile) -> Network:
             )
     refuse(faults.messages)
     uniform = file.commodities > 0 and np.isfinite(unit_cost).all() and (unit_cost == unit_cost[:, :1]).all()
-    return Network(
-        node_count=file.nodes,
-        tail=tail,
-        head=head,
-        fixed_cost=fixed_cost,
-        unit_cost=unit_cost[:, 0] if uniform else unit_cost,
-        capacity=capacity,
-        origin=origin,
-        destination=destination,
-        demand=demand,
-    )
+    return replace(network, unit_cost=unit_cost[:, 0] if uniform else unit_cost)
 
 
-def _entries(file: NumberedFile, arc: int, arc_line: Line, lines: Iterator[Line], faults: Faults) -> list[_Entry]:
+def _entries(file: NumberedFile, arc: int, arc_line: Line, lines: Iterator[Line], faults: Faults) -> list[_Terms]:
     count, entries = file.whole(arc_line, 4, "count"), {}
     for position in range(count):
         if (line := next(lines, None)) is None or len(line.fields) == 5:
@@ -79,7 +68,7 @@ def _entries(file: NumberedFile, arc: int, arc_line: Line, lines: Iterator[Line]
             if commodity in entries:
                 raise file.error(line, f"commodity {commodity + 1} is listed twice for this arc")
             terms = file.amount(line, 1, "unit_cost"), file.capacity(line, 2, "commodity_capacity")
-            entries[commodity] = _Entry(arc, commodity, *terms, line)
+            entries[commodity] = _Terms(arc, commodity, *terms, line)
     return list(entries.values())
 
 
@@ -89,10 +78,8 @@ def _commodities(file: NumberedFile, lines: Iterator[Line], faults: Faults) -> l
     for line in lines:
         with faults.noted():
             file.expect(line, "commodity node volume")
-            commodity, node = (
-                file.index(line, 0, "commodity", file.commodities),
-                file.index(line, 1, "node", file.nodes),
-            )
+            commodity = file.index(line, 0, "commodity", file.commodities)
+            node = file.index(line, 1, "node", file.nodes)
             volumes.setdefault(commodity, []).append((file.signed(line, 2, "volume"), node, line))
     if len(faults.messages) > known_faults:
         return []

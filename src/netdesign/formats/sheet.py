@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from netdesign.formats.cells import Cell, Row, Unusable, filled, shown_text, tidy
 from netdesign.formats.numbers import NumberReader, shortened
@@ -105,8 +108,8 @@ class Sheet:
                 failures += 1
         return values
 
-    def amounts(self, column: str, *, may_be_infinite: bool = False, empty: float | None = None) -> list[float]:
-        return self.each(lambda row: self.amount(row, column, may_be_infinite=may_be_infinite, empty=empty), 0.0)
+    def amounts(self, column: str, **options: Any) -> NDArray[np.float64]:
+        return np.array(self.each(lambda row: self.amount(row, column, **options), 0.0))
 
     def choices(self, column: str, meanings: dict[str, int], offered: str) -> list[int]:
         """The meaning of the word in each row, or 0 for an empty cell. `offered` lists the words for a message."""
@@ -164,11 +167,8 @@ def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str
             continue
         heading = shortened(str(cell).strip())
         if folded(cell) in map(folded, UNSUPPORTED_RULES):
-            effect = (
-                "the rows of all scenarios are added together"
-                if folded(cell) == "scenario"
-                else "the design ignores it"
-            )
+            added = folded(cell) == "scenario"
+            effect = "the rows of all scenarios are added together" if added else "the design ignores it"
             warn(f"{place}: netdesign has no rule for the column {heading!r}, so {effect}")
         elif meant := near_miss(cell, absent):
             warn(f"{place}: the column {heading!r} is not used. Did you mean {meant!r}?")

@@ -11,16 +11,7 @@ from netdesign.problem.errors import warn
 COST_COLUMNS = (("arcs", "fixed_cost"), ("arcs", "unit_cost"), ("unit_costs", "unit_cost"))
 QUANTITY_COLUMNS = (("arcs", "capacity"), ("demands", "demand"))
 
-_SIGNS = {
-    "€": "EUR",
-    "$": "USD",
-    "£": "GBP",
-    "¥": "JPY",
-    "euro": "EUR",
-    "dollar": "USD",
-    "cent": "cents",
-    "ct": "cents",
-}
+_SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "euro": "EUR", "dollar": "USD", "ct": "CENT"}
 _CODES = "EUR|USD|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|ZAR|KRW|SGD|HKD|RUB"
 _CURRENCY = re.compile(rf"[€$£¥]|(?<![a-z])[kmt]?(?:{_CODES}|euro|dollar|cent|ct)s?(?![a-z])", re.IGNORECASE)
 _CURRENCY_NAME = re.compile(rf"([€$£¥]|{_CODES}|euro|dollar|cent|ct)s?$", re.IGNORECASE)

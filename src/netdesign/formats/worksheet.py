@@ -51,11 +51,7 @@ def _rows(values: Any, formulas: Any, uncalculated: bool, stale: list[tuple[int,
     for number, cells, sources in zip(range(1, MOST_ROWS + 1), values.iter_rows(), formulas.iter_rows(), strict=False):
         row = [_cell(cell, source.data_type == "f", uncalculated) for cell, source in zip(cells, sources, strict=False)]
         if uncalculated:
-            stale += [
-                (number, column)
-                for column, source in enumerate(sources)
-                if source.data_type == "f" and cells[column].value
-            ]
+            stale += [(number, at) for at, source in enumerate(sources) if source.data_type == "f" and cells[at].value]
         while row and row[-1] == "":
             row.pop()
         if row:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netdesign.kernels.dijkstra import Search, begin, pop, push
+from netdesign.kernels.dijkstra import Search, begin, push, settle_next
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inner, kernel
 
@@ -18,11 +18,11 @@ def _nearest_deficit(
     The way there opens free arcs forwards and closes free arcs backwards. A negative reduced cost counts as 0.
     """
     size = begin(search, source)
-    while size > 0:
-        reached, node = search.heap_key[0], search.heap_node[0]
-        size = pop(search, size)
-        if reached > search.distance[node]:
-            continue
+    while True:
+        node, size = settle_next(search, size)
+        if node < 0:
+            return -1
+        reached = search.distance[node]
         if surplus[node] < 0:
             return int(node)
         for backwards in (False, True):
@@ -36,7 +36,6 @@ def _nearest_deficit(
                     if further < search.distance[other]:
                         search.distance[other], search.via[other] = further, arc
                         size = push(search, size, further, other)
-    return -1
 
 
 @inner

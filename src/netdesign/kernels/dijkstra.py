@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.kernels.graph import Floats, Graph, Ints
-from netdesign.kernels.jit import inner
+from netdesign.kernels.jit import inlined, inner
 
 
 class Search(NamedTuple):
@@ -62,24 +62,34 @@ def begin(search: Search, source: int) -> int:
     return 1
 
 
+@inlined
+def settle_next(search: Search, size: int) -> tuple[int, int]:
+    """Pop the nearest node whose entry is not outdated, or -1 if there is none; returns it and the heap's size."""
+    while size > 0:
+        key, node = search.heap_key[0], search.heap_node[0]
+        size = pop(search, size)
+        if key <= search.distance[node]:
+            return node, size
+    return -1, 0
+
+
 @inner
 def shortest_path(graph: Graph, length: Floats, commodity: int, limit: float, search: Search) -> float:
     """The commodity's distance, or `limit` if no path is shorter. `search.via` leads back along the path."""
     size = begin(search, graph.origin[commodity])
-    while size > 0:
-        reached, node = search.heap_key[0], search.heap_node[0]
-        size = pop(search, size)
+    while True:
+        node, size = settle_next(search, size)
+        if node < 0:
+            return limit
+        reached = search.distance[node]
         if node == graph.destination[commodity]:
             return float(reached)
-        if reached > search.distance[node]:
-            continue
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
             further, head = reached + length[arc], graph.head[arc]
             if further < search.distance[head] and further < limit:
                 search.distance[head], search.via[head] = further, arc
                 size = push(search, size, further, head)
-    return limit
 
 
 @inner

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,6 +44,11 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """A function that only kernels call. It may not allocate, and so skips reference counting."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def anywhere(function: Function) -> Function:
+    """A function that stays plain Python, and is compiled into each kernel that calls it."""
+    return cast(Function, register_jitable(function))
 
 
 def inlined(function: Function) -> Function:

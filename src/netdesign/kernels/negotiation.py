@@ -14,7 +14,7 @@ class Congestion(NamedTuple):
 
     load: Floats
     opening_cost: Floats
-    grudge: Floats
+    history: Floats
 
 
 @inner
@@ -28,9 +28,9 @@ def _is_overloading(graph: Graph, table: PathTable, commodity: int, load: Floats
 
 @kernel
 def negotiate(
-    graph: Graph, state: Congestion, order: Ints, restless: int, fine: float, search: Search, table: PathTable
+    graph: Graph, state: Congestion, order: Ints, forced: int, penalty: float, search: Search, table: PathTable
 ) -> int:
-    """One round. Routes, in `order`, the first `restless` commodities and all that are unrouted or overload an arc.
+    """One round. Routes, in `order`, the first `forced` commodities and all that are unrouted or overload an arc.
 
     Returns the number of overloaded arcs, or -1 if a commodity has no path.
     """
@@ -38,7 +38,7 @@ def negotiate(
     length = np.empty(len(load))
     for rank in range(len(order)):
         commodity = order[rank]
-        if rank >= restless and table.hops[commodity] > 0 and not _is_overloading(graph, table, commodity, load):
+        if rank >= forced and table.hops[commodity] > 0 and not _is_overloading(graph, table, commodity, load):
             continue
         add_load(graph, table, commodity, -1.0, load)
         costs, demand = graph.unit_cost[cost_row(graph, commodity)], graph.demand[commodity]
@@ -46,7 +46,7 @@ def negotiate(
             cost = demand * costs[arc] + (state.opening_cost[arc] if load[arc] < 1e-9 * demand else 0.0)
             excess = min(demand, load[arc] + demand - graph.capacity[arc] * ROUNDING)
             if excess > 0:
-                cost += fine * (1 + state.grudge[arc]) * (1 + excess)
+                cost += penalty * (1 + state.history[arc]) * (1 + excess)
             length[arc] = cost if fits(graph, commodity, arc) else np.inf
         if shortest_path(graph, length, commodity, np.inf, search) == np.inf:
             return -1
@@ -55,6 +55,6 @@ def negotiate(
     overloaded = 0
     for arc in range(len(load)):
         if load[arc] > graph.capacity[arc] * ROUNDING:
-            state.grudge[arc] += 1
+            state.history[arc] += 1
             overloaded += 1
     return overloaded

@@ -10,16 +10,16 @@ from netdesign.kernels.jit import kernel
 
 
 class Prices(NamedTuple):
-    """`toll` is charged per unit of flow, and `inf` closes an arc.
+    """`multiplier` is the capacity's dual value per unit of flow; `inf` closes an arc.
 
-    Commodity `k` also pays `fee[i]` once on the arc `fee_arc[i]`, for `i` from `first_fee[k]` to
-    `first_fee[k + 1]`. Paths that cost `limit[k]` or more are of no interest.
+    Commodity `k` also pays `forcing_dual[i]` on the arc `forcing_arc[i]`, for `i` from `first_forcing[k]` to
+    `first_forcing[k + 1]`. Paths that cost `limit[k]` or more are not wanted.
     """
 
-    toll: Floats
-    first_fee: Ints
-    fee_arc: Ints
-    fee: Floats
+    multiplier: Floats
+    first_forcing: Ints
+    forcing_arc: Ints
+    forcing_dual: Floats
     limit: Floats
 
 
@@ -30,9 +30,9 @@ def price(graph: Graph, prices: Prices, search: Search, table: PathTable, cost: 
     for commodity in range(len(graph.demand)):
         costs, demand = graph.unit_cost[cost_row(graph, commodity)], graph.demand[commodity]
         for arc in range(len(length)):
-            length[arc] = demand * (costs[arc] + prices.toll[arc]) if fits(graph, commodity, arc) else np.inf
-        for entry in range(prices.first_fee[commodity], prices.first_fee[commodity + 1]):
-            length[prices.fee_arc[entry]] += prices.fee[entry]
+            length[arc] = demand * (costs[arc] + prices.multiplier[arc]) if fits(graph, commodity, arc) else np.inf
+        for entry in range(prices.first_forcing[commodity], prices.first_forcing[commodity + 1]):
+            length[prices.forcing_arc[entry]] += prices.forcing_dual[entry]
         cost[commodity] = shortest_path(graph, length, commodity, prices.limit[commodity], search)
         found = cost[commodity] < prices.limit[commodity]
         table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity]) if found else 0

@@ -1,11 +1,20 @@
 """Each method by its name."""
 
-from netdesign.methods.auto import AUTO
+from netdesign.auto import steps
 from netdesign.methods.published import PUBLISHED
-from netdesign.methods.recipe import Method
+from netdesign.methods.recipe import Method, Stage
 from netdesign.problem.errors import InputError, suggestion
 from netdesign.problem.variant import Variant
 
+AUTO = Method(
+    "auto",
+    "dives on a Lagrangian kernel, annealing and small MIPs, with the time going to whichever pays",
+    "netdesign",
+    tuple(Variant),
+    (Stage("search", steps.search, steps.OPTIONS),),
+    parallel=True,
+    warm_up=steps.warm_up,
+)
 METHODS = {method.name: method for method in (AUTO, *PUBLISHED)}
 
 

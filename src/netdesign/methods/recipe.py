@@ -48,7 +48,7 @@ class Stage:
     """
 
     name: str
-    step: Callable[..., Support | None]
+    step: Callable[..., object]
     settings: tuple[Any, ...] = ()
     share: float | None = None
     uses_support: bool = False
@@ -68,7 +68,8 @@ class Stage:
         settings = [
             replace(group, **{item.name: values[item.name] for item in fields(group)}) for group in self.settings
         ]
-        return self.step(context, *([support] if self.uses_support else []), *settings)
+        found = self.step(context, *([support] if self.uses_support else []), *settings)
+        return found if isinstance(found, Support) else None
 
 
 @dataclass(frozen=True)

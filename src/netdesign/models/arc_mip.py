@@ -1,14 +1,13 @@
 """The arc model as a MIP. A flow column is the share of a commodity on an arc."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs
-from netdesign.models.paths import NO_PATHS, Paths
+from netdesign.models.paths import Paths
 from netdesign.models.plan import NEGLIGIBLE_SHARE, Plan, make_plan
 from netdesign.models.problem import Problem, usable_pairs
 
@@ -23,47 +22,18 @@ def is_buildable(problem: Problem, allowed: Mask) -> bool:
 def arc_mip(problem: Problem, allowed: Mask, fixed_open: Mask | None = None, *, forcing: bool = True) -> DesignMip:
     """The model of all commodities on the `allowed` arcs; strong with `forcing`, weak without."""
     fixed_open = problem.must_open if fixed_open is None else fixed_open | problem.must_open
-    pairs = usable_pairs(problem, np.arange(problem.commodity_count), np.flatnonzero(allowed | fixed_open))
-    return partial_arc_mip(problem, *pairs, fixed_open, allowed, NO_PATHS, np.zeros(0), forcing=forcing)
+    commodity, arc = usable_pairs(problem, allowed | fixed_open)
+    graph, arcs, nodes, count = problem.graph, problem.arc_count, problem.node_count, len(arc)
+    flows = Flows(problem.flow_cost(commodity, arc), np.arange(count), commodity, arc)
+    mip = link_flows_to_arcs(problem, flows, fixed_open, allowed, forcing=forcing)
 
-
-def partial_arc_mip(
-    problem: Problem,
-    commodity: Ints,
-    arc: Ints,
-    fixed_open: Mask,
-    allowed: Mask,
-    settled: Paths,
-    settled_share: Floats,
-    *,
-    forcing: bool = True,
-) -> DesignMip:
-    """A model with a column for each given commodity and arc. Commodities on `settled` paths stay there.
-
-    The settled flow's cost is the cost of a last column that is fixed at 1.
-    """
-    graph, arcs, nodes = problem.graph, problem.arc_count, problem.node_count
-    count = len(arc)
-    base_load = settled.loads(problem, settled_share)
-    cost = problem.flow_cost(commodity, arc)
-    if len(settled):
-        cost = np.append(cost, settled.costs(problem) @ settled_share)
-    flows = Flows(cost, np.arange(count), commodity, arc)
-    mip = link_flows_to_arcs(
-        problem, flows, fixed_open | (base_load > 0), allowed, forcing=forcing, base_load=base_load
-    )
-    mip = replace(mip, lower=np.where(np.arange(len(mip.cost)) >= arcs + count, 1.0, mip.lower))
-
-    moving = np.setdiff1d(np.arange(problem.commodity_count), settled.commodity)
-    places = [
-        commodity * nodes + graph.tail[arc],
-        commodity * nodes + graph.head[arc],
-        moving * nodes + graph.origin[moving],
-        moving * nodes + graph.destination[moving],
-    ]
+    # Flow conservation: a row for each commodity and node.
+    first_row = np.arange(problem.commodity_count) * nodes
+    places = [first_row[commodity] + end[arc] for end in (graph.tail, graph.head)]
+    places += [first_row + graph.origin, first_row + graph.destination]
     distinct, row = np.unique(np.concatenate(places), return_inverse=True)
     entries = np.repeat([1.0, -1.0], count), (row[: 2 * count], np.tile(arcs + np.arange(count), 2))
-    supply = np.bincount(row[2 * count :], np.repeat([1.0, -1.0], len(moving)), len(distinct))
+    supply = np.bincount(row[2 * count :], np.repeat([1.0, -1.0], len(first_row)), len(distinct))
     mip = mip.with_rows(sparse.csr_array(entries, (len(distinct), arcs + count)), supply, supply)
 
     def to_plan(values: Floats) -> Plan | None:
@@ -71,14 +41,13 @@ def partial_arc_mip(
         carrying = share > (0.5 if graph.single_path else NEGLIGIBLE_SHARE)
         if forcing:
             carrying &= values[arc] > 0.5
-        paths, path_share = decompose(problem, commodity[carrying], arc[carrying], share[carrying])
-        return make_plan(problem, Paths.join([settled, paths]), np.append(settled_share, path_share))
+        return make_plan(problem, *decompose(problem, commodity[carrying], arc[carrying], share[carrying]))
 
     return DesignMip(mip, to_plan)
 
 
 def decompose(problem: Problem, commodity: Ints, arc: Ints, share: Floats) -> tuple[Paths, Floats]:
-    """Split arc flows into paths. Cycles, and crumbs that lead nowhere, are dropped."""
+    """Split arc flows into paths. Cycles, and rounding errors that lead nowhere, are dropped."""
     graph = problem.graph
     tail, head = graph.tail.tolist(), graph.head.tolist()
     leaving: defaultdict[int, defaultdict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))

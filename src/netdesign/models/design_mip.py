@@ -30,10 +30,8 @@ class Flows(NamedTuple):
     arc: Ints
 
 
-def link_flows_to_arcs(
-    problem: Problem, flows: Flows, fixed_open: Mask, allowed: Mask, *, forcing: bool, base_load: Floats | None = None
-) -> Mip:
-    """A MIP with capacity, forcing and variant rows. `base_load` is flow that the model cannot move."""
+def link_flows_to_arcs(problem: Problem, flows: Flows, fixed_open: Mask, allowed: Mask, *, forcing: bool) -> Mip:
+    """A MIP with capacity, forcing and variant rows."""
     graph, arcs = problem.graph, problem.arc_count
     width = arcs + len(flows.cost)
     fixed_open = fixed_open | problem.must_open
@@ -52,7 +50,7 @@ def link_flows_to_arcs(
     pair_commodity, pair_arc = np.divmod(pairs, arcs)
 
     # Where all the demand that could come fits, the forcing rows imply the capacity row.
-    room = graph.capacity if base_load is None else np.maximum(graph.capacity - base_load, 0.0)
+    room = graph.capacity
     could_come = np.bincount(pair_arc, graph.demand[pair_commodity], arcs)
     limited = np.flatnonzero(could_come > room if forcing else could_come > 0)
     filling = graph.demand[flows.commodity] * problem.per_capacity[flows.arc]

@@ -24,7 +24,7 @@ def model_text(network: Network, variant: Variant, suffix: str) -> str:
     if not is_buildable(problem, problem.may_open):
         raise InputError(f"the arc model would have more than the limit of {MAX_FLOW_COLUMNS:,} flow columns")
     mip = arc_mip(problem, problem.may_open).mip
-    commodity, arc = usable_pairs(problem, np.arange(problem.commodity_count), np.flatnonzero(problem.may_open))
+    commodity, arc = usable_pairs(problem, problem.may_open)
     names = [f"y_{number}" for number in range(problem.arc_count)]
     names += [f"x_{owner}_{used}" for owner, used in zip(problem.commodities[commodity], arc, strict=True)]
     mip = replace(mip, cost=mip.cost * problem.cost_unit)

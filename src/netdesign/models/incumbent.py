@@ -62,7 +62,7 @@ class Incumbent:
             self._send("bound", bound * self._problem.cost_unit)
 
     def enter(self, step: str) -> None:
-        """Time and improvements are booked on this step from now on."""
+        """Time and improvements count for this step from now on."""
         self._send("step", step)
 
     def note(self, text: str) -> None:

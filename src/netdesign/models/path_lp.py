@@ -41,7 +41,7 @@ class LpPoint:
     paths: Paths
     share: Floats
     unserved: Floats
-    toll: Floats
+    multiplier: Floats
     converged: bool
 
     @property
@@ -161,40 +161,42 @@ class PathLp:
                 break
             y, unserved, share = np.split(solution.values, [self.problem.arc_count, self._first_path])
             paths = self.paths
-            priced, toll, value = self._price(solution)
+            priced, multiplier, value = self._price(solution)
             bound = max(bound, value)
             grown = self._add_violated_rows(y, share, self._violation) + self.add_paths(priced)
             self._violation = max(VIOLATION, self._violation * VIOLATION_DECAY) if grown else VIOLATION
             grown = grown or self._add_violated_rows(y, share, VIOLATION)
             if not grown and insist and unserved.max(initial=0) > LP_SLACK:
                 grown = self._raise_artificial_costs()
-            point = LpPoint(solution.objective, bound, y, paths, share, unserved, toll, converged=not grown)
+            point = LpPoint(solution.objective, bound, y, paths, share, unserved, multiplier, converged=not grown)
             near = point.serves_all and solution.objective - bound <= gap * abs(bound)
             if not grown or near or bound >= cutoff or (pricing_end or deadline).passed:
                 break
         return point
 
     def _price(self, solution: Solution) -> tuple[Paths, Floats, float]:
-        """The paths of negative reduced cost, the arcs' tolls, and the Lagrangian value of these duals."""
+        """The paths of negative reduced cost, the arcs' multipliers, and the Lagrangian value of these duals."""
         problem, duals = self.problem, solution.duals
         arcs, commodities = problem.arc_count, problem.commodity_count
-        worth = np.minimum(duals[:commodities], self._artificial_cost)
-        rent = np.maximum(-duals[commodities : commodities + arcs], 0.0)
-        fee = np.maximum(-duals[self._pair_rows], 0.0)
-        fee_commodity, fee_arc = np.divmod(self._pairs, arcs)
-        toll = rent * problem.per_capacity
-        first_fee = np.searchsorted(fee_commodity, np.arange(commodities + 1))
+        demand_dual = np.minimum(duals[:commodities], self._artificial_cost)
+        capacity_dual = np.maximum(-duals[commodities : commodities + arcs], 0.0)
+        forcing_dual = np.maximum(-duals[self._pair_rows], 0.0)
+        forcing_commodity, forcing_arc = np.divmod(self._pairs, arcs)
+        multiplier = capacity_dual * problem.per_capacity
+        first_forcing = np.searchsorted(forcing_commodity, np.arange(commodities + 1))
         cost = np.zeros(commodities)
-        prices = Prices(np.where(self.upper > 0, toll, np.inf), first_fee, fee_arc, fee, worth)
+        prices = Prices(
+            np.where(self.upper > 0, multiplier, np.inf), first_forcing, forcing_arc, forcing_dual, demand_dual
+        )
         price(problem.graph, prices, problem.search, self._table, cost)
-        tolerance = PRICING_TOLERANCE * (np.abs(worth) + abs(solution.objective) / commodities)
-        self._table.hops[cost > worth - tolerance] = 0
+        tolerance = PRICING_TOLERANCE * (np.abs(demand_dual) + abs(solution.objective) / commodities)
+        self._table.hops[cost > demand_dual - tolerance] = 0
 
-        reduced = self.fixed_cost - rent * self.capacity_share - np.bincount(fee_arc, fee, arcs)
+        reduced = self.fixed_cost - capacity_dual * self.capacity_share - np.bincount(forcing_arc, forcing_dual, arcs)
         if self._design_rows.shape[0]:
             reduced -= duals[commodities + arcs : self._first_forcing] @ self._design_rows
         value = cost.sum() + reduced @ np.where(reduced < 0, self.upper, self.lower)
-        return Paths.from_table(self._table), toll, float(value)
+        return Paths.from_table(self._table), multiplier, float(value)
 
     def _add_violated_rows(self, y: Floats, share: Floats, threshold: float) -> int:
         if not self._forcing:

@@ -114,9 +114,9 @@ def prepare(network: Network, variant: Variant, dearest: float = DEAREST) -> Pro
     return Problem(variant, graph, must_open, may_open | must_open, nodes, commodities, cost_unit, flow_unit)
 
 
-def usable_pairs(problem: Problem, commodities: Ints, arcs: Ints) -> tuple[Ints, Ints]:
-    """The pairs of these commodities and arcs that a path without loops could join, by commodity."""
-    graph = problem.graph
+def usable_pairs(problem: Problem, allowed: Mask) -> tuple[Ints, Ints]:
+    """The pairs of a commodity and an allowed arc that a path without loops could join, by commodity."""
+    graph, commodities, arcs = problem.graph, np.arange(problem.commodity_count), np.flatnonzero(allowed)
     commodity, arc = commodities[:, None], arcs[None, :]
     usable = (graph.head[arc] != graph.origin[commodity]) & (graph.tail[arc] != graph.destination[commodity])
     usable &= (graph.capacity[arc] > 0) & np.isfinite(problem.flow_cost(commodity, arc))
@@ -126,10 +126,10 @@ def usable_pairs(problem: Problem, commodities: Ints, arcs: Ints) -> tuple[Ints,
     return commodities[rows], arcs[columns]
 
 
-def plain_prices(toll: Floats, commodity_count: int) -> Prices:
-    """Tolls alone: no fees and no limits."""
-    no_fees = np.zeros(commodity_count + 1, np.int64)
-    return Prices(toll, no_fees, np.zeros(0, np.int64), np.zeros(0), np.full(commodity_count, np.inf))
+def plain_prices(multiplier: Floats, commodity_count: int) -> Prices:
+    """Capacity multipliers alone, without forcing rows or limits."""
+    no_rows = np.zeros(commodity_count + 1, np.int64)
+    return Prices(multiplier, no_rows, np.zeros(0, np.int64), np.zeros(0), np.full(commodity_count, np.inf))
 
 
 def _scaled(cost: Floats, unit: float, dearest: float) -> Floats:

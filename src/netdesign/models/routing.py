@@ -1,6 +1,7 @@
 """Routes the demand over a given set of open arcs."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -8,30 +9,31 @@ from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.negotiation import Congestion, negotiate
 from netdesign.models.context import Context
+from netdesign.models.detour_lp import route_by_detours
 from netdesign.models.path_lp import LpPoint, PathLp
 from netdesign.models.paths import NO_PATHS, Paths
 from netdesign.models.plan import Plan, close_design, make_plan
 
 PATHS_PER_COMMODITY = 10
 """A routing LP that has grown past this is rebuilt from the paths in use."""
-FIRST_FINE = 0.005
+FIRST_PENALTY = 0.005
 RISING_ROUNDS = 200
-RESTLESS_SHARE = 0.2
-"""Each round of negotiation also moves this share of the commodities that are in nobody's way, to make room."""
+FORCED_SHARE = 0.2
+"""Each round of negotiation also moves this share of the commodities that overload no arc, to make room."""
 POLISHING_ROUNDS = 2
 
 
 class Router:
-    """Splittable routing by column generation, warm from one design to the next."""
+    """Routes split flow over given arcs. Its path LP stays warm from one design to the next."""
 
     def __init__(self, context: Context, paths: Paths = NO_PATHS) -> None:
-        self._context = context
-        self._in_use = paths
-        self._lp = PathLp(context, forcing=False, design_rows=False)
-        self._lp.add_paths(paths)
+        self._context, self._in_use = context, paths
 
-    def add_paths(self, paths: Paths) -> None:
-        self._lp.add_paths(paths)
+    @cached_property
+    def _lp(self) -> PathLp:
+        lp = PathLp(self._context, forcing=False, design_rows=False)
+        lp.add_paths(self._in_use)
+        return lp
 
     def relax(self, is_open: Mask, optional: Mask | None = None, cutoff: float = math.inf) -> LpPoint | None:
         """The LP with these arcs open. An `optional` arc pays the share of its fixed cost that it is filled to."""
@@ -46,11 +48,24 @@ class Router:
             self._in_use = point.paths.select(point.share > 0)
         return point
 
-    def route(self, is_open: Mask, optional: Mask | None = None, cutoff: float = math.inf) -> Plan | None:
+    def route(
+        self, is_open: Mask, optional: Mask | None = None, cutoff: float = math.inf, multipliers: Floats | None = None
+    ) -> Plan | None:
+        """Good capacity `multipliers` for the open arcs allow a much smaller LP, and are left with its duals."""
+        if multipliers is not None:
+            return route_by_detours(self._context, is_open, multipliers, cutoff)
         point = self.relax(is_open, optional, cutoff)
         if point is None or not point.serves_all:
             return None
         return make_plan(self._context.problem, point.paths, point.share)
+
+    def improve(self, plan: Plan | None) -> Plan | None:
+        """Where flow may split, the best routing over the plan's arcs."""
+        if plan is None or self._context.problem.variant.single_path:
+            return plan
+        self._lp.add_paths(plan.paths)
+        rerouted = self.route(plan.is_open)
+        return rerouted if rerouted is not None and rerouted.cost < plan.cost else plan
 
     def route_or_widen(self, is_open: Mask, optional: Mask) -> Plan | None:
         """Route over these arcs; if they cannot carry the demand, open some `optional` ones."""
@@ -73,13 +88,13 @@ def negotiate_paths(
     start.write_to(table, start.commodity)
     opening_cost = np.where(is_open | problem.must_open, 0.0, graph.fixed_cost if may_widen else np.inf)
     state = Congestion(start.loads(problem, np.ones(len(start))), opening_cost, np.zeros(problem.arc_count))
-    # The fine starts well below the cost of a detour, and by the middle round it is above that of a new arc.
+    # The penalty starts well below the cost of a detour, and by the middle round it is above that of a new arc.
     detour = float(np.median(np.minimum(graph.unit_cost, 1e9))) + 1e-3
-    lowest, highest = FIRST_FINE * detour, 3 * detour + may_widen * float(np.median(graph.fixed_cost))
+    lowest, highest = FIRST_PENALTY * detour, 3 * detour + may_widen * float(np.median(graph.fixed_cost))
     for round_number in range(rounds):
         order = rng.permutation(count) if round_number else np.argsort(-graph.demand, kind="stable")
-        fine = lowest * (highest / lowest) ** min(round_number / min(rounds / 2, RISING_ROUNDS), 1.5)
-        overloaded = negotiate(graph, state, order, math.ceil(RESTLESS_SHARE * count), fine, problem.search, table)
+        penalty = lowest * (highest / lowest) ** min(round_number / min(rounds / 2, RISING_ROUNDS), 1.5)
+        overloaded = negotiate(graph, state, order, math.ceil(FORCED_SHARE * count), penalty, problem.search, table)
         if overloaded == 0:
             for _ in range(POLISHING_ROUNDS):
                 negotiate(graph, state, rng.permutation(count), count, np.inf, problem.search, table)
@@ -109,11 +124,3 @@ def complete_design(context: Context, is_open: Mask, hint: Paths = NO_PATHS, rou
         point = router.relax(is_open, problem.may_open)
     start = NO_PATHS if point is None else largest_paths(point.paths, point.share)
     return negotiate_paths(context, is_open, rounds, start)
-
-
-def route_again(context: Context, plan: Plan | None) -> Plan | None:
-    """With splittable flow, the best routing over all paths of the plan's arcs."""
-    if plan is None or context.problem.variant.single_path:
-        return plan
-    rerouted = Router(context, plan.paths).route(plan.is_open)
-    return rerouted if rerouted is not None and rerouted.cost < plan.cost else plan

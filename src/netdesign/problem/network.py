@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
@@ -134,6 +134,13 @@ class Network:
         for values in (first_seen[node], self.status, self.fixed_cost, costs, self.capacity, self.demand):
             digest.update(values.astype("<f8").tobytes())
         return digest.hexdigest()
+
+
+def network_from_rows(node_count: int, arcs: ArrayLike, commodities: ArrayLike) -> Network:
+    """An arc is its tail, head, fixed cost, unit cost and capacity; a commodity its origin, destination and demand."""
+    names = ("tail", "head", "fixed_cost", "unit_cost", "capacity", "origin", "destination", "demand")
+    columns = [*np.reshape(arcs, (-1, 5)).T, *np.reshape(commodities, (-1, 3)).T]
+    return Network(node_count=node_count, **dict(zip(names, columns, strict=True)))
 
 
 def label(start: str, end: str, name: str) -> str:

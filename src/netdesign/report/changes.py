@@ -61,11 +61,7 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
     kept = [(old[key], link) for key, link in new.items() if key in old]
 
     def details(link: Link) -> str:
-        return (
-            f"{_name(link)}: "
-            + (f"fixed cost {money(link.fixed_cost)}, " if by_name else "")
-            + f"load {money(link.load)}"
-        )
+        return f"{_name(link)}: " + f"fixed cost {money(link.fixed_cost)}, " * by_name + f"load {money(link.load)}"
 
     groups = {
         "Opened": [details(link) for key, link in new.items() if key not in old],

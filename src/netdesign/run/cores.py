@@ -28,10 +28,7 @@ def _quotas(root: Path) -> Iterator[float]:
         for folder in (own, *own.parents):
             words = [] if controllers else _words(mount / folder / "cpu.max")
             if "cpu" in controllers.split(","):
-                words = [
-                    word
-                    for name in ("quota", "period")
-                    for word in _words(mount / "cpu" / folder / f"cpu.cfs_{name}_us")
-                ]
+                version_1 = mount / "cpu" / folder
+                words = _words(version_1 / "cpu.cfs_quota_us") + _words(version_1 / "cpu.cfs_period_us")
             if len(words) == 2 and all(word.isdigit() and int(word) > 0 for word in words):
                 yield int(words[0]) / int(words[1])

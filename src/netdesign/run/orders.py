@@ -9,8 +9,8 @@ from netdesign.run.settings import Settings
 
 
 @dataclass(frozen=True)
-class Job:
-    """The first message. `attempt` counts the workers before this one, so that each has its own random numbers."""
+class RunOrder:
+    """A run's first message. `attempt` counts the workers before this one, so that each has its own random numbers."""
 
     network: Network
     settings: Settings

@@ -71,7 +71,7 @@ class Worker:
     def send(self, message: Any) -> None:
         self._outbox.put(message)
 
-    def last_words(self) -> str:
+    def last_error(self) -> str:
         lines = self._log.read_text(errors="replace").strip().splitlines()
         return lines[-1] if lines else "it was killed, perhaps for lack of memory"
 

@@ -1,4 +1,4 @@
-"""What a worker does: sets up each job, and runs the stages that it is sent."""
+"""What a worker does: sets up each run, and runs the stages that it is sent."""
 
 import queue
 import resource
@@ -12,18 +12,18 @@ from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent, InfeasibleError
 from netdesign.models.problem import prepare
 from netdesign.models.support import Support
-from netdesign.run.orders import Job, StageOrder
+from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import megabytes, quick_imports
 from netdesign.run.warm_up import load_kernels
-from netdesign.search.first_design import adopt, find_first_design
+from netdesign.search.start.first_design import adopt, find_first_design
 from netdesign.solvers import load_backend
 
 
-def run_stage(job: Job, context: Context, order: StageOrder) -> dict[str, Any] | None:
+def run_stage(run: RunOrder, context: Context, order: StageOrder) -> dict[str, Any] | None:
     """Returns the support for the next stage."""
     incumbent, problem = context.incumbent, context.problem
     # The same random numbers whether the stages run in one process or in several.
-    rng = np.random.default_rng([job.settings.seed, job.worker, job.attempt, order.stage])
+    rng = np.random.default_rng([run.settings.seed, run.worker, run.attempt, order.stage])
     whole_run = replace(context, rng=rng, deadline=Deadline.after(order.run_seconds))
     context = replace(whole_run, deadline=Deadline.after(order.seconds))
     incumbent.enter("start")
@@ -37,33 +37,33 @@ def run_stage(job: Job, context: Context, order: StageOrder) -> dict[str, Any] |
     if incumbent.is_optimal:
         return None
     support = Support.from_json(order.support) if order.support else Support.around(problem, incumbent.plan)
-    found = job.settings.method.stages[order.stage].run(context, support, job.settings.parameters)
+    found = run.settings.method.stages[order.stage].run(context, support, run.settings.parameters)
     return None if found is None else found.to_json()
 
 
-def _set_up(job: Job, inbox: list[Any], send: Callable[..., None]) -> Context:
-    settings = job.settings
+def _set_up(run: RunOrder, inbox: list[Any], send: Callable[..., None]) -> Context:
+    settings = run.settings
     with quick_imports():
         backend = load_backend(settings.solver)
         load_kernels(settings.method, backend, on_compile=lambda: send("compiling"))
     send("ready")
-    problem = prepare(job.network, settings.variant)
-    incumbent = Incumbent(job.network, problem, send)
+    problem = prepare(run.network, settings.variant)
+    incumbent = Incumbent(run.network, problem, send)
     incumbent.inbox = inbox
     threads = 1 if settings.method.parallel else settings.threads
-    sharing = {"threads": threads, "worker": job.worker, "workers": settings.threads // threads}
+    sharing = {"threads": threads, "worker": run.worker, "workers": settings.threads // threads}
     return Context(problem, backend, incumbent, np.random.default_rng(0), Deadline(), settings.iterations, **sharing)
 
 
 def serve(orders: "queue.Queue[Any]", inbox: list[Any], send: Callable[..., None]) -> None:
-    """Each run is a job, and then its stages."""
+    """Each run sends one order of its own, and then one for each stage."""
     while True:
         message, support = orders.get(), None
-        if isinstance(message, Job):
-            job, context = message, _set_up(message, inbox, send)
+        if isinstance(message, RunOrder):
+            run, context = message, _set_up(message, inbox, send)
             continue
         try:
-            support = run_stage(job, context, message)
+            support = run_stage(run, context, message)
         except InfeasibleError as proof:
             send("infeasible", str(proof))
         peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))

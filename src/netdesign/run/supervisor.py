@@ -12,9 +12,9 @@ from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.verifier import verify
 from netdesign.run import idle
-from netdesign.run.ledger import Ledger
-from netdesign.run.orders import Job, StageOrder
+from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import Events, Worker, megabytes
+from netdesign.run.run_log import RunLog
 from netdesign.run.settings import Settings
 
 GRACE_SHARE, GRACE_SECONDS = 0.05, 1.5
@@ -68,7 +68,7 @@ def run_stages(
         interrupted = True
     finally:
         supervisor.end_all()
-    result = supervisor.ledger.result(interrupted or supervisor.hooks.stop.is_set())
+    result = supervisor.log.result(interrupted or supervisor.hooks.stop.is_set())
     if result.status == "unknown" and supervisor.fault and not result.interrupted:
         raise WorkerError(supervisor.fault)
     if result.design is not None and not (verdict := verify(network, result)).ok:
@@ -80,7 +80,7 @@ class _Supervisor:
     def __init__(
         self, network: Network, settings: Settings, earlier: Checkpoint | None, start: Design | None, hooks: Hooks
     ) -> None:
-        self.ledger = Ledger(network, settings, earlier.result if earlier else None)
+        self.log = RunLog(network, settings, earlier.result if earlier else None)
         self.support = earlier.support if earlier else None
         self.hooks = hooks
         self.fault: str | None = None
@@ -102,41 +102,41 @@ class _Supervisor:
 
     @property
     def _is_over(self) -> bool:
-        return self.ledger.is_settled or self.hooks.stop.is_set()
+        return self.log.is_settled or self.hooks.stop.is_set()
 
     @property
     def _is_overdue(self) -> bool:
         if not self._clock_runs:
             return False
         # Without a design there is nothing to hand on, so the search for one may use the whole run.
-        if self.ledger.design is None:
-            return self.ledger.seconds > self._settings.time_limit * (1 + GRACE_SHARE) + FIRST_DESIGN_GRACE
-        return self.ledger.seconds > self._stage_end * (1 + GRACE_SHARE) + GRACE_SECONDS
+        if self.log.design is None:
+            return self.log.seconds > self._settings.time_limit * (1 + GRACE_SHARE) + FIRST_DESIGN_GRACE
+        return self.log.seconds > self._stage_end * (1 + GRACE_SHARE) + GRACE_SECONDS
 
     def run(self, stage: int) -> None:
-        self._stage, self._stage_began = stage, self.ledger.seconds
+        self._stage, self._stage_began = stage, self.log.seconds
         if self._is_over or (stage > 0 and self._stage_began >= self._settings.time_limit):
             return
         waiting = list(range(self._settings.threads if self._settings.method.parallel else 1))
         is_small = self._network.arc_count * self._network.commodity_count <= SMALL_PROBLEM
         idle.end_all(spare=len(waiting))
-        self._employ(waiting.pop(0))
+        self._start_worker(waiting.pop(0))
         while self._busy and not self._is_over and not self._is_overdue:
-            while waiting and (not is_small or self.ledger.seconds > HEAD_START):
-                self._employ(waiting.pop(0))
+            while waiting and (not is_small or self.log.seconds > HEAD_START):
+                self._start_worker(waiting.pop(0))
             self._listen()
             self._report()
         if self._busy and not self._is_over and not self._settings.method.parallel:
-            self.ledger.add_note(f"the {self._settings.method.stages[stage].name} stage overran its time and was ended")
+            self.log.add_note(f"the {self._settings.method.stages[stage].name} stage overran its time and was ended")
         # The worker that settled the run is about to finish, and can then serve the next.
-        while self.ledger.is_settled and self._last_heard in self._busy and self._is_short and self._listen():
+        while self.log.is_settled and self._last_heard in self._busy and self._is_short and self._listen():
             pass
         for number in list(self._busy):
-            self._dismiss(number)
+            self._end_worker(number)
 
     @property
     def _is_short(self) -> bool:
-        return self.ledger.seconds <= SHORT_RUN
+        return self.log.seconds <= SHORT_RUN
 
     def _listen(self) -> bool:
         """Handle the next event; returns whether one came in time."""
@@ -145,7 +145,7 @@ class _Supervisor:
         except queue.Empty:
             return False
         if self._workers.get(worker.number) is worker:
-            if not self.ledger.is_settled:
+            if not self.log.is_settled:
                 self._last_heard = worker.number
             self._handle(worker, *event)
         return True
@@ -155,56 +155,52 @@ class _Supervisor:
             if self._is_short and number not in self._busy and self._memory[number] <= SMALL_WORKER:
                 idle.keep(self._workers.pop(number))
             else:
-                self._dismiss(number)
-        self.ledger.add_memory(
-            megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) + sum(self._memory.values())
-        )
+                self._end_worker(number)
+        self.log.add_memory(megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) + sum(self._memory.values()))
 
-    def _employ(self, number: int) -> None:
+    def _start_worker(self, number: int) -> None:
         self._busy.add(number)
         if number in self._workers:
             self._order(self._workers[number])
         else:
             self._workers[number] = worker = idle.take()
             worker.number, worker.events = number, self._events
-            worker.send(Job(self._network, self._settings, number, self._restarts))
+            worker.send(RunOrder(self._network, self._settings, number, self._restarts))
             if worker.has_died:  # too early for this run's queue to hear of it
                 self._events.put((worker, ("died",)))
 
     def _order(self, worker: Worker) -> None:
-        ledger, now = self.ledger, self.ledger.seconds
+        log, now = self.log, self.log.seconds
         start = self._start if self._stage == 0 else None
         seconds, run_seconds = self._stage_end - now, max(self._settings.time_limit - now, GRACE_SECONDS)
-        worker.send(
-            StageOrder(self._stage, seconds, run_seconds, ledger.design, ledger.lower_bound, start, self.support)
-        )
+        worker.send(StageOrder(self._stage, seconds, run_seconds, log.design, log.lower_bound, start, self.support))
 
-    def _dismiss(self, number: int) -> None:
-        self.ledger.enter(number, None)
+    def _end_worker(self, number: int) -> None:
+        self.log.enter(number, None)
         self._busy.discard(number)
         self._memory[number] = max(self._memory.get(number, 0.0), self._workers.pop(number).end())
 
     def _handle(self, worker: Worker, kind: str, *payload: Any) -> None:
-        ledger = self.ledger
+        log = self.log
         match kind:
             case "compiling" if not self._compiling and not self._clock_runs:
                 self._compiling = True
                 if self.hooks.on_compile is not None:
                     self.hooks.on_compile()
             case "ready":
-                ledger.start_clock()
+                log.start_clock()
                 self._clock_runs = True
                 self._order(worker)
             case "step":
-                ledger.enter(worker.number, *payload)
+                log.enter(worker.number, *payload)
             case "design":
-                ledger.add_design(worker.number, *payload)
+                log.add_design(worker.number, *payload)
             case "bound":
-                ledger.add_bound(worker.number, *payload)
+                log.add_bound(worker.number, *payload)
             case "note":
-                ledger.add_note(*payload)
+                log.add_note(*payload)
             case "infeasible":
-                ledger.add_proof_of_infeasibility(*payload)
+                log.add_proof_of_infeasibility(*payload)
             case "share":
                 for other in self._workers.values():
                     if other is not worker:
@@ -212,22 +208,22 @@ class _Supervisor:
             case "done":
                 self.support = payload[0] or self.support
                 self._memory[worker.number] = max(self._memory.get(worker.number, 0.0), payload[1])
-                ledger.enter(worker.number, None)
+                log.enter(worker.number, None)
                 self._busy.discard(worker.number)
             case "failed" | "died":
-                self._lose(worker, payload[0] if payload else worker.last_words())
+                self._handle_death(worker, payload[0] if payload else worker.last_error())
 
-    def _lose(self, worker: Worker, cause: str) -> None:
+    def _handle_death(self, worker: Worker, cause: str) -> None:
         """A search that never ends by itself gets a new worker; a published method goes on with its next stage."""
         self.fault = cause
-        self.ledger.add_note(f"a worker died and its step was lost: {cause.strip().splitlines()[-1]}")
-        self._dismiss(worker.number)
-        if self._settings.method.parallel and self._restarts < MOST_RESTARTS and self.ledger.seconds < self._stage_end:
+        self.log.add_note(f"a worker died and its step was lost: {cause.strip().splitlines()[-1]}")
+        self._end_worker(worker.number)
+        if self._settings.method.parallel and self._restarts < MOST_RESTARTS and self.log.seconds < self._stage_end:
             self._restarts += 1
-            self._employ(worker.number)
+            self._start_worker(worker.number)
 
     def _report(self) -> None:
-        now = self.ledger.seconds
+        now = self.log.seconds
         if self.hooks.on_progress is not None and self._clock_runs and abs(now - self._last_report) >= TICK:
             self._last_report = now
-            self.hooks.on_progress(self.ledger.result())
+            self.hooks.on_progress(self.log.result())

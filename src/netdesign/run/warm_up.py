@@ -12,7 +12,7 @@ from netdesign.models.context import Context
 from netdesign.models.incumbent import Incumbent
 from netdesign.models.problem import prepare
 from netdesign.models.routing import negotiate_paths
-from netdesign.problem.network import Network
+from netdesign.problem.network import network_from_rows
 from netdesign.problem.variant import Variant
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
@@ -31,18 +31,7 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
 
 def load_kernels(method: Method, backend: Backend, on_compile: Callable[[], None]) -> None:
     """Call each kernel once on a toy network. `on_compile` is told of each that is not in the cache."""
-    ends, ones = np.array([0, 1]), np.ones(2)
-    network = Network(
-        node_count=2,
-        tail=ends,
-        head=1 - ends,
-        fixed_cost=ones,
-        unit_cost=ones,
-        capacity=ones,
-        origin=ends,
-        destination=1 - ends,
-        demand=ones,
-    )
+    network = network_from_rows(2, [(0, 1, 1, 1, 1), (1, 0, 1, 1, 1)], [(0, 1, 1), (1, 0, 1)])
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
         problem = prepare(network, Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))

@@ -15,7 +15,7 @@ from netdesign.run.process import quick_imports
 
 def _listen(source: BinaryIO, orders: "queue.Queue[Any]", inbox: list[Any], scratch: str) -> None:
     """Sort incoming messages. The pipe ends only if the supervisor was killed: then leave nothing behind."""
-    from netdesign.run.orders import Job
+    from netdesign.run.orders import RunOrder
 
     try:
         while True:
@@ -23,7 +23,7 @@ def _listen(source: BinaryIO, orders: "queue.Queue[Any]", inbox: list[Any], scra
             if isinstance(message, bytes):
                 inbox.append(pickle.loads(message))
                 continue
-            if isinstance(message, Job):
+            if isinstance(message, RunOrder):
                 inbox.clear()
             orders.put(message)
     finally:

@@ -3,9 +3,7 @@
 from netdesign.solvers.ortools_shared import OrToolsProgram, load_mip, run_mip
 from netdesign.solvers.protocol import Mip, MipOptions, Solution
 
-
-def linear_program(threads: int = 1) -> OrToolsProgram:
-    return OrToolsProgram()
+linear_program = OrToolsProgram
 
 
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:

@@ -36,7 +36,7 @@ def _response(solver: Any) -> Any:
 class OrToolsProgram:
     """CLP, which solves the path LP again several times faster than GLOP."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int = 1) -> None:
         self._solver = _Solver.CreateSolver("CLP")
         self._objective = self._solver.Objective()
         self._columns: list[Any] = []

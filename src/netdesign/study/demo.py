@@ -9,9 +9,9 @@ import pandas as pd
 
 from netdesign.formats.files import make_folder
 from netdesign.report.words import money
-from netdesign.study.plan import Study
-from netdesign.study.records import Record, collect_records, reusable_records
-from netdesign.study.tables import markdown_table
+from netdesign.study.planning.plan import Study
+from netdesign.study.tables.files import markdown_table
+from netdesign.study.tables.records import Record, collect_records, reusable_records
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\d+%\) done")
 LOG_LINES_SHOWN = 25
@@ -57,10 +57,5 @@ def short_table(study: Study) -> str:
             cells[series.label] = [_cell(records.get(run.name, {})) for run in experiment.runs_of(series)]
         parts.append(f"\n{experiment.title}\n\n{markdown_table(pd.DataFrame(cells))}")
     legend = "Each cell is a verified design's cost, and how far it is above the method's own lower bound."
-    return "\n".join(
-        [
-            *parts,
-            legend,
-            f"The full tables are in {study.folder / 'tables'}, and the report is {study.folder / 'report.html'}.",
-        ]
-    )
+    where = f"The full tables are in {study.folder / 'tables'}, and the report is {study.folder / 'report.html'}."
+    return "\n".join([*parts, legend, where])

@@ -12,12 +12,12 @@ from typing import Any
 
 from netdesign.formats.files import make_folder, write_text
 from netdesign.problem.errors import InputError
-from netdesign.study.download import check_copy
-from netdesign.study.fingerprint import hash_of, table_code
-from netdesign.study.plan import Study
-from netdesign.study.records import reusable_records
-from netdesign.study.runs import Job, Run
-from netdesign.study.tables import SUFFIXES
+from netdesign.study.instances.download import check_copy
+from netdesign.study.planning.fingerprint import hash_of, table_code
+from netdesign.study.planning.plan import Study
+from netdesign.study.planning.runs import Job, Run
+from netdesign.study.tables.files import SUFFIXES
+from netdesign.study.tables.records import reusable_records
 
 OVERHEAD_SECONDS = 3
 """Starting a job and reading its files, roughly."""
@@ -150,7 +150,9 @@ class Workflow:
 
     def table_key(self, wildcards: Any) -> str:
         experiment = self.study.experiments[wildcards.experiment]
-        runs = [(run.name, run.jobs[-1].key, run.instance.published_as) for run in experiment.runs]
+        runs = [
+            (run.name, run.jobs[-1].key, run.name in self._reused, run.instance.published_as) for run in experiment.runs
+        ]
         return hash_of(self.study.config["experiments"][experiment.name], runs, table_code())
 
     @property

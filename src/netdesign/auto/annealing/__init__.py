@@ -1,0 +1,1 @@
+"""Simulated annealing on the routes, by ruin and recreate."""

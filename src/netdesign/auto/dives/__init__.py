@@ -1,0 +1,1 @@
+"""Ruin and dive on the Lagrangian relaxation."""

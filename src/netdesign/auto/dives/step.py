@@ -1,0 +1,125 @@
+"""A chain of designs that each come from the last by ruin and dive, and are accepted as in annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.auto.bound.relaxation import Relaxation
+from netdesign.auto.bound.volume import CLOSED, OPEN, Multipliers
+from netdesign.auto.dives.dive import DiveOptions, dive, ruin
+from netdesign.auto.flips.parameters import FLIP
+from netdesign.auto.flips.step import FLIPS
+from netdesign.auto.flips.walk import PricedDesign
+from netdesign.auto.flips.walker import Walker
+from netdesign.auto.shared import acceptance
+from netdesign.auto.shared.state import IDLE, Root, SearchState, Step, Turns, Weights
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.plan import Plan, close_design
+
+
+class _DiveResult(NamedTuple):
+    cost: float
+    is_open: Mask
+
+
+class _DiveChain:
+    """Where flips apply, a short cooling of them polishes each dive's design."""
+
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._options, self._relaxation = state, state.options(DiveOptions), state.shared(Relaxation)
+        self._walker = Walker(state.split, state.best) if FLIPS.factor(state) else None
+        self._known_costs: dict[bytes, float] = {}
+        self._current = _DiveResult(state.best.cost, state.best.is_open)
+        self._multipliers: Multipliers | None = None
+        self._best_cost, self._stalled = math.inf, 0
+
+    def _rounded(self, y: Floats) -> Mask:
+        problem, is_open = self._state.split.problem, y > self._options.near_zero
+        if not problem.variant.balanced:
+            return is_open
+        rounded = close_design(problem, problem.must_open, problem.graph.fixed_cost * np.where(is_open, -5 * y, 1.0))
+        return is_open if rounded is None else rounded
+
+    def _report(self, plan: Plan | None) -> _DiveResult | None:
+        if plan is None:
+            return None
+        self._state.report_split(plan)
+        return _DiveResult(plan.cost, plan.is_open)
+
+    def _route(self, is_open: Mask, multipliers: Multipliers, cutoff: float) -> _DiveResult | None:
+        """With every arc fixed, the relaxation either rules the design out or gives the router its multipliers."""
+        fixed, multipliers = np.where(is_open, OPEN, CLOSED), self._relaxation.copy(multipliers)
+        if self._relaxation.ascend(fixed, multipliers, 150, cutoff, 1.002 * cutoff, 0.05, 0.07).value >= cutoff:
+            return None
+        return self._report(self._state.router.route(is_open, cutoff=cutoff, multipliers=multipliers.capacity))
+
+    def _polish(self, walker: Walker, design: PricedDesign, threshold: float, cutoff: float) -> _DiveResult | None:
+        state, options = self._state, self._options
+        work = min(options.polish_work * design.is_open.sum() ** 2, options.most_polish_work)
+        walker.anneal(design, state.changeable(design.is_open), options.polish_temperature, FLIP.frozen, work)
+        if (cost := walker.evaluate(design, threshold)) >= threshold:
+            return None
+        if cost >= state.best_split.cost * (1 + options.pool_margin):
+            return _DiveResult(cost, design.is_open)
+        return self._report(state.split_pool.find(design.is_open) or walker.route(design, cutoff))
+
+    def _evaluate(self, is_open: Mask, multipliers: Multipliers, threshold: float) -> _DiveResult | None:
+        """What a dive's design leads to. One that is known not to lead below the threshold is not tried again."""
+        key, cutoff = np.packbits(is_open).tobytes(), threshold * (1 + self._options.routing_margin)
+        if self._known_costs.get(key, -math.inf) >= threshold:
+            return None
+        if key in self._known_costs and (plan := self._state.split_pool.find(is_open)) is not None:
+            return _DiveResult(plan.cost, is_open)
+        if self._walker is None:
+            outcome = self._route(is_open, multipliers, cutoff)
+        else:
+            outcome = self._polish(
+                self._walker, PricedDesign(is_open, multipliers.capacity * is_open), threshold, cutoff
+            )
+        if len(self._known_costs) >= 100_000:  # to bound the memory
+            self._known_costs.clear()
+        self._known_costs[key] = threshold if outcome is None else outcome.cost
+        return outcome
+
+    def dive_from_root(self) -> None:
+        state, relaxation = self._state, self._relaxation
+        y = dive(state, relaxation.all_free.copy(), relaxation.copy(relaxation.at_root), 1.5 * state.best.cost)
+        if y is not None:
+            self._report(state.router.route_or_widen(self._rounded(y), state.promising))
+
+    def advance(self, root: Root) -> None:
+        state, rng, best = self._state, self._state.context.rng, self._state.best_split
+        self._stalled += 1
+        if best.cost < self._best_cost * (1 - 1e-9):
+            self._current, self._best_cost, self._stalled = _DiveResult(best.cost, best.is_open), best.cost, 0
+        elif self._stalled % self._options.restart_after == 0 and len(state.split_pool):
+            plan = state.split_pool.pick(rng, 10)
+            self._current = _DiveResult(plan.cost, plan.is_open)
+        warm = self._multipliers if self._multipliers is not None and rng.random() < 0.5 else self._relaxation.at_root
+        multipliers, cost = self._relaxation.copy(warm), self._current.cost
+        threshold = acceptance.threshold(cost, cost * self._options.dive_temperature, rng.exponential())
+        y = dive(state, ruin(state, root, self._current.is_open), multipliers, threshold)
+        outcome = None if y is None else self._evaluate(self._rounded(y), multipliers, threshold)
+        if outcome is not None and outcome.cost < threshold:
+            self._current, self._multipliers = outcome, multipliers
+
+
+def dives(state: SearchState) -> Turns:
+    work = state.shared(Relaxation).iteration_work
+    if work > state.options(DiveOptions).most_iteration_work:
+        return
+    while state.root is None:
+        yield IDLE
+    chain = _DiveChain(state)
+    for _ in range(2):
+        chain.dive_from_root()
+        yield None
+    while True:
+        for _ in range(5 if work < 3e4 else 1):  # several quick dives make one turn
+            chain.advance(state.root)
+        yield None
+
+
+_WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.25, map=0.1)
+DIVES = Step("dives", dives, _WEIGHTS, DiveOptions)

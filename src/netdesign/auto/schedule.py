@@ -1,0 +1,51 @@
+"""Gives the steps their turns by weighted fair queueing, with more time for a step that has lately improved."""
+
+import time
+from dataclasses import dataclass
+
+from netdesign.auto.shared.state import SearchState, Turns
+
+BONUS, DECAY, HALF_LIFE = 3.0, 0.8, 10.0
+"""A weight counts 1 + BONUS * reward times. Rewards fade by DECAY at each improvement, and halve in HALF_LIFE s."""
+NOMINAL_SECONDS = 0.15
+"""What every turn is charged where the clock must not matter."""
+
+
+@dataclass
+class Task:
+    """A running step. The one with the least `virtual_time`, its seconds divided by its weight, is next."""
+
+    name: str
+    turns: Turns
+    weight: float
+    virtual_time: float = 0.0
+    reward: float = 0.0
+
+
+def take_turns(state: SearchState, tasks: list[Task]) -> None:
+    """Until the deadline, the last iteration, or the proof of the optimum."""
+    context, incumbent = state.context, state.context.incumbent
+    tasks = [task for task in tasks if task.weight > 0]
+    done = idle = 0
+    while tasks and not context.deadline.passed and not incumbent.is_optimal and done != context.iterations:
+        state.collect()
+        task = min(tasks, key=lambda task: task.virtual_time)
+        incumbent.enter(task.name)
+        before, began = incumbent.cost, time.monotonic()
+        try:
+            pause = next(task.turns)
+        except StopIteration:
+            tasks.remove(task)
+            continue
+        if pause is None:
+            seconds = time.monotonic() - began if context.iterations is None else NOMINAL_SECONDS
+            improved = incumbent.cost < before * (1 - 1e-6)
+            for other in tasks:
+                other.reward *= (DECAY if improved else 1.0) * 0.5 ** (seconds / HALF_LIFE)
+            task.reward += (1 - DECAY) * improved
+            done, idle = done + 1, 0
+        else:
+            seconds, idle = pause.seconds, idle + 1
+        task.virtual_time += seconds / (task.weight * (1 + BONUS * task.reward))
+        if idle > 10_000:  # only steps that wait for each other are switched on
+            return

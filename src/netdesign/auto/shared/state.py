@@ -1,0 +1,149 @@
+"""The state of one worker's search, and what a step is."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from netdesign.auto.shared.elite_pool import ElitePool
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.context import Context
+from netdesign.models.plan import Plan
+from netdesign.models.problem import Problem
+from netdesign.models.routing import Router
+from netdesign.problem.variant import Variant
+
+Part = TypeVar("Part")
+
+
+class Pause(NamedTuple):
+    """A turn without work, which is charged as if it had taken this long."""
+
+    seconds: float
+
+
+IDLE = Pause(0.05)
+Turns = Iterator[Pause | None]
+"""A running step. It yields after each short turn of work, or a pause if it must wait; it ends when it is done."""
+
+
+class Weights(NamedTuple):
+    """A step's share of the time on each kind of network; `steps.network_kind` tells them apart."""
+
+    split: float
+    single: float
+    sparse: float
+    map: float
+
+
+@dataclass(frozen=True)
+class Step:
+    """`options` is a dataclass of what `--set` may change; its first field is the factor on the step's time.
+
+    `delay` is in weighted seconds. `warm_up` calls the step's kernels on a toy problem.
+    """
+
+    name: str
+    run: Callable[["SearchState"], Turns]
+    weights: Weights | float | Callable[["SearchState"], float]
+    options: type | None = None
+    delay: float = 0.0
+    applies: Callable[[Problem], bool] = lambda problem: True
+    warm_up: Callable[["SearchState"], object] | None = None
+
+    def factor(self, state: "SearchState") -> float:
+        return float(self.applies(state.context.problem)) * (
+            astuple(state.options(self.options))[0] if self.options else 1.0
+        )
+
+
+@dataclass(frozen=True)
+class Root:
+    """The relaxation with no arc fixed. `bound` and `reduced_cost` are exact."""
+
+    bound: float
+    y: Floats
+    reduced_cost: Floats
+
+    @cached_property
+    def promising(self) -> Mask:
+        """The arcs that the relaxation uses, and the 30% of the others with the least reduced costs."""
+        unused = self.reduced_cost[self.y < 0.01]
+        return (self.y > 0.003) | (self.reduced_cost <= (np.quantile(unused, 0.3) if len(unused) else 0))
+
+    def fix_by_reduced_cost(self, problem: Problem, cutoff: float) -> tuple[Mask, Mask]:
+        """The arcs that a design below the cutoff may open, and those that it must."""
+        gap = cutoff - self.bound
+        return problem.may_open & (self.reduced_cost <= gap), problem.may_open & (-self.reduced_cost > gap)
+
+
+class SearchState:
+    """Dives and flips split flow. For single paths that is a relaxed problem, `split`, with a pool of its own."""
+
+    def __init__(self, context: Context, options: Iterable[object] = ()) -> None:
+        problem = context.problem
+        self.context = self.split = context
+        self.elite_pool = self.split_pool = ElitePool()
+        if problem.variant.single_path:
+            self.split = replace(context, problem=replace(problem, variant=Variant.SPLITTABLE))
+            self.split_pool = ElitePool()
+        self.root: Root | None = None
+        self._parts: dict[Any, Any] = {type(group): group for group in options}
+        self.report(context.incumbent.plan)
+
+    def options(self, kind: type[Part]) -> Part:
+        return cast(Part, self._parts.get(kind) or kind())
+
+    def shared(self, make: Callable[[Problem], Part]) -> Part:
+        """What `make` builds for the problem, built once for all steps."""
+        if make not in self._parts:
+            self._parts[make] = make(self.context.problem)
+        return cast(Part, self._parts[make])
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.split, self.best.paths)
+
+    @property
+    def best(self) -> Plan:
+        assert self.context.incumbent.plan is not None
+        return self.context.incumbent.plan
+
+    @property
+    def best_split(self) -> Plan:
+        """The best design whose flow may split."""
+        return min([self.best, *self.split_pool.ranked()[:1]], key=lambda plan: plan.cost)
+
+    @property
+    def promising(self) -> Mask:
+        usable = self.context.problem.graph.capacity > 0
+        return usable if self.root is None else usable & (self.root.promising | self.best.is_open)
+
+    def changeable(self, is_open: Mask) -> Mask:
+        """The arcs that a move may open or close in this design."""
+        return (self.promising | is_open) & ~self.context.problem.must_open
+
+    def report(self, plan: Plan | None, *, reroute: bool = False) -> None:
+        """Offer a design to the incumbent, the pool and, if it is among the best, the other workers."""
+        if plan is not None:
+            self.context.incumbent.offer(plan)
+            if self.elite_pool.add(plan) and self.context.workers > 1:
+                self.context.incumbent.share(plan)
+            if reroute and self.split is self.context:
+                self.report(self.router.improve(plan))
+
+    def report_split(self, plan: Plan) -> None:
+        if self.split is self.context:
+            self.report(plan)
+        else:
+            self.split_pool.add(plan)
+
+    def collect(self) -> None:
+        """Take in the other workers' designs."""
+        incumbent = self.context.incumbent
+        while incumbent.inbox:
+            plan = incumbent.inbox.pop(0)
+            incumbent.offer(plan)
+            self.elite_pool.add(plan)

@@ -1,1 +1,0 @@
-"""The steps of `auto`, the method designed for free solvers."""

@@ -1,0 +1,1 @@
+"""Greedy deletion of arcs, and its routings."""

@@ -1,0 +1,1 @@
+"""The published steps that solve MIPs."""

@@ -1,0 +1,39 @@
+"""Capacity scaling with a restricted branch-and-bound whenever few arcs are fractional (Katayama 2012)."""
+
+from dataclasses import dataclass
+
+from netdesign.models.context import Context
+from netdesign.models.settings import About, setting
+from netdesign.models.support import Support
+from netdesign.scaling.capacity import CapacityRule
+from netdesign.scaling.loop import round_up, scaling_rounds
+from netdesign.search.mip.restricted import GAP, Restriction, restricted_branch_and_bound, restricted_mip
+from netdesign.search.mip.solving import solve_design_mip
+
+
+@dataclass(frozen=True)
+class Interleaving:
+    max_rounds: int = setting(1000, About("most scaling rounds", least=1))
+    threshold: float = setting(50.0, About("branch when at most this many arcs are fractional", "psi", "50"))
+    threshold_decay: float = setting(0.75, About("factor on that number after each branching", most=1))
+
+
+def scale_and_branch(context: Context, rule: CapacityRule, settings: Interleaving, restriction: Restriction) -> Support:
+    incumbent = context.incumbent
+    support = Support.around(context.problem, incumbent.plan)
+    threshold, found = settings.threshold, False
+    for support, _ in scaling_rounds(context.for_share(0.9), rule, settings.max_rounds):
+        fractional = support.fractional(restriction.epsilon)
+        if fractional <= threshold:
+            incumbent.enter("restricted branch-and-bound")
+            limited = context.for_share(0.5).for_seconds(restriction.branching_seconds)
+            model = restricted_mip(context, support, restriction)
+            found |= solve_design_mip(limited, model, cutoff=incumbent.cutoff, gap=GAP).improved
+            threshold *= settings.threshold_decay
+            if fractional == 0 and found:
+                break
+    if not found and not incumbent.is_optimal:
+        incumbent.note("no restricted MIP gave a better design during scaling; branched on the last LP")
+        round_up(context, support)
+        restricted_branch_and_bound(context, support, restriction)
+    return support

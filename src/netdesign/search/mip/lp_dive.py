@@ -1,0 +1,53 @@
+"""First solutions for an arc MIP, by dives on its LP in path form.
+
+A commercial solver finds them at the root of the arc model. The free ones often do not get past that root.
+"""
+
+import math
+
+import numpy as np
+
+from netdesign.models.context import Context
+from netdesign.models.path_lp import PathLp
+from netdesign.models.support import POSITIVE, Support
+from netdesign.scaling.loop import SCALED_LP_GAP, round_up
+from netdesign.search.mip.restricted import GAP, Restriction, restricted_mip
+from netdesign.search.mip.solving import solve_design_mip
+
+OPENED_PER_ROUND = 0.05
+"""Each round fixes this share of the fractional arcs open: those nearest to 1, after some noise."""
+NOISE = 0.1
+LAST_FRACTIONAL = 20
+"""The dive hands over to branching at this many fractional arcs."""
+
+
+def dive_on_lp(context: Context, support: Support, dives: int) -> None:
+    """Dive within the arcs that were ever positive, with the true costs."""
+    problem, incumbent = context.problem, context.incumbent
+    incumbent.enter("LP dive")
+    lp = PathLp(context, forcing=True, design_rows=True)
+    lp.set_arc_bounds(lp.lower, support.ever_positive.astype(float))
+    lp.add_paths(support.paths.select(support.paths.within(support.ever_positive)))
+    for dive in context.rounds(dives):
+        if context.deadline.passed or incumbent.is_optimal:
+            return
+        lp.set_arc_bounds(problem.must_open.astype(float), lp.upper)
+        support = _dive(context.for_share(0.8), lp, support, NOISE if dive else 0.0)
+        round_up(context, support)
+        incumbent.enter("LP dive")
+        model = restricted_mip(context, support, Restriction())
+        solve_design_mip(context.for_share(0.5), model, cutoff=incumbent.cutoff, gap=GAP, light=True)
+
+
+def _dive(context: Context, lp: PathLp, support: Support, noise: float) -> Support:
+    preference = context.rng.normal(0, noise, len(support.y))
+    while (point := lp.solve(context.deadline, gap=SCALED_LP_GAP)) is not None:
+        support = Support(point.y, support.ever_positive, lp.paths)
+        fractional = np.flatnonzero((point.y > POSITIVE) & (point.y < 1 - POSITIVE))
+        if len(fractional) <= LAST_FRACTIONAL or context.deadline.passed:
+            break
+        lower = lp.lower.copy()
+        order = np.argsort(-(point.y + preference)[fractional], kind="stable")
+        lower[fractional[order[: math.ceil(OPENED_PER_ROUND * len(fractional))]]] = 1.0
+        lp.set_arc_bounds(lower, lp.upper)
+    return support

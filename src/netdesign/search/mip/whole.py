@@ -1,0 +1,37 @@
+"""The strong arc model, handed whole to the solver. Its bound holds for the whole problem."""
+
+import math
+from typing import Any
+
+from netdesign.kernels.graph import Mask
+from netdesign.models.arc_mip import arc_mip, is_buildable
+from netdesign.models.context import Context
+from netdesign.models.incumbent import InfeasibleError
+from netdesign.models.plan import Plan
+from netdesign.search.mip.solving import solve_design_mip
+from netdesign.search.start.shortfall import explain_by_mip
+from netdesign.solvers.protocol import Status
+
+
+def solve_whole(
+    context: Context,
+    cutoff: float = math.inf,
+    fixing: tuple[Mask, Mask] | None = None,
+    step: str = "whole MIP",
+    **options: Any,
+) -> Plan | None:
+    """`fixing` has the arcs that every design below the cutoff keeps to, and those that it opens."""
+    incumbent, problem = context.incumbent, context.problem
+    allowed, fixed_open = fixing or (problem.may_open, problem.must_open)
+    incumbent.enter(step)
+    if not is_buildable(problem, allowed):
+        incumbent.note("the arc model is too large; skipped the whole MIP")
+        return None
+    outcome = solve_design_mip(context, arc_mip(problem, allowed, fixed_open), cutoff=cutoff, **options)
+    if outcome.status is not Status.INFEASIBLE:
+        incumbent.raise_bound(min(outcome.bound, cutoff))
+    elif math.isfinite(cutoff):
+        incumbent.raise_bound(cutoff)
+    elif incumbent.plan is None:
+        raise InfeasibleError(explain_by_mip(context))
+    return outcome.plan

@@ -1,0 +1,1 @@
+"""The first design, or the reason why there is none."""

@@ -1,0 +1,105 @@
+"""Every method starts here: with some design, however dear, or with the proof that there is none."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.models.arc_mip import arc_mip, is_buildable
+from netdesign.models.context import Context
+from netdesign.models.incumbent import InfeasibleError
+from netdesign.models.path_lp import PathLp
+from netdesign.models.paths import NO_PATHS
+from netdesign.models.plan import LP_SLACK, close_design, from_design, make_plan
+from netdesign.models.routing import Router, complete_design, negotiate_paths
+from netdesign.problem.design import Design
+from netdesign.search.mip.solving import solve_design_mip
+from netdesign.search.start.shortfall import explain_by_lp, explain_by_mip
+from netdesign.search.start.witness import cut_witness, simple_witness
+from netdesign.solvers.protocol import Status
+
+QUICK_ROUNDS = 30
+PATIENT_ROUNDS = 5000
+BALANCE_ROUNDS = 100
+
+
+def adopt(context: Context, design: Design, *, repair: bool) -> None:
+    """Offer a design from outside. With `repair`, one that no longer fits the network is completed."""
+    problem = context.problem
+    paths, share = from_design(problem, design)
+    plan = make_plan(problem, paths, share)
+    context.incumbent.offer(plan)
+    if not repair or problem.commodity_count == 0:
+        return
+    if plan is None:
+        context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
+    is_open = np.isin(np.arange(problem.arc_count), design.open_arcs)
+    usable = paths.within(problem.graph.capacity > 0) & np.isfinite(paths.costs(problem))
+    context.incumbent.offer(complete_design(context, is_open, paths.select(usable)))
+
+
+def find_first_design(context: Context) -> None:
+    """Tries ever slower ways. Raises InfeasibleError with the reason where there is no design."""
+    incumbent, problem = context.incumbent, context.problem
+    incumbent.enter("first design")
+    incumbent.raise_bound(float(problem.graph.fixed_cost[problem.must_open].sum()))
+    if incumbent.plan is None and (reason := simple_witness(incumbent.network, problem)):
+        raise InfeasibleError(reason)
+    if problem.commodity_count == 0:
+        _without_demand(context)
+        return
+    if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
+        return
+    _check_that_split_flow_fits(context)
+    incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
+    if incumbent.plan is None and problem.variant.balanced:
+        _negotiate_balance(context.for_share(0.5))
+    _decide_by_mip(context)
+
+
+def _without_demand(context: Context) -> None:
+    plan = make_plan(context.problem, NO_PATHS)
+    if plan is None:
+        raise InfeasibleError("the arcs that must be kept cannot be balanced")
+    context.incumbent.offer(plan)
+    context.incumbent.raise_bound(plan.cost)
+
+
+def _check_that_split_flow_fits(context: Context) -> None:
+    """With no cost but 1 for each unserved commodity, a positive bound proves that not all can be served."""
+    problem = context.problem
+    lp = PathLp(context, problem.without_costs(), forcing=False, design_rows=False)
+    point = lp.solve(context.deadline, insist=False)
+    if point is not None and point.bound > LP_SLACK:
+        raise InfeasibleError(
+            cut_witness(context.incumbent.network, problem, point.multiplier) or explain_by_lp(context)
+        )
+    if point is not None and not problem.variant.single_path:
+        context.incumbent.offer(make_plan(problem, point.paths, point.share))
+
+
+def _negotiate_balance(context: Context) -> None:
+    """Open the balanced set of arcs of the greatest weight. Arcs outside it that the flow still needs gain weight."""
+    problem = context.problem
+    free = problem.without_costs()
+    graph = free.graph._replace(fixed_cost=problem.graph.capacity)  # so the LP minimises the flow on closed arcs
+    router = Router(replace(context, problem=replace(free, graph=graph)))
+    weight = problem.graph.capacity + 1e-6
+    for _ in range(BALANCE_ROUNDS):
+        is_open = close_design(problem, problem.must_open, -weight)
+        if is_open is None or (point := router.relax(is_open, problem.may_open)) is None or not point.serves_all:
+            return
+        if context.incumbent.offer(make_plan(problem, point.paths, point.share)):
+            context.incumbent.offer(Router(context).improve(context.incumbent.plan))
+            return
+        needed = ~is_open & (point.paths.loads(problem, point.share) > 0)
+        weight[needed] = np.minimum(weight[needed] * context.rng.uniform(1.5, 3, needed.sum()), 1e6)
+
+
+def _decide_by_mip(context: Context) -> None:
+    problem = context.problem
+    if context.incumbent.plan is not None or not is_buildable(problem, problem.may_open):
+        return
+    # Any design will do, so the solver may stop at its first.
+    model = arc_mip(problem, problem.may_open, None if problem.variant.balanced else problem.may_open)
+    if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
+        raise InfeasibleError(explain_by_mip(context))

@@ -1,0 +1,1 @@
+"""Benchmark and generated instances, and their published values."""

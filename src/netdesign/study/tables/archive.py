@@ -1,0 +1,90 @@
+"""The committed results: each study's config and run records, and the best design of each instance and variant."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import yaml
+
+from netdesign.formats.files import make_folder, write_text
+from netdesign.formats.instance import read
+from netdesign.formats.result_json import read_json, read_result, write_json
+from netdesign.problem.errors import InputError
+from netdesign.problem.network import Network
+from netdesign.problem.result import TOLERANCE
+from netdesign.problem.verifier import verify
+from netdesign.study.instances.catalogue import Instance
+from netdesign.study.instances.download import fetch
+from netdesign.study.instances.generator import generate
+from netdesign.study.planning.config import read_config
+from netdesign.study.planning.plan import Study
+from netdesign.study.planning.runs import Run
+from netdesign.study.tables.files import write_tables
+from netdesign.study.tables.page import write_page
+from netdesign.study.tables.records import Record, collect_records, read_records, reusable_records, write_records
+
+_DESIGN_KEYS = ("format_version", "variant", "method", "status", "objective", "lower_bound", "open_arcs", "routes")
+
+
+def write_outputs(study: Study, records: Mapping[str, Record], folder: Path) -> None:
+    for experiment in study.experiments.values():
+        write_tables(experiment, records, study.published, folder / "tables")
+    write_page(study, records, folder)
+
+
+def present_records(study: Study) -> dict[str, Record]:
+    return collect_records(study, study.runs.values(), reusable_records(study))
+
+
+def _design_path(archive: Path, run: Run) -> Path:
+    return archive / "designs" / run.series.variant / f"{run.instance.name}.json.gz"
+
+
+def publish(study: Study, archive: Path) -> None:
+    """Put the study's finished runs in the archive, in place of its earlier ones."""
+    records, folder = present_records(study), archive / study.name
+    if lost := read_records(folder / "records.jsonl").keys() & study.runs.keys() - records.keys():
+        raise InputError(f"{folder}: {len(lost)} of its runs, such as {min(lost)}, have no new result; run them first")
+    if not records:
+        raise InputError(f"{study.folder}: no run has a result for the present config and code")
+    for name, record in records.items():
+        source, target = study.result_path(study.runs[name]), _design_path(archive, study.runs[name])
+        if record.get("objective") is not None and source.exists():
+            data = read_json(source)
+            if not target.exists() or data["objective"] < read_json(target)["objective"]:
+                make_folder(target.parent)
+                write_json({key: data[key] for key in _DESIGN_KEYS}, target)
+    make_folder(folder)
+    config = {key: value for key, value in study.config.items() if key not in ("output", "downloads", "reuse")}
+    write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, default_flow_style=None))
+    write_records(records, folder / "records.jsonl")
+    write_outputs(Study(config, study.root), read_records(folder / "records.jsonl"), folder)
+
+
+def _network(study: Study, instance: Instance) -> Network:
+    if instance.recipe is not None:
+        return generate(instance.recipe)
+    return read(fetch(instance.name, study.downloads) if instance.downloaded else instance.path)
+
+
+def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:
+    """Verify the designs and write every table again, without solving. Yields what is wrong."""
+    objectives: dict[Path, float] = {}
+    for path in sorted(archive.glob("*/config.yaml")):
+        study, records = Study(read_config(path), root), read_records(path.with_name("records.jsonl"))
+        for name, run in study.runs.items():
+            if (objective := records.get(name, {}).get("objective")) is None:
+                continue
+            design = _design_path(archive, run)
+            if design not in objectives:
+                result = read_result(design)
+                verdict = verify(_network(study, run.instance), result)
+                objectives[design] = verdict.objective
+                yield from (f"{design}: {violation}" for violation in verdict.violations)
+                if result.variant != run.series.variant:
+                    yield f"{design}: it is a design of the {result.variant} variant"
+            if objective < objectives[design] * (1 - TOLERANCE):
+                yield f"{study.name}/{name}: its objective {objective} is below that of {design}"
+            if (records[name]["lower_bound"] or 0) > objectives[design] * (1 + TOLERANCE):
+                yield f"{study.name}/{name}: its lower bound is above the cost of {design}"
+        write_outputs(study, records, path.parent)
+    yield from (f"{path}: no run refers to it" for path in archive.glob("designs/*/*") if path not in objectives)

@@ -1,0 +1,63 @@
+"""A study's figures, and the one offline page that holds them with all its tables."""
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from netdesign.formats.files import make_folder, write_text
+from netdesign.report.figures import Comparison, comparison_svg
+from netdesign.report.html import render
+from netdesign.study.instances.published import Published
+from netdesign.study.planning.plan import Experiment, Study
+from netdesign.study.tables.files import conditions, sections
+from netdesign.study.tables.gaps import PRINTED, SINGLE, run_table
+from netdesign.study.tables.records import Record
+from netdesign.study.tables.steps import step_table
+
+
+def _comparison(
+    experiment: Experiment, table: pd.DataFrame, records: Mapping[str, Record], published: Published
+) -> Comparison:
+    is_published = table["best_known"].notna().all()
+    reference = table.groupby("instance")["best_known" if is_published else "objective"].min()
+    table = table.assign(gap=100 * (table["objective"] / table["instance"].map(reference) - 1))
+    histories: dict[str, list[list[tuple[float, float]]]] = {}
+    for run in experiment.runs:
+        record, base = records.get(run.name, {}), reference[run.instance.name]
+        final = [] if record.get("objective") is None else [(record["seconds"], record["objective"])]
+        points = [
+            (when, 100 * (objective / base - 1)) for when, objective in [*record.get("history", []), *final] if base > 0
+        ]
+        histories.setdefault(run.series.label, []).append(points)
+    printed = table[table["kind"] == PRINTED].groupby("method", sort=False)
+    mean_seconds = published.mean_seconds(experiment.variant, (item.published_as for item in experiment.instances))
+    return Comparison(
+        "the best known" if is_published else "the best run",
+        {
+            str(method): runs["gap"].tolist()
+            for method, runs in table[table["kind"] == SINGLE].groupby("method", sort=False)
+        },
+        histories,
+        {
+            str(method): (mean_seconds.get(str(method), rows["seconds"].mean(skipna=False)), rows["gap"].mean())
+            for method, rows in printed
+            if rows["gap"].notna().all()
+        },
+    )
+
+
+def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> None:
+    make_folder(folder / "figures")
+    chapters = []
+    for name, experiment in study.experiments.items():
+        table = run_table(experiment, records, study.published)
+        figure = comparison_svg(_comparison(experiment, table, records, study.published))
+        write_text(folder / "figures" / f"{name}.svg", figure)
+        chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(figure.encode()).decode()}
+        parts = sections(table, step_table(experiment, records))
+        chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
+    config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
+    write_text(folder / "report.html", render("study.html", title=study.title, chapters=chapters, config=config))
