@@ -17,7 +17,8 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_kernels():
     for method in METHODS.values():
-        load_kernels(method, load_backend("highs"), lambda: None)
+        for classic in (True, False):
+            load_kernels(method, load_backend("highs"), classic, lambda: None)
 
 
 @pytest.fixture(scope="session")

@@ -103,3 +103,26 @@ def command(*arguments):
         signal.signal(number, handler)
     assert "Traceback" not in err.getvalue(), err.getvalue()
     return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())
+
+
+def tiny_links(seed):
+    """Five links on four nodes, of every kind. Every third seed has no modules, and every fifth has statuses."""
+    rng = np.random.default_rng(seed)
+    ends = [(0, 1), (1, 2), (2, 3), (3, 0), tuple(rng.choice(4, 2, replace=False))]
+    is_modular = (rng.random(5) < 0.75) * (seed % 3 > 0)
+    arcs = [
+        (*pair, rng.choice([0, 15, 40]), rng.integers(0, 4), rng.choice([0, 0, 4]) if modular else rng.integers(7, 20))
+        for pair, modular in zip(ends, is_modular, strict=True)
+    ]
+    modules = [
+        netdesign.Module(int(arc), size, rng.integers(5, 15) + size * rng.integers(1, 3), rng.choice([1, 2, np.inf]))
+        for arc in np.flatnonzero(is_modular)
+        for size in rng.choice([5, 8, 13, 30], rng.integers(1, 3), replace=False)
+    ]
+    more = {"modules": modules, "module_choice": rng.choice([0, 0, 1, 2], 5) * is_modular}
+    more["two_way"] = rng.integers(0, 3, 5) if seed % 4 else np.full(5, seed // 4 % 3)
+    if seed % 7 == 1:
+        more["unit_cost"] = rng.integers(0, 5, (5, 3))
+    if seed % 5 == 2:
+        more["status"] = np.array([0, 1, 0, 0, rng.integers(3)])
+    return network_of(arcs, [(*rng.choice(4, 2, replace=False), rng.integers(2, 9)) for _ in range(3)], **more)

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from netdesign.formats.graphs import from_networkx, to_networkx
     from netdesign.formats.instance import read, write
     from netdesign.formats.result_json import read_result, write_result
-    from netdesign.problem.design import Design, Route
+    from netdesign.problem.design import Design, Purchase, Route
     from netdesign.problem.errors import InputError, InputWarning
-    from netdesign.problem.network import Network
+    from netdesign.problem.network import Module, Network
     from netdesign.problem.result import Result
     from netdesign.problem.variant import Variant
     from netdesign.problem.verifier import Verdict, verify
@@ -24,7 +24,9 @@ __all__ = [
     "Design",
     "InputError",
     "InputWarning",
+    "Module",
     "Network",
+    "Purchase",
     "Result",
     "Route",
     "Variant",
@@ -46,9 +48,9 @@ _HOMES = {
     "formats.graphs": ("from_networkx", "to_networkx"),
     "formats.instance": ("read", "write"),
     "formats.result_json": ("read_result", "write_result"),
-    "problem.design": ("Design", "Route"),
+    "problem.design": ("Design", "Purchase", "Route"),
     "problem.errors": ("InputError", "InputWarning"),
-    "problem.network": ("Network",),
+    "problem.network": ("Module", "Network"),
     "problem.result": ("Result",),
     "problem.variant": ("Variant",),
     "problem.verifier": ("Verdict", "verify"),

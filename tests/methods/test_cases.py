@@ -26,6 +26,7 @@ ANSWERS = {
     "too-big-for-one-path": (1780, "is 35 and must take one path, but the widest holds 30", 3230),
     "spreadsheet-export": PLAIN,
 }
+REAL_LINKS = {"two-way": (3087, 3245), "trucks": (4332, 4332), "link-sizes": (3274, 3542)}
 REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",
@@ -33,7 +34,7 @@ REFUSALS = {
 
 
 def test_every_case_has_an_answer():
-    assert {path.name for path in CASES.iterdir()} == ANSWERS.keys() | REFUSALS.keys()
+    assert {path.name for path in CASES.iterdir()} == ANSWERS.keys() | REAL_LINKS.keys() | REFUSALS.keys()
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -45,6 +46,14 @@ def test_case(name, solver):
             assert answer in result.reason
         else:
             assert (result.status, result.objective) == ("optimal", pytest.approx(answer, abs=1e-4))
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+@pytest.mark.parametrize("name", REAL_LINKS)
+def test_case_with_real_links(name, method):
+    for variant, answer in zip(VARIANTS, REAL_LINKS[name], strict=False):
+        result = solve_here(read_case(name), variant, method, seconds=60)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(answer))
 
 
 @pytest.mark.full

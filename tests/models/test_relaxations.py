@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import netdesign
-from netdesign.models.arc_mip import arc_mip, decompose
+from netdesign.models.arc_mip import arc_mip
+from netdesign.models.decomposition import decompose
 from netdesign.models.path_lp import PathLp
 from netdesign.solvers import SOLVERS
 from netdesign.study.instances.generator import Recipe, generate

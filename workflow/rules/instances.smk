@@ -1,8 +1,8 @@
 rule download:
     output:
-        f"{plan.downloads}/{{instance}}.dow",
+        f"{plan.downloads}/{{instance}}.{{suffix,dow|txt|xlsx}}",
     log:
-        f"{plan.logs}/download/{{instance}}.log",
+        f"{plan.logs}/download/{{instance}}.{{suffix}}.log",
     # A cluster's compute nodes often cannot reach the internet.
     localrule: True
     conda:
@@ -19,9 +19,9 @@ rule download:
 
 rule generate:
     output:
-        f"{plan.generated}/{{instance}}.dow",
+        f"{plan.generated}/{{instance}}.{{suffix,dow|txt|xlsx}}",
     log:
-        f"{plan.logs}/generate/{{instance}}.log",
+        f"{plan.logs}/generate/{{instance}}.{{suffix}}.log",
     conda:
         "../envs/netdesign.yaml"
     threads: 1

@@ -65,6 +65,7 @@ rule verify:
         runtime=10,
     params:
         key=plan.run_key,
+        model=plan.run_model,
     shell:
         '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline verify {input.instance:q} {input.last_stage:q} {params.key} {output:q}'
-        " 2>&1 | tee {log:q}"
+        " {params.model} 2>&1 | tee {log:q}"

@@ -44,17 +44,19 @@ properties:
             additionalProperties: false
             if: { required: [generate] }
             then: { maxProperties: 1 }
-            else: { required: [path] }
+            else: { oneOf: [{ required: [path] }, { required: [sndlib] }] }
             properties:
               path: { type: string }
               name: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$" }
+              sndlib: { type: string }
+              model: { type: string }
               published_as: { type: string }
               generate:
                 type: object
                 additionalProperties: false
                 required: [family]
                 properties:
-                  family: { enum: [random, large, map] }
+                  family: { enum: [random, large, map, trucks] }
                   nodes: { type: integer }
                   arcs: { type: integer }
                   commodities: { type: integer }

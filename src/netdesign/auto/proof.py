@@ -44,6 +44,6 @@ def proof(state: SearchState) -> Turns:
         effort *= options.growth
 
 
-FIRST_PROOF = Step("proof", first_proof, 1.0, ProofOptions)
+FIRST_PROOF = Step("proof", first_proof, 1.0, ProofOptions, supports=lambda problem: True)
 # With several workers only the last one proves, so it gives the proof more of its time.
 PROOF = Step("proof", proof, lambda state: 3.0 if state.context.workers > 1 else 0.7, ProofOptions, delay=0.3)

@@ -6,8 +6,10 @@ from typing import Any
 from netdesign.auto import proof, recombination
 from netdesign.auto.annealing import step as annealing
 from netdesign.auto.bound import step as bound
+from netdesign.auto.cut_sets import step as cut_sets
 from netdesign.auto.dives import step as dives
 from netdesign.auto.flips import step as flips
+from netdesign.auto.rerouting import step as rerouting
 from netdesign.auto.schedule import Task, take_turns
 from netdesign.auto.shared.state import SearchState
 from netdesign.models.context import Context
@@ -24,6 +26,11 @@ STEPS = (
     recombination.RECOMBINATION,
     proof.PROOF,
     bound.LP_BOUND,
+    rerouting.REROUTING,
+    cut_sets.CUT_BOUND,
+    rerouting.PACKING,
+    cut_sets.NEIGHBOURHOODS,
+    cut_sets.CUT_PROOF,
 )
 
 
@@ -58,5 +65,5 @@ def search(context: Context, *options: object) -> None:
 
 def warm_up(context: Context) -> None:
     for step in STEPS:
-        if step.warm_up is not None:
+        if step.warm_up is not None and step.supports(context.problem):
             step.warm_up(SearchState(context))

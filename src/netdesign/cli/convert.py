@@ -9,7 +9,7 @@ from netdesign.problem.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
-    formats = ".xlsx, .dow, .std or .dat (add .gz to compress), or a folder for CSV files"
+    formats = ".xlsx, SNDlib's .txt or .xml, .dow, .std or .dat (add .gz to compress), or a folder for CSV files"
     parser.add_argument("target", type=Path, nargs="?", metavar="OUTPUT", help=formats)
     parser.add_argument("--output", "-o", type=Path, metavar="OUTPUT", help="the same, as an option")
 

@@ -10,9 +10,11 @@ from netdesign.problem.errors import InputError
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("result", type=Path, nargs="?", metavar="RESULT.json", help="not needed for a model")
-    outputs = "a design: .xlsx, .csv, or a folder for CSV files; a model: .mps or .lp"
+    outputs = (
+        "a design: .xlsx, .csv, a folder for CSV files, or an SNDlib solution as .sol or .txt; a model: .mps or .lp"
+    )
     parser.add_argument("--output", "-o", type=Path, required=True, metavar="PATH", help=outputs)
-    parser.add_argument("--variant", choices=VARIANTS, help="of a model; default: the result's, or else splittable")
+    parser.add_argument("--variant", choices=VARIANTS, help="of a model; default: the result's, or else as for solve")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -20,13 +22,16 @@ def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.files import write_text
     from netdesign.formats.instance import write_tables
     from netdesign.formats.result_json import read_result
+    from netdesign.formats.sndlib.writing import solution_text
     from netdesign.formats.to_sheets import design_tables
     from netdesign.problem.variant import Variant
 
     output: Path = arguments.output
     suffix = "" if output.is_dir() else output.suffix.lower()
-    if suffix not in ("", ".csv", ".xlsx", ".mps", ".lp"):
-        raise InputError(f"{output}: unknown format; use .xlsx, .csv or a folder for a design, .mps or .lp for a model")
+    if suffix not in ("", ".csv", ".xlsx", ".sol", ".txt", ".mps", ".lp"):
+        raise InputError(
+            f"{output}: unknown format; a design is .xlsx, .csv, .sol or a folder, and a model .mps or .lp"
+        )
     refuse_to_overwrite(output, arguments.instance, arguments.result)
     network = read_instance(arguments)
     result = None if arguments.result is None else read_result(arguments.result)
@@ -34,14 +39,16 @@ def run(arguments: argparse.Namespace) -> int:
     if suffix in (".mps", ".lp"):
         from netdesign.models.export import model_text
 
-        variant = Variant(arguments.variant or (result.variant if result else "splittable"))
+        variant = Variant(arguments.variant or (result.variant if result else network.variant))
         write_text(output, model_text(network, variant, suffix))
     elif result is None:
         raise InputError(f"{output}: a design needs a RESULT.json; `netdesign convert` writes the instance itself")
-    elif suffix == ".csv":  # a CSV file holds one table, so the routes go beside the links
-        _, links, routes = design_tables(network, result)
-        written.append(output.with_stem(f"{output.stem}-routes"))
-        write_files(dict(zip(written, (links, routes), strict=True)))
+    elif suffix == ".csv":  # a CSV file holds one table, so the others go beside the links
+        tables = design_tables(network, result)[1:]
+        written += [output.with_stem(f"{output.stem}-{table.name}") for table in tables[1:]]
+        write_files(dict(zip(written, tables, strict=True)))
+    elif suffix in (".sol", ".txt"):
+        write_text(output, solution_text(network, result))
     else:
         write_tables(design_tables(network, result), output)
     say(f"Wrote {' and '.join(map(str, written))}")

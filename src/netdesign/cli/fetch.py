@@ -8,17 +8,20 @@ from netdesign.cli.shared import Exit, say
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "names", nargs="+", metavar="NAME", help="c37, a pattern like 'r10.*', or a set: C, CPlus, R, all"
+        "names",
+        nargs="+",
+        metavar="NAME",
+        help="c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib",
     )
     parser.add_argument(
         "--output", "-o", type=Path, default=Path("instances/downloads"), metavar="FOLDER", help="default: %(default)s"
     )
-    parser.add_argument("--url", help="another server that has the files as SET/NAME.dow")
+    parser.add_argument("--url", help="another server that has the files as SET/NAME.dow or SNDlib/NAME.txt")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.study.instances.download import SOURCE, fetch, matching_names
+    from netdesign.study.instances.download import fetch, matching_names
 
     for name in dict.fromkeys(name for pattern in arguments.names for name in matching_names(pattern)):
-        say(str(fetch(name, arguments.output, arguments.url or SOURCE)))
+        say(str(fetch(name, arguments.output, arguments.url)))
     return Exit.OK

@@ -9,9 +9,10 @@ from netdesign.cli.shared import Exit, say
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     families = (
-        "random: small; large: the shape of the GT instances, but not those; map: towns linked to their neighbours"
+        "random: small; large: the shape of the GT instances, but not those; map: towns linked to their neighbours; "
+        "trucks: two-way lanes with whole trucks"
     )
-    add("family", choices=("random", "large", "map"), help=families)
+    add("family", choices=("random", "large", "map", "trucks"), help=families)
     for size in ("nodes", "arcs", "commodities"):
         add(f"--{size}", type=int, metavar="N", help="default: the family's usual number")
     add("--capacity", choices=("loose", "tight"), default="loose", help="default: loose")

@@ -14,7 +14,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from netdesign.formats.instance import read_described
     from netdesign.formats.text import ReadOptions
-    from netdesign.problem.network import ArcStatus
+    from netdesign.problem.network import ArcStatus, TwoWay
     from netdesign.report.words import money
 
     def span(values: np.ndarray, infinite: str = "") -> str:
@@ -23,7 +23,9 @@ def run(arguments: argparse.Namespace) -> int:
         parts += [f"{values.size - finite.size} {infinite}"] if finite.size < values.size else []
         return ", ".join(parts) or "none"
 
-    network, description = read_described(arguments.instance, ReadOptions(arguments.encoding, arguments.decimal))
+    network, description = read_described(
+        arguments.instance, ReadOptions(arguments.encoding, arguments.decimal), arguments.model
+    )
     kept, ruled_out = ((network.status == status).sum() for status in (ArcStatus.OPEN, ArcStatus.CLOSED))
     facts = {
         "nodes": f"{network.node_count}{'' if network.coordinates is None else ', with coordinates'}",
@@ -33,8 +35,16 @@ def run(arguments: argparse.Namespace) -> int:
         "capacity": span(network.capacity, "unlimited"),
         "fixed cost": span(network.fixed_cost),
         "unit cost": span(network.unit_cost, "barred") + (", per commodity" if network.unit_cost.ndim == 2 else ""),
-        "checksum": network.checksum,
     }
+    if network.two_way.any():
+        each, shared = ((network.two_way == kind).sum() for kind in (TwoWay.YES, TwoWay.SHARED))
+        facts["two-way"] = f"{each} with the capacity in each direction, {shared} with one for both"
+    if network.modules:
+        sizes, costs = np.array([module[1:3] for module in network.modules]).T
+        facts["modules"] = (
+            f"{len(sizes)} on {len(network.kinds)} arcs; capacity {span(sizes, 'unlimited')}; cost {span(costs)}"
+        )
+    facts["checksum"] = network.checksum
     say("\n".join(f"{name:<12}{value}" for name, value in facts.items()))
     say("\nRead as\n" + "\n".join(f"  {line}" for line in description))
     return Exit.OK

@@ -18,6 +18,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"unknown method {arguments.name!r}.{hint} The methods are {', '.join(METHODS)}")
     for method in METHODS.values() if arguments.name is None else [METHODS[arguments.name]]:
         say(f"{method.name}: {method.summary}\n  variants: {', '.join(method.variants)}\n  source: {method.source}")
+        say(f"  links: one-way and two-way{', with modules' if method.with_modules else '; no modules'}")
         for name, default, about in method.parameters():
             value = f"{default:g}" if isinstance(default, float) else str(default).lower()
             details = {"symbol": about.symbol, "published": about.published, "one of": ", ".join(about.choices)}

@@ -44,10 +44,10 @@ def stage(name: str, order: str, threads: str, instance: str, output: str, befor
     run_job(name, given, Path(instance), earlier, Path(output), Hooks(stop=stop_on_signals()))
 
 
-def verify(instance: str, last_stage: str, key: str, output: str) -> None:
+def verify(instance: str, last_stage: str, key: str, output: str, model: str | None = None) -> None:
     from netdesign.study.jobs.verification import verify_run
 
-    verify_run(Path(instance), Path(last_stage), key, Path(output))
+    verify_run(Path(instance), Path(last_stage), key, Path(output), model or None)
 
 
 def table(root: str, config: str, name: str) -> None:

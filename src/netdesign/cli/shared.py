@@ -45,7 +45,10 @@ def complain(text: str) -> None:
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "instance", type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, .dow, .std or .dat"
+        "instance", type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, SNDlib, .dow, .std or .dat"
+    )
+    parser.add_argument(
+        "--model", metavar="CODE", help="of an SNDlib network: a code such as U-U-M-N-C-A-N-N, or a file"
     )
     group = parser.add_argument_group("for files that can be read in two ways")
     group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, where a file does not show it")
@@ -55,7 +58,7 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
 def read_instance(arguments: argparse.Namespace) -> "Network":
     from netdesign.formats.instance import read
 
-    return read(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal)
+    return read(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal, model=arguments.model)
 
 
 def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:

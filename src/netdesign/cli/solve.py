@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from netdesign.cli.shared import (
     VARIANTS,
@@ -20,7 +21,7 @@ from netdesign.run.idle import starting_a_worker
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     add = parser.add_argument
-    add("--variant", choices=VARIANTS, default="splittable", help="default: splittable")
+    add("--variant", choices=VARIANTS, help="default: splittable, or what an SNDlib model says")
     add("--method", default="auto", metavar="NAME", help="default: auto; `netdesign methods` lists them")
     add("--solver", choices=("highs", "cbc", "scip", "pulp"), default="highs", help="default: highs")
     add("--time-limit", type=float, metavar="SECONDS", help="default: 60, or none with --iterations")
@@ -51,12 +52,15 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.run.solve import run_method
         from netdesign.run.supervisor import Hooks
 
-    keys = ("variant", "method", "solver", "time_limit", "iterations", "threads", "seed")
-    settings = check_settings(**{key: getattr(arguments, key) for key in keys}, parameters=_assignments(arguments.set))
+    keys = ("method", "solver", "time_limit", "iterations", "threads", "seed")
+    given: dict[str, Any] = {key: getattr(arguments, key) for key in keys} | {"parameters": _assignments(arguments.set)}
+    if arguments.model is None:  # refuse bad settings before a large file is read
+        check_settings(arguments.variant or "splittable", **given)
     if arguments.output is not None:
         check_writable(arguments.output)
         refuse_to_overwrite(arguments.output, arguments.instance)
     network = read_instance(arguments)
+    settings = check_settings(arguments.variant or network.variant, **given)
     start = None if arguments.start is None else read_result(arguments.start)
     progress, autosave = Progress(arguments.quiet), Autosave(arguments.output)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from netdesign.formats.cells import Cell, Literal, Output, Row, filled, starts_comment
 from netdesign.formats.files import atomic, make_folder, plain_suffix
 from netdesign.formats.numbers import write_number
-from netdesign.formats.schema import TABLE_NAMES, Schema, folded
+from netdesign.formats.schema import ARC_AMOUNTS, TABLE_NAMES, Schema, folded
 from netdesign.formats.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet
 from netdesign.formats.tables import Part, Tables, choose_header, gather, sheet_below
 from netdesign.formats.text import ReadOptions, read_text
@@ -115,6 +115,8 @@ def _mark_misaligned(sheet: Sheet, header: Row, rows: list[Row], delimiter: str)
     rows, width = [row for row in rows if row.number in read], len(header.cells)
     ragged = delimiter == "," and len({len(row.cells) for row in rows}) > 1
     needed = [] if sheet.remark else [names[0] for names in sheet.schema.required]
+    if "module_capacity" not in sheet.columns:  # beside modules, an empty cell is usual
+        needed += [column for column in ARC_AMOUNTS if column in sheet.columns]
     for row in rows:
         if len(row.cells) > width and (ragged or filled(row.cells[width:])):
             sheet.broken[row.number] = (

@@ -67,12 +67,14 @@ def from_frames(
     demands: pd.DataFrame,
     nodes: pd.DataFrame | None = None,
     unit_costs: pd.DataFrame | None = None,
+    modules: pd.DataFrame | None = None,
     *,
     decimal: str | None = None,
 ) -> Network:
     """The frames have the columns of the CSV files. Messages count rows from 0."""
     tables, decimal = Tables(), ReadOptions(decimal=decimal).decimal
-    for table, frame in {"arcs": arcs, "nodes": nodes, "demands": demands, "unit_costs": unit_costs}.items():
+    frames = {"arcs": arcs, "nodes": nodes, "demands": demands, "modules": modules, "unit_costs": unit_costs}
+    for table, frame in frames.items():
         if frame is not None or table in ("arcs", "demands"):
             known = node_names(tables.sheets.values()) if table == "demands" else ()
             tables.sheets[table] = _sheet(table, frame, decimal, known)
@@ -82,6 +84,6 @@ def from_frames(
 
 
 def to_frames(network: Network, result: Result | None = None) -> dict[str, pd.DataFrame]:
-    """The network's tables, as `from_frames` takes them; or, with a result, `summary`, `open_links` and `routes`."""
+    """The network's tables, as `from_frames` takes them; or, with a result, those of its design."""
     tables = network_tables(network) if result is None else design_tables(network, result)
     return {table.name: pd.DataFrame(list(table.rows), columns=list(table.header)) for table in tables}

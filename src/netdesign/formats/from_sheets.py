@@ -6,18 +6,17 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.formats.cells import Row
+from netdesign.formats.finder import arc_finder, commodity_finder
+from netdesign.formats.link_terms import with_link_terms
 from netdesign.formats.names import nearest_node, settle_formatted_names, warn_of_hashes, warn_of_twins
 from netdesign.formats.numbers import shortened
 from netdesign.formats.sheet import Sheet, refuse_faults
 from netdesign.formats.units import warn_of_units
 from netdesign.problem.errors import InputError, and_more, listing, warn
 from netdesign.problem.limits import check_cost_table, check_count
-from netdesign.problem.network import ArcStatus, Network
-
-_STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
+from netdesign.problem.network import Network
 
 
 def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
@@ -43,10 +42,9 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
         node_count=len(nodes),
         tail=tail,
         head=head,
-        fixed_cost=arcs.amounts("fixed_cost"),
-        unit_cost=arcs.amounts("unit_cost"),
-        capacity=_capacities(arcs),
-        status=np.array(arcs.choices("status", _STATUSES, "candidate, open or closed")),
+        fixed_cost=np.zeros(len(tail)),
+        unit_cost=np.zeros(len(tail)),
+        capacity=np.zeros(len(tail)),
         origin=np.array(origin),
         destination=np.array(destination),
         demand=demands.amounts("demand"),
@@ -54,6 +52,7 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
         arc_names=_names(arcs),
         commodity_names=_names(demands),
     )
+    network = with_link_terms(network, arcs, sheets.get("modules"))
     if "nodes" in sheets:
         network = _with_coordinates(network, sheets["nodes"])
     refuse_faults(sheets.values())
@@ -72,13 +71,6 @@ def _known_node(sheet: Sheet, column: str, nodes: dict[str, int], row: Row) -> i
     if name not in nodes and "" not in nodes:  # "" stands for an arc's end that could not be read, and may be this one
         raise InputError(f"{sheet.place(row, column)}: no arc touches {shortened(name)!r}.{nearest_node(name, nodes)}")
     return nodes.get(name, 0)
-
-
-def _capacities(arcs: Sheet) -> NDArray[np.float64]:
-    if empty := [row for row in arcs.rows if arcs.raw(row, "capacity") == "" and row.number not in arcs.broken]:
-        place = arcs.place(empty[0], "capacity") + and_more(len(empty))
-        warn(f"{place}: empty, so taken as unlimited; write inf to say so")
-    return arcs.amounts("capacity", may_be_infinite=True, empty=math.inf)
 
 
 def _listed_nodes(sheet: Sheet | None) -> dict[str, int]:
@@ -122,33 +114,10 @@ def _with_coordinates(network: Network, sheet: Sheet) -> Network:
     return replace(network, coordinates=coordinates, geographic=geographic)
 
 
-class _Finder:
-    """Finds the arc or the commodity that a row of unit costs means, by its name, its ends, or both."""
-
-    def __init__(self, sheet: Sheet, keys: list[tuple[str, str, str]], columns: tuple[str, str, str]) -> None:
-        self._sheet, self._columns = sheet, columns
-        if columns[2] not in sheet.columns and not (columns[0] in sheet.columns and columns[1] in sheet.columns):
-            raise InputError(f"{sheet.source}: needs the column {columns[2]}, or both {columns[0]} and {columns[1]}")
-        self._matches: dict[tuple[str, ...], list[int]] = {}
-        for position, (start, end, name) in enumerate(keys):
-            for key in {(start, end, name), (start, end, ""), ("", "", name)} - {("", "", "")}:
-                self._matches.setdefault(key, []).append(position)
-
-    def __call__(self, row: Row) -> int:
-        key = tuple(self._sheet.text(row, column, required=False) for column in self._columns)
-        matches, kind = self._matches.get(key, []), self._columns[2]
-        if len(matches) != 1:
-            cause = f"no {kind} is" if not matches else f"give each a name, since {len(matches)} are"
-            raise InputError(f"{self._sheet.place(row, kind)}: {cause} {shortened(' '.join(filter(None, key)))!r}")
-        return matches[0]
-
-
 def _with_unit_costs(network: Network, sheet: Sheet) -> Network:
     arcs, commodities = network.arc_count, network.commodity_count
     check_cost_table(arcs, commodities, sheet.source)
-    find_arc = _Finder(sheet, [network.arc_key(arc) for arc in range(arcs)], ("from", "to", "arc"))
-    keys = [network.commodity_key(commodity) for commodity in range(commodities)]
-    find_commodity = _Finder(sheet, keys, ("origin", "destination", "commodity"))
+    find_arc, find_commodity = arc_finder(sheet, network), commodity_finder(sheet, network)
     unit_cost = np.repeat(network.unit_cost[:, None], commodities, axis=1)
     given: dict[tuple[int, int], Row] = {}
 

@@ -10,37 +10,56 @@ from netdesign.formats.frames import from_frames
 from netdesign.formats.schema import SCHEMAS, folded
 from netdesign.formats.to_sheets import network_tables, verified
 from netdesign.problem.errors import InputError
+from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 
+_RESULT_ATTRIBUTES = ("load", "load_back", "bought")
 Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
 
 
 def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
-    """Edges have the attributes `fixed_cost`, `unit_cost` and `capacity`, and may have `name` and `status`.
+    """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold `modules` and `unit_costs`.
 
-    An undirected edge is an arc each way. Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`.
+    An undirected edge is an arc each way, unless its `two_way` says that it is one link for both.
+    Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`.
     `demands` is a frame, {(origin, destination): demand}, or triples; the default is `graph.graph["demands"]`.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph must be a networkx graph, not a {type(graph).__name__}")
     # To networkx (1, 0) and (1.0, 0.0) are one node, though they print differently.
     same = {node: node for node in graph}
-    edges = list(graph.to_directed().edges(data=True))
-    own = ("arc", "load") if all("arc" in data for *_, data in edges) else ()
+    edges = _edges(graph)
+    own = ("arc", *_RESULT_ATTRIBUTES) if all("arc" in data for *_, data in edges) else ()
     if own:  # from `to_networkx`: keep the arcs' positions
         edges.sort(key=lambda edge: edge[2]["arc"])
     arcs = _frame(
         [{"from": same[start], "to": same[end]} for start, end, _ in edges],
         [{key: value for key, value in data.items() if key not in own} for *_, data in edges],
-        ("from", "to", "fixed_cost", "unit_cost", "capacity"),
+        ("from", "to", "capacity"),
     )
     nodes = _frame(
         [{"name": node} for node in graph], [_with_position(data) for _, data in graph.nodes(data=True)], ("name",)
     )
     demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
-    unit_costs = graph.graph.get("unit_costs")
-    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, _renamed(unit_costs, "unit_costs", same))
+    unit_costs, modules = (_renamed(graph.graph.get(table), table, same) for table in ("unit_costs", "modules"))
+    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, unit_costs, modules)
+
+
+def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
+    edges, seen = [], set()
+    for start, end, *key, data in graph.to_directed().edges(
+        data=True, **{"keys": True} if graph.is_multigraph() else {}
+    ):
+        two_way = next((str(value).casefold() for name, value in data.items() if folded(name) == "twoway"), "no")
+        if (
+            graph.is_directed()
+            or two_way in ("no", "n", "false", "0", "", "none", "nan")
+            or (end, start, *key) not in seen
+        ):
+            edges.append((start, end, data))
+            seen.add((start, end, *key))
+    return edges
 
 
 def _with_position(data: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -95,7 +114,10 @@ def _demand_frame(demands: Demands | None) -> pd.DataFrame:
 
 
 def to_networkx(network: Network, result: Result | None = None) -> Any:
-    """A MultiDiGraph whose edge keys are the arcs' positions. With a result: the open arcs, each with its `load`."""
+    """A MultiDiGraph whose edge keys are the arcs' positions. With a result: the open arcs, each with its `load`.
+
+    A two-way arc is one edge, whose `load` includes `load_back`. `bought` lists its modules' capacities and counts.
+    """
     tables = {table.name: table for table in network_tables(network)}
     records = {
         name: [dict(zip(table.header, row, strict=True)) for row in table.rows] for name, table in tables.items()
@@ -105,11 +127,14 @@ def to_networkx(network: Network, result: Result | None = None) -> Any:
         graph.graph[name] = pd.DataFrame(records[name], columns=list(tables[name].header))
     for node in records["nodes"]:
         graph.add_node(node.pop("name"), **{axis: value for axis, value in node.items() if value != ""})
-    extras: dict[int, dict[str, float]] = {arc: {} for arc in range(network.arc_count)}
+    extras: dict[int, dict[str, Any]] = {arc: {} for arc in range(network.arc_count)}
     if result is not None:
         graph.graph["objective"] = verified(network, result).objective
         assert result.design is not None
-        extras = {arc: {"load": load} for arc, load in result.design.loads().items()}
+        extras = {}
+        for link in describe_links(network, arc_keys(network), result.design):
+            values = (link.load,) if network.is_classic else (link.load, link.load_back, link.modules)
+            extras[link.arc] = dict(zip(_RESULT_ATTRIBUTES, values, strict=False))
     for arc, extra in extras.items():
         data = records["arcs"][arc]
         graph.add_edge(data.pop("from"), data.pop("to"), key=arc, arc=arc, **data, **extra)

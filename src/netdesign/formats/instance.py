@@ -14,28 +14,65 @@ from netdesign.formats.files import PathLike, plain_suffix
 from netdesign.formats.from_sheets import network_from_sheets
 from netdesign.formats.lines import NumberedFile
 from netdesign.formats.mmcf import parse_mmcf, write_mmcf
+from netdesign.formats.sndlib.entries import build_network
+from netdesign.formats.sndlib.model import EXAMPLE, OPTIONS, read_model
+from netdesign.formats.sndlib.native import is_native, parse_native
+from netdesign.formats.sndlib.writing import write_sndlib
+from netdesign.formats.sndlib.xml_network import parse_xml_network
+from netdesign.formats.sndlib.xml_tree import is_xml
 from netdesign.formats.tables import Tables
-from netdesign.formats.text import ReadOptions
+from netdesign.formats.text import ReadOptions, read_text
 from netdesign.formats.to_sheets import network_tables
-from netdesign.problem.errors import InputError, InputWarning
+from netdesign.problem.errors import InputError, InputNote, InputWarning
 from netdesign.problem.network import Network
 
-_FORMATS = "a folder with arcs.csv and demands.csv, an .xlsx workbook, or a .dow, .std or .dat file"
-_MMCF = (".std", ".dat")
+_FORMATS = "a folder with arcs.csv and demands.csv, an .xlsx workbook, SNDlib's .txt or .xml, or .dow, .std or .dat"
+_MMCF, _WORKBOOKS, _SNDLIB = (".std", ".dat"), (".xlsx", ".xlsm"), (".txt", ".xml")
+_OTHERS = (".csv", ".tsv", ".xls", ".ods", ".json", ".zip")
 
 
-def read(path: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Network:
-    """Read a folder of CSV files, a workbook, or a `.dow` or MMCF file; any file may be gzipped.
+def read(
+    path: PathLike, *, encoding: str | None = None, decimal: str | None = None, model: PathLike | None = None
+) -> Network:
+    """Read a folder of CSV files, a workbook, or an SNDlib, `.dow` or MMCF file; any file may be gzipped.
 
     `encoding` names the code page of text that is not Unicode. `decimal` is "point" or "comma".
+    An SNDlib network needs its `model`: a code such as "U-U-M-N-C-A-N-N", or a model file.
     """
-    return read_described(Path(path), ReadOptions(encoding, decimal))[0]
+    return read_described(Path(path), ReadOptions(encoding, decimal), model)[0]
 
 
-def read_described(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
+def read_described(path: Path, options: ReadOptions, model: PathLike | None = None) -> tuple[Network, Iterable[str]]:
     """The network, and lines that say what was read as what."""
-    network, description = _read(path, options)
+    if not os.path.exists(path):
+        raise InputError(f"{path}: no such file or folder")
+    is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
+    text = read_text(path, options, has_names=False) if is_text else ""
+    if is_xml(text) or is_native(text):
+        network, description = _read_sndlib(path, is_xml(text), options, model)
+    elif model is not None:
+        raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
+    else:
+        network, description = _read(path, options)
     return warn_of_oddities(network, str(path)), description
+
+
+def _read_sndlib(
+    path: Path, as_xml: bool, options: ReadOptions, given: PathLike | None
+) -> tuple[Network, Iterable[str]]:
+    listing = parse_xml_network(path, options) if as_xml else parse_native(path, read_text(path, options))
+    if given is None:
+        raise InputError(f"{path}: an SNDlib network needs --model: a code such as {EXAMPLE}, or a model file")
+    model = read_model(given)
+    network, unused = build_network(path, listing, model, options.decimal)
+    if unused:
+        warnings.warn(f"{path}: not used under the model {model.code}: {', '.join(unused)}", InputNote, stacklevel=4)
+    options_read = [f"  {option.key} = {option.values[letter]}" for option, letter in zip(OPTIONS, model, strict=True)]
+    return network, [
+        f"an SNDlib network under the model {model.code}",
+        *options_read,
+        *(f"not used: {part}" for part in unused),
+    ]
 
 
 def _from_tables(tables: Tables, path: Path) -> tuple[Network, Iterable[str]]:
@@ -46,15 +83,13 @@ def _from_tables(tables: Tables, path: Path) -> tuple[Network, Iterable[str]]:
 
 def _read(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
     suffix = plain_suffix(path)
-    if not os.path.exists(path):
-        raise InputError(f"{path}: no such file or folder")
     if path.is_dir():
         return _from_tables(read_folder(path, options), path)
-    if suffix in (".xlsx", ".xlsm"):
+    if suffix in _WORKBOOKS:
         from netdesign.formats.workbook import read_workbook  # openpyxl is slow to import
 
         return _from_tables(read_workbook(path, options), path)
-    if suffix in (".csv", ".tsv", ".xls", ".ods", ".json", ".zip"):
+    if suffix in _OTHERS:
         raise InputError(f"{path}: an instance is {_FORMATS}")
     file = NumberedFile(path, options)
     widths = [len(line.fields) for line in file.body[:2]]
@@ -83,13 +118,15 @@ def warn_of_oddities(network: Network, source: str) -> Network:
 
 
 def write(network: Network, path: PathLike) -> None:
-    """Write a `.dow`, `.std`, `.dat` or `.xlsx` file or, to a path without a suffix, a folder of CSV files."""
+    """Write `.xlsx`, SNDlib's `.txt` or `.xml`, `.dow`, `.std` or `.dat`; without a suffix, a folder of CSV files."""
     path = Path(path)
     suffix = "" if path.is_dir() else plain_suffix(path)
     if suffix == ".dow":
         write_dow(network, path)
     elif suffix in _MMCF:
         write_mmcf(network, path)
+    elif suffix in _SNDLIB:
+        write_sndlib(network, path)
     elif suffix in ("", ".xlsx"):
         tables = network_tables(network)
         for old in table_files(path) if path.is_dir() else ():

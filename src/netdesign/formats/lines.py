@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from netdesign.formats.numbers import NumberReader, shortened, write_number
 from netdesign.formats.text import ReadOptions, read_text
-from netdesign.problem.errors import InputError, InputWarning
+from netdesign.problem.errors import InputError, InputWarning, warn
 from netdesign.problem.limits import check_count
 from netdesign.problem.network import Network
 
@@ -108,6 +108,11 @@ def header_line(network: Network, path: Path) -> str:
     """The header to write, if these formats can hold the network."""
     if network.status.any():
         raise InputError(f"{path}: this format cannot hold the arcs' status; write a folder or an .xlsx workbook")
+    if not network.is_classic:
+        lacking = "modules" if network.modules else "two-way links"
+        raise InputError(f"{path}: this format cannot hold {lacking}; write a folder, an .xlsx workbook or SNDlib")
+    if network.time.any():
+        warn(f"{path}: this format holds no times")
     numbered = network.node_names in ((), tuple(str(node + 1) for node in range(network.node_count)))
     if not numbered or network.arc_names or network.commodity_names or network.coordinates is not None:
         warnings.warn(

@@ -9,12 +9,12 @@ from typing import Any
 from netdesign.formats.files import PathLike, write_text
 from netdesign.formats.numbers import shortened
 from netdesign.formats.text import ReadOptions, read_text
-from netdesign.problem.design import Design, Route
+from netdesign.problem.design import Design, Purchase, Route
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import STATUSES, Improvement, Link, Result
 from netdesign.problem.variant import Variant
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)
 
 # A shape is a type, a list of one shape, a dict of named shapes, {str: shape}, or (shape, None) for an optional one.
 _ROUTE = {"commodity": int, "arcs": [int], "flow": float}
@@ -36,6 +36,12 @@ _OPTIONAL = {
     "routes": [_ROUTE],
 }
 _RESULT = {"variant": str, "status": str} | {key: (shape, None) for key, shape in _OPTIONAL.items()}
+_LINK_2 = _LINK | {
+    "two_way": (bool, None),
+    "load_back": (float, None),
+    "modules": ([{"capacity": (float, None), "count": float}], None),
+}
+_RESULT_2 = _RESULT | {"links": ([_LINK_2], None), "modules": [{"arc": int, "module": int, "count": float}]}
 _KINDS = {
     int: "a whole number",
     float: "a number",
@@ -46,33 +52,74 @@ _KINDS = {
 }
 
 
+def _link_json(link: Link, version: int) -> dict[str, Any]:
+    modules = [{"capacity": size if size < math.inf else None, "count": _count(count)} for size, count in link.modules]
+    return dict(zip(_LINK if version == 1 else _LINK_2, (*link[:-1], modules), strict=False))
+
+
+def _link(data: dict[str, Any]) -> Link:
+    modules = tuple((item["capacity"] or math.inf, item["count"]) for item in data.get("modules") or ())
+    return Link(*(data[key] for key in _LINK))._replace(
+        two_way=bool(data.get("two_way")), load_back=data.get("load_back") or 0.0, modules=modules
+    )
+
+
+def _count(count: float) -> float:
+    return int(count) if float(count).is_integer() else count
+
+
 def to_json(result: Result) -> dict[str, Any]:
-    data = {"format_version": FORMAT_VERSION} | {item.name: getattr(result, item.name) for item in fields(result)}
-    del data["design"]
-    return data | {
+    version = 2 if result.modules else result.format_version
+    data = {
+        item.name: getattr(result, item.name)
+        for item in fields(result)
+        if item.name not in ("design", "format_version")
+    }
+    data = {"format_version": version} | data
+    data |= {
         # JSON has no infinity; `--set` reads the text back.
         "parameters": {name: "inf" if value == math.inf else value for name, value in result.parameters.items()},
         "history": [entry._asdict() for entry in result.history],
-        "links": [dict(zip(_LINK, link, strict=True)) for link in result.links],
+        "links": [_link_json(link, version) for link in result.links],
         "open_arcs": result.open_arcs,
-        "routes": [route._asdict() for route in result.routes],
     }
+    if version > 1:
+        data["modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.modules]
+    return data | {"routes": [route._asdict() for route in result.routes]}
+
+
+def _refuse_other_rules(data: dict[str, Any], source: str) -> None:
+    """Format 2 has keys for rules that netdesign lacks. A design that uses them cannot be judged without them."""
+    listed = data.get("routes")
+    routes = [route for route in listed if isinstance(route, dict)] if isinstance(listed, list) else []
+    used = [key for key in ("open_hubs", "unserved") if data.get(key)]
+    used += [key for key in ("state", "scenario") if any(route.get(key) is not None for route in routes)]
+    if used:
+        raise InputError(
+            f"{source}: it uses {used[0]}, which this netdesign has no rule for; a newer release may read it"
+        )
 
 
 def from_json(data: Any, source: str) -> Result:
     if not isinstance(data, dict) or "format_version" not in data:
         raise InputError(f"{source}: not a result file: it has no format_version")
-    if data["format_version"] != FORMAT_VERSION:
+    if (version := data["format_version"]) not in FORMAT_VERSIONS:
         raise InputError(
-            f"{source}: format_version is {shortened(repr(data['format_version']))}, "
-            f"and this netdesign reads {FORMAT_VERSION}; a newer release may read it"
+            f"{source}: format_version is {shortened(repr(version))}, "
+            f"and this netdesign reads {' and '.join(map(str, FORMAT_VERSIONS))}; a newer release may read it"
         )
-    given = {key: value for key, value in _checked(data, _RESULT, source, "").items() if value is not None}
+    if version > 1:
+        _refuse_other_rules(data, source)
+    checked = _checked(data, _RESULT if version == 1 else _RESULT_2, source, "")
+    given = {key: value for key, value in checked.items() if value is not None}
+    given["format_version"] = int(version)
     for key, known in (("variant", tuple(Variant)), ("status", STATUSES)):
         if given[key] not in known:
             raise InputError(f"{source}: {key} is {shortened(given[key])!r}, not one of {', '.join(known)}")
     routes = tuple(Route(route["commodity"], tuple(route["arcs"]), route["flow"]) for route in given.pop("routes", []))
-    design = Design(tuple(given.pop("open_arcs", [])), routes)
+    design = Design(
+        tuple(given.pop("open_arcs", [])), routes, tuple(Purchase(**item) for item in given.pop("modules", []))
+    )
     if "objective" not in given and (given["status"] in ("optimal", "feasible") or routes):
         raise InputError(f"{source}: objective is missing")
     given |= {
@@ -84,7 +131,7 @@ def from_json(data: Any, source: str) -> Result:
             name: math.inf if value == "inf" else value for name, value in given.get("parameters", {}).items()
         },
         "history": tuple(Improvement(**entry) for entry in given.get("history", [])),
-        "links": tuple(Link(*link.values()) for link in given.get("links", [])),
+        "links": tuple(map(_link, given.get("links", []))),
     }
     return Result(**given)
 

@@ -21,13 +21,18 @@ class Schema(NamedTuple):
     counts: str | None = None
 
 
+ARC_AMOUNTS = ("fixed_cost", "unit_cost", "capacity")
+MODULE_COLUMNS = ("module_capacity", "module_cost", "max_modules")
 SCHEMAS = {
     schema.name: schema
     for schema in (
         Schema(
             "arcs",
-            (("from", "tail", "source"), ("to", "head", "target"), ("fixed_cost",), ("unit_cost",), ("capacity",)),
-            (("name",), ("status",)),
+            (("from", "tail", "source"), ("to", "head", "target")),
+            tuple(
+                (name,)
+                for name in (*ARC_AMOUNTS, "name", "status", "two_way", *MODULE_COLUMNS, "module_choice", "time")
+            ),
             ends=("from", "to"),
             aliases=("links",),
             counts="arcs",
@@ -47,6 +52,12 @@ SCHEMAS = {
             counts="commodities",
         ),
         Schema(
+            "modules",
+            (("capacity", "module_capacity"), ("cost", "module_cost")),
+            (("arc", "link"), ("from",), ("to",), ("max_count", "max_modules"), ("name",)),
+            ends=("from", "to"),
+        ),
+        Schema(
             "unit_costs",
             (("unit_cost",),),
             (("arc",), ("from",), ("to",), ("commodity", "demand"), ("origin",), ("destination",)),
@@ -56,9 +67,8 @@ SCHEMAS = {
     )
 }
 REQUIRED_TABLES = ("arcs", "demands")
-NUMERIC_COLUMNS = ("fixed_cost", "unit_cost", "capacity", "demand", "x", "y", "longitude", "latitude")
+NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand", "x", "y", "longitude", "latitude")
 UNSUPPORTED_RULES = (
-    *("two_way", "module_capacity", "module_cost", "max_modules", "module_choice"),
     *("hub_cost", "hub_capacity", "hub_status", "handling_cost", "handling_time"),
     *("max_hops", "max_time", "max_hours", "penalty", "protection", "scenario"),
 )

@@ -120,7 +120,7 @@ class Sheet:
                 raise InputError(f"{self.place(row, column)}: {shortened(word)!r} is not {offered}")
             return meanings.get(word, 0)
 
-        return self.each(read, 0)
+        return self.each(read, 0) if column in self.columns else [0] * len(self.rows)
 
     def unused_columns(self) -> list[str]:
         """The headings that were not read, and the positions of columns that hold something under no heading."""

@@ -60,7 +60,13 @@ def choose_header(schema: Schema, candidates: Sequence[Row], nodes: Collection[s
     fitting = [position for position, row in enumerate(candidates) if not missing_columns(schema, row.cells)]
     if not fitting and schema.name == "demands":
         fitting = [position for position, row in enumerate(candidates) if is_matrix_header(row, nodes)]
-    return min(fitting, key=lambda position: is_comment(candidates[position]), default=None)
+    known = {folded(name) for names in schema.optional for name in names} if schema.name == "arcs" else set()
+
+    def doubt(position: int) -> tuple[bool, bool]:
+        """A title can hold the words `from` and `to` too."""
+        return known.isdisjoint(map(folded, candidates[position].cells)), is_comment(candidates[position])
+
+    return min(fitting, key=doubt, default=None)
 
 
 def sheet_below(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row], nodes: Collection[str]) -> Sheet:

@@ -1,13 +1,18 @@
 """A network, or a design on it, as tables."""
 
+import math
 from collections.abc import Sequence
+from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netdesign.formats.cells import Cell, Output
+from netdesign.formats.schema import MODULE_COLUMNS
 from netdesign.problem.errors import InputError
-from netdesign.problem.network import ArcStatus, Network
-from netdesign.problem.result import Result
+from netdesign.problem.links import arc_keys, describe_links
+from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay
+from netdesign.problem.result import Link, Result
 from netdesign.problem.verifier import Verdict, verify
 
 
@@ -22,6 +27,14 @@ def _unique_names(names: Sequence[str], count: int, prefix: str) -> list[str]:
     return [f"{names[position] if names else ''} {prefix}{position + 1}".strip() for position in range(count)]
 
 
+def _words(kind: type[IntEnum], values: NDArray[np.int64]) -> list[str] | None:
+    return [kind(value).name.lower() for value in values.tolist()] if values.any() else None
+
+
+def _terms(module: Module) -> tuple[Cell, Cell, Cell]:
+    return module.capacity, module.cost, module.max_count if module.max_count < math.inf else ""
+
+
 def network_tables(network: Network) -> list[Output]:
     nodes = [network.node_name(node) for node in range(network.node_count)]
     arc_names, commodity_names = list(network.arc_names), list(network.commodity_names)
@@ -33,6 +46,17 @@ def network_tables(network: Network) -> list[Output]:
         others = np.argwhere(network.unit_cost != unit_cost[:, None]).tolist()
         rows = [(arc_names[arc], commodity_names[owner], network.unit_cost[arc, owner]) for arc, owner in others]
         extra.append(Output("unit_costs", ("arc", "commodity", "unit_cost"), rows))
+    module_columns: dict[str, Sequence[Cell]] = {}
+    in_columns = all(len(kinds) == 1 and not kinds[0].name for kinds in network.kinds.values())
+    if network.modules and in_columns:
+        terms = [
+            _terms(network.kinds[arc][0]) if arc in network.kinds else ("",) * 3 for arc in range(network.arc_count)
+        ]
+        module_columns = dict(zip(MODULE_COLUMNS, zip(*terms, strict=True), strict=True))
+    elif network.modules:
+        arc_names = _unique_names(arc_names, network.arc_count, "a")
+        listed = [(arc_names[module.arc], *_terms(module), module.name) for module in network.modules]
+        extra.append(Output("modules", ("arc", "capacity", "cost", "max_count", "name"), listed))
     places: dict[str, Sequence[Cell] | None] = {"name": nodes}
     if network.coordinates is not None:
         for axis, values in zip(
@@ -46,7 +70,11 @@ def network_tables(network: Network) -> list[Output]:
         "fixed_cost": network.fixed_cost.tolist(),
         "unit_cost": unit_cost.tolist(),
         "capacity": network.capacity.tolist(),
-        "status": [ArcStatus(status).name.lower() for status in network.status] if network.status.any() else None,
+        "status": _words(ArcStatus, network.status),
+        "two_way": _words(TwoWay, network.two_way),
+        **module_columns,
+        "module_choice": _words(ModuleChoice, network.module_choice) if network.modules else None,
+        "time": network.time.tolist() if network.time.any() else None,
     }
     demands: dict[str, Sequence[Cell] | None] = {
         "name": commodity_names or None,
@@ -66,7 +94,7 @@ def verified(network: Network, result: Result) -> Verdict:
 
 
 def design_tables(network: Network, result: Result) -> list[Output]:
-    """The tables `summary`, `open_links` and `routes`."""
+    """The tables `summary`, `open_links` and `routes`, and `modules_bought` if the network has modules."""
     verdict = verified(network, result)
     assert result.design is not None
     costs = np.broadcast_to(network.unit_cost.T, (network.commodity_count, network.arc_count))
@@ -76,16 +104,12 @@ def design_tables(network: Network, result: Result) -> list[Output]:
         for arc in arcs:
             flow_cost[arc] += flow * costs[commodity, arc]
         origin, destination, name = network.commodity_key(commodity)
-        path = " > ".join([origin, *(network.node_name(network.head[arc]) for arc in arcs)])
+        path = " > ".join(map(network.node_name, network.nodes_along(network.origin[commodity], arcs) or ()))
         cost = flow * float(costs[commodity, list(arcs)].sum())
         demand = float(network.demand[commodity])
         routes.append((commodity, name, origin, destination, demand, flow, cost, path, " ".join(map(str, arcs))))
-    links: list[Sequence[Cell]] = []
-    for arc, load in sorted(result.design.loads().items()):
-        start, end, name = network.arc_key(arc)
-        capacity, fixed_cost = float(network.capacity[arc]), float(network.fixed_cost[arc])
-        used = load / capacity if capacity else 0.0
-        links.append((arc, name, start, end, load, capacity, used, fixed_cost, float(flow_cost[arc])))
+    described = sorted(describe_links(network, arc_keys(network), result.design))
+    links = [_link_row(network, link, float(flow_cost[link.arc])) for link in described]
     summary: list[Sequence[Cell]] = [
         ("variant", str(result.variant)),
         ("method", result.method),
@@ -95,10 +119,43 @@ def design_tables(network: Network, result: Result) -> list[Output]:
         ("flow_cost", verdict.flow_cost),
         ("lower_bound", "" if result.lower_bound is None else result.lower_bound),
     ]
-    link_header = ("arc", "name", "from", "to", "load", "capacity", "utilisation", "fixed_cost", "flow_cost")
+    link_header: tuple[str, ...] = (
+        "arc",
+        "name",
+        "from",
+        "to",
+        "load",
+        "capacity",
+        "utilisation",
+        "fixed_cost",
+        "flow_cost",
+    )
+    link_header += () if network.is_classic else ("two_way", "load_forward", "load_back", "modules")
     route_header = ("commodity", "name", "origin", "destination", "demand", "flow", "flow_cost", "path", "arcs")
-    return [
-        Output("summary", ("item", "value"), summary),
-        Output("open_links", link_header, links),
-        Output("routes", route_header, routes),
-    ]
+    tables = [Output("summary", ("item", "value"), summary), Output("open_links", link_header, links)]
+    tables.append(Output("routes", route_header, routes))
+    if network.modules:
+        header = ("arc", "from", "to", "module", "name", "count", "capacity_each", "cost_each", "cost")
+        tables.append(Output("modules_bought", header, [_purchase_row(network, *item) for item in result.modules]))
+    return tables
+
+
+def _link_row(network: Network, link: Link, flow_cost: float) -> Sequence[Cell]:
+    """The utilisation of a link whose directions each have the capacity is that of the fuller one."""
+    two_way, forward = TwoWay(network.two_way[link.arc]), link.load - link.load_back
+    capacity = float(network.capacity[link.arc]) + sum(size * count for size, count in link.modules if count)
+    peak = max(forward, link.load_back) if two_way is TwoWay.YES else link.load
+    row = (link.arc, link.name, link.start, link.end, link.load, capacity, peak / capacity if capacity else 0.0)
+    more = () if network.is_classic else (two_way.name.lower(), forward, link.load_back, module_words(link))
+    return (*row, link.fixed_cost, flow_cost, *more)
+
+
+def module_words(link: Link) -> str:
+    """Such as `2 x 40 + 1 x 10`. A negative size stands for a kind that is known only by its position."""
+    sizes = ((f"{size:.10g}" if size > 0 else f"kind {-1 - size:g}", count) for size, count in link.modules if count)
+    return " + ".join(f"{count:.6g} x {size}" for size, count in sizes)
+
+
+def _purchase_row(network: Network, arc: int, position: int, count: float) -> Sequence[Cell]:
+    kind = network.kinds[arc][position]
+    return (arc, *network.arc_key(arc)[:2], position, kind.name, count, kind.capacity, kind.cost, count * kind.cost)

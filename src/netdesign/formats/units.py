@@ -8,8 +8,9 @@ from netdesign.formats.cells import Formatted
 from netdesign.formats.sheet import Sheet
 from netdesign.problem.errors import warn
 
-COST_COLUMNS = (("arcs", "fixed_cost"), ("arcs", "unit_cost"), ("unit_costs", "unit_cost"))
-QUANTITY_COLUMNS = (("arcs", "capacity"), ("demands", "demand"))
+COST_COLUMNS: tuple[tuple[str, str], ...] = (("arcs", "fixed_cost"), ("arcs", "unit_cost"), ("unit_costs", "unit_cost"))
+COST_COLUMNS += (("arcs", "module_cost"), ("modules", "cost"))
+QUANTITY_COLUMNS = (("arcs", "capacity"), ("demands", "demand"), ("arcs", "module_capacity"), ("modules", "capacity"))
 
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "euro": "EUR", "dollar": "USD", "ct": "CENT"}
 _CODES = "EUR|USD|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|ZAR|KRW|SGD|HKD|RUB"

@@ -120,4 +120,4 @@ def new_table(graph: Graph) -> PathTable:
 @inner
 def add_load(graph: Graph, table: PathTable, commodity: int, sign: float, load: Floats) -> None:
     for hop in range(table.hops[commodity]):
-        load[table.arcs[commodity, hop]] += sign * graph.demand[commodity]
+        load[graph.row[table.arcs[commodity, hop]]] += sign * graph.demand[commodity]

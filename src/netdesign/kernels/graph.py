@@ -18,7 +18,8 @@ ROUNDING = 1 + 1e-9
 class Graph(NamedTuple):
     """The arcs that leave node `v` are `out_arcs[first_out[v]:first_out[v + 1]]`; likewise those that enter.
 
-    `unit_cost` has one row for all commodities, or one row each.
+    `unit_cost` has one row for all commodities, or one row each. An arc's flow counts against the capacity of the
+    arc `row[a]`: its own, or that of the other direction where both draw on one. `capacity` is the most it can have.
     """
 
     first_out: Ints
@@ -34,6 +35,7 @@ class Graph(NamedTuple):
     destination: Ints
     demand: Floats
     single_path: bool
+    row: Ints
 
 
 def adjacency(node_count: int, end: Ints) -> tuple[Ints, Ints]:
@@ -43,7 +45,7 @@ def adjacency(node_count: int, end: Ints) -> tuple[Ints, Ints]:
 
 
 def restricted_to(graph: Graph, arcs: Ints) -> Graph:
-    """The graph of only these arcs, numbered anew."""
+    """The graph of only these arcs, numbered anew, each with a capacity of its own."""
     nodes, tail, head = len(graph.first_out) - 1, graph.tail[arcs], graph.head[arcs]
     (first_out, out_arcs), (first_in, in_arcs) = adjacency(nodes, tail), adjacency(nodes, head)
     return graph._replace(
@@ -56,6 +58,7 @@ def restricted_to(graph: Graph, arcs: Ints) -> Graph:
         unit_cost=np.ascontiguousarray(graph.unit_cost[:, arcs]),
         fixed_cost=graph.fixed_cost[arcs],
         capacity=graph.capacity[arcs],
+        row=np.arange(len(arcs)),
     )
 
 

@@ -20,7 +20,7 @@ class Congestion(NamedTuple):
 @inner
 def _is_overloading(graph: Graph, table: PathTable, commodity: int, load: Floats) -> bool:
     for hop in range(table.hops[commodity]):
-        arc = table.arcs[commodity, hop]
+        arc = graph.row[table.arcs[commodity, hop]]
         if load[arc] > graph.capacity[arc] * ROUNDING:
             return True
     return False
@@ -43,10 +43,11 @@ def negotiate(
         add_load(graph, table, commodity, -1.0, load)
         costs, demand = graph.unit_cost[cost_row(graph, commodity)], graph.demand[commodity]
         for arc in range(len(load)):
-            cost = demand * costs[arc] + (state.opening_cost[arc] if load[arc] < 1e-9 * demand else 0.0)
-            excess = min(demand, load[arc] + demand - graph.capacity[arc] * ROUNDING)
+            row = graph.row[arc]
+            cost = demand * costs[arc] + (state.opening_cost[arc] if load[row] < 1e-9 * demand else 0.0)
+            excess = min(demand, load[row] + demand - graph.capacity[arc] * ROUNDING)
             if excess > 0:
-                cost += penalty * (1 + state.history[arc]) * (1 + excess)
+                cost += penalty * (1 + state.history[row]) * (1 + excess)
             length[arc] = cost if fits(graph, commodity, arc) else np.inf
         if shortest_path(graph, length, commodity, np.inf, search) == np.inf:
             return -1

@@ -27,10 +27,10 @@ def _set_lengths(graph: Graph, is_open: Mask, commodity: int, length: Floats) ->
 
 
 @inner
-def _uses(table: PathTable, commodity: int, arc: int) -> bool:
+def _uses(graph: Graph, table: PathTable, commodity: int, arc: int) -> bool:
     found = False
     for hop in range(table.hops[commodity]):
-        found |= table.arcs[commodity, hop] == arc
+        found |= graph.row[table.arcs[commodity, hop]] == arc
     return found
 
 
@@ -59,15 +59,16 @@ def tabu_route(graph: Graph, is_open: Mask, rules: TabuRules, seed: int, search:
                 if load[arc] <= graph.capacity[arc] * ROUNDING:
                     break
                 commodity = (first + offset) % commodities
-                if tabu_until[commodity] > round_number or not _uses(table, commodity, arc):
+                if tabu_until[commodity] > round_number or not _uses(graph, table, commodity, arc):
                     continue
                 _set_lengths(graph, is_open, commodity, length)
-                length[arc] += penalty * (load[arc] - graph.capacity[arc])
+                for other in range(arcs):
+                    length[other] += penalty * (load[arc] - graph.capacity[arc]) * (graph.row[other] == arc)
                 shortest_path(graph, length, commodity, np.inf, search)
                 add_load(graph, table, commodity, -1.0, load)
                 table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
                 add_load(graph, table, commodity, 1.0, load)
-                if not _uses(table, commodity, arc):
+                if not _uses(graph, table, commodity, arc):
                     tabu_until[commodity] = round_number + rules.tenure * (1 + np.random.random())
         penalty = min(penalty * rules.growth, 1e100)
     return False

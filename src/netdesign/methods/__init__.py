@@ -14,6 +14,7 @@ AUTO = Method(
     (Stage("search", steps.search, steps.OPTIONS),),
     parallel=True,
     warm_up=steps.warm_up,
+    with_modules=True,
 )
 METHODS = {method.name: method for method in (AUTO, *PUBLISHED)}
 

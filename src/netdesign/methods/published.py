@@ -115,6 +115,11 @@ PUBLISHED = (
         warm_up=lambda context: TabuRouting().router(context)(context.problem.may_open, math.inf),
     ),
     Method(
-        "mip", "the strong arc model, handed whole to the solver", "the baseline", _ALL, (Stage("search", solve_whole),)
+        "mip",
+        "the arc model, handed whole to the solver",
+        "the baseline",
+        _ALL,
+        (Stage("search", solve_whole),),
+        with_modules=True,
     ),
 )

@@ -9,6 +9,7 @@ from netdesign.models.context import Context
 from netdesign.models.settings import About
 from netdesign.models.support import Support
 from netdesign.problem.errors import InputError, suggestion
+from netdesign.problem.network import Network
 from netdesign.problem.variant import Variant
 
 Value = bool | int | float | str
@@ -76,7 +77,8 @@ class Stage:
 class Method:
     """With `parallel`, each thread is a worker of its own; otherwise the threads go to the solver.
 
-    `warm_up` calls the kernels that only this method has, given a toy problem.
+    `warm_up` calls the kernels that only this method has, given a toy problem. All methods honour
+    two-way links; only those `with_modules` can buy capacity.
     """
 
     name: str
@@ -86,6 +88,13 @@ class Method:
     stages: tuple[Stage, ...]
     parallel: bool = False
     warm_up: Callable[[Context], object] | None = None
+    with_modules: bool = False
+
+    def check_rules(self, network: Network) -> None:
+        if network.modules and not self.with_modules:
+            raise InputError(
+                f"{self.name} cannot buy capacity in modules (module_capacity, or the table modules); auto and mip can"
+            )
 
     def parameters(self) -> list[Parameter]:
         return [parameter for stage in self.stages for parameter in stage.parameters()]

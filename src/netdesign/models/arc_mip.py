@@ -1,13 +1,13 @@
-"""The arc model as a MIP. A flow column is the share of a commodity on an arc."""
+"""The arc model as a MIP. A flow column is the share of a commodity, or of all from one origin, on an arc."""
 
-from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.models.decomposition import decompose, split_by_destination
 from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs
-from netdesign.models.paths import Paths
 from netdesign.models.plan import NEGLIGIBLE_SHARE, Plan, make_plan
 from netdesign.models.problem import Problem, usable_pairs
 
@@ -15,71 +15,70 @@ MAX_FLOW_COLUMNS = 5_000_000
 """Beyond this a model needs many gigabytes, and no free solver would get past its root."""
 
 
+def sums_by_origin(problem: Problem) -> bool:
+    """With modules the forcing rows add little, so split flow is summed by origin, which makes a far smaller model."""
+    return bool(problem.facilities.module_count) and can_sum_by_origin(problem)
+
+
+def can_sum_by_origin(problem: Problem) -> bool:
+    return not problem.graph.single_path and len(problem.graph.unit_cost) == 1
+
+
+def flow_sources(problem: Problem, by_origin: bool) -> tuple[Problem, Ints]:
+    """The problem whose commodities are the model's flows, and the flow that each commodity is part of."""
+    graph = problem.graph
+    if not by_origin:
+        return problem, np.arange(problem.commodity_count)
+    origins, source = np.unique(graph.origin, return_inverse=True)
+    summed = graph._replace(
+        origin=origins, destination=np.full(len(origins), -1), demand=np.bincount(source, graph.demand).astype(float)
+    )
+    return replace(problem, graph=summed), source
+
+
+def column_count(problem: Problem, allowed: Mask, by_origin: bool | None = None) -> int:
+    by_origin = sums_by_origin(problem) if by_origin is None else by_origin
+    return (len(np.unique(problem.graph.origin)) if by_origin else problem.commodity_count) * int(allowed.sum())
+
+
 def is_buildable(problem: Problem, allowed: Mask) -> bool:
-    return problem.commodity_count * int(allowed.sum()) <= MAX_FLOW_COLUMNS
+    return column_count(problem, allowed) <= MAX_FLOW_COLUMNS
 
 
-def arc_mip(problem: Problem, allowed: Mask, fixed_open: Mask | None = None, *, forcing: bool = True) -> DesignMip:
+def arc_mip(
+    problem: Problem,
+    allowed: Mask,
+    fixed_open: Mask | None = None,
+    *,
+    forcing: bool = True,
+    by_origin: bool | None = None,
+) -> DesignMip:
     """The model of all commodities on the `allowed` arcs; strong with `forcing`, weak without."""
     fixed_open = problem.must_open if fixed_open is None else fixed_open | problem.must_open
-    commodity, arc = usable_pairs(problem, allowed | fixed_open)
-    graph, arcs, nodes, count = problem.graph, problem.arc_count, problem.node_count, len(arc)
-    flows = Flows(problem.flow_cost(commodity, arc), np.arange(count), commodity, arc)
-    mip = link_flows_to_arcs(problem, flows, fixed_open, allowed, forcing=forcing)
+    by_origin = sums_by_origin(problem) if by_origin is None else by_origin
+    sources, source = flow_sources(problem, by_origin)
+    commodity, arc = usable_pairs(sources, allowed | fixed_open)
+    graph, nodes, count = problem.graph, problem.node_count, len(arc)
+    flows = Flows(sources.flow_cost(commodity, arc), np.arange(count), commodity, arc)
+    mip = link_flows_to_arcs(sources, flows, fixed_open, allowed, forcing=forcing)
+    first = len(mip.cost) - count
 
-    # Flow conservation: a row for each commodity and node.
-    first_row = np.arange(problem.commodity_count) * nodes
-    places = [first_row[commodity] + end[arc] for end in (graph.tail, graph.head)]
-    places += [first_row + graph.origin, first_row + graph.destination]
+    # Flow conservation: a row for each flow and node.
+    places = [commodity * nodes + end[arc] for end in (graph.tail, graph.head)]
+    places += [source * nodes + end for end in (graph.origin, graph.destination)]
     distinct, row = np.unique(np.concatenate(places), return_inverse=True)
-    entries = np.repeat([1.0, -1.0], count), (row[: 2 * count], np.tile(arcs + np.arange(count), 2))
-    supply = np.bincount(row[2 * count :], np.repeat([1.0, -1.0], len(first_row)), len(distinct))
-    mip = mip.with_rows(sparse.csr_array(entries, (len(distinct), arcs + count)), supply, supply)
+    entries = np.repeat([1.0, -1.0], count), (row[: 2 * count], np.tile(first + np.arange(count), 2))
+    part = graph.demand / sources.graph.demand[source]
+    supply = np.bincount(row[2 * count :], np.append(part, -part), len(distinct))
+    mip = mip.with_rows(sparse.csr_array(entries, (len(distinct), first + count)), supply, supply)
 
     def to_plan(values: Floats) -> Plan | None:
-        share = values[arcs : arcs + count]
-        carrying = share > (0.5 if graph.single_path else NEGLIGIBLE_SHARE)
-        if forcing:
+        share = values[first : first + count]
+        carrying = share > (0.5 if graph.single_path else 0.0 if by_origin else NEGLIGIBLE_SHARE)
+        if forcing and not by_origin:
             carrying &= values[arc] > 0.5
-        return make_plan(problem, *decompose(problem, commodity[carrying], arc[carrying], share[carrying]))
+        used = commodity[carrying], arc[carrying], share[carrying]
+        paths = split_by_destination(problem, source, part, *used) if by_origin else decompose(problem, *used)
+        return make_plan(problem, *paths, values[:first])
 
     return DesignMip(mip, to_plan)
-
-
-def decompose(problem: Problem, commodity: Ints, arc: Ints, share: Floats) -> tuple[Paths, Floats]:
-    """Split arc flows into paths. Cycles, and rounding errors that lead nowhere, are dropped."""
-    graph = problem.graph
-    tail, head = graph.tail.tolist(), graph.head.tolist()
-    leaving: defaultdict[int, defaultdict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
-    for owner, used, amount in zip(commodity.tolist(), arc.tolist(), share.tolist(), strict=True):
-        leaving[owner][tail[used]][used] = amount
-    owners, paths, shares = [], [], []
-    for owner, flows in leaving.items():
-        origin, destination = int(graph.origin[owner]), int(graph.destination[owner])
-        while flows[origin]:
-            walk, arrived = _walk(flows, head, origin, destination)
-            amount = min(flows[tail[step]][step] for step in walk)
-            for step in walk:
-                flows[tail[step]][step] -= amount
-                if flows[tail[step]][step] <= NEGLIGIBLE_SHARE:
-                    del flows[tail[step]][step]
-            if arrived:
-                owners.append(owner)
-                paths.append(walk)
-                shares.append(amount)
-    return Paths.from_lists(owners, paths), np.array(shares)
-
-
-def _walk(flows: dict[int, dict[int, float]], head: list[int], origin: int, end: int) -> tuple[list[int], bool]:
-    """Follow the largest flows. Returns a path to `end`, or else a cycle or the last arc before a dead end."""
-    walk: list[int] = []
-    node, position = origin, {origin: 0}
-    while node != end:
-        if not flows[node]:
-            return walk[-1:], False
-        walk.append(max(flows[node], key=flows[node].__getitem__))
-        node = head[walk[-1]]
-        if node in position:
-            return walk[position[node] :], False
-        position[node] = len(walk)
-    return walk, True

@@ -1,4 +1,4 @@
-"""What the path MIP and the arc MIP share: the arcs' `y`, and the rows that tie flow to them."""
+"""What the path MIP and the arc MIP share: the design columns, and the rows that tie flow to them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,12 +10,13 @@ from scipy import sparse
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
+from netdesign.models.purchases import capacity_matrix, design_columns
 from netdesign.solvers.protocol import Mip
 
 
 @dataclass(frozen=True)
 class DesignMip:
-    """The first columns of `mip` are the arcs' `y`. `to_plan` reads the design from a solution."""
+    """`mip` starts with the arcs' `y` and the modules' counts. `to_plan` reads the design from a solution."""
 
     mip: Mip
     to_plan: Callable[[Floats], Plan | None]
@@ -32,34 +33,27 @@ class Flows(NamedTuple):
 
 def link_flows_to_arcs(problem: Problem, flows: Flows, fixed_open: Mask, allowed: Mask, *, forcing: bool) -> Mip:
     """A MIP with capacity, forcing and variant rows."""
-    graph, arcs = problem.graph, problem.arc_count
-    width = arcs + len(flows.cost)
-    fixed_open = fixed_open | problem.must_open
-    allowed = (allowed | fixed_open) & problem.may_open
-    no_rows = sparse.csr_array((0, width))
-    mip = Mip(
-        np.concatenate([graph.fixed_cost, flows.cost]),
-        np.concatenate([fixed_open, np.zeros(len(flows.cost))]),
-        np.concatenate([allowed, np.ones(len(flows.cost))]),
-        np.repeat([True, problem.variant.single_path], [arcs, len(flows.cost)]),
-        no_rows,
-        np.zeros(0),
-        np.zeros(0),
-    )
+    graph, facilities, arcs = problem.graph, problem.facilities, problem.arc_count
+    design = design_columns(problem, fixed_open, allowed)
+    mip = design.with_columns(flows.cost, 1.0, problem.variant.single_path)
+    width, column = len(mip.cost), len(design.cost) + flows.column
     pairs, pair_of_use = np.unique(flows.commodity * arcs + flows.arc, return_inverse=True)
     pair_commodity, pair_arc = np.divmod(pairs, arcs)
 
     # Where all the demand that could come fits, the forcing rows imply the capacity row.
-    room = graph.capacity
-    could_come = np.bincount(pair_arc, graph.demand[pair_commodity], arcs)
-    limited = np.flatnonzero(could_come > room if forcing else could_come > 0)
-    filling = graph.demand[flows.commodity] * problem.per_capacity[flows.arc]
-    capacity_rows = _rows(filling, flows.arc, arcs + flows.column, -room * problem.per_capacity, np.arange(arcs), width)
-    mip = mip.with_rows(capacity_rows[limited], -np.inf, 0.0)
+    could_come = np.bincount(graph.row[pair_arc], graph.demand[pair_commodity], arcs)
+    limited = np.flatnonzero(could_come > facilities.base[facilities.link] * forcing)
+    # A row is in units of the link's smallest size, so that a solver's tolerance cannot hide a whole module.
+    unit = graph.capacity.copy()
+    np.minimum.at(unit, facilities.owner, facilities.size)
+    per_unit = np.divide(1.0, unit[facilities.link], out=np.zeros(arcs), where=unit[facilities.link] > 0)
+    filling = graph.demand[flows.commodity] * per_unit[flows.arc]
+    loads = sparse.csr_array((filling, (graph.row[flows.arc], flows.column)), (arcs, len(flows.cost)))
+    capacity_rows = sparse.hstack([-sparse.diags_array(per_unit) @ capacity_matrix(problem), loads], format="csr")
+    mip = mip.with_rows(capacity_rows[limited].sorted_indices(), -np.inf, 0.0)
     if forcing:
-        ones = np.ones(len(flows.arc))
-        forcing_rows = _rows(ones, pair_of_use, arcs + flows.column, -np.ones(len(pairs)), pair_arc, width)
-        mip = mip.with_rows(forcing_rows[np.flatnonzero(~fixed_open[pair_arc])], -np.inf, 0.0)
+        forcing_rows = _rows(np.ones(len(flows.arc)), pair_of_use, column, -np.ones(len(pairs)), pair_arc, width)
+        mip = mip.with_rows(forcing_rows[np.flatnonzero(design.lower[pair_arc] == 0)], -np.inf, 0.0)
     return mip.with_rows(problem.design_rows, 0.0, 0.0)
 
 

@@ -1,5 +1,6 @@
 """The path model's LP, solved by column and row generation on one warm model.
 
+It buys no modules: an arc's capacity is the most that it can have, and `y` a share of that.
 Columns: `y` per arc, an artificial path per commodity, then the paths' shares of their commodity.
 Rows: demand, capacity (divided by the capacity), the variant's rows, then forcing rows as they are violated.
 """
@@ -128,7 +129,11 @@ class PathLp:
         problem = self.problem
         self._known.update(paths.keys.tolist())
         position, is_forced = _look_up(self._pairs, paths.pairs(problem.arc_count))
-        rows = [paths.commodity, problem.commodity_count + paths.arcs, self._pair_rows[position[is_forced]]]
+        rows = [
+            paths.commodity,
+            problem.commodity_count + problem.graph.row[paths.arcs],
+            self._pair_rows[position[is_forced]],
+        ]
         columns = [np.arange(count), paths.owner, paths.owner[is_forced]]
         filling = problem.graph.demand[paths.commodity[paths.owner]] * problem.per_capacity[paths.arcs]
         values = np.concatenate([np.ones(count), filling, np.ones(is_forced.sum())])
@@ -182,7 +187,7 @@ class PathLp:
         capacity_dual = np.maximum(-duals[commodities : commodities + arcs], 0.0)
         forcing_dual = np.maximum(-duals[self._pair_rows], 0.0)
         forcing_commodity, forcing_arc = np.divmod(self._pairs, arcs)
-        multiplier = capacity_dual * problem.per_capacity
+        multiplier = (capacity_dual * problem.per_capacity)[problem.graph.row]
         first_forcing = np.searchsorted(forcing_commodity, np.arange(commodities + 1))
         cost = np.zeros(commodities)
         prices = Prices(
@@ -243,4 +248,5 @@ def _artificial_costs(problem: Problem) -> Floats:
     graph = problem.graph
     unit_cost = np.where(np.isfinite(graph.unit_cost), graph.unit_cost, 0.0).max(axis=0)
     dearest_unit, dearest_fixed = (np.sort(cost)[-problem.node_count :].sum() for cost in (unit_cost, graph.fixed_cost))
+    dearest_unit += np.sort(problem.rate)[-problem.node_count :].sum() * 100 * bool(problem.facilities.module_count)
     return np.asarray(np.clip(graph.demand * dearest_unit + dearest_fixed, 1.0, DEAREST_ARTIFICIAL / 1e3))

@@ -12,14 +12,16 @@ from netdesign.models.problem import Problem
 
 def path_mip(problem: Problem, paths: Paths, fixed_open: Mask, allowed: Mask) -> DesignMip:
     """Choose among the `allowed` arcs and the paths that keep to them. Any arc may open empty, for the balance."""
-    arcs = problem.arc_count
+    arcs, first = problem.arc_count, problem.arc_count + problem.facilities.module_count
     paths = paths.select(paths.within(allowed | fixed_open | problem.must_open)).distinct()
     flows = Flows(paths.costs(problem), paths.owner, paths.commodity[paths.owner], paths.arcs)
     mip = link_flows_to_arcs(problem, flows, fixed_open, allowed | problem.variant.balanced, forcing=True)
-    place = paths.commodity, arcs + np.arange(len(paths))
-    demand_rows = sparse.csr_array((np.ones(len(paths)), place), (problem.commodity_count, arcs + len(paths)))
+    place = paths.commodity, first + np.arange(len(paths))
+    demand_rows = sparse.csr_array((np.ones(len(paths)), place), (problem.commodity_count, first + len(paths)))
 
     def to_plan(values: Floats) -> Plan | None:
-        return make_plan(problem, paths, np.where(paths.within(values[:arcs] > 0.5), values[arcs:], 0.0))
+        return make_plan(
+            problem, paths, np.where(paths.within(values[:arcs] > 0.5), values[first:], 0.0), values[:first]
+        )
 
     return DesignMip(mip.with_rows(demand_rows, 1.0, 1.0), to_plan)

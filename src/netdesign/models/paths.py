@@ -97,8 +97,10 @@ class Paths:
         return _sums(self.owner, problem.flow_cost(self.commodity[self.owner], self.arcs), len(self))
 
     def loads(self, problem: Problem, share: Floats) -> Floats:
-        """The flow on each arc if each path carries this share of its commodity."""
-        return _sums(self.arcs, (share * problem.graph.demand[self.commodity])[self.owner], problem.arc_count)
+        """The flow in each arc's capacity row if each path carries this share of its commodity."""
+        return _sums(
+            problem.graph.row[self.arcs], (share * problem.graph.demand[self.commodity])[self.owner], problem.arc_count
+        )
 
 
 NO_PATHS = Paths.from_lists([], [])

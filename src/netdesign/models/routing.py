@@ -38,12 +38,23 @@ class Router:
     def relax(self, is_open: Mask, optional: Mask | None = None, cutoff: float = math.inf) -> LpPoint | None:
         """The LP with these arcs open. An `optional` arc pays the share of its fixed cost that it is filled to."""
         problem = self._context.problem
-        if len(self._lp.paths) > PATHS_PER_COMMODITY * max(len(self._in_use), problem.commodity_count, 50):
-            self._lp.restart(self._in_use)
-        lower = (is_open & problem.may_open) | problem.must_open
-        upper = lower if optional is None else lower | (optional & problem.may_open)
+        self._shrink()
+        lower = ((is_open | is_open[problem.facilities.other]) & problem.may_open) | problem.must_open
+        upper = (
+            lower if optional is None else lower | ((optional | optional[problem.facilities.other]) & problem.may_open)
+        )
+        self._lp.set_fixed_costs(problem.graph.fixed_cost)
         self._lp.set_arc_bounds(lower.astype(float), upper.astype(float))
-        point = self._lp.solve(self._context.deadline, insist=optional is not None, cutoff=cutoff)
+        return self._solve(insist=optional is not None, cutoff=cutoff)
+
+    def _shrink(self) -> None:
+        if len(self._lp.paths) > PATHS_PER_COMMODITY * max(
+            len(self._in_use), self._context.problem.commodity_count, 50
+        ):
+            self._lp.restart(self._in_use)
+
+    def _solve(self, insist: bool, cutoff: float = math.inf) -> LpPoint | None:
+        point = self._lp.solve(self._context.deadline, insist=insist, cutoff=cutoff)
         if point is not None:
             self._in_use = point.paths.select(point.share > 0)
         return point
@@ -59,12 +70,28 @@ class Router:
             return None
         return make_plan(self._context.problem, point.paths, point.share)
 
+    def relax_within(self, capacity: Floats, overload_cost: Floats | None = None) -> LpPoint | None:
+        """The LP with these capacities on the links. With an `overload_cost` per unit, a link may carry more."""
+        problem = self._context.problem
+        link, graph = problem.facilities.link, problem.graph
+        self._shrink()
+        share = np.minimum(capacity[link] * problem.per_capacity, 1.0)
+        self._lp.set_fixed_costs(0.0 * share if overload_cost is None else overload_cost[link] * graph.capacity)
+        self._lp.set_arc_bounds(share, share if overload_cost is None else (graph.capacity > 0).astype(float))
+        return self._solve(insist=False)
+
     def improve(self, plan: Plan | None) -> Plan | None:
-        """Where flow may split, the best routing over the plan's arcs."""
-        if plan is None or self._context.problem.variant.single_path:
+        """Where flow may split, the best routing over what the plan has bought."""
+        problem = self._context.problem
+        if plan is None or problem.variant.single_path:
             return plan
         self._lp.add_paths(plan.paths)
-        rerouted = self.route(plan.is_open)
+        if problem.facilities.module_count:
+            point = self.relax_within(problem.facilities.capacity(plan.is_open, plan.counts))
+            bought = np.append(plan.is_open, plan.counts).astype(float)
+            rerouted = None if point is None else make_plan(problem, point.paths, point.share, bought)
+        else:
+            rerouted = self.route(plan.is_open)
         return rerouted if rerouted is not None and rerouted.cost < plan.cost else plan
 
     def route_or_widen(self, is_open: Mask, optional: Mask) -> Plan | None:
@@ -84,9 +111,11 @@ def negotiate_paths(
     """
     problem, rng = context.problem, context.rng
     graph, count = problem.graph._replace(single_path=True), problem.commodity_count
+    facilities, fixed_cost = problem.facilities, problem.link_cost[problem.facilities.link]
+    graph = graph._replace(unit_cost=graph.unit_cost + facilities.unit_price[facilities.link])
     table = new_table(graph)
     start.write_to(table, start.commodity)
-    opening_cost = np.where(is_open | problem.must_open, 0.0, graph.fixed_cost if may_widen else np.inf)
+    opening_cost = np.where(is_open | problem.must_open, 0.0, fixed_cost if may_widen else np.inf)
     state = Congestion(start.loads(problem, np.ones(len(start))), opening_cost, np.zeros(problem.arc_count))
     # The penalty starts well below the cost of a detour, and by the middle round it is above that of a new arc.
     detour = float(np.median(np.minimum(graph.unit_cost, 1e9))) + 1e-3
@@ -116,7 +145,7 @@ def complete_design(context: Context, is_open: Mask, hint: Paths = NO_PATHS, rou
     """A design of the variant that uses these arcs, and others where they do not suffice."""
     problem = context.problem
     if not problem.variant.single_path:
-        closed = close_design(problem, is_open & problem.may_open)
+        closed = None if problem.facilities.module_count else close_design(problem, is_open & problem.may_open)
         return Router(context, hint).route_or_widen(is_open if closed is None else closed, problem.may_open)
     router = Router(context, hint)
     point = router.relax(is_open)

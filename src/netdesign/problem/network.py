@@ -1,15 +1,18 @@
 """A network with its demands."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
+from netdesign.problem.variant import Variant
 
 
 class ArcStatus(IntEnum):
@@ -18,13 +21,40 @@ class ArcStatus(IntEnum):
     CLOSED = 2
 
 
+class TwoWay(IntEnum):
+    """With YES each direction has the link's capacity; with SHARED both draw on one."""
+
+    NO = 0
+    YES = 1
+    SHARED = 2
+
+
+class ModuleChoice(IntEnum):
+    """Any whole number of each kind, at most one module in all, or any amount."""
+
+    ANY = 0
+    ONE = 1
+    FRACTIONAL = 2
+
+
+class Module(NamedTuple):
+    """A kind of capacity that can be bought on an arc, such as a truck or a wavelength."""
+
+    arc: int
+    capacity: float
+    cost: float
+    max_count: float = math.inf
+    name: str = ""
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network:
-    """Directed arcs and commodities, each identified by its position from 0.
+    """Arcs and commodities, each identified by its position from 0. An arc is directed unless it is `two_way`.
 
     `unit_cost` has one entry per arc, or the shape (arcs, commodities); there `inf` bars the
     commodity from the arc. An `inf` capacity is unlimited. Names and coordinates are optional;
-    with `geographic`, the coordinates are longitude and latitude.
+    with `geographic`, the coordinates are longitude and latitude. An open arc has its `capacity` plus that of the
+    `modules` bought on it. `variant` is what `solve` takes if it is given none.
     """
 
     node_count: int
@@ -42,16 +72,31 @@ class Network:
     commodity_names: tuple[str, ...] = ()
     coordinates: NDArray[np.float64] | None = None
     geographic: bool = False
+    two_way: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    modules: tuple[Module, ...] = ()
+    module_choice: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    time: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    variant: Variant = Variant.SPLITTABLE
 
     def __post_init__(self) -> None:
         arcs, commodities = len(self.tail), len(self.origin)
         for kind, count in (("nodes", self.node_count), ("arcs", arcs), ("commodities", commodities)):
             check_count(kind, count, "network")
-        if len(self.status) == 0:
-            object.__setattr__(self, "status", np.zeros(arcs, np.int64))
+        object.__setattr__(self, "variant", Variant.named(self.variant))
+        for name, words in (("two_way", TwoWay), ("module_choice", ModuleChoice)):
+            if np.asarray(given := getattr(self, name)).dtype.kind in "UO":
+                object.__setattr__(self, name, [words.__members__.get(str(word).upper(), word) for word in given])
+        for name in ("status", "two_way", "module_choice", "time"):
+            # A column that says nothing fits any number of arcs, also after `replace` has changed that number.
+            if len(given := getattr(self, name)) == 0 or (name != "status" and not any(given)):
+                object.__setattr__(self, name, np.zeros(arcs))
         for name, count in (("tail", arcs), ("head", arcs), ("origin", commodities), ("destination", commodities)):
             self._freeze(name, (count,), self.node_count - 1, whole=True)
-        self._freeze("status", (arcs,), max(ArcStatus), whole=True)
+        for name in ("status", "two_way", "module_choice"):
+            self._freeze(name, (arcs,), 2, whole=True)
+        self._freeze("time", (arcs,), MAX_VALUE)
+        modules = [self._checked(position, module) for position, module in enumerate(self.modules)]
+        object.__setattr__(self, "modules", tuple(sorted(modules, key=lambda module: module.arc)))
         self._freeze("fixed_cost", (arcs,), MAX_VALUE)
         self._freeze("capacity", (arcs,), np.inf)
         self._freeze("demand", (commodities,), MAX_VALUE)
@@ -92,6 +137,18 @@ class Network:
         frozen.setflags(write=False)
         object.__setattr__(self, name, frozen)
 
+    def _checked(self, position: int, given: Module) -> Module:
+        try:
+            arc, capacity, cost, most, name = Module(*given)
+            module = Module(int(arc), float(str(capacity)), float(str(cost)) + 0.0, float(most), str(name))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"network: modules[{position}] must be an arc, a capacity and a cost") from None
+        if module.arc != arc or not 0 <= module.arc < self.arc_count:
+            raise InputError(f"network: modules[{position}]: arc {arc} does not exist")
+        if cause := module_fault(module, ModuleChoice(self.module_choice[module.arc])):
+            raise InputError(f"network: modules[{position}]: {cause}")
+        return module
+
     def __repr__(self) -> str:
         return f"Network({self.node_count} nodes, {self.arc_count} arcs, {self.commodity_count} commodities)"
 
@@ -102,6 +159,33 @@ class Network:
     @property
     def commodity_count(self) -> int:
         return len(self.origin)
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether all arcs are one-way and of one size: the problem of the literature, and of result format 1."""
+        return not self.modules and not self.two_way.any()
+
+    @cached_property
+    def kinds(self) -> dict[int, list[Module]]:
+        """The modules of each arc that has any. A result refers to one by its position in this list."""
+        kinds: dict[int, list[Module]] = {}
+        for module in self.modules:
+            kinds.setdefault(module.arc, []).append(module)
+        return kinds
+
+    def nodes_along(self, origin: int, arcs: tuple[int, ...]) -> list[int] | None:
+        """The nodes that these arcs lead through from the origin, or None if they do not join up."""
+        nodes, ends = [int(origin)], self._ends
+        for arc in arcs:
+            tail, head, two_way = ends[arc]
+            if nodes[-1] != tail and not (two_way and nodes[-1] == head):
+                return None
+            nodes.append(head if nodes[-1] == tail else tail)
+        return nodes
+
+    @cached_property
+    def _ends(self) -> list[tuple[int, int, int]]:
+        return list(zip(self.tail.tolist(), self.head.tolist(), self.two_way.tolist(), strict=True))
 
     def node_name(self, node: int) -> str:
         """The node's name, or its number counted from 1 as in the benchmark files."""
@@ -117,7 +201,7 @@ class Network:
         return self.node_name(self.origin[commodity]), self.node_name(self.destination[commodity]), name
 
     def arc_label(self, arc: int) -> str:
-        return label(*self.arc_key(arc))
+        return label(*self.arc_key(arc), two_way=bool(self.two_way[arc]))
 
     def commodity_label(self, commodity: int) -> str:
         return label(*self.commodity_key(commodity))
@@ -133,16 +217,30 @@ class Network:
         digest = hashlib.sha256(f"{self.arc_count} {self.commodity_count}".encode())
         for values in (first_seen[node], self.status, self.fixed_cost, costs, self.capacity, self.demand):
             digest.update(values.astype("<f8").tobytes())
+        if not self.is_classic or self.time.any():
+            modules = [(*module[:4], self.module_choice[module.arc]) for module in self.modules]
+            digest.update(np.concatenate([self.two_way, self.time, np.ravel(modules)]).astype("<f8").tobytes())
         return digest.hexdigest()
+
+
+def module_fault(module: Module, choice: ModuleChoice) -> str | None:
+    if not (module.capacity > 0 and 0 <= module.cost <= MAX_VALUE and module.max_count >= 0):
+        return "a module's capacity must be above 0, and its cost and its most count must not be negative"
+    if choice == ModuleChoice.FRACTIONAL:
+        return "a fractional module's capacity must be finite" if module.capacity == math.inf else None
+    if module.max_count < math.inf and not float(module.max_count).is_integer():
+        return f"at most {module.max_count:g} modules is not a whole number"
+    return None
 
 
 def network_from_rows(node_count: int, arcs: ArrayLike, commodities: ArrayLike) -> Network:
     """An arc is its tail, head, fixed cost, unit cost and capacity; a commodity its origin, destination and demand."""
     names = ("tail", "head", "fixed_cost", "unit_cost", "capacity", "origin", "destination", "demand")
-    columns = [*np.reshape(arcs, (-1, 5)).T, *np.reshape(commodities, (-1, 3)).T]
+    columns: list[Any] = [*np.reshape(arcs, (-1, 5)).T, *np.reshape(commodities, (-1, 3)).T]
     return Network(node_count=node_count, **dict(zip(names, columns, strict=True)))
 
 
-def label(start: str, end: str, name: str) -> str:
+def label(start: str, end: str, name: str, two_way: bool = False) -> str:
     """How messages call an arc or a commodity."""
-    return f"{name} ({start} -> {end})" if name else f"{start} -> {end}"
+    ends = f"{start} {'<->' if two_way else '->'} {end}"
+    return f"{name} ({ends})" if name else ends

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from netdesign.problem.design import Design, Route
+from netdesign.problem.design import Design, Purchase, Route
 from netdesign.problem.variant import Variant
 
 OPTIMALITY_GAP = 1e-6
@@ -24,7 +24,8 @@ class Improvement(NamedTuple):
 class Link(NamedTuple):
     """An open arc in the user's names, so that a result can be read without its network.
 
-    `twin` counts the earlier arcs with the same ends and name.
+    `twin` counts the earlier arcs with the same ends and name. `fixed_cost` includes the modules, which are
+    listed as their capacity and count. `load` includes `load_back`, the flow from `end` to `start`.
     """
 
     arc: int
@@ -34,6 +35,9 @@ class Link(NamedTuple):
     twin: int
     fixed_cost: float
     load: float
+    two_way: bool = False
+    load_back: float = 0.0
+    modules: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +66,7 @@ class Result:
     step_seconds: dict[str, float] = field(default_factory=dict, repr=False)
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     links: tuple[Link, ...] = field(default=(), repr=False)
+    format_version: int = field(default=1, repr=False)
 
     @property
     def open_arcs(self) -> list[int]:
@@ -70,6 +75,10 @@ class Result:
     @property
     def routes(self) -> list[Route]:
         return list(self.design.routes) if self.design else []
+
+    @property
+    def modules(self) -> list[Purchase]:
+        return list(self.design.modules) if self.design else []
 
     @property
     def gap(self) -> float | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from netdesign.formats.to_sheets import module_words
 from netdesign.problem.links import LinkKey, link_key
 from netdesign.problem.network import label
 from netdesign.problem.result import Link, Result
@@ -9,17 +10,22 @@ from netdesign.report.words import money
 
 
 def _links(result: Result, by_name: bool) -> dict[LinkKey, Link]:
-    """A result from another program has no names, so then positions must do."""
+    """A result from another program has no names, so positions must do: kind `m` gets the size `-1 - m`."""
     if by_name:
         return {link_key(link): link for link in result.links}
     loads = result.design.loads() if result.design else {}
-    return {("", "", "", arc): Link(arc, "", "", "", 0, 0.0, load) for arc, load in loads.items()}
+    links = {arc: Link(arc, "", "", "", 0, 0.0, load) for arc, load in loads.items()}
+    for arc, module, count in sorted(item for item in result.modules if item.arc in links):
+        links[arc] = links[arc]._replace(modules=(*links[arc].modules, (-1.0 - module, count)))
+    return {("", "", "", arc): link for arc, link in links.items()}
 
 
 def _name(link: Link) -> str:
     if not link.start:
         return f"arc {link.arc}"
-    return label(link.start, link.end, link.name) + (f" (parallel arc {link.twin + 1})" if link.twin else "")
+    return label(link.start, link.end, link.name, link.two_way) + (
+        f" (parallel arc {link.twin + 1})" if link.twin else ""
+    )
 
 
 def _differs(before: float, after: float) -> bool:
@@ -61,11 +67,21 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
     kept = [(old[key], link) for key, link in new.items() if key in old]
 
     def details(link: Link) -> str:
-        return f"{_name(link)}: " + f"fixed cost {money(link.fixed_cost)}, " * by_name + f"load {money(link.load)}"
+        modules = f"modules {module_words(link)}, " * bool(link.modules)
+        return (
+            f"{_name(link)}: {modules}"
+            + f"fixed cost {money(link.fixed_cost)}, " * by_name
+            + f"load {money(link.load)}"
+        )
 
     groups = {
         "Opened": [details(link) for key, link in new.items() if key not in old],
         "Closed": [details(link) for key, link in old.items() if key not in new],
+        "Modules changed": [
+            f"{_name(b)}: {before or 'none'} to {after or 'none'}"
+            for a, b in kept
+            if (before := module_words(a)) != (after := module_words(b))
+        ],
         "Fixed cost changed": [
             f"{_name(b)}: {money(a.fixed_cost)} to {money(b.fixed_cost)}"
             for a, b in kept

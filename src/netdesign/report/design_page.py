@@ -25,7 +25,7 @@ def design_page(network: Network, result: Result, title: str) -> str:
     verdict = None
     if result.design is not None:
         verdict = verified(network, result)
-        tables = design_tables(network, result)[1:]
+        tables = design_tables(network, result)[1:3]
         links, routes = ([dict(zip(table.header, row, strict=True)) for row in table.rows] for table in tables)
     size = min(1.0, max(0.3, 6 / math.sqrt(max(network.node_count, 1))))
     points = drawing.place_nodes(network, result.open_arcs)

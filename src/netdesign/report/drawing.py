@@ -64,11 +64,20 @@ def _spread_evenly(places: dict[int, Points]) -> dict[int, Points]:
 
 
 def arc_shapes(network: Network, points: Points, arrow: float) -> list[tuple[str, str]]:
-    """For each arc, an SVG curve and its arrowhead. Arcs bend to their right, and parallel ones further."""
+    """For each arc, an SVG curve and its arrowhead. Arcs bend to their right, and parallel ones further.
+
+    A two-way link has no arrowhead, and the first between two nodes is straight.
+    """
     seen: Counter[tuple[int, int]] = Counter()
     shapes = []
-    for ends in zip(network.tail.tolist(), network.head.tolist(), strict=True):
+    straight = set()
+    for tail, head, two_way in zip(network.tail.tolist(), network.head.tolist(), network.two_way.tolist(), strict=True):
+        ends = tail, head
         start, end = (complex(*points[node]) for node in ends)
+        if two_way and start != end and frozenset(ends) not in straight:
+            straight.add(frozenset(ends))
+            shapes.append((f"M{_xy(start)}L{_xy(end)}", ""))
+            continue
         seen[ends] += 1
         if start == end:
             shapes.append((f"M{_xy(start)}a9 9 0 1 1 .1 0", ""))
@@ -77,7 +86,9 @@ def arc_shapes(network: Network, points: Points, arrow: float) -> list[tuple[str
         control = (start + end) / 2 + 1j * along * seen[ends] * min(0.08 * abs(end - start) + 6, 24)
         middle = (start + 2 * control + end) / 4
         corners = (middle + arrow * along * offset for offset in (1, -0.8 + 0.75j, -0.8 - 0.75j))
-        shapes.append((f"M{_xy(start)}Q{_xy(control)} {_xy(end)}", "M" + "L".join(map(_xy, corners)) + "Z"))
+        shapes.append(
+            (f"M{_xy(start)}Q{_xy(control)} {_xy(end)}", "" if two_way else f"M{'L'.join(map(_xy, corners))}Z")
+        )
     return shapes
 
 

@@ -25,9 +25,11 @@ def summary(network: Network, result: Result) -> str:
     lines = [f"Status      {result.status} ({how})"]
     if result.objective is not None:
         demands = f"{network.commodity_count} demands on {len(result.routes)} routes"
+        arcs = f"{len(result.open_arcs)} of {network.arc_count} arcs"
+        bought = f", with {money(sum(item.count for item in result.modules))} modules" if network.modules else ""
         lines += [
             f"Total cost  {money(result.objective)}",
-            f"Fixed cost  {money(result.fixed_cost or 0)} for {len(result.open_arcs)} of {network.arc_count} arcs",
+            f"Fixed cost  {money(result.fixed_cost or 0)} for {arcs}{bought}",
             f"Flow cost   {money(result.flow_cost or 0)} for {demands}",
             certainty(result),
         ]

@@ -34,6 +34,7 @@ class RunLog:
         self._result = replace(
             earlier or Result(variant=settings.variant, method=settings.method_name, status="unknown"),
             checksum=network.checksum,
+            format_version=1 if network.is_classic else 2,
             solver=settings.solver,
             seed=settings.seed,
             threads=settings.threads,

@@ -12,7 +12,7 @@ from netdesign.run.supervisor import Hooks, run_stages
 
 def solve(
     network: Network,
-    variant: str = "splittable",
+    variant: str | None = None,
     method: str = "auto",
     *,
     solver: str = "highs",
@@ -26,13 +26,23 @@ def solve(
 ) -> Result:
     """Design the network. The arguments are the options of `netdesign solve`; `parameters` is its `--set`.
 
+    The variant is splittable, unless the network's SNDlib model says otherwise.
     The time limit is 60 s, or none if `iterations` is given. An infeasible network gives a result with
     that status and a `reason`. Ctrl-C returns the best design so far, with `interrupted` set.
     `on_progress` gets the result so far, several times a second.
     """
     if not isinstance(network, Network):
         raise InputError(f"solve needs a Network, as netdesign.read returns it, not a {type(network).__name__}")
-    settings = check_settings(variant, method, solver, time_limit, iterations, threads, seed, parameters)
+    settings = check_settings(
+        network.variant if variant is None else variant,
+        method,
+        solver,
+        time_limit,
+        iterations,
+        threads,
+        seed,
+        parameters,
+    )
     return run_method(network, settings, start, Hooks(on_progress))
 
 

@@ -45,7 +45,7 @@ def _set_up(run: RunOrder, inbox: list[Any], send: Callable[..., None]) -> Conte
     settings = run.settings
     with quick_imports():
         backend = load_backend(settings.solver)
-        load_kernels(settings.method, backend, on_compile=lambda: send("compiling"))
+        load_kernels(settings.method, backend, run.network.is_classic, on_compile=lambda: send("compiling"))
     send("ready")
     problem = prepare(run.network, settings.variant)
     incumbent = Incumbent(run.network, problem, send)

@@ -59,6 +59,7 @@ def run_stages(
     hooks: Hooks | None = None,
 ) -> Checkpoint:
     """Run these stages of the method: all for `netdesign solve`, one at a time for the pipeline."""
+    settings.method.check_rules(network)
     supervisor = _Supervisor(network, settings, earlier, start, hooks or Hooks())
     interrupted = False
     try:

@@ -1,6 +1,7 @@
 """Loads a method's kernels, compiling them on first use, before the clock runs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from netdesign.models.context import Context
 from netdesign.models.incumbent import Incumbent
 from netdesign.models.problem import prepare
 from netdesign.models.routing import negotiate_paths
-from netdesign.problem.network import network_from_rows
+from netdesign.problem.network import Module, network_from_rows
 from netdesign.problem.variant import Variant
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
@@ -29,9 +30,14 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
         pass
 
 
-def load_kernels(method: Method, backend: Backend, on_compile: Callable[[], None]) -> None:
-    """Call each kernel once on a toy network. `on_compile` is told of each that is not in the cache."""
+def load_kernels(method: Method, backend: Backend, classic: bool, on_compile: Callable[[], None]) -> None:
+    """Call each kernel once on a toy network of the same kind. `on_compile` hears of each that is not in the cache."""
     network = network_from_rows(2, [(0, 1, 1, 1, 1), (1, 0, 1, 1, 1)], [(0, 1, 1), (1, 0, 1)])
+    network = (
+        network
+        if classic or not method.with_modules
+        else replace(network, modules=(Module(0, 1, 1),), two_way=np.ones(2, np.int64))
+    )
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
         problem = prepare(network, Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
@@ -42,4 +48,5 @@ def load_kernels(method: Method, backend: Backend, on_compile: Callable[[], None
 
 if __name__ == "__main__":  # `make install` compiles everything ahead
     for each in METHODS.values():
-        load_kernels(each, load_backend("highs"), lambda: None)
+        for kind in (True, False):
+            load_kernels(each, load_backend("highs"), kind, lambda: None)

@@ -27,7 +27,8 @@ class CapacityRule:
         return np.clip(share, 1 / WORKING_RANGE, 1.0)
 
     def __call__(self, lp: PathLp, point: LpPoint) -> None:
-        filling = point.paths.loads(lp.problem, point.share) * lp.problem.per_capacity
+        facilities = lp.problem.facilities
+        filling = facilities.peak(point.paths.loads(lp.problem, point.share))[facilities.link] * lp.problem.per_capacity
         share = self.next_shares(lp.capacity_share, point.y, filling)
         lp.set_capacity_shares(share)
         lp.set_arc_bounds(lp.lower, np.where(lp.upper > 0, 1 / share, 0.0))

@@ -29,7 +29,7 @@ def next_slopes(working: Floats, filling: Floats, true: Floats) -> Floats:
 
 def _filling(context: Context, point: LpPoint) -> Floats:
     filling = point.paths.loads(context.problem, np.where(point.share > 1e-9, point.share, 0.0))
-    return filling * context.problem.per_capacity
+    return (filling * context.problem.per_capacity)[context.problem.graph.row]
 
 
 def scale_slopes(context: Context, settings: SlopeScaling) -> Support:

@@ -29,7 +29,7 @@ def _new(threads: int) -> Any:
 
 def _run(highs: Any) -> None:
     if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _STATUS.kNotset:
-        # The thread elite_pool belongs to the process, and refuses a model that asks for another size.
+        # The thread pool belongs to the process, and refuses a model that asks for another size.
         highs.resetGlobalScheduler(True)
         highs.run()
 

@@ -47,6 +47,18 @@ class Mip:
     row_lower: Floats
     row_upper: Floats
 
+    def with_columns(self, cost: Floats, upper: float, integer: bool) -> "Mip":
+        """A copy with more columns, from 0 to `upper`, that are in no row yet."""
+        count, empty = len(cost), sparse.csr_array((len(self.row_lower), len(cost)))
+        return replace(
+            self,
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, np.full(count, upper)),
+            integer=np.append(self.integer, np.full(count, integer)),
+            matrix=sparse.hstack([self.matrix, empty], format="csr"),
+        )
+
     def with_rows(self, entries: ArrayLike | sparse.csr_array, lower: ArrayLike, upper: ArrayLike) -> "Mip":
         """A copy with more rows. `entries` may cover only the first columns."""
         rows = sparse.csr_array(entries, dtype=np.float64, copy=True)

@@ -64,7 +64,7 @@ class Workflow:
         try:
             for instance in self.study.instances.values():
                 if instance.downloaded:
-                    check_copy(instance.name, instance.path)
+                    check_copy(instance.path.stem, instance.path)
         except InputError as error:
             sys.exit(f"netdesign: {error}")
 
@@ -136,6 +136,9 @@ class Workflow:
 
     def run_instance(self, wildcards: Any) -> str:
         return str(self._run(wildcards).instance.path)
+
+    def run_model(self, wildcards: Any) -> str:
+        return self._run(wildcards).instance.model
 
     def run_last_stage(self, wildcards: Any) -> str:
         return str(self.study.job_path(self._run(wildcards).jobs[-1]))

@@ -7,7 +7,7 @@ from netdesign.models.plan import Plan
 
 
 class ElitePool:
-    """Holds the cheapest plan for each set of open arcs, up to `size` of them."""
+    """Holds the cheapest plan for each purchase, up to `size` of them."""
 
     def __init__(self, size: int = 80, top: int = 30) -> None:
         self._size, self._top = size, top
@@ -18,7 +18,7 @@ class ElitePool:
 
     def add(self, plan: Plan) -> bool:
         """Returns whether the plan is new and among the `top` cheapest."""
-        key = plan.is_open.tobytes()
+        key = plan.is_open.tobytes() + plan.counts.round(6).tobytes()
         if key in self._plans and self._plans[key].cost <= plan.cost * (1 + 1e-9):
             return False
         self._plans[key] = plan

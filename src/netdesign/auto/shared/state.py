@@ -13,7 +13,6 @@ from netdesign.models.context import Context
 from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
 from netdesign.models.routing import Router
-from netdesign.problem.variant import Variant
 
 Part = TypeVar("Part")
 
@@ -38,10 +37,16 @@ class Weights(NamedTuple):
     map: float
 
 
+def has_real_links(problem: Problem) -> bool:
+    """Two-way links or modules."""
+    return not problem.is_classic
+
+
 @dataclass(frozen=True)
 class Step:
     """`options` is a dataclass of what `--set` may change; its first field is the factor on the step's time.
 
+    `supports` tells the kinds of link that it can honour, and `applies` whether it suits the problem's size and shape.
     `delay` is in weighted seconds. `warm_up` calls the step's kernels on a toy problem.
     """
 
@@ -50,11 +55,13 @@ class Step:
     weights: Weights | float | Callable[["SearchState"], float]
     options: type | None = None
     delay: float = 0.0
+    supports: Callable[[Problem], bool] = lambda problem: problem.is_classic
     applies: Callable[[Problem], bool] = lambda problem: True
     warm_up: Callable[["SearchState"], object] | None = None
 
     def factor(self, state: "SearchState") -> float:
-        return float(self.applies(state.context.problem)) * (
+        problem = state.context.problem
+        return float(self.supports(problem) and self.applies(problem)) * (
             astuple(state.options(self.options))[0] if self.options else 1.0
         )
 
@@ -87,7 +94,7 @@ class SearchState:
         self.context = self.split = context
         self.elite_pool = self.split_pool = ElitePool()
         if problem.variant.single_path:
-            self.split = replace(context, problem=replace(problem, variant=Variant.SPLITTABLE))
+            self.split = replace(context, problem=problem.with_split_flow())
             self.split_pool = ElitePool()
         self.root: Root | None = None
         self._parts: dict[Any, Any] = {type(group): group for group in options}

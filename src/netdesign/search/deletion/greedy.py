@@ -57,14 +57,14 @@ class _Deletion:
     def saving(self, arc: int) -> float:
         if arc not in self._trials:  # routing is randomised, so the queue ends only if a saving stays as computed
             fewer = self.is_open.copy()
-            fewer[arc] = False
+            fewer[[arc, self._context.problem.facilities.other[arc]]] = False
             plan = None if self._context.deadline.passed else self._route(fewer, self._cost)
             self._context.incumbent.offer(plan)
             self._trials[arc] = math.inf if plan is None else self._cost_of(plan, fewer)
         return self._cost - self._trials[arc]
 
     def remove(self, arc: int) -> None:
-        self.is_open[arc] = False
+        self.is_open[[arc, self._context.problem.facilities.other[arc]]] = False
         self._cost = self._trials[arc]
         self._trials.clear()
 
@@ -86,7 +86,7 @@ def first_routable(
     waiting = np.flatnonzero(candidates & ~is_open)
     waiting = waiting[np.argsort(-y[waiting], kind="stable")]
     while (plan := route(is_open, math.inf)) is None and len(waiting) and not context.deadline.passed:
-        is_open[waiting[:batch]] = True
+        is_open[waiting[:batch]] = is_open[context.problem.facilities.other[waiting[:batch]]] = True
         waiting = waiting[batch:]
     return is_open, plan
 
@@ -106,7 +106,7 @@ def greedy_deletion(context: Context, support: Support, settings: Greedy, routin
         is_open |= plan.is_open
     incumbent.offer(plan)
     deletion = _Deletion(deleting, route, is_open, plan)
-    removable = np.flatnonzero(is_open & ~problem.must_open)
+    removable = np.flatnonzero((is_open & ~problem.must_open)[: problem.facilities.link_count])
     # The order does not change the result, unless the time runs out: then the likeliest arcs were tried.
     lazy_deletion(removable[np.argsort(y[removable], kind="stable")].tolist(), deletion.saving, deletion.remove)
     solve_on_arcs(context.for_seconds(settings.final_seconds), deletion.is_open)

@@ -25,16 +25,24 @@ BALANCE_ROUNDS = 100
 def adopt(context: Context, design: Design, *, repair: bool) -> None:
     """Offer a design from outside. With `repair`, one that no longer fits the network is completed."""
     problem = context.problem
-    paths, share = from_design(problem, design)
-    plan = make_plan(problem, paths, share)
+    paths, share, bought = from_design(problem, design)
+    plan = make_plan(problem, paths, share, bought)
     context.incumbent.offer(plan)
     if not repair or problem.commodity_count == 0:
         return
     if plan is None:
         context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
-    is_open = np.isin(np.arange(problem.arc_count), design.open_arcs)
+    is_open = bought[: problem.arc_count] > 0
     usable = paths.within(problem.graph.capacity > 0) & np.isfinite(paths.costs(problem))
-    context.incumbent.offer(complete_design(context, is_open, paths.select(usable)))
+    if not problem.facilities.module_count or plan is None:
+        context.incumbent.offer(complete_design(context, is_open, paths.select(usable)))
+    if problem.facilities.module_count and not problem.variant.single_path:  # what was bought may still suffice
+        router = Router(context, paths.select(usable))
+        point = router.relax_within(
+            problem.facilities.capacity(is_open, bought[problem.arc_count :]), 3 * problem.rate + 1e-3
+        )
+        if point is not None:
+            context.incumbent.offer(make_plan(problem, point.paths, point.share, bought))
 
 
 def find_first_design(context: Context) -> None:
@@ -51,7 +59,7 @@ def find_first_design(context: Context) -> None:
         return
     _check_that_split_flow_fits(context)
     incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
-    if incumbent.plan is None and problem.variant.balanced:
+    if incumbent.plan is None and problem.variant.balanced and not problem.facilities.module_count:
         _negotiate_balance(context.for_share(0.5))
     _decide_by_mip(context)
 

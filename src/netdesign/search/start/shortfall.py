@@ -11,7 +11,7 @@ from netdesign.models.context import Context
 from netdesign.models.path_lp import PathLp
 from netdesign.models.problem import Problem, usable_pairs
 from netdesign.problem.errors import listing
-from netdesign.solvers.protocol import Mip, Status
+from netdesign.solvers.protocol import Status
 
 PROVED = "the solver proved that no design exists"
 LONGEST_SECONDS = 10.0
@@ -22,11 +22,19 @@ WEIGHT = 1e3
 def _unlimited(problem: Problem) -> Problem:
     free = problem.without_costs()
     usable = problem.may_open & (problem.graph.tail != problem.graph.head)
-    return replace(free, graph=free.graph._replace(capacity=usable * problem.graph.demand.sum()))
+    capacity = usable * problem.graph.demand.sum()
+    facilities = replace(free.facilities, base=capacity[: free.facilities.link_count])
+    return replace(free, graph=free.graph._replace(capacity=capacity), facilities=facilities)
 
 
 def _tell(context: Context, extra: Floats, quality: str) -> str:
-    extra = extra * context.problem.flow_unit
+    extra = context.problem.facilities.peak(extra) * context.problem.flow_unit
+    if not extra.any():
+        return (
+            f"{PROVED}: the vehicles that the demands need cannot be balanced"
+            if context.problem.variant.balanced
+            else PROVED
+        )
     arcs = [arc for arc in np.argsort(-extra, kind="stable").tolist() if extra[arc] > 1e-7 * extra.max()]
     where = listing(f"{extra[arc]:.6g} on {context.incumbent.network.arc_label(arc)}" for arc in arcs)
     return f"{PROVED}. {quality} is {extra.sum():.6g}: {where}"
@@ -51,20 +59,12 @@ def explain_by_mip(context: Context) -> str:
     """For a network where single paths or the balance are what cannot be had."""
     problem, unlimited = context.problem, _unlimited(context.problem)
     arcs = problem.arc_count
-    base = arc_mip(unlimited, problem.may_open).mip
+    base = arc_mip(unlimited, problem.may_open, by_origin=False).mip
     commodity, arc = usable_pairs(unlimited, problem.may_open)
-    loads = sparse.csr_array(
-        (problem.graph.demand[commodity], (arc, arcs + np.arange(len(arc)))), (arcs, len(base.cost))
-    )
-    mip = Mip(
-        np.append(base.cost, np.full(arcs, WEIGHT)),
-        np.append(base.lower, np.zeros(arcs)),
-        np.append(base.upper, np.full(arcs, np.inf)),
-        np.append(base.integer, np.zeros(arcs, bool)),
-        sparse.block_array([[base.matrix, None], [loads, -sparse.eye_array(arcs)]], format="csr"),
-        np.append(base.row_lower, np.full(arcs, -np.inf)),
-        np.append(base.row_upper, problem.graph.capacity),
-    )
+    place = problem.graph.row[arc], len(base.cost) - len(arc) + np.arange(len(arc))
+    loads = sparse.csr_array((problem.graph.demand[commodity], place), (arcs, len(base.cost)))
+    mip = base.with_columns(np.full(arcs, WEIGHT), np.inf, False)
+    mip = mip.with_rows(sparse.hstack([loads, -sparse.eye_array(arcs)]), -np.inf, problem.graph.capacity)
     solution = context.for_share(0.5).for_seconds(LONGEST_SECONDS).solve_mip(mip)
     if solution.status is Status.INFEASIBLE:
         return f"{PROVED}. No extra capacity would help: the arcs that the demands need cannot all be balanced"

@@ -12,7 +12,7 @@ from netdesign.kernels.pricing import price
 from netdesign.models.distances import adjacency_matrix
 from netdesign.models.problem import Problem, plain_prices
 from netdesign.problem.errors import listing
-from netdesign.problem.network import ArcStatus, Network
+from netdesign.problem.network import ArcStatus, Network, TwoWay
 from netdesign.problem.result import TOLERANCE
 
 MARGIN = 1 + TOLERANCE
@@ -31,6 +31,12 @@ def simple_witness(network: Network, problem: Problem) -> str | None:
     )
 
 
+def _capacities(network: Network, problem: Problem) -> Floats:
+    """The most that each arc can hold, in the user's units."""
+    facilities = problem.facilities
+    return np.where(facilities.is_modular, facilities.largest * problem.flow_unit, network.capacity)[facilities.link]
+
+
 def _connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:
     graph = problem.graph
     reached = csgraph.breadth_first_order(adjacency_matrix(problem, arcs), graph.origin[commodity], directed, False)
@@ -44,25 +50,28 @@ def _without_path(network: Network, problem: Problem) -> str | None:
     if np.isfinite(cost).all():
         return None
     commodity = int(np.argmax(cost))
-    start, end, name = network.commodity_key(problem.commodities[commodity])
+    number = problem.members.number[np.argmax(problem.members.commodity == commodity)]
+    capacity = _capacities(network, problem)
+    start, end, name = network.commodity_key(number)
     between = f"from {start} to {end}" + (f" ({name})" if name else "")
     has_room = graph.capacity > 0
     usable = has_room & np.isfinite(graph.unit_cost[min(commodity, len(graph.unit_cost) - 1)])
     if _connects(problem, commodity, usable):
-        widths = np.unique(network.capacity[usable])
+        widths = np.unique(capacity[usable])
         low, high = 0, len(widths)
         while high - low > 1:
             middle = (low + high) // 2
-            wide_enough = _connects(problem, commodity, usable & (network.capacity >= widths[middle]))
+            wide_enough = _connects(problem, commodity, usable & (capacity >= widths[middle]))
             low, high = (middle, high) if wide_enough else (low, middle)
-        demand = network.demand[problem.commodities[commodity]]
+        demand = network.demand[number]
         return f"the demand {between} is {demand:.10g} and must take one path, but the widest holds {widths[low]:.10g}"
     if _connects(problem, commodity, has_room):
         return f"there is no path {between} over the arcs that this demand may use"
     if _connects(problem, commodity, np.ones_like(usable)):
         return f"there is no path {between}: each has an arc that is closed or has a capacity of 0"
     if _connects(problem, commodity, usable, directed=False):
-        return f"there is no path {between}. Arcs are directed: a link that works both ways needs an arc each way"
+        advice = "a link that works both ways needs two_way, or an arc each way"
+        return f"there is no path {between}. Arcs are directed: {advice}"
     return f"there is no path {between}"
 
 
@@ -72,7 +81,11 @@ def _overfull_node(network: Network, problem: Problem) -> str | None:
         missing = np.bincount(commodity_end, graph.demand, nodes) - MARGIN * np.bincount(arc_end, graph.capacity, nodes)
         if missing.max() > 0:
             return _bottleneck(network, problem, (np.arange(nodes) == missing.argmax()) == receives)
-    return None
+    rows = np.flatnonzero(graph.row == np.arange(problem.arc_count))
+    demand, capacity = np.tile(graph.demand, 2), np.tile(graph.capacity[rows], 2)
+    exchanged = np.bincount(np.append(graph.origin, graph.destination), demand, nodes)
+    missing = exchanged - MARGIN * np.bincount(np.append(graph.tail[rows], graph.head[rows]), capacity, nodes)
+    return _bottleneck(network, problem, np.arange(nodes) == missing.argmax()) if missing.max(initial=0) > 0 else None
 
 
 def cut_witness(network: Network, problem: Problem, multiplier: Floats) -> str | None:
@@ -92,9 +105,12 @@ def cut_witness(network: Network, problem: Problem, multiplier: Floats) -> str |
 def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     """Tell of the demand that must enter these nodes, if their incoming arcs cannot hold it."""
     graph = problem.graph
-    needed = network.demand[problem.commodities[~inside[graph.origin] & inside[graph.destination]]].sum()
-    arcs = np.flatnonzero(~inside[graph.tail] & inside[graph.head] & problem.may_open).tolist()
-    held = network.capacity[arcs].sum()
+    needed = graph.demand[~inside[graph.origin] & inside[graph.destination]].sum() * problem.flow_unit
+    arcs = np.flatnonzero(~inside[graph.tail] & inside[graph.head] & problem.may_open)
+    held, shared = _capacities(network, problem)[arcs].sum(), network.two_way[problem.facilities.link] == TwoWay.SHARED
+    # Where every link across the cut is shared, the demand of both directions draws on them.
+    both_ways = len(arcs) > 0 and shared[(inside[graph.tail] != inside[graph.head]) & problem.may_open].all()
+    needed += both_ways * graph.demand[inside[graph.origin] & ~inside[graph.destination]].sum() * problem.flow_unit
     if needed <= held * MARGIN:
         return None
     receives = inside.sum() <= len(inside) / 2
@@ -102,17 +118,20 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     names = listing(map(network.node_name, side))
     who, whose = (names, "its") if len(side) == 1 else (f"the nodes {names} together", "their")
     verb, direction = ("receive", "incoming") if receives else ("send", "outgoing")
+    verb, direction = ("send and receive", "shared") if both_ways else (verb, direction)
+    links = problem.facilities.link[arcs]
+    most = " at most" * bool(problem.facilities.is_modular[links].any())
     return (
-        f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold {held:.10g}: "
-        f"{needed - held:.10g} is missing. The bottleneck is {listing(map(network.arc_label, arcs))}"
+        f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold{most} {held:.10g}: "
+        f"{needed - held:.10g} is missing. The bottleneck is {listing(map(network.arc_label, links))}"
     )
 
 
 def _unbalanceable(network: Network, problem: Problem) -> str | None:
-    if not problem.variant.balanced:
+    if not problem.variant.balanced or problem.facilities.module_count:
         return None
     graph = problem.graph
-    arcs = network.status != ArcStatus.CLOSED
+    arcs = (network.status != ArcStatus.CLOSED)[problem.facilities.link]
     part = csgraph.connected_components(adjacency_matrix(problem, arcs), connection="strong")[1]
     starts = np.concatenate([graph.origin, graph.tail[problem.must_open]])
     ends = np.concatenate([graph.destination, graph.head[problem.must_open]])

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.csv_folder import table_files
+from netdesign.formats.sndlib.model import read_model
 from netdesign.problem.errors import InputError, suggestion
-from netdesign.study.instances.download import manifest, matching_names
+from netdesign.study.instances.download import SNDLIB, file_name, manifest, matching_names
 from netdesign.study.instances.generator import Recipe
 from netdesign.study.instances.published import TIGHT, Published
 from netdesign.study.planning.fingerprint import hash_of, hash_of_files, package_files
@@ -17,13 +18,17 @@ from netdesign.study.planning.fingerprint import hash_of, hash_of_files, package
 
 @dataclass(frozen=True)
 class Instance:
-    """`published_as` is the name under which the papers print values for it. A generated one has none."""
+    """`published_as` is the name under which the papers print values for it. A generated one has none.
+
+    `model` is the code of an SNDlib network's model.
+    """
 
     name: str
     path: Path
     published_as: str | None = None
     recipe: Recipe | None = None
     downloaded: bool = False
+    model: str = ""
 
     @property
     def files(self) -> list[Path]:
@@ -33,7 +38,7 @@ class Instance:
     def fingerprint(self) -> str:
         if self.recipe is not None:
             return hash_of(self.name, hash_of_files(package_files("study/instances/generator.py")))
-        return manifest()[self.name].sha256 if self.downloaded else hash_of_files(self.files)
+        return (manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)) + self.model
 
 
 @dataclass(frozen=True)
@@ -58,16 +63,30 @@ class Catalogue:
         for entry in entries:
             if isinstance(entry, str) and "/" not in entry and not Path(entry).is_file():
                 for name in self._benchmark_names(entry, variant):
-                    yield Instance(name, self.downloads / f"{name}.dow", name, downloaded=True)
+                    yield self._downloaded(name, None, variant)
             elif isinstance(entry, str):
                 yield self._own({"path": entry}, variant)
             elif "generate" in entry:
                 recipe = Recipe(**entry["generate"])
-                yield Instance(recipe.name, self.generated / f"{recipe.name}.dow", recipe=recipe)
+                yield Instance(recipe.name, self.generated / f"{recipe.name}{recipe.suffix}", recipe=recipe)
+            elif "sndlib" in entry:
+                for name in matching_names(entry["sndlib"]):
+                    yield self._downloaded(name, entry.get("model"), variant)
             else:
                 yield self._own(entry, variant)
 
+    def _downloaded(self, name: str, model: str | None, variant: str) -> Instance:
+        path = self.downloads / file_name(name)
+        if manifest()[name].group != SNDLIB:
+            return Instance(name, path, name, downloaded=True)
+        code = _model_code(model or self.published.sndlib_models(variant)[name], variant)
+        return Instance(f"{name}--{code}", path, f"{name}--{code}", downloaded=True, model=code)
+
     def _benchmark_names(self, entry: str, variant: str) -> list[str]:
+        if entry == "sndlib-known":
+            return [
+                name.partition("--")[0] for (_, name), bounds in self.published.bounds.items() if bounds.group == SNDLIB
+            ]
         if entry in ("paper-C", "paper-R"):
             return self.published.paper_set(variant, entry[-1])
         return list(TIGHT) if entry == "tight" else matching_names(entry)
@@ -83,4 +102,13 @@ class Catalogue:
             raise InputError(
                 f"published_as: no {variant} value is printed for {published_as!r}.{suggestion(published_as, printed)}"
             )
-        return Instance(name, path, published_as)
+        return Instance(
+            name, path, published_as, model=_model_code(entry["model"], variant) if "model" in entry else ""
+        )
+
+
+def _model_code(given: str, variant: str) -> str:
+    model = read_model(given)
+    if model.routing == "S" and variant != "unsplittable":
+        raise InputError(f"the model {model.code} has single paths, so the experiment needs `variant: unsplittable`")
+    return model.code

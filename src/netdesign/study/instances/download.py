@@ -1,4 +1,4 @@
-"""Fetches the Canad instances. They may not be redistributed, so the package holds only their checksums."""
+"""Fetches the Canad and SNDlib instances. They may not be redistributed, so the package holds only their checksums."""
 
 import fnmatch
 import hashlib
@@ -16,6 +16,8 @@ from netdesign.problem.errors import InputError, suggestion
 SOURCE = (
     "https://raw.githubusercontent.com/postamar/cmnd-ssd-solver/c9c0fd36c79d5f64cceeccef270792c0ac44e18f/instances/"
 )
+SNDLIB_SOURCE = "https://raw.githubusercontent.com/sikorski-as/sndlib/c06f3efa7829a4ceae36d35aebda843c77037dbe/native/"
+SNDLIB = "SNDlib"
 RETRIES = 2
 TIMEOUT = 30
 
@@ -28,32 +30,43 @@ class Entry(NamedTuple):
 @cache
 def manifest() -> dict[str, Entry]:
     lines = Path(__file__).with_name("canad.sha256").read_text().splitlines()
-    return {Path(path).stem: Entry(Path(path).parent.name, digest) for digest, path in map(str.split, lines)}
+    lines += Path(__file__).with_name("sndlib.sha256").read_text().splitlines()
+    return {Path(path).stem: Entry(Path(path).parent.name or SNDLIB, digest) for digest, path in map(str.split, lines)}
+
+
+def file_name(name: str) -> str:
+    return f"{name}.txt" if manifest()[name].group == SNDLIB else f"{name}.dow"
 
 
 def matching_names(pattern: str) -> list[str]:
-    """The instances meant by a set (`C`, `CPlus`, `R`, `all`), a name, or a pattern such as `r1?.7`."""
+    """The instances meant by a set (`C`, `CPlus`, `R`, `sndlib`, `all`), a name, or a pattern such as `r1?.7`.
+
+    `all` and patterns mean the Canad sets only.
+    """
     entries = manifest()
-    names = [
-        name
-        for name, entry in entries.items()
-        if pattern in ("all", entry.group) or fnmatch.fnmatchcase(name, pattern.removesuffix(".dow"))
-    ]
+
+    def matches(name: str, group: str) -> bool:
+        if group == SNDLIB:
+            return pattern.removesuffix(".txt").lower() in (name, "sndlib")
+        return pattern in ("all", group) or fnmatch.fnmatchcase(name, pattern.removesuffix(".dow"))
+
+    names = [name for name, entry in entries.items() if matches(name, entry.group)]
     if not names:
         raise InputError(
             f"no benchmark instance is called {pattern!r}.{suggestion(pattern, entries)} "
-            "Give a name such as c37, a pattern such as 'r10.*', or a set: C, CPlus, R or all"
+            "Give a name such as c37, a pattern such as 'r10.*', or a set: C, CPlus, R, all or sndlib"
         )
     return sorted(names)
 
 
-def fetch(name: str, folder: Path, url: str = SOURCE) -> Path:
+def fetch(name: str, folder: Path, url: str | None = None) -> Path:
     """Put the instance in `folder`, unless a sound copy is there. `NETDESIGN_MIRROR` replaces the download."""
     import pooch  # slow to import
     import requests
 
-    entry, file = manifest()[name], f"{name}.dow"
-    address = f"{url.rstrip('/')}/{entry.group}/{file}"
+    entry, file = manifest()[name], file_name(name)
+    usual = f"{SNDLIB_SOURCE}{name}/{file}" if entry.group == SNDLIB else f"{SOURCE}{entry.group}/{file}"
+    address = f"{url.rstrip('/')}/{entry.group}/{file}" if url else usual
     mirror = os.environ.get("NETDESIGN_MIRROR")
     make_folder(folder)
     pooch.get_logger().setLevel(logging.WARNING)

@@ -16,12 +16,12 @@ from netdesign.formats.files import plain_suffix
 from netdesign.formats.instance import write
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_count
-from netdesign.problem.network import Network
+from netdesign.problem.network import Module, Network
 
-FAMILIES = ("random", "large", "map")
+FAMILIES = ("random", "large", "map", "trucks")
 CAPACITIES = ("loose", "tight")
 MOST_MAP_NODES = 1000
-_SIZES = {"random": (15, 80, 25), "large": (500, 2500, 100)}
+_SIZES = {"random": (15, 80, 25), "large": (500, 2500, 100), "trucks": (25, 100, 150)}
 # An arc's capacity in mean demands.
 _ROOM = {"loose": (5.0, 15.0), "tight": (1.5, 4.0)}
 
@@ -41,6 +41,11 @@ class Recipe:
     def name(self) -> str:
         sizes = [str(size) for size in self.sizes() if size is not None]
         return "_".join(["own", self.family, *sizes, self.capacity, f"s{self.seed}"])
+
+    @property
+    def suffix(self) -> str:
+        """Of the plainest format that holds it."""
+        return ".xlsx" if self.family == "trucks" else ".dow"
 
     def sizes(self) -> tuple[int, int | None, int | None]:
         """The checked numbers of nodes, arcs and commodities; on a map the last two may follow from the first."""
@@ -64,6 +69,10 @@ class Recipe:
         usual_nodes, usual_arcs, usual_commodities = _SIZES[self.family]
         nodes = self.nodes or usual_nodes
         most = max(nodes + 2, nodes * (nodes - 1) * 3 // 4)
+        if self.family == "trucks":
+            if nodes > MOST_MAP_NODES:
+                raise InputError(f"generate: a truck network has at most {MOST_MAP_NODES} nodes")
+            most = nodes * (nodes - 1) // 2
         arcs = self.arcs or min(nodes * usual_arcs // usual_nodes, most)
         if not nodes + 2 <= arcs <= most:
             raise InputError(f"generate: {nodes} nodes take {nodes + 2} to {most} arcs, not {arcs}")
@@ -75,6 +84,8 @@ def generate(recipe: Recipe) -> Network:
     rng = np.random.default_rng([recipe.seed, nodes, FAMILIES.index(recipe.family)])
     if arcs is None or commodities is None:
         return _on_a_map(rng, nodes, commodities, recipe.capacity)
+    if recipe.family == "trucks":
+        return _with_trucks(rng, nodes, arcs, commodities, recipe.capacity)
     tail, head = _random_cycles(rng, nodes, arcs)
     origin = rng.integers(nodes, size=commodities)
     demand = rng.integers(10, 101, commodities).astype(float)
@@ -138,6 +149,34 @@ def _on_a_map(rng: np.random.Generator, nodes: int, commodities: int | None, cap
     room = load.mean() * rng.uniform(*_ROOM[capacity], len(tail))
     fixed_cost = np.round(2 * load.mean() * (network.unit_cost + 20) * rng.uniform(0.8, 1.2, len(tail)))
     return replace(network, fixed_cost=fixed_cost, capacity=np.maximum(np.round(room), load))
+
+
+def _with_trucks(rng: np.random.Generator, nodes: int, lanes: int, commodities: int, capacity: str) -> Network:
+    """Towns in a square, joined by the shortest two-way lanes. A lane takes any number of trucks, of 33 pallets."""
+    places = np.round(rng.uniform(0, 100 * np.sqrt(nodes), (nodes, 2)), 1)
+    distance = spatial.distance_matrix(places, places) + 1
+    tree = csgraph.minimum_spanning_tree(distance).toarray() > 0
+    tail, head = np.triu_indices(nodes, 1)
+    chosen = np.sort(np.argsort(np.where(tree | tree.T, 0.0, distance)[tail, head], kind="stable")[:lanes])
+    tail, head = tail[chosen], head[chosen]
+    length = np.round(distance[tail, head])
+    pairs = np.argwhere(~np.eye(nodes, dtype=bool))
+    origin, destination = pairs[np.sort(rng.choice(len(pairs), commodities, replace=commodities > len(pairs)))].T
+    size = rng.lognormal(0, 0.6, nodes)
+    return Network(
+        node_count=nodes,
+        tail=tail,
+        head=head,
+        fixed_cost=np.full(lanes, 50.0),
+        unit_cost=np.round(2 + 0.005 * length, 2),
+        capacity=np.zeros(lanes),
+        two_way=np.ones(lanes, np.int64),
+        modules=tuple(Module(lane, 33.0, 100 + 2 * km) for lane, km in enumerate(length.tolist())),
+        origin=origin,
+        destination=destination,
+        demand=np.ceil((2 if capacity == "loose" else 8) * size[origin] * size[destination]),
+        coordinates=places,
+    )
 
 
 def _shortest_path_loads(network: Network) -> NDArray[np.float64]:

@@ -32,10 +32,20 @@ class Published:
     @cached_property
     def bounds(self) -> dict[tuple[str, str], Bounds]:
         """By variant and instance."""
-        return {
+        bounds = {
             (row["variant"], row["instance"]): Bounds(row["set"], _number(row["lower_bound"]), float(row["best_known"]))
             for row in self._rows("bounds.csv")
         }
+        for row in self._rows("sndlib.csv"):
+            if best := _number(row["best_known"]):
+                proved = best if row["proven_optimal"] == "true" else None
+                bounds["splittable", f"{row['network']}--{row['model']}"] = Bounds("SNDlib", proved, best)
+        return bounds
+
+    def sndlib_models(self, variant: str) -> dict[str, str]:
+        """One of the library's models for each of its networks, with the variant's routing."""
+        routing = "-S-" if variant == "unsplittable" else "-C-"
+        return {row["network"]: row["model"].replace("-C-", routing) for row in self._rows("sndlib.csv")}
 
     @cached_property
     def objectives(self) -> dict[tuple[str, str, str], Printed]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from netdesign.formats.instance import read
 from netdesign.formats.result_json import from_json, read_json, to_json, write_json
+from netdesign.problem.errors import InputError
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import Checkpoint, Hooks, WorkerError, run_stages
 from netdesign.study.jobs.machine import describe_commit, describe_machine
@@ -22,7 +23,7 @@ def run_job(
     if earlier is not None and "failure" in earlier:
         write_json(earlier, output)
         return
-    network, commit = read(instance), describe_commit()
+    network, commit = read(instance, model=order["model"] or None), describe_commit()
     try:
         if stage == OUTSIDE:
             checkpoint = Checkpoint(run_outside(order, instance, hooks.stop))
@@ -33,7 +34,7 @@ def run_job(
             resumed = None if earlier is None else Checkpoint(from_json(earlier, str(before)), earlier["support"])
             checkpoint = run_stages(network, settings, [position], resumed, hooks=hooks)
         data = to_json(checkpoint.result) | {"support": checkpoint.support}
-    except (WorkerError, OutsideError) as error:
+    except (WorkerError, OutsideError, InputError) as error:
         traceback.print_exc()
         data = {"failure": str(error).strip().splitlines()[-1]}
     if hooks.stop.is_set():

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.instance import read
-from netdesign.formats.result_json import FORMAT_VERSION, read_result, write_json, write_result
+from netdesign.formats.result_json import read_result, write_json, write_result
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import Result
@@ -56,7 +56,9 @@ def _command(order: Mapping[str, Any], instance: Path, output: Path) -> list[str
     if order["function"]:
         return [sys.executable, "-m", __name__, json.dumps(order), str(instance), str(output)]
     values = {**order["parameters"], "instance": instance, "output": output, "python": sys.executable}
-    values |= {key: order[key] for key in ("variant", "threads", "seed")} | {"time_limit": f"{order['time_limit']:g}"}
+    values |= {key: order[key] for key in ("variant", "threads", "seed", "model")} | {
+        "time_limit": f"{order['time_limit']:g}"
+    }
     # Split first and fill in afterwards, with no shell: a path stays one word whatever it holds.
     words = shlex.split(order["command"])
     return [re.sub(r"\{(\w+)\}", lambda match: str(values.get(match[1], match[0])), word) for word in words]
@@ -84,20 +86,26 @@ def _call_function(order: Mapping[str, Any], instance: Path, output: Path) -> No
     function = (
         runpy.run_path(source)[name] if source.endswith(".py") else getattr(importlib.import_module(source), name)
     )
-    network, variant = read(instance), Variant(order["variant"])
+    network, variant = read(instance, model=order["model"] or None), Variant(order["variant"])
     answer = function(
         network, variant=variant, time_limit=order["time_limit"], seed=order["seed"], **order["parameters"]
     )
     if isinstance(answer, Result):
         write_result(answer, output)
         return
-    data: dict[str, Any] = {"format_version": FORMAT_VERSION, "variant": variant, "status": "unknown"}
+    data: dict[str, Any] = {"format_version": 1, "variant": variant, "status": "unknown"}
+    if not network.is_classic:
+        data |= {"format_version": 2, "modules": []}
     if isinstance(answer, Design):
         objective = verify_design(network, variant, answer).objective
         routes = [
             {"commodity": int(k), "arcs": list(map(int, arcs)), "flow": float(flow)} for k, arcs, flow in answer.routes
         ]
         data |= {"status": "feasible", "open_arcs": list(map(int, answer.open_arcs)), "routes": routes}
+        if answer.modules:
+            data["modules"] = [
+                {"arc": int(arc), "module": int(kind), "count": float(count)} for arc, kind, count in answer.modules
+            ]
         data["objective"] = objective if objective < float("inf") else 0.0  # the verification names the fault
     elif answer is not None:
         raise TypeError(f"{name} must return a Design, a Result or None, not a {type(answer).__name__}")

@@ -8,14 +8,14 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.verifier import verify
 
 
-def verify_run(instance: Path, last_stage: Path, key: str, output: Path) -> None:
+def verify_run(instance: Path, last_stage: Path, key: str, output: Path, model: str | None) -> None:
     """Write the run's result file: its last stage's, if the design passes; otherwise why it failed."""
     data = read_json(last_stage)
     data.pop("support", None)
     if "failure" not in data:
         try:
             result = from_json(data, str(last_stage))
-            if result.design is not None and not (verdict := verify(read(instance), result)).ok:
+            if result.design is not None and not (verdict := verify(read(instance, model=model), result)).ok:
                 raise InputError(f"the verifier refused the design: {verdict.violations[0]}")
         except InputError as error:
             data = {"failure": str(error), "machine": data.get("machine")}

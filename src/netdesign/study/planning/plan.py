@@ -108,7 +108,10 @@ class Study:
 
     def behaviour(self, run: Run) -> int | None:
         """The version of the method's behaviour, which `make behaviour` raises when its seeded runs change."""
-        version: int | None = self._behaviours.get(f"{run.series.method} {run.series.variant}", {}).get("version")
+        real_links = run.instance.model or (run.instance.recipe and run.instance.recipe.family == "trucks")
+        version: int | None = self._behaviours.get(
+            f"{run.series.method} {run.series.variant}{' modules' * bool(real_links)}", {}
+        ).get("version")
         return version
 
     def job_path(self, job: Job) -> Path:

@@ -76,6 +76,7 @@ class Run:
     def jobs(self) -> list[Job]:
         series = self.series
         order = {key: value for key, value in asdict(series).items() if key not in (*_NAMES, "parameters")}
+        order |= {"model": self.instance.model}
         key = hash_of(order, self.instance.fingerprint)
         if series.is_outside:
             order |= {"parameters": series.parameters}

@@ -22,7 +22,17 @@ from netdesign.study.tables.files import write_tables
 from netdesign.study.tables.page import write_page
 from netdesign.study.tables.records import Record, collect_records, read_records, reusable_records, write_records
 
-_DESIGN_KEYS = ("format_version", "variant", "method", "status", "objective", "lower_bound", "open_arcs", "routes")
+_DESIGN_KEYS = (
+    "format_version",
+    "variant",
+    "method",
+    "status",
+    "objective",
+    "lower_bound",
+    "open_arcs",
+    "modules",
+    "routes",
+)
 
 
 def write_outputs(study: Study, records: Mapping[str, Record], folder: Path) -> None:
@@ -40,10 +50,15 @@ def _design_path(archive: Path, run: Run) -> Path:
 
 
 def publish(study: Study, archive: Path) -> None:
-    """Put the study's finished runs in the archive, in place of its earlier ones."""
+    """Put the study's finished runs in the archive, in place of its earlier ones. The others stay."""
     records, folder = present_records(study), archive / study.name
-    if lost := read_records(folder / "records.jsonl").keys() & study.runs.keys() - records.keys():
-        raise InputError(f"{folder}: {len(lost)} of its runs, such as {min(lost)}, have no new result; run them first")
+    earlier = {name: record for name, record in read_records(folder / "records.jsonl").items() if name in study.runs}
+    if lost := [
+        name
+        for name in earlier.keys() - records.keys()
+        if earlier[name].get("settings") != study.runs[name].settings_key
+    ]:
+        raise InputError(f"{folder}: {len(lost)} of its runs, such as {min(lost)}, had other settings; run them first")
     if not records:
         raise InputError(f"{study.folder}: no run has a result for the present config and code")
     for name, record in records.items():
@@ -52,7 +67,8 @@ def publish(study: Study, archive: Path) -> None:
             data = read_json(source)
             if not target.exists() or data["objective"] < read_json(target)["objective"]:
                 make_folder(target.parent)
-                write_json({key: data[key] for key in _DESIGN_KEYS}, target)
+                write_json({key: data[key] for key in _DESIGN_KEYS if key in data}, target)
+    records = earlier | records
     make_folder(folder)
     config = {key: value for key, value in study.config.items() if key not in ("output", "downloads", "reuse")}
     write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, default_flow_style=None))
@@ -63,7 +79,10 @@ def publish(study: Study, archive: Path) -> None:
 def _network(study: Study, instance: Instance) -> Network:
     if instance.recipe is not None:
         return generate(instance.recipe)
-    return read(fetch(instance.name, study.downloads) if instance.downloaded else instance.path)
+    return read(
+        fetch(instance.path.stem, study.downloads) if instance.downloaded else instance.path,
+        model=instance.model or None,
+    )
 
 
 def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:

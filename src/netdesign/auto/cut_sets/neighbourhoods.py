@@ -1,0 +1,75 @@
+"""Small MIPs around a good design: some links are free, the rest keep what they have, and all flow may move."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.auto.cut_sets.parameters import NeighbourhoodOptions
+from netdesign.auto.cut_sets.root import CutModel
+from netdesign.auto.shared.state import IDLE, SearchState, Turns
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
+from netdesign.models.distances import distances
+from netdesign.models.plan import Plan
+from netdesign.models.problem import Problem
+
+
+def _nearness(problem: Problem, rng: np.random.Generator) -> Floats:
+    """For each link, its distance from a random node, by lengths with much noise."""
+    graph, links = problem.graph, problem.facilities.link_count
+    length = rng.uniform(0.3, 1.0, links)[problem.facilities.link]
+    centre = rng.integers(problem.node_count, size=1)
+    away = np.minimum(distances(problem, length, centre), distances(problem, length, centre, towards=True))[0]
+    return np.asarray(np.minimum(away[graph.tail[:links]] + away[graph.head[:links]], 1e3))
+
+
+def choose_links(problem: Problem, plan: Plan, guide: Floats, count: int, rng: np.random.Generator) -> Mask:
+    """The links of a region, and by preference those where the plan's capacity differs from the `guide`."""
+    own, near = problem.facilities.capacity(plan.is_open, plan.counts), _nearness(problem, rng)
+    differs = np.abs(own - guide) > 0.2 * np.minimum(own, guide) + 1e-6
+    score = near + rng.choice([0.0, 1.0, 3.0]) * ~differs + rng.uniform(0, 1.5) * (np.maximum(own, guide) == 0)
+    score[problem.graph.capacity[: len(own)] == 0] = np.inf
+    return np.asarray(np.argsort(np.argsort(score, kind="stable")) < count)
+
+
+def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, seconds: float) -> Plan | None:
+    """A cheaper design of split flow that differs from the plan only on the free links."""
+    problem, facilities = model.problem, model.problem.facilities
+    allowed = free[facilities.link] | plan.is_open
+    small = model.strengthened(
+        arc_mip(problem, allowed, plan.is_open & ~free[facilities.link], by_origin=can_sum_by_origin(problem))
+    )
+    lower, upper, kept = (
+        small.mip.lower.copy(),
+        small.mip.upper.copy(),
+        np.flatnonzero(~free[facilities.owner] & facilities.is_whole),
+    )
+    lower[problem.arc_count + kept] = upper[problem.arc_count + kept] = plan.counts[kept]
+    mip = replace(small.mip, lower=lower, upper=upper)
+    solution = state.context.for_seconds(seconds).solve_mip(mip, cutoff=plan.cost * (1 - 1e-6), gap=1e-5, light=True)
+    return small.to_plan(solution.values) if solution.found else None
+
+
+def neighbourhoods(state: SearchState, model: CutModel) -> Turns:
+    context, options, problem = state.context, state.options(NeighbourhoodOptions), model.problem
+    facilities, rng, count = problem.facilities, context.rng, float(options.free_links)
+    while column_count(problem, state.best.is_open, can_sum_by_origin(problem)) <= options.most_columns:
+        if not model.is_ready:
+            yield IDLE
+            continue
+        plan = state.best_split if rng.random() < 0.7 or not len(state.split_pool) else state.split_pool.pick(rng, 3)
+        other = state.elite_pool.pick(rng, 5)
+        guide = facilities.capacity(other.is_open, other.counts)
+        if model.columns is not None and (other is plan or rng.random() < 0.5):
+            guide = facilities.capacity(model.columns[: problem.arc_count], model.columns[problem.arc_count :])
+        began = time.monotonic()
+        found = solve_around(
+            state, model, plan, choose_links(problem, plan, guide, int(count), rng), options.most_seconds
+        )
+        if context.iterations is None:
+            count *= 1.12 if time.monotonic() - began < options.target_seconds else 0.88
+            count = min(max(count, 5.0), facilities.link_count)
+        if found is not None:
+            state.report_split(found)
+        yield None

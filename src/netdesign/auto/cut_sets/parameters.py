@@ -1,0 +1,29 @@
+"""The parameters of the cut-set steps."""
+
+from dataclasses import dataclass
+
+from netdesign.models.settings import About, setting
+
+
+@dataclass(frozen=True)
+class NeighbourhoodOptions:
+    neighbourhoods: float = setting(
+        1.0, About("with two-way links or modules: time for small MIPs, as a factor", most=100)
+    )
+
+    free_links = 14  # in the first MIP; then steered so that a MIP takes about `target_seconds`
+    target_seconds, most_seconds = 0.8, 2.0
+    most_columns = 25_000
+
+
+class CutParameters:
+    most_columns, most_nodes = 80_000, 1000  # of the LP; beyond these there are no cut-set rows
+    rounds, stalled = 60, 2e-4  # rounds end when three in a row raise the bound by less than this share
+    starts, orders = 300, 100  # of the hill climbing and of the partitions, in a round
+    rows = 120  # the most that a round adds
+    divisors = 8
+    least_violation = 2e-3
+    slack_kept = 0.3  # a row with more slack at the end is left out of the MIPs
+
+
+CUTS = CutParameters()

@@ -1,0 +1,90 @@
+"""The steps that rest on cut-set rows. With several workers, they are the last one's."""
+
+from collections.abc import Callable
+
+from netdesign.auto.cut_sets.neighbourhoods import neighbourhoods
+from netdesign.auto.cut_sets.parameters import CUTS, NeighbourhoodOptions
+from netdesign.auto.cut_sets.root import CutModel, linear_bound
+from netdesign.auto.proof import ProofOptions
+from netdesign.auto.shared.state import IDLE, Pause, SearchState, Step, Turns, has_real_links
+from netdesign.kernels.graph import Floats
+from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
+from netdesign.models.problem import Problem
+from netdesign.solvers.protocol import Status
+
+
+def _new_model(problem: Problem) -> CutModel:
+    return CutModel(problem.with_split_flow() if problem.variant.single_path else problem)
+
+
+def _has_lp(problem: Problem) -> bool:
+    columns = column_count(problem, problem.may_open, len(problem.graph.unit_cost) == 1)
+    return columns <= CUTS.most_columns and problem.node_count <= CUTS.most_nodes
+
+
+def cut_bound(state: SearchState) -> Turns:
+    context = state.context
+    context.incumbent.raise_bound(linear_bound(context.problem))
+    yield None
+    if _has_lp(context.problem):
+        for bound in state.shared(_new_model).rounds(context):
+            context.incumbent.raise_bound(bound * (1 - 1e-8))
+            yield None
+
+
+def proof(state: SearchState) -> Turns:
+    """The whole MIP with the cut-set rows and a cutoff. Single paths get theirs once split flow is settled."""
+    context, incumbent, options = state.context, state.context.incumbent, state.options(ProofOptions)
+    model, effort = state.shared(_new_model), 1
+    while not model.is_ready:
+        yield IDLE
+    problem = model.problem
+    most = options.most_columns if context.iterations is None else options.most_columns_by_work
+    while column_count(problem, problem.may_open, by_origin := can_sum_by_origin(problem)) <= most:
+        is_split = problem is model.problem
+        report = state.report_split if is_split else state.report
+        if is_split and column_count(problem, problem.may_open, False) <= options.first_columns:
+            by_origin = False
+        whole = model.strengthened(arc_mip(problem, problem.may_open, by_origin=by_origin))
+
+        def offer(values: Floats) -> None:
+            if (plan := whole.to_plan(values)) is not None:  # noqa: B023 (called before the next round)
+                report(plan)  # noqa: B023
+
+        cutoff = incumbent.cutoff * (state.best_split.cost / incumbent.cost if is_split else 1.0)
+        nodes = None if context.iterations is None else options.nodes * effort
+        solution = context.for_seconds(options.seconds * effort).solve_mip(
+            whole.mip, cutoff=cutoff, node_limit=nodes, light=True, on_solution=offer
+        )
+        if solution.found:
+            offer(solution.values)
+        incumbent.raise_bound(cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff))
+        yield None
+        if solution.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            if problem is context.problem:
+                return
+            problem = context.problem
+            continue
+        if incumbent.bound - model.bound < options.least_progress * (cutoff - model.bound):
+            yield Pause(options.growth * options.seconds * effort)
+        effort *= options.growth
+
+
+def _on_last_worker(weight: float) -> Callable[[SearchState], float]:
+    return lambda state: weight * (state.context.worker == state.context.workers - 1) * min(state.context.workers, 2)
+
+
+CUT_BOUND = Step(
+    "bound", cut_bound, _on_last_worker(3.0), supports=has_real_links, warm_up=lambda state: list(cut_bound(state))
+)
+NEIGHBOURHOODS = Step(
+    "neighbourhoods",
+    lambda state: neighbourhoods(state, state.shared(_new_model)),
+    _on_last_worker(2.0),
+    NeighbourhoodOptions,
+    supports=has_real_links,
+    applies=_has_lp,
+)
+CUT_PROOF = Step(
+    "proof", proof, _on_last_worker(2.0), ProofOptions, delay=0.3, supports=has_real_links, applies=_has_lp
+)

@@ -1,0 +1,1 @@
+"""Simulated annealing on the routes, where each link has the size that its load needs."""

@@ -1,0 +1,127 @@
+"""The annealing loop: remove commodities, put them back, and keep the result or undo it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.auto.rerouting.flows import Slots, Users, book_commodity, copy_commodity
+from netdesign.auto.rerouting.insertion import Bias, Guide, insert
+from netdesign.auto.rerouting.loads import (
+    CEILING,
+    OVERLOADED,
+    PEAK,
+    PREPAID,
+    TOTAL_COST,
+    TOTAL_ENERGY,
+    WORK,
+    Loads,
+    update,
+)
+from netdesign.auto.rerouting.parameters import REROUTE
+from netdesign.auto.rerouting.removal import Journal, remove
+from netdesign.auto.shared.acceptance import Cooling, below, temperature_after, threshold
+from netdesign.kernels.graph import Floats, Graph, Ints, Mask
+from netdesign.kernels.jit import inner, kernel
+
+
+class Record(NamedTuple):
+    """The cheapest routes met, and their `cost[0]`. The first `waiting[0]` of `changed` have moved since."""
+
+    slots: Slots
+    cost: Floats
+    changed: Ints
+    is_changed: Mask
+    waiting: Ints
+
+
+@inner
+def _order(graph: Graph, removed: Ints, keys: Floats, count: int) -> None:
+    """Larger demands first, more or less strictly."""
+    blur = 4.0 * np.random.random() ** 2
+    for position in range(count):
+        commodity = removed[position]
+        key, hole = graph.demand[commodity] * np.exp(blur * np.random.random()), position
+        while hole > 0 and keys[hole - 1] < key:
+            keys[hole], removed[hole] = keys[hole - 1], removed[hole - 1]
+            hole -= 1
+        keys[hole], removed[hole] = key, commodity
+
+
+@inner
+def _least_flow_cost(graph: Graph, guide: Guide, commodity: int) -> float:
+    target = min(graph.destination[commodity], len(guide.unit_distance) - 1)
+    return float(graph.demand[commodity] * guide.unit_distance[target, graph.origin[commodity]])
+
+
+@inner
+def _reinsert(
+    graph: Graph, loads: Loads, slots: Slots, users: Users, guide: Guide, removed: Ints, limit: float
+) -> bool:
+    """Returns whether the energy ends below the limit. It gives up as soon as that is out of reach."""
+    shift = below(len(guide.noise) - len(loads.links))
+    bias = Bias(0.01 + np.random.random() ** 3, shift, REROUTE.noise * np.random.random() ** 2)
+    splits, to_come = slots.width > 1 and np.random.random() < 0.8, 0.0
+    for commodity in removed:
+        to_come += _least_flow_cost(graph, guide, commodity)
+    for commodity in removed:
+        to_come -= _least_flow_cost(graph, guide, commodity)
+        if not insert(graph, loads, slots, users, guide, bias, commodity, splits):
+            return False
+        if loads.sums[TOTAL_ENERGY] + to_come > limit + 4 * loads.imbalance_cost:
+            return False
+    return bool(loads.sums[TOTAL_ENERGY] <= limit)
+
+
+@inner
+def _note(loads: Loads, slots: Slots, record: Record, moved: Ints) -> None:
+    for commodity in moved:
+        if not record.is_changed[commodity]:
+            record.is_changed[commodity], record.changed[record.waiting[0]] = True, commodity
+            record.waiting[0] += 1
+    if loads.sums[OVERLOADED] == 0 and loads.sums[TOTAL_COST] < record.cost[0] * (1 - 1e-9):
+        for commodity in record.changed[: record.waiting[0]]:
+            copy_commodity(slots, record.slots, commodity)
+            record.is_changed[commodity] = False
+        record.cost[0], record.waiting[0] = loads.sums[TOTAL_COST], 0
+
+
+@kernel
+def load_all(graph: Graph, loads: Loads, slots: Slots, users: Users, order: Ints) -> None:
+    for commodity in order:
+        book_commodity(graph, loads, slots, users, commodity, 1.0)
+
+
+@kernel
+def reroute(
+    graph: Graph,
+    loads: Loads,
+    slots: Slots,
+    users: Users,
+    guide: Guide,
+    journal: Journal,
+    record: Record,
+    cooling: Cooling,
+) -> None:
+    np.random.seed(cooling.seed)
+    keys = np.zeros(len(journal.removed))
+    for link in range(len(loads.links)):  # the ramp may have changed
+        update(graph, loads, link)
+    loads.sums[WORK] = 0
+    while loads.sums[WORK] < cooling.work:
+        temperature = temperature_after(cooling, int(loads.sums[WORK]))
+        limit = threshold(loads.sums[TOTAL_ENERGY], temperature, np.random.exponential())
+        count, lowered, prepaid = remove(graph, loads, slots, users, journal)
+        removed = journal.removed[:count]
+        _order(graph, removed, keys, count)
+        is_emptied = loads.links[lowered, PEAK] <= loads.links[lowered, CEILING]
+        if is_emptied and _reinsert(graph, loads, slots, users, guide, removed, limit):
+            _note(loads, slots, record, removed)
+        else:
+            for commodity in removed:
+                book_commodity(graph, loads, slots, users, commodity, -1.0)
+            for commodity in removed:
+                copy_commodity(journal.saved, slots, commodity)
+                book_commodity(graph, loads, slots, users, commodity, 1.0)
+        loads.links[lowered, CEILING] = np.inf if graph.capacity[lowered] > 0 else 0.0
+        loads.links[prepaid, PREPAID] = 0.0
+        loads.sums[WORK] += 20

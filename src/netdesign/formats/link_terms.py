@@ -1,0 +1,115 @@
+"""Reads what each arc costs and holds: the columns of the table `arcs`, and the table `modules`."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdesign.formats.cells import Row
+from netdesign.formats.finder import arc_finder
+from netdesign.formats.schema import MODULE_COLUMNS
+from netdesign.formats.sheet import Sheet
+from netdesign.problem.errors import InputError, and_more, suggestion, warn
+from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay, module_fault
+
+_STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
+_CHOICES: dict[str, int] = {choice.name.lower(): choice for choice in ModuleChoice}
+_DIRECTIONS: dict[str, int] = {kind.name.lower(): kind for kind in TwoWay}
+_DIRECTIONS |= dict.fromkeys(("false", "n", "0"), TwoWay.NO) | dict.fromkeys(("true", "y", "1"), TwoWay.YES)
+
+
+def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None) -> Network:
+    """`network` has the arcs' ends and names."""
+    network = replace(
+        network,
+        status=np.array(arcs.choices("status", _STATUSES, "candidate, open or closed")),
+        two_way=np.array(arcs.choices("two_way", _DIRECTIONS, "no, yes or shared")),
+        module_choice=np.array(arcs.choices("module_choice", _CHOICES, "any, one or fractional")),
+    )
+    modules = _own_modules(network, arcs) + (_listed_modules(network, table) if table else [])
+    modular = {arcs.rows[module.arc].number for module in modules}
+    if arcs.faults or (table is not None and table.faults):  # any arc may be one that a faulty row meant
+        modular = {row.number for row in arcs.rows}
+    _check_columns(arcs, needs_sizes=len(modular) < len(arcs.rows))
+    if not modular and network.module_choice.any():
+        warn(f"{arcs.source}: there is a module_choice, but no arc has modules")
+    fixed_cost = arcs.each(
+        lambda row: arcs.amount(row, "fixed_cost", empty=0.0 if row.number in modular else None), 0.0
+    )
+    return replace(
+        network,
+        fixed_cost=np.array(fixed_cost),
+        unit_cost=arcs.amounts("unit_cost", empty=None if "unit_cost" in arcs.columns else 0.0),
+        capacity=_capacities(arcs, modular),
+        modules=tuple(modules),
+        time=_times(arcs),
+    )
+
+
+def _check_columns(arcs: Sheet, needs_sizes: bool) -> None:
+    place = arcs.origin.place(arcs.header.number)
+    if needs_sizes and (missing := [column for column in ("fixed_cost", "capacity") if column not in arcs.columns]):
+        hint = suggestion(missing[0], arcs.unused_columns()).replace("Did you mean", "Is it")
+        raise InputError(f"{place}: the header lacks {', '.join(missing)}, which an arc without modules needs.{hint}")
+    if "unit_cost" not in arcs.columns:
+        warn(f"{place}: there is no column unit_cost, so all unit costs are 0")
+
+
+def _capacities(arcs: Sheet, modular: Collection[int]) -> NDArray[np.float64]:
+    plain = (row for row in arcs.rows if row.number not in modular and row.number not in arcs.broken)
+    if empty := [row for row in plain if arcs.raw(row, "capacity") == ""]:
+        place = arcs.place(empty[0], "capacity") + and_more(len(empty))
+        warn(f"{place}: empty, so taken as unlimited; write inf to say so")
+
+    def read(row: Row) -> float:
+        return arcs.amount(row, "capacity", may_be_infinite=True, empty=0.0 if row.number in modular else math.inf)
+
+    return np.array(arcs.each(read, 0.0))
+
+
+def _times(arcs: Sheet) -> NDArray[np.float64]:
+    """No rule reads the times, so a column of that name that holds something else need not stop the run."""
+    try:
+        return np.array([arcs.amount(row, "time", empty=0.0) for row in arcs.rows if "time" in arcs.columns])
+    except InputError as error:
+        if not arcs.broken:
+            warn(f"{error}, so the column is left out")
+        del arcs.columns["time"]
+        return np.zeros(0)
+
+
+def _module(network: Network, arc: int, sheet: Sheet, row: Row, columns: tuple[str, str, str]) -> Module:
+    capacity, cost = sheet.amount(row, columns[0], may_be_infinite=True), sheet.amount(row, columns[1])
+    module = Module(arc, capacity, cost, sheet.amount(row, columns[2], may_be_infinite=True, empty=math.inf))
+    if cause := module_fault(module, ModuleChoice(network.module_choice[arc])):
+        raise InputError(f"{sheet.place(row, columns[0 if capacity in (0, math.inf) else 2])}: {cause}")
+    return module
+
+
+def _own_modules(network: Network, arcs: Sheet) -> list[Module]:
+    if not arcs.columns.keys() & MODULE_COLUMNS:
+        return []
+    position = {row.number: arc for arc, row in enumerate(arcs.rows)}
+
+    def read(row: Row) -> Module | None:
+        capacity, cost, most = (arcs.cell(row, column) for column in MODULE_COLUMNS)
+        if capacity == cost == "" and most != "":
+            hint = "it limits the arc's own module; for those in the table modules, use max_count there"
+            raise InputError(f"{arcs.place(row, 'max_modules')}: there is no module_capacity; {hint}")
+        if all(cell in ("", "0", 0) for cell in (capacity, cost)):
+            return None
+        return _module(network, position[row.number], arcs, row, MODULE_COLUMNS)
+
+    return list(filter(None, arcs.each(read, None)))
+
+
+def _listed_modules(network: Network, table: Sheet) -> list[Module]:
+    find_arc = arc_finder(table, network)
+
+    def read(row: Row) -> Module | None:
+        module = _module(network, find_arc(row), table, row, ("capacity", "cost", "max_count"))
+        return module._replace(name=table.text(row, "name", required=False))
+
+    return list(filter(None, table.each(read, None)))

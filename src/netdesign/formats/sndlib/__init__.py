@@ -1,0 +1,1 @@
+"""The formats of SNDlib, the library of telecom network design problems."""

@@ -1,0 +1,94 @@
+"""Splits the arc model's flows into paths."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats, Ints
+from netdesign.kernels.pricing import price
+from netdesign.models.paths import Paths
+from netdesign.models.plan import NEGLIGIBLE_SHARE
+from netdesign.models.problem import Problem, plain_prices
+
+
+def split_by_destination(
+    problem: Problem, source: Ints, part: Floats, owner: Ints, arc: Ints, share: Floats
+) -> tuple[Paths, Floats]:
+    """Split each origin's flow into paths, from each destination back. Commodity `k` is `part[k]` of flow `source[k]`.
+
+    The smallest go first, so that rounding errors fall on the largest. One that a solver's tolerance has lost
+    altogether gets the path that is shortest in arcs without flow.
+    """
+    graph = problem.graph
+    tail, head = graph.tail.tolist(), graph.head.tolist()
+    entering: defaultdict[int, defaultdict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
+    for flow, used, amount in zip(owner.tolist(), arc.tolist(), share.tolist(), strict=True):
+        entering[flow][head[used]][used] = amount
+    owners, paths, amounts = [], [], []
+    for commodity in np.argsort(part, kind="stable").tolist():
+        flows, left = entering[source[commodity]], float(part[commodity])
+        origin, destination = int(graph.origin[commodity]), int(graph.destination[commodity])
+        while left > 1e-7 * part[commodity] and flows[destination]:
+            walk, arrived = _walk(flows, tail, destination, origin)
+            amount = _take(flows, head, walk, left if arrived else math.inf, 1e-13)
+            if arrived:
+                owners.append(commodity)
+                paths.append(walk[::-1])
+                amounts.append(amount)
+                left -= amount
+    found = Paths.from_lists(owners, paths)
+    shipped = np.bincount(found.commodity, amounts, problem.commodity_count)
+    if not (lost := shipped == 0).any():
+        return found, np.array(amounts) / shipped[found.commodity]
+    table, carries = new_table(graph), np.isin(graph.row, graph.row[arc])
+    price(graph, plain_prices(np.where(carries, 0.0, 1e9), len(lost)), problem.search, table, np.zeros(len(lost)))
+    table.hops[~lost] = 0
+    others = Paths.from_table(table)
+    return Paths.join([found, others]), np.append(np.array(amounts) / shipped[found.commodity], np.ones(len(others)))
+
+
+def _take(flows: dict[int, dict[int, float]], node_of: list[int], walk: list[int], most: float, least: float) -> float:
+    """Subtract as much as the walk carries, up to `most`, and drop the arcs left with at most `least`."""
+    amount = min(most, *(flows[node_of[step]][step] for step in walk))
+    for step in walk:
+        flows[node_of[step]][step] -= amount
+        if flows[node_of[step]][step] <= least:
+            del flows[node_of[step]][step]
+    return amount
+
+
+def decompose(problem: Problem, commodity: Ints, arc: Ints, share: Floats) -> tuple[Paths, Floats]:
+    """Split arc flows into paths. Cycles, and rounding errors that lead nowhere, are dropped."""
+    graph = problem.graph
+    tail, head = graph.tail.tolist(), graph.head.tolist()
+    leaving: defaultdict[int, defaultdict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
+    for owner, used, amount in zip(commodity.tolist(), arc.tolist(), share.tolist(), strict=True):
+        leaving[owner][tail[used]][used] = amount
+    owners, paths, shares = [], [], []
+    for owner, flows in leaving.items():
+        origin, destination = int(graph.origin[owner]), int(graph.destination[owner])
+        while flows[origin]:
+            walk, arrived = _walk(flows, head, origin, destination)
+            amount = _take(flows, tail, walk, math.inf, NEGLIGIBLE_SHARE)
+            if arrived:
+                owners.append(owner)
+                paths.append(walk)
+                shares.append(amount)
+    return Paths.from_lists(owners, paths), np.array(shares)
+
+
+def _walk(flows: dict[int, dict[int, float]], head: list[int], origin: int, end: int) -> tuple[list[int], bool]:
+    """Follow the largest flows. Returns a path to `end`, or else a cycle or the last arc before a dead end."""
+    walk: list[int] = []
+    node, position = origin, {origin: 0}
+    while node != end:
+        if not flows[node]:
+            return walk[-1:], False
+        walk.append(max(flows[node], key=flows[node].__getitem__))
+        node = head[walk[-1]]
+        if node in position:
+            return walk[position[node] :], False
+        position[node] = len(walk)
+    return walk, True
