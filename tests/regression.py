@@ -1,11 +1,13 @@
 """The regression check: seeded runs, limited by work, whose course a refactoring must reproduce.
 
 `make behaviour` records them in results/behaviour.json, and raises the version of each method whose runs differ.
+`python -m tests.regression TEXT` records only the cases whose names hold the text.
 """
 
 import hashlib
 import json
 import platform
+import sys
 import tempfile
 from importlib import metadata
 from pathlib import Path
@@ -19,11 +21,17 @@ from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import ROOT, solve_here
 
 RECORD = ROOT / "results/behaviour.json"
-GENERATED = {"map": Recipe("map", 24, capacity="tight")}
+GENERATED = {
+    "map": Recipe("map", 24, capacity="tight"),
+    "trucks": Recipe("trucks", 14, 30, 60),
+    "few trucks": Recipe("trucks", 7, 12, 14),
+}
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
 PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3)]
+MODULE_RUNS = {"auto": [("trucks", "highs", 16)], "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
+CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
 
 
 def machine():
@@ -36,7 +44,9 @@ def machine():
 def measure(method, variant, path_of):
     """For each run its objective, its bound, and a hash of every objective on the way."""
     runs = {}
-    for name, solver, iterations in AUTO_RUNS if method == "auto" else PUBLISHED_RUNS:
+    variant, *with_modules = variant.split()
+    chosen = MODULE_RUNS[method] if with_modules else AUTO_RUNS if method == "auto" else PUBLISHED_RUNS
+    for name, solver, iterations in chosen:
         network = generate(GENERATED[name]) if name in GENERATED else netdesign.read(path_of(name))
         result = solve_here(network, variant, method, solver, 1e6, iterations)
         course = " ".join(dict.fromkeys(f"{entry.objective or 0:.9g}" for entry in result.history))
@@ -45,13 +55,13 @@ def measure(method, variant, path_of):
     return runs
 
 
-def main():
+def main(only=""):
     record = json.loads(RECORD.read_text())
     comparable = record["machine"] == machine()
     if not comparable:
         print("The record is from another machine, so no version is raised. Record before you edit, then again after.")
     with tempfile.TemporaryDirectory() as folder:
-        for method, variant in CASES:
+        for method, variant in (case for case in CASES if only in " ".join(case)):
             runs = measure(method, variant, lambda name: fetch(name, Path(folder)))
             old = record["methods"].setdefault(f"{method} {variant}", {"version": 1, "runs": runs})
             if changed := [name for name in runs if comparable and runs[name] != old["runs"].get(name, runs[name])]:
@@ -62,4 +72,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])
