@@ -119,9 +119,6 @@ experiments:
       label: no-recombination
       set: {recombination: 0}
     - method: auto
-      label: no-regions
-      set: {regions: 0}
-    - method: auto
       label: no-proof
       set: {proof: 0}
   parts-unsplittable:
@@ -140,9 +137,6 @@ experiments:
     - method: auto
       label: no-recombination
       set: {recombination: 0}
-    - method: auto
-      label: no-regions
-      set: {regions: 0}
   parts-sparse:
     title: A map and a tight instance, without flips or annealing
     instances:
@@ -158,7 +152,7 @@ experiments:
       label: no-annealing
       set: {annealing: 0}
   parts-tight-r:
-    title: Unsplittable flow on the tightest R instances, without the small MIPs
+    title: Unsplittable flow on the tightest R instances, without recombination
     variant: unsplittable
     instances: ['r1[0-8].9']
     time_limit: 15
@@ -167,6 +161,3 @@ experiments:
     - method: auto
       label: no-recombination
       set: {recombination: 0}
-    - method: auto
-      label: no-regions
-      set: {regions: 0}
