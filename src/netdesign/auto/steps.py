@@ -12,6 +12,7 @@ from netdesign.auto.flips import step as flips
 from netdesign.auto.rerouting import step as rerouting
 from netdesign.auto.schedule import Task, take_turns
 from netdesign.auto.shared.state import SearchState
+from netdesign.auto.sizing import step as sizing
 from netdesign.models.context import Context
 from netdesign.models.settings import About, setting
 
@@ -28,6 +29,7 @@ STEPS = (
     bound.LP_BOUND,
     rerouting.REROUTING,
     cut_sets.CUT_BOUND,
+    sizing.SIZING,
     rerouting.PACKING,
     cut_sets.NEIGHBOURHOODS,
     cut_sets.CUT_PROOF,

@@ -46,6 +46,11 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def summing(function: Function) -> Function:
+    """An `inner` function whose sums may be taken in any order, so that the processor adds many terms at once."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, fastmath={"reassoc", "nsz", "nnan", "ninf"})
+
+
 def anywhere(function: Function) -> Function:
     """A function that stays plain Python, and is compiled into each kernel that calls it."""
     return cast(Function, register_jitable(function))

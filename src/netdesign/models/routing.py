@@ -53,8 +53,8 @@ class Router:
         ):
             self._lp.restart(self._in_use)
 
-    def _solve(self, insist: bool, cutoff: float = math.inf) -> LpPoint | None:
-        point = self._lp.solve(self._context.deadline, insist=insist, cutoff=cutoff)
+    def _solve(self, insist: bool, cutoff: float = math.inf, rounds: int = 10**9) -> LpPoint | None:
+        point = self._lp.solve(self._context.deadline, rounds, insist=insist, cutoff=cutoff)
         if point is not None:
             self._in_use = point.paths.select(point.share > 0)
         return point
@@ -70,7 +70,9 @@ class Router:
             return None
         return make_plan(self._context.problem, point.paths, point.share)
 
-    def relax_within(self, capacity: Floats, overload_cost: Floats | None = None) -> LpPoint | None:
+    def relax_within(
+        self, capacity: Floats, overload_cost: Floats | None = None, rounds: int = 10**9
+    ) -> LpPoint | None:
         """The LP with these capacities on the links. With an `overload_cost` per unit, a link may carry more."""
         problem = self._context.problem
         link, graph = problem.facilities.link, problem.graph
@@ -78,7 +80,7 @@ class Router:
         share = np.minimum(capacity[link] * problem.per_capacity, 1.0)
         self._lp.set_fixed_costs(0.0 * share if overload_cost is None else overload_cost[link] * graph.capacity)
         self._lp.set_arc_bounds(share, share if overload_cost is None else (graph.capacity > 0).astype(float))
-        return self._solve(insist=False)
+        return self._solve(insist=False, rounds=rounds)
 
     def improve(self, plan: Plan | None) -> Plan | None:
         """Where flow may split, the best routing over what the plan has bought."""

@@ -61,8 +61,8 @@ def neighbourhoods(state: SearchState, model: CutModel) -> Turns:
         plan = state.best_split if rng.random() < 0.7 or not len(state.split_pool) else state.split_pool.pick(rng, 3)
         other = state.elite_pool.pick(rng, 5)
         guide = facilities.capacity(other.is_open, other.counts)
-        if model.columns is not None and (other is plan or rng.random() < 0.5):
-            guide = facilities.capacity(model.columns[: problem.arc_count], model.columns[problem.arc_count :])
+        if state.lp_capacity is not None and (other is plan or rng.random() < 0.5):
+            guide = state.lp_capacity
         began = time.monotonic()
         found = solve_around(
             state, model, plan, choose_links(problem, plan, guide, int(count), rng), options.most_seconds

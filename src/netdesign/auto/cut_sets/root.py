@@ -38,12 +38,11 @@ def linear_bound(problem: Problem) -> float:
 
 
 class CutModel:
-    """The arc model of split flow, and the rows found for it. `columns` is the design of its last LP."""
+    """The arc model of split flow, and the rows found for it."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.width = problem, problem.arc_count + problem.facilities.module_count
         self.rows = Rows(sparse.csr_array((0, self.width)), np.zeros(0))
-        self.columns: Floats | None = None
         self.bound = -math.inf
         self.is_ready = False
 
@@ -56,23 +55,24 @@ class CutModel:
         lp.add_rows(mip.row_lower, mip.row_upper, mip.matrix)
         return lp
 
-    def rounds(self, context: Context) -> Iterator[float]:
-        """Solve and separate until the bound stalls. Yields after each LP, or each second of a long one."""
+    def rounds(self, context: Context) -> Iterator[tuple[float, Floats]]:
+        """Solve and separate until the bound stalls. Yields the value and the design of each LP."""
         problem = self.problem
         mip = arc_mip(problem, problem.may_open, by_origin=can_sum_by_origin(problem)).mip
         separator, lp, bounds = Separator(problem), self._program(context, mip), [-math.inf] * 3
+        columns = None
         for _ in range(CUTS.rounds):
             if not (solution := lp.solve(context.deadline.left)).found:
                 break
-            self.columns, self.bound = solution.values[: self.width], solution.objective
+            columns, self.bound = solution.values[: self.width], solution.objective
             bounds.append(solution.objective)
-            yield self.bound
-            new = separator.separate(self.columns, context.new_seed())
+            yield self.bound, columns
+            new = separator.separate(columns, context.new_seed())
             if not len(new.least) or bounds[-1] - bounds[-4] < CUTS.stalled * bounds[-1]:
                 break
             self.rows = self.rows.joined(new)
             new.matrix.resize((len(new.least), len(mip.cost)))
             lp.add_rows(new.least, np.full(len(new.least), np.inf), new.matrix)
-        if self.columns is not None:
-            self.rows = self.rows.select(self.rows.matrix @ self.columns - self.rows.least < CUTS.slack_kept)
+        if columns is not None:
+            self.rows = self.rows.select(self.rows.matrix @ columns - self.rows.least < CUTS.slack_kept)
         self.is_ready = True

@@ -92,7 +92,7 @@ class Separator:
             Found(np.zeros((count, nodes), np.int64), np.zeros(count), np.zeros(count, np.int64), np.zeros(count))
             for count in (nodes + CUTS.starts, CUTS.orders)
         )
-        climb(graph, point, cuts, seed)
+        climb(graph, point, cuts, nodes, seed)
         if self._problem.facilities.is_whole.all():
             contract(graph, point, self._is_terminal, partitions, seed)
         rows: dict[bytes, tuple[float, Floats, float]] = {}

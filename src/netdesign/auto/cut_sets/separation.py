@@ -79,6 +79,16 @@ def _flip(graph: Graph, point: Point, inside: Mask, node: int, across: Floats, c
 
 
 @inner
+def _is_on_border(graph: Graph, point: Point, inside: Mask, node: int) -> bool:
+    for first, arcs in ((graph.first_out, graph.out_arcs), (graph.first_in, graph.in_arcs)):
+        for position in range(first[node], first[node + 1]):
+            arc = arcs[position]
+            if inside[graph.tail[arc]] != inside[graph.head[arc]] and point.amount[point.link[arc], OPEN] > 0:
+                return True
+    return False
+
+
+@inner
 def _violation(point: Point, across: Floats, crossing: Floats, least: float) -> tuple[float, int, float]:
     """The largest violation of a row of this cut, with its mode and divisor."""
     best, best_mode, best_divisor = -1e9, 0, 1.0
@@ -100,14 +110,14 @@ def _violation(point: Point, across: Floats, crossing: Floats, least: float) -> 
 
 
 @kernel
-def climb(graph: Graph, point: Point, found: Found, seed: int) -> None:
-    """From random connected sets, move single nodes across the cut while its violation rises."""
+def climb(graph: Graph, point: Point, found: Found, singles: int, seed: int) -> None:
+    """Move nodes across a cut while its violation rises. The first starts are `singles`, the rest connected sets."""
     np.random.seed(seed)
     nodes, least = len(point.demand), 1e-9 * point.demand.sum()
     for start in range(len(found.violation)):
         inside, across, crossing = np.zeros(nodes, np.bool_), np.zeros((3, point.amount.shape[1])), np.zeros(3)
         _flip(graph, point, inside, start % nodes, across, crossing)
-        wanted = 0 if start < nodes else int((0.6 * nodes) ** np.random.random())
+        wanted = 0 if start < singles else int((0.6 * nodes) ** np.random.random())
         for _ in range(50 * len(point.amount)):
             link = below(len(point.amount))
             tail, head = graph.tail[link], graph.head[link]
@@ -117,10 +127,12 @@ def climb(graph: Graph, point: Point, found: Found, seed: int) -> None:
                 _flip(graph, point, inside, head if inside[tail] else tail, across, crossing)
                 wanted -= 1
         best, mode, divisor = _violation(point, across, crossing, least)
-        improved = start >= nodes or best < 0.01
+        improved = start >= singles or best < 0.01
         while improved:
             improved = False
             for node in np.random.permutation(nodes):
+                if not _is_on_border(graph, point, inside, node):
+                    continue
                 _flip(graph, point, inside, node, across, crossing)
                 trial = _violation(point, across, crossing, least)
                 if trial[0] > best + 1e-6:

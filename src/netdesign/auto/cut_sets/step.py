@@ -27,8 +27,12 @@ def cut_bound(state: SearchState) -> Turns:
     context.incumbent.raise_bound(linear_bound(context.problem))
     yield None
     if _has_lp(context.problem):
-        for bound in state.shared(_new_model).rounds(context):
+        arcs = context.problem.arc_count
+        for bound, columns in state.shared(_new_model).rounds(context):
             context.incumbent.raise_bound(bound * (1 - 1e-8))
+            state.lp_capacity = context.problem.facilities.capacity(columns[:arcs], columns[arcs:])
+            if context.workers > 1:
+                context.incumbent.share(state.lp_capacity)
             yield None
 
 

@@ -97,6 +97,7 @@ class SearchState:
             self.split = replace(context, problem=problem.with_split_flow())
             self.split_pool = ElitePool()
         self.root: Root | None = None
+        self.lp_capacity: Floats | None = None  # of each link, in the LP with cut-set rows
         self._parts: dict[Any, Any] = {type(group): group for group in options}
         self.report(context.incumbent.plan)
 
@@ -148,9 +149,11 @@ class SearchState:
             self.split_pool.add(plan)
 
     def collect(self) -> None:
-        """Take in the other workers' designs."""
+        """Take in the other workers' designs, and their `lp_capacity`."""
         incumbent = self.context.incumbent
         while incumbent.inbox:
-            plan = incumbent.inbox.pop(0)
-            incumbent.offer(plan)
-            self.elite_pool.add(plan)
+            if isinstance(item := incumbent.inbox.pop(0), Plan):
+                incumbent.offer(item)
+                self.elite_pool.add(item)
+            else:
+                self.lp_capacity = item

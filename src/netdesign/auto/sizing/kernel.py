@@ -1,0 +1,146 @@
+"""The weighting local search: it changes one link by one size at a time, until no row of the pool is violated."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdesign.auto.shared.acceptance import below
+from netdesign.kernels.graph import Floats, Ints
+from netdesign.kernels.jit import inner, kernel, summing
+from netdesign.kernels.ladders import Ladders, next_size, size_for
+
+Singles = NDArray[np.float32]
+VIOLATED = np.float32(-1e-5)
+"""A row with less slack is violated. Rows are scaled so that a typical move changes a slack by 1."""
+DOWN, UP = range(2)
+
+
+class Pool(NamedTuple):
+    """Row `r` asks that `price[:, r] @ capacity - per_cost[r] * (cost - cutoff) >= least[r]`, with the links' total cost.
+
+    Row 0 is the budget, without prices. `violated_at` is the last move after which a row was violated.
+    """
+
+    price: Singles
+    per_cost: Singles
+    least: Floats
+    weight: Singles
+    violated_at: Ints
+
+
+class Scale(NamedTuple):
+    """The `cost` and the `size` of a typical move, and the weight of a link's squared distance from the guide, in moves."""
+
+    cost: float
+    size: float
+    pull: float
+
+
+class Choice(NamedTuple):
+    """Each link's capacity, its guide, and the move before which it may not go down or up. `moves[0]` counts the moves."""
+
+    capacity: Floats
+    guide: Floats
+    tabu_until: Ints
+    moves: Ints
+
+
+@summing
+def _gain(
+    price: Singles, per_cost: Singles, weight: Singles, slack: Singles, capacity: np.float32, cost: np.float32
+) -> float:
+    """By how much a change in one link's capacity and cost lowers the weighted violation, the budget aside."""
+    gain, zero, one = np.float32(0), np.float32(0), np.float32(1)
+    for row in range(len(slack)):
+        before = slack[row]
+        after = before + price[row] * capacity - per_cost[row] * cost
+        gain += weight[row] * (
+            (one - before if before < VIOLATED else zero) - (one - after if after < VIOLATED else zero)
+        )
+    return float(gain)
+
+
+@kernel
+def total_cost(ladders: Ladders, capacity: Floats) -> float:
+    cost = 0.0
+    for link in range(len(capacity)):
+        cost += size_for(ladders, link, capacity[link]).cost
+    return cost
+
+
+@inner
+def _set(ladders: Ladders, choice: Choice, link: int, capacity: float, change: Floats) -> None:
+    """`change[link, way]` gets the capacity and the cost that a move adds; both are 0 where there is no such move."""
+    size = size_for(ladders, link, capacity)
+    above, choice.capacity[link] = next_size(ladders, link, size.capacity), size.capacity
+    can_fall, can_rise = size.lower >= 0, above.cost < np.inf
+    change[link, DOWN, 0], change[link, DOWN, 1] = (
+        (size.lower - size.capacity, size.lower_cost - size.cost) if can_fall else (0.0, 0.0)
+    )
+    change[link, UP, 0], change[link, UP, 1] = (
+        (above.capacity - size.capacity, above.cost - size.cost) if can_rise else (0.0, 0.0)
+    )
+
+
+@kernel
+def satisfy(
+    ladders: Ladders, pool: Pool, rows: int, choice: Choice, cutoff: float, step: Scale, most_work: int, seed: int
+) -> int:
+    """Returns the work done, in entries of the pool; less than `most_work` if it has satisfied the first `rows` rows."""
+    np.random.seed(seed)
+    links, cost, work = len(choice.capacity), total_cost(ladders, choice.capacity) - cutoff, 0
+    change, exact, slack, violated = (
+        np.zeros((links, 2, 2)),
+        -pool.least[:rows],
+        np.zeros(rows, np.float32),
+        np.zeros(rows, np.int64),
+    )
+    for link in range(links):
+        _set(ladders, choice, link, choice.capacity[link], change)
+        for row in range(rows):
+            exact[row] += pool.price[link, row] * choice.capacity[link]
+    for row in range(rows):
+        exact[row] -= pool.per_cost[row] * cost
+    while work < most_work:
+        count, now = 0, choice.moves[0]
+        for row in range(rows):
+            slack[row] = exact[row]
+            violated[count] = row
+            count += slack[row] < VIOLATED
+        if count == 0:
+            return work
+        chosen = 0 if violated[0] == 0 else violated[below(count)]
+        best, best_link, best_way = -np.inf, -1, 0
+        for link in range(links):
+            for way in (DOWN, UP):
+                capacity, dearer = change[link, way, 0], change[link, way, 1]
+                if pool.price[link, chosen] * capacity > pool.per_cost[chosen] * dearer:
+                    gain = _gain(
+                        pool.price[link, :rows],
+                        pool.per_cost,
+                        pool.weight,
+                        slack,
+                        np.float32(capacity),
+                        np.float32(dearer),
+                    )
+                    away = choice.capacity[link] - choice.guide[link]
+                    gain -= step.pull * ((away + capacity) ** 2 - away**2) / max(step.size, abs(capacity)) ** 2
+                    score = gain / (abs(dearer) + 0.05 * step.cost) + 1e-3 * np.random.random() / step.cost
+                    score -= 1e12 * (choice.tabu_until[link, way] > now)
+                    work += rows + 100
+                    if score > best:
+                        best, best_link, best_way = score, link, way
+        work += 8 * (rows + links)
+        if best_link < 0:
+            return most_work
+        for row in violated[:count]:
+            pool.weight[row] += chosen > 0 and row > 0
+            pool.violated_at[row] = now
+        capacity, dearer = change[best_link, best_way, 0], change[best_link, best_way, 1]
+        for row in range(rows):
+            exact[row] += pool.price[best_link, row] * capacity - pool.per_cost[row] * dearer
+        _set(ladders, choice, best_link, choice.capacity[best_link] + capacity, change)
+        choice.tabu_until[best_link, 1 - best_way] = now + 3 + below(4)
+        choice.moves[0] += 1
+    return work

@@ -1,0 +1,153 @@
+"""Checks the sizes that the local search proposes, and learns a row from each failure."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.auto.cut_sets.rows import cut_weights, demand_matrix
+from netdesign.auto.cut_sets.separation import Found, Point, climb
+from netdesign.auto.sizing.kernel import VIOLATED, Choice, Pool, Scale, satisfy, total_cost
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats
+from netdesign.kernels.pricing import price
+from netdesign.models.context import Context
+from netdesign.models.plan import Plan, make_plan
+from netdesign.models.problem import plain_prices
+from netdesign.models.routing import Router
+
+MOST_ROWS, MOST_ROUNDS = 2000, 30
+SLIGHT_COST = 1e-4
+OVERLOAD_FACTOR = 30.0
+"""In the routing LP, overload costs so many times what capacity and a detour would."""
+
+
+class Sizer:
+    """For split flow. `step_cost` and `step_size` are those of a typical move."""
+
+    def __init__(self, context: Context, start: Plan) -> None:
+        self._context = context
+        self._problem = problem = context.problem
+        links, ladders = problem.facilities.link_count, problem.sizes.ladders
+        self._pool = Pool(
+            np.zeros((links, MOST_ROWS), np.float32),
+            np.zeros(MOST_ROWS, np.float32),
+            np.zeros(MOST_ROWS),
+            np.zeros(MOST_ROWS, np.float32),
+            np.zeros(MOST_ROWS, np.int64),
+        )
+        self._choice, self._rows = (
+            Choice(np.zeros(links), np.zeros(links), np.zeros((links, 2), np.int64), np.zeros(1, np.int64)),
+            0,
+        )
+        graph, arcs = problem.graph, problem.arc_count
+        self._table, self._is_row = new_table(graph), graph.row == np.arange(arcs)
+        self._demand, (self._weight, self._modes) = demand_matrix(problem), cut_weights(problem)
+        self._checked = b""
+        self._pull, self._has_flow_costs = 0.0, bool(graph.unit_cost.any())
+        used = np.flatnonzero(start.is_open[:links])
+        level = np.minimum(ladders.first[used] + 1, ladders.first[used + 1] - 1)
+        self.step_cost, self.step_size = ladders.cost[level].mean() or 1.0, ladders.capacity[level].mean() or 1.0
+        unit_cost = problem.graph.unit_cost
+        detour = np.median(unit_cost[np.isfinite(unit_cost)])
+        self._overload_cost = np.full(links, OVERLOAD_FACTOR * (self.step_cost / min(self.step_size, 10.0) + detour))
+        # Without flow costs the LP is so degenerate that it takes many times longer.
+        slight = SLIGHT_COST * self._overload_cost[0] * context.rng.uniform(0.7, 1.3, links)[problem.facilities.link]
+        graph = problem.graph._replace(unit_cost=unit_cost + slight * (not detour))
+        self._router = Router(replace(context, problem=replace(problem, graph=graph)))
+        self._add(np.zeros(links), 1.0, self._distance(np.zeros(problem.arc_count), with_costs=True))
+        self._pool.weight[0] = 0
+
+    def restart(self, capacity: Floats, guide: Floats, pull: float) -> None:
+        """Go on from these capacities, and with this pull towards those of the guide."""
+        self._choice.capacity[:] = np.minimum(capacity, self._problem.graph.capacity[: len(capacity)])
+        self._choice.guide[:], self._pull = guide, pull
+        np.sqrt(self._pool.weight, out=self._pool.weight)
+
+    def propose(self, cutoff: float, work: int) -> tuple[bool, int]:
+        """Whether the sizes now satisfy all rows and cost less than the cutoff, and the work that it took."""
+        scale = Scale(self.step_cost, self.step_size, self._pull * float(self._pool.weight[: self._rows].mean()))
+        done = satisfy(
+            self._problem.sizes.ladders,
+            self._pool,
+            self._rows,
+            self._choice,
+            cutoff,
+            scale,
+            work,
+            self._context.new_seed(),
+        )
+        return done < work, done
+
+    def _add(self, prices: Floats, per_cost: float, least: float) -> None:
+        """In place of the row that has not been violated for longest, if the pool is full."""
+        pool, row = self._pool, self._rows
+        if row == MOST_ROWS:
+            row = 1 + int(pool.violated_at[1:].argmin())
+        self._rows = max(self._rows, row + 1)
+        scale = 1 / (self.step_cost if per_cost else self.step_size * prices.max() or 1.0)
+        pool.price[:, row], pool.per_cost[row], pool.least[row] = prices * scale, per_cost * scale, least * scale
+        pool.weight[row], pool.violated_at[row] = max(1.0, pool.weight[: self._rows].mean()), self._choice.moves[0]
+
+    def _is_violated(self, prices: Floats, least: float) -> bool:
+        return bool(prices @ self._choice.capacity - least < 2 * VIOLATED * self.step_size * prices.max())
+
+    def _distance(self, multiplier: Floats, with_costs: bool) -> float:
+        """What all demand pays on its shortest paths."""
+        graph, cost = self._problem.graph, np.zeros(self._problem.commodity_count)
+        graph = graph if with_costs else graph._replace(unit_cost=np.where(np.isinf(graph.unit_cost), np.inf, 0.0))
+        price(graph, plain_prices(multiplier, len(cost)), self._problem.search, self._table, cost)
+        return float(cost.sum())
+
+    def learn_cuts(self) -> bool:
+        """Returns whether hill climbing has found a cut that is too small."""
+        problem, capacity, nodes = self._problem, self._choice.capacity, self._problem.node_count
+        amount = np.column_stack([capacity, 0 * capacity, capacity > 0])
+        point = Point(
+            self._demand,
+            problem.facilities.link,
+            self._weight,
+            self._modes,
+            np.zeros(0),
+            np.array([2 * self._demand.sum()]),
+            amount,
+        )
+        found = Found(np.zeros((nodes, nodes), np.int64), np.zeros(nodes), np.zeros(nodes, np.int64), np.zeros(nodes))
+        climb(problem.graph, point, found, 0, self._context.new_seed())
+        tail, head, learnt = problem.graph.tail[: len(capacity)], problem.graph.head[: len(capacity)], set()
+        for start in np.flatnonzero(found.violation > 0):
+            inside, mode = found.label[start] > 0, found.mode[start]
+            prices = np.where(inside[tail], *self._weight[mode]) * (inside[tail] != inside[head])
+            if prices.tobytes() not in learnt:
+                learnt.add(prices.tobytes())
+                leaving, entering = inside @ self._demand @ ~inside, ~inside @ self._demand @ inside
+                self._add(prices, 0.0, (leaving, entering, leaving + entering)[mode])
+        return bool(learnt)
+
+    def route(self, cutoff: float) -> Plan | None:
+        """The design that the routing LP makes of the sizes. The LP's duals give a metric row, or else Benders' row."""
+        problem, capacity = self._problem, self._choice.capacity
+        if capacity.tobytes() == self._checked:  # they have failed by too little for a row to tell
+            capacity[self._context.rng.integers(len(capacity))] *= self._context.rng.random()
+            return None
+        self._checked = capacity.tobytes()
+        for _ in range(MOST_ROUNDS):  # the first duals that give a violated row will do
+            if (point := self._router.relax_within(capacity, self._overload_cost, rounds=1)) is None:
+                return None
+            prices = np.bincount(problem.facilities.link, point.multiplier * self._is_row).astype(float)
+            excess = problem.facilities.peak(point.paths.loads(problem, point.share)) - capacity
+            is_overloaded = (excess > 1e-7 * capacity).any()
+            if is_overloaded and self._is_violated(prices, least := self._distance(point.multiplier, with_costs=False)):
+                self._add(prices, 0.0, least)
+                return None
+            if point.converged or not (is_overloaded or self._has_flow_costs):
+                break
+        if prices.any() and self._has_flow_costs:
+            self._add(prices, 1.0, self._distance(point.multiplier, with_costs=True))
+        if is_overloaded:  # by too little for a row to tell
+            np.minimum(capacity + np.maximum(excess, 0) * 1.01, problem.graph.capacity[: len(capacity)], out=capacity)
+        elif (
+            point.paths.costs(problem) @ point.share + total_cost(problem.sizes.ladders, capacity)
+            > cutoff + 0.2 * self.step_cost
+        ):
+            return None
+        return make_plan(problem, point.paths, point.share)

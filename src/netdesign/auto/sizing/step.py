@@ -1,0 +1,80 @@
+"""The sizing step: propose sizes below the best cost, and check them by cuts and then by the routing LP."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.auto.shared.state import SearchState, Step, Turns, has_real_links
+from netdesign.auto.sizing.sizer import Sizer
+from netdesign.models.problem import Problem
+from netdesign.models.settings import About, setting
+
+
+@dataclass(frozen=True)
+class SizingOptions:
+    sizing: float = setting(
+        1.0, About("with two-way links or modules: time for the search on sizes, as a factor", most=100)
+    )
+
+    most_links, most_commodities = 400, 3000
+    turn_work = 300_000_000  # in entries of the pool, about a tenth of a second
+    cut_work, route_work = 2000, 40_000  # what a check counts as, for each square of nodes and for each commodity
+    patience = 10  # turns without a gain, after which it starts again from a good design
+
+
+def suits(problem: Problem) -> bool:
+    """Whole sizes that balance themselves, and a quick LP."""
+    facilities, options = problem.facilities, SizingOptions()
+    is_small = facilities.link_count <= options.most_links and problem.commodity_count <= options.most_commodities
+    return bool(is_small and facilities.is_whole.all() and (facilities.two_way.all() or not problem.variant.balanced))
+
+
+def _restart(state: SearchState, sizer: Sizer, is_first: bool) -> None:
+    """From the best design, with a guide between it and the LP."""
+    rng, best = state.context.rng, state.best_split
+    own = state.split.problem.facilities.capacity(best.is_open, best.counts)
+    lp = own if state.lp_capacity is None else state.lp_capacity
+    share = 1.0 if is_first else min(rng.uniform(0.0, 1.6), 1.0)
+    pull = 2.0 if is_first else 0.0 if rng.random() < 0.2 else float(np.exp(rng.uniform(-2, 2)))
+    sizer.restart(np.maximum(lp - sizer.step_size / 2, 0) if is_first else own, share * lp + (1 - share) * own, pull)
+
+
+def sizing(state: SearchState) -> Turns:
+    """It aims `ambition` typical steps below the best cost: more after each success, and less after each failure."""
+    options, problem = state.options(SizingOptions), state.split.problem
+    sizer, ambition, waited, has_lp = Sizer(state.split, state.best_split), 1.0, options.patience, False
+    while True:
+        is_first = not has_lp and state.lp_capacity is not None
+        if is_first or (waited := waited + 1) >= options.patience:
+            _restart(state, sizer, is_first)
+            waited, has_lp = 0, has_lp or is_first
+        work = options.turn_work
+        while work > 0 and not state.context.deadline.passed:
+            best = state.best_split.cost
+            cutoff = best - max(
+                1e-6 * best, min(max(ambition, 1e-4) * sizer.step_cost, 0.5 * (best - state.context.incumbent.bound))
+            )
+            is_proposed, done = sizer.propose(cutoff, options.turn_work // 4)
+            work -= done + options.cut_work * problem.node_count**2
+            if not is_proposed:
+                ambition *= 0.3
+            elif not sizer.learn_cuts():
+                work -= options.route_work * (problem.commodity_count + 100)
+                if (plan := sizer.route(cutoff)) is not None:
+                    state.report_split(plan)
+                ambition *= 0.9
+                if plan is not None and plan.cost < best:
+                    ambition, waited = max(2.5 * ambition, 0.2), 0
+        yield None
+
+
+SIZING = Step(
+    "sizing",
+    sizing,
+    1.0,
+    SizingOptions,
+    delay=0.4,
+    supports=has_real_links,
+    applies=suits,
+    warm_up=lambda state: next(sizing(state)),
+)
