@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from netdesign.auto import proof, recombination
+from netdesign.auto import packing, proof, recombination
 from netdesign.auto.annealing import step as annealing
 from netdesign.auto.bound import step as bound
 from netdesign.auto.cut_sets import step as cut_sets
@@ -30,7 +30,7 @@ STEPS = (
     rerouting.REROUTING,
     cut_sets.CUT_BOUND,
     sizing.SIZING,
-    rerouting.PACKING,
+    packing.PACKING,
     cut_sets.NEIGHBOURHOODS,
     cut_sets.CUT_PROOF,
 )

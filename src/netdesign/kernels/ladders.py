@@ -84,3 +84,27 @@ def next_size(ladders: Ladders, link: int, capacity: float) -> Size:
 def find_levels(ladders: Ladders, load: Floats, level: Ints, repeats: Floats) -> None:
     for link in range(len(load)):
         level[link], repeats[link] = find_level(ladders, link, load[link])
+
+
+class Steps(NamedTuple):
+    """For each link, the size that its load needs, with the sizes below and above."""
+
+    capacity: Floats
+    cost: Floats
+    lower: Floats
+    lower_cost: Floats
+    next_capacity: Floats
+    next_cost: Floats
+
+
+@kernel
+def describe(ladders: Ladders, load: Floats) -> Steps:
+    table = np.zeros((6, len(load)))
+    for link in range(len(load)):
+        size = size_for(ladders, link, load[link])
+        above = next_size(ladders, link, size.capacity)
+        for row, value in enumerate(
+            (size.capacity, size.cost, size.lower, size.lower_cost, above.capacity, above.cost)
+        ):
+            table[row, link] = value
+    return Steps(table[0], table[1], table[2], table[3], table[4], table[5])

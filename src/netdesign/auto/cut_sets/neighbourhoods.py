@@ -8,11 +8,15 @@ import numpy as np
 from netdesign.auto.cut_sets.parameters import NeighbourhoodOptions
 from netdesign.auto.cut_sets.root import CutModel
 from netdesign.auto.shared.state import IDLE, SearchState, Turns
+from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.pricing import price
 from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.models.distances import distances
+from netdesign.models.path_mip import path_mip
+from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan
-from netdesign.models.problem import Problem
+from netdesign.models.problem import Problem, plain_prices
 
 
 def _nearness(problem: Problem, rng: np.random.Generator) -> Floats:
@@ -51,12 +55,51 @@ def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, se
     return small.to_plan(solution.values) if solution.found else None
 
 
+def solve_paths(state: SearchState, model: CutModel, count: int, seconds: float) -> Plan | None:
+    """A cheaper design of single paths, in which so many commodities of a region may move, and any size change."""
+    problem, best, rng = state.context.problem, state.best, state.context.rng
+    graph, paths, link = problem.graph, best.paths, problem.facilities.link
+    distance = np.full(problem.commodity_count, np.inf)
+    np.minimum.at(distance, paths.commodity[paths.owner], _nearness(problem, rng)[link[paths.arcs]])
+    is_free = np.argsort(np.argsort(distance + rng.uniform(0, 3, len(distance)))) < count
+    others, table = [plan.paths for plan in state.elite_pool.ranked()[:20]], new_table(graph)
+    for _ in range(NeighbourhoodOptions.guesses):
+        length = (problem.rate + 1e-6 * (problem.rate.mean() or 1.0)) * rng.exponential(size=len(problem.rate))
+        price(
+            graph,
+            plain_prices(length[link] * np.where(best.is_open, 1, 3), len(distance)),
+            problem.search,
+            table,
+            distance,
+        )
+        others.append(Paths.from_table(table))
+    choices = Paths.join([paths, *(some.select(is_free[some.commodity]) for some in others)])
+    small = model.strengthened(path_mip(problem, choices, problem.must_open, problem.may_open))
+    solution = state.context.for_seconds(seconds).solve_mip(
+        small.mip, cutoff=state.context.incumbent.cutoff, gap=1e-5, light=True
+    )
+    return small.to_plan(solution.values) if solution.found else None
+
+
+def _steered(state: SearchState, count: float, began: float, most: int) -> float:
+    """The size of the next MIP: larger after a quick one."""
+    if state.context.iterations is None:
+        count *= 1.15 if time.monotonic() - began < NeighbourhoodOptions.target_seconds else 0.85
+    return min(max(count, 5.0), most)
+
+
 def neighbourhoods(state: SearchState, model: CutModel) -> Turns:
     context, options, problem = state.context, state.options(NeighbourhoodOptions), model.problem
     facilities, rng, count = problem.facilities, context.rng, float(options.free_links)
     while column_count(problem, state.best.is_open, can_sum_by_origin(problem)) <= options.most_columns:
         if not model.is_ready:
             yield IDLE
+            continue
+        if state.split is not context:
+            began = time.monotonic()
+            state.report(solve_paths(state, model, int(count), options.most_seconds))
+            count = _steered(state, count, began, context.problem.commodity_count)
+            yield None
             continue
         plan = state.best_split if rng.random() < 0.7 or not len(state.split_pool) else state.split_pool.pick(rng, 3)
         other = state.elite_pool.pick(rng, 5)
@@ -67,9 +110,7 @@ def neighbourhoods(state: SearchState, model: CutModel) -> Turns:
         found = solve_around(
             state, model, plan, choose_links(problem, plan, guide, int(count), rng), options.most_seconds
         )
-        if context.iterations is None:
-            count *= 1.12 if time.monotonic() - began < options.target_seconds else 0.88
-            count = min(max(count, 5.0), facilities.link_count)
+        count = _steered(state, count, began, facilities.link_count)
         if found is not None:
             state.report_split(found)
         yield None

@@ -13,12 +13,14 @@ class NeighbourhoodOptions:
 
     free_links = 14  # in the first MIP; then steered so that a MIP takes about `target_seconds`
     target_seconds, most_seconds = 0.8, 2.0
+    guesses = 8  # random shortest paths that each free commodity may take, beside those of the best designs
     most_columns = 25_000
 
 
 class CutParameters:
-    most_columns, most_nodes = 80_000, 1000  # of the LP; beyond these there are no cut-set rows
+    most_columns, most_nodes = 100_000, 1000  # of the LP; beyond these there are no cut-set rows
     rounds, stalled = 60, 2e-4  # rounds end when three in a row raise the bound by less than this share
+    first_slice, slices = 0.5, 12  # an LP gets so many seconds, and twice as many in each further turn
     starts, orders = 300, 100  # of the hill climbing and of the partitions, in a round
     rows = 120  # the most that a round adds
     divisors = 8

@@ -16,7 +16,7 @@ from netdesign.models.arc_mip import arc_mip, can_sum_by_origin
 from netdesign.models.context import Context
 from netdesign.models.design_mip import DesignMip
 from netdesign.models.problem import Problem, plain_prices
-from netdesign.solvers.protocol import LinearProgram, Mip
+from netdesign.solvers.protocol import LinearProgram, Mip, Status
 
 
 def linear_bound(problem: Problem) -> float:
@@ -55,14 +55,19 @@ class CutModel:
         lp.add_rows(mip.row_lower, mip.row_upper, mip.matrix)
         return lp
 
-    def rounds(self, context: Context) -> Iterator[tuple[float, Floats]]:
-        """Solve and separate until the bound stalls. Yields the value and the design of each LP."""
+    def rounds(self, context: Context) -> Iterator[tuple[float, Floats] | None]:
+        """Solve and separate until the bound stalls. Yields each LP's value and design, and None within a long one."""
         problem = self.problem
         mip = arc_mip(problem, problem.may_open, by_origin=can_sum_by_origin(problem)).mip
         separator, lp, bounds = Separator(problem), self._program(context, mip), [-math.inf] * 3
         columns = None
         for _ in range(CUTS.rounds):
-            if not (solution := lp.solve(context.deadline.left)).found:
+            for turn in range(CUTS.slices):
+                solution = lp.solve(context.for_seconds(CUTS.first_slice * 2**turn).deadline.left)
+                if solution.status is not Status.STOPPED:
+                    break
+                yield None
+            if not solution.found:
                 break
             columns, self.bound = solution.values[: self.width], solution.objective
             bounds.append(solution.objective)

@@ -28,11 +28,12 @@ def cut_bound(state: SearchState) -> Turns:
     yield None
     if _has_lp(context.problem):
         arcs = context.problem.arc_count
-        for bound, columns in state.shared(_new_model).rounds(context):
-            context.incumbent.raise_bound(bound * (1 - 1e-8))
-            state.lp_capacity = context.problem.facilities.capacity(columns[:arcs], columns[arcs:])
-            if context.workers > 1:
-                context.incumbent.share(state.lp_capacity)
+        for point in state.shared(_new_model).rounds(context):
+            if point is not None:
+                context.incumbent.raise_bound(point[0] * (1 - 1e-8))
+                state.lp_capacity = context.problem.facilities.capacity(point[1][:arcs], point[1][arcs:])
+                if context.workers > 1:
+                    context.incumbent.share(state.lp_capacity)
             yield None
 
 
@@ -79,16 +80,16 @@ def _on_last_worker(weight: float) -> Callable[[SearchState], float]:
 
 
 CUT_BOUND = Step(
-    "bound", cut_bound, _on_last_worker(3.0), supports=has_real_links, warm_up=lambda state: list(cut_bound(state))
+    "bound", cut_bound, _on_last_worker(2.0), supports=has_real_links, warm_up=lambda state: list(cut_bound(state))
 )
 NEIGHBOURHOODS = Step(
     "neighbourhoods",
     lambda state: neighbourhoods(state, state.shared(_new_model)),
-    _on_last_worker(2.0),
+    _on_last_worker(0.7),
     NeighbourhoodOptions,
     supports=has_real_links,
     applies=_has_lp,
 )
 CUT_PROOF = Step(
-    "proof", proof, _on_last_worker(2.0), ProofOptions, delay=0.3, supports=has_real_links, applies=_has_lp
+    "proof", proof, _on_last_worker(1.2), ProofOptions, delay=0.3, supports=has_real_links, applies=_has_lp
 )

@@ -35,7 +35,7 @@ class Bias(NamedTuple):
 
 @inner
 def _find_path(
-    graph: Graph, loads: Loads, guide: Guide, bias: Bias, commodity: int, amount: float, least: float
+    graph: Graph, loads: Loads, guide: Guide, bias: Bias, commodity: int, amount: float, least: float, budget: float
 ) -> bool:
     """The cheapest path for this amount; or, with a `least` above 0, among the arcs with so much to spare."""
     search, destination = guide.search, graph.destination[commodity]
@@ -43,6 +43,8 @@ def _find_path(
     unit_left, rate_left = guide.unit_distance[target], guide.rate_distance[target]
     unit_cost = graph.unit_cost[min(commodity, len(graph.unit_cost) - 1)]
     size, work = begin(search, graph.origin[commodity]), len(search.distance) // 8
+    smoothed = 2 * bias.smoothing * amount * rate_left[graph.origin[commodity]]
+    search.distance[destination] = max(budget + smoothed, 0.0) * (1 + bias.noise)
     while size > 0:
         node = search.heap_node[0]
         size, reached = pop(search, size), search.distance[node]
@@ -88,18 +90,29 @@ def _store(graph: Graph, loads: Loads, search: Search, slots: Slots, slot: int) 
 
 @inner
 def insert(
-    graph: Graph, loads: Loads, slots: Slots, users: Users, guide: Guide, bias: Bias, commodity: int, splits: bool
+    graph: Graph,
+    loads: Loads,
+    slots: Slots,
+    users: Users,
+    guide: Guide,
+    bias: Bias,
+    commodity: int,
+    splits: bool,
+    budget: float,
 ) -> bool:
-    """With `splits`, spare capacity takes parts of it before more is bought. Returns whether all has found a path."""
+    """With `splits`, spare capacity takes parts of it before more is bought. Returns whether all has found a path.
+
+    No path is looked for that would add much more energy than the `budget`.
+    """
     left, last = graph.demand[commodity], (commodity + 1) * slots.width - 1
     for slot in range(commodity * slots.width, last + 1):
         hops, room = 0, 0.0
-        if _find_path(graph, loads, guide, bias, commodity, left, 0.0):
+        if _find_path(graph, loads, guide, bias, commodity, left, 0.0, budget):
             hops, room = _store(graph, loads, guide.search, slots, slot)
         amount = left
         if splits and room < left * (1 - 1e-9) and slot < last:
             least = left * (REROUTE.least_part + 0.3 * np.random.random() ** 3)
-            if _find_path(graph, loads, guide, bias, commodity, left, least):
+            if _find_path(graph, loads, guide, bias, commodity, left, least, budget):
                 hops, room = _store(graph, loads, guide.search, slots, slot)
                 amount = left if room >= left * (1 - 1e-9) else room
             elif hops > 0:  # as much as the largest sizes take

@@ -59,15 +59,15 @@ def _reinsert(
 ) -> bool:
     """Returns whether the energy ends below the limit. It gives up as soon as that is out of reach."""
     shift = below(len(guide.noise) - len(loads.links))
-    bias = Bias(0.01 + np.random.random() ** 3, shift, REROUTE.noise * np.random.random() ** 2)
-    splits, to_come = slots.width > 1 and np.random.random() < 0.8, 0.0
+    bias = Bias(0.01 + np.random.random() ** 1.5, shift, REROUTE.noise * np.random.random() ** 2)
+    all_split, to_come = np.random.random() < REROUTE.splitting_share, 0.0
     for commodity in removed:
         to_come += _least_flow_cost(graph, guide, commodity)
     for commodity in removed:
         to_come -= _least_flow_cost(graph, guide, commodity)
-        if not insert(graph, loads, slots, users, guide, bias, commodity, splits):
-            return False
-        if loads.sums[TOTAL_ENERGY] + to_come > limit + 4 * loads.imbalance_cost:
+        budget = limit + 4 * loads.imbalance_cost - loads.sums[TOTAL_ENERGY] - to_come
+        splits = slots.width > 1 and (all_split or graph.demand[commodity] > loads.widest)
+        if not insert(graph, loads, slots, users, guide, bias, commodity, splits, budget):
             return False
     return bool(loads.sums[TOTAL_ENERGY] <= limit)
 

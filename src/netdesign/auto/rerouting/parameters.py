@@ -6,24 +6,30 @@ from typing import NamedTuple
 class ReroutingParameters(NamedTuple):
     hot: float = 0.12
     warm: float = 0.02
-    cold: float = 0.003
+    cold: float = 0.005
     first_ramp: float = 0.4
-    last_ramp: float = 0.004
-    lowering_share: float = 0.55
+    last_ramp: float = 0.002
+    lowering_share: float = 0.38
     """Of the moves. The next share raises a link, and the rest only reroute."""
-    raising_share: float = 0.15
-    closing_share: float = 0.15
+    raising_share: float = 0.1
+    closing_share: float = 0.1
     """Of the lowering moves, those that close the link whatever its size."""
     most_removed: int = 400
     most_nearby: float = 24.0
     """The most commodities that are taken off each neighbouring link."""
-    noise: float = 0.5
+    spreading: float = 0.27
+    """The chance that a move takes commodities off one more neighbouring link."""
+    noise: float = 1.2
+    splitting_share: float = 0.12
+    """Of the moves, those that may split small commodities. More would fill all spare capacity with long detours."""
     least_part: float = 0.04
     """No smaller share of a commodity is split off to use spare capacity."""
     paths: int = 4
     """The room for each commodity's paths, if its flow may split."""
     turn_work: float = 6e6
-    cycle_growth: float = 1.5
+    cycle_growth: float = 1.4
+    least_gain: float = 0.001
+    """Plain cycles, without ramps, go on while each saves this share of the cost."""
 
 
 REROUTE = ReroutingParameters()

@@ -123,9 +123,9 @@ def remove(graph: Graph, loads: Loads, slots: Slots, users: Users, journal: Jour
     if lowers:
         own[CEILING] = 0.0 if np.random.random() < REROUTE.closing_share else own[LOWER] * FITS
         count = _remove_users(graph, loads, slots, users, journal, count, link, REROUTE.most_removed, own[CEILING])
-    if not lowers or np.random.random() < 0.3:
+    if not lowers or np.random.random() < 0.1:
         count = _remove_users(graph, loads, slots, users, journal, count, link, nearby, 0.0)
-    while np.random.random() < 0.5:
+    while np.random.random() < REROUTE.spreading:
         near = _neighbour(graph, loads, prepaid if np.random.random() < 0.5 else link, True)
         count = _remove_users(graph, loads, slots, users, journal, count, near, nearby, 0.0)
     return count, link, prepaid

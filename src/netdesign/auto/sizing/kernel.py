@@ -17,7 +17,7 @@ DOWN, UP = range(2)
 
 
 class Pool(NamedTuple):
-    """Row `r` asks that `price[:, r] @ capacity - per_cost[r] * (cost - cutoff) >= least[r]`, with the links' total cost.
+    """Row `r` asks that `price[:, r] @ capacity - per_cost[r] * (links' cost - cutoff) >= least[r]`.
 
     Row 0 is the budget, without prices. `violated_at` is the last move after which a row was violated.
     """
@@ -30,7 +30,7 @@ class Pool(NamedTuple):
 
 
 class Scale(NamedTuple):
-    """The `cost` and the `size` of a typical move, and the weight of a link's squared distance from the guide, in moves."""
+    """The `cost` and `size` of a typical move, and the weight of a link's squared distance from its guide."""
 
     cost: float
     size: float
@@ -38,7 +38,7 @@ class Scale(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """Each link's capacity, its guide, and the move before which it may not go down or up. `moves[0]` counts the moves."""
+    """Each link's capacity, its guide, and the move before which it may not fall or rise. `moves[0]` counts them."""
 
     capacity: Floats
     guide: Floats
@@ -61,14 +61,6 @@ def _gain(
     return float(gain)
 
 
-@kernel
-def total_cost(ladders: Ladders, capacity: Floats) -> float:
-    cost = 0.0
-    for link in range(len(capacity)):
-        cost += size_for(ladders, link, capacity[link]).cost
-    return cost
-
-
 @inner
 def _set(ladders: Ladders, choice: Choice, link: int, capacity: float, change: Floats) -> None:
     """`change[link, way]` gets the capacity and the cost that a move adds; both are 0 where there is no such move."""
@@ -87,9 +79,9 @@ def _set(ladders: Ladders, choice: Choice, link: int, capacity: float, change: F
 def satisfy(
     ladders: Ladders, pool: Pool, rows: int, choice: Choice, cutoff: float, step: Scale, most_work: int, seed: int
 ) -> int:
-    """Returns the work done, in entries of the pool; less than `most_work` if it has satisfied the first `rows` rows."""
+    """Returns the work done, in entries of the pool; less than `most_work` if the first `rows` rows now hold."""
     np.random.seed(seed)
-    links, cost, work = len(choice.capacity), total_cost(ladders, choice.capacity) - cutoff, 0
+    links, cost, work = len(choice.capacity), -cutoff, 0
     change, exact, slack, violated = (
         np.zeros((links, 2, 2)),
         -pool.least[:rows],
@@ -98,6 +90,7 @@ def satisfy(
     )
     for link in range(links):
         _set(ladders, choice, link, choice.capacity[link], change)
+        cost += size_for(ladders, link, choice.capacity[link]).cost
         for row in range(rows):
             exact[row] += pool.price[link, row] * choice.capacity[link]
     for row in range(rows):

@@ -6,9 +6,10 @@ import numpy as np
 
 from netdesign.auto.cut_sets.rows import cut_weights, demand_matrix
 from netdesign.auto.cut_sets.separation import Found, Point, climb
-from netdesign.auto.sizing.kernel import VIOLATED, Choice, Pool, Scale, satisfy, total_cost
+from netdesign.auto.sizing.kernel import VIOLATED, Choice, Pool, Scale, satisfy
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
+from netdesign.kernels.ladders import describe
 from netdesign.kernels.pricing import price
 from netdesign.models.context import Context
 from netdesign.models.plan import Plan, make_plan
@@ -141,12 +142,13 @@ class Sizer:
                 return None
             if point.converged or not (is_overloaded or self._has_flow_costs):
                 break
+        assert point is not None
         if prices.any() and self._has_flow_costs:
             self._add(prices, 1.0, self._distance(point.multiplier, with_costs=True))
         if is_overloaded:  # by too little for a row to tell
             np.minimum(capacity + np.maximum(excess, 0) * 1.01, problem.graph.capacity[: len(capacity)], out=capacity)
         elif (
-            point.paths.costs(problem) @ point.share + total_cost(problem.sizes.ladders, capacity)
+            point.paths.costs(problem) @ point.share + describe(problem.sizes.ladders, capacity).cost.sum()
             > cutoff + 0.2 * self.step_cost
         ):
             return None

@@ -71,9 +71,9 @@ def sizing(state: SearchState) -> Turns:
 SIZING = Step(
     "sizing",
     sizing,
-    1.0,
+    lambda state: 0.8 if state.context.problem.variant.single_path else 2.0,
     SizingOptions,
-    delay=0.4,
+    delay=0.2,
     supports=has_real_links,
     applies=suits,
     warm_up=lambda state: next(sizing(state)),
