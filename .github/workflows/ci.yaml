@@ -30,4 +30,4 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: docker build --file envs/Dockerfile --tag netdesign .
-      - run: docker run --rm --init netdesign sh -c ".venv/bin/netdesign fetch all && make results"
+      - run: docker run --rm --init netdesign sh -c ".venv/bin/netdesign fetch all sndlib && make results"

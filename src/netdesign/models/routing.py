@@ -54,7 +54,7 @@ class Router:
             self._lp.restart(self._in_use)
 
     def _solve(self, insist: bool, cutoff: float = math.inf, rounds: int = 10**9) -> LpPoint | None:
-        point = self._lp.solve(self._context.deadline, rounds, insist=insist, cutoff=cutoff)
+        point = self._lp.solve(self._context.deadline, rounds=rounds, insist=insist, cutoff=cutoff)
         if point is not None:
             self._in_use = point.paths.select(point.share > 0)
         return point

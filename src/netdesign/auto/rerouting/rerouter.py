@@ -34,7 +34,7 @@ def make_guide(problem: Problem) -> Guide:
 
 
 class Rerouter:
-    """`step_cost` is the mean cost of a loaded link's last size at the start, which temperatures are measured in."""
+    """`step_cost`, the unit of temperature, is about the mean cost of a link's last size at the start."""
 
     def __init__(self, problem: Problem, guide: Guide, paths: Paths, share: Floats, rng: np.random.Generator) -> None:
         graph, facilities, commodities = problem.graph, problem.facilities, problem.commodity_count
@@ -73,7 +73,7 @@ class Rerouter:
         )
         load_all(graph, self._loads, self._slots, self._users, rng.permutation(commodities))
         steps = (links[:, COST] - links[:, LOWER_COST])[(links[:, LOWER] >= 0) & np.isfinite(links[:, COST])]
-        self.step_cost = float(steps.mean()) if steps.any() else 0.1 * typical[1]
+        self.step_cost = max(float(steps.mean()), 0.6 * typical[1]) if steps.any() else 0.1 * typical[1]
 
     @property
     def best_cost(self) -> float:

@@ -26,7 +26,8 @@ def cycle(state: SearchState, paths: Paths, share: Floats, hot: float, ramp: flo
     context, options = state.context, state.options(ReroutingOptions)
     rerouter = Rerouter(context.problem, state.shared(make_guide), paths, share, context.rng)
     stages = max(options.stages, math.ceil(work / REROUTE.turn_work))
-    heat, done, offered = np.geomspace(hot, min(hot, REROUTE.cold), stages + 1), 0.0, state.best.cost
+    cold, done, offered = min(hot, REROUTE.cold), 0.0, state.best.cost
+    heat = [*np.geomspace(hot, max(cold, hot / 8), stages - 1), cold, cold]
     period = math.ceil(len(paths) / options.paths_per_turn)
     for stage, width in enumerate(np.geomspace(ramp, REROUTE.last_ramp, stages)):
         rerouter.run(heat[stage], heat[stage + 1], width, work / stages)
