@@ -44,10 +44,10 @@ def test_a_forked_child_leaves_its_parent_s_worker_alone():
         import multiprocessing, netdesign
         def cost(variant): return netdesign.solve(netdesign.read({str(CASES / "plain")!r}), variant).objective
         first = cost("splittable")
-        with multiprocessing.get_context("fork").ElitePool(2) as elite_pool:
-            print(first, *elite_pool.map(cost, ["unsplittable", "balanced"]), cost("splittable"))"""
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            print(first, *pool.map(cost, ["unsplittable", "balanced"]), cost("splittable"))"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200)
-    assert done.stdout == "2458.0 2645.0 3250.0 2458.0\n"
+    assert done.stdout == "2458.0 2645.0 3250.0 2458.0\n", done.stderr
 
 
 @pytest.mark.parametrize("variant", ["splittable", "unsplittable", "balanced"])

@@ -57,7 +57,7 @@ def test_large_scale_scaling_caps_the_pricing_and_may_delete_arcs(monkeypatch, d
     solve, seen = capped.PathLp.solve, []
 
     def watched(lp, deadline, rounds=None, **options):
-        if rounds is not None:
+        if rounds not in (None, 10**9):
             seen.append((rounds, (lp.upper > 0).sum(), lp.capacity_share.min()))
         return solve(lp, deadline, rounds or 10**9, **options)
 

@@ -13,7 +13,8 @@ from netdesign.kernels.ladders import Ladders, next_size, size_for
 Singles = NDArray[np.float32]
 VIOLATED = np.float32(-1e-5)
 """A row with less slack is violated. Rows are scaled so that a typical move changes a slack by 1."""
-DOWN, UP = range(2)
+DOWN, UP, MOVES = 0, 1, 4
+"""A link moves down or up by one size; or, in the next two moves, by its stride."""
 
 
 class Pool(NamedTuple):
@@ -38,10 +39,14 @@ class Scale(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """Each link's capacity, its guide, and the move before which it may not fall or rise. `moves[0]` counts them."""
+    """Each link's capacity and guide, and the move before which it may not fall or rise. `moves[0]` counts them.
+
+    `stride` is the size of its module with the least cost per unit.
+    """
 
     capacity: Floats
     guide: Floats
+    stride: Floats
     tabu_until: Ints
     moves: Ints
 
@@ -63,16 +68,23 @@ def _gain(
 
 @inner
 def _set(ladders: Ladders, choice: Choice, link: int, capacity: float, change: Floats) -> None:
-    """`change[link, way]` gets the capacity and the cost that a move adds; both are 0 where there is no such move."""
-    size = size_for(ladders, link, capacity)
-    above, choice.capacity[link] = next_size(ladders, link, size.capacity), size.capacity
-    can_fall, can_rise = size.lower >= 0, above.cost < np.inf
-    change[link, DOWN, 0], change[link, DOWN, 1] = (
-        (size.lower - size.capacity, size.lower_cost - size.cost) if can_fall else (0.0, 0.0)
-    )
-    change[link, UP, 0], change[link, UP, 1] = (
-        (above.capacity - size.capacity, above.cost - size.cost) if can_rise else (0.0, 0.0)
-    )
+    """`change[link, move]` gets the capacity and the cost that a move adds; both are 0 where there is no such move."""
+    size, stride = size_for(ladders, link, capacity), choice.stride[link]
+    choice.capacity[link] = size.capacity
+    for move in range(MOVES):
+        if move % 2 == DOWN:
+            other = size_for(ladders, link, max(size.lower if move == DOWN else size.capacity - stride, 0.0))
+        else:
+            other = (
+                next_size(ladders, link, size.capacity)
+                if move == UP
+                else size_for(ladders, link, size.capacity + stride)
+            )
+        exists = other.cost < np.inf and (
+            move < 2 or abs(other.capacity - size.capacity - change[link, move - 2, 0]) > 1e-9
+        )
+        change[link, move, 0] = other.capacity - size.capacity if exists else 0.0
+        change[link, move, 1] = other.cost - size.cost if exists else 0.0
 
 
 @kernel
@@ -83,7 +95,7 @@ def satisfy(
     np.random.seed(seed)
     links, cost, work = len(choice.capacity), -cutoff, 0
     change, exact, slack, violated = (
-        np.zeros((links, 2, 2)),
+        np.zeros((links, MOVES, 2)),
         -pool.least[:rows],
         np.zeros(rows, np.float32),
         np.zeros(rows, np.int64),
@@ -106,7 +118,7 @@ def satisfy(
         chosen = 0 if violated[0] == 0 else violated[below(count)]
         best, best_link, best_way = -np.inf, -1, 0
         for link in range(links):
-            for way in (DOWN, UP):
+            for way in range(MOVES):
                 capacity, dearer = change[link, way, 0], change[link, way, 1]
                 if pool.price[link, chosen] * capacity > pool.per_cost[chosen] * dearer:
                     gain = _gain(
@@ -120,7 +132,7 @@ def satisfy(
                     away = choice.capacity[link] - choice.guide[link]
                     gain -= step.pull * ((away + capacity) ** 2 - away**2) / max(step.size, abs(capacity)) ** 2
                     score = gain / (abs(dearer) + 0.05 * step.cost) + 1e-3 * np.random.random() / step.cost
-                    score -= 1e12 * (choice.tabu_until[link, way] > now)
+                    score -= 1e12 * (choice.tabu_until[link, way % 2] > now)
                     work += rows + 100
                     if score > best:
                         best, best_link, best_way = score, link, way
@@ -134,6 +146,6 @@ def satisfy(
         for row in range(rows):
             exact[row] += pool.price[best_link, row] * capacity - pool.per_cost[row] * dearer
         _set(ladders, choice, best_link, choice.capacity[best_link] + capacity, change)
-        choice.tabu_until[best_link, 1 - best_way] = now + 3 + below(4)
+        choice.tabu_until[best_link, 1 - best_way % 2] = now + 3 + below(4)
         choice.moves[0] += 1
     return work

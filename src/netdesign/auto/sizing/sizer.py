@@ -12,6 +12,8 @@ from netdesign.kernels.graph import Floats
 from netdesign.kernels.ladders import describe
 from netdesign.kernels.pricing import price
 from netdesign.models.context import Context
+from netdesign.models.facilities import Facilities
+from netdesign.models.path_lp import LpPoint
 from netdesign.models.plan import Plan, make_plan
 from netdesign.models.problem import plain_prices
 from netdesign.models.routing import Router
@@ -20,6 +22,13 @@ MOST_ROWS, MOST_ROUNDS = 2000, 30
 SLIGHT_COST = 1e-4
 OVERLOAD_FACTOR = 30.0
 """In the routing LP, overload costs so many times what capacity and a detour would."""
+
+
+def _strides(facilities: Facilities) -> Floats:
+    stride = np.zeros(facilities.link_count)
+    order = np.lexsort((-facilities.size, -(facilities.cost / facilities.size).astype(np.float32)))
+    stride[facilities.owner[order]] = facilities.size[order]
+    return stride
 
 
 class Sizer:
@@ -37,7 +46,13 @@ class Sizer:
             np.zeros(MOST_ROWS, np.int64),
         )
         self._choice, self._rows = (
-            Choice(np.zeros(links), np.zeros(links), np.zeros((links, 2), np.int64), np.zeros(1, np.int64)),
+            Choice(
+                np.zeros(links),
+                np.zeros(links),
+                _strides(problem.facilities),
+                np.zeros((links, 2), np.int64),
+                np.zeros(1, np.int64),
+            ),
             0,
         )
         graph, arcs = problem.graph, problem.arc_count
@@ -125,31 +140,32 @@ class Sizer:
         return bool(learnt)
 
     def route(self, cutoff: float) -> Plan | None:
-        """The design that the routing LP makes of the sizes. The LP's duals give a metric row, or else Benders' row."""
+        """The routing LP's flow, with whatever it needs beyond the sizes, if that costs less than the cutoff."""
         problem, capacity = self._problem, self._choice.capacity
         if capacity.tobytes() == self._checked:  # they have failed by too little for a row to tell
             capacity[self._context.rng.integers(len(capacity))] *= self._context.rng.random()
             return None
         self._checked = capacity.tobytes()
-        for _ in range(MOST_ROUNDS):  # the first duals that give a violated row will do
+        for rounds_left in reversed(range(MOST_ROUNDS)):
             if (point := self._router.relax_within(capacity, self._overload_cost, rounds=1)) is None:
                 return None
-            prices = np.bincount(problem.facilities.link, point.multiplier * self._is_row).astype(float)
-            excess = problem.facilities.peak(point.paths.loads(problem, point.share)) - capacity
-            is_overloaded = (excess > 1e-7 * capacity).any()
-            if is_overloaded and self._is_violated(prices, least := self._distance(point.multiplier, with_costs=False)):
-                self._add(prices, 0.0, least)
-                return None
-            if point.converged or not (is_overloaded or self._has_flow_costs):
+            peak = problem.facilities.peak(point.paths.loads(problem, point.share))
+            if self._learn(point, (peak > capacity * (1 + 1e-7)).any(), point.converged or not rounds_left):
+                flow_cost = point.paths.costs(problem) @ point.share
+                if flow_cost + describe(problem.sizes.ladders, peak).cost.sum() < cutoff:
+                    return make_plan(problem, point.paths, point.share)
                 break
-        assert point is not None
-        if prices.any() and self._has_flow_costs:
+        return None
+
+    def _learn(self, point: LpPoint, is_overloaded: bool, is_last: bool) -> bool:
+        """The first duals that give a violated metric row will do, or else the last give Benders' row.
+
+        Returns whether the LP has told all that it can.
+        """
+        prices = np.bincount(self._problem.facilities.link, point.multiplier * self._is_row).astype(float)
+        if is_overloaded and self._is_violated(prices, least := self._distance(point.multiplier, with_costs=False)):
+            self._add(prices, 0.0, least)
+            return True
+        if is_last and self._has_flow_costs and prices.any():
             self._add(prices, 1.0, self._distance(point.multiplier, with_costs=True))
-        if is_overloaded:  # by too little for a row to tell
-            np.minimum(capacity + np.maximum(excess, 0) * 1.01, problem.graph.capacity[: len(capacity)], out=capacity)
-        elif (
-            point.paths.costs(problem) @ point.share + describe(problem.sizes.ladders, capacity).cost.sum()
-            > cutoff + 0.2 * self.step_cost
-        ):
-            return None
-        return make_plan(problem, point.paths, point.share)
+        return is_last or not (is_overloaded or self._has_flow_costs)

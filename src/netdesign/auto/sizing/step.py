@@ -47,22 +47,21 @@ def sizing(state: SearchState) -> Turns:
         is_first = not has_lp and state.lp_capacity is not None
         if is_first or (waited := waited + 1) >= options.patience:
             _restart(state, sizer, is_first)
-            waited, has_lp = 0, has_lp or is_first
+            waited, has_lp, ambition = 0, has_lp or is_first, 1e3 if is_first else ambition
         work = options.turn_work
         while work > 0 and not state.context.deadline.passed:
             best = state.best_split.cost
-            cutoff = best - max(
-                1e-6 * best, min(max(ambition, 1e-4) * sizer.step_cost, 0.5 * (best - state.context.incumbent.bound))
-            )
+            ambition = min(ambition, 0.55 * (best - state.context.incumbent.bound) / sizer.step_cost)
+            cutoff = best - max(1e-6 * best, max(ambition, 1e-4) * sizer.step_cost)
             is_proposed, done = sizer.propose(cutoff, options.turn_work // 4)
             work -= done + options.cut_work * problem.node_count**2
             if not is_proposed:
                 ambition *= 0.3
             elif not sizer.learn_cuts():
                 work -= options.route_work * (problem.commodity_count + 100)
-                if (plan := sizer.route(cutoff)) is not None:
+                if (plan := sizer.route(best + 0.2 * sizer.step_cost)) is not None:
                     state.report_split(plan)
-                ambition *= 0.9
+                ambition *= 0.93
                 if plan is not None and plan.cost < best:
                     ambition, waited = max(2.5 * ambition, 0.2), 0
         yield None
