@@ -150,7 +150,7 @@ class Sizer:
             if (point := self._router.relax_within(capacity, self._overload_cost, rounds=1)) is None:
                 return None
             peak = problem.facilities.peak(point.paths.loads(problem, point.share))
-            if self._learn(point, (peak > capacity * (1 + 1e-7)).any(), point.converged or not rounds_left):
+            if self._learn(point, bool((peak > capacity * (1 + 1e-7)).any()), point.converged or not rounds_left):
                 flow_cost = point.paths.costs(problem) @ point.share
                 if flow_cost + describe(problem.sizes.ladders, peak).cost.sum() < cutoff:
                     return make_plan(problem, point.paths, point.share)
