@@ -41,4 +41,4 @@ def lp_bound(state: SearchState) -> Turns:
 
 _WEIGHTS = Weights(split=3.0, single=3.0, sparse=1.0, map=0.7)
 LAGRANGIAN_BOUND = Step("bound", lagrangian_bound, _WEIGHTS, warm_up=lambda state: next(lagrangian_bound(state)))
-LP_BOUND = Step("bound", lp_bound, 1.0, delay=4.0)
+LP_BOUND = Step("bound", lp_bound, 1.0, delay=4.0, supports=lambda problem: not problem.facilities.module_count)

@@ -58,7 +58,8 @@ class CutModel:
     def rounds(self, context: Context) -> Iterator[tuple[float, Floats] | None]:
         """Solve and separate until the bound stalls. Yields each LP's value and design, and None within a long one."""
         problem = self.problem
-        mip = arc_mip(problem, problem.may_open, by_origin=can_sum_by_origin(problem)).mip
+        # Forcing rows would make it many times slower, and the cut-set rows do most of their work.
+        mip = arc_mip(problem, problem.may_open, forcing=False, by_origin=can_sum_by_origin(problem)).mip
         separator, lp, bounds = Separator(problem), self._program(context, mip), [-math.inf] * 3
         columns = None
         for _ in range(CUTS.rounds):

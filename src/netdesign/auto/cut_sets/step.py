@@ -1,4 +1,4 @@
-"""The steps that rest on cut-set rows. With several workers, they are the last one's."""
+"""The steps that rest on cut-set rows. With several workers, all but the first bound are the last one's."""
 
 from collections.abc import Callable
 
@@ -26,7 +26,7 @@ def cut_bound(state: SearchState) -> Turns:
     context = state.context
     context.incumbent.raise_bound(linear_bound(context.problem))
     yield None
-    if _has_lp(context.problem):
+    if _has_lp(context.problem) and context.worker == context.workers - 1:
         arcs = context.problem.arc_count
         for point in state.shared(_new_model).rounds(context):
             if point is not None:
@@ -80,7 +80,11 @@ def _on_last_worker(weight: float) -> Callable[[SearchState], float]:
 
 
 CUT_BOUND = Step(
-    "bound", cut_bound, _on_last_worker(2.0), supports=has_real_links, warm_up=lambda state: list(cut_bound(state))
+    "bound",
+    cut_bound,
+    lambda state: 2.0 * min(state.context.workers, 2),
+    supports=has_real_links,
+    warm_up=lambda state: list(cut_bound(state)),
 )
 NEIGHBOURHOODS = Step(
     "neighbourhoods",

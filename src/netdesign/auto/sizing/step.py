@@ -75,5 +75,5 @@ SIZING = Step(
     delay=0.2,
     supports=has_real_links,
     applies=suits,
-    warm_up=lambda state: next(sizing(state)),
+    warm_up=lambda state: Sizer(state.split, state.best_split).propose(0.0, 1),
 )
