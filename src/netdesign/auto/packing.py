@@ -35,7 +35,7 @@ def pack(state: SearchState, paths: Paths, capacity: Floats, held: int) -> Gener
     """From these paths and capacities. The link `held` may not grow."""
     problem, rng, options = state.context.problem, state.context.rng, state.options(PackingOptions)
     facilities, count, ladders = problem.facilities, problem.commodity_count, problem.sizes.ladders
-    rate = problem.rate + 1e-6 * (problem.rate.mean() or 1.0)
+    rate = problem.positive_rate
     graph = problem.graph._replace(unit_cost=problem.graph.unit_cost + rate[facilities.link], single_path=False)
     table, nothing = new_table(graph), np.zeros(problem.arc_count)
     paths.write_to(table, paths.commodity)

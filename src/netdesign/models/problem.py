@@ -85,6 +85,11 @@ class Problem:
         return np.asarray((facilities.unit_price + fixed / largest) * (largest > 1e-100))
 
     @cached_property
+    def positive_rate(self) -> Floats:
+        """As a length for path searches, under which even free links are not taken without need."""
+        return self.rate + 1e-6 * (float(self.rate.mean()) or 1.0)
+
+    @cached_property
     def search(self) -> Search:
         return new_search(self.graph)
 

@@ -21,6 +21,12 @@ class Sizes(NamedTuple):
     counts: Floats
     repeated: Ints
 
+    def first_step(self, links: Ints) -> tuple[float, float]:
+        """The mean capacity and cost of the smallest purchase on these links; 1 in place of 0."""
+        ladders = self.ladders
+        level = np.minimum(ladders.first[links] + 1, ladders.first[links + 1] - 1)
+        return float(ladders.capacity[level].mean()) or 1.0, float(ladders.cost[level].mean()) or 1.0
+
     def buy(self, facilities: Facilities, load: Floats) -> Floats | None:
         """The count of each module for these loads on the links, or None if one is too large."""
         ladders, level, repeats = self.ladders, np.zeros(len(load), np.int64), np.zeros(len(load))

@@ -44,11 +44,8 @@ def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, se
     small = model.strengthened(
         arc_mip(problem, allowed, plan.is_open & ~free[facilities.link], by_origin=can_sum_by_origin(problem))
     )
-    lower, upper, kept = (
-        small.mip.lower.copy(),
-        small.mip.upper.copy(),
-        np.flatnonzero(~free[facilities.owner] & facilities.is_whole),
-    )
+    lower, upper = small.mip.lower.copy(), small.mip.upper.copy()
+    kept = np.flatnonzero(~free[facilities.owner] & facilities.is_whole)
     lower[problem.arc_count + kept] = upper[problem.arc_count + kept] = plan.counts[kept]
     mip = replace(small.mip, lower=lower, upper=upper)
     solution = state.context.for_seconds(seconds).solve_mip(mip, cutoff=plan.cost * (1 - 1e-6), gap=1e-5, light=True)
@@ -64,14 +61,8 @@ def solve_paths(state: SearchState, model: CutModel, count: int, seconds: float)
     is_free = np.argsort(np.argsort(distance + rng.uniform(0, 3, len(distance)))) < count
     others, table = [plan.paths for plan in state.elite_pool.ranked()[:20]], new_table(graph)
     for _ in range(NeighbourhoodOptions.guesses):
-        length = (problem.rate + 1e-6 * (problem.rate.mean() or 1.0)) * rng.exponential(size=len(problem.rate))
-        price(
-            graph,
-            plain_prices(length[link] * np.where(best.is_open, 1, 3), len(distance)),
-            problem.search,
-            table,
-            distance,
-        )
+        length = (problem.positive_rate * rng.exponential(size=len(problem.rate)))[link] * np.where(best.is_open, 1, 3)
+        price(graph, plain_prices(length, len(distance)), problem.search, table, np.zeros(len(distance)))
         others.append(Paths.from_table(table))
     choices = Paths.join([paths, *(some.select(is_free[some.commodity]) for some in others)])
     small = model.strengthened(path_mip(problem, choices, problem.must_open, problem.may_open))

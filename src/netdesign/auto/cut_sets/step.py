@@ -37,40 +37,44 @@ def cut_bound(state: SearchState) -> Turns:
             yield None
 
 
+def _attempt(state: SearchState, model: CutModel, problem: Problem, effort: int) -> tuple[bool, float]:
+    """The whole MIP of the problem. Returns whether it has settled it, and its cutoff."""
+    context, incumbent, options = state.context, state.context.incumbent, state.options(ProofOptions)
+    is_split = problem is model.problem
+    is_tiny = column_count(problem, problem.may_open, by_origin=False) <= options.first_columns
+    whole = model.strengthened(arc_mip(problem, problem.may_open, by_origin=can_sum_by_origin(problem) and not is_tiny))
+
+    def offer(values: Floats) -> None:
+        if (plan := whole.to_plan(values)) is not None:
+            (state.report_split if is_split else state.report)(plan)
+
+    cutoff = incumbent.cutoff * (state.best_split.cost / incumbent.cost if is_split else 1.0)
+    nodes = None if context.iterations is None else options.nodes * effort
+    limited = context.for_seconds(options.seconds * effort)
+    solution = limited.solve_mip(whole.mip, cutoff=cutoff, node_limit=nodes, light=True, on_solution=offer)
+    if solution.found:
+        offer(solution.values)
+    incumbent.raise_bound(cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff))
+    return solution.status in (Status.OPTIMAL, Status.INFEASIBLE), cutoff
+
+
 def proof(state: SearchState) -> Turns:
     """The whole MIP with the cut-set rows and a cutoff. Single paths get theirs once split flow is settled."""
-    context, incumbent, options = state.context, state.context.incumbent, state.options(ProofOptions)
+    context, options = state.context, state.options(ProofOptions)
     model, effort = state.shared(_new_model), 1
     while not model.is_ready:
         yield IDLE
     problem = model.problem
     most = options.most_columns if context.iterations is None else options.most_columns_by_work
-    while column_count(problem, problem.may_open, by_origin := can_sum_by_origin(problem)) <= most:
-        is_split = problem is model.problem
-        report = state.report_split if is_split else state.report
-        if is_split and column_count(problem, problem.may_open, False) <= options.first_columns:
-            by_origin = False
-        whole = model.strengthened(arc_mip(problem, problem.may_open, by_origin=by_origin))
-
-        def offer(values: Floats) -> None:
-            if (plan := whole.to_plan(values)) is not None:  # noqa: B023 (called before the next round)
-                report(plan)  # noqa: B023
-
-        cutoff = incumbent.cutoff * (state.best_split.cost / incumbent.cost if is_split else 1.0)
-        nodes = None if context.iterations is None else options.nodes * effort
-        solution = context.for_seconds(options.seconds * effort).solve_mip(
-            whole.mip, cutoff=cutoff, node_limit=nodes, light=True, on_solution=offer
-        )
-        if solution.found:
-            offer(solution.values)
-        incumbent.raise_bound(cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff))
+    while column_count(problem, problem.may_open, can_sum_by_origin(problem)) <= most:
+        is_settled, cutoff = _attempt(state, model, problem, effort)
         yield None
-        if solution.status in (Status.OPTIMAL, Status.INFEASIBLE):
-            if problem is context.problem:
-                return
+        if is_settled and problem is context.problem:
+            return
+        if is_settled:
             problem = context.problem
             continue
-        if incumbent.bound - model.bound < options.least_progress * (cutoff - model.bound):
+        if context.incumbent.bound - model.bound < options.least_progress * (cutoff - model.bound):
             yield Pause(options.growth * options.seconds * effort)
         effort *= options.growth
 

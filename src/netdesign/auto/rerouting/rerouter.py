@@ -10,7 +10,7 @@ from netdesign.auto.rerouting.parameters import REROUTE
 from netdesign.auto.rerouting.removal import Journal
 from netdesign.auto.shared.acceptance import Cooling
 from netdesign.kernels.dijkstra import new_search
-from netdesign.kernels.graph import Floats, Ints
+from netdesign.kernels.graph import Floats
 from netdesign.models.distances import distances
 from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan, make_plan
@@ -22,7 +22,7 @@ MOST_TABLED = 2000
 
 def make_guide(problem: Problem) -> Guide:
     graph, nodes = problem.graph, problem.node_count
-    rate = problem.rate + 1e-6 * (problem.rate.mean() or 1.0)
+    rate = problem.positive_rate
     lengths = graph.unit_cost.min(axis=0), rate[problem.facilities.link]
     unit, by_rate = (
         np.ascontiguousarray(distances(problem, length, np.arange(nodes), towards=True))
@@ -56,9 +56,8 @@ class Rerouter:
         links, sums = np.zeros((facilities.link_count, VEHICLES + 1)), np.zeros(WORK + 1)
         links[:, LOWER], links[:, CEILING] = -1.0, np.where(graph.capacity[: len(links)] > 0, np.inf, 0.0)
         sums[RAMP] = 1.0
-        used = facilities.link[np.unique(paths.arcs)]
-        typical = _typical_size(problem, used)
-        imbalance_cost = 0.5 * typical[1] * problem.variant.balanced
+        first_size, first_cost = problem.sizes.first_step(facilities.link[np.unique(paths.arcs)])
+        imbalance_cost = 0.5 * first_cost * problem.variant.balanced
         self._loads = Loads(
             problem.sizes.ladders,
             facilities.link,
@@ -68,12 +67,12 @@ class Rerouter:
             np.zeros(problem.node_count),
             sums,
             imbalance_cost,
-            2 * typical[1],
-            min(typical[0], 10 * graph.demand.mean()),
+            2 * first_cost,
+            min(first_size, 10 * graph.demand.mean()),
         )
         load_all(graph, self._loads, self._slots, self._users, rng.permutation(commodities))
         steps = (links[:, COST] - links[:, LOWER_COST])[(links[:, LOWER] >= 0) & np.isfinite(links[:, COST])]
-        self.step_cost = max(float(steps.mean()), 0.6 * typical[1]) if steps.any() else 0.1 * typical[1]
+        self.step_cost = max(float(steps.mean()), 0.6 * first_cost) if steps.any() else 0.1 * first_cost
 
     @property
     def best_cost(self) -> float:
@@ -100,10 +99,3 @@ class Rerouter:
         return make_plan(
             self._problem, paths, slots.amount[slots.hops > 0] / self._problem.graph.demand[paths.commodity]
         )
-
-
-def _typical_size(problem: Problem, links: Ints) -> tuple[float, float]:
-    """The mean capacity and cost of the second level of these links, which is their smallest purchase."""
-    ladders = problem.sizes.ladders
-    level = np.minimum(ladders.first[links] + 1, ladders.first[links + 1] - 1)
-    return float(ladders.capacity[level].mean()), float(ladders.cost[level].mean()) or 1.0

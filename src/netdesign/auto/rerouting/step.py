@@ -37,10 +37,9 @@ def cycle(state: SearchState, paths: Paths, share: Floats, hot: float, ramp: flo
                 context.incumbent.offer(rerouter.best())
             done = 0.0
             yield None
-    is_near = rerouter.best_cost < state.best.cost + 2 * rerouter.step_cost and bool(
-        context.problem.graph.unit_cost.any()
-    )
-    state.report(rerouter.best(), reroute=is_near and context.problem.commodity_count <= options.most_routed)
+    is_near = rerouter.best_cost < state.best.cost + 2 * rerouter.step_cost
+    is_worth_an_lp = context.problem.commodity_count <= options.most_routed and context.problem.graph.unit_cost.any()
+    state.report(rerouter.best(), reroute=bool(is_near and is_worth_an_lp))
     yield None
 
 

@@ -30,6 +30,11 @@ class Pool(NamedTuple):
     violated_at: Ints
 
 
+def new_pool(links: int, rows: int) -> Pool:
+    per_cost, weight = np.zeros((2, rows), np.float32)
+    return Pool(np.zeros((links, rows), np.float32), per_cost, np.zeros(rows), weight, np.zeros(rows, np.int64))
+
+
 class Scale(NamedTuple):
     """The `cost` and `size` of a typical move, and the weight of a link's squared distance from its guide."""
 
@@ -49,6 +54,11 @@ class Choice(NamedTuple):
     stride: Floats
     tabu_until: Ints
     moves: Ints
+
+
+def new_choice(stride: Floats) -> Choice:
+    links = len(stride)
+    return Choice(np.zeros(links), np.zeros(links), stride, np.zeros((links, 2), np.int64), np.zeros(1, np.int64))
 
 
 @summing

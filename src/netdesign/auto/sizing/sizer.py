@@ -6,7 +6,7 @@ import numpy as np
 
 from netdesign.auto.cut_sets.rows import cut_weights, demand_matrix
 from netdesign.auto.cut_sets.separation import Found, Point, climb
-from netdesign.auto.sizing.kernel import VIOLATED, Choice, Pool, Scale, satisfy
+from netdesign.auto.sizing.kernel import VIOLATED, Scale, new_choice, new_pool, satisfy
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.ladders import describe
@@ -20,6 +20,7 @@ from netdesign.models.routing import Router
 
 MOST_ROWS, MOST_ROUNDS = 2000, 30
 SLIGHT_COST = 1e-4
+"""Free flow costs this share of an overload in the routing LP, which would otherwise be degenerate and slow."""
 OVERLOAD_FACTOR = 30.0
 """In the routing LP, overload costs so many times what capacity and a detour would."""
 
@@ -35,41 +36,20 @@ class Sizer:
     """For split flow. `step_cost` and `step_size` are those of a typical move."""
 
     def __init__(self, context: Context, start: Plan) -> None:
-        self._context = context
-        self._problem = problem = context.problem
-        links, ladders = problem.facilities.link_count, problem.sizes.ladders
-        self._pool = Pool(
-            np.zeros((links, MOST_ROWS), np.float32),
-            np.zeros(MOST_ROWS, np.float32),
-            np.zeros(MOST_ROWS),
-            np.zeros(MOST_ROWS, np.float32),
-            np.zeros(MOST_ROWS, np.int64),
-        )
-        self._choice, self._rows = (
-            Choice(
-                np.zeros(links),
-                np.zeros(links),
-                _strides(problem.facilities),
-                np.zeros((links, 2), np.int64),
-                np.zeros(1, np.int64),
-            ),
-            0,
-        )
-        graph, arcs = problem.graph, problem.arc_count
-        self._table, self._is_row = new_table(graph), graph.row == np.arange(arcs)
+        problem, graph, links = context.problem, context.problem.graph, context.problem.facilities.link_count
+        self._context, self._problem = context, problem
+        self.step_size, self.step_cost = problem.sizes.first_step(np.flatnonzero(start.is_open[:links]))
+        self._pool, self._rows = new_pool(links, MOST_ROWS), 0
+        self._choice, self._pull = new_choice(_strides(problem.facilities)), 0.0
         self._demand, (self._weight, self._modes) = demand_matrix(problem), cut_weights(problem)
-        self._checked = b""
-        self._pull, self._has_flow_costs = 0.0, bool(graph.unit_cost.any())
-        used = np.flatnonzero(start.is_open[:links])
-        level = np.minimum(ladders.first[used] + 1, ladders.first[used + 1] - 1)
-        self.step_cost, self.step_size = ladders.cost[level].mean() or 1.0, ladders.capacity[level].mean() or 1.0
-        unit_cost = problem.graph.unit_cost
-        detour = np.median(unit_cost[np.isfinite(unit_cost)])
+        self._table, self._is_row = new_table(graph), graph.row == np.arange(problem.arc_count)
+        self._has_flow_costs, self._checked = bool(graph.unit_cost.any()), b""
+
+        detour = np.median(graph.unit_cost[np.isfinite(graph.unit_cost)])
         self._overload_cost = np.full(links, OVERLOAD_FACTOR * (self.step_cost / min(self.step_size, 10.0) + detour))
-        # Without flow costs the LP is so degenerate that it takes many times longer.
         slight = SLIGHT_COST * self._overload_cost[0] * context.rng.uniform(0.7, 1.3, links)[problem.facilities.link]
-        graph = problem.graph._replace(unit_cost=unit_cost + slight * (not detour))
-        self._router = Router(replace(context, problem=replace(problem, graph=graph)))
+        routed = graph._replace(unit_cost=graph.unit_cost + slight * (not detour))
+        self._router = Router(replace(context, problem=replace(problem, graph=routed)))
         self._add(np.zeros(links), 1.0, self._distance(np.zeros(problem.arc_count), with_costs=True))
         self._pool.weight[0] = 0
 

@@ -19,6 +19,7 @@ class SizingOptions:
     most_links, most_commodities = 400, 3000
     turn_work = 300_000_000  # in entries of the pool, about a tenth of a second
     cut_work, route_work = 2000, 40_000  # what a check counts as, for each square of nodes and for each commodity
+    most_of_gap = 0.55  # it aims at most so far from the best cost to the bound
     patience = 10  # turns without a gain, after which it starts again from a good design
 
 
@@ -47,11 +48,12 @@ def sizing(state: SearchState) -> Turns:
         is_first = not has_lp and state.lp_capacity is not None
         if is_first or (waited := waited + 1) >= options.patience:
             _restart(state, sizer, is_first)
-            waited, has_lp, ambition = 0, has_lp or is_first, 1e3 if is_first else ambition
+            waited, has_lp = 0, has_lp or is_first
+            ambition = 1e3 if is_first else ambition
         work = options.turn_work
         while work > 0 and not state.context.deadline.passed:
             best = state.best_split.cost
-            ambition = min(ambition, 0.55 * (best - state.context.incumbent.bound) / sizer.step_cost)
+            ambition = min(ambition, options.most_of_gap * (best - state.context.incumbent.bound) / sizer.step_cost)
             cutoff = best - max(1e-6 * best, max(ambition, 1e-4) * sizer.step_cost)
             is_proposed, done = sizer.propose(cutoff, options.turn_work // 4)
             work -= done + options.cut_work * problem.node_count**2
