@@ -25,12 +25,8 @@ def linear_bound(problem: Problem) -> float:
     must_open, has_base = problem.must_open[:links], facilities.base > 0
     fixed = np.where(must_open, 0.0, problem.link_cost)
     # The base is free once the link is open, so then its cost per unit is least where the base is just full.
-    rate = np.where(
-        has_base,
-        np.minimum(fixed * np.divide(1.0, facilities.base, out=np.zeros(links), where=has_base), facilities.unit_price),
-        facilities.unit_price,
-    )
-    rate = np.where(facilities.is_modular & has_base, rate, problem.rate)
+    base_rate = fixed * np.divide(1.0, facilities.base, out=np.zeros(links), where=has_base)
+    rate = np.where(facilities.is_modular & has_base, np.minimum(base_rate, facilities.unit_price), problem.rate)
     rows = np.bincount(facilities.link, graph.row == np.arange(problem.arc_count))
     cost = np.zeros(problem.commodity_count)
     price(graph, plain_prices((rate / rows)[facilities.link], len(cost)), problem.search, new_table(graph), cost)
@@ -50,7 +46,7 @@ class CutModel:
         return replace(model, mip=model.mip.with_rows(self.rows.matrix, self.rows.least, np.inf))
 
     def _program(self, context: Context, mip: Mip) -> LinearProgram:
-        mip, lp = mip.with_rows(self.rows.matrix, self.rows.least, np.inf), context.linear_program()
+        lp = context.linear_program()
         lp.add_columns(mip.cost, mip.lower, mip.upper, sparse.csc_array((0, len(mip.cost))))
         lp.add_rows(mip.row_lower, mip.row_upper, mip.matrix)
         return lp

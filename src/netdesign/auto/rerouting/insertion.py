@@ -8,7 +8,7 @@ from netdesign.auto.rerouting.flows import Slots, Users, book
 from netdesign.auto.rerouting.loads import WORK, Loads, extra_energy, spare
 from netdesign.auto.rerouting.parameters import REROUTE
 from netdesign.kernels.dijkstra import Search, begin, pop, push
-from netdesign.kernels.graph import Floats, Graph
+from netdesign.kernels.graph import Floats, Graph, cost_row
 from netdesign.kernels.jit import inner
 
 
@@ -41,7 +41,7 @@ def _find_path(
     search, destination = guide.search, graph.destination[commodity]
     target = min(destination, len(guide.unit_distance) - 1)
     unit_left, rate_left = guide.unit_distance[target], guide.rate_distance[target]
-    unit_cost = graph.unit_cost[min(commodity, len(graph.unit_cost) - 1)]
+    unit_cost = graph.unit_cost[cost_row(graph, commodity)]
     size, work = begin(search, graph.origin[commodity]), len(search.distance) // 8
     smoothed = 2 * bias.smoothing * amount * rate_left[graph.origin[commodity]]
     search.distance[destination] = max(budget + smoothed, 0.0) * (1 + bias.noise)
