@@ -71,6 +71,7 @@ def solve_here(
     log = RunLog(network, settings)
     log.start_clock()
     handlers = {"design": log.add_design, "bound": log.add_bound, "step": log.enter}
+    handlers |= {"tree": lambda worker, left: log.add_tree_estimate(left)}
 
     def send(kind, *payload):
         log.add_note(*payload) if kind == "note" else handlers[kind](0, *payload)

@@ -7,11 +7,12 @@ import pytest
 
 from netdesign.auto.annealing.annealer import Annealer, make_estimates
 from netdesign.auto.annealing.step import long_cycles
-from netdesign.auto.bound.step import lagrangian_bound
+from netdesign.auto.bound import lagrangian_bound
 from netdesign.auto.recombination import choose_parents
 from netdesign.auto.schedule import NOMINAL_SECONDS, Task, take_turns
 from netdesign.auto.shared.elite_pool import ElitePool
 from netdesign.auto.shared.state import IDLE, Pause, SearchState
+from netdesign.lagrangian.parameters import ROOT
 from netdesign.models.path_lp import PathLp
 from netdesign.models.plan import to_design
 from netdesign.models.routing import Router
@@ -34,7 +35,8 @@ def state_of(network, variant="splittable", **more):
 
 @pytest.mark.parametrize("network", [NETWORK, PER_COMMODITY], ids=["per arc", "per commodity"])
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_the_volume_bound_is_just_below_the_strong_lp(variant, network):
+def test_without_cuts_the_bound_is_just_below_the_strong_lp(variant, network, monkeypatch):
+    monkeypatch.setattr("netdesign.lagrangian.root.ROOT", ROOT._replace(rounds=0))
     state = state_of(network, variant)
     list(lagrangian_bound(state))
     exact = PathLp(state.context, forcing=True, design_rows=True).solve(state.context.deadline).objective
@@ -100,7 +102,7 @@ def test_a_pause_counts_as_time_but_not_as_an_iteration():
 
 @pytest.mark.parametrize("part", ["dives", "annealing", "flips"])
 def test_each_main_part_improves_the_first_design_alone(part):
-    off = dict.fromkeys({"dives", "annealing", "flips", "recombination", "proof"} - {part}, 0)
+    off = dict.fromkeys({"dives", "annealing", "flips", "recombination", "proof", "tree"} - {part}, 0)
     assert solve_here(NETWORK, iterations=12, **off).found_by in (part, "reheating")
 
 

@@ -33,3 +33,22 @@ rule generate:
         fingerprint=plan.instance_fingerprint,
     shell:
         '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline generate {params.recipe:q} {output:q} 2>&1 | tee {log:q}'
+
+
+rule shuffle:
+    input:
+        plan.shuffle_source,
+    output:
+        f"{plan.generated}/shuffled/{{instance}}.dow",
+    log:
+        f"{plan.logs}/shuffle/{{instance}}.log",
+    conda:
+        "../envs/netdesign.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        seed=plan.shuffle_seed,
+    shell:
+        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline shuffle {input:q} {params.seed} {output:q} 2>&1 | tee {log:q}'

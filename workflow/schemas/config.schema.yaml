@@ -44,8 +44,12 @@ properties:
             additionalProperties: false
             if: { required: [generate] }
             then: { maxProperties: 1 }
-            else: { oneOf: [{ required: [path] }, { required: [sndlib] }] }
+            else: { oneOf: [{ required: [path] }, { required: [sndlib] }, { required: [shuffle] }] }
+            dependentRequired: { seeds: [shuffle] }
+            dependentSchemas: { shuffle: { propertyNames: { enum: [shuffle, seeds] } } }
             properties:
+              shuffle: { type: string }
+              seeds: { type: array, minItems: 1, uniqueItems: true, items: { type: integer, minimum: 0 } }
               path: { type: string }
               name: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$" }
               sndlib: { type: string }
@@ -60,6 +64,7 @@ properties:
                   nodes: { type: integer }
                   arcs: { type: integer }
                   commodities: { type: integer }
+                  neighbours: { type: integer }
                   capacity: { enum: [loose, tight] }
                   seed: { type: integer }
         exclude: *instances

@@ -32,7 +32,8 @@ def proof(state: SearchState) -> Turns:
     most = options.most_columns if context.iterations is None else options.most_columns_by_work
     while context.worker == context.workers - 1:
         fixing = None if state.root is None else state.root.fix_by_reduced_cost(problem, incumbent.cutoff)
-        if state.root is None or fixing is None or fixing[0].sum() * problem.commodity_count > most:
+        is_large = fixing is None or fixing[0].sum() * problem.commodity_count > most
+        if state.root is None or is_large or state.tree_may_prove:
             yield IDLE
             continue
         root, nodes = state.root, None if context.iterations is None else options.nodes * effort
@@ -46,4 +47,4 @@ def proof(state: SearchState) -> Turns:
 
 FIRST_PROOF = Step("proof", first_proof, 1.0, ProofOptions, supports=lambda problem: True)
 # With several workers only the last one proves, so it gives the proof more of its time.
-PROOF = Step("proof", proof, lambda state: 3.0 if state.context.workers > 1 else 0.7, ProofOptions, delay=0.3)
+PROOF = Step("proof", proof, lambda state: 1.5 if state.context.workers > 1 else 0.5, ProofOptions, delay=0.4)

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from netdesign.auto.shared.state import SearchState, Turns
+from netdesign.auto.shared.state import Pause, SearchState, Turns
 
 BONUS, DECAY, HALF_LIFE = 3.0, 0.8, 10.0
 """A weight counts 1 + BONUS * reward times. Rewards fade by DECAY at each improvement, and halve in HALF_LIFE s."""
@@ -33,19 +33,19 @@ def take_turns(state: SearchState, tasks: list[Task]) -> None:
         incumbent.enter(task.name)
         before, began = incumbent.cost, time.monotonic()
         try:
-            pause = next(task.turns)
+            turn = next(task.turns)
         except StopIteration:
             tasks.remove(task)
             continue
-        if pause is None:
+        if not isinstance(turn, Pause):
             seconds = time.monotonic() - began if context.iterations is None else NOMINAL_SECONDS
             improved = incumbent.cost < before * (1 - 1e-6)
             for other in tasks:
                 other.reward *= (DECAY if improved else 1.0) * 0.5 ** (seconds / HALF_LIFE)
             task.reward += (1 - DECAY) * improved
-            done, idle = done + 1, 0
+            seconds, done, idle = seconds / (1.0 if turn is None else turn.factor), done + 1, 0
         else:
-            seconds, idle = pause.seconds, idle + 1
+            seconds, idle = turn.seconds, idle + 1
         task.virtual_time += seconds / (task.weight * (1 + BONUS * task.reward))
         if idle > 10_000:  # only steps that wait for each other are switched on
             return

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from netdesign.auto import packing, proof, recombination
+from netdesign.auto import bound, packing, proof, recombination, tree
 from netdesign.auto.annealing import step as annealing
-from netdesign.auto.bound import step as bound
 from netdesign.auto.cut_sets import step as cut_sets
 from netdesign.auto.dives import step as dives
 from netdesign.auto.flips import step as flips
@@ -25,6 +24,7 @@ STEPS = (
     annealing.SINGLE_PATHS,
     annealing.REHEATING,
     recombination.RECOMBINATION,
+    tree.TREE,
     proof.PROOF,
     bound.LP_BOUND,
     rerouting.REROUTING,

@@ -33,6 +33,13 @@ def generate(recipe: str, output: str) -> None:
     write_generated(Recipe(**json.loads(recipe)), Path(output))
 
 
+def shuffle(source: str, seed: str, output: str) -> None:
+    from netdesign.formats.instance import read, write
+    from netdesign.study.instances.shuffle import shuffled
+
+    write(shuffled(read(source), int(seed)), Path(output))
+
+
 def stage(name: str, order: str, threads: str, instance: str, output: str, before: str | None = None) -> None:
     """`threads` is what Snakemake grants, which may be less than the order asks for."""
     with starting_a_worker():
@@ -106,7 +113,19 @@ def rebuild(root: str, archive: str = "results") -> int:
     return Exit.FAULT if faults else Exit.OK
 
 
-_ALL: list[Callable[..., int | None]] = [fetch, generate, stage, verify, table, page, partial, demo, publish, rebuild]
+_ALL: list[Callable[..., int | None]] = [
+    fetch,
+    generate,
+    shuffle,
+    stage,
+    verify,
+    table,
+    page,
+    partial,
+    demo,
+    publish,
+    rebuild,
+]
 _JOBS = {job.__name__: job for job in _ALL}
 
 

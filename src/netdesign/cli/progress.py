@@ -14,6 +14,13 @@ from netdesign.report.words import money
 LOG_INTERVAL = 1.0
 
 
+def _tree_left(result: Result) -> str:
+    if not result.nodes_left or result.status != "feasible":
+        return ""
+    rounded = float(f"{result.nodes_left:.1g}")
+    return f"  about {rounded:,.0f} nodes left" if rounded < 1e9 else "  over a billion nodes left"
+
+
 class Progress:
     """On a terminal one line that is redrawn; in a log a plain line for each change, at most one a second."""
 
@@ -32,10 +39,11 @@ class Progress:
     def show(self, result: Result, interval: float = LOG_INTERVAL) -> None:
         best, bound = ("-" if value is None else money(value) for value in (result.objective, result.lower_bound))
         state = f"best {best}  bound {bound}  gap {'-' if result.gap is None else format(result.gap, '.2%')}"
+        line = f"{result.seconds:7.1f} s  {state}{_tree_left(result)}"
         if self._live:
-            self._write(f"\r{result.seconds:7.1f} s  {state}\x1b[K")
+            self._write(f"\r{line}\x1b[K")
         elif result.history and state != self._shown and result.seconds >= self._shown_at + interval:
-            self._write(f"{result.seconds:7.1f} s  {state}\n")
+            self._write(f"{line}\n")
             self._shown, self._shown_at = state, result.seconds
 
     def close(self, result: Result) -> None:

@@ -26,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--solver", choices=("highs", "cbc", "scip", "pulp"), default="highs", help="default: highs")
     add("--time-limit", type=float, metavar="SECONDS", help="default: 60, or none with --iterations")
     add("--iterations", type=int, metavar="N", help="limit the work instead of the time, for repeatable runs")
+    add("--gap", type=float, default=0.0, metavar="PERCENT", help="stop once no design can save more than this")
     add("--threads", type=int, metavar="N", help="default: the cores available, at most 8")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="change the method's parameters")
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.run.solve import run_method
         from netdesign.run.supervisor import Hooks
 
-    keys = ("method", "solver", "time_limit", "iterations", "threads", "seed")
+    keys = ("method", "solver", "time_limit", "iterations", "gap", "threads", "seed")
     given: dict[str, Any] = {key: getattr(arguments, key) for key in keys} | {"parameters": _assignments(arguments.set)}
     if arguments.model is None:  # refuse bad settings before a large file is read
         check_settings(arguments.variant or "splittable", **given)

@@ -18,10 +18,15 @@ class InfeasibleError(Exception):
 
 
 class Incumbent:
-    """Costs and bounds are in the problem's scaled units. `send` hears of each event in the user's."""
+    """Costs and bounds are in the problem's scaled units. `send` hears of each event in the user's.
 
-    def __init__(self, network: Network, problem: Problem, send: Callable[..., None] = lambda *event: None) -> None:
-        self.network = network
+    `gap` is the share of the cost within which the user is content with a proof.
+    """
+
+    def __init__(
+        self, network: Network, problem: Problem, send: Callable[..., None] = lambda *event: None, gap: float = 0.0
+    ) -> None:
+        self.network, self.gap = network, gap
         self.plan: Plan | None = None
         self.bound = 0.0
         self.notes: list[str] = []
@@ -39,8 +44,14 @@ class Incumbent:
         return self.cost * (1 - 0.9 * OPTIMALITY_GAP)
 
     @property
+    def proof_cutoff(self) -> float:
+        """If no design costs less than this, the run is done."""
+        return min(self.cutoff, self.cost * (1 - 0.9999 * self.gap))
+
+    @property
     def is_optimal(self) -> bool:
-        return self.bound >= self.cost * (1 - OPTIMALITY_GAP)
+        """To within the gap that was asked for."""
+        return self.bound >= self.cost * (1 - max(OPTIMALITY_GAP, self.gap))
 
     def offer(self, plan: Plan | None) -> bool:
         """Keep the plan if it is better and passes the verifier; returns whether it was kept."""
@@ -60,6 +71,9 @@ class Incumbent:
         if self.bound < bound < math.inf:
             self.bound = bound
             self._send("bound", bound * self._problem.cost_unit)
+
+    def estimate_tree(self, nodes_left: float) -> None:
+        self._send("tree", nodes_left)
 
     def enter(self, step: str) -> None:
         """Time and improvements count for this step from now on."""

@@ -67,6 +67,7 @@ class Result:
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     links: tuple[Link, ...] = field(default=(), repr=False)
     format_version: int = field(default=1, repr=False)
+    nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
 
     @property
     def open_arcs(self) -> list[int]:

@@ -30,7 +30,7 @@ class RunLog:
 
     def __init__(self, network: Network, settings: Settings, earlier: Result | None = None) -> None:
         packages = ("netdesign", "numpy", "scipy", "numba", _LIBRARY[settings.solver])
-        self._network = network
+        self._network, self._gap = network, settings.gap
         self._result = replace(
             earlier or Result(variant=settings.variant, method=settings.method_name, status="unknown"),
             checksum=network.checksum,
@@ -67,7 +67,15 @@ class RunLog:
 
     @property
     def is_settled(self) -> bool:
-        return self._result.status in ("optimal", "infeasible")
+        return self._result.status in ("optimal", "infeasible") or self._has_reached_gap
+
+    @property
+    def _has_reached_gap(self) -> bool:
+        gap = self._result.gap
+        return self._result.status == "feasible" and gap is not None and gap <= self._gap * (1 + 1e-9)
+
+    def add_tree_estimate(self, nodes_left: float) -> None:
+        self._result = replace(self._result, nodes_left=nodes_left)
 
     def enter(self, worker: int, step: str | None) -> None:
         """Add the worker's time to the step that it leaves."""
@@ -124,5 +132,9 @@ class RunLog:
         if result.design is not None and self._described is not result.design:
             self._described = result.design
             self._result = result = replace(result, links=describe_links(self._network, self._arc_keys, result.design))
+        if self._has_reached_gap:
+            result = replace(
+                result, notes=(*result.notes, f"stopped at the gap of {100 * self._gap:g}% that was asked for")
+            )
         step_seconds = {step: round(seconds, 3) for step, seconds in self._step_seconds.items()}
         return replace(result, seconds=round(self.seconds, 3), step_seconds=step_seconds, interrupted=interrupted)

@@ -27,6 +27,7 @@ class Settings:
     threads: int
     seed: int
     parameters: dict[str, Value]
+    gap: float = 0.0  # as a share
 
     @property
     def method(self) -> Method:
@@ -42,8 +43,9 @@ def check_settings(
     threads: int | None = None,
     seed: int = 0,
     parameters: Mapping[str, object] | None = None,
+    gap: float = 0.0,
 ) -> Settings:
-    """Fill in the defaults. With `iterations`, there is no time limit unless one is given."""
+    """Fill in the defaults. With `iterations`, there is no time limit unless one is given. `gap` is in percent."""
     known_variant = Variant.named(variant)
     values = find_method(method, known_variant).resolve(parameters or {})
     if solver not in SOLVERS:
@@ -57,7 +59,11 @@ def check_settings(
     threads = min(usable_cores(), DEFAULT_THREADS) if threads is None else threads
     threads = _whole("the number of threads", threads, 1, MOST_THREADS)
     seed = _whole("the seed", seed, 0, 2**63)
-    return Settings(known_variant, method, solver, float(time_limit), iterations, threads, seed, values)
+    if not isinstance(gap, Real) or not 0 <= float(gap) < 100:
+        raise InputError(f"the gap is {gap!r}; it must be a percentage, at least 0 and below 100")
+    return Settings(
+        known_variant, method, solver, float(time_limit), iterations, threads, seed, values, float(gap) / 100
+    )
 
 
 def _is_positive(value: object) -> bool:

@@ -18,6 +18,7 @@ def solve(
     solver: str = "highs",
     time_limit: float | None = None,
     iterations: int | None = None,
+    gap: float = 0.0,
     threads: int | None = None,
     seed: int = 0,
     parameters: Mapping[str, object] | None = None,
@@ -27,7 +28,8 @@ def solve(
     """Design the network. The arguments are the options of `netdesign solve`; `parameters` is its `--set`.
 
     The variant is splittable, unless the network's SNDlib model says otherwise.
-    The time limit is 60 s, or none if `iterations` is given. An infeasible network gives a result with
+    The time limit is 60 s, or none if `iterations` is given. `gap` is in percent: the run stops once it has
+    proved that no design saves more. An infeasible network gives a result with
     that status and a `reason`. Ctrl-C returns the best design so far, with `interrupted` set.
     `on_progress` gets the result so far, several times a second.
     """
@@ -42,6 +44,7 @@ def solve(
         threads,
         seed,
         parameters,
+        gap,
     )
     return run_method(network, settings, start, Hooks(on_progress))
 

@@ -48,7 +48,7 @@ def _set_up(run: RunOrder, inbox: list[Any], send: Callable[..., None]) -> Conte
         load_kernels(settings.method, backend, run.network.is_classic, on_compile=lambda: send("compiling"))
     send("ready")
     problem = prepare(run.network, settings.variant)
-    incumbent = Incumbent(run.network, problem, send)
+    incumbent = Incumbent(run.network, problem, send, settings.gap)
     incumbent.inbox = inbox
     threads = 1 if settings.method.parallel else settings.threads
     sharing = {"threads": threads, "worker": run.worker, "workers": settings.threads // threads}

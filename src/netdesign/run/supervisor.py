@@ -198,6 +198,8 @@ class _Supervisor:
                 log.add_design(worker.number, *payload)
             case "bound":
                 log.add_bound(worker.number, *payload)
+            case "tree":
+                log.add_tree_estimate(*payload)
             case "note":
                 log.add_note(*payload)
             case "infeasible":

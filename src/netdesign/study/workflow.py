@@ -63,8 +63,8 @@ class Workflow:
         """Snakemake takes any file that is there for the download's output."""
         try:
             for instance in self.study.instances.values():
-                if instance.downloaded:
-                    check_copy(instance.path.stem, instance.path)
+                if (original := instance.source or instance).downloaded:
+                    check_copy(original.path.stem, original.path)
         except InputError as error:
             sys.exit(f"netdesign: {error}")
 
@@ -107,6 +107,14 @@ class Workflow:
         instance = self.study.instances[wildcards.instance]
         assert instance.recipe is not None
         return json.dumps(asdict(instance.recipe))
+
+    def shuffle_source(self, wildcards: Any) -> str:
+        source = self.study.instances[wildcards.instance].source
+        assert source is not None
+        return str(source.path)
+
+    def shuffle_seed(self, wildcards: Any) -> int:
+        return self.study.instances[wildcards.instance].seed
 
     def instance_fingerprint(self, wildcards: Any) -> str:
         return self.study.instances[wildcards.instance].fingerprint

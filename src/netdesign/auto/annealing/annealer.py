@@ -57,7 +57,12 @@ class Annealer:
         may_change = problem.may_open & ~problem.must_open
         penalty = np.full(arcs, ANNEAL.first_penalty * self.scale * self.route_scale)
         self._arc_state = ArcState(
-            np.zeros(arcs), np.zeros(arcs, np.int64), graph.fixed_cost * may_change, penalty, np.ones(arcs)
+            np.zeros(arcs),
+            np.zeros(arcs, np.int64),
+            graph.fixed_cost * may_change,
+            penalty,
+            np.ones(arcs),
+            ANNEAL.split_cost * self.scale * self.route_scale,
         )
         nodes, kept = (problem.node_count, problem.must_open) if problem.variant.balanced else (0, np.zeros(0, bool))
         current, trial = ((kept.copy(), np.zeros(nodes)) for _ in range(2))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class AnnealingParameters(NamedTuple):
-    hot: float = 0.55  # a long cycle starts between `warm` and `hot`, and a short one between half of `cool` and `warm`
+    hot: float = 0.7  # a long cycle starts between `warm` and `hot`, and a short one between half of `cool` and `warm`
     warm: float = 0.08
     cool: float = 0.02
     cold: float = 0.0015
@@ -17,6 +17,7 @@ class AnnealingParameters(NamedTuple):
     penalty_rise: float = 1.05
     penalty_fall: float = 0.97
     overload_step: float = 0.25  # any overload counts as this many mean demands more, so that a slight one is removed
+    split_cost: float = 2.0
     routes_per_arc: float = 5.0  # with more, a route matters less: penalties and the last temperature shrink to match
     most_neighbours: int = 10  # routes that a move also removes near its arc
     swap_share: float = 0.5  # how often closing an arc also makes a closed one nearby free

@@ -25,6 +25,7 @@ class ArcState(NamedTuple):
     """Per arc: its flow and number of routes, its opening cost, and its penalty per unit of overload.
 
     A move may set an arc's `bias`, a factor on `opening` in the path search: 0 makes the arc free, and `inf` bars it.
+    `split_cost` is the most that the search charges for each further route that an arc with too little room causes.
     """
 
     load: Floats
@@ -32,6 +33,7 @@ class ArcState(NamedTuple):
     opening: Floats
     penalty: Floats
     bias: Floats
+    split_cost: float
 
 
 class Estimates(NamedTuple):
@@ -85,9 +87,10 @@ def cheapest_insertion(
     """A* for a path that adds less than `limit`. Returns whether there is one, and the arcs looked at.
 
     On single paths an overload costs its penalty. Otherwise an arc with too little room is used in part,
-    and so counts as if more like it had to be opened.
+    and so counts as if more like it had to be opened. The split cost keeps flow from scattering over scraps of room.
     """
     costs, row, target = cost_row(graph, commodity), estimates.row[commodity], graph.destination[commodity]
+    split_cost = 0.0 if graph.single_path else arc_state.split_cost * np.random.random()
     size, work = begin(search, graph.origin[commodity]), 0
     while size > 0:
         key, node = search.heap_key[0], search.heap_node[0]
@@ -110,7 +113,7 @@ def cheapest_insertion(
                 if graph.single_path and flow <= capacity * ROUNDING:
                     further += arc_state.penalty[arc] * (overload(load + flow, capacity) - overload(load, capacity))
                 elif not graph.single_path and capacity - load > 1e-7 * graph.demand[commodity]:
-                    further += opening * (flow / (capacity - load) - 1)
+                    further += (opening + split_cost) * (flow / (capacity - load) - 1)
                 else:
                     continue
             if further + ahead < limit and further < search.distance[head] and size < len(search.heap_key):

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.auto.bound.relaxation import Relaxation
-from netdesign.auto.bound.volume import CLOSED, FREE, OPEN, Multipliers
 from netdesign.auto.shared.state import Root, SearchState
 from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.lagrangian.relaxation import Relaxation
+from netdesign.lagrangian.row_ascent import Multipliers
+from netdesign.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.models.settings import About, setting
 
 

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.auto.bound.relaxation import Relaxation
-from netdesign.auto.bound.volume import CLOSED, OPEN, Multipliers
 from netdesign.auto.dives.dive import DiveOptions, dive, ruin
 from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.step import FLIPS
@@ -15,6 +13,9 @@ from netdesign.auto.flips.walker import Walker
 from netdesign.auto.shared import acceptance
 from netdesign.auto.shared.state import IDLE, Root, SearchState, Step, Turns, Weights
 from netdesign.kernels.graph import Floats, Mask
+from netdesign.lagrangian.relaxation import Relaxation
+from netdesign.lagrangian.row_ascent import Multipliers
+from netdesign.lagrangian.rows import CLOSED, OPEN
 from netdesign.models.plan import Plan, close_design
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from netdesign.auto.flips.trees import Trees
 from netdesign.auto.shared.acceptance import below
-from netdesign.auto.shared.lanes import WIDTH, Rows, lesser, load, spread, store, total, where_below
 from netdesign.kernels.balls import Balls, violated_ball
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.jit import inner
+from netdesign.kernels.lanes import WIDTH, Rows, lesser, load, spread, store, total, where_below
 
 
 class Cuts(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.auto.shared.lanes import WIDTH, Rows, lesser, load, spread, store, total, where_below
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.jit import inlined, inner
+from netdesign.kernels.lanes import WIDTH, Rows, lesser, load, spread, store, total, where_below
 
 UNREACHED = 1e24
 

@@ -10,9 +10,9 @@ from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.trees import UNREACHED, Trees
 from netdesign.auto.flips.walk import NO_CUTOFF, CostCache, Evaluator, PricedDesign, evaluate, walk
 from netdesign.auto.shared.acceptance import Cooling
-from netdesign.auto.shared.lanes import WIDTH, new_rows
 from netdesign.kernels.balls import new_balls
 from netdesign.kernels.graph import Ints, Mask, adjacency
+from netdesign.kernels.lanes import WIDTH, new_rows
 from netdesign.models.context import Context
 from netdesign.models.distances import adjacency_matrix
 from netdesign.models.plan import Plan

@@ -13,6 +13,7 @@ from netdesign.models.context import Context
 from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
 from netdesign.models.routing import Router
+from netdesign.tree.sharing import TreeReport
 
 Part = TypeVar("Part")
 
@@ -23,8 +24,14 @@ class Pause(NamedTuple):
     seconds: float
 
 
+class Haste(NamedTuple):
+    """A turn of work, which is charged as if the step's weight were this many times as large."""
+
+    factor: float
+
+
 IDLE = Pause(0.05)
-Turns = Iterator[Pause | None]
+Turns = Iterator[Pause | Haste | None]
 """A running step. It yields after each short turn of work, or a pause if it must wait; it ends when it is done."""
 
 
@@ -73,6 +80,7 @@ class Root:
     bound: float
     y: Floats
     reduced_cost: Floats
+    is_final: bool = True
 
     @cached_property
     def promising(self) -> Mask:
@@ -98,6 +106,8 @@ class SearchState:
             self.split_pool = ElitePool()
         self.root: Root | None = None
         self.lp_capacity: Floats | None = None  # of each link, in the LP with cut-set rows
+        self.tree_may_prove = False  # while it does, the solver is not asked for a proof
+        self.tree_reports: list[TreeReport] = []
         self._parts: dict[Any, Any] = {type(group): group for group in options}
         self.report(context.incumbent.plan)
 
@@ -149,11 +159,13 @@ class SearchState:
             self.split_pool.add(plan)
 
     def collect(self) -> None:
-        """Take in the other workers' designs, and their `lp_capacity`."""
+        """Take in the other workers' designs, their reports on the tree, and their `lp_capacity`."""
         incumbent = self.context.incumbent
         while incumbent.inbox:
             if isinstance(item := incumbent.inbox.pop(0), Plan):
                 incumbent.offer(item)
                 self.elite_pool.add(item)
+            elif isinstance(item, TreeReport):
+                self.tree_reports.append(item)
             else:
                 self.lp_capacity = item

@@ -12,6 +12,9 @@ from netdesign.search.mip.solving import solve_design_mip
 from netdesign.search.start.shortfall import explain_by_mip
 from netdesign.solvers.protocol import Status
 
+GAP_SHARE = 0.999
+"""The solver stops a little inside the gap that was asked for, whether it divides by the bound or by the cost."""
+
 
 def solve_whole(
     context: Context,
@@ -27,6 +30,8 @@ def solve_whole(
     if not is_buildable(problem, allowed):
         incumbent.note("the arc model is too large; skipped the whole MIP")
         return None
+    if incumbent.gap:
+        options["gap"] = GAP_SHARE * incumbent.gap / (1 + incumbent.gap)
     outcome = solve_design_mip(context, arc_mip(problem, allowed, fixed_open), cutoff=cutoff, **options)
     if outcome.status is not Status.INFEASIBLE:
         incumbent.raise_bound(min(outcome.bound, cutoff))

@@ -20,7 +20,7 @@ from netdesign.study.planning.fingerprint import hash_of, hash_of_files, package
 class Instance:
     """`published_as` is the name under which the papers print values for it. A generated one has none.
 
-    `model` is the code of an SNDlib network's model.
+    `model` is the code of an SNDlib network's model. With a `source`, it is that instance shuffled by `seed`.
     """
 
     name: str
@@ -29,6 +29,8 @@ class Instance:
     recipe: Recipe | None = None
     downloaded: bool = False
     model: str = ""
+    source: "Instance | None" = None
+    seed: int = 0
 
     @property
     def files(self) -> list[Path]:
@@ -36,6 +38,8 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
+        if self.source is not None:
+            return hash_of(self.source.fingerprint, self.seed)
         if self.recipe is not None:
             return hash_of(self.name, hash_of_files(package_files("study/instances/generator.py")))
         return (manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)) + self.model
@@ -69,6 +73,9 @@ class Catalogue:
             elif "generate" in entry:
                 recipe = Recipe(**entry["generate"])
                 yield Instance(recipe.name, self.generated / f"{recipe.name}{recipe.suffix}", recipe=recipe)
+            elif "shuffle" in entry:
+                for name in self._benchmark_names(entry["shuffle"], variant):
+                    yield from (self._shuffled(name, seed, variant) for seed in entry.get("seeds", [0]))
             elif "sndlib" in entry:
                 for name in matching_names(entry["sndlib"]):
                     yield self._downloaded(name, entry.get("model"), variant)
@@ -81,6 +88,12 @@ class Catalogue:
             return Instance(name, path, name, downloaded=True)
         code = _model_code(model or self.published.sndlib_models(variant)[name], variant)
         return Instance(f"{name}--{code}", path, f"{name}--{code}", downloaded=True, model=code)
+
+    def _shuffled(self, name: str, seed: int, variant: str) -> Instance:
+        source, stem = self._downloaded(name, None, variant), f"{name}_shuffle{seed}"
+        if source.model:
+            raise InputError(f"shuffle: {name} is an SNDlib network; only the Canad instances can be shuffled")
+        return Instance(stem, self.generated / "shuffled" / f"{stem}.dow", name, source=source, seed=seed)
 
     def _benchmark_names(self, entry: str, variant: str) -> list[str]:
         if entry == "sndlib-known":

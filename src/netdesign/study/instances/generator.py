@@ -36,10 +36,12 @@ class Recipe:
     commodities: int | None = None
     capacity: str = "loose"
     seed: int = 0
+    neighbours: int | None = None  # of each town on a map
 
     @property
     def name(self) -> str:
         sizes = [str(size) for size in self.sizes() if size is not None]
+        sizes += [] if self.neighbours is None else [f"n{self.neighbours}"]
         return "_".join(["own", self.family, *sizes, self.capacity, f"s{self.seed}"])
 
     @property
@@ -62,6 +64,8 @@ class Recipe:
                     raise InputError(f"generate: {count} {kind} are too few; the least is {least}")
         if self.seed < 0:
             raise InputError("generate: the seed must not be negative")
+        if self.neighbours is not None and (self.family != "map" or self.neighbours < 1):
+            raise InputError("generate: only a map has neighbours, and at least 1")
         if self.family == "map":
             if self.arcs is not None or (self.nodes or 0) > MOST_MAP_NODES:
                 raise InputError(f"generate: a map has at most {MOST_MAP_NODES} nodes, and its arcs follow from them")
@@ -83,7 +87,7 @@ def generate(recipe: Recipe) -> Network:
     nodes, arcs, commodities = recipe.sizes()
     rng = np.random.default_rng([recipe.seed, nodes, FAMILIES.index(recipe.family)])
     if arcs is None or commodities is None:
-        return _on_a_map(rng, nodes, commodities, recipe.capacity)
+        return _on_a_map(rng, nodes, commodities, recipe.capacity, recipe.neighbours or 4)
     if recipe.family == "trucks":
         return _with_trucks(rng, nodes, arcs, commodities, recipe.capacity)
     tail, head = _random_cycles(rng, nodes, arcs)
@@ -122,12 +126,12 @@ def _random_cycles(rng: np.random.Generator, nodes: int, count: int) -> NDArray[
                 arcs |= new
 
 
-def _on_a_map(rng: np.random.Generator, nodes: int, commodities: int | None, capacity: str) -> Network:
-    """Towns in a square, each linked both ways to its four nearest, with demand by size between most pairs."""
+def _on_a_map(rng: np.random.Generator, nodes: int, commodities: int | None, capacity: str, neighbours: int) -> Network:
+    """Towns in a square, each linked both ways to its nearest few, with demand by size between most pairs."""
     places = np.round(rng.uniform(0, 100 * np.sqrt(nodes), (nodes, 2)), 1)
     distance = spatial.distance_matrix(places, places) + 1
     linked = csgraph.minimum_spanning_tree(distance).toarray() > 0
-    np.put_along_axis(linked, np.argsort(distance, axis=1, kind="stable")[:, 1:5], True, axis=1)
+    np.put_along_axis(linked, np.argsort(distance, axis=1, kind="stable")[:, 1 : neighbours + 1], True, axis=1)
     tail, head = np.nonzero((linked | linked.T) & ~np.eye(nodes, dtype=bool))
     pairs = np.argwhere(~np.eye(nodes, dtype=bool))
     count = min(commodities or round(0.6 * len(pairs)), len(pairs))

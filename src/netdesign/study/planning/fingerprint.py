@@ -7,7 +7,18 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[2]
-_SOLVER_FOLDERS = ("problem", "kernels", "solvers", "models", "scaling", "search", "methods", "run")
+_SOLVER_FOLDERS = (
+    "problem",
+    "kernels",
+    "solvers",
+    "models",
+    "lagrangian",
+    "tree",
+    "scaling",
+    "search",
+    "methods",
+    "run",
+)
 _READERS = ("formats/dow.py", "formats/mmcf.py", "formats/lines.py", "formats/from_sheets.py")
 
 

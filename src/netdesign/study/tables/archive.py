@@ -15,6 +15,7 @@ from netdesign.problem.verifier import verify
 from netdesign.study.instances.catalogue import Instance
 from netdesign.study.instances.download import fetch
 from netdesign.study.instances.generator import generate
+from netdesign.study.instances.shuffle import shuffled
 from netdesign.study.planning.config import read_config
 from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Run
@@ -77,6 +78,8 @@ def publish(study: Study, archive: Path) -> None:
 
 
 def _network(study: Study, instance: Instance) -> Network:
+    if instance.source is not None:
+        return shuffled(_network(study, instance.source), instance.seed)
     if instance.recipe is not None:
         return generate(instance.recipe)
     return read(

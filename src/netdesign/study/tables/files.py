@@ -57,7 +57,7 @@ def sections(table: pd.DataFrame, steps: pd.DataFrame) -> list[Section]:
     counted = means["designs"].astype(str) + " of " + means["instances"].astype(str)
     means = means.assign(designs=counted.where(complete, "only " + counted))
     gaps = ["gap_to_published_bound", "gap_to_best_known", "gap_to_own_bound"]
-    columns = ["method", "kind", "designs", *gaps, "matched", "seconds", "without_design"]
+    columns = ["method", "kind", "designs", *gaps, "matched", "proved", "seconds", "without_design"]
     found = [Section(f"Means: {group}", _shown(part, columns)) for group, part in means.groupby("group", sort=False)]
     by_method = list(table.groupby(["method", "kind"], sort=False))
     side_by_side = _shown(by_method[0][1], ["instance", "published_bound", "best_known"])

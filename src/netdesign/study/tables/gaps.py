@@ -103,6 +103,7 @@ def mean_table(table: pd.DataFrame) -> pd.DataFrame:
             row |= {column: solved[column].mean(skipna=False) for column in [*_GAPS, "seconds"]}
             comparable = len(solved) and solved["best_known"].notna().all()
             row["matched"] = (solved["objective"] <= solved["best_known"] + 1).sum() if comparable else np.nan
+            row["proved"] = np.nan if kind in (EARLIER, PRINTED) else (solved["status"] == "optimal").sum()
             row["without_design"] = ", ".join(f"{count} {status}" for status, count in absent.items())
             rows.append(row)
     return pd.DataFrame(rows)

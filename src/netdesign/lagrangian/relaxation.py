@@ -1,14 +1,20 @@
 """The Lagrangian relaxation of the strong arc model: its data, its ascent, and its exact value."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.auto.bound.knapsack import DEMAND, WEIGHT, Arcs
-from netdesign.auto.bound.parameters import BOUND
-from netdesign.auto.bound.volume import CLOSED, FREE, OPEN, AscentSettings, Multipliers, Workspace, ascend
-from netdesign.auto.shared.lanes import WIDTH, new_rows
 from netdesign.kernels.graph import ROUNDING, Floats, Ints
+from netdesign.kernels.lanes import WIDTH, new_rows
+from netdesign.lagrangian.exact import ExactData, exact_value
+from netdesign.lagrangian.knapsack import DEMAND, WEIGHT, Arcs, new_knapsacks
+from netdesign.lagrangian.momentum import refine
+from netdesign.lagrangian.parameters import BOUND
+from netdesign.lagrangian.row_ascent import Multipliers
+from netdesign.lagrangian.rows import CLOSED, FREE, NO_ROWS, OPEN
+from netdesign.lagrangian.subgradient import Workspace
+from netdesign.lagrangian.volume import AscentSettings, ascend
 from netdesign.models.distances import distances
 from netdesign.models.problem import Problem
 
@@ -46,16 +52,24 @@ class Relaxation:
             -(-self._fitting // WIDTH) * WIDTH,
             extra_cost_row,
             BOUND.knapsack_tolerance * (graph.fixed_cost + 1e-2 * np.median(graph.fixed_cost) + 1e-6),
+            BOUND.skip_share * graph.fixed_cost + 1e-9,
             extra_cost,
             commodity,
             graph.origin[order],
             graph.destination[order],
+            problem.variant.balanced,
+            BOUND.first_bracket,
         )
         self._root_arcs = self._arcs._replace(tolerance=self._arcs.tolerance / 10)
-        rows = [new_rows(height, count) for height in (nodes, nodes, nodes, 1)]
-        self._work = Workspace(
-            rows[0], rows[1], rows[2], rows[3], np.zeros(problem.arc_count), np.zeros(problem.arc_count)
-        )
+        self._fine_arcs = self._arcs._replace(first_bracket=BOUND.fine_bracket)
+        self._exact_arcs = self._fine_arcs._replace(tolerance=self._arcs.tolerance / 100)
+        exact_cost = np.zeros((1, count)) if shared_costs else np.minimum(graph.unit_cost.T, BARRED)
+        exact_cost = np.broadcast_to(exact_cost, (len(exact_cost), count))[:, order]
+        self._exact = ExactData(demand, np.ascontiguousarray(exact_cost), self._fitting)
+        self.step = 1.0  # of `refine`; the root sets it
+        trial, imbalance, direction = (new_rows(nodes, count) for _ in range(3))
+        arcs = problem.arc_count
+        self._work = Workspace(trial, imbalance, direction, new_knapsacks(arcs), np.zeros(arcs), np.zeros(arcs))
         self.all_free: Ints = np.where(problem.must_open, OPEN, np.where(problem.may_open, FREE, CLOSED))
 
     def _extra_costs(self, shared_costs: bool) -> tuple[np.ndarray, Ints]:
@@ -85,13 +99,15 @@ class Relaxation:
         reached = distances(problem, length, origins).astype(np.float32)
         potential = new_rows(problem.node_count, len(row))
         potential[:, : len(row)] = np.minimum(reached[row].T, reached[row, arcs.destination])
-        return Multipliers(potential, np.zeros(problem.node_count), np.zeros(problem.arc_count))
+        return Multipliers(potential, np.zeros(problem.node_count), np.zeros(problem.arc_count), NO_ROWS, np.zeros(0))
 
     @staticmethod
     def copy(multipliers: Multipliers) -> Multipliers:
         potential = new_rows(*multipliers.potential.shape)
         potential[:] = multipliers.potential
-        return Multipliers(potential, multipliers.balance.copy(), multipliers.capacity.copy())
+        return Multipliers(
+            potential, multipliers.balance.copy(), multipliers.capacity.copy(), multipliers.rows, multipliers.row.copy()
+        )
 
     def ascend(
         self,
@@ -106,32 +122,20 @@ class Relaxation:
         at_root: bool = False,
     ) -> Estimate:
         """Improves the multipliers in place."""
-        balance_weight = BOUND.balance_weight * self.problem.variant.balanced
-        settings = AscentSettings(iterations, float(cutoff), float(target), step, smoothing, balance_weight)
-        self._work.y[:] = 0.0
+        settings = AscentSettings(iterations, float(cutoff), float(target), step, smoothing)
         arcs = self._root_arcs if at_root else self._arcs
         value, step = ascend(arcs, status, np.flatnonzero(status), multipliers, self._work, settings)
         return Estimate(value, self._work.y.copy(), self._work.reduced_cost.copy(), step)
 
-    def exact(self, multipliers: Multipliers) -> tuple[float, Floats]:
-        """The value in `float64` from the problem's own data, which bounds the whole problem; and the reduced costs.
+    def refine(
+        self, status: Ints, multipliers: Multipliers, iterations: int, cutoff: float = math.inf, step: float = 1.0
+    ) -> Floats:
+        """Improves nearly optimal multipliers in place, with steps of this multiple of `self.step`; returns `y`."""
+        arcs, active = self._fine_arcs, np.flatnonzero(status)
+        refine(arcs, status, active, multipliers, self._work, iterations, float(cutoff), float(step * self.step))
+        return self._work.y.copy()
 
-        Any multipliers give a valid value, so each arc takes the better of its own and none.
-        """
-        problem, graph, order = self.problem, self.problem.graph, self._order
-        columns = np.arange(problem.commodity_count)
-        potential, demand = multipliers.potential[:, : len(order)], graph.demand[order]
-        gains = np.zeros(problem.arc_count)
-        for arcs in np.array_split(np.arange(problem.arc_count), 1 + problem.arc_count * len(order) // 100_000):
-            costs = graph.unit_cost[:, arcs] if len(graph.unit_cost) == 1 else graph.unit_cost[order[:, None], arcs]
-            price = costs.T + potential[graph.tail[arcs]] - potential[graph.head[arcs]]
-            price[columns >= self._fitting[arcs, None]] = 0.0
-            multiplier = multipliers.capacity[arcs]
-            penalised = np.minimum(price + multiplier[:, None], 0.0) @ demand - multiplier * graph.capacity[arcs]
-            gains[arcs] = np.maximum(penalised, np.minimum(price, 0.0) @ demand)
-        reduced = graph.fixed_cost + gains
-        if problem.variant.balanced:
-            reduced += multipliers.balance[graph.tail] - multipliers.balance[graph.head]
-        ends = potential[graph.destination[order], columns].astype(np.float64) - potential[graph.origin[order], columns]
-        is_open = problem.must_open | (problem.may_open & (reduced < 0))
-        return float(ends @ demand + reduced[is_open].sum()), reduced
+    def exact(self, multipliers: Multipliers, status: Ints | None = None) -> tuple[float, Floats]:
+        """A valid bound for these fixings, or for the whole problem; and the reduced costs."""
+        status = self.all_free if status is None else status
+        return exact_value(self._exact_arcs, self._exact, status, multipliers, self._work.knapsacks)

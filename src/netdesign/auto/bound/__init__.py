@@ -1,1 +1,0 @@
-"""The Lagrangian bound, by the volume algorithm."""

@@ -1,0 +1,92 @@
+"""The branch-and-cut as a step. All workers share its tree, and the first one reports its bound."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.auto.shared.state import IDLE, Haste, Pause, SearchState, Step, Turns
+from netdesign.lagrangian.relaxation import Relaxation
+from netdesign.models.settings import About, setting
+from netdesign.tree.granularity import cost_granularity, just_below, round_up
+from netdesign.tree.leaves import Goal
+from netdesign.tree.nodes import TreeNode
+from netdesign.tree.search import Tree, warm_up
+from netdesign.tree.sharing import SharedTree
+
+WAITING = Pause(0.01)
+
+
+@dataclass(frozen=True)
+class TreeOptions:
+    tree: float = setting(1.0, About("time for the branch-and-cut, as a factor; 0 switches it off", most=100))
+    tree_megabytes: float = setting(400.0, About("memory of a worker's open nodes; beyond it, depth first"))
+
+    turn_seconds, turn_nodes = 0.1, 20  # the second with `--iterations`
+    most_iteration_work = 1e6  # above it, one node would take seconds
+    least_haste, stalled_haste, near_haste = 0.35, 0.9, 12.0
+    stall_turns = 10  # after so many turns without a better design, the search counts as half stalled
+    reach, first_reach = 8.0, 5000  # a proof is half within reach at so many times the nodes done, plus so many
+    hopeless = 1000.0  # beyond so many times the nodes done, the solver may try a proof too
+    least_rise = 0.003  # share of the gap by which the bound must have risen to be reported
+
+
+def haste(options: TreeOptions, stalled_turns: int, nodes_done: float, nodes_left: float) -> float:
+    """The factor on the tree's weight: more as the search stalls, and far more as a proof comes within reach."""
+    stall = stalled_turns / (stalled_turns + options.stall_turns)
+    nearness = 1 / (1 + (nodes_left / (options.reach * nodes_done + options.first_reach)) ** 2)
+    return options.least_haste + stall * (options.stalled_haste + nearness * options.near_haste)
+
+
+def _plant(state: SearchState, granularity: float) -> SharedTree:
+    context, incumbent, relaxation = state.context, state.context.incumbent, state.shared(Relaxation)
+
+    def cutoff() -> float:
+        return min(incumbent.proof_cutoff, just_below(incumbent.cost, granularity))
+
+    megabytes = state.options(TreeOptions).tree_megabytes
+    tree = Tree(context, relaxation, Goal(cutoff, state.report, state.report_split), megabytes=megabytes)
+    root = None
+    if context.worker == 0 and state.root is not None:
+        root = TreeNode(state.root.bound, relaxation.all_free.astype(np.int8), relaxation.at_root)
+    return SharedTree(tree, context.worker, context.new_seed(), root)
+
+
+def _work(state: SearchState, tree: Tree) -> None:
+    context, options = state.context, state.options(TreeOptions)
+    end, last = time.monotonic() + options.turn_seconds, tree.count + options.turn_nodes
+    while tree.has_work and not context.deadline.passed:
+        tree.advance()
+        if time.monotonic() > end if context.iterations is None else tree.count >= last:
+            break
+
+
+def branch_and_cut(state: SearchState) -> Turns:
+    context, incumbent, options = state.context, state.context.incumbent, state.options(TreeOptions)
+    if state.shared(Relaxation).iteration_work > options.most_iteration_work:
+        return
+    state.tree_may_prove = splits = not context.problem.variant.single_path
+    while context.worker == 0 and (state.root is None or not state.root.is_final):
+        yield IDLE
+    granularity = cost_granularity(context.problem)
+    shared, cost, stalled = _plant(state, granularity), incumbent.cost, 0
+    while True:
+        while state.tree_reports:
+            shared.receive(state.tree_reports.pop(0))
+        if had_work := shared.tree.has_work:
+            _work(state, shared.tree)
+        if context.workers > 1 and (report := shared.report()) is not None:
+            incumbent.share(report)
+        bound, left = round_up(shared.bound, granularity), shared.nodes_left()
+        if bound - incumbent.bound > options.least_rise * (incumbent.cost - incumbent.bound) or (left == 0):
+            incumbent.raise_bound(bound)
+        if context.worker == 0 and had_work and shared.nodes_done:
+            incumbent.estimate_tree(left)
+        state.tree_may_prove = splits and (
+            shared.nodes_done < options.first_reach or left < options.hopeless * shared.nodes_done
+        )
+        cost, stalled = incumbent.cost, stalled + 1 if incumbent.cost == cost else 0
+        yield Haste(haste(options, stalled, shared.nodes_done, left)) if had_work else WAITING
+
+
+TREE = Step("tree", branch_and_cut, 1.0, TreeOptions, delay=0.3, warm_up=lambda state: warm_up(state.context))

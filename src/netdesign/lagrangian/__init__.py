@@ -1,0 +1,1 @@
+"""The Lagrangian relaxation of the classic problem, by the volume algorithm, with cut-set rows."""
