@@ -1,4 +1,4 @@
-# The benchmark of auto: `make benchmark`. About 4 hours on two cores; ask for one table at a time.
+# The benchmark of auto: `make benchmark`. About 5 hours on two cores; ask for one table at a time.
 name: auto
 title: auto on two cores
 reuse: true
@@ -20,6 +20,21 @@ experiments:
     methods: [auto]
     read_at: [60]
     published: [FSM01, FSM10]
+  shuffled-tight:
+    title: Splittable flow, three shuffles of each of the two tight instances
+    instances: [{ shuffle: tight, seeds: [1, 2, 3] }]
+    methods: [auto]
+  splittable-r:
+    title: Splittable flow, the 153 feasible R instances
+    instances: [paper-R]
+    time_limit: 15
+    methods: [auto]
+  proofs-by-mip:
+    title: Proofs beside HiGHS and SCIP, on every sixth of the 35 C instances
+    instances: [paper-C]
+    exclude: [tight]
+    every: 6
+    methods: [auto, { method: mip, solver: [highs, scip], threads: 1 }]
   balanced-c:
     title: Balanced, the 24 C instances
     variant: balanced
@@ -67,6 +82,15 @@ experiments:
     read_at: [30]
   map-unsplittable: { <<: *map, variant: unsplittable, title: Unsplittable flow on netdesign's own maps }
   map-balanced: { <<: *map, variant: balanced, title: Balanced designs on netdesign's own maps }
+  sparse-splittable: &sparse
+    title: Splittable flow on a sparse map
+    instances:
+      - generate: { family: map, nodes: 80, neighbours: 5, commodities: 120, seed: 1 }
+    time_limit: 300
+    methods: [auto]
+    read_at: [30]
+  sparse-unsplittable: { <<: *sparse, variant: unsplittable, title: Unsplittable flow on a sparse map }
+  sparse-balanced: { <<: *sparse, variant: balanced, title: A balanced design on a sparse map }
   large:
     title: netdesign's own large instances
     instances:

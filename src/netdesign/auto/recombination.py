@@ -55,5 +55,5 @@ def recombine(state: SearchState) -> Turns:
         yield None
 
 
-_WEIGHTS = Weights(split=0.3, single=0.15, sparse=0.2, map=0.15)
+_WEIGHTS = Weights(split=0.3, single=0.15, sparse=0.2, map=0.15, sparse_balanced=0.3)
 RECOMBINATION = Step("recombination", recombine, _WEIGHTS, RecombinationOptions, delay=0.5)

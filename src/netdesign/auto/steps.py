@@ -51,7 +51,9 @@ def network_kind(state: SearchState) -> str:
     problem, first = state.context.problem, state.best
     if first.paths.hops.mean() < 4:
         return "single" if problem.variant.single_path else "split"
-    return "map" if flips.FLIPS.factor(state) and problem.commodity_count >= 4 * first.is_open.sum() else "sparse"
+    if flips.FLIPS.factor(state) and problem.commodity_count >= 4 * first.is_open.sum():
+        return "map"
+    return "sparse_balanced" if problem.variant.balanced else "sparse"
 
 
 def search(context: Context, *options: object) -> None:

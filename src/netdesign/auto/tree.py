@@ -25,6 +25,7 @@ class TreeOptions:
     turn_seconds, turn_nodes = 0.1, 20  # the second with `--iterations`
     most_iteration_work = 1e6  # above it, one node would take seconds
     least_haste, stalled_haste, near_haste = 0.35, 0.9, 12.0
+    single_path_haste = 1.5
     stall_turns = 10  # after so many turns without a better design, the search counts as half stalled
     reach, first_reach = 8.0, 5000  # a proof is half within reach at so many times the nodes done, plus so many
     hopeless = 1000.0  # beyond so many times the nodes done, the solver may try a proof too
@@ -82,11 +83,13 @@ def branch_and_cut(state: SearchState) -> Turns:
             incumbent.raise_bound(bound)
         if context.worker == 0 and had_work and shared.nodes_done:
             incumbent.estimate_tree(left)
-        state.tree_may_prove = splits and (
-            shared.nodes_done < options.first_reach or left < options.hopeless * shared.nodes_done
-        )
+        is_hopeful = shared.nodes_done < options.first_reach or left < options.hopeless * shared.nodes_done
+        state.tree_may_prove = splits and is_hopeful and (shared.has_work or not shared.nodes_done)
         cost, stalled = incumbent.cost, stalled + 1 if incumbent.cost == cost else 0
-        yield Haste(haste(options, stalled, shared.nodes_done, left)) if had_work else WAITING
+        # On single paths a small tree can still end in leaves that no MIP settles.
+        factor = haste(options, stalled, shared.nodes_done, left)
+        factor = factor if splits else min(factor, options.single_path_haste)
+        yield Haste(factor) if had_work else WAITING
 
 
 TREE = Step("tree", branch_and_cut, 1.0, TreeOptions, delay=0.3, warm_up=lambda state: warm_up(state.context))

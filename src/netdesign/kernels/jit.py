@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -24,6 +24,14 @@ def source_hash(module: str) -> str:
     return hashlib.sha256(source + imported.encode()).hexdigest()
 
 
+def _unless_outdated(load_index: Callable[[], Any]) -> Any:
+    """numba unpickles an index before it checks the stamp, and fails on a class that an upgrade has renamed."""
+    try:
+        return load_index()
+    except (AttributeError, ImportError):
+        return {}
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
@@ -32,7 +40,9 @@ def _compile(function: Function, **options: Any) -> Function:
         return cast(Function, numba.njit(**options)(function))
     if hasattr(dispatcher, "py_func"):  # not with NUMBA_DISABLE_JIT
         # numba stamps its cache with the function's own file only, and misses a change in what the function calls.
-        dispatcher._cache._cache_file._source_stamp = source_hash(function.__module__)
+        index = dispatcher._cache._cache_file
+        index._source_stamp = source_hash(function.__module__)
+        index._load_index = partial(_unless_outdated, index._load_index)
     return cast(Function, dispatcher)
 
 

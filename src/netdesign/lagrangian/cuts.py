@@ -3,7 +3,7 @@
 import numpy as np
 
 from netdesign.kernels.graph import Floats, Ints
-from netdesign.lagrangian.parameters import CUTS
+from netdesign.lagrangian.parameters import SEPARATION
 from netdesign.lagrangian.row_ascent import Multipliers
 from netdesign.lagrangian.rows import NO_ROWS, DesignRows, join, restrict
 from netdesign.lagrangian.separation import separate
@@ -17,10 +17,12 @@ class CutFinder:
 
     def violated(self, status: Ints, y: Floats, walks: int, most: int) -> DesignRows:
         """The deepest rows found. They hold for the designs with these fixings."""
-        walks *= self._problem.node_count <= CUTS.most_nodes
+        walks *= self._problem.node_count <= SEPARATION.most_nodes
         if not walks:
             return NO_ROWS
-        rows, depth = separate(self._problem.graph, status, y, walks, self._keys, int(self._rng.integers(2**31)), CUTS)
+        rows, depth = separate(
+            self._problem.graph, status, y, walks, self._keys, int(self._rng.integers(2**31)), SEPARATION
+        )
         return restrict(rows, np.argsort(-depth, kind="stable")[:most], status)[0]
 
 

@@ -10,7 +10,7 @@ from netdesign.kernels.lanes import WIDTH, Rows, load, spread, store
 from netdesign.lagrangian.knapsack import WEIGHT, Arcs
 from netdesign.lagrangian.parameters import BOUND
 from netdesign.lagrangian.row_ascent import Multipliers, finish_rows, pull_rows, start_rows, step_rows, turn_rows
-from netdesign.lagrangian.subgradient import Workspace, average, evaluate, new_arc_state
+from netdesign.lagrangian.subgradient import Workspace, average, evaluate, new_arc_values
 
 
 @inner
@@ -48,7 +48,7 @@ def refine(
     step: float,
 ) -> None:
     """Move the multipliers in place, and stop early once their `float32` value reaches the cutoff."""
-    state, rows = new_arc_state(len(status)), start_rows(arcs, at, status, active)
+    state, rows = new_arc_values(len(status)), start_rows(arcs, at, status, active)
     _move(arcs, at.potential, work, 1.0, 0.0, 0.0)
     for iteration in range(iterations):
         value = evaluate(arcs, active, status, at, work, rows, state, iteration)

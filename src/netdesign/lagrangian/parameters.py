@@ -16,10 +16,13 @@ class BoundParameters(NamedTuple):
     balance_weight: float = 0.5  # scales the steps of the balance rows; from about 4 on they overshoot
     row_weight: float = 1.0  # likewise for the other rows on y
     long_row: float = 30.0  # a row of this many free arcs takes steps of half the size
-    mixing: float = 0.02  # with momentum: the weight of a new subgradient in the direction
-    pull: float = 0.4  # and the share of each trial step that the centre follows
-    recency: float = 4.0  # and `y` weighs iteration t by about t to the power of this less 1
-    fine_bracket: float = 0.01  # and the first bracket, since the multipliers then move smoothly
+    # With momentum:
+    mixing: float = 0.02  # the weight of a new subgradient in the direction
+    pull: float = 0.4  # the share of each trial step that the centre follows
+    recency: float = 4.0  # `y` weighs iteration t by about t to the power of this less 1
+    fine_bracket: float = 0.01  # the multipliers move smoothly, so knapsacks start narrower and arcs are skipped longer
+    fine_skip_share: float = 0.03
+    fine_tolerance: float = 2.5e-3
     shared_root_work: float = 1e5  # above this work an iteration, only the first worker computes the root
     lp_size: int = 20_000  # up to this many arcs times commodities, the LP itself is solved too
 
@@ -27,7 +30,7 @@ class BoundParameters(NamedTuple):
 BOUND = BoundParameters()
 
 
-class CutParameters(NamedTuple):
+class SeparationParameters(NamedTuple):
     steps: int = 40  # of a walk
     tabu_steps: int = 4  # for which a node that has moved stays
     noise: float = 3.0  # on a move's slack, in capacities of the arc that the walk starts from
@@ -39,7 +42,7 @@ class CutParameters(NamedTuple):
     most_nodes: int = 2000  # the walks keep a number for each pair of nodes
 
 
-CUTS = CutParameters()
+SEPARATION = SeparationParameters()
 
 
 class RootParameters(NamedTuple):

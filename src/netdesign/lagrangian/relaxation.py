@@ -61,7 +61,11 @@ class Relaxation:
             BOUND.first_bracket,
         )
         self._root_arcs = self._arcs._replace(tolerance=self._arcs.tolerance / 10)
-        self._fine_arcs = self._arcs._replace(first_bracket=BOUND.fine_bracket)
+        self._fine_arcs = self._arcs._replace(
+            tolerance=self._arcs.tolerance * (BOUND.fine_tolerance / BOUND.knapsack_tolerance),
+            skip_cost=BOUND.fine_skip_share * graph.fixed_cost + 1e-9,
+            first_bracket=BOUND.fine_bracket,
+        )
         self._exact_arcs = self._fine_arcs._replace(tolerance=self._arcs.tolerance / 100)
         exact_cost = np.zeros((1, count)) if shared_costs else np.minimum(graph.unit_cost.T, BARRED)
         exact_cost = np.broadcast_to(exact_cost, (len(exact_cost), count))[:, order]

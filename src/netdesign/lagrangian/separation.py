@@ -11,7 +11,7 @@ import numpy as np
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inner, kernel
 from netdesign.lagrangian.lifting import LARGEST_SUM, USED, CutSet, lift_unused_arcs, row_on_used_arcs
-from netdesign.lagrangian.parameters import CutParameters
+from netdesign.lagrangian.parameters import SeparationParameters
 from netdesign.lagrangian.rows import FREE, OPEN, DesignRows
 
 DEMAND_KEPT = 1 - 2e-6
@@ -71,7 +71,7 @@ def _move(graph: Graph, design: Fractional, shore: Shore, node: int) -> float:
 
 
 @inner
-def _next_node(shore: Shore, step: int, noise: float, options: CutParameters) -> int:
+def _next_node(shore: Shore, step: int, noise: float, options: SeparationParameters) -> int:
     best, chosen = np.inf, -1
     for node in range(len(shore.inside)):
         if shore.touching[node] > 0 and step - shore.moved_at[node] > options.tabu_steps:
@@ -112,7 +112,7 @@ def _read_cut(graph: Graph, design: Fractional, inside: Mask, leaving: bool, cut
 
 
 @inner
-def _depth(cut: CutSet, count: int, least: int, options: CutParameters) -> float:
+def _depth(cut: CutSet, count: int, least: int, options: SeparationParameters) -> float:
     """The distance of `y` from the row, where an unused arc counts for little."""
     lacking, norm = float(least), 1e-9
     for place in range(count):
@@ -122,7 +122,7 @@ def _depth(cut: CutSet, count: int, least: int, options: CutParameters) -> float
 
 
 @inner
-def _deepest_row(cut: CutSet, used: int, count: int, demand: float, options: CutParameters) -> tuple[int, float]:
+def _deepest_row(cut: CutSet, used: int, count: int, demand: float, options: SeparationParameters) -> tuple[int, float]:
     best, chosen = options.least_depth, -1.0
     for open_from in options.open_from:
         least = row_on_used_arcs(cut, used, demand, open_from)[0]
@@ -154,7 +154,7 @@ def _is_new(seen: Ints, key: int) -> bool:
 
 @kernel
 def separate(
-    graph: Graph, status: Ints, y: Floats, walks: int, keys: Ints, seed: int, options: CutParameters
+    graph: Graph, status: Ints, y: Floats, walks: int, keys: Ints, seed: int, options: SeparationParameters
 ) -> tuple[DesignRows, Floats]:
     """Violated rows that hold for every design with these fixings, and their depths. `keys` are random, for hashes.
 

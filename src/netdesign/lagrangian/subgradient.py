@@ -25,7 +25,7 @@ class Workspace(NamedTuple):
     reduced_cost: Floats
 
 
-class ArcState(NamedTuple):
+class ArcValues(NamedTuple):
     """For each arc in one iteration: its fixed cost with the rows' prices, its reduced cost, and whether it opens.
 
     A free arc stays closed if its knapsack's value reaches `enough`, and is then left out until the iteration `due`.
@@ -42,9 +42,9 @@ class ArcState(NamedTuple):
 
 
 @kernel
-def new_arc_state(arcs: int) -> ArcState:
+def new_arc_values(arcs: int) -> ArcValues:
     floats, lists = np.zeros((5, arcs)), np.zeros((3, arcs + 1), np.uint64)
-    return ArcState(floats[0], floats[1], floats[2], floats[3], floats[4], lists[0], lists[1], lists[2])
+    return ArcValues(floats[0], floats[1], floats[2], floats[3], floats[4], lists[0], lists[1], lists[2])
 
 
 @inner
@@ -62,7 +62,7 @@ def _start_imbalance(arcs: Arcs, trial: Rows, imbalance: Rows) -> float:
 
 @inner
 def _solve_arcs(
-    arcs: Arcs, active: Ints, status: Ints, multiplier: Floats, work: Workspace, state: ArcState, iteration: int
+    arcs: Arcs, active: Ints, status: Ints, multiplier: Floats, work: Workspace, state: ArcValues, iteration: int
 ) -> float:
     """Solve the knapsacks that are due, ship the open arcs' flow, and return their part of the value."""
     sacks, result = work.knapsacks, 0.0
@@ -104,7 +104,7 @@ def evaluate(
     at: Multipliers,
     work: Workspace,
     rows: RowAscent,
-    state: ArcState,
+    state: ArcValues,
     iteration: int,
 ) -> float:
     """The value at the multipliers on trial. It leaves out skipped arcs, so it steers the search but is no bound."""

@@ -8,7 +8,7 @@ from netdesign.kernels.lanes import WIDTH, Rows, load, spread, store, total
 from netdesign.lagrangian.knapsack import WEIGHT, Arcs
 from netdesign.lagrangian.parameters import BOUND
 from netdesign.lagrangian.row_ascent import Multipliers, finish_rows, pull_rows, start_rows, step_rows, turn_rows
-from netdesign.lagrangian.subgradient import Workspace, average, copy_to, evaluate, new_arc_state
+from netdesign.lagrangian.subgradient import Workspace, average, copy_to, evaluate, new_arc_values
 
 
 class AscentSettings(NamedTuple):
@@ -60,7 +60,7 @@ def ascend(
 
     Returns the best `float32` value and the last step size.
     """
-    state, rows = new_arc_state(len(status)), start_rows(arcs, best, status, active)
+    state, rows = new_arc_values(len(status)), start_rows(arcs, best, status, active)
     _advance(arcs, best.potential, work, False, 1.0, 0.0)
     best_value, step, failures = -1e300, settings.step, 0
     for iteration in range(settings.iterations):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class TreeParameters(NamedTuple):
-    iterations: int = 100  # at a node, and in a probe
+    iterations: int = 85  # at a node, and in a probe
     step: float = 0.8  # as a multiple of the one that is best for a single ascent; less leaves the children less noise
     step_after_probe: float = 0.5
     stop_margin: float = 5e-5  # the `float32` value must pass the cutoff by this share to end an ascent
@@ -30,7 +30,7 @@ class TreeParameters(NamedTuple):
     plunge_every: int = 300  # nodes; a plunge follows the likelier child down to the end, for designs
     leaf_seconds: float = 0.5  # for a leaf's first MIP on single paths, and four times more for each later one
     leaf_nodes: int = 100  # the same with `--iterations`
-    leaf_attempts: int = 7
+    leaf_attempts: int = 4
 
 
 TREE = TreeParameters()

@@ -31,6 +31,7 @@ class Tree:
     ) -> None:
         self.nodes, self.count = OpenNodes(megabytes * 2**20), 0
         self._context, self.goal, self._cutoff = context, goal, goal.cutoff()
+        self.relaxation = relaxation
         self._bounder = Bounder(relaxation, context.rng, rows)
         self.brancher = Brancher(self._bounder, context.problem.graph.fixed_cost)
         self._leaves = Leaves(context, goal)

@@ -39,6 +39,7 @@ class TreeReport(NamedTuple):
     nodes_done: int
     nodes_open: int
     learnt: Floats
+    step: float
     arrived: dict[int, int]
     gifts: list[Gift]
 
@@ -72,6 +73,11 @@ class SharedTree:
     def nodes_done(self) -> int:
         return self.tree.count + sum(other.nodes_done for other in self._others.values())
 
+    @property
+    def has_work(self) -> bool:
+        """Whether any worker has."""
+        return self.tree.has_work or any(other.next_bound < math.inf for other in self._others.values())
+
     def nodes_left(self) -> float:
         """An estimate. Call it regularly, since it learns from each call."""
         if not self.nodes_done:
@@ -95,6 +101,8 @@ class SharedTree:
             if gift.to == self._token:
                 self._arrived[report.token], self._must_answer = gift.serial, True
                 self.tree.nodes.add_all(gift.nodes)
+        if report.nodes_done and not self.tree.count:
+            self.tree.relaxation.step = report.step
         self.tree.brancher.heard = np.sum([other.learnt for other in self._others.values()], axis=0)
 
     def _gift_for(self, other: TreeReport) -> Gift | None:
@@ -117,5 +125,5 @@ class SharedTree:
         next_bound = tree.nodes.bound if tree.has_work else math.inf
         if tree.has_work and not tree.nodes.has_room:
             next_bound = -math.inf
-        progress = tree.count, len(tree.nodes), tree.brancher.learnt.copy()
+        progress = tree.count, len(tree.nodes), tree.brancher.learnt.copy(), tree.relaxation.step
         return TreeReport(self._worker, self._token, self._own_bound, next_bound, *progress, dict(self._arrived), gifts)

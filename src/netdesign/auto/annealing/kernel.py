@@ -88,6 +88,7 @@ def _recreate(
         floor += buffer.floor[commodity]
     # The first commodities may see a new arc at a discount, since later ones can share it.
     first_discount = 1.0 if below(2) else np.random.random()
+    split_cost = arc_state.split_cost * max(np.random.random() - ANNEAL.free_split_share, 0.0)
     inserted, flow_cost, opening, penalty, overloaded, work = 0, 0.0, 0.0, 0.0, 0, 0
     for place in range(waiting):
         commodity = buffer.waiting[place]
@@ -96,7 +97,9 @@ def _recreate(
         discount = first_discount + (1 - first_discount) * (place + 1) / waiting
         while left > 1e-10 * graph.demand[commodity] and penalty < np.inf:
             limit = budget - flow_cost - opening - penalty - floor
-            found, looked_at = cheapest_insertion(graph, arc_state, estimates, commodity, left, discount, limit, search)
+            found, looked_at = cheapest_insertion(
+                graph, arc_state, estimates, commodity, left, discount, split_cost, limit, search
+            )
             work += looked_at + 10 + len(search.distance) // 8
             if not (
                 found

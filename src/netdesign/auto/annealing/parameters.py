@@ -17,7 +17,8 @@ class AnnealingParameters(NamedTuple):
     penalty_rise: float = 1.05
     penalty_fall: float = 0.97
     overload_step: float = 0.25  # any overload counts as this many mean demands more, so that a slight one is removed
-    split_cost: float = 2.0
+    split_cost: float = 6.0  # for each further route that an arc with too little room causes; a move pays a random part
+    free_split_share: float = 0.3  # of the moves, which pay none, so that a split route can come back as it was
     routes_per_arc: float = 5.0  # with more, a route matters less: penalties and the last temperature shrink to match
     most_neighbours: int = 10  # routes that a move also removes near its arc
     swap_share: float = 0.5  # how often closing an arc also makes a closed one nearby free

@@ -81,6 +81,7 @@ def cheapest_insertion(
     commodity: int,
     flow: float,
     discount: float,
+    split_cost: float,
     limit: float,
     search: Search,
 ) -> tuple[bool, int]:
@@ -90,7 +91,6 @@ def cheapest_insertion(
     and so counts as if more like it had to be opened. The split cost keeps flow from scattering over scraps of room.
     """
     costs, row, target = cost_row(graph, commodity), estimates.row[commodity], graph.destination[commodity]
-    split_cost = 0.0 if graph.single_path else arc_state.split_cost * np.random.random()
     size, work = begin(search, graph.origin[commodity]), 0
     while size > 0:
         key, node = search.heap_key[0], search.heap_node[0]

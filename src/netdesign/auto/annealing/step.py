@@ -85,7 +85,7 @@ def single_paths(state: SearchState) -> Turns:
         yield from _cycle(state, annealer, ANNEAL.cool * damping, ANNEAL.cold * damping, work, 0.2 * damping)
 
 
-_WEIGHTS = Weights(split=0.03, single=0.6, sparse=1.0, map=0.03)
+_WEIGHTS = Weights(split=0.03, single=0.6, sparse=1.0, map=0.03, sparse_balanced=0.15)
 ANNEALING = Step("annealing", long_cycles, _WEIGHTS, AnnealingOptions, warm_up=lambda state: next(long_cycles(state)))
 REHEATING = Step(
     "reheating", short_cycles, Weights(*(0.7 * weight for weight in _WEIGHTS)), AnnealingOptions, delay=0.5

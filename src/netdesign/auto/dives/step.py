@@ -122,5 +122,5 @@ def dives(state: SearchState) -> Turns:
         yield None
 
 
-_WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.25, map=0.1)
+_WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.35, map=0.1, sparse_balanced=1.5)
 DIVES = Step("dives", dives, _WEIGHTS, DiveOptions)

@@ -153,5 +153,5 @@ def _warm_up(state: SearchState) -> None:
     walker.evaluate(design)
 
 
-_WEIGHTS = Weights(split=0.05, single=0.05, sparse=0.25, map=1.5)
+_WEIGHTS = Weights(split=0.05, single=0.05, sparse=0.25, map=1.5, sparse_balanced=0.25)
 FLIPS = Step("flips", flips, _WEIGHTS, FlipOptions, applies=flips_apply, warm_up=_warm_up)

@@ -42,6 +42,7 @@ class Weights(NamedTuple):
     single: float
     sparse: float
     map: float
+    sparse_balanced: float
 
 
 def has_real_links(problem: Problem) -> bool:
