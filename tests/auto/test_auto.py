@@ -5,13 +5,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import netdesign
 from netdesign.auto.annealing.annealer import Annealer, make_estimates
 from netdesign.auto.annealing.step import long_cycles
 from netdesign.auto.bound import lagrangian_bound
 from netdesign.auto.recombination import choose_parents
 from netdesign.auto.schedule import NOMINAL_SECONDS, Task, take_turns
 from netdesign.auto.shared.elite_pool import ElitePool
-from netdesign.auto.shared.state import IDLE, Pause, SearchState
+from netdesign.auto.shared.state import IDLE, Haste, Pause, SearchState
 from netdesign.lagrangian.parameters import ROOT
 from netdesign.models.path_lp import PathLp
 from netdesign.models.plan import to_design
@@ -154,3 +155,27 @@ def test_fixing_by_reduced_cost_keeps_the_optimum(variant):
 
 def test_the_retired_option_is_still_accepted():
     assert solve_here(NETWORK, iterations=3, regions=0).design == solve_here(NETWORK, iterations=3).design
+
+
+def test_the_split_cost_keeps_the_annealing_from_scattering_flow(canad):
+    state = state_of(netdesign.read(canad("c100_400_10_F_T_10")))
+    problem, start, costs = state.context.problem, state.best, {}
+    for factor in (0.0, 1.0):
+        for seed in range(3):
+            annealer = Annealer(problem, make_estimates(problem), start.paths, start.share, state.promising)
+            annealer._arc_state = annealer._arc_state._replace(split_cost=factor * annealer._arc_state.split_cost)
+            costs[factor] = costs.get(factor, 0.0) + annealer.run(0.4, 0.01, 1e7, 0.7, seed).cost
+    assert costs[1.0] < 0.99 * costs[0.0]
+
+
+def test_a_turn_in_haste_is_charged_less():
+    turns = []
+
+    def step(name, turn):
+        while True:
+            turns.append(name)
+            yield turn
+
+    steps = [Task("hasty", step("hasty", Haste(4.0)), 1.0), Task("calm", step("calm", None), 1.0)]
+    take_turns(state_of(NETWORK, iterations=50), steps)
+    assert turns.count("hasty") == pytest.approx(40, abs=1)

@@ -1,12 +1,14 @@
 """Each kernel against a library or an enumeration."""
 
 import itertools
+import pickle
 
 import networkx as nx
 import numpy as np
 import pytest
 
 from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.jit import _unless_outdated
 from netdesign.kernels.pricing import Prices, price
 from netdesign.kernels.tabu import TabuRules, tabu_route
 from netdesign.models.paths import Paths
@@ -64,3 +66,7 @@ def test_tabu_search_moves_the_cheaper_detour_once_the_penalty_has_grown():
     assert route(both, 25)
     assert Paths.from_table(table).to_lists() == [[0], [1]]
     assert not route(np.array([True, False]), 100)
+
+
+def test_a_cache_that_names_a_class_of_an_earlier_release_counts_as_empty():
+    assert _unless_outdated(lambda: pickle.loads(b"cnetdesign.kernels.graph\nGone\n.")) == {}

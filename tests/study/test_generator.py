@@ -2,6 +2,7 @@ import pytest
 
 import netdesign
 from netdesign.study.instances.generator import Recipe, generate
+from netdesign.study.instances.shuffle import shuffled
 from tests.helpers import ROOT, VARIANTS, solve_here
 
 
@@ -23,3 +24,16 @@ def test_the_shape_of_the_large_family():
 def test_a_seed_gives_the_committed_instance():
     committed = netdesign.read(ROOT / "instances/demo/own_random_10.dow").checksum
     assert [generate(Recipe("random", 10, 40, 10, seed=seed)).checksum == committed for seed in (1, 2)] == [True, False]
+
+
+def test_a_map_with_more_neighbours_has_more_arcs_and_another_name():
+    usual, denser = Recipe("map", 30), Recipe("map", 30, neighbours=6)
+    assert generate(denser).arc_count > generate(usual).arc_count == generate(Recipe("map", 30, neighbours=4)).arc_count
+    assert (usual.name, denser.name) == ("own_map_30_loose_s0", "own_map_30_n6_loose_s0")
+
+
+def test_a_shuffle_is_the_same_problem_in_another_order():
+    network = generate(Recipe("random", 8, 30, 8))
+    copies = [shuffled(network, seed) for seed in (1, 2)]
+    assert len({network.checksum, *(copy.checksum for copy in copies)}) == 3
+    assert solve_here(copies[0]).objective == pytest.approx(solve_here(network).objective)

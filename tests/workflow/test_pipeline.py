@@ -160,6 +160,14 @@ def test_an_instance_that_is_there_already_is_checked(tmp_path):
     assert "not the published c33" in start(tmp_path, changed(instances=["c33"])).communicate()[0]
 
 
+def test_a_shuffled_instance_keeps_its_published_value(tmp_path, mirror):
+    experiment = {"instances": [{"shuffle": "r01.1", "seeds": [1, 2]}], "methods": ["auto"]}
+    snakemake(tmp_path, CONFIG | {"experiments": {"one": experiment}})
+    table = rows(tmp_path / "runs/test/tables/one.csv")
+    assert [row["instance"] for row in table] == ["r01.1_shuffle1", "r01.1_shuffle2"]
+    assert all(abs(float(row["objective"]) - float(row["best_known"])) <= 1 for row in table)
+
+
 def test_the_jobs_conda_environment_names_no_other_file():
     """Snakemake copies it to another folder before conda reads it."""
     (name,) = {name for rule in ROOT.glob("workflow/rules/*") for name in re.findall(r'"(.*\.yaml)"', rule.read_text())}

@@ -14,7 +14,7 @@ properties:
   variant: &variant { enum: [splittable, unsplittable, balanced] }
   solver: &solver
     if: { type: array }
-    then: { minItems: 1, uniqueItems: true, items: &one_solver { enum: [highs, cbc, scip, pulp] } }
+    then: { minItems: 1, uniqueItems: true, items: &one_solver { enum: [highs, cbc, scip, pulp, native] } }
     else: *one_solver
   time_limit: &seconds { type: number, exclusiveMinimum: 0, maximum: 10000000 }
   iterations: &iterations { type: integer, minimum: 1 }

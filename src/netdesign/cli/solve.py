@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--variant", choices=VARIANTS, help="default: splittable, or what an SNDlib model says")
     add("--method", default="auto", metavar="NAME", help="default: auto; `netdesign methods` lists them")
-    add("--solver", choices=("highs", "cbc", "scip", "pulp"), default="highs", help="default: highs")
+    add("--solver", choices=("highs", "cbc", "scip", "pulp", "native"), default="highs", help="default: highs")
     add("--time-limit", type=float, metavar="SECONDS", help="default: 60, or none with --iterations")
     add("--iterations", type=int, metavar="N", help="limit the work instead of the time, for repeatable runs")
     add("--gap", type=float, default=0.0, metavar="PERCENT", help="stop once no design can save more than this")

@@ -36,3 +36,14 @@ def price(graph: Graph, prices: Prices, search: Search, table: PathTable, cost: 
         cost[commodity] = shortest_path(graph, length, commodity, prices.limit[commodity], search)
         found = cost[commodity] < prices.limit[commodity]
         table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity]) if found else 0
+
+
+def cheapest_paths(graph: Graph, multiplier: Floats, search: Search, table: PathTable) -> Floats:
+    """Price with capacity multipliers alone, without forcing rows or limits; returns each commodity's cost."""
+    count = len(graph.demand)
+    prices = Prices(
+        multiplier, np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0), np.full(count, np.inf)
+    )
+    cost = np.zeros(count)
+    price(graph, prices, search, table, cost)
+    return cost

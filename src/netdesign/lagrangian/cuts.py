@@ -17,12 +17,9 @@ class CutFinder:
 
     def violated(self, status: Ints, y: Floats, walks: int, most: int) -> DesignRows:
         """The deepest rows found. They hold for the designs with these fixings."""
-        walks *= self._problem.node_count <= SEPARATION.most_nodes
-        if not walks:
+        if self._problem.node_count > SEPARATION.most_nodes:
             return NO_ROWS
-        rows, depth = separate(
-            self._problem.graph, status, y, walks, self._keys, int(self._rng.integers(2**31)), SEPARATION
-        )
+        rows, depth = separate(self._problem.graph, status, y, walks, self._keys, int(self._rng.integers(2**31)))
         return restrict(rows, np.argsort(-depth, kind="stable")[:most], status)[0]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inner, kernel
 from netdesign.lagrangian.lifting import LARGEST_SUM, USED, CutSet, lift_unused_arcs, row_on_used_arcs
-from netdesign.lagrangian.parameters import SeparationParameters
+from netdesign.lagrangian.parameters import SEPARATION
 from netdesign.lagrangian.rows import FREE, OPEN, DesignRows
 
 DEMAND_KEPT = 1 - 2e-6
@@ -71,10 +71,10 @@ def _move(graph: Graph, design: Fractional, shore: Shore, node: int) -> float:
 
 
 @inner
-def _next_node(shore: Shore, step: int, noise: float, options: SeparationParameters) -> int:
+def _next_node(shore: Shore, step: int, noise: float) -> int:
     best, chosen = np.inf, -1
     for node in range(len(shore.inside)):
-        if shore.touching[node] > 0 and step - shore.moved_at[node] > options.tabu_steps:
+        if shore.touching[node] > 0 and step - shore.moved_at[node] > SEPARATION.tabu_steps:
             change = -shore.change[node] if shore.inside[node] else shore.change[node]
             change += noise * np.random.random() if change < best else 0.0
             if change < best:
@@ -112,28 +112,28 @@ def _read_cut(graph: Graph, design: Fractional, inside: Mask, leaving: bool, cut
 
 
 @inner
-def _depth(cut: CutSet, count: int, least: int, options: SeparationParameters) -> float:
+def _depth(cut: CutSet, count: int, least: int) -> float:
     """The distance of `y` from the row, where an unused arc counts for little."""
     lacking, norm = float(least), 1e-9
     for place in range(count):
         lacking -= cut.coefficient[place] * cut.y[place]
-        norm += cut.coefficient[place] ** 2 * (1.0 if cut.y[place] > USED else options.unused_weight)
+        norm += cut.coefficient[place] ** 2 * (1.0 if cut.y[place] > USED else SEPARATION.unused_weight)
     return float(lacking / np.sqrt(max(norm, 1.0)))
 
 
 @inner
-def _deepest_row(cut: CutSet, used: int, count: int, demand: float, options: SeparationParameters) -> tuple[int, float]:
-    best, chosen = options.least_depth, -1.0
-    for open_from in options.open_from:
+def _deepest_row(cut: CutSet, used: int, count: int, demand: float) -> tuple[int, float]:
+    best, chosen = SEPARATION.least_depth, -1.0
+    for open_from in SEPARATION.open_from:
         least = row_on_used_arcs(cut, used, demand, open_from)[0]
-        depth = _depth(cut, used, least, options) if least else 0.0
+        depth = _depth(cut, used, least) if least else 0.0
         if depth > best:
             best, chosen = depth, open_from
     if chosen < 0:
         return 0, 0.0
     least, top = row_on_used_arcs(cut, used, demand, chosen)
     lift_unused_arcs(cut, used, count, demand, least, top)
-    return least, _depth(cut, count, least, options)
+    return least, _depth(cut, count, least)
 
 
 @inner
@@ -153,16 +153,14 @@ def _is_new(seen: Ints, key: int) -> bool:
 
 
 @kernel
-def separate(
-    graph: Graph, status: Ints, y: Floats, walks: int, keys: Ints, seed: int, options: SeparationParameters
-) -> tuple[DesignRows, Floats]:
+def separate(graph: Graph, status: Ints, y: Floats, walks: int, keys: Ints, seed: int) -> tuple[DesignRows, Floats]:
     """Violated rows that hold for every design with these fixings, and their depths. `keys` are random, for hashes.
 
     Of the rows with the same coefficients on the used arcs, only the first is kept.
     """
     np.random.seed(seed)
     nodes, arcs, design = len(graph.first_out) - 1, len(y), _fractional(graph, status, y)
-    most = min(4 * walks + 50, options.most_found)
+    most = min(4 * walks + 50, SEPARATION.most_found)
     room = most * min(arcs, 100) + arcs
     rows = DesignRows(np.zeros(most + 1, np.int64), np.empty(room, np.int64), np.empty(room), np.empty(most))
     depths, found, seen = np.empty(most), 0, np.zeros(40 * walks + 1, np.int64)
@@ -174,27 +172,27 @@ def separate(
     for _ in range(walks if len(fractional) else 0):
         start, leaving = fractional[np.random.randint(len(fractional))], np.random.random() < 0.5
         node, typical = graph.tail[start] if leaving else graph.head[start], graph.capacity[start]
-        noise, slack, key = typical * options.noise * np.random.random(), 0.0, keys[nodes] * leaving
+        noise, slack, key = typical * SEPARATION.noise * np.random.random(), 0.0, keys[nodes] * leaving
         for other in range(nodes):
             shore.inside[other], shore.change[other] = False, design.own[0 if leaving else 1, other]
-            shore.touching[other], shore.moved_at[other] = 0, -options.tabu_steps - 1
-        for step in range(min(nodes, options.steps)):
+            shore.touching[other], shore.moved_at[other] = 0, -SEPARATION.tabu_steps - 1
+        for step in range(min(nodes, SEPARATION.steps)):
             slack, key, shore.moved_at[node] = slack + _move(graph, design, shore, node), key ^ keys[node], step
             if (
-                slack < options.most_slack * typical
+                slack < SEPARATION.most_slack * typical
                 and found < most
                 and rows.first[found] + arcs <= room
                 and _is_new(seen, key)
             ):
                 used, count, demand = _read_cut(graph, design, shore.inside, leaving, cut)
-                least, depths[found] = _deepest_row(cut, used, count, demand, options) if demand > 0 else (0, 0.0)
+                least, depths[found] = _deepest_row(cut, used, count, demand) if demand > 0 else (0, 0.0)
                 row_key = least
                 for place in range(used if least else 0):
                     row_key += cut.coefficient[place] * keys[cut.arc[place]]
-                if depths[found] > options.least_depth and _is_new(seen, row_key):
+                if depths[found] > SEPARATION.least_depth and _is_new(seen, row_key):
                     _append(rows, found, cut, count, least)
                     found += 1
-            node = _next_node(shore, step, noise, options)
+            node = _next_node(shore, step, noise)
             if node < 0:
                 break
     return DesignRows(rows.first[: found + 1], rows.arc, rows.coefficient, rows.least[:found]), depths[:found]

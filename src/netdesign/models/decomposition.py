@@ -7,10 +7,10 @@ import numpy as np
 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Ints
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.paths import Paths
 from netdesign.models.plan import NEGLIGIBLE_SHARE
-from netdesign.models.problem import Problem, plain_prices
+from netdesign.models.problem import Problem
 
 
 def split_by_destination(
@@ -43,7 +43,7 @@ def split_by_destination(
     if not (lost := shipped == 0).any():
         return found, np.array(amounts) / shipped[found.commodity]
     table, carries = new_table(graph), np.isin(graph.row, graph.row[arc])
-    price(graph, plain_prices(np.where(carries, 0.0, 1e9), len(lost)), problem.search, table, np.zeros(len(lost)))
+    cheapest_paths(graph, np.where(carries, 0.0, 1e9), problem.search, table)
     table.hops[~lost] = 0
     others = Paths.from_table(table)
     return Paths.join([found, others]), np.append(np.array(amounts) / shipped[found.commodity], np.ones(len(others)))

@@ -16,10 +16,14 @@ from netdesign.solvers.protocol import Mip
 
 @dataclass(frozen=True)
 class DesignMip:
-    """`mip` starts with the arcs' `y` and the modules' counts. `to_plan` reads the design from a solution."""
+    """`mip` starts with the arcs' `y` and the modules' counts. `to_plan` reads the design from a solution.
+
+    With `carrying`, the other arcs may open only empty.
+    """
 
     mip: Mip
     to_plan: Callable[[Floats], Plan | None]
+    carrying: Mask | None = None
 
 
 class Flows(NamedTuple):

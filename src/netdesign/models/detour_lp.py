@@ -11,11 +11,11 @@ from scipy import sparse
 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Ints, Mask, restricted_to
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.context import Context
 from netdesign.models.paths import NO_PATHS, Paths
 from netdesign.models.plan import Plan, make_plan
-from netdesign.models.problem import Problem, plain_prices
+from netdesign.models.problem import Problem
 from netdesign.solvers.protocol import Status
 
 FIRST_MARGIN, GENTLE_GROWTH, STEEP_GROWTH = 0.2, 1.5, 4.0
@@ -36,8 +36,7 @@ class _Pricer:
 
     def __call__(self, multiplier: Floats) -> tuple[Paths, Floats]:
         """Each commodity's cheapest path, and its cost with the multipliers."""
-        cost = np.zeros(self._problem.commodity_count)
-        price(self._graph, plain_prices(multiplier, len(cost)), self._problem.search, self._table, cost)
+        cost = cheapest_paths(self._graph, multiplier, self._problem.search, self._table)
         paths = Paths.from_table(self._table)
         return Paths(paths.commodity, paths.hops, self.arcs[paths.arcs]), cost
 

@@ -24,4 +24,4 @@ def path_mip(problem: Problem, paths: Paths, fixed_open: Mask, allowed: Mask) ->
             problem, paths, np.where(paths.within(values[:arcs] > 0.5), values[first:], 0.0), values[:first]
         )
 
-    return DesignMip(mip.with_rows(demand_rows, 1.0, 1.0), to_plan)
+    return DesignMip(mip.with_rows(demand_rows, 1.0, 1.0), to_plan, allowed | fixed_open | problem.must_open)

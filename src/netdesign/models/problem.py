@@ -10,7 +10,7 @@ from scipy import sparse
 
 from netdesign.kernels.dijkstra import Search, new_search, new_table
 from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask, adjacency
-from netdesign.kernels.pricing import Prices, price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.facilities import Facilities, make_facilities
 from netdesign.models.sizes import Sizes, make_sizes
 from netdesign.models.tolerance import effective_capacity
@@ -221,12 +221,6 @@ def usable_pairs(problem: Problem, allowed: Mask) -> tuple[Ints, Ints]:
     return commodities[rows], arcs[columns]
 
 
-def plain_prices(multiplier: Floats, commodity_count: int) -> Prices:
-    """Capacity multipliers alone, without forcing rows or limits."""
-    no_rows = np.zeros(commodity_count + 1, np.int64)
-    return Prices(multiplier, no_rows, np.zeros(0, np.int64), np.zeros(0), np.full(commodity_count, np.inf))
-
-
 def _scaled(cost: Floats, unit: float, dearest: float) -> Floats:
     return np.where(np.isinf(cost), np.inf, np.minimum(cost / unit, dearest))
 
@@ -241,11 +235,8 @@ def _objective_estimate(graph: Graph, facilities: Facilities) -> float:
 
     Unlike a mean of the costs, this ignores arcs that are priced out.
     """
-    cost = np.zeros(len(graph.demand))
-    prices = plain_prices(
-        graph.fixed_cost / np.maximum(graph.capacity, 1e-100) + facilities.unit_price[facilities.link], len(cost)
-    )
-    price(graph, prices, new_search(graph), new_table(graph), cost)
+    rate = graph.fixed_cost / np.maximum(graph.capacity, 1e-100) + facilities.unit_price[facilities.link]
+    cost = cheapest_paths(graph, rate, new_search(graph), new_table(graph))
     costs = np.concatenate([graph.fixed_cost, graph.unit_cost.ravel(), facilities.cost])
     positive = costs[(costs > 0) & np.isfinite(costs)]
     typical = float(np.median(positive)) if len(positive) else 1.0

@@ -14,7 +14,7 @@ from netdesign.problem.result import OPTIMALITY_GAP, Improvement, Result
 from netdesign.problem.verifier import Verdict
 from netdesign.run.settings import Settings
 
-_LIBRARY = {"highs": "highspy", "cbc": "ortools", "scip": "ortools", "pulp": "pulp"}
+_LIBRARY = {"highs": "highspy", "cbc": "ortools", "scip": "ortools", "pulp": "pulp", "native": "highspy"}
 
 
 @cache

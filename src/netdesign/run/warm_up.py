@@ -15,6 +15,7 @@ from netdesign.models.problem import prepare
 from netdesign.models.routing import negotiate_paths
 from netdesign.problem.network import Module, network_from_rows
 from netdesign.problem.variant import Variant
+from netdesign.search.mip.by_tree import load_tree_kernels, tree_applies
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
 
@@ -44,6 +45,8 @@ def load_kernels(method: Method, backend: Backend, classic: bool, on_compile: Ca
         context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
         if method.warm_up is not None:
             method.warm_up(context)
+        if tree_applies(context):
+            load_tree_kernels(context)
 
 
 if __name__ == "__main__":  # `make install` compiles everything ahead

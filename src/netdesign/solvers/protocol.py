@@ -117,3 +117,7 @@ def trust_only_if_timely(solution: Solution, spent: float, allowed: float) -> So
     if spent < 0.95 * allowed or solution.status not in (Status.OPTIMAL, Status.INFEASIBLE):
         return solution
     return replace(solution, status=Status.FEASIBLE if solution.found else Status.STOPPED, bound=-math.inf)
+
+
+def has_own_tree(backend: Backend) -> bool:
+    return bool(getattr(backend, "OWN_TREE", False))

@@ -8,12 +8,11 @@ import numpy as np
 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.arc_mip import arc_mip, is_buildable
 from netdesign.models.context import Context
 from netdesign.models.detour_lp import route_by_detours
 from netdesign.models.plan import Plan, make_plan
-from netdesign.models.problem import plain_prices
 from netdesign.models.routing import Router
 from netdesign.solvers.protocol import Status
 from netdesign.tree.parameters import TREE
@@ -48,8 +47,8 @@ class Leaves:
     def _value(self, is_open: Mask, multiplier: Floats) -> float:
         """The Lagrangian value with the capacities relaxed. It does not rest on any solver's claim."""
         problem = self._split.problem
-        graph, cost = problem.graph, np.zeros(problem.commodity_count)
-        price(graph, plain_prices(np.where(is_open, multiplier, np.inf), len(cost)), problem.search, self._table, cost)
+        graph = problem.graph
+        cost = cheapest_paths(graph, np.where(is_open, multiplier, np.inf), problem.search, self._table)
         paid, refund = cost.sum() + graph.fixed_cost[is_open].sum(), multiplier[is_open] @ graph.capacity[is_open]
         return float(paid * (1 - ROUNDING_MARGIN) - refund)
 

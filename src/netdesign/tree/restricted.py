@@ -18,6 +18,8 @@ from netdesign.tree.leaves import Goal
 from netdesign.tree.nodes import TreeNode
 from netdesign.tree.search import Tree
 
+PROOF_GAP = 0.9 * OPTIMALITY_GAP
+
 
 class Scope(NamedTuple):
     """The designs that keep to the `allowed` arcs, open the `fixed_open` ones, and meet the rows."""
@@ -49,7 +51,7 @@ def solve_by_tree(
     *,
     cutoff: float = math.inf,
     start: Plan | None = None,
-    gap: float = 0.9 * OPTIMALITY_GAP,
+    gap: float = PROOF_GAP,
     node_limit: float = math.inf,
 ) -> TreeOutcome:
     """The best design of the scope below the cutoff, or the `start` if none is better. Designs go to the incumbent.

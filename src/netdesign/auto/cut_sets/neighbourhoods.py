@@ -10,13 +10,13 @@ from netdesign.auto.cut_sets.root import CutModel
 from netdesign.auto.shared.state import IDLE, SearchState, Turns
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.models.distances import distances
 from netdesign.models.path_mip import path_mip
 from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan
-from netdesign.models.problem import Problem, plain_prices
+from netdesign.models.problem import Problem
 
 
 def _nearness(problem: Problem, rng: np.random.Generator) -> Floats:
@@ -62,7 +62,7 @@ def solve_paths(state: SearchState, model: CutModel, count: int, seconds: float)
     others, table = [plan.paths for plan in state.elite_pool.ranked()[:20]], new_table(graph)
     for _ in range(NeighbourhoodOptions.guesses):
         length = (problem.positive_rate * rng.exponential(size=len(problem.rate)))[link] * np.where(best.is_open, 1, 3)
-        price(graph, plain_prices(length, len(distance)), problem.search, table, np.zeros(len(distance)))
+        cheapest_paths(graph, length, problem.search, table)
         others.append(Paths.from_table(table))
     choices = Paths.join([paths, *(some.select(is_free[some.commodity]) for some in others)])
     small = model.strengthened(path_mip(problem, choices, problem.must_open, problem.may_open))

@@ -11,11 +11,11 @@ from netdesign.auto.cut_sets.parameters import CUTS
 from netdesign.auto.cut_sets.rows import Rows, Separator
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.arc_mip import arc_mip, can_sum_by_origin
 from netdesign.models.context import Context
 from netdesign.models.design_mip import DesignMip
-from netdesign.models.problem import Problem, plain_prices
+from netdesign.models.problem import Problem
 from netdesign.solvers.protocol import LinearProgram, Mip, Status
 
 
@@ -28,8 +28,7 @@ def linear_bound(problem: Problem) -> float:
     base_rate = fixed * np.divide(1.0, facilities.base, out=np.zeros(links), where=has_base)
     rate = np.where(facilities.is_modular & has_base, np.minimum(base_rate, facilities.unit_price), problem.rate)
     rows = np.bincount(facilities.link, graph.row == np.arange(problem.arc_count))
-    cost = np.zeros(problem.commodity_count)
-    price(graph, plain_prices((rate / rows)[facilities.link], len(cost)), problem.search, new_table(graph), cost)
+    cost = cheapest_paths(graph, (rate / rows)[facilities.link], problem.search, new_table(graph))
     return float(cost.sum() + problem.link_cost[must_open].sum()) * (1 - 2e-6)
 
 

@@ -10,12 +10,11 @@ from netdesign.auto.sizing.kernel import VIOLATED, Scale, new_choice, new_pool, 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.ladders import describe
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.context import Context
 from netdesign.models.facilities import Facilities
 from netdesign.models.path_lp import LpPoint
 from netdesign.models.plan import Plan, make_plan
-from netdesign.models.problem import plain_prices
 from netdesign.models.routing import Router
 
 MOST_ROWS, MOST_ROUNDS = 2000, 30
@@ -89,10 +88,9 @@ class Sizer:
 
     def _distance(self, multiplier: Floats, with_costs: bool) -> float:
         """What all demand pays on its shortest paths."""
-        graph, cost = self._problem.graph, np.zeros(self._problem.commodity_count)
+        graph = self._problem.graph
         graph = graph if with_costs else graph._replace(unit_cost=np.where(np.isinf(graph.unit_cost), np.inf, 0.0))
-        price(graph, plain_prices(multiplier, len(cost)), self._problem.search, self._table, cost)
-        return float(cost.sum())
+        return float(cheapest_paths(graph, multiplier, self._problem.search, self._table).sum())
 
     def learn_cuts(self) -> bool:
         """Returns whether hill climbing has found a cut that is too small."""

@@ -7,6 +7,7 @@ from netdesign.models.context import Context
 from netdesign.models.design_mip import DesignMip
 from netdesign.models.plan import Plan
 from netdesign.models.routing import Router
+from netdesign.search.mip.by_tree import solve_mip_by_tree, tree_applies
 from netdesign.solvers.protocol import Status
 
 TIME_FOR_SOLVER = 0.97
@@ -21,10 +22,16 @@ class Outcome(NamedTuple):
     improved: bool
 
 
-def solve_design_mip(context: Context, model: DesignMip, **options: Any) -> Outcome:
-    """Designs are offered as they come, where the back end reports them, so that a killed run keeps them."""
+def solve_design_mip(context: Context, model: DesignMip, *, by_solver: bool = False, **options: Any) -> Outcome:
+    """Designs are offered as they come, where the back end reports them, so that a killed run keeps them.
+
+    `by_solver` keeps the MIP from the tree of `--solver native`, as does the option `light`.
+    """
     incumbent = context.incumbent
     before = incumbent.cost
+    if tree_applies(context) and not by_solver and not options.get("light"):
+        status, bound, found, _ = solve_mip_by_tree(context, model, **options)
+        return Outcome(status, bound, found, found is not None and found.cost < before * (1 - 1e-8))
 
     def offer(values: Floats) -> None:
         incumbent.offer(model.to_plan(values))

@@ -109,5 +109,5 @@ def _decide_by_mip(context: Context) -> None:
         return
     # Any design will do, so the solver may stop at its first.
     model = arc_mip(problem, problem.may_open, None if problem.variant.balanced else problem.may_open)
-    if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
+    if solve_design_mip(context, model, by_solver=True, gap=1.0).status is Status.INFEASIBLE:
         raise InfeasibleError(explain_by_mip(context))

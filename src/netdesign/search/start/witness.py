@@ -8,9 +8,9 @@ from scipy.sparse import csgraph
 from netdesign.kernels.balls import new_balls, violated_ball
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.kernels.pricing import price
+from netdesign.kernels.pricing import cheapest_paths
 from netdesign.models.distances import adjacency_matrix
-from netdesign.models.problem import Problem, plain_prices
+from netdesign.models.problem import Problem
 from netdesign.problem.errors import listing
 from netdesign.problem.network import ArcStatus, Network, TwoWay
 from netdesign.problem.result import TOLERANCE
@@ -45,8 +45,7 @@ def _connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = Tru
 
 def _without_path(network: Network, problem: Problem) -> str | None:
     graph = problem.graph
-    cost = np.zeros(problem.commodity_count)
-    price(graph, plain_prices(np.zeros(problem.arc_count), len(cost)), problem.search, new_table(graph), cost)
+    cost = cheapest_paths(graph, np.zeros(problem.arc_count), problem.search, new_table(graph))
     if np.isfinite(cost).all():
         return None
     commodity = int(np.argmax(cost))
