@@ -11,12 +11,14 @@ from netdesign.auto.tree import TreeOptions, haste
 from netdesign.cli.progress import Progress
 from netdesign.lagrangian.relaxation import Relaxation
 from netdesign.lagrangian.root import root_points
-from netdesign.lagrangian.rows import CLOSED, FREE, OPEN
+from netdesign.lagrangian.rows import CLOSED, FREE, NO_ROWS, OPEN
 from netdesign.models.path_lp import PathLp
 from netdesign.study.instances.generator import Recipe, generate
+from netdesign.tree.bounding import Bounder
 from netdesign.tree.granularity import cost_granularity, just_below, round_up
 from netdesign.tree.leaves import Goal, Leaves
 from netdesign.tree.nodes import TreeNode
+from netdesign.tree.parameters import TREE
 from netdesign.tree.search import Tree
 from netdesign.tree.sharing import SharedTree
 from tests.direct_mip import awkward_network, direct_optimum
@@ -36,9 +38,9 @@ def test_the_optimum_of_this_file_is_the_direct_mip_s():
     assert direct_optimum(NETWORK, "splittable") == pytest.approx(OPTIMUM, rel=1e-9)
 
 
-def planted(cutoff, **options):
-    """A tree whose cutoff stays where it is, its root, and the costs of the designs that it finds."""
-    context, found = context_of(NETWORK), []
+def planted(cutoff, seed=0, **options):
+    """A tree, its root, and the costs of the designs that it finds."""
+    context, found = replace(context_of(NETWORK), rng=np.random.default_rng(seed)), []
     relaxation = Relaxation(context.problem)
     *_, root = root_points(relaxation, relaxation.all_free, lambda: cutoff, context.rng)
     goal = Goal(lambda: min([cutoff, *found]) * (1 - 1e-6), lambda plan: found.append(plan.cost))
@@ -57,6 +59,34 @@ def test_the_bound_rises_and_stays_below_the_optimum():
     assert bounds[-1] <= optimum() == pytest.approx(min(found))
     half = len(bounds) // 2
     assert half / 10 < estimates[half] < 10 * half and estimates[-1] == 0
+
+
+def nodes_to_a_proof():
+    """Over several seeds, since the last digits, and so each tree, depend on the processor."""
+    count = 0
+    for seed in range(6):
+        tree, root, _ = planted(optimum(), seed)
+        tree.nodes.add(root)
+        while tree.has_work and tree.count < 500:
+            tree.advance()
+        count += tree.count
+    return count
+
+
+@pytest.mark.parametrize(
+    ("name", "without"),
+    [
+        ("bounding.fix_by_reduced_cost", lambda *arguments: None),
+        ("bounding.TREE", TREE._replace(walks=0)),
+        ("branching.TREE", TREE._replace(reliable=0)),
+        ("branching._score", lambda gain, gap: np.ones(gain.shape[1:])),
+    ],
+    ids=["fixing", "cuts at nodes", "probing", "scores"],
+)
+def test_each_part_saves_nodes(name, without, monkeypatch):
+    usual = nodes_to_a_proof()
+    monkeypatch.setattr(f"netdesign.tree.{name}", without)
+    assert nodes_to_a_proof() > 1.05 * usual
 
 
 def test_at_the_memory_cap_the_search_goes_depth_first():
@@ -101,6 +131,42 @@ def test_workers_share_a_tree_however_late_their_messages_come(seed, death):
     assert workers[0].bound >= optimum() * (1 - 2e-6)
     assert min(cost for found in founds for cost in found) == pytest.approx(optimum())
     assert sum(worker.tree.count > 0 for worker in workers) >= 2
+
+
+def giver_and_taker():
+    """The first worker has given the second a node of bound 2, and has done all its own."""
+    (tree, root, _), (other, _, _) = planted(9.0), planted(9.0)
+    giver, taker = SharedTree(tree, 0, 10, root._replace(bound=1.0)), SharedTree(other, 1, 11, None)
+    tree.nodes.add(root._replace(bound=2.0))
+    giver.receive(taker.report())
+    report = giver.report()
+    tree.nodes.pop()
+    return giver, taker, report
+
+
+def test_a_node_on_its_way_counts_until_its_taker_reports_it():
+    giver, taker, report = giver_and_taker()
+    assert (len(giver.tree.nodes), giver.bound) == (0, 2.0)
+    taker.receive(report)
+    giver.receive(taker.report())
+    assert giver.bound == taker.tree.nodes.pop().bound == 2.0
+    giver.receive(taker.report())
+    assert giver.bound == pytest.approx(9.0)
+
+
+def test_the_root_comes_back_when_a_worker_dies_with_its_nodes():
+    giver, _, _ = giver_and_taker()
+    giver.receive(SharedTree(planted(9.0)[0], 1, 12, None).report())
+    assert giver.bound == 1.0
+
+
+def test_only_arcs_whose_reduced_cost_spans_the_gap_are_fixed():
+    context = context_of(NETWORK)
+    tree, root, _ = planted(cutoff := 0.5 * (optimum() + planted(optimum())[1].bound))
+    bare = root._replace(multipliers=root.multipliers._replace(rows=NO_ROWS, row=np.zeros(0)))
+    node = Bounder(tree.relaxation, context.rng, NO_ROWS).bound(bare, cutoff)
+    assert ((node.status != FREE) == (node.value + np.abs(node.reduced_cost) > cutoff)).all()
+    assert 0 < (node.status != FREE).sum() < NETWORK.arc_count
 
 
 def test_two_real_workers_prove_the_optimum():
