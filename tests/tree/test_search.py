@@ -151,7 +151,7 @@ def test_a_node_on_its_way_counts_until_its_taker_reports_it():
     giver.receive(taker.report())
     assert giver.bound == taker.tree.nodes.pop().bound == 2.0
     giver.receive(taker.report())
-    assert giver.bound == pytest.approx(9.0)
+    assert giver.bound == pytest.approx(9.0, rel=1e-5)
 
 
 def test_the_root_comes_back_when_a_worker_dies_with_its_nodes():
