@@ -35,6 +35,9 @@ rule generate:
         '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline generate {params.recipe:q} {output:q} 2>&1 | tee {log:q}'
 
 
+ruleorder: shuffle > generate
+
+
 rule shuffle:
     input:
         plan.shuffle_source,
