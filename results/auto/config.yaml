@@ -18,6 +18,27 @@ experiments:
     methods: [auto]
     read_at: [60]
     published: [FSM01, FSM10]
+  shuffled-tight:
+    title: Splittable flow, three shuffles of each of the two tight instances
+    instances:
+    - shuffle: tight
+      seeds: [1, 2, 3]
+    methods: [auto]
+  splittable-r:
+    title: Splittable flow, the 153 feasible R instances
+    instances: [paper-R]
+    time_limit: 15
+    methods: [auto]
+  proofs-by-mip:
+    title: Proofs beside HiGHS and SCIP, on every sixth of the 35 C instances
+    instances: [paper-C]
+    exclude: [tight]
+    every: 6
+    methods:
+    - auto
+    - method: mip
+      solver: [highs, scip]
+      threads: 1
   balanced-c:
     title: Balanced, the 24 C instances
     variant: balanced
@@ -80,6 +101,27 @@ experiments:
     time_limit: 300
     methods: *id002
     read_at: *id003
+    variant: balanced
+  sparse-splittable:
+    title: Splittable flow on a sparse map
+    instances: &id004
+    - generate: {family: map, nodes: 80, neighbours: 5, commodities: 120, seed: 1}
+    time_limit: 300
+    methods: &id005 [auto]
+    read_at: &id006 [30]
+  sparse-unsplittable:
+    title: Unsplittable flow on a sparse map
+    instances: *id004
+    time_limit: 300
+    methods: *id005
+    read_at: *id006
+    variant: unsplittable
+  sparse-balanced:
+    title: A balanced design on a sparse map
+    instances: *id004
+    time_limit: 300
+    methods: *id005
+    read_at: *id006
     variant: balanced
   large:
     title: netdesign's own large instances
