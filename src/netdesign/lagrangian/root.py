@@ -54,7 +54,7 @@ def root_points(
     rng: np.random.Generator,
     rows: DesignRows = NO_ROWS,
 ) -> Iterator[RootPoint]:
-    """A point after each phase or round, and more during the cold start. `upper()` is the cost of some design, or a cutoff."""
+    """A point after each phase or round, at least. `upper()` is the cost of some design, or a cutoff."""
     multipliers = with_rows(relaxation.first_multipliers(), status, rows)
     per_turn, target, step = max(int(1e8 / relaxation.iteration_work), 100), upper(), 0.1
     for iterations, smoothing in ROOT.phases:
