@@ -73,7 +73,7 @@ def to_json(result: Result) -> dict[str, Any]:
     data = {
         item.name: getattr(result, item.name)
         for item in fields(result)
-        if item.name not in ("design", "format_version")
+        if item.name not in ("design", "format_version", "nodes_left")
     }
     data = {"format_version": version} | data
     data |= {
