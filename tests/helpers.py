@@ -4,6 +4,7 @@ import contextlib
 import io
 import signal
 import warnings
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -70,18 +71,14 @@ def solve_here(
     settings = check_settings(variant, method, solver, seconds, iterations, 1, 0, parameters)
     log = RunLog(network, settings)
     log.start_clock()
-    handlers = {"design": log.add_design, "bound": log.add_bound, "step": log.enter}
-    handlers |= {"tree": lambda worker, left: log.add_tree_estimate(left)}
-
-    def send(kind, *payload):
-        log.add_note(*payload) if kind == "note" else handlers[kind](0, *payload)
-
-    context = context_of(network, variant, solver, send, iterations=iterations)
+    context = context_of(network, variant, solver, partial(log.hear, 0), iterations=iterations)
     deadline, support = Deadline.after(seconds), None
     try:
         for number, stage in enumerate(settings.method.stages):
             share = stage.time_share(settings.parameters) * deadline.left
-            order = StageOrder(number, share, deadline.left, log.design, log.lower_bound, None, support)
+            order = StageOrder(
+                number, share, deadline.left, log.own_design, log.lower_bound, None, support, log.reserve
+            )
             support = run_stage(RunOrder(network, settings, 0, 0), context, order) or support
     except InfeasibleError as proof:
         log.add_proof_of_infeasibility(str(proof))

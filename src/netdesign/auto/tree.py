@@ -11,6 +11,7 @@ from netdesign.models.settings import About, setting
 from netdesign.tree.granularity import cost_granularity, just_below, round_up
 from netdesign.tree.leaves import Goal
 from netdesign.tree.nodes import TreeNode
+from netdesign.tree.parameters import TREE as DEFAULTS
 from netdesign.tree.search import Tree, warm_up
 from netdesign.tree.sharing import SharedTree
 
@@ -20,7 +21,9 @@ WAITING = Pause(0.01)
 @dataclass(frozen=True)
 class TreeOptions:
     tree: float = setting(1.0, About("time for the branch-and-cut, as a factor; 0 switches it off", most=100))
-    tree_megabytes: float = setting(400.0, About("memory of a worker's open nodes; beyond it, depth first"))
+    tree_megabytes: float = setting(
+        DEFAULTS.megabytes, About("memory of a worker's open nodes; beyond it, depth first")
+    )
 
     turn_seconds, turn_nodes = 0.1, 20  # the second with `--iterations`
     most_iteration_work = 1e6  # above it, one node would take seconds

@@ -21,7 +21,7 @@ _ROUTE = {"commodity": int, "arcs": [int], "flow": float}
 _LINK = {"arc": int, "from": str, "to": str, "name": str, "twin": int, "fixed_cost": float, "load": float}
 _IMPROVEMENT = {"seconds": float, "objective": (float, None), "lower_bound": (float, None), "step": str}
 _OPTIONAL = {
-    **dict.fromkeys(("method", "reason", "checksum", "solver"), str),
+    **dict.fromkeys(("method", "reason", "checksum", "solver", "safety_net"), str),
     **dict.fromkeys(("objective", "lower_bound", "seconds", "fixed_cost", "flow_cost"), float),
     **dict.fromkeys(("time_limit", "peak_memory_mb"), float),
     **dict.fromkeys(("seed", "threads", "iterations"), int),
@@ -30,6 +30,7 @@ _OPTIONAL = {
     "parameters": dict,
     "versions": {str: str},
     "step_seconds": {str: float},
+    "step_objectives": {str: float},
     "history": [_IMPROVEMENT],
     "links": [_LINK],
     "open_arcs": [int],
@@ -74,6 +75,7 @@ def to_json(result: Result) -> dict[str, Any]:
         item.name: getattr(result, item.name)
         for item in fields(result)
         if item.name not in ("design", "format_version", "nodes_left")
+        and (item.name not in ("step_objectives", "safety_net") or getattr(result, item.name))
     }
     data = {"format_version": version} | data
     data |= {

@@ -68,7 +68,6 @@ def tabu_route(graph: Graph, is_open: Mask, rules: TabuRules, seed: int, search:
                 add_load(graph, table, commodity, -1.0, load)
                 table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
                 add_load(graph, table, commodity, 1.0, load)
-                if not _uses(graph, table, commodity, arc):
-                    tabu_until[commodity] = round_number + rules.tenure * (1 + np.random.random())
+                tabu_until[commodity] = round_number + rules.tenure * (1 + np.random.random())
         penalty = min(penalty * rules.growth, 1e100)
     return False

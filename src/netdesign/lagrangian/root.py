@@ -53,10 +53,14 @@ def root_points(
     upper: Callable[[], float],
     rng: np.random.Generator,
     rows: DesignRows = NO_ROWS,
+    guess: float = np.inf,
 ) -> Iterator[RootPoint]:
-    """A point after each phase or round, at least. `upper()` is the cost of some design, or a cutoff."""
+    """A point after each phase or round, at least. `upper()` is the cost of some design, or a cutoff.
+
+    Where that may be far too high, the ascent first aims at a `guess` of the optimum.
+    """
     multipliers = with_rows(relaxation.first_multipliers(), status, rows)
-    per_turn, target, step = max(int(1e8 / relaxation.iteration_work), 100), upper(), 0.1
+    per_turn, target, step = max(int(1e8 / relaxation.iteration_work), 100), min(upper(), guess), 0.1
     for iterations, smoothing in ROOT.phases:
         for done in range(0, iterations, per_turn):
             count = min(per_turn, iterations - done)

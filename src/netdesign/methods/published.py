@@ -1,6 +1,5 @@
 """The published methods, and the direct MIP as their baseline."""
 
-import math
 from collections.abc import Callable
 
 from netdesign.methods.recipe import Method, Stage
@@ -89,7 +88,7 @@ PUBLISHED = (
         (Variant.SPLITTABLE, Variant.BALANCED),
         (
             _scaling(scale_and_branch, 0.8, CapacityRule(rate=0.1), Interleaving(), _FIXING),
-            Stage("search", local_branching, (LocalBranching(),)),
+            _search(local_branching, LocalBranching()),
         ),
     ),
     Method(
@@ -112,7 +111,7 @@ PUBLISHED = (
         "Katayama 2016",
         (Variant.UNSPLITTABLE,),
         (_SCALING_2016, _search(greedy_deletion, Greedy(), TabuRouting())),
-        warm_up=lambda context: TabuRouting().router(context)(context.problem.may_open, math.inf),
+        warm_up=lambda context: TabuRouting().router(context).route(context.problem.may_open),
     ),
     Method(
         "mip",
@@ -121,5 +120,6 @@ PUBLISHED = (
         _ALL,
         (Stage("search", solve_whole),),
         with_modules=True,
+        is_baseline=True,
     ),
 )

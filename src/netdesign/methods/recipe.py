@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from netdesign.models.context import Context
@@ -39,6 +39,11 @@ class Parameter(NamedTuple):
             kind = "a whole number" if whole else "a number"
             raise InputError(f"{self.name} is {given!r}; it must be {kind} from {about.least:g} {upper}")
         return min(int(number), 2**62) if whole else number
+
+
+ADDITIONS = Parameter(
+    "additions", True, About("the safety net: a design or a start where the method's steps have none")
+)
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,9 @@ class Method:
 
     `warm_up` calls the kernels that only this method has, given a toy problem. All methods honour
     two-way links; only those `with_modules` can buy capacity.
+
+    A safety net supplies a design where the method's steps have none. For the baseline, it also does where its own
+    is cheaper. `with_own_tree` has the defaults that differ where the MIPs go to the tree of `--solver native`.
     """
 
     name: str
@@ -89,6 +97,9 @@ class Method:
     parallel: bool = False
     warm_up: Callable[[Context], object] | None = None
     with_modules: bool = False
+    has_safety_net: bool = True
+    is_baseline: bool = False
+    with_own_tree: Mapping[str, Value] = field(default_factory=dict)
 
     def check_rules(self, network: Network) -> None:
         if network.modules and not self.with_modules:
@@ -96,15 +107,20 @@ class Method:
                 f"{self.name} cannot buy capacity in modules (module_capacity, or the table modules); auto and mip can"
             )
 
-    def parameters(self) -> list[Parameter]:
-        return [parameter for stage in self.stages for parameter in stage.parameters()]
+    def common_parameters(self) -> list[Parameter]:
+        """Those that every stage depends on."""
+        return [ADDITIONS] * self.has_safety_net
 
-    def resolve(self, given: Mapping[str, object]) -> dict[str, Value]:
+    def parameters(self) -> list[Parameter]:
+        return [*(parameter for stage in self.stages for parameter in stage.parameters()), *self.common_parameters()]
+
+    def resolve(self, given: Mapping[str, object], own_tree: bool = False) -> dict[str, Value]:
         """The value in effect of each parameter. One may also be given by its symbol in the paper."""
         parameters = self.parameters()
         known = {parameter.about.symbol: parameter for parameter in parameters if parameter.about.symbol}
         known |= {parameter.name: parameter for parameter in parameters}
         values = {parameter.name: parameter.default for parameter in parameters}
+        values |= self.with_own_tree if own_tree else {}
         for name, value in given.items():
             if name not in known:
                 offered = f"Its parameters are {', '.join(values)}" if values else "It has none"

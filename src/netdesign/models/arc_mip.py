@@ -7,7 +7,7 @@ from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.models.decomposition import decompose, split_by_destination
-from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs
+from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs, with_flows
 from netdesign.models.plan import NEGLIGIBLE_SHARE, Plan, make_plan
 from netdesign.models.problem import Problem, usable_pairs
 
@@ -50,14 +50,20 @@ def arc_mip(
     allowed: Mask,
     fixed_open: Mask | None = None,
     *,
-    forcing: bool = True,
+    forcing: bool | Mask = True,
+    columns: Mask | None = None,
     by_origin: bool | None = None,
 ) -> DesignMip:
-    """The model of all commodities on the `allowed` arcs; strong with `forcing`, weak without."""
+    """The model of all commodities on the `allowed` arcs; strong with `forcing`, weak without.
+
+    `forcing` and `columns` may choose among the rows and the flow columns, by commodity and arc.
+    """
     fixed_open = problem.must_open if fixed_open is None else fixed_open | problem.must_open
     by_origin = sums_by_origin(problem) if by_origin is None else by_origin
     sources, source = flow_sources(problem, by_origin)
     commodity, arc = usable_pairs(sources, allowed | fixed_open)
+    if columns is not None:
+        commodity, arc = (part[columns[commodity, arc]] for part in (commodity, arc))
     graph, nodes, count = problem.graph, problem.node_count, len(arc)
     flows = Flows(sources.flow_cost(commodity, arc), np.arange(count), commodity, arc)
     mip = link_flows_to_arcs(sources, flows, fixed_open, allowed, forcing=forcing)
@@ -75,10 +81,15 @@ def arc_mip(
     def to_plan(values: Floats) -> Plan | None:
         share = values[first : first + count]
         carrying = share > (0.5 if graph.single_path else 0.0 if by_origin else NEGLIGIBLE_SHARE)
-        if forcing and not by_origin:
+        if forcing is True and not by_origin:
             carrying &= values[arc] > 0.5
         used = commodity[carrying], arc[carrying], share[carrying]
         paths = split_by_destination(problem, source, part, *used) if by_origin else decompose(problem, *used)
         return make_plan(problem, *paths, values[:first])
 
-    return DesignMip(mip, to_plan)
+    def from_plan(plan: Plan) -> Floats | None:
+        owner = plan.paths.commodity[plan.paths.owner]
+        keys, shares = source[owner] * problem.arc_count + plan.paths.arcs, plan.share[plan.paths.owner] * part[owner]
+        return with_flows(mip, plan, commodity * problem.arc_count + arc, keys, shares)
+
+    return DesignMip(mip, to_plan, from_plan)

@@ -58,6 +58,12 @@ class Context:
     def with_at_least(self, seconds: float) -> "Context":
         return replace(self, deadline=Deadline.after(max(seconds, self.deadline.left)))
 
+    def for_safety_net(self) -> "Context | None":
+        """None with `additions=false`. It has random numbers of its own, so it cannot change the method's course."""
+        if self.incumbent.reserve is None:
+            return None
+        return replace(self, incumbent=self.incumbent.reserve, rng=self.rng.spawn(1)[0])
+
     def rounds(self, most: int) -> range:
         return range(most if self.iterations is None else min(most, self.iterations))
 

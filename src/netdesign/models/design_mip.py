@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
@@ -18,12 +19,12 @@ from netdesign.solvers.protocol import Mip
 class DesignMip:
     """`mip` starts with the arcs' `y` and the modules' counts. `to_plan` reads the design from a solution.
 
-    With `carrying`, the other arcs may open only empty.
+    `from_plan` gives the solution for a design, if the model has the columns for it.
     """
 
     mip: Mip
     to_plan: Callable[[Floats], Plan | None]
-    carrying: Mask | None = None
+    from_plan: Callable[[Plan], Floats | None]
 
 
 class Flows(NamedTuple):
@@ -35,8 +36,18 @@ class Flows(NamedTuple):
     arc: Ints
 
 
-def link_flows_to_arcs(problem: Problem, flows: Flows, fixed_open: Mask, allowed: Mask, *, forcing: bool) -> Mip:
-    """A MIP with capacity, forcing and variant rows."""
+def with_flows(mip: Mip, plan: Plan, flow_keys: NDArray[Any], keys: NDArray[Any], shares: Floats) -> Floats | None:
+    """The solution that buys what the plan does, and adds each share to the flow column with its key."""
+    order = np.argsort(flow_keys)
+    place = np.searchsorted(flow_keys[order], keys)
+    if (place == len(order)).any() or (flow_keys[order[place]] != keys).any():
+        return None
+    flows = np.bincount(order[place], shares, len(order))
+    return np.asarray(np.maximum(np.concatenate([plan.is_open, plan.counts, flows]), mip.lower))
+
+
+def link_flows_to_arcs(problem: Problem, flows: Flows, fixed_open: Mask, allowed: Mask, *, forcing: bool | Mask) -> Mip:
+    """A MIP with capacity, forcing and variant rows. `forcing` may choose rows, by commodity and arc."""
     graph, facilities, arcs = problem.graph, problem.facilities, problem.arc_count
     design = design_columns(problem, fixed_open, allowed)
     mip = design.with_columns(flows.cost, 1.0, problem.variant.single_path)
@@ -46,7 +57,9 @@ def link_flows_to_arcs(problem: Problem, flows: Flows, fixed_open: Mask, allowed
 
     # Where all the demand that could come fits, the forcing rows imply the capacity row.
     could_come = np.bincount(graph.row[pair_arc], graph.demand[pair_commodity], arcs)
-    limited = np.flatnonzero(could_come > facilities.base[facilities.link] * forcing)
+    is_forced = np.broadcast_to(forcing, (problem.commodity_count, arcs))[pair_commodity, pair_arc]
+    all_forced = np.bincount(graph.row[pair_arc], ~is_forced, arcs) == 0
+    limited = np.flatnonzero(could_come > facilities.base[facilities.link] * all_forced)
     # A row is in units of the link's smallest size, so that a solver's tolerance cannot hide a whole module.
     unit = graph.capacity.copy()
     np.minimum.at(unit, facilities.owner, facilities.size)
@@ -55,9 +68,9 @@ def link_flows_to_arcs(problem: Problem, flows: Flows, fixed_open: Mask, allowed
     loads = sparse.csr_array((filling, (graph.row[flows.arc], flows.column)), (arcs, len(flows.cost)))
     capacity_rows = sparse.hstack([-sparse.diags_array(per_unit) @ capacity_matrix(problem), loads], format="csr")
     mip = mip.with_rows(capacity_rows[limited].sorted_indices(), -np.inf, 0.0)
-    if forcing:
+    if is_forced.any():
         forcing_rows = _rows(np.ones(len(flows.arc)), pair_of_use, column, -np.ones(len(pairs)), pair_arc, width)
-        mip = mip.with_rows(forcing_rows[np.flatnonzero(design.lower[pair_arc] == 0)], -np.inf, 0.0)
+        mip = mip.with_rows(forcing_rows[np.flatnonzero(is_forced & (design.lower[pair_arc] == 0))], -np.inf, 0.0)
     return mip.with_rows(problem.design_rows, 0.0, 0.0)
 
 

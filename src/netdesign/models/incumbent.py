@@ -11,6 +11,7 @@ from netdesign.problem.result import OPTIMALITY_GAP
 from netdesign.problem.verifier import verify_design
 
 IMPROVEMENT = 1e-9
+PROOF_GAP = 0.9 * OPTIMALITY_GAP
 
 
 class InfeasibleError(Exception):
@@ -21,6 +22,7 @@ class Incumbent:
     """Costs and bounds are in the problem's scaled units. `send` hears of each event in the user's.
 
     `gap` is the share of the cost within which the user is content with a proof.
+    For a published method it has only the designs of the method's steps. The safety net's go to the `reserve`.
     """
 
     def __init__(
@@ -31,8 +33,32 @@ class Incumbent:
         self.bound = 0.0
         self.notes: list[str] = []
         self.inbox: list[Any] = []
+        self.reserve: Incumbent | None = None
         self._problem = problem
         self._send = send
+        self._step = ""
+        self._step_costs: dict[str, float] | None = None
+
+    def record_steps(self, *, with_reserve: bool) -> None:
+        """From now on, tell of each step's best design, also where another step has a better one."""
+
+        def send(kind: str, *payload: Any) -> None:
+            self._send("reserve" if kind == "design" else kind, *payload)
+
+        self._step_costs = {}
+        self.reserve = Incumbent(self.network, self._problem, send, self.gap) if with_reserve else None
+        if self.reserve is not None:
+            self.reserve.record_steps(with_reserve=False)
+
+    def start_from_reserve(self, step: str) -> None:
+        """For a step that needs a start: without a design of the method's own, take the safety net's."""
+        if self.plan is None and self.reserve is not None and self.reserve.plan is not None:
+            self.plan = self.reserve.plan
+            self.mark_help(f"the {step} started from the safety net's design")
+
+    def mark_help(self, note: str) -> None:
+        self.note(note)
+        self._send("help")
 
     @property
     def cost(self) -> float:
@@ -41,7 +67,7 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         """The most that a design may cost to be worth finding. If none exists, the incumbent is optimal."""
-        return self.cost * (1 - 0.9 * OPTIMALITY_GAP)
+        return self.cost * (1 - PROOF_GAP)
 
     @property
     def proof_cutoff(self) -> float:
@@ -55,12 +81,18 @@ class Incumbent:
 
     def offer(self, plan: Plan | None) -> bool:
         """Keep the plan if it is better and passes the verifier; returns whether it was kept."""
-        if plan is None or not plan.cost < self.cost * (1 - IMPROVEMENT):
+        step_cost = 0.0 if self._step_costs is None else self._step_costs.get(self._step, math.inf)
+        if plan is None or not plan.cost < max(self.cost, step_cost) * (1 - IMPROVEMENT):
             return False
         design = to_design(self._problem, plan)
         verdict = verify_design(self.network, self._problem.variant, design)
         if not verdict.ok:
             self.note(f"the verifier refused a design: {verdict.violations[0]}")
+            return False
+        if self._step_costs is not None:
+            self._step_costs[self._step] = plan.cost
+            self._send("step objective", verdict.objective)
+        if not plan.cost < self.cost * (1 - IMPROVEMENT):
             return False
         self.plan = plan
         self._send("design", design, verdict)
@@ -77,6 +109,7 @@ class Incumbent:
 
     def enter(self, step: str) -> None:
         """Time and improvements count for this step from now on."""
+        self._step = step
         self._send("step", step)
 
     def note(self, text: str) -> None:

@@ -7,6 +7,7 @@ Rows: demand, capacity (divided by the capacity), the variant's rows, then forci
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +29,14 @@ ARTIFICIAL_GROWTH = 30.0
 DEAREST_ARTIFICIAL = 1e11
 
 
+class Duals(NamedTuple):
+    """The arcs' reduced costs, and the duals of the forcing rows with their `pairs`, as `Paths.pairs` numbers them."""
+
+    reduced_cost: Floats
+    pairs: Ints
+    forcing: Floats
+
+
 @dataclass(frozen=True)
 class LpPoint:
     """A solution of the restricted LP.
@@ -43,6 +52,7 @@ class LpPoint:
     share: Floats
     unserved: Floats
     multiplier: Floats
+    duals: Duals
     converged: bool
 
     @property
@@ -166,21 +176,23 @@ class PathLp:
                 break
             y, unserved, share = np.split(solution.values, [self.problem.arc_count, self._first_path])
             paths = self.paths
-            priced, multiplier, value = self._price(solution)
+            priced, multiplier, duals, value = self._price(solution)
             bound = max(bound, value)
             grown = self._add_violated_rows(y, share, self._violation) + self.add_paths(priced)
             self._violation = max(VIOLATION, self._violation * VIOLATION_DECAY) if grown else VIOLATION
             grown = grown or self._add_violated_rows(y, share, VIOLATION)
             if not grown and insist and unserved.max(initial=0) > LP_SLACK:
                 grown = self._raise_artificial_costs()
-            point = LpPoint(solution.objective, bound, y, paths, share, unserved, multiplier, converged=not grown)
+            point = LpPoint(
+                solution.objective, bound, y, paths, share, unserved, multiplier, duals, converged=not grown
+            )
             near = point.serves_all and solution.objective - bound <= gap * abs(bound)
             if not grown or near or bound >= cutoff or (pricing_end or deadline).passed:
                 break
         return point
 
-    def _price(self, solution: Solution) -> tuple[Paths, Floats, float]:
-        """The paths of negative reduced cost, the arcs' multipliers, and the Lagrangian value of these duals."""
+    def _price(self, solution: Solution) -> tuple[Paths, Floats, Duals, float]:
+        """The paths of negative reduced cost, the arcs' multipliers, the other duals, and their Lagrangian value."""
         problem, duals = self.problem, solution.duals
         arcs, commodities = problem.arc_count, problem.commodity_count
         demand_dual = np.minimum(duals[:commodities], self._artificial_cost)
@@ -201,7 +213,7 @@ class PathLp:
         if self._design_rows.shape[0]:
             reduced -= duals[commodities + arcs : self._first_forcing] @ self._design_rows
         value = cost.sum() + reduced @ np.where(reduced < 0, self.upper, self.lower)
-        return Paths.from_table(self._table), multiplier, float(value)
+        return Paths.from_table(self._table), multiplier, Duals(reduced, self._pairs, forcing_dual), float(value)
 
     def _add_violated_rows(self, y: Floats, share: Floats, threshold: float) -> int:
         if not self._forcing:

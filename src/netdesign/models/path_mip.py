@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs
+from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs, with_flows
 from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan, make_plan
 from netdesign.models.problem import Problem
@@ -24,4 +24,7 @@ def path_mip(problem: Problem, paths: Paths, fixed_open: Mask, allowed: Mask) ->
             problem, paths, np.where(paths.within(values[:arcs] > 0.5), values[first:], 0.0), values[:first]
         )
 
-    return DesignMip(mip.with_rows(demand_rows, 1.0, 1.0), to_plan, allowed | fixed_open | problem.must_open)
+    def from_plan(plan: Plan) -> Floats | None:
+        return with_flows(mip, plan, paths.keys, plan.paths.keys, plan.share)
+
+    return DesignMip(mip.with_rows(demand_rows, 1.0, 1.0), to_plan, from_plan)

@@ -117,3 +117,7 @@ def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats
         np.isin(facilities.link, design.open_arcs).astype(float), [counts.get(kind, 0.0) for kind in kinds]
     )
     return Paths.from_lists(owners, paths), np.array(flows) / problem.flow_unit / graph.demand[owners], bought
+
+
+def plan_of(problem: Problem, design: Design) -> Plan | None:
+    return make_plan(problem, *from_design(problem, design))

@@ -64,6 +64,8 @@ class Result:
     parameters: dict[str, Any] = field(default_factory=dict, repr=False)
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     step_seconds: dict[str, float] = field(default_factory=dict, repr=False)
+    step_objectives: dict[str, float] = field(default_factory=dict, repr=False)
+    safety_net: str | None = field(default=None, repr=False)  # what it supplied: the "design", or a step's "start"
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     links: tuple[Link, ...] = field(default=(), repr=False)
     format_version: int = field(default=1, repr=False)

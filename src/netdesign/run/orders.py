@@ -20,7 +20,10 @@ class RunOrder:
 
 @dataclass(frozen=True)
 class StageOrder:
-    """Run one stage. It has `seconds`; the search for a first design may go on for `run_seconds`."""
+    """Run one stage. It has `seconds`; the search for a first design may go on for `run_seconds`.
+
+    `reserve` is the safety net's design, while the method has none of its own.
+    """
 
     stage: int
     seconds: float
@@ -29,3 +32,4 @@ class StageOrder:
     lower_bound: float | None
     start: Design | None
     support: dict[str, Any] | None
+    reserve: Design | None = None

@@ -6,6 +6,7 @@ import time
 from dataclasses import replace
 from functools import cache, cached_property
 from importlib import metadata
+from typing import Any
 
 from netdesign.problem.design import Design
 from netdesign.problem.links import LinkKey, arc_keys, describe_links
@@ -14,7 +15,8 @@ from netdesign.problem.result import OPTIMALITY_GAP, Improvement, Result
 from netdesign.problem.verifier import Verdict
 from netdesign.run.settings import Settings
 
-_LIBRARY = {"highs": "highspy", "cbc": "ortools", "scip": "ortools", "pulp": "pulp", "native": "highspy"}
+BY_SAFETY_NET = "the design is not the method's own, but the safety net's"
+_LIBRARY = {"highs": "highspy", "cbc": "ortools", "scip": "pyscipopt", "pulp": "pulp", "native": "highspy"}
 
 
 @cache
@@ -30,9 +32,11 @@ class RunLog:
 
     def __init__(self, network: Network, settings: Settings, earlier: Result | None = None) -> None:
         packages = ("netdesign", "numpy", "scipy", "numba", _LIBRARY[settings.solver])
-        self._network, self._gap = network, settings.gap
+        self._network, self._gap, self._is_baseline = network, settings.gap, settings.method.is_baseline
+        self._was_helped = earlier is not None and earlier.safety_net == "start"
         self._result = replace(
             earlier or Result(variant=settings.variant, method=settings.method_name, status="unknown"),
+            notes=tuple(note for note in earlier.notes if not note.startswith(BY_SAFETY_NET)) if earlier else (),
             checksum=network.checksum,
             format_version=1 if network.is_classic else 2,
             solver=settings.solver,
@@ -62,20 +66,53 @@ class RunLog:
         return self._result.design
 
     @property
+    def reserve(self) -> Design | None:
+        """The safety net's design, while it is the one to report."""
+        return self.design if self._result.safety_net == "design" else None
+
+    @property
+    def own_design(self) -> Design | None:
+        return self.design if self.reserve is None else None
+
+    @property
+    def _awaits_own_design(self) -> bool:
+        return self.reserve is not None and not self._is_baseline
+
+    @property
     def lower_bound(self) -> float | None:
         return self._result.lower_bound
 
     @property
     def is_settled(self) -> bool:
-        return self._result.status in ("optimal", "infeasible") or self._has_reached_gap
+        is_proved = self._result.status in ("optimal", "infeasible")
+        return (is_proved and not self._awaits_own_design) or self._has_reached_gap
 
     @property
     def _has_reached_gap(self) -> bool:
-        gap = self._result.gap
+        gap = None if self._awaits_own_design else self._result.gap
         return self._result.status == "feasible" and gap is not None and gap <= self._gap * (1 + 1e-9)
 
-    def add_tree_estimate(self, nodes_left: float) -> None:
-        self._result = replace(self._result, nodes_left=nodes_left)
+    def hear(self, worker: int, kind: str, *payload: Any) -> None:
+        """An event of a worker's incumbent."""
+        match kind:
+            case "step":
+                self.enter(worker, *payload)
+            case "design":
+                self.add_design(worker, *payload)
+            case "reserve":
+                self._add_reserve(worker, *payload)
+            case "step objective":
+                self._add_step_objective(worker, *payload)
+            case "help":
+                self._was_helped = True
+            case "bound":
+                self.add_bound(worker, *payload)
+            case "tree":
+                self._result = replace(self._result, nodes_left=payload[0])
+            case "note":
+                self.add_note(*payload)
+            case "infeasible":
+                self.add_proof_of_infeasibility(*payload)
 
     def enter(self, worker: int, step: str | None) -> None:
         """Add the worker's time to the step that it leaves."""
@@ -87,11 +124,30 @@ class RunLog:
             self._steps[worker] = step, now
 
     def add_design(self, worker: int, design: Design, verdict: Verdict) -> None:
+        """A published method's first design takes the place of the safety net's, even if that was cheaper."""
+        if self._awaits_own_design:
+            bounds = {entry.lower_bound: entry._replace(objective=None) for entry in reversed(self._result.history)}
+            history = tuple(bounds[bound] for bound in sorted(bound for bound in bounds if bound is not None))
+            self._result = replace(self._result, objective=None, history=history)
+        self._keep_if_better(worker, design, verdict, "start" if self._was_helped else None)
+
+    def _add_reserve(self, worker: int, design: Design, verdict: Verdict) -> None:
+        if self.own_design is None or self._is_baseline:
+            self._keep_if_better(worker, design, verdict, "design")
+
+    def _keep_if_better(self, worker: int, design: Design, verdict: Verdict, safety_net: str | None) -> None:
         best = self._result.objective
         if best is None or verdict.objective < best * (1 - 1e-10):
             costs = {"objective": verdict.objective, "fixed_cost": verdict.fixed_cost, "flow_cost": verdict.flow_cost}
-            self._result = replace(self._result, design=design, **costs)  # type: ignore[arg-type]
+            self._result = replace(self._result, design=design, safety_net=safety_net, **costs)  # type: ignore[arg-type]
             self._record(worker)
+
+    def _add_step_objective(self, worker: int, objective: float) -> None:
+        known, step = self._result.step_objectives, self._step_of(worker)
+        self._result = replace(self._result, step_objectives=known | {step: min(objective, known.get(step, math.inf))})
+
+    def _step_of(self, worker: int) -> str:
+        return self._steps.get(worker, ("start",))[0]
 
     def add_bound(self, worker: int, bound: float) -> None:
         if self.lower_bound is None or bound > self.lower_bound:
@@ -120,7 +176,7 @@ class RunLog:
             elif bound is not None:
                 bound = min(bound, objective)
             status = "optimal" if bound is not None and bound >= objective * (1 - OPTIMALITY_GAP) else "feasible"
-        entry = Improvement(round(self.seconds, 3), objective, bound, self._steps.get(worker, ("start",))[0])
+        entry = Improvement(round(self.seconds, 3), objective, bound, self._step_of(worker))
         self._result = replace(self._result, status=status, lower_bound=bound, history=(*self._result.history, entry))
 
     @cached_property
@@ -136,5 +192,7 @@ class RunLog:
             result = replace(
                 result, notes=(*result.notes, f"stopped at the gap of {100 * self._gap:g}% that was asked for")
             )
+        if self.reserve is not None:
+            result = replace(result, notes=(*result.notes, f"{BY_SAFETY_NET} ({result.found_by})"))
         step_seconds = {step: round(seconds, 3) for step, seconds in self._step_seconds.items()}
         return replace(result, seconds=round(self.seconds, 3), step_seconds=step_seconds, interrupted=interrupted)

@@ -47,7 +47,8 @@ def check_settings(
 ) -> Settings:
     """Fill in the defaults. With `iterations`, there is no time limit unless one is given. `gap` is in percent."""
     known_variant = Variant.named(variant)
-    values = find_method(method, known_variant).resolve(parameters or {})
+    own_tree = solver == "native" and not known_variant.single_path
+    values = find_method(method, known_variant).resolve(parameters or {}, own_tree)
     if solver not in SOLVERS:
         raise InputError(f"unknown solver {solver!r}; the solvers are {', '.join(SOLVERS)}")
     if time_limit is None:

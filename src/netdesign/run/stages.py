@@ -10,13 +10,33 @@ import numpy as np
 
 from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent, InfeasibleError
+from netdesign.models.plan import plan_of
 from netdesign.models.problem import prepare
 from netdesign.models.support import Support
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import megabytes, quick_imports
 from netdesign.run.warm_up import load_kernels
-from netdesign.search.start.first_design import adopt, find_first_design
+from netdesign.search.start.first_design import adopt, check_feasibility, find_first_design
 from netdesign.solvers import load_backend
+
+
+def _begin(run: RunOrder, context: Context, order: StageOrder) -> None:
+    """Take up what the earlier stages found, and see that there is some design or the proof that there is none."""
+    incumbent, problem, method = context.incumbent, context.problem, run.settings.method
+    incumbent.enter("start")
+    incumbent.plan = None if order.best is None else plan_of(problem, order.best)
+    if method.has_safety_net:
+        incumbent.record_steps(with_reserve=bool(run.settings.parameters["additions"]))
+    if order.start is not None:
+        adopt(context, order.start)
+    incumbent.bound = (order.lower_bound or 0.0) / problem.cost_unit
+    if not method.has_safety_net or incumbent.plan is not None or problem.commodity_count == 0:
+        find_first_design(context)
+    elif (net := context.for_safety_net()) is not None:
+        net.incumbent.plan = None if order.reserve is None else plan_of(problem, order.reserve)
+        find_first_design(net)
+    elif order.stage == 0:
+        check_feasibility(context)
 
 
 def run_stage(run: RunOrder, context: Context, order: StageOrder) -> dict[str, Any] | None:
@@ -26,14 +46,7 @@ def run_stage(run: RunOrder, context: Context, order: StageOrder) -> dict[str, A
     rng = np.random.default_rng([run.settings.seed, run.worker, run.attempt, order.stage])
     whole_run = replace(context, rng=rng, deadline=Deadline.after(order.run_seconds))
     context = replace(whole_run, deadline=Deadline.after(order.seconds))
-    incumbent.enter("start")
-    incumbent.plan = None
-    if order.best is not None:
-        adopt(whole_run, order.best, repair=False)
-    if order.start is not None:
-        adopt(whole_run, order.start, repair=True)
-    incumbent.bound = (order.lower_bound or 0.0) / problem.cost_unit
-    find_first_design(whole_run)
+    _begin(run, whole_run, order)
     if incumbent.is_optimal:
         return None
     support = Support.from_json(order.support) if order.support else Support.around(problem, incumbent.plan)

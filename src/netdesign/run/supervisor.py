@@ -174,7 +174,11 @@ class _Supervisor:
         log, now = self.log, self.log.seconds
         start = self._start if self._stage == 0 else None
         seconds, run_seconds = self._stage_end - now, max(self._settings.time_limit - now, GRACE_SECONDS)
-        worker.send(StageOrder(self._stage, seconds, run_seconds, log.design, log.lower_bound, start, self.support))
+        worker.send(
+            StageOrder(
+                self._stage, seconds, run_seconds, log.own_design, log.lower_bound, start, self.support, log.reserve
+            )
+        )
 
     def _end_worker(self, number: int) -> None:
         self.log.enter(number, None)
@@ -192,18 +196,6 @@ class _Supervisor:
                 log.start_clock()
                 self._clock_runs = True
                 self._order(worker)
-            case "step":
-                log.enter(worker.number, *payload)
-            case "design":
-                log.add_design(worker.number, *payload)
-            case "bound":
-                log.add_bound(worker.number, *payload)
-            case "tree":
-                log.add_tree_estimate(*payload)
-            case "note":
-                log.add_note(*payload)
-            case "infeasible":
-                log.add_proof_of_infeasibility(*payload)
             case "share":
                 for other in self._workers.values():
                     if other is not worker:
@@ -215,6 +207,8 @@ class _Supervisor:
                 self._busy.discard(worker.number)
             case "failed" | "died":
                 self._handle_death(worker, payload[0] if payload else worker.last_error())
+            case _:
+                log.hear(worker.number, kind, *payload)
 
     def _handle_death(self, worker: Worker, cause: str) -> None:
         """A search that never ends by itself gets a new worker; a published method goes on with its next stage."""

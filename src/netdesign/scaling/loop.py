@@ -30,7 +30,7 @@ def scaling_rounds(
     """Yields after each LP, until `most` rounds are done or the time is up. The caller stops earlier by leaving."""
     problem, incumbent = context.problem, context.incumbent
     lp = PathLp(context, forcing=forcing, design_rows=True)
-    if incumbent.plan is not None:
+    if incumbent.plan is not None:  # the user's start
         lp.add_paths(incumbent.plan.paths)
     ever_positive = problem.must_open
     for round_number in context.rounds(most):
@@ -59,7 +59,7 @@ def scale_until(
     pricing_rounds: int = UNCAPPED,
     lp_seconds: float = math.inf,
 ) -> Support:
-    """Scale until `done(rounds so far, support)`, and offer the design that opens every positive arc."""
+    """Scale until `done(rounds so far, support)`, and give the safety net the design that opens every positive arc."""
     support = Support.around(context.problem, context.incumbent.plan)
     rounds = scaling_rounds(context.for_share(0.9), rule, most, pricing_rounds=pricing_rounds, lp_seconds=lp_seconds)
     for count, (support, _) in enumerate(rounds, start=1):
@@ -70,6 +70,7 @@ def scale_until(
 
 
 def round_up(context: Context, support: Support) -> None:
-    """Not in the papers: this leaves a fair design should the MIPs that follow find none in time."""
-    context.incumbent.enter("rounding")
-    context.incumbent.offer(complete_design(context, support.positive, support.paths))
+    """Part of the safety net: this leaves a fair design should the MIPs that follow find none in time."""
+    if (net := context.for_safety_net()) is not None:
+        net.incumbent.enter("rounding")
+        net.incumbent.offer(complete_design(net, support.positive, support.paths))

@@ -5,7 +5,7 @@ from typing import cast
 
 from netdesign.solvers.protocol import Backend
 
-_MODULES = {"highs": "highs", "cbc": "ortools_cbc", "scip": "ortools_scip", "pulp": "pulp_cbc", "native": "native"}
+_MODULES = {"highs": "highs", "cbc": "ortools_cbc", "scip": "scip", "pulp": "pulp_cbc", "native": "native"}
 SOLVERS = tuple(_MODULES)
 
 

@@ -1,12 +1,11 @@
-"""Turns wall-clock limits into CPU seconds, which OR-Tools' CBC and CLP count. On a shared core these pass slower."""
+"""Turns wall-clock limits into CPU seconds, which OR-Tools' CLP counts. On a shared core these pass slower."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-PROBE_SECONDS = 0.15
+SAMPLE_SECONDS = 0.15
 """The share is measured over at least this much work: many of the scheduler's time slices."""
-STALE_SECONDS = 3.0
 WHOLE_CORE, MARGIN = 0.9, 0.85
 """From the first share on, the core counts as ours. Below it the load may grow, so the limit is cut by the second."""
 
@@ -15,7 +14,7 @@ class CpuClock:
     """Measures the share of a core that this process gets while it works."""
 
     def __init__(self) -> None:
-        self._share, self._measured_at = 1.0, -float("inf")
+        self._share = 1.0
         self._wall = self._cpu = 0.0
 
     @contextmanager
@@ -24,20 +23,10 @@ class CpuClock:
         yield
         self._wall += time.monotonic() - wall
         self._cpu += time.process_time() - cpu
-        if self._wall >= PROBE_SECONDS:
-            self._share, self._measured_at = self._cpu / self._wall, time.monotonic()
+        if self._wall >= SAMPLE_SECONDS:
+            self._share = self._cpu / self._wall
             self._wall = self._cpu = 0.0
 
-    def cpu_seconds(self, seconds: float, *, probe: bool) -> float:
-        """The CPU time that fits in this wall-clock time. With `probe`, a stale share is first measured by spinning."""
-        if (
-            probe
-            and 10 * PROBE_SECONDS < seconds < float("inf")
-            and time.monotonic() > self._measured_at + STALE_SECONDS
-        ):
-            with self.measuring():
-                end = time.monotonic() + PROBE_SECONDS
-                while time.monotonic() < end:
-                    pass
-            seconds -= PROBE_SECONDS
+    def cpu_seconds(self, seconds: float) -> float:
+        """The CPU time that fits in this wall-clock time."""
         return seconds if self._share >= WHOLE_CORE else seconds * self._share * MARGIN

@@ -119,5 +119,7 @@ def _configure(highs: Any, options: MipOptions) -> None:
     if options.light:
         for name in _COSTLY_HEURISTICS:
             highs.setOptionValue(name, False)
+    if options.start is not None:  # last, since a later change of the model would drop it
+        highs.setSolution(len(options.start), np.arange(len(options.start), dtype=np.int32), options.start)
     if (on_solution := options.on_solution) is not None:
         highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))

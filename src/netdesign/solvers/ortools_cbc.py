@@ -1,17 +1,44 @@
-"""OR-Tools with CLP for LPs and CBC for MIPs."""
+"""OR-Tools' CLP for LPs, and its CBC for MIPs."""
 
+import math
 import time
 from dataclasses import replace
 
-from netdesign.solvers.ortools_shared import CPU_CLOCK, OrToolsProgram, load_mip, run_mip
-from netdesign.solvers.protocol import Mip, MipOptions, Solution
+from netdesign.solvers.cbc_library import library, run_cbc
+from netdesign.solvers.clp import ClpProgram
+from netdesign.solvers.forked import solve_in_child
+from netdesign.solvers.protocol import Mip, MipOptions, Solution, Status, trust_only_if_timely
 
-linear_program = OrToolsProgram
+GRACE_SECONDS, GRACE_SHARE = 1.0, 0.04
+"""CBC looks at its clock only between LPs. It is ended this long after its limit, before the supervisor would act."""
+TUNE: dict = {}
+
+linear_program = ClpProgram
+library()  # once, not in each child
+
+
+def _settings(options: MipOptions) -> dict[str, object]:
+    settings: dict[str, object] = {"log": 0, "ratioGap": options.gap, "randomCbcSeed": 1 + options.seed % 2**30}
+    settings["preprocess"] = "off"  # it ignores the limit, and loses starts
+    if math.isfinite(options.seconds):
+        settings |= {"timeMode": "elapsed", "seconds": max(options.seconds, 0.001)}
+    if math.isfinite(options.cutoff):
+        settings["cutoff"] = repr(float(options.cutoff))
+    if options.node_limit is not None:
+        settings["maxNodes"] = options.node_limit
+    if not options.cuts:
+        settings["cuts"] = "off"
+    return settings | TUNE
 
 
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:
-    began = time.monotonic()
-    with CPU_CLOCK.measuring():
-        solver = load_mip("CBC", mip, options)
-    seconds = CPU_CLOCK.cpu_seconds(options.seconds - (time.monotonic() - began), probe=True)
-    return run_mip(solver, replace(options, seconds=seconds))
+    began, columns = time.monotonic(), len(mip.cost)
+    start = options.start
+    if not mip.integer.any():  # CBC reports the solution of an LP in another way
+        mip, start = mip.with_columns(mip.cost[:1] * 0, 1.0, True), None
+    patience = options.seconds * (1 + GRACE_SHARE) + GRACE_SECONDS
+    solution = solve_in_child(lambda: run_cbc(mip, _settings(options), start), patience)
+    if solution.found and solution.objective > options.cutoff:
+        solution = Solution(Status.INFEASIBLE if solution.status is Status.OPTIMAL else Status.STOPPED)
+    solution = replace(solution, values=solution.values[:columns])
+    return trust_only_if_timely(solution, time.monotonic() - began, options.seconds)

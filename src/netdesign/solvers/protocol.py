@@ -47,6 +47,12 @@ class Mip:
     row_lower: Floats
     row_upper: Floats
 
+    def admits(self, values: Floats, tolerance: float = 1e-6) -> bool:
+        """Whether these values keep to the bounds and the rows."""
+        sums = self.matrix @ values
+        excess = self.lower - values, values - self.upper, self.row_lower - sums, sums - self.row_upper
+        return all(part.max(initial=0) <= tolerance for part in excess)
+
     def with_columns(self, cost: Floats, upper: float, integer: bool) -> "Mip":
         """A copy with more columns, from 0 to `upper`, that are in no row yet."""
         count, empty = len(cost), sparse.csr_array((len(self.row_lower), len(cost)))
@@ -77,7 +83,8 @@ class MipOptions:
     """Only solutions that cost at most `cutoff` count.
 
     A back end ignores what its library lacks among the fields from `node_limit` on. `light` asks for
-    little effort on heuristics, which suits the many small MIPs of a search.
+    little effort on heuristics, which suits the many small MIPs of a search. Without `cuts`, CBC only branches.
+    `start` has a value for each column; one that is no solution is passed over.
     """
 
     seconds: float = math.inf
@@ -85,9 +92,11 @@ class MipOptions:
     gap: float = 1e-7
     node_limit: int | None = None
     light: bool = False
+    cuts: bool = True
+    start: Floats | None = None
     threads: int = 1
     seed: int = 0
-    on_solution: Callable[[Floats], None] | None = None
+    on_solution: Callable[[Floats], object] | None = None
 
 
 class LinearProgram(Protocol):

@@ -56,12 +56,15 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # of PuLP 4, which has no CBC
         model, columns, rows = _build(mip)
+        for column, value in () if options.start is None else zip(columns, options.start.tolist(), strict=True):
+            column.setInitialValue(value, check=False)
         began = time.monotonic()
         seconds = max(options.seconds - (began - building_began), 0.01)
         command = pulp.PULP_CBC_CMD(
             msg=False,
             timeLimit=seconds if math.isfinite(seconds) else None,
             gapRel=options.gap,
+            warmStart=options.start is not None,
             maxNodes=options.node_limit,
             options=[f"randomCbcSeed {1 + options.seed % 2**30}"],
         )

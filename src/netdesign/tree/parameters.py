@@ -31,6 +31,12 @@ class TreeParameters(NamedTuple):
     leaf_seconds: float = 0.5  # for a leaf's first MIP on single paths, and four times more for each later one
     leaf_nodes: int = 100  # the same with `--iterations`
     leaf_attempts: int = 4
+    megabytes: float = 400.0  # of a worker's open nodes
+
+    # On its own, the tree gets its designs from dives.
+    root_dives: int = 3
+    dive_patience: float = 150.0  # after each so many dives in vain, one more node is done between two dives
+    routing_iterations: int = 150
 
 
 TREE = TreeParameters()

@@ -27,7 +27,7 @@ class Tree:
         goal: Goal,
         *,
         rows: DesignRows = NO_ROWS,
-        megabytes: float = 500.0,
+        megabytes: float = TREE.megabytes,
     ) -> None:
         self.nodes, self.count = OpenNodes(megabytes * 2**20), 0
         self._context, self.goal, self._cutoff = context, goal, goal.cutoff()

@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.auto.dives.dive import DiveOptions, dive, ruin
+from netdesign.auto.dives.parameters import DiveOptions
 from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.step import FLIPS
 from netdesign.auto.flips.walk import PricedDesign
 from netdesign.auto.flips.walker import Walker
 from netdesign.auto.shared import acceptance
 from netdesign.auto.shared.state import IDLE, Root, SearchState, Step, Turns, Weights
-from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.graph import Ints, Mask
+from netdesign.lagrangian.dive import dive, rounded_design, ruin
 from netdesign.lagrangian.relaxation import Relaxation
 from netdesign.lagrangian.row_ascent import Multipliers
 from netdesign.lagrangian.rows import CLOSED, OPEN
-from netdesign.models.plan import Plan, close_design
+from netdesign.models.plan import Plan
 
 
 class _DiveResult(NamedTuple):
@@ -35,12 +36,10 @@ class _DiveChain:
         self._multipliers: Multipliers | None = None
         self._best_cost, self._stalled = math.inf, 0
 
-    def _rounded(self, y: Floats) -> Mask:
-        problem, is_open = self._state.split.problem, y > self._options.near_zero
-        if not problem.variant.balanced:
-            return is_open
-        rounded = close_design(problem, problem.must_open, problem.graph.fixed_cost * np.where(is_open, -5 * y, 1.0))
-        return is_open if rounded is None else rounded
+    def _dive(self, root: Root, status: Ints, multipliers: Multipliers, cutoff: float) -> Mask | None:
+        context = self._state.context
+        y = dive(context, self._relaxation, status, multipliers, (root.bound, cutoff), self._options.rules)
+        return None if y is None else rounded_design(self._state.split.problem, y)
 
     def _report(self, plan: Plan | None) -> _DiveResult | None:
         if plan is None:
@@ -83,11 +82,13 @@ class _DiveChain:
         self._known_costs[key] = threshold if outcome is None else outcome.cost
         return outcome
 
-    def dive_from_root(self) -> None:
+    def dive_from_root(self, root: Root) -> None:
         state, relaxation = self._state, self._relaxation
-        y = dive(state, relaxation.all_free.copy(), relaxation.copy(relaxation.at_root), 1.5 * state.best.cost)
-        if y is not None:
-            self._report(state.router.route_or_widen(self._rounded(y), state.promising))
+        is_open = self._dive(
+            root, relaxation.all_free.copy(), relaxation.copy(relaxation.at_root), 1.5 * state.best.cost
+        )
+        if is_open is not None:
+            self._report(state.router.route_or_widen(is_open, state.promising))
 
     def advance(self, root: Root) -> None:
         state, rng, best = self._state, self._state.context.rng, self._state.best_split
@@ -100,8 +101,9 @@ class _DiveChain:
         warm = self._multipliers if self._multipliers is not None and rng.random() < 0.5 else self._relaxation.at_root
         multipliers, cost = self._relaxation.copy(warm), self._current.cost
         threshold = acceptance.threshold(cost, cost * self._options.dive_temperature, rng.exponential())
-        y = dive(state, ruin(state, root, self._current.is_open), multipliers, threshold)
-        outcome = None if y is None else self._evaluate(self._rounded(y), multipliers, threshold)
+        status = ruin(state.context, self._relaxation.all_free, root.y, root.promising, self._current.is_open)
+        is_open = self._dive(root, status, multipliers, threshold)
+        outcome = None if is_open is None else self._evaluate(is_open, multipliers, threshold)
         if outcome is not None and outcome.cost < threshold:
             self._current, self._multipliers = outcome, multipliers
 
@@ -114,7 +116,7 @@ def dives(state: SearchState) -> Turns:
         yield IDLE
     chain = _DiveChain(state)
     for _ in range(2):
-        chain.dive_from_root()
+        chain.dive_from_root(state.root)
         yield None
     while True:
         for _ in range(5 if work < 3e4 else 1):  # several quick dives make one turn

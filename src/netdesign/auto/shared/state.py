@@ -5,10 +5,9 @@ from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numpy as np
-
 from netdesign.auto.shared.elite_pool import ElitePool
 from netdesign.kernels.graph import Floats, Mask
+from netdesign.lagrangian.dive import promising_arcs
 from netdesign.models.context import Context
 from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
@@ -85,9 +84,7 @@ class Root:
 
     @cached_property
     def promising(self) -> Mask:
-        """The arcs that the relaxation uses, and the 30% of the others with the least reduced costs."""
-        unused = self.reduced_cost[self.y < 0.01]
-        return (self.y > 0.003) | (self.reduced_cost <= (np.quantile(unused, 0.3) if len(unused) else 0))
+        return promising_arcs(self.y, self.reduced_cost)
 
     def fix_by_reduced_cost(self, problem: Problem, cutoff: float) -> tuple[Mask, Mask]:
         """The arcs that a design below the cutoff may open, and those that it must."""

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.models.context import Context
-from netdesign.models.path_lp import PathLp
 from netdesign.models.plan import Plan
-from netdesign.models.routing import complete_design
+from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import POSITIVE, Support
 from netdesign.search.deletion.routing import MipRouting, SingleRouter, TabuRouting
+from netdesign.search.mip.arc_mips import strong_lp
 from netdesign.search.mip.kept_arcs import solve_on_arcs
+
+ATTEMPTS, EFFORT_GROWTH = 3, 4
 
 
 @dataclass(frozen=True)
@@ -27,86 +29,122 @@ class Greedy:
     final_seconds: float = setting(math.inf, About("time limit of the final MIP"))
 
 
-def lazy_deletion(arcs: Iterable[int], saving: Callable[[int], float], remove: Callable[[int], None]) -> None:
-    """Minoux's order: a saving is computed again only when it reaches the head of the queue."""
-    queue = [(-value, arc) for arc in arcs if (value := saving(arc)) > 0]
+def lazy_deletion(
+    arcs: Iterable[int],
+    most_saving: Callable[[int], float],
+    saving: Callable[[int], float],
+    remove: Callable[[int], None],
+) -> None:
+    """Minoux's order: a saving is computed again only when it reaches the head of the queue.
+
+    `most_saving` is a quick upper bound, which holds an arc's place until it would be the next to go.
+    """
+    queue = [(-value, arc) for arc in arcs if (value := most_saving(arc)) > 0]
     heapq.heapify(queue)
     while queue:
         _, arc = heapq.heappop(queue)
-        value = saving(arc)
-        if value <= 0:
-            continue
-        if not queue or value >= -queue[0][0]:
+        rival = -queue[0][0] if queue else 0.0
+        if (value := most_saving(arc)) >= rival and value > 0:
+            value = saving(arc)
+        if value >= rival and value > 0:
             remove(arc)
-        else:
+        elif value > 0:
             heapq.heappush(queue, (-value, arc))
 
 
 class _Deletion:
     """The open arcs and their routing. An open arc costs its fixed cost, used or not."""
 
-    def __init__(self, context: Context, route: SingleRouter, is_open: Mask, plan: Plan) -> None:
-        self.is_open = is_open
-        self._context, self._route = context, route
+    def __init__(self, context: Context, router: SingleRouter, is_open: Mask, plan: Plan) -> None:
+        self.is_open, self.effort = is_open, 1
+        self.undecided: list[int] = []
+        self._context, self._router = context, router
         self._cost = self._cost_of(plan, is_open)
+        # Routing is randomised, so the queue ends only if a saving stays as computed.
         self._trials: dict[int, float] = {}
+        self._bounds: dict[int, float | None] = {}
 
     def _cost_of(self, plan: Plan, is_open: Mask) -> float:
         return plan.cost + float(self._context.problem.graph.fixed_cost[is_open & ~plan.is_open].sum())
 
+    def _without(self, arc: int) -> Mask:
+        fewer = self.is_open.copy()
+        fewer[[arc, self._context.problem.facilities.other[arc]]] = False
+        return fewer
+
+    def most_saving(self, arc: int) -> float:
+        if arc in self._trials or self._context.deadline.passed:
+            return self.saving(arc)
+        if arc not in self._bounds:
+            self._bounds[arc] = self._router.least_cost(self._without(arc), self._cost)
+        return self.saving(arc) if (bound := self._bounds[arc]) is None else self._cost - bound
+
     def saving(self, arc: int) -> float:
-        if arc not in self._trials:  # routing is randomised, so the queue ends only if a saving stays as computed
-            fewer = self.is_open.copy()
-            fewer[[arc, self._context.problem.facilities.other[arc]]] = False
-            plan = None if self._context.deadline.passed else self._route(fewer, self._cost)
+        if arc not in self._trials:
+            if self._context.deadline.passed:
+                return 0.0
+            fewer = self._without(arc)
+            plan, timed_out = self._router.route(fewer, self._cost, self.effort)
+            if timed_out:
+                self.undecided.append(arc)
+                return 0.0
             self._context.incumbent.offer(plan)
             self._trials[arc] = math.inf if plan is None else self._cost_of(plan, fewer)
         return self._cost - self._trials[arc]
 
     def remove(self, arc: int) -> None:
-        self.is_open[[arc, self._context.problem.facilities.other[arc]]] = False
-        self._cost = self._trials[arc]
+        self.is_open, self._cost = self._without(arc), self._trials[arc]
         self._trials.clear()
+        self._bounds.clear()
 
 
-def _true_lp(context: Context, support: Support) -> Floats:
-    """`y` of the LP with the true capacities, on the arcs that were ever positive."""
-    lp = PathLp(context, forcing=True, design_rows=True)
-    lp.set_arc_bounds(lp.lower, support.ever_positive.astype(float))
-    lp.add_paths(support.paths.select(support.paths.within(support.ever_positive)))
-    point = lp.solve(context.deadline)
-    return np.minimum(support.y, 1.0) if point is None else point.y
+def delete_arcs(context: Context, router: SingleRouter, is_open: Mask, plan: Plan, arcs: list[int]) -> Mask:
+    """Returns the arcs that remain. An arc whose routing ran out of time is tried again later, with more."""
+    deletion = _Deletion(context, router, is_open, plan)
+    for _ in context.rounds(ATTEMPTS):
+        lazy_deletion(arcs, deletion.most_saving, deletion.saving, deletion.remove)
+        arcs, deletion.undecided, deletion.effort = deletion.undecided, [], EFFORT_GROWTH * deletion.effort
+    return deletion.is_open
 
 
 def first_routable(
-    context: Context, y: Floats, candidates: Mask, batch: int, route: SingleRouter
+    context: Context, y: Floats, candidates: Mask, batch: int, router: SingleRouter
 ) -> tuple[Mask, Plan | None]:
     """Take the arcs at 1, and add candidates in descending `y` until they can be routed."""
     is_open = (y >= 1 - POSITIVE) | context.problem.must_open
     waiting = np.flatnonzero(candidates & ~is_open)
     waiting = waiting[np.argsort(-y[waiting], kind="stable")]
-    while (plan := route(is_open, math.inf)) is None and len(waiting) and not context.deadline.passed:
+    while (plan := router.route(is_open).plan) is None and len(waiting) and not context.deadline.passed:
         is_open[waiting[:batch]] = is_open[context.problem.facilities.other[waiting[:batch]]] = True
         waiting = waiting[batch:]
     return is_open, plan
 
 
+def _without_routing(context: Context, kept: Mask, router: SingleRouter) -> Mask:
+    """The arcs for the final MIP, where none could be deleted."""
+    incumbent = context.incumbent
+    incumbent.note("no routing was found on the arcs that scaling kept, so none was deleted")
+    if incumbent.reserve is not None and (repaired := router.repair(kept)) is not None:
+        incumbent.reserve.offer(repaired)
+        incumbent.start_from_reserve("MIP on the kept arcs")
+    return kept if incumbent.plan is None else kept | incumbent.plan.is_open
+
+
 def greedy_deletion(context: Context, support: Support, settings: Greedy, routing: MipRouting | TabuRouting) -> None:
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("greedy deletion")
-    deleting = context.for_share(settings.deletion_share)
-    route = routing.router(deleting)
-    y = _true_lp(deleting.for_share(0.3), support)
-    is_open, plan = first_routable(deleting, y, support.ever_positive, settings.batch, route)
-    if plan is None:
-        incumbent.note("no routing was found on the arcs that scaling kept; widened to the arcs of a feasible design")
-        plan = complete_design(context, is_open, support.paths) or incumbent.plan
-        if plan is None:
-            return
-        is_open |= plan.is_open
+    deleting, kept = context.for_share(settings.deletion_share), support.ever_positive
+    router = routing.router(deleting)
+    point = strong_lp(deleting.for_share(0.3), Scope(kept, problem.must_open), support.paths)
+    y = np.minimum(support.y, 1.0) if point is None else point.y
+    is_open, plan = first_routable(deleting, y, kept, settings.batch, router)
     incumbent.offer(plan)
-    deletion = _Deletion(deleting, route, is_open, plan)
-    removable = np.flatnonzero((is_open & ~problem.must_open)[: problem.facilities.link_count])
-    # The order does not change the result, unless the time runs out: then the likeliest arcs were tried.
-    lazy_deletion(removable[np.argsort(y[removable], kind="stable")].tolist(), deletion.saving, deletion.remove)
-    solve_on_arcs(context.for_seconds(settings.final_seconds), deletion.is_open)
+    if plan is None:
+        is_open = _without_routing(context, kept, router)
+    else:
+        removable = np.flatnonzero((is_open & ~problem.must_open)[: problem.facilities.link_count])
+        # The order does not change the result, unless the time runs out: then the likeliest arcs were tried.
+        arcs = removable[np.argsort(y[removable], kind="stable")].tolist()
+        is_open = delete_arcs(deleting, router, is_open, plan, arcs)
+    paths = support.paths if point is None else point.paths
+    solve_on_arcs(context.for_seconds(settings.final_seconds), Scope(is_open, problem.must_open), paths)

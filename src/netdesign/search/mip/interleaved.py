@@ -7,8 +7,7 @@ from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
 from netdesign.scaling.capacity import CapacityRule
 from netdesign.scaling.loop import round_up, scaling_rounds
-from netdesign.search.mip.restricted import GAP, Restriction, restricted_branch_and_bound, restricted_mip
-from netdesign.search.mip.solving import solve_design_mip
+from netdesign.search.mip.restricted import Restriction, branch_on_paths, restricted_branch_and_bound, restricted_scope
 
 
 @dataclass(frozen=True)
@@ -21,19 +20,18 @@ class Interleaving:
 def scale_and_branch(context: Context, rule: CapacityRule, settings: Interleaving, restriction: Restriction) -> Support:
     incumbent = context.incumbent
     support = Support.around(context.problem, incumbent.plan)
-    threshold, found = settings.threshold, False
+    threshold = settings.threshold
     for support, _ in scaling_rounds(context.for_share(0.9), rule, settings.max_rounds):
         fractional = support.fractional(restriction.epsilon)
         if fractional <= threshold:
             incumbent.enter("restricted branch-and-bound")
             limited = context.for_share(0.5).for_seconds(restriction.branching_seconds)
-            model = restricted_mip(context, support, restriction)
-            found |= solve_design_mip(limited, model, cutoff=incumbent.cutoff, gap=GAP).improved
+            branch_on_paths(limited, restricted_scope(support, restriction), support.paths, incumbent.cutoff)
             threshold *= settings.threshold_decay
-            if fractional == 0 and found:
+            if fractional == 0 and incumbent.plan is not None:
                 break
-    if not found and not incumbent.is_optimal:
-        incumbent.note("no restricted MIP gave a better design during scaling; branched on the last LP")
+    if incumbent.plan is None:
+        incumbent.note("no restricted MIP gave a design during scaling; branched on the last LP")
         round_up(context, support)
         restricted_branch_and_bound(context, support, restriction)
     return support

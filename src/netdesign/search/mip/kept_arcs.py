@@ -1,16 +1,18 @@
 """The arc MIP on the arcs that scaling kept: the second phase of slope scaling and of the two-phase LP method."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from netdesign.kernels.graph import Mask
-from netdesign.models.arc_mip import arc_mip, is_buildable
+from netdesign.models.arc_mip import arc_mip, can_sum_by_origin
 from netdesign.models.context import Context
+from netdesign.models.paths import Paths
+from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
+from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.by_tree import tree_applies
 from netdesign.search.mip.lp_dive import dive_on_lp
-from netdesign.search.mip.restricted import GAP
-from netdesign.search.mip.solving import solve_design_mip
+from netdesign.search.mip.solving import GAP, solve_design_mip
 from netdesign.solvers.protocol import Status
 
 
@@ -21,32 +23,37 @@ class SlopeFinish:
 
 @dataclass(frozen=True)
 class TwoPhaseFinish:
-    dives: int = setting(6, About("most dives on the MIP's LP, for first solutions; the paper has none"))
+    dives: int = setting(0, About("most dives on the MIP's LP, which give it a start; the paper has none"))
 
 
-def solve_on_arcs(context: Context, kept: Mask, fixed_open: Mask | None = None, *, forcing: bool = True) -> None:
+def solve_on_arcs(context: Context, kept: Scope, paths: Paths, *, weak: bool = False) -> None:
+    """The tree has only the strong model, whose optimum is the same."""
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("MIP on the kept arcs")
-    if not is_buildable(problem, kept):
+    if not can_solve(context, kept):
         incumbent.note("the arc model is too large; skipped the MIP on the kept arcs")
         return
     # The best design is a cutoff only if the model holds it; otherwise "infeasible" would have two meanings.
     best = incumbent.plan
-    holds_best = best is not None and not (best.is_open & ~kept).any()
-    model = arc_mip(problem, kept, fixed_open, forcing=forcing)
-    outcome = solve_design_mip(context, model, gap=GAP, cutoff=incumbent.cutoff if holds_best else math.inf)
-    if outcome.status is Status.INFEASIBLE and best is not None and not holds_best:
-        incumbent.note("the MIP on the kept arcs was infeasible; widened to the arcs of the best design")
-        solve_on_arcs(context, kept | best.is_open, forcing=forcing)
-    elif outcome.status is Status.STOPPED:
+    cutoff = incumbent.cutoff if best is not None and not (best.is_open & ~kept.allowed).any() else math.inf
+    if weak and not tree_applies(context):
+        model = arc_mip(problem, kept.allowed, kept.fixed_open, forcing=False, by_origin=can_sum_by_origin(problem))
+        outcome = solve_design_mip(context, model, cutoff=cutoff, start=best, gap=GAP)
+    else:
+        outcome = ArcMips(context, kept, paths).solve(context, kept, cutoff)
+    if outcome.status is Status.INFEASIBLE and cutoff == math.inf and (problem.may_open & ~kept.allowed).any():
+        incumbent.note("the MIP on the kept arcs was infeasible; widened to all arcs")
+        solve_on_arcs(context, replace(kept, allowed=problem.may_open), paths, weak=weak)
+    elif not outcome.is_complete and outcome.plan is None:
         incumbent.note("the MIP on the kept arcs gave no better design in its time")
 
 
 def finish_slope_scaling(context: Context, support: Support, settings: SlopeFinish) -> None:
-    solve_on_arcs(context, support.ever_positive, support.positive if settings.fix_open else None, forcing=False)
+    solve_on_arcs(context, Scope(support.ever_positive, support.positive & settings.fix_open), support.paths, weak=True)
 
 
 def finish_two_phase(context: Context, support: Support, settings: TwoPhaseFinish) -> None:
-    if settings.dives:
-        dive_on_lp(context.for_share(0.7), support, settings.dives)
-    solve_on_arcs(context, support.ever_positive)
+    if settings.dives and (net := context.for_safety_net()) is not None:
+        dive_on_lp(net.for_share(0.7), support, settings.dives)
+        context.incumbent.start_from_reserve("MIP on the kept arcs")
+    solve_on_arcs(context, Scope(support.ever_positive, context.problem.must_open), support.paths)

@@ -1,16 +1,15 @@
 """Local branching on the strong arc model over all arcs (Katayama 2012)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.kernels.graph import Mask
-from netdesign.models.arc_mip import arc_mip, is_buildable
 from netdesign.models.context import Context
+from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
-from netdesign.search.mip.restricted import GAP
-from netdesign.search.mip.solving import one_of_many, solve_design_mip
-from netdesign.solvers.protocol import Mip
+from netdesign.models.support import Support
+from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.solving import one_of_many
 
 
 @dataclass(frozen=True)
@@ -19,25 +18,31 @@ class LocalBranching:
     search_seconds: float = setting(300.0, About("time limit of one MIP", "T", "300, 600 or 900"))
 
 
-def with_distance(mip: Mip, centre: Mask, least: float, most: float) -> Mip:
-    """The MIP, restricted to designs whose Hamming distance from `centre` is in this range."""
-    count = int(centre.sum())
-    return mip.with_rows([np.where(centre, -1.0, 1.0)], least - count, most - count)
+def local_branching(context: Context, support: Support, settings: LocalBranching) -> None:
+    """The paper stops at a MIP that finds nothing in `T`. One that our overall limit cut shorter is tried again.
 
-
-def local_branching(context: Context, settings: LocalBranching) -> None:
+    For the same reason, a ball is excluded only once it has been searched to the end, or for all of `T`.
+    """
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("local branching")
+    incumbent.start_from_reserve("local branching")
     if incumbent.plan is None:
         return
-    if not is_buildable(problem, problem.may_open):
+    unsearched = Scope(problem.may_open, problem.must_open)
+    if not can_solve(context, unsearched):
         incumbent.note("the arc model is too large; skipped local branching")
         return
-    model = arc_mip(problem, problem.may_open)
+    mips, stretch = ArcMips(context, unsearched, support.paths), 1
     for _ in context.rounds(10**9):
-        centre = incumbent.plan.is_open
-        ball = replace(model, mip=with_distance(model.mip, centre, 1, settings.radius))
-        limited = one_of_many(context, settings.search_seconds)
-        if not solve_design_mip(limited, ball, cutoff=incumbent.cutoff, gap=GAP).improved:
+        if context.deadline.passed or incumbent.is_optimal:
             return
-        model = replace(model, mip=with_distance(model.mip, centre, settings.radius + 1, np.inf))
+        centre, limited = incumbent.plan.is_open, one_of_many(context, settings.search_seconds, stretch)
+        was_cut_short = context.iterations is None and limited.deadline.left < 0.95 * settings.search_seconds
+        # The cutoff excludes the centre itself, which can then be the MIP's start.
+        outcome = mips.solve(limited, unsearched.with_distance(centre, 0, settings.radius), incumbent.cutoff)
+        is_searched = outcome.is_complete or not was_cut_short
+        if is_searched and outcome.plan is None:
+            return
+        if is_searched:
+            unsearched = unsearched.with_distance(centre, settings.radius + 1, np.inf)
+        stretch = 2 * stretch if outcome.plan is None else 1

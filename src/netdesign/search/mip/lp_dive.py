@@ -1,7 +1,4 @@
-"""First solutions for an arc MIP, by dives on its LP in path form.
-
-A commercial solver finds them at the root of the arc model. The free ones often do not get past that root.
-"""
+"""Part of the safety net: a start for an arc MIP, by dives on its LP in path form."""
 
 import math
 
@@ -10,9 +7,8 @@ import numpy as np
 from netdesign.models.context import Context
 from netdesign.models.path_lp import PathLp
 from netdesign.models.support import POSITIVE, Support
-from netdesign.scaling.loop import SCALED_LP_GAP, round_up
-from netdesign.search.mip.restricted import GAP, Restriction, restricted_mip
-from netdesign.search.mip.solving import solve_design_mip
+from netdesign.scaling.loop import SCALED_LP_GAP
+from netdesign.search.mip.restricted import Restriction, branch_on_paths, restricted_scope
 
 OPENED_PER_ROUND = 0.05
 """Each round fixes this share of the fractional arcs open: those nearest to 1, after some noise."""
@@ -33,10 +29,9 @@ def dive_on_lp(context: Context, support: Support, dives: int) -> None:
             return
         lp.set_arc_bounds(problem.must_open.astype(float), lp.upper)
         support = _dive(context.for_share(0.8), lp, support, NOISE if dive else 0.0)
-        round_up(context, support)
-        incumbent.enter("LP dive")
-        model = restricted_mip(context, support, Restriction())
-        solve_design_mip(context.for_share(0.5), model, cutoff=incumbent.cutoff, gap=GAP, light=True)
+        branch_on_paths(
+            context.for_share(0.5), restricted_scope(support, Restriction()), support.paths, incumbent.cutoff
+        )
 
 
 def _dive(context: Context, lp: PathLp, support: Support, noise: float) -> Support:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netdesign.kernels.graph import Mask
-from netdesign.models.arc_mip import arc_mip, is_buildable
 from netdesign.models.context import Context
+from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
-from netdesign.search.mip.restricted import GAP
-from netdesign.search.mip.solving import one_of_many, solve_design_mip
-from netdesign.solvers.protocol import Mip, Status
+from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.solving import one_of_many
+from netdesign.solvers.protocol import Status
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,19 @@ class Neighbourhood:
     max_opened: int = setting(10, About("most arcs that a move opens, with limit_opened", "Q", "10"))
     opened_shrink: float = setting(1.0, About("divides Q after a MIP that found nothing", "sigma", "1", 1))
     any_change: bool = setting(False, About("require that some arc changes, instead of that some arc closes"))
+    kept_arcs: str = setting(
+        "ever", About("search the arcs that were positive in the last LP, or in any", choices=("ever", "last"))
+    )
     search_seconds: float = setting(
         100.0, About("time limit of one MIP", "T", "100, 500 or 1000; 750 on large networks")
     )
 
 
-def with_neighbourhood(mip: Mip, centre: Mask, settings: Neighbourhood) -> Mip:
-    """The MIP, restricted to the neighbours of the design that opens `centre`."""
+def around(scope: Scope, centre: Mask, settings: Neighbourhood) -> Scope:
+    """The neighbours of the design that opens `centre`. With `any_change`, only the cutoff excludes the centre."""
     count = int(centre.sum())
-    mip = mip.with_rows([centre], count - settings.max_closed, np.inf if settings.any_change else count - 1)
-    if settings.any_change:
-        mip = mip.with_rows([np.where(centre, -1.0, 1.0)], 1 - count, np.inf)
-    if settings.limit_opened:
-        mip = mip.with_rows([~centre], -np.inf, settings.max_opened)
-    return mip
+    scope = scope.with_row(centre, count - settings.max_closed, np.inf if settings.any_change else count - 1)
+    return scope.with_row(~centre, -np.inf, settings.max_opened) if settings.limit_opened else scope
 
 
 def shrunk(settings: Neighbourhood) -> Neighbourhood:
@@ -50,20 +49,21 @@ def shrunk(settings: Neighbourhood) -> Neighbourhood:
 def neighbourhood_search(context: Context, support: Support, settings: Neighbourhood) -> None:
     incumbent = context.incumbent
     incumbent.enter("neighbourhood search")
+    incumbent.start_from_reserve("neighbourhood search")
     if incumbent.plan is None:
         return
-    kept = support.positive | incumbent.plan.is_open
-    if not is_buildable(context.problem, kept):
+    positive = support.ever_positive if settings.kept_arcs == "ever" else support.positive
+    kept = Scope(positive | incumbent.plan.is_open, context.problem.must_open)
+    if not can_solve(context, kept):
         incumbent.note("the arc model is too large; skipped the neighbourhood search")
         return
-    model = arc_mip(context.problem, kept)
+    mips = ArcMips(context, kept, support.paths)
     for _ in context.rounds(10**9):
         if settings.max_closed == 0 or context.deadline.passed or incumbent.is_optimal:
             return
-        nearby = replace(model, mip=with_neighbourhood(model.mip, incumbent.plan.is_open, settings))
-        limited = one_of_many(context, settings.search_seconds)
-        outcome = solve_design_mip(limited, nearby, cutoff=incumbent.cutoff, gap=GAP)
+        nearby = around(kept, incumbent.plan.is_open, settings)
+        outcome = mips.solve(one_of_many(context, settings.search_seconds), nearby, incumbent.cutoff)
         if outcome.status is Status.INFEASIBLE:
             return
-        if not outcome.improved:
+        if outcome.plan is None:
             settings = shrunk(settings)

@@ -1,21 +1,18 @@
 """Restricted branch-and-bound: the path MIP with the true costs and capacities, on what scaling generated."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from netdesign.models.context import Context
-from netdesign.models.design_mip import DesignMip
 from netdesign.models.path_mip import path_mip
 from netdesign.models.paths import Paths
-from netdesign.models.routing import complete_design
+from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
-from netdesign.search.mip.solving import solve_design_mip
+from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
+from netdesign.search.mip.solving import GAP, Outcome, solve_design_mip
 from netdesign.solvers.protocol import Status
-
-GAP = 1e-4
-"""The relative gap at which the papers' solvers stop."""
 
 
 @dataclass(frozen=True)
@@ -25,29 +22,34 @@ class Restriction:
     branching_seconds: float = setting(math.inf, About("time limit of one restricted branch-and-bound"))
 
 
-def restricted_mip(context: Context, support: Support, settings: Restriction) -> DesignMip:
-    fixed_open = (support.y >= 1 - settings.epsilon) & settings.fix_open
-    return path_mip(context.problem, support.paths, fixed_open, support.y > settings.epsilon)
+def restricted_scope(support: Support, settings: Restriction) -> Scope:
+    return Scope(support.y > settings.epsilon, (support.y >= 1 - settings.epsilon) & settings.fix_open)
 
 
-def _wider_mips(context: Context, support: Support, settings: Restriction) -> Iterator[tuple[str, DesignMip]]:
-    problem = context.problem
-    fixed_open = (support.y >= 1 - settings.epsilon) & settings.fix_open
-    yield "every arc that was ever positive", path_mip(problem, support.paths, fixed_open, support.ever_positive)
-    plans = [complete_design(context, support.positive, support.paths), context.incumbent.plan]
-    paths = Paths.join([support.paths, *(plan.paths for plan in plans if plan is not None)])
-    yield "all arcs and the paths of a feasible design", path_mip(problem, paths, problem.must_open, problem.may_open)
+def branch_on_paths(context: Context, scope: Scope, paths: Paths, cutoff: float = math.inf) -> Outcome:
+    """Any arc may open empty, for the balance."""
+    problem, best = context.problem, context.incumbent.plan
+    if tree_applies(context):
+        wider = replace(scope, allowed=scope.allowed | problem.variant.balanced)
+        return solve_scope_by_tree(context, wider, cutoff, carrying=scope.allowed | problem.must_open)
+    model = path_mip(
+        problem, paths if best is None else Paths.join([paths, best.paths]), scope.fixed_open, scope.allowed
+    )
+    return solve_design_mip(context, model, cutoff=cutoff, start=best, gap=GAP, cuts=problem.variant.single_path)
 
 
 def restricted_branch_and_bound(context: Context, support: Support, settings: Restriction) -> None:
     """Solve the restricted MIP, and widen it for as long as it is infeasible."""
-    incumbent = context.incumbent
+    incumbent, problem, scope = context.incumbent, context.problem, restricted_scope(support, settings)
     incumbent.enter("restricted branch-and-bound")
     context = context.for_seconds(settings.branching_seconds)
-    outcome = solve_design_mip(context, restricted_mip(context, support, settings), gap=GAP)
-    wider = _wider_mips(context, support, settings)
-    while outcome.status is Status.INFEASIBLE and (step := next(wider, None)):
-        incumbent.note(f"the restricted MIP was infeasible; widened to {step[0]}")
-        outcome = solve_design_mip(context, step[1], gap=GAP)
-    if outcome.plan is None:
-        incumbent.note("the restricted MIP gave no design in its time; went on from the best design so far")
+    outcome = branch_on_paths(context, scope, support.paths)
+    if outcome.status is Status.INFEASIBLE:
+        incumbent.note("the restricted MIP was infeasible; widened to every arc that was ever positive")
+        outcome = branch_on_paths(context, replace(scope, allowed=support.ever_positive), support.paths)
+    whole = Scope(problem.may_open, problem.must_open)
+    if outcome.status is Status.INFEASIBLE and can_solve(context, whole):
+        incumbent.note("the restricted MIP was infeasible; widened to all arcs and paths")
+        outcome = ArcMips(context, whole, support.paths).solve(context, whole)
+    if outcome.status is Status.STOPPED:
+        incumbent.note("the restricted MIP gave no design in its time")

@@ -6,8 +6,10 @@ from typing import Any
 from netdesign.kernels.graph import Mask
 from netdesign.models.arc_mip import arc_mip, is_buildable
 from netdesign.models.context import Context
-from netdesign.models.incumbent import InfeasibleError
+from netdesign.models.incumbent import PROOF_GAP, InfeasibleError
 from netdesign.models.plan import Plan
+from netdesign.models.scope import Scope
+from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
 from netdesign.search.mip.solving import solve_design_mip
 from netdesign.search.start.shortfall import explain_by_mip
 from netdesign.solvers.protocol import Status
@@ -27,12 +29,19 @@ def solve_whole(
     incumbent, problem = context.incumbent, context.problem
     allowed, fixed_open = fixing or (problem.may_open, problem.must_open)
     incumbent.enter(step)
-    if not is_buildable(problem, allowed):
+    by_tree = tree_applies(context) and not options.get("light")  # a light MIP is a part of auto, which has its tree
+    if not by_tree and not is_buildable(problem, allowed):
         incumbent.note("the arc model is too large; skipped the whole MIP")
         return None
     if incumbent.gap:
         options["gap"] = GAP_SHARE * incumbent.gap / (1 + incumbent.gap)
-    outcome = solve_design_mip(context, arc_mip(problem, allowed, fixed_open), cutoff=cutoff, **options)
+    if by_tree:
+        outcome = solve_scope_by_tree(context, Scope(allowed, fixed_open), cutoff, options.get("gap", PROOF_GAP))
+    else:
+        start = incumbent.plan if cutoff == math.inf else None
+        outcome = solve_design_mip(
+            context, arc_mip(problem, allowed, fixed_open), cutoff=cutoff, start=start, **options
+        )
     if outcome.status is not Status.INFEASIBLE:
         incumbent.raise_bound(min(outcome.bound, cutoff))
     elif math.isfinite(cutoff):

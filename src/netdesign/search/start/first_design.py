@@ -9,7 +9,7 @@ from netdesign.models.context import Context
 from netdesign.models.incumbent import InfeasibleError
 from netdesign.models.path_lp import PathLp
 from netdesign.models.paths import NO_PATHS
-from netdesign.models.plan import LP_SLACK, close_design, from_design, make_plan
+from netdesign.models.plan import LP_SLACK, Plan, close_design, from_design, make_plan
 from netdesign.models.routing import Router, complete_design, negotiate_paths
 from netdesign.problem.design import Design
 from netdesign.search.mip.solving import solve_design_mip
@@ -22,13 +22,13 @@ PATIENT_ROUNDS = 5000
 BALANCE_ROUNDS = 100
 
 
-def adopt(context: Context, design: Design, *, repair: bool) -> None:
-    """Offer a design from outside. With `repair`, one that no longer fits the network is completed."""
+def adopt(context: Context, design: Design) -> None:
+    """Offer the user's start. One that no longer fits the network is completed."""
     problem = context.problem
     paths, share, bought = from_design(problem, design)
     plan = make_plan(problem, paths, share, bought)
     context.incumbent.offer(plan)
-    if not repair or problem.commodity_count == 0:
+    if problem.commodity_count == 0:
         return
     if plan is None:
         context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
@@ -57,11 +57,18 @@ def find_first_design(context: Context) -> None:
         return
     if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
         return
-    _check_that_split_flow_fits(context)
+    incumbent.offer(_check_that_split_flow_fits(context))
     incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
     if incumbent.plan is None and problem.variant.balanced and not problem.facilities.module_count:
         _negotiate_balance(context.for_share(0.5))
     _decide_by_mip(context)
+
+
+def check_feasibility(context: Context) -> None:
+    """The proofs that there is no design, without the search for one."""
+    if reason := simple_witness(context.incumbent.network, context.problem):
+        raise InfeasibleError(reason)
+    _check_that_split_flow_fits(context)
 
 
 def _without_demand(context: Context) -> None:
@@ -72,7 +79,7 @@ def _without_demand(context: Context) -> None:
     context.incumbent.raise_bound(plan.cost)
 
 
-def _check_that_split_flow_fits(context: Context) -> None:
+def _check_that_split_flow_fits(context: Context) -> Plan | None:
     """With no cost but 1 for each unserved commodity, a positive bound proves that not all can be served."""
     problem = context.problem
     lp = PathLp(context, problem.without_costs(), forcing=False, design_rows=False)
@@ -81,8 +88,7 @@ def _check_that_split_flow_fits(context: Context) -> None:
         raise InfeasibleError(
             cut_witness(context.incumbent.network, problem, point.multiplier) or explain_by_lp(context)
         )
-    if point is not None and not problem.variant.single_path:
-        context.incumbent.offer(make_plan(problem, point.paths, point.share))
+    return None if point is None or problem.variant.single_path else make_plan(problem, point.paths, point.share)
 
 
 def _negotiate_balance(context: Context) -> None:
@@ -109,5 +115,5 @@ def _decide_by_mip(context: Context) -> None:
         return
     # Any design will do, so the solver may stop at its first.
     model = arc_mip(problem, problem.may_open, None if problem.variant.balanced else problem.may_open)
-    if solve_design_mip(context, model, by_solver=True, gap=1.0).status is Status.INFEASIBLE:
+    if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
         raise InfeasibleError(explain_by_mip(context))

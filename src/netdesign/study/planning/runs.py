@@ -83,7 +83,7 @@ class Run:
             return [Job(OUTSIDE, hash_of(key, series.parameters), self.instance, order, None)]
         settings = check_settings(series.variant, series.method, series.solver, parameters=series.parameters)
         jobs: list[Job] = []
-        values: dict[str, Any] = {}
+        values = {item.name: settings.parameters[item.name] for item in settings.method.common_parameters()}
         for stage in settings.method.stages:  # a stage never sees a later stage's parameters
             values = values | {parameter.name: settings.parameters[parameter.name] for parameter in stage.parameters()}
             key = hash_of(key, stage.name, values)

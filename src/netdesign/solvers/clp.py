@@ -1,4 +1,4 @@
-"""What the OR-Tools back ends share: the linear solver wrapper, for LPs and for MIPs."""
+"""LPs by CLP, through OR-Tools' linear solver wrapper."""
 
 import math
 import time
@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
-from ortools.linear_solver.python import model_builder_helper
 from scipy import sparse
 
 from netdesign.solvers.cpu_clock import CpuClock
-from netdesign.solvers.protocol import Floats, Ints, Mip, MipOptions, Solution, Status, trust_only_if_timely
+from netdesign.solvers.protocol import Floats, Ints, Solution, Status, trust_only_if_timely
 
 _Solver = pywraplp.Solver
 _Parameters = pywraplp.MPSolverParameters
@@ -33,7 +32,7 @@ def _response(solver: Any) -> Any:
     return response
 
 
-class OrToolsProgram:
+class ClpProgram:
     """CLP, which solves the path LP again several times faster than GLOP."""
 
     def __init__(self, threads: int = 1) -> None:
@@ -72,7 +71,7 @@ class OrToolsProgram:
             self._rows[row].SetCoefficient(self._columns[column], value)
 
     def solve(self, seconds: float = math.inf) -> Solution:
-        seconds = CPU_CLOCK.cpu_seconds(seconds, probe=False)
+        seconds = CPU_CLOCK.cpu_seconds(seconds)
         status, spent = _solve(self._solver, self._parameters, seconds)
         if status == _Solver.INFEASIBLE:
             return trust_only_if_timely(Solution(Status.INFEASIBLE), spent, seconds)
@@ -82,34 +81,3 @@ class OrToolsProgram:
         objective = response.objective_value
         values, duals = np.array(response.variable_value), np.array(response.dual_value)
         return Solution(Status.OPTIMAL, objective, objective, values, duals)
-
-
-def load_mip(engine: str, mip: Mip, options: MipOptions) -> Any:
-    """A solver that holds `mip`. The wrapper has no cutoff, so that becomes a row."""
-    if math.isfinite(options.cutoff):
-        mip = mip.with_rows([mip.cost], -math.inf, options.cutoff)
-    helper: Any = model_builder_helper
-    builder = helper.ModelBuilderHelper()
-    builder.fill_model_from_sparse_data(
-        mip.lower, mip.upper, mip.cost, mip.row_lower, mip.row_upper, sparse.csr_matrix(mip.matrix)
-    )
-    for column in np.flatnonzero(mip.integer).tolist():
-        builder.set_var_integrality(column, True)
-    solver = _Solver.CreateSolver(engine)
-    if error := solver.LoadModelFromProto(helper.to_mpmodel_proto(builder)):
-        raise RuntimeError(f"OR-Tools refused the model: {error}")
-    return solver
-
-
-def run_mip(solver: Any, options: MipOptions) -> Solution:
-    parameters = _Parameters()
-    parameters.SetDoubleParam(_Parameters.RELATIVE_MIP_GAP, options.gap)
-    status, spent = _solve(solver, parameters, options.seconds)
-    if status in (_Solver.OPTIMAL, _Solver.FEASIBLE):
-        objective = solver.Objective()
-        outcome = Status.OPTIMAL if status == _Solver.OPTIMAL else Status.FEASIBLE
-        values = np.array(_response(solver).variable_value)
-        solution = Solution(outcome, objective.Value(), min(objective.BestBound(), objective.Value()), values)
-    else:
-        solution = Solution(Status.INFEASIBLE if status == _Solver.INFEASIBLE else Status.STOPPED)
-    return trust_only_if_timely(solution, spent, options.seconds)

@@ -1,0 +1,73 @@
+"""What an LP's duals say about the arc model: which arcs and flow columns no design below a cutoff can use."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.kernels.graph import ROUNDING, Floats, Ints, Mask
+from netdesign.models.path_lp import LpPoint
+from netdesign.models.problem import Problem
+from netdesign.models.scope import Scope
+
+MARGIN = 1e-9
+"""For the rounding of the sums, as a share of the bound."""
+
+
+def _distances(lengths: Floats, start: Ints, tail: Ints, head: Ints, nodes: int) -> Floats:
+    """Bellman and Ford's method, for all commodities at once: each has its own row of lengths, and its own start."""
+    distance = np.full((len(start), nodes), np.inf)
+    distance[np.arange(len(start)), start] = 0.0
+    order = np.argsort(head, kind="stable")
+    heads, first = np.unique(head[order], return_index=True)
+    lengths, tail = lengths[:, order], tail[order]
+    while len(heads):
+        reached = np.minimum.reduceat(distance[:, tail] + lengths, first, axis=1)
+        if not (reached < distance[:, heads]).any():
+            break
+        distance[:, heads] = np.minimum(distance[:, heads], reached)
+    return distance
+
+
+class Reduction:
+    """From a point of the unscaled path LP on a scope's arcs. It holds for that scope and for every narrower one.
+
+    A design costs at least `bound`, and `detour[k, a]` more if all of commodity `k` takes arc `a`.
+    """
+
+    def __init__(self, problem: Problem, scope: Scope, point: LpPoint) -> None:
+        graph, count = problem.graph, problem.commodity_count
+        self._single_path, self.reduced_cost = graph.single_path, point.duals.reduced_cost
+        is_open = scope.fixed_open | problem.must_open
+        self._is_free = scope.allowed & problem.may_open & ~is_open
+        arcs = np.flatnonzero((self._is_free | is_open) & (graph.capacity > 0))
+        self.forced = np.zeros((count, problem.arc_count), bool)
+        forcing = np.zeros(self.forced.shape)
+        self.forced.flat[point.duals.pairs], forcing.flat[point.duals.pairs] = True, point.duals.forcing
+        lengths = graph.demand[:, None] * (graph.unit_cost[:, arcs] + point.multiplier[arcs]) + forcing[:, arcs]
+        if graph.single_path:
+            lengths[graph.demand[:, None] > graph.capacity[arcs] * ROUNDING] = np.inf
+        tail, head = graph.tail[arcs].astype(np.int64), graph.head[arcs].astype(np.int64)
+        before = _distances(lengths, graph.origin, tail, head, problem.node_count)
+        after = _distances(lengths, graph.destination, head, tail, problem.node_count)
+        cheapest = before[np.arange(count), graph.destination]
+        value = cheapest.sum() + self.reduced_cost[is_open].sum() + self.reduced_cost[self._is_free].clip(max=0).sum()
+        self.bound = float(value * (1 - MARGIN))
+        self.detour = np.full(self.forced.shape, np.inf)
+        if np.isfinite(value):
+            self.detour[:, arcs] = before[:, tail] + lengths + after[:, head] - cheapest[:, None]
+
+    def fix_arcs(self, scope: Scope, cutoff: float) -> Scope:
+        """The scope without the arcs that are too dear to open, and with those fixed that are too dear to close."""
+        gap = cutoff - self.bound
+        return replace(
+            scope,
+            allowed=scope.allowed & ~(self._is_free & (self.reduced_cost > gap)),
+            fixed_open=scope.fixed_open | (self._is_free & scope.allowed & (-self.reduced_cost > gap)),
+        )
+
+    def columns(self, scope: Scope, cutoff: float) -> Mask:
+        """The flow columns that a design below the cutoff may use. A split flow can take any detour in part."""
+        usable = np.isfinite(self.detour) & (scope.allowed | scope.fixed_open | ~self._is_free)
+        if self._single_path:
+            usable &= self.detour + self.reduced_cost.clip(min=0) * self._is_free <= cutoff - self.bound
+        return np.asarray(usable)

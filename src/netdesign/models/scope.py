@@ -1,0 +1,43 @@
+"""The designs that a MIP of a published method chooses among."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.kernels.graph import Floats, Mask
+
+
+class ScopeRow(NamedTuple):
+    weights: Floats
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The designs that keep to the `allowed` arcs, open the `fixed_open` ones, and meet the rows on `y`."""
+
+    allowed: Mask
+    fixed_open: Mask
+    rows: tuple[ScopeRow, ...] = ()
+
+    def with_row(self, weights: Floats | Mask, least: float, most: float) -> "Scope":
+        return replace(self, rows=(*self.rows, ScopeRow(weights.astype(float), least, most)))
+
+    def with_distance(self, centre: Mask, least: float, most: float) -> "Scope":
+        """Only designs whose Hamming distance from `centre` is in this range."""
+        count = int(centre.sum())
+        return self.with_row(np.where(centre, -1.0, 1.0), least - count, most - count)
+
+    def holds(self, is_open: Mask) -> bool:
+        if (is_open & ~self.allowed & ~self.fixed_open).any() or (self.fixed_open & ~is_open).any():
+            return False
+        return all(row.least <= row.weights @ is_open <= row.most for row in self.rows)
+
+    def as_matrix(self) -> tuple[sparse.csr_array, Floats, Floats]:
+        """The rows, with their lower and upper sides."""
+        weights = np.reshape([row.weights for row in self.rows], (len(self.rows), len(self.allowed)))
+        least, most = np.reshape([row[1:] for row in self.rows], (len(self.rows), 2)).T.astype(float)
+        return sparse.csr_array(weights), least, most

@@ -1,0 +1,67 @@
+"""Solves the strong arc model on a set of arcs, once or under changing rows: in the tree, or in growing cores."""
+
+import math
+
+from netdesign.models.arc_mip import arc_mip, is_buildable
+from netdesign.models.context import Context
+from netdesign.models.path_lp import LpPoint, PathLp
+from netdesign.models.paths import Paths
+from netdesign.models.scope import Scope
+from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
+from netdesign.search.mip.cores import Cores, with_scope_rows
+from netdesign.search.mip.solving import GAP, Outcome, solve_design_mip
+from netdesign.solvers.protocol import Status
+
+MOST_PAIRS = 2e7
+"""Of a commodity and an arc. Beyond it the cores' tables would take gigabytes."""
+LP_GAP, LP_SHARE = 2e-4, 0.4
+
+
+def strong_lp(context: Context, scope: Scope, paths: Paths, gap: float = -math.inf) -> LpPoint | None:
+    """With the true costs and capacities, on the scope's arcs. It begins with the `paths` that keep to them."""
+    problem, lp = context.problem, PathLp(context, forcing=True, design_rows=True)
+    is_open = problem.must_open | (scope.fixed_open & problem.may_open)
+    usable = is_open | (scope.allowed & problem.may_open)
+    lp.set_arc_bounds(is_open.astype(float), usable.astype(float))
+    lp.add_paths(paths.select(paths.within(usable)))
+    return lp.solve(context.deadline, gap=gap)
+
+
+def can_solve(context: Context, scope: Scope) -> bool:
+    return tree_applies(context) or is_buildable(context.problem, scope.allowed)
+
+
+class ArcMips:
+    """For `widest` and narrower scopes. `paths` are a start for its LP."""
+
+    def __init__(self, context: Context, widest: Scope, paths: Paths) -> None:
+        problem, self._cores = context.problem, None
+        if not tree_applies(context) and problem.commodity_count * problem.arc_count <= MOST_PAIRS:
+            point = strong_lp(context.for_share(LP_SHARE), widest, paths, LP_GAP)
+            self._cores = None if point is None else Cores(problem, widest, point)
+
+    def solve(self, context: Context, scope: Scope, cutoff: float = math.inf) -> Outcome:
+        """The best design of the scope below the cutoff. The incumbent is the start, if the scope holds it."""
+        if tree_applies(context):
+            return solve_scope_by_tree(context, scope, cutoff)
+        if self._cores is None:
+            model = with_scope_rows(arc_mip(context.problem, scope.allowed, scope.fixed_open), scope)
+            return solve_design_mip(context, model, cutoff=cutoff, start=context.incumbent.plan, gap=GAP)
+        return self._solve_in_cores(context, self._cores, scope, cutoff)
+
+    @staticmethod
+    def _solve_in_cores(context: Context, cores: Cores, scope: Scope, cutoff: float) -> Outcome:
+        found, is_done = None, False
+        for factor in cores.factors():
+            if is_done := cores.reduction.bound >= cutoff:
+                break
+            best = found or context.incumbent.plan
+            model, is_whole = cores.model(scope, cutoff * (1 + GAP), factor, best)  # so that it still admits the start
+            outcome = solve_design_mip(context, model, cutoff=cutoff, start=best, gap=GAP, cuts=False)
+            if outcome.plan is not None and outcome.plan.cost < cutoff:
+                found, cutoff = outcome.plan, outcome.plan.cost * (1 - GAP / 100)
+            if (is_done := is_whole and outcome.is_complete) or not outcome.is_complete:
+                break
+        if found is None:
+            return Outcome(Status.INFEASIBLE if is_done else Status.STOPPED, cores.reduction.bound, None)
+        return Outcome(Status.OPTIMAL if is_done else Status.FEASIBLE, cores.reduction.bound, found)

@@ -1,0 +1,69 @@
+"""The strong arc model in growing cores: first only the flow columns that its LP likes best, and last all of them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.arc_mip import arc_mip
+from netdesign.models.design_mip import DesignMip
+from netdesign.models.path_lp import LpPoint
+from netdesign.models.paths import Paths
+from netdesign.models.plan import Plan
+from netdesign.models.problem import Problem
+from netdesign.models.reduction import Reduction
+from netdesign.models.scope import Scope
+
+FIRST_FACTOR, GROWTH = 2.0, 2.5
+"""The first core has this many times the columns that carry the LP's flow, and each next one so many times more."""
+LEAST_COLUMNS, LEAST_ROUTING_COLUMNS = 3000, 600
+ALL_FORCING_ROWS = 1500
+"""Up to this many columns a core has all forcing rows. A larger one has those that the LP had to add."""
+
+
+def _uses(problem: Problem, paths: Paths) -> Mask:
+    uses = np.zeros((problem.commodity_count, problem.arc_count), bool)
+    uses.flat[paths.pairs(problem.arc_count)] = True
+    return uses
+
+
+def with_scope_rows(model: DesignMip, scope: Scope) -> DesignMip:
+    return replace(model, mip=model.mip.with_rows(*scope.as_matrix())) if scope.rows else model
+
+
+class Cores:
+    """For the scope that `point` solves the LP of, and for narrower ones."""
+
+    def __init__(self, problem: Problem, scope: Scope, point: LpPoint) -> None:
+        self._problem, self.reduction = problem, Reduction(problem, scope, point)
+        self._carrying = _uses(problem, point.paths.select(point.share > 0))
+        self._only_routes = not (scope.allowed & ~scope.fixed_open).any()
+
+    def factors(self) -> Iterator[float]:
+        least = LEAST_ROUTING_COLUMNS if self._only_routes else LEAST_COLUMNS
+        factor = max(FIRST_FACTOR, least / max(self._carrying.sum(), 1))
+        while True:
+            yield factor
+            factor *= GROWTH
+
+    def _longest_detours(self, detour: Floats, factor: float) -> Floats:
+        """Where arcs may close, each commodity needs its own other paths. Else the cheapest detours of all count."""
+        counts = factor * np.maximum(self._carrying.sum(axis=1), 1)
+        if self._only_routes:
+            return np.sort(detour, axis=None)[[int(min(counts.sum(), detour.size - 1))]]
+        last = np.minimum(counts, detour.shape[1] - 1).astype(int)
+        return np.take_along_axis(np.sort(detour, axis=1), last[:, None], axis=1)
+
+    def model(self, scope: Scope, cutoff: float, factor: float, best: Plan | None) -> tuple[DesignMip, bool]:
+        """The core, with the columns of the `best` design; and whether it holds every design below the cutoff."""
+        scope = self.reduction.fix_arcs(scope, cutoff)
+        usable = self.reduction.columns(scope, cutoff)
+        detour = np.where(usable, self.reduction.detour, np.inf)
+        columns = self._carrying | (detour <= self._longest_detours(detour, factor) + 1e-9)
+        columns = usable & (columns if best is None else columns | _uses(self._problem, best.paths))
+        is_whole = columns.sum() * 1.3 >= usable.sum()
+        columns = usable if is_whole else columns
+        forcing: bool | Mask = True if columns.sum() <= ALL_FORCING_ROWS else self.reduction.forced | self._carrying
+        model = arc_mip(self._problem, scope.allowed, scope.fixed_open, forcing=forcing, columns=columns)
+        return with_scope_rows(model, scope), bool(is_whole)
