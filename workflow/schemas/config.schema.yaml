@@ -94,4 +94,4 @@ properties:
               paper_budget:
                 type: object
                 additionalProperties: false
-                properties: { time_limit: *seconds, threads: *threads, set: *set, sweep: *sweep }
+                properties: { time_limit: *seconds, threads: *threads, set: *set, sweep: *sweep, only: { type: boolean } }

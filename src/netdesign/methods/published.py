@@ -68,7 +68,7 @@ PUBLISHED = (
         "cost scaling on the strong LP, then the strong arc MIP on the arcs that were ever positive",
         "Yaghini, Rezaei and Karimi 2024",
         _SPLITTABLE,
-        (_scaling(scale_lp_costs, 0.35, LpCostScaling()), _branching(finish_two_phase, TwoPhaseFinish())),
+        (_scaling(scale_lp_costs, 0.3, LpCostScaling()), _branching(finish_two_phase, TwoPhaseFinish())),
     ),
     Method(
         "large-scale",
@@ -87,7 +87,7 @@ PUBLISHED = (
         "Katayama 2012",
         (Variant.SPLITTABLE, Variant.BALANCED),
         (
-            _scaling(scale_and_branch, 0.8, CapacityRule(rate=0.1), Interleaving(), _FIXING),
+            _scaling(scale_and_branch, 0.6, CapacityRule(rate=0.1), Interleaving(), _FIXING),
             _search(local_branching, LocalBranching()),
         ),
     ),

@@ -15,6 +15,8 @@ WORKING_RANGE = 1e4
 """A working cost or capacity stays within this factor of the true one."""
 SCALED_LP_GAP = 1e-3
 """A scaled LP only steers, so pricing stops this near its optimum; the next round goes on from there."""
+FIRST_LP_SHARE, LP_SHARE = 0.45, 0.06
+"""An LP also stops pricing after this share of the scaling's time, so that a short limit still allows some rounds."""
 UNCAPPED = 10**9
 
 
@@ -32,13 +34,12 @@ def scaling_rounds(
     lp = PathLp(context, forcing=forcing, design_rows=True)
     if incumbent.plan is not None:  # the user's start
         lp.add_paths(incumbent.plan.paths)
-    ever_positive = problem.must_open
+    ever_positive, seconds = problem.must_open, context.deadline.left
     for round_number in context.rounds(most):
         incumbent.enter("scaling" if round_number else "first LP")
         gap = SCALED_LP_GAP if round_number and forcing else -math.inf
-        point = lp.solve(
-            context.deadline, pricing_rounds, gap=gap, pricing_end=context.for_seconds(lp_seconds).deadline
-        )
+        pricing = context.for_seconds(min(lp_seconds, (LP_SHARE if round_number else FIRST_LP_SHARE) * seconds))
+        point = lp.solve(context.deadline, pricing_rounds, gap=gap, pricing_end=pricing.deadline)
         if point is None:
             return
         if round_number == 0:  # only the first LP is unscaled

@@ -10,7 +10,9 @@ from netdesign.solvers.forked import solve_in_child
 from netdesign.solvers.protocol import Mip, MipOptions, Solution, Status, trust_only_if_timely
 
 GRACE_SECONDS, GRACE_SHARE = 1.0, 0.04
-"""CBC looks at its clock only between LPs. It is ended this long after its limit, before the supervisor would act."""
+"""CBC is ended this long after the limit, before the supervisor would end the whole step."""
+SECONDS_PER_ENTRY = 1.5e-4
+"""It reads no clock during a dive, and gives its design only at the end. So it is told to stop about one dive early."""
 TUNE: dict = {}
 
 linear_program = ClpProgram
@@ -27,7 +29,9 @@ def _settings(options: MipOptions) -> dict[str, object]:
     if options.node_limit is not None:
         settings["maxNodes"] = options.node_limit
     if not options.cuts:
-        settings["cuts"] = "off"
+        settings |= {"cuts": "off", "passFeasibilityPump": 5}
+    if options.start is not None:
+        settings["feasibilityPump"] = "off"
     return settings | TUNE
 
 
@@ -36,9 +40,10 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
     start = options.start
     if not mip.integer.any():  # CBC reports the solution of an LP in another way
         mip, start = mip.with_columns(mip.cost[:1] * 0, 1.0, True), None
+    early = replace(options, seconds=options.seconds - min(SECONDS_PER_ENTRY * mip.matrix.nnz, options.seconds / 3))
     patience = options.seconds * (1 + GRACE_SHARE) + GRACE_SECONDS
-    solution = solve_in_child(lambda: run_cbc(mip, _settings(options), start), patience)
+    solution = solve_in_child(lambda: run_cbc(mip, _settings(early), start), patience)
     if solution.found and solution.objective > options.cutoff:
         solution = Solution(Status.INFEASIBLE if solution.status is Status.OPTIMAL else Status.STOPPED)
     solution = replace(solution, values=solution.values[:columns])
-    return trust_only_if_timely(solution, time.monotonic() - began, options.seconds)
+    return trust_only_if_timely(solution, time.monotonic() - began, early.seconds)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.kernels.graph import Floats, Mask
 from netdesign.models.context import Context
 from netdesign.models.plan import Plan
 from netdesign.models.scope import Scope
@@ -24,32 +24,31 @@ ATTEMPTS, EFFORT_GROWTH = 3, 4
 class Greedy:
     batch: int = setting(10, About("arcs added before each test for a routing", published="10", least=1))
     deletion_share: float = setting(
-        0.7, About("share of the step's time for deleting; the final MIP has the rest", most=1)
+        0.55, About("share of the step's time for deleting; the final MIP has the rest", most=1)
     )
     final_seconds: float = setting(math.inf, About("time limit of the final MIP"))
 
 
 def lazy_deletion(
     arcs: Iterable[int],
-    most_saving: Callable[[int], float],
+    likely_saving: Callable[[int], float],
     saving: Callable[[int], float],
     remove: Callable[[int], None],
 ) -> None:
     """Minoux's order: a saving is computed again only when it reaches the head of the queue.
 
-    `most_saving` is a quick upper bound, which holds an arc's place until it would be the next to go.
+    The order is that of `likely_saving`, and an arc goes if its `saving` is positive.
     """
-    queue = [(-value, arc) for arc in arcs if (value := most_saving(arc)) > 0]
+    queue = [(-value, arc) for arc in arcs if (value := likely_saving(arc)) > 0]
     heapq.heapify(queue)
     while queue:
         _, arc = heapq.heappop(queue)
-        rival = -queue[0][0] if queue else 0.0
-        if (value := most_saving(arc)) >= rival and value > 0:
-            value = saving(arc)
-        if value >= rival and value > 0:
-            remove(arc)
-        elif value > 0:
+        if (value := likely_saving(arc)) <= 0:
+            continue
+        if queue and value < -queue[0][0]:
             heapq.heappush(queue, (-value, arc))
+        elif saving(arc) > 0:
+            remove(arc)
 
 
 class _Deletion:
@@ -60,6 +59,7 @@ class _Deletion:
         self.undecided: list[int] = []
         self._context, self._router = context, router
         self._cost = self._cost_of(plan, is_open)
+        self._least_cost = router.least_cost(is_open, math.inf)
         # Routing is randomised, so the queue ends only if a saving stays as computed.
         self._trials: dict[int, float] = {}
         self._bounds: dict[int, float | None] = {}
@@ -72,12 +72,16 @@ class _Deletion:
         fewer[[arc, self._context.problem.facilities.other[arc]]] = False
         return fewer
 
-    def most_saving(self, arc: int) -> float:
-        if arc in self._trials or self._context.deadline.passed:
-            return self.saving(arc)
+    def likely_saving(self, arc: int) -> float:
+        """By the LP where the router has one: the savings of MIPs that were cut short are too noisy to rank."""
+        if self._context.deadline.passed:
+            return 0.0
         if arc not in self._bounds:
             self._bounds[arc] = self._router.least_cost(self._without(arc), self._cost)
-        return self.saving(arc) if (bound := self._bounds[arc]) is None else self._cost - bound
+        if (bound := self._bounds[arc]) is None or self._least_cost is None:
+            return self.saving(arc)
+        # Single paths cost about as much over the LP with the arc as without. Only the bound rules a saving out.
+        return max(self._least_cost - bound, 1e-6 * (self._cost - bound)) if bound < self._cost else 0.0
 
     def saving(self, arc: int) -> float:
         if arc not in self._trials:
@@ -95,6 +99,7 @@ class _Deletion:
     def remove(self, arc: int) -> None:
         self.is_open, self._cost = self._without(arc), self._trials[arc]
         self._trials.clear()
+        self._least_cost = self._bounds.get(arc)
         self._bounds.clear()
 
 
@@ -102,7 +107,7 @@ def delete_arcs(context: Context, router: SingleRouter, is_open: Mask, plan: Pla
     """Returns the arcs that remain. An arc whose routing ran out of time is tried again later, with more."""
     deletion = _Deletion(context, router, is_open, plan)
     for _ in context.rounds(ATTEMPTS):
-        lazy_deletion(arcs, deletion.most_saving, deletion.saving, deletion.remove)
+        lazy_deletion(arcs, deletion.likely_saving, deletion.saving, deletion.remove)
         arcs, deletion.undecided, deletion.effort = deletion.undecided, [], EFFORT_GROWTH * deletion.effort
     return deletion.is_open
 

@@ -17,8 +17,8 @@ from netdesign.models.settings import About, setting
 from netdesign.search.mip.cores import Cores
 from netdesign.solvers.protocol import Status
 
-ROUTING_GAP = 3e-4
-MIPS_IN_THE_TIME, SHORTEST_MIP = 30, 0.3
+ROUTING_GAP = 1e-3
+MIPS_IN_THE_TIME, SHORTEST_MIP = 22, 0.3
 
 
 class Routed(NamedTuple):
@@ -61,9 +61,7 @@ class _TabuRouter:
         self._context, self._table, self._repair_rounds = context, new_table(problem.graph), settings.repair_rounds
         penalty = settings.penalty * problem.flow_unit / problem.cost_unit
         tenure = min(problem.commodity_count / 5, settings.max_tenure)
-        self._rules = TabuRules(
-            penalty, float(settings.penalty_growth), float(tenure), settings.tabu_rounds
-        )
+        self._rules = TabuRules(penalty, float(settings.penalty_growth), float(tenure), settings.tabu_rounds)
 
     def least_cost(self, is_open: Mask, cutoff: float) -> None:
         return None
@@ -84,7 +82,7 @@ class _TabuRouter:
 @dataclass(frozen=True)
 class MipRouting:
     routing_seconds: float = setting(
-        10.0, About("time limit of one routing MIP; at first at most a 30th of the time left")
+        10.0, About("time limit of one routing MIP; shorter at first, to fit the overall limit")
     )
     arc_model_columns: int = setting(5000, About("a routing MIP's core stops growing at this many flow columns"))
 
@@ -95,6 +93,7 @@ class MipRouting:
 class _MipRouter:
     def __init__(self, context: Context, settings: MipRouting) -> None:
         self._context, self._settings, self._relaxation = context, settings, Router(context)
+        self._seconds = max(context.deadline.left / MIPS_IN_THE_TIME, SHORTEST_MIP)
 
     def _relax(self, is_open: Mask, cutoff: float) -> LpPoint | None:
         point = self._relaxation.relax(is_open, cutoff=cutoff)
@@ -109,12 +108,11 @@ class _MipRouter:
         context, scope = self._context, Scope(is_open, is_open)
         if (point := self._relax(is_open, cutoff)) is None:
             return Routed(None)
-        seconds = effort * max(context.deadline.left / MIPS_IN_THE_TIME, SHORTEST_MIP)
-        limited = context.for_seconds(min(self._settings.routing_seconds, seconds))
+        limited = context.for_seconds(min(self._settings.routing_seconds, effort * self._seconds))
         cores, nodes = Cores(context.problem, scope, point), context.iterations and effort * NODES_PER_MIP
         for factor in cores.factors():
             model, is_whole = cores.model(scope, cutoff, factor, None)
-            solution = limited.solve_mip(model.mip, cutoff=cutoff, gap=ROUTING_GAP, node_limit=nodes, light=LIGHT)
+            solution = limited.solve_mip(model.mip, cutoff=cutoff, gap=ROUTING_GAP, node_limit=nodes)
             is_last = is_whole or len(model.mip.cost) - len(is_open) >= self._settings.arc_model_columns
             if solution.status is not Status.INFEASIBLE or is_last:
                 break
@@ -122,6 +120,3 @@ class _MipRouter:
 
     def repair(self, is_open: Mask) -> None:
         return None
-
-
-LIGHT = True

@@ -1,13 +1,16 @@
 """Solves the strong arc model on a set of arcs, once or under changing rows: in the tree, or in growing cores."""
 
 import math
+from dataclasses import replace
 
 from netdesign.models.arc_mip import arc_mip, is_buildable
 from netdesign.models.context import Context
+from netdesign.models.incumbent import PROOF_GAP
 from netdesign.models.path_lp import LpPoint, PathLp
 from netdesign.models.paths import Paths
+from netdesign.models.plan import Plan
 from netdesign.models.scope import Scope
-from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
+from netdesign.search.mip.by_tree import solve_scope_by_tree, split_design, tree_applies
 from netdesign.search.mip.cores import Cores, with_scope_rows
 from netdesign.search.mip.solving import GAP, Outcome, solve_design_mip
 from netdesign.solvers.protocol import Status
@@ -15,6 +18,9 @@ from netdesign.solvers.protocol import Status
 MOST_PAIRS = 2e7
 """Of a commodity and an arc. Beyond it the cores' tables would take gigabytes."""
 LP_GAP, LP_SHARE = 2e-4, 0.4
+PACKING_GAP = 1e-3
+PACKING_SHARE = 0.5
+"""Of the time left, for a MIP on single paths that a wider one can follow."""
 
 
 def strong_lp(context: Context, scope: Scope, paths: Paths, gap: float = -math.inf) -> LpPoint | None:
@@ -52,16 +58,44 @@ class ArcMips:
     @staticmethod
     def _solve_in_cores(context: Context, cores: Cores, scope: Scope, cutoff: float) -> Outcome:
         found, is_done = None, False
-        for factor in cores.factors():
+        # On single paths the solver must first find a packing at all, and more columns can make that easier.
+        packs = context.problem.variant.single_path
+        for factor in cores.factors(small=packs and context.incumbent.plan is not None):
             if is_done := cores.reduction.bound >= cutoff:
                 break
             best = found or context.incumbent.plan
             model, is_whole = cores.model(scope, cutoff * (1 + GAP), factor, best)  # so that it still admits the start
-            outcome = solve_design_mip(context, model, cutoff=cutoff, start=best, gap=GAP, cuts=False)
+            limited = context.for_share(PACKING_SHARE) if packs and not is_whole else context
+            outcome = solve_design_mip(limited, model, cutoff=cutoff, start=best, gap=GAP, cuts=packs)
             if outcome.plan is not None and outcome.plan.cost < cutoff:
-                found, cutoff = outcome.plan, outcome.plan.cost * (1 - GAP / 100)
-            if (is_done := is_whole and outcome.is_complete) or not outcome.is_complete:
+                found, cutoff = outcome.plan, outcome.plan.cost * (1 - PROOF_GAP)
+            is_done = is_whole and outcome.is_complete
+            if is_whole or context.deadline.passed or not (outcome.is_complete or packs):
                 break
         if found is None:
             return Outcome(Status.INFEASIBLE if is_done else Status.STOPPED, cores.reduction.bound, None)
         return Outcome(Status.OPTIMAL if is_done else Status.FEASIBLE, cores.reduction.bound, found)
+
+
+def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
+    """The native back end's first try on single paths: the tree chooses arcs, and a MIP routes and may add others."""
+    if (plan := split_design(context.for_share(0.35), scope)) is None:
+        return None
+    around = replace(scope, fixed_open=scope.fixed_open | plan.is_open)
+    if (point := strong_lp(context, around, plan.paths, LP_GAP)) is None:
+        return None
+    cores = Cores(context.problem, around, point)
+    for factor in cores.factors(small=True):
+        model, is_whole = cores.model(around, math.inf, factor, None)
+        plan = solve_design_mip(context.for_share(PACKING_SHARE), model, gap=PACKING_GAP).plan
+        if plan is not None or is_whole or context.deadline.passed:
+            break
+    return plan
+
+
+def solve_arc_mip(context: Context, scope: Scope, paths: Paths, cutoff: float = math.inf) -> Outcome:
+    """One MIP that stands alone."""
+    if (packed := _pack_split_design(context.for_share(0.5), scope)) is None or packed.cost >= cutoff:
+        return ArcMips(context, scope, paths).solve(context, scope, cutoff)
+    outcome = ArcMips(context, scope, paths).solve(context, scope, packed.cost * (1 - PROOF_GAP))
+    return Outcome(Status.OPTIMAL if outcome.is_complete else Status.FEASIBLE, outcome.bound, outcome.plan or packed)

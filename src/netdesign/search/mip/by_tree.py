@@ -3,15 +3,23 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from netdesign.kernels.graph import Mask
 from netdesign.lagrangian.relaxation import Relaxation
 from netdesign.lagrangian.root import root_points
 from netdesign.models.context import NODES_PER_MIP, Context
+from netdesign.models.incumbent import Incumbent
+from netdesign.models.plan import Plan
 from netdesign.models.scope import Scope
 from netdesign.search.mip.solving import GAP, Outcome
 from netdesign.solvers.protocol import has_own_tree
 from netdesign.tree.restricted import solve_by_tree
 from netdesign.tree.search import warm_up
+
+ROOM, MOST_ROOM = 0.25, 0.03
+"""The room is this share of the mean demand on each arc, and at most that share of its capacity."""
+SPLIT_GAP = 3e-3
 
 
 def tree_applies(context: Context) -> bool:
@@ -31,6 +39,19 @@ def solve_scope_by_tree(
     nodes = math.inf if context.iterations is None else NODES_PER_MIP
     near = None if best is None else best.is_open
     return Outcome(*solve_by_tree(context, scope, cutoff=cutoff, near=near, gap=gap, node_limit=nodes)[:3])
+
+
+def split_design(context: Context, scope: Scope) -> Plan | None:
+    """For single paths: a design of split flow that leaves them some room, if the back end has the tree."""
+    problem = context.problem
+    if not (has_own_tree(context.backend) and problem.is_classic and problem.variant.single_path):
+        return None
+    split = problem.with_split_flow()
+    capacity = split.graph.capacity
+    capacity = capacity - np.minimum(ROOM * split.graph.demand.mean(), MOST_ROOM * capacity)
+    split = replace(split, graph=split.graph._replace(capacity=capacity))
+    relaxed = replace(context, problem=split, incumbent=Incumbent(context.incumbent.network, split))
+    return solve_scope_by_tree(relaxed, scope, gap=SPLIT_GAP).plan
 
 
 def load_tree_kernels(context: Context) -> None:

@@ -15,11 +15,14 @@ from netdesign.models.problem import Problem
 from netdesign.models.reduction import Reduction
 from netdesign.models.scope import Scope
 
-FIRST_FACTOR, GROWTH = 2.0, 2.5
-"""The first core has this many times the columns that carry the LP's flow, and each next one so many times more."""
-LEAST_COLUMNS, LEAST_ROUTING_COLUMNS = 3000, 600
+LEAST_COLUMNS, ROUTING_COLUMNS, GROWTH = 3000, 300, 3
+"""The first core has twice the columns that carry the LP's flow, and at least the first number. Where no arc may
+close, it has the second number more than those. Each next core adds this many times as many."""
+OPENING_SHARE = 0.05
+"""A column ranks by its detour, and by this share of its arc's reduced cost."""
 ALL_FORCING_ROWS = 1500
-"""Up to this many columns a core has all forcing rows. A larger one has those that the LP had to add."""
+"""Up to this many columns a core has all forcing rows. A larger one has those that the LP violated, and
+those of the arcs that the LP left unused."""
 
 
 def _uses(problem: Problem, paths: Paths) -> Mask:
@@ -38,14 +41,16 @@ class Cores:
     def __init__(self, problem: Problem, scope: Scope, point: LpPoint) -> None:
         self._problem, self.reduction = problem, Reduction(problem, scope, point)
         self._carrying = _uses(problem, point.paths.select(point.share > 0))
+        self._opening = OPENING_SHARE * point.duals.reduced_cost.clip(min=0) * ~scope.fixed_open
+        self._forced = self.reduction.forced | self._carrying | ~self._carrying.any(axis=0)
         self._only_routes = not (scope.allowed & ~scope.fixed_open).any()
 
-    def factors(self) -> Iterator[float]:
-        least = LEAST_ROUTING_COLUMNS if self._only_routes else LEAST_COLUMNS
-        factor = max(FIRST_FACTOR, least / max(self._carrying.sum(), 1))
+    def factors(self, small: bool = False) -> Iterator[float]:
+        carrying = max(self._carrying.sum(), 1)
+        more = ROUTING_COLUMNS if small or self._only_routes else max(carrying, LEAST_COLUMNS - carrying)
         while True:
-            yield factor
-            factor *= GROWTH
+            yield 1 + more / carrying
+            more *= GROWTH
 
     def _longest_detours(self, detour: Floats, factor: float) -> Floats:
         """Where arcs may close, each commodity needs its own other paths. Else the cheapest detours of all count."""
@@ -59,11 +64,11 @@ class Cores:
         """The core, with the columns of the `best` design; and whether it holds every design below the cutoff."""
         scope = self.reduction.fix_arcs(scope, cutoff)
         usable = self.reduction.columns(scope, cutoff)
-        detour = np.where(usable, self.reduction.detour, np.inf)
+        detour = np.where(usable, self.reduction.detour + self._opening, np.inf)
         columns = self._carrying | (detour <= self._longest_detours(detour, factor) + 1e-9)
         columns = usable & (columns if best is None else columns | _uses(self._problem, best.paths))
         is_whole = columns.sum() * 1.3 >= usable.sum()
         columns = usable if is_whole else columns
-        forcing: bool | Mask = True if columns.sum() <= ALL_FORCING_ROWS else self.reduction.forced | self._carrying
+        forcing: bool | Mask = True if columns.sum() <= ALL_FORCING_ROWS else self._forced
         model = arc_mip(self._problem, scope.allowed, scope.fixed_open, forcing=forcing, columns=columns)
         return with_scope_rows(model, scope), bool(is_whole)

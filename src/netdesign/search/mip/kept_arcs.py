@@ -9,7 +9,7 @@ from netdesign.models.paths import Paths
 from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
-from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.arc_mips import can_solve, solve_arc_mip
 from netdesign.search.mip.by_tree import tree_applies
 from netdesign.search.mip.lp_dive import dive_on_lp
 from netdesign.search.mip.solving import GAP, solve_design_mip
@@ -40,7 +40,7 @@ def solve_on_arcs(context: Context, kept: Scope, paths: Paths, *, weak: bool = F
         model = arc_mip(problem, kept.allowed, kept.fixed_open, forcing=False, by_origin=can_sum_by_origin(problem))
         outcome = solve_design_mip(context, model, cutoff=cutoff, start=best, gap=GAP)
     else:
-        outcome = ArcMips(context, kept, paths).solve(context, kept, cutoff)
+        outcome = solve_arc_mip(context, kept, paths, cutoff)
     if outcome.status is Status.INFEASIBLE and cutoff == math.inf and (problem.may_open & ~kept.allowed).any():
         incumbent.note("the MIP on the kept arcs was infeasible; widened to all arcs")
         solve_on_arcs(context, replace(kept, allowed=problem.may_open), paths, weak=weak)

@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.kernels.graph import Mask
 from netdesign.models.context import Context
+from netdesign.models.paths import Paths
 from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
@@ -22,9 +23,9 @@ class Neighbourhood:
     limit_opened: bool = setting(False, About("add the row that limits how many arcs a move opens"))
     max_opened: int = setting(10, About("most arcs that a move opens, with limit_opened", "Q", "10"))
     opened_shrink: float = setting(1.0, About("divides Q after a MIP that found nothing", "sigma", "1", 1))
-    any_change: bool = setting(False, About("require that some arc changes, instead of that some arc closes"))
-    kept_arcs: str = setting(
-        "ever", About("search the arcs that were positive in the last LP, or in any", choices=("ever", "last"))
+    any_change: bool = setting(True, About("require that some arc changes, instead of that some arc closes"))
+    widen: bool = setting(
+        True, About("once the last LP's arcs hold nothing better, search all that were ever positive")
     )
     search_seconds: float = setting(
         100.0, About("time limit of one MIP", "T", "100, 500 or 1000; 750 on large networks")
@@ -46,24 +47,32 @@ def shrunk(settings: Neighbourhood) -> Neighbourhood:
     )
 
 
+def _search(context: Context, kept: Scope, paths: Paths, settings: Neighbourhood) -> bool:
+    """Returns whether it ended with the proof that the neighbourhood has no better design."""
+    incumbent, mips = context.incumbent, ArcMips(context, kept, paths)
+    for _ in context.rounds(10**9):
+        if incumbent.plan is None or settings.max_closed == 0 or context.deadline.passed or incumbent.is_optimal:
+            break
+        nearby = around(kept, incumbent.plan.is_open, settings)
+        outcome = mips.solve(one_of_many(context, settings.search_seconds), nearby, incumbent.cutoff)
+        if outcome.status is Status.INFEASIBLE:
+            return True
+        if outcome.plan is None:
+            settings = shrunk(settings)
+    return False
+
+
 def neighbourhood_search(context: Context, support: Support, settings: Neighbourhood) -> None:
     incumbent = context.incumbent
     incumbent.enter("neighbourhood search")
     incumbent.start_from_reserve("neighbourhood search")
-    if incumbent.plan is None:
-        return
-    positive = support.ever_positive if settings.kept_arcs == "ever" else support.positive
-    kept = Scope(positive | incumbent.plan.is_open, context.problem.must_open)
-    if not can_solve(context, kept):
-        incumbent.note("the arc model is too large; skipped the neighbourhood search")
-        return
-    mips = ArcMips(context, kept, support.paths)
-    for _ in context.rounds(10**9):
-        if settings.max_closed == 0 or context.deadline.passed or incumbent.is_optimal:
+    is_wider = settings.widen and bool((support.ever_positive & ~support.positive).any())
+    for arcs in (support.positive, support.ever_positive)[: 1 + is_wider]:
+        if incumbent.plan is None:
             return
-        nearby = around(kept, incumbent.plan.is_open, settings)
-        outcome = mips.solve(one_of_many(context, settings.search_seconds), nearby, incumbent.cutoff)
-        if outcome.status is Status.INFEASIBLE:
+        kept = Scope(arcs | incumbent.plan.is_open, context.problem.must_open)
+        if not can_solve(context, kept):
+            incumbent.note("the arc model is too large; skipped the neighbourhood search")
             return
-        if outcome.plan is None:
-            settings = shrunk(settings)
+        if not _search(context, kept, Paths.join([support.paths, incumbent.plan.paths]), settings):
+            return

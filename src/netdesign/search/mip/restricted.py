@@ -9,7 +9,7 @@ from netdesign.models.paths import Paths
 from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
-from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.arc_mips import PACKING_SHARE, can_solve, solve_arc_mip
 from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
 from netdesign.search.mip.solving import GAP, Outcome, solve_design_mip
 from netdesign.solvers.protocol import Status
@@ -39,17 +39,27 @@ def branch_on_paths(context: Context, scope: Scope, paths: Paths, cutoff: float 
 
 
 def restricted_branch_and_bound(context: Context, support: Support, settings: Restriction) -> None:
-    """Solve the restricted MIP, and widen it for as long as it is infeasible."""
+    """Solve the restricted MIP, and widen it for as long as it is infeasible, or no single paths are found for it."""
     incumbent, problem, scope = context.incumbent, context.problem, restricted_scope(support, settings)
     incumbent.enter("restricted branch-and-bound")
     context = context.for_seconds(settings.branching_seconds)
-    outcome = branch_on_paths(context, scope, support.paths)
-    if outcome.status is Status.INFEASIBLE:
-        incumbent.note("the restricted MIP was infeasible; widened to every arc that was ever positive")
-        outcome = branch_on_paths(context, replace(scope, allowed=support.ever_positive), support.paths)
+    share = PACKING_SHARE if problem.variant.single_path else 1.0
+
+    def on_paths(scope: Scope) -> Outcome:
+        outcome = branch_on_paths(context.for_share(share), scope, support.paths)
+        if share < 1 and outcome.status is Status.FEASIBLE and context.iterations is None:
+            branch_on_paths(context, scope, support.paths)  # from that design, for the rest of the time
+        return outcome
+
+    def needs_widening(outcome: Outcome) -> bool:
+        return outcome.status is Status.INFEASIBLE or (share < 1 and outcome.status is Status.STOPPED)
+
+    if needs_widening(outcome := on_paths(scope)):
+        incumbent.note("the restricted MIP had no design; widened to every arc that was ever positive")
+        outcome = on_paths(replace(scope, allowed=support.ever_positive))
     whole = Scope(problem.may_open, problem.must_open)
-    if outcome.status is Status.INFEASIBLE and can_solve(context, whole):
-        incumbent.note("the restricted MIP was infeasible; widened to all arcs and paths")
-        outcome = ArcMips(context, whole, support.paths).solve(context, whole)
+    if needs_widening(outcome) and can_solve(context, whole):
+        incumbent.note("the restricted MIP had no design; widened to all arcs and paths")
+        outcome = solve_arc_mip(context, whole, support.paths)
     if outcome.status is Status.STOPPED:
         incumbent.note("the restricted MIP gave no design in its time")

@@ -97,8 +97,10 @@ def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], p
     outside = {key: given[key] for key in ("function", "command") if key in given}
     if len(outside) + ("method" in given) != 1 or (outside and "label" not in given):
         raise InputError("give either a method, or a label with a function or a command")
+    paper = given.get("paper_budget", {})
+    if paper.get("only") and not paper_budget:
+        return
     if paper_budget:
-        paper = given.get("paper_budget", {})
         given |= paper | {"set": given.get("set", {}) | paper.get("set", {})}
     given = {**defaults, **given}
     solvers, seeds = (value if isinstance(value, list) else [value] for value in (given["solver"], given["seed"]))

@@ -22,6 +22,7 @@ _HEADINGS = {
     "gap_to_best_known": "% over best known",
     "gap_to_own_bound": "% over our bound",
     "saving": "% of first cost saved",
+    "gap_of_step": "those, % over best known",
     "peak_memory_mb": "MB",
 }
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -58,6 +59,7 @@ def sections(table: pd.DataFrame, steps: pd.DataFrame) -> list[Section]:
     means = means.assign(designs=counted.where(complete, "only " + counted))
     gaps = ["gap_to_published_bound", "gap_to_best_known", "gap_to_own_bound"]
     columns = ["method", "kind", "designs", *gaps, "matched", "proved", "seconds", "without_design"]
+    columns += ["design_by_safety_net", "start_by_safety_net"]
     found = [Section(f"Means: {group}", _shown(part, columns)) for group, part in means.groupby("group", sort=False)]
     by_method = list(table.groupby(["method", "kind"], sort=False))
     side_by_side = _shown(by_method[0][1], ["instance", "published_bound", "best_known"])
@@ -69,7 +71,7 @@ def sections(table: pd.DataFrame, steps: pd.DataFrame) -> list[Section]:
     if len(steps):
         found.append(Section("Steps: means a run, with the seconds of all workers", _shown(steps, steps.columns)))
     details = ["instance", "status", "objective", "lower_bound", "published_bound", "best_known", *gaps]
-    details += ["seconds", "peak_memory_mb", "found_by"]
+    details += ["seconds", "peak_memory_mb", "found_by", "safety_net"]
     ours = [(method, kind, runs) for (method, kind), runs in by_method if kind not in (PRINTED, EARLIER)]
     return found + [Section(f"{method} ({kind})", _shown(runs, details)) for method, kind, runs in ours]
 
@@ -129,7 +131,7 @@ def _csv(table: pd.DataFrame) -> str:
 
 def write_tables(experiment: Experiment, records: Mapping[str, Record], published: Published, folder: Path) -> None:
     table = run_table(experiment, records, published)
-    parts, notes = sections(table, step_table(experiment, records)), conditions(experiment, records)
+    parts, notes = sections(table, step_table(experiment, records, published)), conditions(experiment, records)
     markdown = [f"# {experiment.title}\n", "".join(f"- {line}\n".replace("<", "\\<") for line in notes)]
     markdown += [f"## {part.title}\n\n{markdown_table(part.cells)}" for part in parts]
     latex = ["% Needs the packages booktabs and longtable.\n" + "".join(f"% {line}\n" for line in notes)]

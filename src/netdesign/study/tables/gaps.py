@@ -18,6 +18,8 @@ _GAPS = {
     "gap_to_own_bound": "lower_bound",
 }
 _COLUMNS = ["instance", "method", "kind", "status", *_NUMBERS[:4], *_GAPS, *_NUMBERS[4:], "found_by", "notes"]
+_COLUMNS += ["safety_net"]
+UNUSED = "unused"
 _Row = dict[str, Any]
 
 
@@ -41,6 +43,7 @@ def _our_rows(experiment: Experiment, records: Mapping[str, Record]) -> Iterator
         found = [records.get(run.name, {"status": "missing"}) for run in runs]
         for run, record in zip(runs, found, strict=True):
             row = {key: record.get(key) for key in _COLUMNS} | {"method": series.label, "kind": SINGLE}
+            row["safety_net"] = record["safety_net"] or UNUSED if "safety_net" in record else None
             row["notes"] = "; ".join(record.get("notes", []))
             yield row
             if series.sweep:
@@ -98,12 +101,16 @@ def mean_table(table: pd.DataFrame) -> pd.DataFrame:
         for (method, kind), runs in part.groupby(["method", "kind"], sort=False):
             solved = runs[runs["objective"].notna()]
             absent = runs.loc[runs["objective"].isna(), "status"].value_counts()
-            row: _Row = {"group": group, "method": method, "kind": kind, "instances": len(runs), "designs": len(solved)}
+            row: UNUSED = "unused"
+_Row = {"group": group, "method": method, "kind": kind, "instances": len(runs), "designs": len(solved)}
             # A figure that only some of the designs have gets no mean at all.
             row |= {column: solved[column].mean(skipna=False) for column in [*_GAPS, "seconds"]}
             comparable = len(solved) and solved["best_known"].notna().all()
             row["matched"] = (solved["objective"] <= solved["best_known"] + 1).sum() if comparable else np.nan
             row["proved"] = np.nan if kind in (EARLIER, PRINTED) else (solved["status"] == "optimal").sum()
             row["without_design"] = ", ".join(f"{count} {status}" for status, count in absent.items())
+            is_marked = solved["safety_net"].notna().any()
+            for supplied in ("design", "start"):
+                row[f"{supplied}_by_safety_net"] = (solved["safety_net"] == supplied).sum() if is_marked else np.nan
             rows.append(row)
     return pd.DataFrame(rows)

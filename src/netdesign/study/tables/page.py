@@ -57,7 +57,7 @@ def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> Non
         figure = comparison_svg(_comparison(experiment, table, records, study.published))
         write_text(folder / "figures" / f"{name}.svg", figure)
         chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(figure.encode()).decode()}
-        parts = sections(table, step_table(experiment, records))
+        parts = sections(table, step_table(experiment, records, study.published))
         chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
     config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
     write_text(folder / "report.html", render("study.html", title=study.title, chapters=chapters, config=config))

@@ -44,6 +44,9 @@ def record_of(run: Run, data: Mapping[str, Any], read_at: Iterable[float]) -> Re
     marks = sorted({0.1 * _HISTORY_STEP**power for power in range(120)} | set(read_at))
     thinned = {next((mark for mark in marks if mark >= point[0]), None): point for point in history}
     record |= {key: getattr(result, key) for key in _KEPT}
+    if result.step_objectives:
+        objectives = {step: round(objective, 4) for step, objective in result.step_objectives.items()}
+        record |= {"step_objectives": objectives, "safety_net": result.safety_net}
     return record | {
         "found_by": result.found_by,
         "step_savings": _step_savings(result),
