@@ -1,26 +1,24 @@
-# The whole study: every method on its paper's instances, with the papers' sweeps, and auto and mip beside them.
-# The default budget takes at most about 13 hours on two cores. `--config budget=paper` gives each method the
-# paper's own limits for its MIPs and an overall limit that does not cut them short; that needs a cluster.
+# The whole study: every method on its paper's instances, with CBC and with the native back end, and the sweeps.
+# Its limits add up to about 8 hours on two cores. Runs that are in results/ are taken from there; `--config reuse=false`
+# solves them again. `--config budget=paper` gives each method the paper's own limits for its MIPs, the whole published
+# ranges, an overall limit that does not cut them short, and the direct MIP and auto beside them; that needs a cluster.
 name: paper
 title: Four papers on capacitated network design, rebuilt with free solvers
 budget: default
-solver: cbc
+reuse: true
+solver: [cbc, native]
 time_limit: 60
 experiments:
   splittable-c:
     title: Splittable flow, the 37 C instances (Katayama 2025)
     instances: [paper-C]
     methods:
-      - method: arc-cost-scaling
-        sweep: { alpha: [0.025, 0.05, 0.1, 0.2, 0.3] }
-        paper_budget: { time_limit: 43200, set: { search_seconds: 1000 } }
-      - method: capacity-scaling
-        sweep: { lambda: [0.05, 0.1, 0.2] }
-        paper_budget: { time_limit: 43200 }
-      - { method: two-phase-lp, paper_budget: { time_limit: 43200 } }
-      - { method: slope-scaling, paper_budget: { time_limit: 43200 } }
-      - { method: mip, paper_budget: { time_limit: 900000 } }
-      - &auto { method: auto, solver: highs, threads: 2 }
+      - { method: arc-cost-scaling, paper_budget: { time_limit: 43200, set: { search_seconds: 1000 } } }
+      - { method: capacity-scaling, paper_budget: &long { time_limit: 43200 } }
+      - { method: two-phase-lp, paper_budget: *long }
+      - { method: slope-scaling, paper_budget: *long }
+      - { method: mip, solver: cbc, paper_budget: { only: true, time_limit: 900000 } }
+      - &auto { method: auto, solver: highs, threads: 2, paper_budget: { only: true } }
     published: [FSM01, FSM05, FSM10, CSMP, TWLH, SILP, CSLB, VBCT, G250H, GANS, ITLP, CPLB, PALS, NBLR]
 
   balanced-c:
@@ -29,16 +27,15 @@ experiments:
     instances: [paper-C]
     methods: &balanced
       - method: local-branching
-        sweep: { lambda: [0.05, 0.1, 0.15, 0.2, 0.25] }
-        paper_budget: { time_limit: 43200, set: { search_seconds: 900 } }
-      - { method: mip, paper_budget: { time_limit: 72000 } }
+        paper_budget: { time_limit: 43200, set: { search_seconds: 900 }, sweep: { lambda: [0.05, 0.1, 0.15, 0.2, 0.25] } }
+      - { method: mip, solver: cbc, paper_budget: { only: true, time_limit: 72000 } }
       - *auto
     published: [CLB0, CLB3, CLB6, CLB9, CLB, CPLEX, TAB, PTAB, GLS, TGLS, MTAB]
   balanced-r:
     title: Balanced, the 54 R instances (Katayama 2012)
     variant: balanced
     instances: [paper-R]
-    time_limit: 15
+    time_limit: 30
     methods: *balanced
     published: [CLB, CPLEX, TAB, PTAB, MTAB]
 
@@ -46,47 +43,84 @@ experiments:
     title: Unsplittable flow, the 31 C instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-C]
+    solver: native
     methods: &unsplittable
-      - { method: restricted-bb, paper_budget: { time_limit: 43200 } }
+      - { method: restricted-bb, paper_budget: *long }
       - { method: greedy-tabu, paper_budget: { time_limit: 43200, set: { final_seconds: 60 } } }
       - { method: greedy-mip, paper_budget: { time_limit: 43200, set: { final_seconds: 60, routing_seconds: 60 } } }
-      - { method: mip, paper_budget: { time_limit: 108000 } }
+      - { method: mip, solver: cbc, paper_budget: { only: true, time_limit: 108000 } }
       - *auto
     published: [RBB, TAB, MIP, GUR, PRL, IP, BPG, SA]
   unsplittable-r:
     title: Unsplittable flow, the 81 R instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-R]
-    time_limit: 15
+    solver: native
+    time_limit: 30
     methods: *unsplittable
     published: [RBB, TAB, MIP, GUR]
+  # The native runs of these two are among those above.
+  unsplittable-c-cbc:
+    title: Unsplittable flow with CBC, every second C instance
+    variant: unsplittable
+    instances: [paper-C]
+    every: 2
+    methods: *unsplittable
+    published: [RBB, TAB, MIP]
+  unsplittable-r-cbc:
+    title: Unsplittable flow with CBC, every fourth R instance
+    variant: unsplittable
+    instances: [paper-R]
+    every: 4
+    time_limit: 30
+    methods: *unsplittable
+    published: [RBB, TAB, MIP]
+
+  scaling-sweep:
+    title: The two scaling methods over their parameter, on the 37 C instances
+    instances: [paper-C]
+    solver: native
+    methods:
+      - method: arc-cost-scaling
+        sweep: { alpha: [0.025, 0.1, 0.3] }
+        paper_budget: { time_limit: 43200, set: { search_seconds: 1000 }, sweep: { alpha: [0.025, 0.05, 0.1, 0.2, 0.3] } }
+      - method: capacity-scaling
+        sweep: { lambda: [0.05, 0.1, 0.25] }
+        paper_budget: { time_limit: 43200, sweep: { lambda: [0.05, 0.1, 0.2, 0.25, 0.5] } }
+    published: [FSM01, FSM10, CSMP]
+  beta-sweep:
+    title: The factor on the cost of unused arcs, on every sixth C instance
+    instances: [paper-C]
+    exclude: [tight]
+    every: 6
+    methods: [{ method: arc-cost-scaling, sweep: { beta: [1, 1.1, 1.3] } }]
+  balanced-sweep:
+    title: Local branching over its scaling parameter, on every fourth C instance
+    variant: balanced
+    instances: [paper-C]
+    every: 4
+    solver: native
+    methods: [{ method: local-branching, sweep: { lambda: [0.05, 0.1, 0.25] } }]
+    published: [CLB0, CLB]
 
   # The paper's GT files are not public. If you have them, list them in an experiment of their own, as
   #   instances: [{ path: my/file.dow, published_as: gt_500_2000_050_F_L }]
   #   published: [MIPC, MIPD, IPS, PAL]
   large:
-    title: The method of Katayama 2018 on netdesign's own large instances
+    title: The method of Katayama 2018, with and without arc deletion, on netdesign's own instances
     instances:
+      - generate: { family: large, nodes: 200, arcs: 1000, commodities: 50 }
       - generate: { family: large, arcs: 2000, commodities: 50, capacity: tight }
       - generate: { family: large, arcs: 2500, commodities: 100 }
-      - generate: { family: large, arcs: 3000, commodities: 200 }
-    time_limit: 600
+    time_limit: 120
     methods:
-      - method: large-scale
-        sweep: { lambda: [0.05, 0.25, 0.5] }
-        paper_budget: { time_limit: 86400 }
-      - method: large-scale
-        label: large-scale-deletion
-        set: { delete_arcs: true }
-        sweep: { lambda: [0.05, 0.25, 0.5] }
-        paper_budget: { time_limit: 86400 }
-      - mip
+      - { method: large-scale, paper_budget: &day { time_limit: 86400, sweep: { lambda: [0.05, 0.25, 0.5] } } }
+      - { method: large-scale, label: large-scale-deletion, set: { delete_arcs: true }, paper_budget: *day }
       - *auto
 
   solvers:
-    title: The four back ends on every third C instance
-    instances: [paper-C]
-    exclude: [tight]
-    every: 3
-    solver: [cbc, highs, scip, pulp]
+    title: The five back ends on a sample
+    instances: [c36, c43, c49, c52]
+    time_limit: 30
+    solver: [cbc, highs, scip, pulp, native]
     methods: [capacity-scaling, mip]

@@ -28,7 +28,7 @@ GENERATED = {
 }
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
-PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3)]
+PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3), ("r05.6", "native", 3)]
 MODULE_RUNS = {"auto": [("trucks", "highs", 16)], "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]

@@ -7,8 +7,8 @@ from netdesign.models.path_lp import PathLp
 from netdesign.models.paths import NO_PATHS
 from netdesign.models.support import Support
 from netdesign.scaling import two_phase
-from netdesign.scaling.arc_cost import ArcCostRule, FewPositive
-from netdesign.scaling.capacity import CapacityRule, FewFractional
+from netdesign.scaling.arc_cost import ArcCostRule, FewPositive, scale_arc_costs
+from netdesign.scaling.capacity import CapacityRule, FewFractional, scale_capacities
 from netdesign.scaling.capped import CappedPricing, delete_unused_arcs
 from netdesign.scaling.loop import scaling_rounds
 from netdesign.scaling.slope import SlopeScaling, next_slopes, scale_slopes
@@ -75,3 +75,27 @@ def test_slope_scaling_leaves_an_arc_that_looked_cheap_per_unit_of_capacity():
     context = context_of(network)
     support = scale_slopes(context, SlopeScaling())
     assert (support.ever_positive.tolist(), support.positive.tolist()) == ([True, True, True], [False, True, True])
+
+
+def first_and_last(scale, *settings):
+    context = context_of(generate(Recipe("random", 12, 60, 25, "tight")))
+    first = next(scaling_rounds(context, None, 1))[0]
+    return first, scale(context, *settings)
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        (scale_capacities, CapacityRule(), FewFractional(max_fractional=2)),
+        (scale_arc_costs, ArcCostRule(0.1), FewPositive(60)),
+    ],
+)
+def test_scaling_leaves_few_arcs_fractional(step):
+    first, last = first_and_last(*step)
+    assert last.fractional(1e-3) < 0.7 * first.fractional(1e-3)
+
+
+def test_two_phase_scaling_goes_on_until_it_has_met_enough_arcs():
+    first, last = first_and_last(two_phase.scale_lp_costs, two_phase.LpCostScaling(max_growth=1.4))
+    _, second = first_and_last(two_phase.scale_lp_costs, two_phase.LpCostScaling(max_rounds=2))
+    assert second.ever_positive.sum() < 1.4 * first.positive.sum() <= last.ever_positive.sum() < 60

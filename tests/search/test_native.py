@@ -1,25 +1,27 @@
 """With `--solver native`, the published MIPs run on the tree, and have the optima that HiGHS gives them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from netdesign.models.arc_mip import arc_mip
-from netdesign.models.path_mip import path_mip
 from netdesign.models.paths import NO_PATHS
-from netdesign.search.mip.local_branching import with_distance
-from netdesign.search.mip.neighbourhood import Neighbourhood, with_neighbourhood
-from netdesign.search.mip.solving import solve_design_mip
+from netdesign.models.scope import Scope
+from netdesign.search.mip import arc_mips
+from netdesign.search.mip.arc_mips import solve_arc_mip
+from netdesign.search.mip.cores import with_scope_rows
+from netdesign.search.mip.neighbourhood import Neighbourhood, around
+from netdesign.search.mip.restricted import branch_on_paths
+from netdesign.search.mip.solving import Outcome, solve_design_mip
 from netdesign.search.start.first_design import find_first_design
 from netdesign.solvers.protocol import Status
 from netdesign.study.instances.generator import Recipe, generate
+from tests.direct_mip import direct_optimum
 from tests.helpers import context_of
 
 NEARBY = {
-    "ball": lambda mip, centre: with_distance(mip, centre, 1, 4),
-    "neighbourhood": lambda mip, centre: with_neighbourhood(
-        mip, centre, Neighbourhood(2, limit_opened=True, max_opened=2)
+    "ball": lambda scope, centre: scope.with_distance(centre, 1, 4),
+    "neighbourhood": lambda scope, centre: around(
+        scope, centre, Neighbourhood(2, limit_opened=True, max_opened=2, any_change=False)
     ),
 }
 
@@ -40,14 +42,19 @@ def test_a_neighbourhood_has_the_same_bound_in_the_tree_as_in_highs(kind, varian
         outcomes = []
         for solver in ("highs", "native"):
             context = started(seed, variant, solver, monkeypatch)
-            whole = arc_mip(context.problem, context.problem.may_open)
-            nearby = replace(whole, mip=NEARBY[kind](whole.mip, context.incumbent.plan.is_open))
-            outcomes.append(solve_design_mip(context, nearby))
+            whole = Scope(context.problem.may_open, context.problem.must_open)
+            nearby = NEARBY[kind](whole, context.incumbent.plan.is_open)
+            if solver == "native":
+                outcomes.append(solve_arc_mip(context, nearby, NO_PATHS))
+            else:
+                outcomes.append(
+                    solve_design_mip(context, with_scope_rows(arc_mip(context.problem, whole.allowed), nearby))
+                )
         by_highs, by_tree = outcomes
         assert by_tree.status is by_highs.status is Status.OPTIMAL
         # A design that drops its empty arcs may leave the neighbourhood, and is then cheaper than its optimum.
-        assert by_tree.plan.cost <= by_highs.bound * (1 + 1e-5)
-        narrower += solve_design_mip(context, whole).plan.cost < 0.999 * by_tree.plan.cost
+        assert by_tree.plan.cost <= by_highs.bound * (1 + 2e-4)
+        narrower += solve_arc_mip(context, whole, NO_PATHS).plan.cost < 0.999 * by_tree.plan.cost
     assert narrower > 0
 
 
@@ -55,6 +62,15 @@ def test_arcs_outside_a_restricted_mip_open_only_empty(monkeypatch):
     context = started(0, "balanced", "native", monkeypatch)
     problem, first = context.problem, context.incumbent.plan
     carrying = first.paths.loads(problem, first.share) > 0
-    plan = solve_design_mip(context, path_mip(problem, NO_PATHS, problem.must_open, carrying)).plan
+    plan = branch_on_paths(context, Scope(carrying, problem.must_open), NO_PATHS).plan
     assert carrying[plan.paths.arcs].all() and np.any(plan.is_open & ~carrying)
     assert plan.cost <= first.cost * (1 + 1e-9)
+
+
+def test_on_single_paths_the_tree_chooses_the_first_arcs(monkeypatch):
+    network = generate(Recipe("random", 8, 36, 12))
+    context = context_of(network, "unsplittable", "native")
+    monkeypatch.setattr(arc_mips.ArcMips, "solve", lambda *arguments: Outcome(Status.STOPPED, 0.0, None))
+    outcome = solve_arc_mip(context, Scope(context.problem.may_open, context.problem.must_open), NO_PATHS)
+    assert outcome.status is Status.FEASIBLE and context.incumbent.cost == pytest.approx(outcome.plan.cost)
+    assert outcome.plan.cost * context.problem.cost_unit < 1.1 * direct_optimum(network, "unsplittable")

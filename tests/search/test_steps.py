@@ -2,49 +2,48 @@
 
 import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import sparse
 
 from netdesign.models.paths import Paths
+from netdesign.models.scope import Scope
 from netdesign.models.support import Support
 from netdesign.scaling.capacity import CapacityRule
 from netdesign.search.deletion.greedy import first_routable, lazy_deletion
+from netdesign.search.deletion.routing import Routed
 from netdesign.search.mip import interleaved, local_branching, neighbourhood
+from netdesign.search.mip.arc_mips import ArcMips
 from netdesign.search.mip.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase
-from netdesign.search.mip.neighbourhood import Neighbourhood, with_neighbourhood
+from netdesign.search.mip.neighbourhood import Neighbourhood, around
 from netdesign.search.mip.restricted import Restriction, restricted_branch_and_bound
 from netdesign.search.mip.solving import Outcome
 from netdesign.search.start.first_design import find_first_design
-from netdesign.solvers.protocol import Mip, Status
+from netdesign.solvers.protocol import Status
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of
 
 CENTRE = np.array([True, True, True, False, False])
-FREE = Mip(np.ones(5), np.zeros(5), np.ones(5), np.ones(5, bool), sparse.csr_array((0, 5)), np.zeros(0), np.zeros(0))
+FREE = Scope(np.ones(5, bool), np.zeros(5, bool))
 
 
-def moves(mip):
+def moves(scope):
     """The numbers of arcs closed and opened that the rows allow."""
-    designs = map(np.array, itertools.product([0, 1], repeat=5))
-    allowed = [
-        y for y in designs if (mip.row_lower <= mip.matrix @ y).all() and (mip.matrix @ y <= mip.row_upper).all()
-    ]
-    return {(3 - y[:3].sum(), y[3:].sum()) for y in allowed}
+    designs = map(np.array, itertools.product([False, True], repeat=5))
+    return {(3 - y[:3].sum(), y[3:].sum()) for y in designs if scope.holds(y)}
 
 
 def test_rows_of_the_neighbourhood():
-    settings = Neighbourhood(max_closed=2, max_opened=1)
-    assert moves(with_neighbourhood(FREE, CENTRE, settings)) == set(itertools.product([1, 2], [0, 1, 2]))
+    settings = Neighbourhood(max_closed=2, max_opened=1, any_change=False)
+    assert moves(around(FREE, CENTRE, settings)) == set(itertools.product([1, 2], [0, 1, 2]))
     limited = replace(settings, limit_opened=True)
-    assert moves(with_neighbourhood(FREE, CENTRE, limited)) == set(itertools.product([1, 2], [0, 1]))
-    changing = with_neighbourhood(FREE, CENTRE, replace(limited, any_change=True))
-    assert moves(changing) == set(itertools.product([0, 1, 2], [0, 1])) - {(0, 0)}
+    assert moves(around(FREE, CENTRE, limited)) == set(itertools.product([1, 2], [0, 1]))
+    assert moves(around(FREE, CENTRE, replace(limited, any_change=True))) == set(itertools.product([0, 1, 2], [0, 1]))
 
 
 def test_rows_of_local_branching():
-    assert moves(local_branching.with_distance(FREE, CENTRE, 1, 2)) == {(0, 1), (1, 0), (1, 1), (2, 0), (0, 2)}
+    assert moves(FREE.with_distance(CENTRE, 1, 2)) == {(0, 1), (1, 0), (1, 1), (2, 0), (0, 2)}
 
 
 @pytest.fixture
@@ -54,39 +53,59 @@ def context():
     return context
 
 
-def script(monkeypatch, module, outcomes):
-    """Answer the module's MIPs with these (status, improved) pairs, and collect the MIPs."""
+def script(monkeypatch, outcomes):
+    """Answer the arc MIPs with these (status, improved) pairs, and collect their scopes and seconds."""
     asked, answers = [], iter(outcomes)
 
-    def answer(context, model, **options):
-        assert options["cutoff"] < context.incumbent.cost
-        asked.append(model.mip)
+    def answer(mips, context, scope, cutoff):
+        assert cutoff < context.incumbent.cost
+        asked.append((scope, context.deadline.left))
         status, improved = next(answers)
-        return Outcome(status, 0.0, None, improved)
+        return Outcome(status, 0.0, context.incumbent.plan if improved else None)
 
-    monkeypatch.setattr(module, "solve_design_mip", answer)
+    monkeypatch.setattr(ArcMips, "solve", answer)
     return asked
 
 
-@pytest.mark.parametrize(
-    ("outcomes", "sizes"),
-    [
-        ([(Status.STOPPED, False)] * 3, [5, 2, 1]),
-        ([(Status.FEASIBLE, True), (Status.STOPPED, False), (Status.INFEASIBLE, False)], [5, 5, 2]),
-    ],
+BETTER, BEST, TIMEOUT, NONE = (
+    (Status.FEASIBLE, True),
+    (Status.OPTIMAL, True),
+    (Status.STOPPED, False),
+    (Status.INFEASIBLE, False),
 )
+
+
+@pytest.mark.parametrize(("outcomes", "sizes"), [([TIMEOUT] * 3, [5, 2, 1]), ([BETTER, TIMEOUT, NONE], [5, 5, 2])])
 def test_the_neighbourhood_shrinks_only_after_a_fruitless_stop(monkeypatch, context, outcomes, sizes):
-    asked = script(monkeypatch, neighbourhood, outcomes)
+    asked = script(monkeypatch, outcomes)
     neighbourhood.neighbourhood_search(context, Support.around(context.problem, None), Neighbourhood(max_closed=5))
-    assert [context.incumbent.plan.is_open.sum() - mip.row_lower[-1] for mip in asked] == sizes
+    assert [context.incumbent.plan.is_open.sum() - scope.rows[-1].least for scope, _ in asked] == sizes
+
+
+@pytest.mark.parametrize("widen", [False, True])
+def test_a_neighbourhood_that_is_searched_to_the_end_widens_once(monkeypatch, context, widen):
+    asked, is_open = script(monkeypatch, [NONE] * 2), context.incumbent.plan.is_open
+    support = Support(is_open / 2, np.ones(60, bool), context.incumbent.plan.paths)
+    neighbourhood.neighbourhood_search(context, support, Neighbourhood(widen=widen))
+    assert [scope.allowed.sum() for scope, _ in asked] == [is_open.sum(), 60][: 1 + widen]
+
+
+def branch_locally(context):
+    local_branching.local_branching(context, Support.around(context.problem, None), local_branching.LocalBranching(4))
 
 
 def test_local_branching_excludes_the_old_ball_and_stops_at_a_failure(monkeypatch, context):
-    asked = script(monkeypatch, local_branching, [(Status.FEASIBLE, True), (Status.STOPPED, False)])
-    local_branching.local_branching(context, local_branching.LocalBranching(radius=4))
+    asked = script(monkeypatch, [BETTER, TIMEOUT])
+    branch_locally(context)
     count = context.incumbent.plan.is_open.sum()
-    assert (asked[1].row_lower[-2:] + count).tolist() == [5, 1]
-    assert (asked[1].row_upper[-2:] + count).tolist() == [np.inf, 4]
+    assert [(row.least + count, row.most + count) for row in asked[1][0].rows] == [(5, np.inf), (0, 4)]
+
+
+def test_local_branching_goes_on_after_a_mip_that_the_overall_limit_cut_short(monkeypatch, context):
+    asked = script(monkeypatch, [TIMEOUT, BETTER, BEST, NONE])
+    branch_locally(context.for_seconds(400))
+    assert [len(scope.rows) for scope, _ in asked] == [1, 1, 1, 2]
+    assert [seconds for _, seconds in asked] == pytest.approx([100, 200, 100, 100], rel=0.2)
 
 
 def test_branching_during_scaling_waits_for_ever_fewer_fractional_arcs(monkeypatch, context):
@@ -96,9 +115,10 @@ def test_branching_during_scaling_waits_for_ever_fewer_fractional_arcs(monkeypat
         for count in counts
     ]
     monkeypatch.setattr(interleaved, "scaling_rounds", lambda *arguments: iter(rounds))
-    asked = script(monkeypatch, interleaved, itertools.repeat((Status.OPTIMAL, True)))
+    asked = []
+    monkeypatch.setattr(interleaved, "branch_on_paths", lambda context, scope, paths, cutoff: asked.append(scope))
     interleaved.scale_and_branch(context, CapacityRule(), interleaved.Interleaving(), Restriction())
-    assert [mip.upper[:60].sum() for mip in asked] == [50, 37, 28]
+    assert [scope.allowed.sum() for scope in asked] == [50, 37, 28]
 
 
 # Three parallel arcs, each cheaper than the one before.
@@ -143,11 +163,17 @@ def test_deletion_is_lazy():
         log.append(f"try {arc}")
         return savings[arc].pop(0)
 
-    lazy_deletion(savings, saving, lambda arc: log.append(f"remove {arc}"))
+    lazy_deletion(savings, saving, lambda arc: 1, lambda arc: log.append(f"remove {arc}"))
     assert log[4:] == ["try 0", "try 1", "remove 1", "try 2", "try 0", "remove 0"]
 
 
 def test_arcs_are_added_in_batches_by_descending_y(context):
     y, tried = np.linspace(1, 0, 60), []
-    first_routable(context, y, y > 0.5, 10, lambda is_open, cutoff: tried.append(np.flatnonzero(is_open).tolist()))
+    first_routable(
+        context,
+        y,
+        y > 0.5,
+        10,
+        SimpleNamespace(route=lambda is_open: Routed(tried.append(np.flatnonzero(is_open).tolist()))),
+    )
     assert tried == [list(range(count)) for count in (1, 11, 21, 30)]

@@ -89,12 +89,15 @@ def test_infeasible_only_for_integers(backend):
     assert backend.solve_mip(binary_mip([1, 1], [[2, 2]], [1], [1]), MipOptions()).status is Status.INFEASIBLE
 
 
-def test_a_stopped_run_is_neither_infeasible_nor_optimal(backend):
-    """A market split problem: it has a solution, which branching takes hours to find."""
+def market_split():
+    """A problem with its solution, which branching takes hours to find."""
     rng = np.random.default_rng(0)
-    rows = rng.integers(0, 100, (7, 60))
-    sides = rows @ rng.integers(0, 2, 60)
-    hard = binary_mip(np.ones(60), rows, sides, sides)
+    rows, solution = rng.integers(0, 100, (7, 60)), rng.integers(0, 2, 60)
+    return binary_mip(np.ones(60), rows, rows @ solution, rows @ solution), solution.astype(float)
+
+
+def test_a_stopped_run_is_neither_infeasible_nor_optimal(backend):
+    hard, _ = market_split()
     assert backend.solve_mip(hard, MipOptions(seconds=0.3)).status is Status.STOPPED
 
     matrix = sparse.hstack([hard.matrix, sparse.eye_array(7)], format="csr")
@@ -124,10 +127,35 @@ def test_a_scratch_folder_may_have_a_space(backend, tmp_path, monkeypatch):
     assert backend.solve_mip(COVER, MipOptions()).objective == pytest.approx(9)
 
 
-def test_on_a_third_of_a_core_cbc_gets_under_a_third_of_the_seconds(monkeypatch):
-    limits, cbc = [], load_backend("cbc")
-    monkeypatch.setattr(cbc, "CPU_CLOCK", CpuClock())
-    monkeypatch.setattr(cbc, "run_mip", lambda solver, options: limits.append(options.seconds))
+def test_on_a_third_of_a_core_clp_gets_under_a_third_of_the_seconds(monkeypatch):
+    clock = CpuClock()
     monkeypatch.setattr(time, "process_time", lambda: time.monotonic() / 3)
-    cbc.solve_mip(COVER, MipOptions(seconds=30))
-    assert 5 < limits[0] < 10
+    with clock.measuring():
+        time.sleep(0.2)
+    assert 5 < clock.cpu_seconds(30) < 10
+
+
+def test_a_start_is_taken(backend):
+    hard, solution = market_split()
+    found = backend.solve_mip(hard, MipOptions(seconds=1.0, start=solution))
+    assert found.found and hard.admits(found.values)
+
+
+def test_a_start_that_is_no_solution_is_passed_over(backend):
+    assert backend.solve_mip(COVER, MipOptions(start=floats(0, 0, 1))).objective == pytest.approx(9)
+
+
+@pytest.mark.parametrize("name", ["highs", "scip"])
+def test_designs_are_reported_as_they_come(name):
+    heard = []
+    load_backend(name).solve_mip(COVER, MipOptions(on_solution=heard.append))
+    assert heard[-1] == pytest.approx([0, 1, 1])
+
+
+def test_a_cbc_that_ignores_its_limit_is_ended(monkeypatch):
+    cbc = load_backend("cbc")
+    monkeypatch.setattr(cbc, "run_cbc", lambda *arguments: time.sleep(3600))
+    assert cbc.solve_mip(COVER, MipOptions(seconds=0.01)).status is Status.STOPPED
+    monkeypatch.setattr(cbc, "run_cbc", lambda *arguments: 1 / 0)
+    with pytest.raises(RuntimeError, match="crashed"):
+        cbc.solve_mip(COVER, MipOptions())

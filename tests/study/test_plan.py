@@ -29,10 +29,16 @@ def test_the_committed_configs_are_valid(path, monkeypatch):
         assert Study(read_config(path) | {"budget": budget}, ROOT).jobs
 
 
-def test_the_paper_has_its_sets_and_fits_a_day():
+def test_the_paper_has_its_sets_and_takes_about_eight_hours():
     study = Study(read_config(ROOT / "config/paper.yaml"), ROOT)
     assert [len(experiment.instances) for experiment in study.experiments.values()][:5] == [37, 24, 54, 31, 81]
-    assert sum((1.1 * run.series.time_limit + 10) * run.series.threads for run in study.runs.values()) / 2 < 86400
+    distinct = {run.jobs[-1].key: run.series for run in study.runs.values()}
+    assert 7 < sum(series.time_limit * series.threads for series in distinct.values()) / 2 / 3600 < 9
+    full = Study(read_config(ROOT / "config/paper.yaml") | {"budget": "paper"}, ROOT)
+    assert ["mip" in {item.method for item in each.experiments["balanced-c"].series} for each in (study, full)] == [
+        False,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +101,7 @@ def test_gaps_sweeps_and_absent_runs():
     assert means["gap_to_best_known"].tolist() == pytest.approx([1, 1, 1])
     assert means["gap_to_own_bound"].tolist() == pytest.approx([25] * 3)
     assert (means["seconds"].tolist(), means["matched"].tolist()) == ([2, 2, 4], [1, 0, 0])
-    shown = sections(table, step_table(study.experiments["one"], records))[0].cells
+    shown = sections(table, step_table(study.experiments["one"], records, study.published))[0].cells
     assert shown["designs"].tolist() == ["2 of 2", "only 1 of 2", "only 1 of 2"]
     assert shown["without design"].tolist() == ["", "1 failed", "1 failed"]
 
@@ -112,8 +118,23 @@ def test_each_step_is_credited_with_what_it_saves():
         ]
         seconds = {"first": 0.01, "branch": 2, "bound": 1, "search": 4}
         records[run.name] = record_of(run, sample | {"history": entries, "step_seconds": seconds}, ())
-    assert step_table(experiment, records).drop(columns="method").to_numpy().tolist() == [
+    assert step_table(experiment, records, study_with().published).iloc[:, 1:5].to_numpy().tolist() == [
         ["branch", 2, "1 of 2", pytest.approx(12.5)],
         ["bound", 1, "0 of 2", 0],
         ["search", 4, "1 of 2", pytest.approx(12.5)],
     ]
+
+
+def test_the_tables_count_the_safety_net_s_runs_and_show_each_step_s_own_gap():
+    study = study_with()
+    experiment, records = study.experiments["one"], {}
+    sample = json.loads((ROOT / "tests/samples/result-v1.json").read_text()) | {"run_key": "key"}
+    for run, supplied, factor in zip(experiment.runs, ("design", None), (1.1, 1.3), strict=True):
+        best = study.published.bounds["splittable", run.instance.published_as].best_known
+        marks = {"safety_net": supplied, "step_objectives": {"branch": factor * best}, "step_seconds": {"branch": 0}}
+        records[run.name] = record_of(run, sample | marks, ())
+    table = run_table(experiment, records, study.published)
+    assert table["safety_net"].tolist()[:2] == ["design", "unused"]
+    assert mean_table(table).iloc[0][["design_by_safety_net", "start_by_safety_net"]].tolist() == [1, 0]
+    steps = step_table(experiment, records, study.published)
+    assert steps[["own_designs", "gap_of_step"]].to_numpy().tolist() == [["2 of 2", pytest.approx(20)]]

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy import sparse
 
 from netdesign.lagrangian.parameters import BOUND, ROOT
-from netdesign.lagrangian.rows import rows_between
+from netdesign.models.scope import Scope
 from netdesign.solvers.protocol import Status
 from netdesign.study.instances.generator import Recipe, generate
-from netdesign.tree.restricted import Scope, solve_by_tree
+from netdesign.tree.restricted import solve_by_tree
 from tests.brute_force import tiny_optimum
 from tests.direct_mip import awkward_network, direct_optimum
 from tests.helpers import VARIANTS, context_of, solve_here, tiny_network
@@ -23,7 +22,9 @@ def check(network, variant, optimum, scope=None, **options):
     """The tree starts without a design or a cutoff."""
     context = context_of(network, variant)
     problem = context.problem
-    outcome = solve_by_tree(context, scope or Scope(problem.may_open, problem.must_open), **options)
+    outcome = solve_by_tree(
+        context, scope or Scope(problem.may_open, problem.must_open), **({"dives": False} | options)
+    )
     assert not context.incumbent.notes
     if optimum == math.inf:
         assert outcome.status is Status.INFEASIBLE
@@ -68,7 +69,8 @@ def test_no_bound_of_auto_passes_the_optimum_at_any_moment(variant, block, monke
 
 
 @pytest.mark.parametrize("variant", ["splittable", "balanced"])
-def test_a_set_of_arcs_and_a_row_on_the_design(variant):
+@pytest.mark.parametrize("dives", [False, True])
+def test_a_set_of_arcs_and_a_row_on_the_design(variant, dives):
     bites = 0
     for seed in range(40):
         network, rng = awkward_network(seed), np.random.default_rng(seed)
@@ -76,18 +78,19 @@ def test_a_set_of_arcs_and_a_row_on_the_design(variant):
         weights = rng.integers(0, 4, network.arc_count)
         most = weights.sum() * rng.uniform(0.3, 0.7)
         optimum = direct_optimum(network, variant, (weights, -np.inf, most), allowed)
-        rows = rows_between(sparse.csr_array([weights]), np.array([-np.inf]), np.array([most]))
-        check(network, variant, optimum, Scope(allowed, network.status == 1, rows))
+        check(
+            network, variant, optimum, Scope(allowed, network.status == 1).with_row(weights, -np.inf, most), dives=dives
+        )
         bites += optimum > 1.0001 * direct_optimum(network, variant, allowed=allowed)
     assert bites > 3
 
 
-def test_a_cutoff_a_start_and_a_node_limit():
+def test_a_cutoff_the_dives_and_a_node_limit():
     context = context_of(generate(Recipe("random", 10, 50, 15, "tight")))
     problem = context.problem
     whole = Scope(problem.may_open, problem.must_open)
     best = solve_by_tree(context, whole)
     assert solve_by_tree(context, whole, cutoff=0.999 * best.plan.cost).status is Status.INFEASIBLE
     assert solve_by_tree(context, whole, cutoff=1.001 * best.plan.cost).plan.cost == pytest.approx(best.plan.cost)
-    assert solve_by_tree(context, whole, start=best.plan, node_limit=0).plan is best.plan
-    assert solve_by_tree(context, whole, node_limit=0).status is Status.STOPPED
+    assert solve_by_tree(context, whole, node_limit=0).plan.cost < 1.1 * best.plan.cost
+    assert solve_by_tree(context, whole, node_limit=0, dives=False).status is Status.STOPPED

@@ -5,9 +5,10 @@ import json
 import pytest
 
 import netdesign
+from netdesign.models.scope import Scope
 from netdesign.study.instances.published import Published
 from netdesign.study.planning.config import read_config
-from netdesign.tree.restricted import Scope, solve_by_tree
+from netdesign.tree.restricted import solve_by_tree
 from tests.helpers import ROOT, context_of
 
 BOUNDS = Published(ROOT / "instances/published").bounds

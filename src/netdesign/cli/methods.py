@@ -22,6 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
         for name, default, about in method.parameters():
             value = f"{default:g}" if isinstance(default, float) else str(default).lower()
             details = {"symbol": about.symbol, "published": about.published, "one of": ", ".join(about.choices)}
+            details["default with native"] = str(method.with_own_tree.get(name, ""))
             remarks = "; ".join(f"{kind}: {text}" for kind, text in details.items() if text)
             say(f"    {f'{name}={value}':<28} {about.meaning}" + (f" ({remarks})" if remarks else ""))
         say("")

@@ -15,6 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
+from netdesign.kernels.jit import inlined
+
 WIDTH = 16
 Rows = NDArray[np.float32]
 Lanes = Any
@@ -128,3 +130,10 @@ total: Callable[[Lanes], float] = intrinsic(_total)
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+
+
+@inlined
+def copy_rows(source: Rows, target: Rows) -> None:
+    for node in range(source.shape[0]):
+        for column in range(0, source.shape[1], WIDTH):
+            store(target, node, column, load(source, node, column))

@@ -6,7 +6,7 @@ is hidden by the noise in all the others, so it hardly moves at all. This rule a
 
 from netdesign.kernels.graph import Ints
 from netdesign.kernels.jit import inner, kernel
-from netdesign.kernels.lanes import WIDTH, Rows, load, spread, store
+from netdesign.kernels.lanes import WIDTH, Rows, copy_rows, load, spread, store
 from netdesign.lagrangian.knapsack import WEIGHT, Arcs
 from netdesign.lagrangian.parameters import BOUND
 from netdesign.lagrangian.row_ascent import Multipliers, finish_rows, pull_rows, start_rows, step_rows, turn_rows
@@ -29,13 +29,6 @@ def _move(arcs: Arcs, centre: Rows, work: Workspace, mixing: float, pull: float,
             store(centre, node, column, here + part * move)
 
 
-@inner
-def _keep_trial(centre: Rows, trial: Rows) -> None:
-    for node in range(centre.shape[0]):
-        for column in range(0, centre.shape[1], WIDTH):
-            store(centre, node, column, load(trial, node, column))
-
-
 @kernel
 def refine(
     arcs: Arcs,
@@ -54,7 +47,7 @@ def refine(
         value = evaluate(arcs, active, status, at, work, rows, state, iteration)
         average(work.y, state.is_open, BOUND.recency / (iteration + BOUND.recency))
         if value >= cutoff:
-            _keep_trial(at.potential, work.trial)
+            copy_rows(work.trial, at.potential)
             _move(arcs, at.potential, work, 1.0, 0.0, 0.0)
             pull_rows(rows, 1.0)
             break

@@ -87,9 +87,10 @@ PUBLISHED = (
         "Katayama 2012",
         (Variant.SPLITTABLE, Variant.BALANCED),
         (
-            _scaling(scale_and_branch, 0.6, CapacityRule(rate=0.1), Interleaving(), _FIXING),
+            _scaling(scale_and_branch, 0.8, CapacityRule(rate=0.1), Interleaving(), _FIXING),
             _search(local_branching, LocalBranching()),
         ),
+        with_own_tree={"scaling_share": 0.4},
     ),
     Method(
         "restricted-bb",

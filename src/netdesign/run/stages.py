@@ -30,8 +30,10 @@ def _begin(run: RunOrder, context: Context, order: StageOrder) -> None:
     if order.start is not None:
         adopt(context, order.start)
     incumbent.bound = (order.lower_bound or 0.0) / problem.cost_unit
-    if not method.has_safety_net or incumbent.plan is not None or problem.commodity_count == 0:
+    if not method.has_safety_net or problem.commodity_count == 0:
         find_first_design(context)
+    elif incumbent.plan is not None:
+        return
     elif (net := context.for_safety_net()) is not None:
         net.incumbent.plan = None if order.reserve is None else plan_of(problem, order.reserve)
         find_first_design(net)

@@ -13,7 +13,6 @@ GRACE_SECONDS, GRACE_SHARE = 1.0, 0.04
 """CBC is ended this long after the limit, before the supervisor would end the whole step."""
 SECONDS_PER_ENTRY = 1.5e-4
 """It reads no clock during a dive, and gives its design only at the end. So it is told to stop about one dive early."""
-TUNE: dict = {}
 
 linear_program = ClpProgram
 library()  # once, not in each child
@@ -32,7 +31,7 @@ def _settings(options: MipOptions) -> dict[str, object]:
         settings |= {"cuts": "off", "passFeasibilityPump": 5}
     if options.start is not None:
         settings["feasibilityPump"] = "off"
-    return settings | TUNE
+    return settings
 
 
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.kernels.graph import Floats, Ints, Mask
-from netdesign.kernels.jit import inlined, inner
-from netdesign.kernels.lanes import WIDTH, Rows, lesser, load, spread, store, total, where_below
+from netdesign.kernels.jit import inner
+from netdesign.kernels.lanes import WIDTH, Rows, copy_rows, lesser, load, spread, store, total, where_below
 
 UNREACHED = 1e24
 
@@ -46,19 +46,12 @@ def list_open(trees: Trees, is_open: Mask) -> int:
     return count
 
 
-@inlined
-def _copy(source: Rows, target: Rows) -> None:
-    for node in range(source.shape[0]):
-        for column in range(0, source.shape[1], WIDTH):
-            store(target, node, column, load(source, node, column))
-
-
 @inner
 def grow_trees(trees: Trees, count: int) -> float:
     """Find the distances over the `count` listed arcs; returns the cost of all demand on its shortest paths."""
     distance = trees.distance
     nodes, columns = distance.shape
-    _copy(trees.start, distance)
+    copy_rows(trees.start, distance)
     for turn in range(nodes):
         order, shortened = turn % len(trees.listed), spread(0.0)
         for position in range(count):
@@ -87,7 +80,7 @@ def load_arcs(trees: Trees, count: int, flow: Floats) -> None:
     """After `grow_trees`, find each listed arc's `flow` by moving all demand back along the shortest paths."""
     distance, pending = trees.distance, trees.pending
     nodes, columns = distance.shape
-    _copy(trees.demand, pending)
+    copy_rows(trees.demand, pending)
     unreached = spread(UNREACHED)
     for position in range(count):
         flow[trees.listed[0, position]] = 0.0

@@ -19,8 +19,8 @@ MOST_PAIRS = 2e7
 """Of a commodity and an arc. Beyond it the cores' tables would take gigabytes."""
 LP_GAP, LP_SHARE = 2e-4, 0.4
 PACKING_GAP = 1e-3
-PACKING_SHARE = 0.5
-"""Of the time left, for a MIP on single paths that a wider one can follow."""
+NARROW_SHARE = 0.5
+"""Of the time left, for a MIP that a wider one can follow."""
 
 
 def strong_lp(context: Context, scope: Scope, paths: Paths, gap: float = -math.inf) -> LpPoint | None:
@@ -60,12 +60,19 @@ class ArcMips:
         found, is_done = None, False
         # On single paths the solver must first find a packing at all, and more columns can make that easier.
         packs = context.problem.variant.single_path
-        for factor in cores.factors(small=packs and context.incumbent.plan is not None):
+        has_start = context.incumbent.plan is not None
+        if not has_start and not packs and cores.reduction.bound < cutoff:  # a first design comes sooner on fewer arcs
+            model, _ = cores.model(
+                replace(scope, allowed=scope.allowed & cores.used), cutoff, next(cores.factors()), None
+            )
+            found = solve_design_mip(context.for_share(NARROW_SHARE), model, cutoff=cutoff, gap=GAP, cuts=False).plan
+            cutoff = cutoff if found is None else found.cost * (1 - PROOF_GAP)
+        for factor in cores.factors(small=packs and has_start):
             if is_done := cores.reduction.bound >= cutoff:
                 break
             best = found or context.incumbent.plan
             model, is_whole = cores.model(scope, cutoff * (1 + GAP), factor, best)  # so that it still admits the start
-            limited = context.for_share(PACKING_SHARE) if packs and not is_whole else context
+            limited = context.for_share(NARROW_SHARE) if packs and not is_whole else context
             outcome = solve_design_mip(limited, model, cutoff=cutoff, start=best, gap=GAP, cuts=packs)
             if outcome.plan is not None and outcome.plan.cost < cutoff:
                 found, cutoff = outcome.plan, outcome.plan.cost * (1 - PROOF_GAP)
@@ -87,7 +94,7 @@ def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
     cores = Cores(context.problem, around, point)
     for factor in cores.factors(small=True):
         model, is_whole = cores.model(around, math.inf, factor, None)
-        plan = solve_design_mip(context.for_share(PACKING_SHARE), model, gap=PACKING_GAP).plan
+        plan = solve_design_mip(context.for_share(NARROW_SHARE), model, gap=PACKING_GAP).plan
         if plan is not None or is_whole or context.deadline.passed:
             break
     return plan

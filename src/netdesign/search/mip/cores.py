@@ -14,15 +14,16 @@ from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
 from netdesign.models.reduction import Reduction
 from netdesign.models.scope import Scope
+from netdesign.models.support import POSITIVE
 
 LEAST_COLUMNS, ROUTING_COLUMNS, GROWTH = 3000, 300, 3
 """The first core has twice the columns that carry the LP's flow, and at least the first number. Where no arc may
 close, it has the second number more than those. Each next core adds this many times as many."""
 OPENING_SHARE = 0.05
 """A column ranks by its detour, and by this share of its arc's reduced cost."""
-ALL_FORCING_ROWS = 1500
-"""Up to this many columns a core has all forcing rows. A larger one has those that the LP violated, and
-those of the arcs that the LP left unused."""
+ALL_FORCING_ROWS = 12_000
+"""Up to this many columns a core has all forcing rows, which guide the solver's dives. A larger one has those that
+the LP violated or uses, and those of the arcs that the LP left unused."""
 
 
 def _uses(problem: Problem, paths: Paths) -> Mask:
@@ -43,6 +44,7 @@ class Cores:
         self._carrying = _uses(problem, point.paths.select(point.share > 0))
         self._opening = OPENING_SHARE * point.duals.reduced_cost.clip(min=0) * ~scope.fixed_open
         self._forced = self.reduction.forced | self._carrying | ~self._carrying.any(axis=0)
+        self.used = point.y > POSITIVE
         self._only_routes = not (scope.allowed & ~scope.fixed_open).any()
 
     def factors(self, small: bool = False) -> Iterator[float]:

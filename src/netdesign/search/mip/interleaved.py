@@ -21,7 +21,7 @@ def scale_and_branch(context: Context, rule: CapacityRule, settings: Interleavin
     incumbent = context.incumbent
     support = Support.around(context.problem, incumbent.plan)
     threshold = settings.threshold
-    for support, _ in scaling_rounds(context.for_share(0.9), rule, settings.max_rounds):
+    for support, _ in scaling_rounds(context.for_share(0.7), rule, settings.max_rounds):
         fractional = support.fractional(restriction.epsilon)
         if fractional <= threshold:
             incumbent.enter("restricted branch-and-bound")

@@ -9,7 +9,7 @@ from netdesign.models.paths import Paths
 from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
-from netdesign.search.mip.arc_mips import PACKING_SHARE, can_solve, solve_arc_mip
+from netdesign.search.mip.arc_mips import NARROW_SHARE, can_solve, solve_arc_mip
 from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
 from netdesign.search.mip.solving import GAP, Outcome, solve_design_mip
 from netdesign.solvers.protocol import Status
@@ -43,7 +43,7 @@ def restricted_branch_and_bound(context: Context, support: Support, settings: Re
     incumbent, problem, scope = context.incumbent, context.problem, restricted_scope(support, settings)
     incumbent.enter("restricted branch-and-bound")
     context = context.for_seconds(settings.branching_seconds)
-    share = PACKING_SHARE if problem.variant.single_path else 1.0
+    share = NARROW_SHARE if problem.variant.single_path else 1.0
 
     def on_paths(scope: Scope) -> Outcome:
         outcome = branch_on_paths(context.for_share(share), scope, support.paths)

@@ -101,8 +101,7 @@ def mean_table(table: pd.DataFrame) -> pd.DataFrame:
         for (method, kind), runs in part.groupby(["method", "kind"], sort=False):
             solved = runs[runs["objective"].notna()]
             absent = runs.loc[runs["objective"].isna(), "status"].value_counts()
-            row: UNUSED = "unused"
-_Row = {"group": group, "method": method, "kind": kind, "instances": len(runs), "designs": len(solved)}
+            row: _Row = {"group": group, "method": method, "kind": kind, "instances": len(runs), "designs": len(solved)}
             # A figure that only some of the designs have gets no mean at all.
             row |= {column: solved[column].mean(skipna=False) for column in [*_GAPS, "seconds"]}
             comparable = len(solved) and solved["best_known"].notna().all()
