@@ -82,6 +82,7 @@ def solve_here(
             support = run_stage(RunOrder(network, settings, 0, 0), context, order) or support
     except InfeasibleError as proof:
         log.add_proof_of_infeasibility(str(proof))
+    log.enter(0, None)
     result = log.result()
     assert result.design is None or netdesign.verify(network, result).ok
     assert not any("refused" in note or "in doubt" in note for note in result.notes)

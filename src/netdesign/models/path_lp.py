@@ -30,8 +30,10 @@ DEAREST_ARTIFICIAL = 1e11
 
 
 class Duals(NamedTuple):
-    """The arcs' reduced costs, and the duals of the forcing rows with their `pairs`, as `Paths.pairs` numbers them."""
+    """The arcs' multipliers and reduced costs, and the forcing rows' duals with their `pairs`, as in `Paths.pairs`."""
 
+    value: float
+    multiplier: Floats
     reduced_cost: Floats
     pairs: Ints
     forcing: Floats
@@ -42,7 +44,8 @@ class LpPoint:
     """A solution of the restricted LP.
 
     `bound` is the best Lagrangian value met. It bounds the LP as it stands, converged or not, and the
-    whole problem only while no cost, capacity or arc bound has been changed.
+    whole problem only while no cost, capacity or arc bound has been changed. `duals` are those that gave it,
+    and `multiplier` is the last LP's.
     """
 
     objective: float
@@ -169,15 +172,16 @@ class PathLp:
         It also stops once the bound reaches `cutoff`, or is within the relative `gap` of the objective.
         With `insist`, artificial paths that stay in use are made dearer. Returns None if no LP was solved.
         """
-        point, bound = None, -math.inf
+        point: LpPoint | None = None
         for _ in range(rounds):
             solution = self._lp.solve(deadline.left)
             if solution.status is not Status.OPTIMAL:
                 break
             y, unserved, share = np.split(solution.values, [self.problem.arc_count, self._first_path])
             paths = self.paths
-            priced, multiplier, duals, value = self._price(solution)
-            bound = max(bound, value)
+            priced, latest = self._price(solution)
+            duals = latest if point is None or latest.value >= point.bound else point.duals
+            bound, multiplier = duals.value, latest.multiplier
             grown = self._add_violated_rows(y, share, self._violation) + self.add_paths(priced)
             self._violation = max(VIOLATION, self._violation * VIOLATION_DECAY) if grown else VIOLATION
             grown = grown or self._add_violated_rows(y, share, VIOLATION)
@@ -191,8 +195,8 @@ class PathLp:
                 break
         return point
 
-    def _price(self, solution: Solution) -> tuple[Paths, Floats, Duals, float]:
-        """The paths of negative reduced cost, the arcs' multipliers, the other duals, and their Lagrangian value."""
+    def _price(self, solution: Solution) -> tuple[Paths, Duals]:
+        """The paths of negative reduced cost, and the duals with their Lagrangian value."""
         problem, duals = self.problem, solution.duals
         arcs, commodities = problem.arc_count, problem.commodity_count
         demand_dual = np.minimum(duals[:commodities], self._artificial_cost)
@@ -213,7 +217,7 @@ class PathLp:
         if self._design_rows.shape[0]:
             reduced -= duals[commodities + arcs : self._first_forcing] @ self._design_rows
         value = cost.sum() + reduced @ np.where(reduced < 0, self.upper, self.lower)
-        return Paths.from_table(self._table), multiplier, Duals(reduced, self._pairs, forcing_dual), float(value)
+        return Paths.from_table(self._table), Duals(float(value), multiplier, reduced, self._pairs, forcing_dual)
 
     def _add_violated_rows(self, y: Floats, share: Floats, threshold: float) -> int:
         if not self._forcing:

@@ -43,7 +43,7 @@ class Reduction:
         self.forced = np.zeros((count, problem.arc_count), bool)
         forcing = np.zeros(self.forced.shape)
         self.forced.flat[point.duals.pairs], forcing.flat[point.duals.pairs] = True, point.duals.forcing
-        lengths = graph.demand[:, None] * (graph.unit_cost[:, arcs] + point.multiplier[arcs]) + forcing[:, arcs]
+        lengths = graph.demand[:, None] * (graph.unit_cost[:, arcs] + point.duals.multiplier[arcs]) + forcing[:, arcs]
         if graph.single_path:
             lengths[graph.demand[:, None] > graph.capacity[arcs] * ROUNDING] = np.inf
         tail, head = graph.tail[arcs].astype(np.int64), graph.head[arcs].astype(np.int64)

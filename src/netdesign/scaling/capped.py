@@ -37,6 +37,4 @@ def scale_large(context: Context, rule: CapacityRule, stop: FewPositive, pricing
         if pricing.delete_arcs and point.serves_all:
             delete_unused_arcs(lp, point)
 
-    # On these networks one LP can take longer than the whole run may, so each also has a share of the time.
-    lp_seconds = context.deadline.left / (2 * stop.min_rounds)
-    return scale_until(context, rescale, stop.max_rounds, stop, pricing_rounds=pricing.cap, lp_seconds=lp_seconds)
+    return scale_until(context, rescale, stop.max_rounds, stop, pricing_rounds=pricing.cap)

@@ -27,7 +27,6 @@ def scaling_rounds(
     *,
     forcing: bool = True,
     pricing_rounds: int = UNCAPPED,
-    lp_seconds: float = math.inf,
 ) -> Iterator[tuple[Support, LpPoint]]:
     """Yields after each LP, until `most` rounds are done or the time is up. The caller stops earlier by leaving."""
     problem, incumbent = context.problem, context.incumbent
@@ -38,7 +37,7 @@ def scaling_rounds(
     for round_number in context.rounds(most):
         incumbent.enter("scaling" if round_number else "first LP")
         gap = SCALED_LP_GAP if round_number and forcing else -math.inf
-        pricing = context.for_seconds(min(lp_seconds, (LP_SHARE if round_number else FIRST_LP_SHARE) * seconds))
+        pricing = context.for_seconds((LP_SHARE if round_number else FIRST_LP_SHARE) * seconds)
         point = lp.solve(context.deadline, pricing_rounds, gap=gap, pricing_end=pricing.deadline)
         if point is None:
             return
@@ -58,11 +57,10 @@ def scale_until(
     done: Callable[[int, Support], bool],
     *,
     pricing_rounds: int = UNCAPPED,
-    lp_seconds: float = math.inf,
 ) -> Support:
     """Scale until `done(rounds so far, support)`, and give the safety net the design that opens every positive arc."""
     support = Support.around(context.problem, context.incumbent.plan)
-    rounds = scaling_rounds(context.for_share(0.9), rule, most, pricing_rounds=pricing_rounds, lp_seconds=lp_seconds)
+    rounds = scaling_rounds(context.for_share(0.9), rule, most, pricing_rounds=pricing_rounds)
     for count, (support, _) in enumerate(rounds, start=1):
         if done(count, support):
             break
