@@ -99,3 +99,11 @@ def test_two_phase_scaling_goes_on_until_it_has_met_enough_arcs():
     first, last = first_and_last(two_phase.scale_lp_costs, two_phase.LpCostScaling(max_growth=1.4))
     _, second = first_and_last(two_phase.scale_lp_costs, two_phase.LpCostScaling(max_rounds=2))
     assert second.ever_positive.sum() < 1.4 * first.positive.sum() <= last.ever_positive.sum() < 60
+
+
+def test_an_lp_that_may_stop_near_its_optimum_still_gets_its_forcing_rows():
+    context = context_of(generate(Recipe("random", 12, 60, 25)))
+    exact = PathLp(context, forcing=True, design_rows=True).solve(context.deadline)
+    lp = PathLp(context, forcing=True, design_rows=True)
+    lp.add_paths(exact.paths)
+    assert lp.solve(context.deadline, gap=0.02).bound > 0.97 * exact.objective

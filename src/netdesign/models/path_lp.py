@@ -24,6 +24,8 @@ from netdesign.solvers.protocol import Solution, Status
 VIOLATION = 1e-6
 FIRST_VIOLATION, VIOLATION_DECAY = 0.5, 0.7
 """Early rounds add only badly violated forcing rows: most of the others would soon be slack."""
+NEAR_VIOLATION = 0.05
+"""An LP is not near its optimum, whatever its gap, while a forcing row is violated by more."""
 PRICING_TOLERANCE = 1e-8
 ARTIFICIAL_GROWTH = 30.0
 DEAREST_ARTIFICIAL = 1e11
@@ -182,7 +184,9 @@ class PathLp:
             priced, latest = self._price(solution)
             duals = latest if point is None or latest.value >= point.bound else point.duals
             bound, multiplier = duals.value, latest.multiplier
-            grown = self._add_violated_rows(y, share, self._violation) + self.add_paths(priced)
+            near = unserved.max(initial=0) <= LP_SLACK and solution.objective - bound <= gap * abs(bound)
+            rows = self._add_violated_rows(y, share, min(self._violation, NEAR_VIOLATION) if near else self._violation)
+            grown = rows + self.add_paths(priced)
             self._violation = max(VIOLATION, self._violation * VIOLATION_DECAY) if grown else VIOLATION
             grown = grown or self._add_violated_rows(y, share, VIOLATION)
             if not grown and insist and unserved.max(initial=0) > LP_SLACK:
@@ -190,8 +194,7 @@ class PathLp:
             point = LpPoint(
                 solution.objective, bound, y, paths, share, unserved, multiplier, duals, converged=not grown
             )
-            near = point.serves_all and solution.objective - bound <= gap * abs(bound)
-            if not grown or near or bound >= cutoff or (pricing_end or deadline).passed:
+            if not grown or (near and not rows) or bound >= cutoff or (pricing_end or deadline).passed:
                 break
         return point
 

@@ -12,6 +12,7 @@ from netdesign.models.scope import Scope
 from netdesign.models.settings import About, setting
 from netdesign.models.support import Support
 from netdesign.search.mip.arc_mips import ArcMips, can_solve
+from netdesign.search.mip.by_tree import tree_applies
 from netdesign.search.mip.solving import one_of_many
 from netdesign.solvers.protocol import Status
 
@@ -66,8 +67,11 @@ def neighbourhood_search(context: Context, support: Support, settings: Neighbour
     incumbent = context.incumbent
     incumbent.enter("neighbourhood search")
     incumbent.start_from_reserve("neighbourhood search")
-    is_wider = settings.widen and bool((support.ever_positive & ~support.positive).any())
-    for arcs in (support.positive, support.ever_positive)[: 1 + is_wider]:
+    sets = [support.positive]
+    if settings.widen and (support.ever_positive & ~support.positive).any():
+        # The tree's restricted branch-and-bound has had all paths of the last LP's arcs already.
+        sets = [support.ever_positive] if tree_applies(context) else [*sets, support.ever_positive]
+    for arcs in sets:
         if incumbent.plan is None:
             return
         kept = Scope(arcs | incumbent.plan.is_open, context.problem.must_open)
