@@ -159,3 +159,12 @@ def test_a_cbc_that_ignores_its_limit_is_ended(monkeypatch):
     monkeypatch.setattr(cbc, "run_cbc", lambda *arguments: 1 / 0)
     with pytest.raises(RuntimeError, match="crashed"):
         cbc.solve_mip(COVER, MipOptions())
+
+
+def test_a_run_that_stops_at_its_gap_keeps_a_valid_bound(backend):
+    rng = np.random.default_rng(0)
+    rows = rng.integers(1, 50, (4, 25))
+    mip = binary_mip(rng.integers(20, 60, 25), rows, rows.sum(axis=1) // 2, [INF] * 4)
+    optimum = load_backend("highs").solve_mip(mip, MipOptions()).objective
+    for start in (None, np.ones(25)):
+        assert backend.solve_mip(mip, MipOptions(gap=0.9, start=start)).bound <= optimum + 1e-6

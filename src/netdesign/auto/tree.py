@@ -65,6 +65,23 @@ def _work(state: SearchState, tree: Tree) -> None:
             break
 
 
+def _take_turn(state: SearchState, shared: SharedTree) -> bool:
+    """Hear the other workers, work on some nodes, and answer. Returns whether there were nodes to work on."""
+    while state.tree_reports:
+        shared.receive(state.tree_reports.pop(0))
+    if had_work := shared.tree.has_work:
+        _work(state, shared.tree)
+    if state.context.workers > 1 and (report := shared.report()) is not None:
+        state.context.incumbent.share(report)
+    return had_work
+
+
+def _report_bound(state: SearchState, bound: float, is_final: bool) -> None:
+    incumbent, least_rise = state.context.incumbent, state.options(TreeOptions).least_rise
+    if bound - incumbent.bound > least_rise * (incumbent.cost - incumbent.bound) or is_final:
+        incumbent.raise_bound(bound)
+
+
 def branch_and_cut(state: SearchState) -> Turns:
     context, incumbent, options = state.context, state.context.incumbent, state.options(TreeOptions)
     if state.shared(Relaxation).iteration_work > options.most_iteration_work:
@@ -75,15 +92,9 @@ def branch_and_cut(state: SearchState) -> Turns:
     granularity = cost_granularity(context.problem)
     shared, cost, stalled = _plant(state, granularity), incumbent.cost, 0
     while True:
-        while state.tree_reports:
-            shared.receive(state.tree_reports.pop(0))
-        if had_work := shared.tree.has_work:
-            _work(state, shared.tree)
-        if context.workers > 1 and (report := shared.report()) is not None:
-            incumbent.share(report)
+        had_work = _take_turn(state, shared)
         bound, left = round_up(shared.bound, granularity), shared.nodes_left()
-        if bound - incumbent.bound > options.least_rise * (incumbent.cost - incumbent.bound) or (left == 0):
-            incumbent.raise_bound(bound)
+        _report_bound(state, bound, left == 0)
         if context.worker == 0 and had_work and shared.nodes_done:
             incumbent.estimate_tree(left)
         is_hopeful = shared.nodes_done < options.first_reach or left < options.hopeless * shared.nodes_done

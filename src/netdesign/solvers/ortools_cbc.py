@@ -4,6 +4,8 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from netdesign.solvers.cbc_library import library, run_cbc
 from netdesign.solvers.clp import ClpProgram
 from netdesign.solvers.forked import solve_in_child
@@ -20,7 +22,7 @@ library()  # once, not in each child
 
 def _settings(options: MipOptions) -> dict[str, object]:
     settings: dict[str, object] = {"log": 0, "ratioGap": options.gap, "randomCbcSeed": 1 + options.seed % 2**30}
-    settings["preprocess"] = "off"  # it ignores the limit, and loses starts
+    settings["preprocess"] = "off"  # it takes time from the search, and can run past the limit
     if math.isfinite(options.seconds):
         settings |= {"timeMode": "elapsed", "seconds": max(options.seconds, 0.001)}
     if math.isfinite(options.cutoff):
@@ -35,10 +37,9 @@ def _settings(options: MipOptions) -> dict[str, object]:
 
 
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:
-    began, columns = time.monotonic(), len(mip.cost)
-    start = options.start
+    began, columns, start = time.monotonic(), len(mip.cost), options.start
     if not mip.integer.any():  # CBC reports the solution of an LP in another way
-        mip, start = mip.with_columns(mip.cost[:1] * 0, 1.0, True), None
+        mip, start = mip.with_columns(np.zeros(1), 1.0, True), None
     early = replace(options, seconds=options.seconds - min(SECONDS_PER_ENTRY * mip.matrix.nnz, options.seconds / 3))
     patience = options.seconds * (1 + GRACE_SHARE) + GRACE_SECONDS
     solution = solve_in_child(lambda: run_cbc(mip, _settings(early), start), patience)

@@ -18,7 +18,7 @@ from netdesign.solvers.protocol import Status
 MOST_PAIRS = 2e7
 """Of a commodity and an arc. Beyond it the cores' tables would take gigabytes."""
 LP_GAP, LP_SHARE = 2e-4, 0.4
-PACKING_GAP = 1e-3
+SPLIT_SHARE, PACKING_GAP = 0.35, 1e-3
 NARROW_SHARE = 0.5
 """Of the time left, for a MIP that a wider one can follow."""
 
@@ -62,9 +62,8 @@ class ArcMips:
         packs = context.problem.variant.single_path
         has_start = context.incumbent.plan is not None
         if not has_start and not packs and cores.reduction.bound < cutoff:  # a first design comes sooner on fewer arcs
-            model, _ = cores.model(
-                replace(scope, allowed=scope.allowed & cores.used), cutoff, next(cores.factors()), None
-            )
+            narrow = replace(scope, allowed=scope.allowed & cores.used)
+            model, _ = cores.model(narrow, cutoff, next(cores.factors()), None)
             found = solve_design_mip(context.for_share(NARROW_SHARE), model, cutoff=cutoff, gap=GAP, cuts=False).plan
             cutoff = cutoff if found is None else found.cost * (1 - PROOF_GAP)
         for factor in cores.factors(small=packs and has_start):
@@ -86,10 +85,10 @@ class ArcMips:
 
 def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
     """The native back end's first try on single paths: the tree chooses arcs, and a MIP routes and may add others."""
-    if (plan := split_design(context.for_share(0.35), scope)) is None:
+    if (split := split_design(context.for_share(SPLIT_SHARE), scope)) is None:
         return None
-    around = replace(scope, fixed_open=scope.fixed_open | plan.is_open)
-    if (point := strong_lp(context, around, plan.paths, LP_GAP)) is None:
+    around = replace(scope, fixed_open=scope.fixed_open | split.is_open)
+    if (point := strong_lp(context, around, split.paths, LP_GAP)) is None:
         return None
     cores = Cores(context.problem, around, point)
     for factor in cores.factors(small=True):
@@ -102,7 +101,7 @@ def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
 
 def solve_arc_mip(context: Context, scope: Scope, paths: Paths, cutoff: float = math.inf) -> Outcome:
     """One MIP that stands alone."""
-    if (packed := _pack_split_design(context.for_share(0.5), scope)) is None or packed.cost >= cutoff:
+    if (packed := _pack_split_design(context.for_share(NARROW_SHARE), scope)) is None or packed.cost >= cutoff:
         return ArcMips(context, scope, paths).solve(context, scope, cutoff)
     outcome = ArcMips(context, scope, paths).solve(context, scope, packed.cost * (1 - PROOF_GAP))
     return Outcome(Status.OPTIMAL if outcome.is_complete else Status.FEASIBLE, outcome.bound, outcome.plan or packed)
