@@ -32,7 +32,9 @@ def whole(context):
     return Scope(context.problem.may_open, context.problem.must_open)
 
 
-@pytest.mark.parametrize("solver", ["highs", "cbc", "scip", "native"])
+@pytest.mark.parametrize(
+    "solver", ["highs", "cbc", *(pytest.param(name, marks=pytest.mark.full) for name in ("scip", "native"))]
+)
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_cores_end_with_the_optimum_whatever_the_cutoff(variant, solver):
     for seed in range(12):

@@ -79,6 +79,7 @@ def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
+@pytest.mark.full
 def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     output = snakemake(tmp_path, CONFIG)
     assert "1 runs, 1 to do" in output
