@@ -4,9 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from netdesign.methods import METHODS
-from netdesign.run.warm_up import load_kernels
-from netdesign.solvers import load_backend
+from netdesign.run.warm_up import KINDS, load_all
 from netdesign.study.instances.download import fetch
 from tests.helpers import ROOT
 
@@ -16,9 +14,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_kernels():
-    for method in METHODS.values():
-        for classic in (True, False):
-            load_kernels(method, load_backend("highs"), classic, lambda: None)
+    load_all(*KINDS)
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ import netdesign
 from netdesign.cli.main import main
 from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent, InfeasibleError
-from netdesign.models.problem import prepare
+from netdesign.models.preparation import prepare
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.run_log import RunLog
 from netdesign.run.settings import check_settings

@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from netdesign.formats.graphs import from_networkx, to_networkx
     from netdesign.formats.instance import read, write
     from netdesign.formats.result_json import read_result, write_result
-    from netdesign.problem.design import Design, Purchase, Route
+    from netdesign.problem.design import Design, Purchase, Route, Unserved
     from netdesign.problem.errors import InputError, InputWarning
     from netdesign.problem.network import Module, Network
     from netdesign.problem.result import Result
+    from netdesign.problem.rules import Scenario
     from netdesign.problem.variant import Variant
     from netdesign.problem.verifier import Verdict, verify
     from netdesign.run.solve import solve
@@ -29,6 +30,8 @@ __all__ = [
     "Purchase",
     "Result",
     "Route",
+    "Scenario",
+    "Unserved",
     "Variant",
     "Verdict",
     "from_frames",
@@ -48,7 +51,8 @@ _HOMES = {
     "formats.graphs": ("from_networkx", "to_networkx"),
     "formats.instance": ("read", "write"),
     "formats.result_json": ("read_result", "write_result"),
-    "problem.design": ("Design", "Purchase", "Route"),
+    "problem.design": ("Design", "Purchase", "Route", "Unserved"),
+    "problem.rules": ("Scenario",),
     "problem.errors": ("InputError", "InputWarning"),
     "problem.network": ("Module", "Network"),
     "problem.result": ("Result",),

@@ -15,8 +15,8 @@ from netdesign.auto.shared.elite_pool import ElitePool
 from netdesign.auto.shared.state import IDLE, Haste, Pause, SearchState
 from netdesign.lagrangian.parameters import ROOT
 from netdesign.models.path_lp import PathLp
-from netdesign.models.plan import to_design
 from netdesign.models.routing import Router
+from netdesign.models.translation import to_design
 from netdesign.problem.verifier import verify_design
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import Hooks, _Supervisor

@@ -9,11 +9,11 @@ from netdesign import Module
 from netdesign.auto.cut_sets.neighbourhoods import solve_around, solve_paths
 from netdesign.auto.cut_sets.root import CutModel, linear_bound
 from netdesign.auto.packing import pack
-from netdesign.auto.rerouting.rerouter import Rerouter, make_guide
 from netdesign.auto.shared.state import SearchState
 from netdesign.auto.sizing.step import sizing
 from netdesign.kernels.ladders import describe
 from netdesign.models.paths import Paths
+from netdesign.rerouting.rerouter import Rerouter, make_guide
 from netdesign.search.start.first_design import find_first_design
 from netdesign.study.instances.generator import Recipe, generate
 from tests.brute_force_links import tiny_optimum

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from netdesign import InputError
-from netdesign.problem.links import carry_over
+from netdesign.problem.earlier import carry_over
 from tests.helpers import read_case, solve_here
 
 

@@ -45,7 +45,7 @@ properties:
             if: { required: [generate] }
             then: { maxProperties: 1 }
             else: { oneOf: [{ required: [path] }, { required: [sndlib] }, { required: [shuffle] }] }
-            dependentRequired: { seeds: [shuffle] }
+            dependentRequired: { seeds: [shuffle], survive: [path] }
             dependentSchemas: { shuffle: { propertyNames: { enum: [shuffle, seeds] } } }
             properties:
               shuffle: { type: string }
@@ -54,6 +54,7 @@ properties:
               name: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$" }
               sndlib: { type: string }
               model: { type: string }
+              survive: { enum: [links] }
               published_as: { type: string }
               generate:
                 type: object
@@ -65,6 +66,8 @@ properties:
                   arcs: { type: integer }
                   commodities: { type: integer }
                   neighbours: { type: integer }
+                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios] }
+                  scenarios: { type: integer }
                   capacity: { enum: [loose, tight] }
                   seed: { type: integer }
         exclude: *instances

@@ -31,4 +31,10 @@ def lp_bound(state: SearchState) -> Turns:
 
 _WEIGHTS = Weights(split=3.0, single=3.0, sparse=1.0, map=0.7, sparse_balanced=2.0)
 LAGRANGIAN_BOUND = Step("bound", lagrangian_bound, _WEIGHTS, warm_up=lambda state: list(lagrangian_bound(state)))
-LP_BOUND = Step("bound", lp_bound, 1.0, delay=4.0, supports=lambda problem: not problem.facilities.module_count)
+LP_BOUND = Step(
+    "bound",
+    lp_bound,
+    1.0,
+    delay=4.0,
+    supports=lambda problem: not problem.facilities.module_count and problem.rules is None,
+)

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.auto.rerouting.parameters import REROUTE
-from netdesign.auto.rerouting.step import base_work, cycle
+from netdesign.auto.rerouting import base_work, cycle
 from netdesign.auto.shared.state import SearchState, Step, Turns, has_real_links
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.ladders import describe
 from netdesign.kernels.negotiation import Congestion, negotiate
 from netdesign.models.paths import Paths
-from netdesign.models.plan import Plan, from_design, make_plan, to_design
+from netdesign.models.plan import Plan, make_plan
 from netdesign.models.problem import Problem
 from netdesign.models.routing import largest_paths
 from netdesign.models.settings import About, setting
+from netdesign.models.translation import from_design, to_design
+from netdesign.rerouting.parameters import REROUTE
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def packing(state: SearchState) -> Turns:
         state.report(found)
         yield None
         if found is not None:
-            yield from cycle(state, found.paths, found.share, 2 * REROUTE.cold, REROUTE.last_ramp, base_work(state))
+            yield from cycle(state, found, 2 * REROUTE.cold, REROUTE.last_ramp, base_work(state))
 
 
 def _suits(problem: Problem) -> bool:

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from netdesign.auto import bound, packing, proof, recombination, tree
+from netdesign.auto import bound, packing, proof, recombination, rerouting, tree
 from netdesign.auto.annealing import step as annealing
 from netdesign.auto.cut_sets import step as cut_sets
 from netdesign.auto.dives import step as dives
 from netdesign.auto.flips import step as flips
-from netdesign.auto.rerouting import step as rerouting
 from netdesign.auto.schedule import Task, take_turns
 from netdesign.auto.shared.state import SearchState
 from netdesign.auto.sizing import step as sizing
@@ -33,6 +32,7 @@ STEPS = (
     packing.PACKING,
     cut_sets.NEIGHBOURHOODS,
     cut_sets.CUT_PROOF,
+    cut_sets.FAILURES,
 )
 
 
@@ -49,7 +49,7 @@ OPTIONS = (*(kind() for kind in dict.fromkeys(step.options for step in STEPS) if
 def network_kind(state: SearchState) -> str:
     """From the first design. Long paths make the relaxation weak, and many paths an arc make rerouting slow."""
     problem, first = state.context.problem, state.best
-    if first.paths.hops.mean() < 4:
+    if problem.rules is not None or first.paths.hops.mean() < 4:
         return "single" if problem.variant.single_path else "split"
     if flips.FLIPS.factor(state) and problem.commodity_count >= 4 * first.is_open.sum():
         return "map"

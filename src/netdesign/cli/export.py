@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import VARIANTS, Exit, add_instance, read_instance, refuse_to_overwrite, say
+from netdesign.cli.shared import VARIANTS, Exit, add_instance, add_survive, read_instance, refuse_to_overwrite, say
 from netdesign.problem.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
+    add_survive(parser)
     parser.add_argument("result", type=Path, nargs="?", metavar="RESULT.json", help="not needed for a model")
     outputs = (
         "a design: .xlsx, .csv, a folder for CSV files, or an SNDlib solution as .sol or .txt; a model: .mps or .lp"

@@ -19,6 +19,7 @@ def run(arguments: argparse.Namespace) -> int:
     for method in METHODS.values() if arguments.name is None else [METHODS[arguments.name]]:
         say(f"{method.name}: {method.summary}\n  variants: {', '.join(method.variants)}\n  source: {method.source}")
         say(f"  links: one-way and two-way{', with modules' if method.with_modules else '; no modules'}")
+        say(f"  hubs, limits, penalties, protection, failures and scenarios: {'yes' if method.with_rules else 'no'}")
         for name, default, about in method.parameters():
             value = f"{default:g}" if isinstance(default, float) else str(default).lower()
             details = {"symbol": about.symbol, "published": about.published, "one of": ", ".join(about.choices)}

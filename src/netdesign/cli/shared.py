@@ -9,6 +9,7 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,10 +56,18 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1251")
 
 
+def add_survive(parser: argparse.ArgumentParser) -> None:
+    meaning = "links: after any one link fails, all that was served can be routed again"
+    parser.add_argument(
+        "--survive", choices=("none", "links"), help=f"{meaning}; default: none, or what an SNDlib model says"
+    )
+
+
 def read_instance(arguments: argparse.Namespace) -> "Network":
     from netdesign.formats.instance import read
 
-    return read(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal, model=arguments.model)
+    network = read(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal, model=arguments.model)
+    return replace(network, survive=arguments.survive) if getattr(arguments, "survive", None) else network
 
 
 def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:

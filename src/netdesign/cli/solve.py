@@ -8,6 +8,7 @@ from netdesign.cli.shared import (
     VARIANTS,
     Exit,
     add_instance,
+    add_survive,
     complain,
     read_instance,
     refuse_to_overwrite,
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     add = parser.add_argument
     add("--variant", choices=VARIANTS, help="default: splittable, or what an SNDlib model says")
+    add_survive(parser)
     add("--method", default="auto", metavar="NAME", help="default: auto; `netdesign methods` lists them")
     add("--solver", choices=("highs", "cbc", "scip", "pulp", "native"), default="highs", help="default: highs")
     add("--time-limit", type=float, metavar="SECONDS", help="default: 60, or none with --iterations")
@@ -31,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="change the method's parameters")
     add("--start", type=Path, metavar="RESULT.json", help="continue from this design, also after editing the network")
+    add("--keep", type=Path, metavar="RESULT.json", help="hold this design's links, modules and hubs fixed; only route")
     add("--output", "-o", type=Path, metavar="RESULT.json", help="kept up to date as the design improves")
     add("--quiet", "-q", action="store_true", help="show no progress")
 
@@ -59,17 +62,17 @@ def run(arguments: argparse.Namespace) -> int:
         check_settings(arguments.variant or "splittable", **given)
     if arguments.output is not None:
         check_writable(arguments.output)
-        refuse_to_overwrite(arguments.output, arguments.instance)
+        refuse_to_overwrite(arguments.output, arguments.instance, arguments.keep)
     network = read_instance(arguments)
     settings = check_settings(arguments.variant or network.variant, **given)
-    start = None if arguments.start is None else read_result(arguments.start)
+    start, keep = (None if path is None else read_result(path) for path in (arguments.start, arguments.keep))
     progress, autosave = Progress(arguments.quiet), Autosave(arguments.output)
 
     def on_progress(result: Result) -> None:
         autosave.refresh(result)
         progress.show(result)
 
-    result = run_method(network, settings, start, Hooks(on_progress, progress.compiling, stop_on_signals()))
+    result = run_method(network, settings, start, Hooks(on_progress, progress.compiling, stop_on_signals()), keep)
     progress.close(result)
     try:
         saved = autosave.finish(result)

@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, read_instance, say
+from netdesign.cli.shared import Exit, add_instance, add_survive, read_instance, say
 
 MOST_SHOWN = 50
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
+    add_survive(parser)
     parser.add_argument("result", type=Path, metavar="RESULT.json")
 
 

@@ -68,12 +68,20 @@ def from_frames(
     nodes: pd.DataFrame | None = None,
     unit_costs: pd.DataFrame | None = None,
     modules: pd.DataFrame | None = None,
+    scenarios: pd.DataFrame | None = None,
     *,
     decimal: str | None = None,
 ) -> Network:
     """The frames have the columns of the CSV files. Messages count rows from 0."""
     tables, decimal = Tables(), ReadOptions(decimal=decimal).decimal
-    frames = {"arcs": arcs, "nodes": nodes, "demands": demands, "modules": modules, "unit_costs": unit_costs}
+    frames = {
+        "arcs": arcs,
+        "nodes": nodes,
+        "demands": demands,
+        "modules": modules,
+        "unit_costs": unit_costs,
+        "scenarios": scenarios,
+    }
     for table, frame in frames.items():
         if frame is not None or table in ("arcs", "demands"):
             known = node_names(tables.sheets.values()) if table == "demands" else ()

@@ -12,6 +12,7 @@ from netdesign.formats.finder import arc_finder, commodity_finder
 from netdesign.formats.link_terms import with_link_terms
 from netdesign.formats.names import nearest_node, settle_formatted_names, warn_of_hashes, warn_of_twins
 from netdesign.formats.numbers import shortened
+from netdesign.formats.rule_terms import has_deadlines, with_rules
 from netdesign.formats.sheet import Sheet, refuse_faults
 from netdesign.formats.units import warn_of_units
 from netdesign.problem.errors import InputError, and_more, listing, warn
@@ -52,7 +53,8 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
         arc_names=_names(arcs),
         commodity_names=_names(demands),
     )
-    network = with_link_terms(network, arcs, sheets.get("modules"))
+    network = with_link_terms(network, arcs, sheets.get("modules"), has_deadlines(demands))
+    network = with_rules(network, sheets)
     if "nodes" in sheets:
         network = _with_coordinates(network, sheets["nodes"])
     refuse_faults(sheets.values())

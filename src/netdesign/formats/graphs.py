@@ -19,10 +19,10 @@ Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[t
 
 
 def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
-    """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold `modules` and `unit_costs`.
+    """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold the other tables.
 
     An undirected edge is an arc each way, unless its `two_way` says that it is one link for both.
-    Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`.
+    Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`, and the columns of a hub.
     `demands` is a frame, {(origin, destination): demand}, or triples; the default is `graph.graph["demands"]`.
     """
     if not isinstance(graph, nx.Graph):
@@ -43,7 +43,9 @@ def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
     )
     demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
     unit_costs, modules = (_renamed(graph.graph.get(table), table, same) for table in ("unit_costs", "modules"))
-    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, unit_costs, modules)
+    return from_frames(
+        arcs, _renamed(demand_frame, "demands", same), nodes, unit_costs, modules, graph.graph.get("scenarios")
+    )
 
 
 def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:

@@ -108,6 +108,10 @@ def header_line(network: Network, path: Path) -> str:
     """The header to write, if these formats can hold the network."""
     if network.status.any():
         raise InputError(f"{path}: this format cannot hold the arcs' status; write a folder or an .xlsx workbook")
+    if network.rules:
+        raise InputError(
+            f"{path}: this format cannot hold {', '.join(network.rules)}; write a folder or an .xlsx workbook"
+        )
     if not network.is_classic:
         lacking = "modules" if network.modules else "two-way links"
         raise InputError(f"{path}: this format cannot hold {lacking}; write a folder, an .xlsx workbook or SNDlib")

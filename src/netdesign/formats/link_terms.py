@@ -14,17 +14,17 @@ from netdesign.formats.sheet import Sheet
 from netdesign.problem.errors import InputError, and_more, suggestion, warn
 from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay, module_fault
 
-_STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
+STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
 _CHOICES: dict[str, int] = {choice.name.lower(): choice for choice in ModuleChoice}
 _DIRECTIONS: dict[str, int] = {kind.name.lower(): kind for kind in TwoWay}
 _DIRECTIONS |= dict.fromkeys(("false", "n", "0"), TwoWay.NO) | dict.fromkeys(("true", "y", "1"), TwoWay.YES)
 
 
-def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None) -> Network:
+def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_times: bool) -> Network:
     """`network` has the arcs' ends and names."""
     network = replace(
         network,
-        status=np.array(arcs.choices("status", _STATUSES, "candidate, open or closed")),
+        status=np.array(arcs.choices("status", STATUSES, "candidate, open or closed")),
         two_way=np.array(arcs.choices("two_way", _DIRECTIONS, "no, yes or shared")),
         module_choice=np.array(arcs.choices("module_choice", _CHOICES, "any, one or fractional")),
     )
@@ -44,7 +44,7 @@ def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None) -> Netwo
         unit_cost=arcs.amounts("unit_cost", empty=None if "unit_cost" in arcs.columns else 0.0),
         capacity=_capacities(arcs, modular),
         modules=tuple(modules),
-        time=_times(arcs),
+        time=arcs.amounts("time") if needs_times and "time" in arcs.columns else _times(arcs),
     )
 
 
@@ -70,7 +70,7 @@ def _capacities(arcs: Sheet, modular: Collection[int]) -> NDArray[np.float64]:
 
 
 def _times(arcs: Sheet) -> NDArray[np.float64]:
-    """No rule reads the times, so a column of that name that holds something else need not stop the run."""
+    """Where no max_time reads them, a column of that name that holds something else need not stop the run."""
     try:
         return np.array([arcs.amount(row, "time", empty=0.0) for row in arcs.rows if "time" in arcs.columns])
     except InputError as error:

@@ -9,9 +9,10 @@ from typing import Any
 from netdesign.formats.files import PathLike, write_text
 from netdesign.formats.numbers import shortened
 from netdesign.formats.text import ReadOptions, read_text
-from netdesign.problem.design import Design, Purchase, Route
+from netdesign.problem.design import FAILURE, Design, Purchase, Route, Unserved
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import STATUSES, Improvement, Link, Result
+from netdesign.problem.rules import SURVIVE
 from netdesign.problem.variant import Variant
 
 FORMAT_VERSIONS = (1, 2)
@@ -26,6 +27,7 @@ _OPTIONAL = {
     **dict.fromkeys(("time_limit", "peak_memory_mb"), float),
     **dict.fromkeys(("seed", "threads", "iterations"), int),
     "interrupted": bool,
+    "kept": bool,
     "notes": [str],
     "parameters": dict,
     "versions": {str: str},
@@ -43,6 +45,15 @@ _LINK_2 = _LINK | {
     "modules": ([{"capacity": (float, None), "count": float}], None),
 }
 _RESULT_2 = _RESULT | {"links": ([_LINK_2], None), "modules": [{"arc": int, "module": int, "count": float}]}
+_RESULT_2 |= {
+    "routes": ([_ROUTE | {"state": (str, None), "scenario": (str, None)}], None),
+    "open_hubs": ([int], None),
+    "hub_names": ([str], None),
+    "unserved": ([{"commodity": int, "amount": float, "scenario": (str, None)}], None),
+    "penalty_cost": (float, None),
+    "survive": (str, None),
+}
+_ONLY_IF_SET = ("step_objectives", "safety_net", "penalty_cost", "kept", "hub_names")
 _KINDS = {
     int: "a whole number",
     float: "a number",
@@ -70,12 +81,14 @@ def _count(count: float) -> float:
 
 
 def to_json(result: Result) -> dict[str, Any]:
-    version = 2 if result.modules else result.format_version
+    has_rules = result.open_hubs or result.unserved or any(route.state or route.scenario for route in result.routes)
+    version = 2 if result.modules or has_rules else result.format_version
     data = {
         item.name: getattr(result, item.name)
         for item in fields(result)
         if item.name not in ("design", "format_version", "nodes_left")
-        and (item.name not in ("step_objectives", "safety_net") or getattr(result, item.name))
+        and (item.name not in _ONLY_IF_SET or getattr(result, item.name))
+        and (item.name != "survive" or result.survive != "none")
     }
     data = {"format_version": version} | data
     data |= {
@@ -87,19 +100,30 @@ def to_json(result: Result) -> dict[str, Any]:
     }
     if version > 1:
         data["modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.modules]
+        data["open_hubs"] = result.open_hubs
+        data["unserved"] = [
+            {key: value for key, value in item._asdict().items() if value != ""} for item in result.unserved
+        ]
     return data | {"routes": [route._asdict() for route in result.routes]}
 
 
-def _refuse_other_rules(data: dict[str, Any], source: str) -> None:
-    """Format 2 has keys for rules that netdesign lacks. A design that uses them cannot be judged without them."""
-    listed = data.get("routes")
-    routes = [route for route in listed if isinstance(route, dict)] if isinstance(listed, list) else []
-    used = [key for key in ("open_hubs", "unserved") if data.get(key)]
-    used += [key for key in ("state", "scenario") if any(route.get(key) is not None for route in routes)]
-    if used:
-        raise InputError(
-            f"{source}: it uses {used[0]}, which this netdesign has no rule for; a newer release may read it"
+def _design(given: dict[str, Any]) -> Design:
+    """Takes its keys out of `given`."""
+    routes = tuple(
+        Route(
+            route["commodity"],
+            tuple(route["arcs"]),
+            route["flow"],
+            route.get("state") or "",
+            route.get("scenario") or "",
         )
+        for route in given.pop("routes", [])
+    )
+    modules = tuple(Purchase(**item) for item in given.pop("modules", []))
+    unserved = tuple(
+        Unserved(item["commodity"], item["amount"], item["scenario"] or "") for item in given.pop("unserved", [])
+    )
+    return Design(tuple(given.pop("open_arcs", [])), routes, modules, tuple(given.pop("open_hubs", [])), unserved)
 
 
 def from_json(data: Any, source: str) -> Result:
@@ -110,24 +134,23 @@ def from_json(data: Any, source: str) -> Result:
             f"{source}: format_version is {shortened(repr(version))}, "
             f"and this netdesign reads {' and '.join(map(str, FORMAT_VERSIONS))}; a newer release may read it"
         )
-    if version > 1:
-        _refuse_other_rules(data, source)
     checked = _checked(data, _RESULT if version == 1 else _RESULT_2, source, "")
     given = {key: value for key, value in checked.items() if value is not None}
     given["format_version"] = int(version)
     for key, known in (("variant", tuple(Variant)), ("status", STATUSES)):
         if given[key] not in known:
             raise InputError(f"{source}: {key} is {shortened(given[key])!r}, not one of {', '.join(known)}")
-    routes = tuple(Route(route["commodity"], tuple(route["arcs"]), route["flow"]) for route in given.pop("routes", []))
-    design = Design(
-        tuple(given.pop("open_arcs", [])), routes, tuple(Purchase(**item) for item in given.pop("modules", []))
-    )
-    if "objective" not in given and (given["status"] in ("optimal", "feasible") or routes):
+    design = _design(given)
+    survive = given.setdefault("survive", SURVIVE[any(route.state.startswith(FAILURE) for route in design.routes)])
+    if survive not in SURVIVE:
+        raise InputError(f"{source}: survive is {shortened(survive)!r}, not one of {', '.join(SURVIVE)}")
+    if "objective" not in given and (given["status"] in ("optimal", "feasible") or design.routes):
         raise InputError(f"{source}: objective is missing")
     given |= {
         "variant": Variant(given["variant"]),
         "method": given.get("method", "unknown"),
         "design": design if "objective" in given else None,
+        "hub_names": tuple(given.get("hub_names", [])),
         "notes": tuple(given.get("notes", [])),
         "parameters": {
             name: math.inf if value == "inf" else value for name, value in given.get("parameters", {}).items()

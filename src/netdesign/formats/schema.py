@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from netdesign.problem.rules import HUB_COLUMNS
+
 
 class Schema(NamedTuple):
     """One table. Each column is a tuple of the names that it may have, its own first.
@@ -40,14 +42,20 @@ SCHEMAS = {
         Schema(
             "nodes",
             (("name", "node", "id"),),
-            (("x",), ("y",), ("longitude", "lon", "lng", "long"), ("latitude", "lat")),
+            (
+                ("x",),
+                ("y",),
+                ("longitude", "lon", "lng", "long"),
+                ("latitude", "lat"),
+                *((name,) for name in HUB_COLUMNS),
+            ),
             ends=("name",),
             counts="nodes",
         ),
         Schema(
             "demands",
             (("origin", "from"), ("destination", "to"), ("demand",)),
-            (("name",),),
+            (("name",), ("max_hops",), ("max_time", "max_hours"), ("penalty",), ("protection",), ("scenario",)),
             ends=("origin", "destination"),
             counts="commodities",
         ),
@@ -64,15 +72,14 @@ SCHEMAS = {
             ends=("from", "to", "origin", "destination"),
             aliases=("costs",),
         ),
+        Schema("scenarios", (("name", "scenario"), ("weight", "probability"))),
     )
 }
 REQUIRED_TABLES = ("arcs", "demands")
 NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand", "x", "y", "longitude", "latitude")
-UNSUPPORTED_RULES = (
-    *("hub_cost", "hub_capacity", "hub_status", "handling_cost", "handling_time"),
-    *("max_hops", "max_time", "max_hours", "penalty", "protection", "scenario"),
-)
-"""Columns that would change the answer if netdesign applied them, so that leaving one out deserves a warning."""
+NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", "handling_time", "time", "max_time", "penalty", "weight")
+RULE_TABLES = dict.fromkeys(HUB_COLUMNS, "nodes") | {names[0]: "demands" for names in SCHEMAS["demands"].optional[1:]}
+"""In another table, one of these columns deserves a warning: it was meant to change the answer."""
 
 
 def folded(name: object) -> str:

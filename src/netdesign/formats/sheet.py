@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 
 from netdesign.formats.cells import Cell, Row, Unusable, filled, shown_text, tidy
 from netdesign.formats.numbers import NumberReader, shortened
-from netdesign.formats.schema import NUMERIC_COLUMNS, UNSUPPORTED_RULES, Schema, folded, missing_columns, near_miss
+from netdesign.formats.schema import (
+    NUMERIC_COLUMNS,
+    NUMERIC_RULES,
+    RULE_TABLES,
+    Schema,
+    folded,
+    missing_columns,
+    near_miss,
+)
 from netdesign.problem.errors import MOST_FAULTS, InputError, and_more, refuse, suggestion, warn
 
 Value = TypeVar("Value")
@@ -142,7 +150,7 @@ def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row])
     _warn_of_headings(origin.place(header.number), schema, header, columns)
     tidied = (Row(number, [tidy(cell) if type(cell) is str else cell for cell in cells]) for number, cells in rows)
     kept = [row for row in tidied if filled(row.cells)]
-    numeric = [columns[name] for name in NUMERIC_COLUMNS if name in columns]
+    numeric = [columns[name] for name in (*NUMERIC_COLUMNS, *NUMERIC_RULES) if name in columns]
     cells = (row.cells[position] for row in kept for position in numeric if position < len(row.cells))
     texts = (cell for cell in cells if isinstance(cell, str))
     return Sheet(
@@ -166,9 +174,7 @@ def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str
         if position in columns.values():
             continue
         heading = shortened(str(cell).strip())
-        if folded(cell) in map(folded, UNSUPPORTED_RULES):
-            added = folded(cell) == "scenario"
-            effect = "the rows of all scenarios are added together" if added else "the design ignores it"
-            warn(f"{place}: netdesign has no rule for the column {heading!r}, so {effect}")
+        if table := next((table for name, table in RULE_TABLES.items() if folded(name) == folded(cell)), None):
+            warn(f"{place}: the column {heading!r} is a rule only in the table {table}, so the design ignores it here")
         elif meant := near_miss(cell, absent):
             warn(f"{place}: the column {heading!r} is not used. Did you mean {meant!r}?")

@@ -107,13 +107,13 @@ def gather(source: str, kind: str, parts: Sequence[Part]) -> Tables:
 
 
 def _find(source: str, schema: Schema, parts: Sequence[Part], nodes: Collection[str]) -> tuple[str, Sheet] | None:
-    """A part that only has another name of the table, such as Costs, may hold something else altogether."""
+    """A part called Scenarios, or by another name of a table, such as Costs, may hold something else altogether."""
     found = []
     errors: list[InputError] = []
     for part in parts:
         if part.load is None or TABLE_NAMES.get(folded(part.stem)) != schema.name:
             continue
-        is_alias = folded(part.stem) != folded(schema.name)
+        is_alias = folded(part.stem) != folded(schema.name) or schema.name == "scenarios"
         try:
             sheet = part.load(schema, nodes)
         except NoHeaderError as error:

@@ -1,7 +1,7 @@
 """A network, or a design on it, as tables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -13,6 +13,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay
 from netdesign.problem.result import Link, Result
+from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS
 from netdesign.problem.verifier import Verdict, verify
 
 
@@ -33,6 +34,18 @@ def _words(kind: type[IntEnum], values: NDArray[np.int64]) -> list[str] | None:
 
 def _terms(module: Module) -> tuple[Cell, Cell, Cell]:
     return module.capacity, module.cost, module.max_count if module.max_count < math.inf else ""
+
+
+def _rule_columns(network: Network, columns: Mapping[str, float]) -> dict[str, Sequence[Cell]]:
+    words = {"hub_status": [status.name.lower() for status in ArcStatus], "protection": ["", "1+1"]}
+    return {
+        name: [
+            words[name][value] if name in words else "" if value == math.inf else value
+            for value in getattr(network, name).tolist()
+        ]
+        for name in columns
+        if name in network.rules
+    }
 
 
 def network_tables(network: Network) -> list[Output]:
@@ -63,6 +76,9 @@ def network_tables(network: Network) -> list[Output]:
             ("longitude", "latitude") if network.geographic else "xy", network.coordinates.T, strict=True
         ):
             places[axis] = ["" if np.isnan(value) else value for value in values.tolist()]
+    places |= _rule_columns(network, HUB_COLUMNS)
+    if network.scenarios:
+        extra.append(Output("scenarios", ("name", "weight"), list(network.scenarios)))
     arcs: dict[str, Sequence[Cell] | None] = {
         "name": arc_names or None,
         "from": [nodes[node] for node in network.tail],
@@ -81,6 +97,8 @@ def network_tables(network: Network) -> list[Output]:
         "origin": [nodes[node] for node in network.origin],
         "destination": [nodes[node] for node in network.destination],
         "demand": network.demand.tolist(),
+        **_rule_columns(network, DEMAND_COLUMNS),
+        "scenario": network.scenario or None,
     }
     return [_table("arcs", arcs), _table("demands", demands), _table("nodes", places), *extra]
 

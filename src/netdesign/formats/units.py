@@ -9,8 +9,21 @@ from netdesign.formats.sheet import Sheet
 from netdesign.problem.errors import warn
 
 COST_COLUMNS: tuple[tuple[str, str], ...] = (("arcs", "fixed_cost"), ("arcs", "unit_cost"), ("unit_costs", "unit_cost"))
-COST_COLUMNS += (("arcs", "module_cost"), ("modules", "cost"))
-QUANTITY_COLUMNS = (("arcs", "capacity"), ("demands", "demand"), ("arcs", "module_capacity"), ("modules", "capacity"))
+COST_COLUMNS += (
+    ("arcs", "module_cost"),
+    ("modules", "cost"),
+    ("nodes", "hub_cost"),
+    ("nodes", "handling_cost"),
+    ("demands", "penalty"),
+)
+QUANTITY_COLUMNS = (
+    ("arcs", "capacity"),
+    ("demands", "demand"),
+    ("arcs", "module_capacity"),
+    ("modules", "capacity"),
+    ("nodes", "hub_capacity"),
+)
+TIME_COLUMNS = (("arcs", "time"), ("nodes", "handling_time"), ("demands", "max_time"))
 
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "euro": "EUR", "dollar": "USD", "ct": "CENT"}
 _CODES = "EUR|USD|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|ZAR|KRW|SGD|HKD|RUB"
@@ -22,7 +35,18 @@ _MULTIPLES = {
     1e6: re.compile(r"(?<![a-z])(m|mm|mn|mio|mln|millions?)(?![a-z])", re.IGNORECASE),
     1e9: re.compile(r"(?<![a-z])(bn|mrd|billions?)(?![a-z])", re.IGNORECASE),
 }
-_SAME_QUANTITY = {"ton": "t", "tonne": "t", "kilogram": "kg", "kilo": "kg", "gbp": "gbit", "mbp": "mbit"}
+_SAME_QUANTITY = {
+    "ton": "t",
+    "tonne": "t",
+    "kilogram": "kg",
+    "kilo": "kg",
+    "hour": "h",
+    "hr": "h",
+    "minute": "min",
+    "day": "d",
+    "gbp": "gbit",
+    "mbp": "mbit",
+}
 
 
 class _Money(NamedTuple):
@@ -83,7 +107,11 @@ def warn_of_units(sheets: Mapping[str, Sheet]) -> None:
     )
     if clash := next(clashes, None):
         warn(f"{clash[0]} and {clash[1]} are in different currencies or multiples, but are added as they stand")
-    headings = [(sheet.source, sheet.heading(column)) for sheet, column in present(QUANTITY_COLUMNS)]
+    for columns in (QUANTITY_COLUMNS, TIME_COLUMNS):
+        _warn_of_quantities([(sheet.source, sheet.heading(column)) for sheet, column in present(columns)])
+
+
+def _warn_of_quantities(headings: list[tuple[str, str]]) -> None:
     units = [(_quantity(_unit(heading)), f"{source}, {heading!r}") for source, heading in headings if _unit(heading)]
     for unit, place in units[1:]:
         if any(one != other for one, other in zip(units[0][0], unit, strict=False)):

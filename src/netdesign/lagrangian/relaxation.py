@@ -100,7 +100,7 @@ class Relaxation:
         problem, arcs = self.problem, self._arcs
         length = problem.graph.unit_cost.min(axis=0) + problem.graph.fixed_cost * problem.per_capacity
         origins, row = np.unique(arcs.origin, return_inverse=True)
-        reached = distances(problem, length, origins).astype(np.float32)
+        reached = distances(problem.graph, length, origins).astype(np.float32)
         potential = new_rows(problem.node_count, len(row))
         potential[:, : len(row)] = np.minimum(reached[row].T, reached[row, arcs.destination])
         return Multipliers(potential, np.zeros(problem.node_count), np.zeros(problem.arc_count), NO_ROWS, np.zeros(0))

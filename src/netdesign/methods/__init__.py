@@ -15,6 +15,7 @@ AUTO = Method(
     parallel=True,
     warm_up=steps.warm_up,
     with_modules=True,
+    with_rules=True,
     has_safety_net=False,
 )
 METHODS = {method.name: method for method in (AUTO, *PUBLISHED)}

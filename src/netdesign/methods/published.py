@@ -121,6 +121,7 @@ PUBLISHED = (
         _ALL,
         (Stage("search", solve_whole),),
         with_modules=True,
+        with_rules=True,
         is_baseline=True,
     ),
 )

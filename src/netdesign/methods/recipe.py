@@ -83,7 +83,7 @@ class Method:
     """With `parallel`, each thread is a worker of its own; otherwise the threads go to the solver.
 
     `warm_up` calls the kernels that only this method has, given a toy problem. All methods honour
-    two-way links; only those `with_modules` can buy capacity.
+    two-way links; only those `with_modules` can buy capacity, and only those `with_rules` keep a planner's rules.
 
     A safety net supplies a design where the method's steps have none. For the baseline, it also does where its own
     is cheaper. `with_own_tree` has the defaults that differ where the MIPs go to the tree of `--solver native`.
@@ -97,11 +97,14 @@ class Method:
     parallel: bool = False
     warm_up: Callable[[Context], object] | None = None
     with_modules: bool = False
+    with_rules: bool = False
     has_safety_net: bool = True
     is_baseline: bool = False
     with_own_tree: Mapping[str, Value] = field(default_factory=dict)
 
     def check_rules(self, network: Network) -> None:
+        if network.rules and not self.with_rules:
+            raise InputError(f"{self.name} cannot honour {', '.join(network.rules)}; auto and mip can")
         if network.modules and not self.with_modules:
             raise InputError(
                 f"{self.name} cannot buy capacity in modules (module_capacity, or the table modules); auto and mip can"
@@ -126,4 +129,7 @@ class Method:
                 offered = f"Its parameters are {', '.join(values)}" if values else "It has none"
                 raise InputError(f"{self.name} has no parameter {name!r}.{suggestion(str(name), known)} {offered}")
             values[known[name].name] = known[name].parse(value)
+        for parameter in parameters:
+            if parameter.about.is_addition and values[parameter.name] and not values[ADDITIONS.name]:
+                raise InputError(f"{parameter.name} is part of the safety net, which additions=false switches off")
         return values

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.models.decomposition import decompose, split_by_destination
-from netdesign.models.design_mip import DesignMip, Flows, link_flows_to_arcs, with_flows
+from netdesign.models.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation, with_flows
 from netdesign.models.plan import NEGLIGIBLE_SHARE, Plan, make_plan
 from netdesign.models.problem import Problem, usable_pairs
+from netdesign.models.state_flows import count_columns
+from netdesign.models.state_mip import StateModel
 
 MAX_FLOW_COLUMNS = 5_000_000
 """Beyond this a model needs many gigabytes, and no free solver would get past its root."""
@@ -38,6 +39,8 @@ def flow_sources(problem: Problem, by_origin: bool) -> tuple[Problem, Ints]:
 
 def column_count(problem: Problem, allowed: Mask, by_origin: bool | None = None) -> int:
     by_origin = sums_by_origin(problem) if by_origin is None else by_origin
+    if problem.rules is not None:
+        return count_columns(problem, allowed, by_origin)
     return (len(np.unique(problem.graph.origin)) if by_origin else problem.commodity_count) * int(allowed.sum())
 
 
@@ -56,10 +59,13 @@ def arc_mip(
 ) -> DesignMip:
     """The model of all commodities on the `allowed` arcs; strong with `forcing`, weak without.
 
-    `forcing` and `columns` may choose among the rows and the flow columns, by commodity and arc.
+    `forcing` and `columns` may choose among the rows and the flow columns, by commodity and arc. With rules,
+    `forcing` may only choose by arc.
     """
     fixed_open = problem.must_open if fixed_open is None else fixed_open | problem.must_open
     by_origin = sums_by_origin(problem) if by_origin is None else by_origin
+    if problem.rules is not None:
+        return StateModel(problem, allowed, fixed_open, forcing, by_origin).design_mip
     sources, source = flow_sources(problem, by_origin)
     commodity, arc = usable_pairs(sources, allowed | fixed_open)
     if columns is not None:
@@ -69,14 +75,10 @@ def arc_mip(
     mip = link_flows_to_arcs(sources, flows, fixed_open, allowed, forcing=forcing)
     first = len(mip.cost) - count
 
-    # Flow conservation: a row for each flow and node.
-    places = [commodity * nodes + end[arc] for end in (graph.tail, graph.head)]
-    places += [source * nodes + end for end in (graph.origin, graph.destination)]
-    distinct, row = np.unique(np.concatenate(places), return_inverse=True)
-    entries = np.repeat([1.0, -1.0], count), (row[: 2 * count], np.tile(first + np.arange(count), 2))
     part = graph.demand / sources.graph.demand[source]
-    supply = np.bincount(row[2 * count :], np.append(part, -part), len(distinct))
-    mip = mip.with_rows(sparse.csr_array(entries, (len(distinct), first + count)), supply, supply)
+    tail, head = commodity * nodes + graph.tail[arc], commodity * nodes + graph.head[arc]
+    supplies = Shipments(source, source * nodes + graph.origin, source * nodes + graph.destination, part)
+    mip = with_conservation(mip, Shipments(first + np.arange(count), tail, head, np.ones(count)), supplies)
 
     def to_plan(values: Floats) -> Plan | None:
         share = values[first : first + count]

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -28,16 +29,11 @@ def split_by_destination(
         entering[flow][head[used]][used] = amount
     owners, paths, amounts = [], [], []
     for commodity in np.argsort(part, kind="stable").tolist():
-        flows, left = entering[source[commodity]], float(part[commodity])
-        origin, destination = int(graph.origin[commodity]), int(graph.destination[commodity])
-        while left > 1e-7 * part[commodity] and flows[destination]:
-            walk, arrived = _walk(flows, tail, destination, origin)
-            amount = _take(flows, head, walk, left if arrived else math.inf, 1e-13)
-            if arrived:
-                owners.append(commodity)
-                paths.append(walk[::-1])
-                amounts.append(amount)
-                left -= amount
+        ends = int(graph.origin[commodity]), int(graph.destination[commodity])
+        for path, amount in take_paths(entering[source[commodity]], tail, head, *ends, float(part[commodity])):
+            owners.append(commodity)
+            paths.append(path)
+            amounts.append(amount)
     found = Paths.from_lists(owners, paths)
     shipped = np.bincount(found.commodity, amounts, problem.commodity_count)
     if not (lost := shipped == 0).any():
@@ -47,6 +43,19 @@ def split_by_destination(
     table.hops[~lost] = 0
     others = Paths.from_table(table)
     return Paths.join([found, others]), np.append(np.array(amounts) / shipped[found.commodity], np.ones(len(others)))
+
+
+def take_paths(
+    entering: dict[int, dict[int, float]], tail: list[int], head: list[int], origin: int, end: int, wanted: float
+) -> Iterator[tuple[list[int], float]]:
+    """Take paths for so much out of the flow on the arcs that enter each node."""
+    left = wanted
+    while left > 1e-7 * wanted and entering[end]:
+        walk, arrived = _walk(entering, tail, end, origin)
+        amount = _take(entering, head, walk, left if arrived else math.inf, 1e-13)
+        if arrived:
+            left -= amount
+            yield walk[::-1], amount
 
 
 def _take(flows: dict[int, dict[int, float]], node_of: list[int], walk: list[int], most: float, least: float) -> float:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.models.arc_mip import MAX_FLOW_COLUMNS, arc_mip, flow_sources, is_buildable, sums_by_origin
-from netdesign.models.problem import prepare, usable_pairs
+from netdesign.models.preparation import prepare
+from netdesign.models.problem import usable_pairs
 from netdesign.problem.errors import InputError, InputWarning
 from netdesign.problem.network import Network
 from netdesign.problem.variant import Variant

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from netdesign.models.plan import Plan, to_design
+from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
+from netdesign.models.translation import to_design
 from netdesign.problem.network import Network
 from netdesign.problem.result import OPTIMALITY_GAP
 from netdesign.problem.verifier import verify_design

@@ -3,6 +3,7 @@
 It buys no modules: an arc's capacity is the most that it can have, and `y` a share of that.
 Columns: `y` per arc, an artificial path per commodity, then the paths' shares of their commodity.
 Rows: demand, capacity (divided by the capacity), the variant's rows, then forcing rows as they are violated.
+It routes one state. Of the rules it knows hubs, limits, and penalties, which are the costs of artificial paths.
 """
 
 import math
@@ -14,7 +15,7 @@ from scipy import sparse
 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Ints, Mask
-from netdesign.kernels.pricing import Prices, price
+from netdesign.kernels.pricing import Prices
 from netdesign.models.context import Context, Deadline
 from netdesign.models.paths import NO_PATHS, Paths
 from netdesign.models.plan import LP_SLACK
@@ -76,7 +77,7 @@ class PathLp:
         self._forcing = forcing
         self._violation = FIRST_VIOLATION
         self._design_rows = problem.design_rows if design_rows else sparse.csr_array((0, arcs))
-        self._artificial_cost = _artificial_costs(problem)
+        self._artificial_cost = np.where(problem.is_optional, problem.unserved_cost, _artificial_costs(problem))
         self._table = new_table(problem.graph)
         self._first_path = arcs + commodities
         self._first_forcing = commodities + arcs + self._design_rows.shape[0]
@@ -180,7 +181,7 @@ class PathLp:
             if solution.status is not Status.OPTIMAL:
                 break
             y, unserved, share = np.split(solution.values, [self.problem.arc_count, self._first_path])
-            paths = self.paths
+            paths, unserved = self.paths, unserved * ~self.problem.is_optional
             priced, latest = self._price(solution)
             duals = latest if point is None or latest.value >= point.bound else point.duals
             bound, multiplier = duals.value, latest.multiplier
@@ -208,11 +209,10 @@ class PathLp:
         forcing_commodity, forcing_arc = np.divmod(self._pairs, arcs)
         multiplier = (capacity_dual * problem.per_capacity)[problem.graph.row]
         first_forcing = np.searchsorted(forcing_commodity, np.arange(commodities + 1))
-        cost = np.zeros(commodities)
         prices = Prices(
             np.where(self.upper > 0, multiplier, np.inf), first_forcing, forcing_arc, forcing_dual, demand_dual
         )
-        price(problem.graph, prices, problem.search, self._table, cost)
+        cost = problem.price(prices, self._table)
         tolerance = PRICING_TOLERANCE * (np.abs(demand_dual) + abs(solution.objective) / commodities)
         self._table.hops[cost > demand_dual - tolerance] = 0
 
@@ -249,9 +249,12 @@ class PathLp:
         return count
 
     def _raise_artificial_costs(self) -> bool:
-        if self._artificial_cost.min() >= DEAREST_ARTIFICIAL:
+        required = ~self.problem.is_optional
+        if self._artificial_cost[required].min() >= DEAREST_ARTIFICIAL:
             return False
-        self._artificial_cost = np.minimum(self._artificial_cost * ARTIFICIAL_GROWTH, DEAREST_ARTIFICIAL)
+        self._artificial_cost[required] = np.minimum(self._artificial_cost * ARTIFICIAL_GROWTH, DEAREST_ARTIFICIAL)[
+            required
+        ]
         self._lp.set_costs(np.arange(self.problem.arc_count, self._first_path), self._artificial_cost)
         return True
 

@@ -76,6 +76,9 @@ class Paths:
     def select(self, chosen: Mask) -> "Paths":
         return Paths(self.commodity[chosen], self.hops[chosen], self.arcs[chosen[self.owner]])
 
+    def renumbered(self, commodity: Ints) -> "Paths":
+        return Paths(commodity[self.commodity], self.hops, self.arcs)
+
     def first_copies(self) -> Mask:
         first = np.zeros(len(self), bool)
         first[np.unique(self.keys, return_index=True)[1]] = True

@@ -1,4 +1,4 @@
-"""A feasible design in the solvers' terms, and its translation to and from the user's."""
+"""A feasible design in the solvers' terms."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.models.paths import Paths
 from netdesign.models.problem import Problem
 from netdesign.models.purchases import cheapest_purchase
-from netdesign.problem.design import Design, Purchase, Route
+from netdesign.models.standby import NO_STANDBY, Standby, keep_limits, peak_loads, settled
 
 NEGLIGIBLE_SHARE = 1e-9
 LP_SLACK = 5e-7
@@ -18,44 +18,70 @@ LP_SLACK = 5e-7
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Path `p` carries `share[p]` of its commodity's demand. `counts` has the number bought of each module."""
+    """Path `p` carries `share[p]` of its commodity's demand. `counts` has the number bought of each module.
+
+    What an optional commodity's shares lack is unserved.
+    """
 
     is_open: Mask
     paths: Paths
     share: Floats
     cost: float
     counts: Floats
+    standby: Standby = NO_STANDBY
+
+    def served(self, problem: Problem) -> Floats:
+        """The share of each commodity."""
+        return np.bincount(self.paths.commodity, self.share, problem.commodity_count).astype(float)
 
 
-def make_plan(problem: Problem, paths: Paths, share: Floats | None = None, bought: Floats | None = None) -> Plan | None:
-    """The cheapest design that carries these flows, or None if they break a rule of the variant.
+def make_plan(
+    problem: Problem,
+    paths: Paths,
+    share: Floats | None = None,
+    bought: Floats | None = None,
+    standby: Standby = NO_STANDBY,
+) -> Plan | None:
+    """The cheapest design that carries these flows, or None if they break a rule.
 
     `bought` is a purchase known to suit them, as the arcs' `y` and the modules' counts. It is taken if none is cheaper.
     """
     graph = problem.graph
-    share = np.ones(len(paths)) if share is None else share
-    carrying = share > (0.5 if problem.variant.single_path else NEGLIGIBLE_SHARE)
-    paths, share = paths.select(carrying), share[carrying]
-    if problem.variant.single_path:
-        share = np.ones(len(paths))
-    elif not (first := paths.first_copies()).all():
-        group = np.unique(paths.keys, return_inverse=True)[1]
-        paths, share = paths.select(first), np.bincount(group, share).astype(np.float64)[group[first]]
+    paths, share = _carrying(problem, paths, np.ones(len(paths)) if share is None else share)
     shipped = np.bincount(paths.commodity, share, problem.commodity_count)
-    if (np.abs(shipped - 1) > 10 * LP_SLACK).any():
+    is_short = problem.is_optional & (shipped < 1 - 1e-8)
+    if (np.abs(shipped - 1)[~is_short] > 10 * LP_SLACK).any():
         return None
-    share = share / shipped[paths.commodity]
-    load = paths.loads(problem, share)
+    share = share / np.where(is_short, 1.0, shipped)[paths.commodity]
+    if problem.rules is None:
+        load = paths.loads(problem, share)
+    elif keep_limits(problem, paths).all() and (needed := settled(problem, paths, share, standby)) is not None:
+        standby, load = needed, peak_loads(problem, paths, share, needed)
+    else:
+        return None
     if (load > graph.capacity * (1 + LP_SLACK)).any():
         return None
-    if problem.facilities.module_count:
+    if problem.facilities.module_count or problem.rules is not None:
         is_open, counts = cheapest_purchase(problem, load, bought) or (None, np.zeros(0))
     else:
         is_open, counts = close_design(problem, load > 0), np.zeros(0)
     if is_open is None:
         return None
     cost = float(graph.fixed_cost[is_open].sum() + problem.facilities.cost @ counts + paths.costs(problem) @ share)
-    return Plan(is_open, paths, share, cost, counts) if np.isfinite(cost) else None
+    cost += float(problem.unserved_cost[is_short] @ (1 - shipped[is_short]))
+    is_barred = len(standby.paths) and np.isinf(standby.paths.costs(problem)).any()
+    return Plan(is_open, paths, share, cost, counts, standby) if np.isfinite(cost) and not is_barred else None
+
+
+def _carrying(problem: Problem, paths: Paths, share: Floats) -> tuple[Paths, Floats]:
+    """Without a solver's rounding errors, and with each split path once."""
+    is_single = problem.takes_one_path[paths.commodity]
+    carrying = share > np.where(is_single, 0.5, NEGLIGIBLE_SHARE)
+    paths, share = paths.select(carrying), np.where(is_single, 1.0, share)[carrying]
+    if not problem.variant.single_path and not (first := paths.first_copies()).all():
+        group = np.unique(paths.keys, return_inverse=True)[1]
+        paths, share = paths.select(first), np.bincount(group, share).astype(np.float64)[group[first]]
+    return paths, share
 
 
 def close_design(problem: Problem, needed: Mask, cost: Floats | None = None) -> Mask | None:
@@ -71,53 +97,3 @@ def close_design(problem: Problem, needed: Mask, cost: Floats | None = None) -> 
     cost = problem.graph.fixed_cost if cost is None else cost
     free = problem.may_open & ~chosen & one_way
     return chosen if balance(problem.graph, cost, free, chosen, np.zeros(problem.node_count), problem.search) else None
-
-
-def to_design(problem: Problem, plan: Plan) -> Design:
-    facilities, members = problem.facilities, problem.members
-    paths: dict[int, list[tuple[tuple[int, ...], float]]] = {}
-    as_links = Paths(plan.paths.commodity, plan.paths.hops, facilities.link[plan.paths.arcs]).to_lists()
-    for commodity, links, share in zip(plan.paths.commodity.tolist(), as_links, plan.share.tolist(), strict=True):
-        paths.setdefault(commodity, []).append((tuple(links), share))
-    routes = [
-        Route(number, links[::-1] if flipped else links, share * amount * problem.flow_unit)
-        for number, amount, commodity, flipped in zip(*(column.tolist() for column in members), strict=True)
-        for links, share in paths[commodity]
-    ]
-    bought = np.flatnonzero(plan.counts)
-    modules = map(
-        Purchase, *(column[bought].tolist() for column in (facilities.owner, facilities.position, plan.counts))
-    )
-    opened = np.flatnonzero(plan.is_open[: facilities.link_count])
-    return Design(tuple(opened.tolist()), tuple(sorted(routes)), tuple(modules))
-
-
-def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats]:
-    """The paths and shares of a design's routes that are loop-free paths of this problem, and its purchase."""
-    graph, facilities, members = problem.graph, problem.facilities, problem.members
-    member = {number: index for index, number in enumerate(members.number.tolist())}
-    tail, head, other = graph.tail.tolist(), graph.head.tolist(), facilities.other.tolist()
-    owners, paths, flows = [], [], []
-    for route in design.routes:
-        if route.commodity not in member:
-            continue
-        commodity, arcs = int(members.commodity[member[route.commodity]]), []
-        nodes = [int(graph.origin[commodity])]
-        for link in route.arcs[:: -1 if members.flipped[member[route.commodity]] else 1]:
-            arcs.append(link if tail[link] == nodes[-1] else other[link])
-            nodes.append(head[arcs[-1]])
-        joined = [tail[arc] for arc in arcs] == nodes[:-1] and nodes[-1] == graph.destination[commodity]
-        if joined and len(set(nodes)) == len(nodes):
-            owners.append(commodity)
-            paths.append(arcs)
-            flows.append(route.flow)
-    counts = {item[:2]: item.count for item in design.modules}
-    kinds = zip(facilities.owner.tolist(), facilities.position.tolist(), strict=True)
-    bought = np.append(
-        np.isin(facilities.link, design.open_arcs).astype(float), [counts.get(kind, 0.0) for kind in kinds]
-    )
-    return Paths.from_lists(owners, paths), np.array(flows) / problem.flow_unit / graph.demand[owners], bought
-
-
-def plan_of(problem: Problem, design: Design) -> Plan | None:
-    return make_plan(problem, *from_design(problem, design))

@@ -1,6 +1,5 @@
 """The network as the solvers see it: without names, idle nodes or idle commodities, and in scaled units."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,19 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netdesign.kernels.dijkstra import Search, new_search, new_table
-from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask, adjacency
-from netdesign.kernels.pricing import cheapest_paths
-from netdesign.models.facilities import Facilities, make_facilities
+from netdesign.kernels.dijkstra import PathTable, Search, new_search, new_table
+from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask
+from netdesign.kernels.limited_pricing import price_within_limits
+from netdesign.kernels.pricing import Prices, plain_prices, price
+from netdesign.kernels.rules import Labels, Rules, new_labels
+from netdesign.models.facilities import Facilities
+from netdesign.models.layers import Layers, layered_graphs
+from netdesign.models.rules import weighted
 from netdesign.models.sizes import Sizes, make_sizes
-from netdesign.models.tolerance import effective_capacity
-from netdesign.problem.network import ArcStatus, Network, TwoWay
 from netdesign.problem.variant import Variant
-
-TYPICAL_OBJECTIVE = 1e5
-"""Costs are scaled towards this total, far from the solvers' absolute tolerances and from their infinity."""
-DEAREST = 1e14
-"""A cost that prices an arc out is cut to this. Bounds stay valid, and the verifier adds up the true costs."""
 
 
 class Members(NamedTuple):
@@ -38,7 +34,8 @@ class Problem:
 
     In the classic problem the three coincide. The two arcs of a two-way link open together, and each bears half of its
     fixed cost. `nodes` gives the nodes' positions in the network, and `members` the demands of each commodity.
-    A cost of 1 here is `cost_unit` for the user, and a flow of 1 is `flow_unit`.
+    A cost of 1 here is `cost_unit` for the user, and a flow of 1 is `flow_unit`. `rules` is None if the network uses
+    none. `scenarios` has the name that routes give each.
     """
 
     variant: Variant
@@ -50,6 +47,8 @@ class Problem:
     facilities: Facilities
     cost_unit: float
     flow_unit: float
+    rules: Rules | None = None
+    scenarios: tuple[str, ...] = ("",)
 
     @property
     def node_count(self) -> int:
@@ -65,7 +64,49 @@ class Problem:
 
     @property
     def is_classic(self) -> bool:
-        return self.arc_count == self.facilities.link_count and not self.facilities.module_count
+        return self.arc_count == self.facilities.link_count and not self.facilities.module_count and self.rules is None
+
+    @property
+    def survives(self) -> bool:
+        return self.rules is not None and self.rules.survive
+
+    @cached_property
+    def site(self) -> Ints:
+        """For each node, itself or its hub's entry."""
+        return np.arange(self.node_count) if self.rules is None else self.rules.site
+
+    @cached_property
+    def is_passage(self) -> Mask:
+        """For each arc."""
+        return self.facilities.link >= (self.arc_count if self.rules is None else self.rules.first_passage)
+
+    @cached_property
+    def is_optional(self) -> Mask:
+        return np.zeros(self.commodity_count, bool) if self.rules is None else np.isfinite(self.rules.penalty)
+
+    @cached_property
+    def is_protected(self) -> Mask:
+        return np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.protected
+
+    @cached_property
+    def takes_one_path(self) -> Mask:
+        return self.is_protected | self.variant.single_path
+
+    @cached_property
+    def unserved_cost(self) -> Floats:
+        """Of each commodity's whole demand; `inf` if it must be served."""
+        if self.rules is None:
+            return np.full(self.commodity_count, np.inf)
+        return weighted(self.rules.weight * self.graph.demand, self.rules.penalty)
+
+    @cached_property
+    def most_load(self) -> float:
+        """No capacity is ever asked for more."""
+        return most_load(self.graph.demand, self.is_protected, None if self.rules is None else self.rules.scenario)
+
+    @cached_property
+    def layers(self) -> dict[int, Layers]:
+        return {} if self.rules is None else layered_graphs(self.graph, self.rules)
 
     @cached_property
     def link_cost(self) -> Floats:
@@ -74,7 +115,7 @@ class Problem:
 
     @cached_property
     def sizes(self) -> Sizes:
-        return make_sizes(self.facilities, self.link_cost, self.must_open, self.may_open, self.graph.demand.sum())
+        return make_sizes(self.facilities, self.link_cost, self.must_open, self.may_open, self.most_load)
 
     @cached_property
     def rate(self) -> Floats:
@@ -94,6 +135,23 @@ class Problem:
         return new_search(self.graph)
 
     @cached_property
+    def _labels(self) -> Labels:
+        assert self.rules is not None
+        return new_labels(self.graph, self.rules)
+
+    def price(self, prices: Prices, table: PathTable) -> Floats:
+        """Each commodity's cheapest path within its limits; returns the costs, without the scenarios' weights."""
+        cost = np.zeros(self.commodity_count)
+        if self.rules is None:
+            price(self.graph, prices, self.search, table, cost)
+        else:
+            price_within_limits(self.graph, self.rules, prices, self._labels, self.search, table, cost)
+        return cost
+
+    def least_costs(self, multiplier: Floats) -> Floats:
+        return self.price(plain_prices(self.graph, multiplier), new_table(self.graph))
+
+    @cached_property
     def per_capacity(self) -> Floats:
         """One over each capacity, and 0 for an arc without any."""
         capacity = self.graph.capacity
@@ -110,79 +168,41 @@ class Problem:
             one_way = np.flatnonzero(~facilities.two_way & ~facilities.is_modular)
             modules = np.flatnonzero(~facilities.two_way[facilities.owner])
             link, column = np.append(one_way, facilities.owner[modules]), np.append(one_way, arcs + modules)
-            parts.insert(0, _incidence(self.graph.tail[link], self.graph.head[link], column, (self.node_count, width)))
+            ends = self.site[self.graph.tail[link]], self.site[self.graph.head[link]]
+            parts.insert(0, _incidence(*ends, column, (self.node_count, width)))
         return sparse.vstack(parts, format="csr")
 
     def flow_cost(self, commodity: Ints, arc: Ints) -> Floats:
         """The cost of each commodity's whole demand on the arc beside it."""
         costs = self.graph.unit_cost
-        return np.asarray(costs[np.minimum(commodity, len(costs) - 1), arc] * self.graph.demand[commodity])
+        cost = np.asarray(costs[np.minimum(commodity, len(costs) - 1), arc] * self.graph.demand[commodity])
+        return cost if self.rules is None else weighted(self.rules.weight[commodity], cost)
 
     def without_costs(self) -> "Problem":
         """Only the question whether the demand fits."""
         barred = np.where(np.isinf(self.graph.unit_cost), np.inf, 0.0)
         graph = self.graph._replace(unit_cost=barred, fixed_cost=np.zeros(self.arc_count))
-        return replace(self, graph=graph, facilities=replace(self.facilities, cost=0.0 * self.facilities.cost))
+        rules = self.rules and self.rules._replace(penalty=weighted(0.0, self.rules.penalty))
+        facilities = replace(self.facilities, cost=0.0 * self.facilities.cost)
+        return replace(self, graph=graph, facilities=facilities, rules=rules)
 
     def with_split_flow(self) -> "Problem":
         """The relaxation of single paths. The classic one keeps its commodities, and their bars from small arcs."""
         problem = replace(self, variant=Variant.SPLITTABLE)
-        return problem if self.is_classic else _merged(replace(problem, graph=self.graph._replace(single_path=False)))
+        return problem if self.is_classic else merged(replace(problem, graph=self.graph._replace(single_path=False)))
 
 
-def prepare(network: Network, variant: Variant, dearest: float = DEAREST) -> Problem:
-    commodities = np.flatnonzero((network.demand > 0) & (network.origin != network.destination))
-    demand, links, total = network.demand[commodities], network.arc_count, network.demand[commodities].sum()
-    ends = [network.tail, network.head, network.origin[commodities], network.destination[commodities]]
-    nodes, renumbered = np.unique(np.concatenate(ends), return_inverse=True)
-    tail, head, origin, destination = np.split(renumbered, np.cumsum([links, links, len(commodities)]))
-
-    must_open = network.status == ArcStatus.OPEN
-    may_open = (network.status != ArcStatus.CLOSED) & (tail != head)
-    # No arc needs more than the total demand; a huge capacity would let y = 1e-7 carry flow.
-    base = effective_capacity(network.capacity, demand, [origin, destination], variant.single_path)
-    facilities = make_facilities(network, np.where(may_open, np.minimum(base, total), 0.0), total, variant.balanced)
-    link, is_forward = facilities.link, np.arange(len(facilities.link)) < links
-    tail, head = np.where(is_forward, tail[link], head[link]), np.where(is_forward, head[link], tail[link])
-    largest = effective_capacity(facilities.largest, demand, [origin, destination], variant.single_path)
-    largest = np.minimum(np.where(facilities.is_modular, largest, facilities.base), total)
-    unit_cost = network.unit_cost[None, :] if network.unit_cost.ndim == 1 else network.unit_cost.T[commodities]
-    flow_unit = _power_of_two(demand.mean()) if len(demand) else 1.0
-    graph = Graph(
-        *adjacency(len(nodes), tail),
-        *adjacency(len(nodes), head),
-        tail,
-        head,
-        np.ascontiguousarray(unit_cost[:, link] * flow_unit),
-        (network.fixed_cost / (1 + facilities.two_way))[link],
-        largest[link] / flow_unit,
-        origin,
-        destination,
-        demand / flow_unit,
-        variant.single_path,
-        np.where(network.two_way[link] == TwoWay.SHARED, link, np.arange(len(link))),
+def most_load(demand: Floats, protected: Mask, scenario: Ints | None) -> float:
+    held = demand * (1 + protected)
+    return float(
+        held.sum() if scenario is None else max((held[scenario == one].sum() for one in set(scenario)), default=0)
     )
-    cost_unit = _power_of_two(
-        _objective_estimate(graph, facilities.scaled(flow_unit, facilities.cost)) / TYPICAL_OBJECTIVE
-    )
-    unit_cost, fixed_cost, module_cost = (
-        _scaled(cost, cost_unit, dearest) for cost in (graph.unit_cost, graph.fixed_cost, facilities.cost)
-    )
-    graph, facilities = (
-        graph._replace(unit_cost=unit_cost, fixed_cost=fixed_cost),
-        facilities.scaled(flow_unit, module_cost),
-    )
-    members = Members(commodities, graph.demand, np.arange(len(commodities)), np.zeros(len(commodities), bool))
-    problem = Problem(
-        variant, graph, must_open[link], (may_open | must_open)[link], nodes, members, facilities, cost_unit, flow_unit
-    )
-    return _merged(problem) if network.modules and not variant.single_path else problem
 
 
-def _merged(problem: Problem) -> Problem:
+def merged(problem: Problem) -> Problem:
     """Split flow between the same nodes is one commodity. Where no link has a direction, so is that both ways."""
     graph, nodes = problem.graph, problem.node_count
-    if len(graph.unit_cost) > 1 or not problem.commodity_count:
+    if len(graph.unit_cost) > 1 or not problem.commodity_count or problem.rules is not None:
         return problem
     flipped = np.zeros(problem.commodity_count, bool)
     other = problem.facilities.other
@@ -219,26 +239,3 @@ def usable_pairs(problem: Problem, allowed: Mask) -> tuple[Ints, Ints]:
         usable &= graph.demand[commodity] <= graph.capacity[arc] * ROUNDING
     rows, columns = np.nonzero(usable)
     return commodities[rows], arcs[columns]
-
-
-def _scaled(cost: Floats, unit: float, dearest: float) -> Floats:
-    return np.where(np.isinf(cost), np.inf, np.minimum(cost / unit, dearest))
-
-
-def _power_of_two(value: float) -> float:
-    """Scaling by a power of two loses no digits."""
-    return 2.0 ** round(math.log2(max(value, 1e-200)))
-
-
-def _objective_estimate(graph: Graph, facilities: Facilities) -> float:
-    """The order of the optimum: all commodities on their cheapest paths, with fixed costs spread over capacity.
-
-    Unlike a mean of the costs, this ignores arcs that are priced out.
-    """
-    rate = graph.fixed_cost / np.maximum(graph.capacity, 1e-100) + facilities.unit_price[facilities.link]
-    cost = cheapest_paths(graph, rate, new_search(graph), new_table(graph))
-    costs = np.concatenate([graph.fixed_cost, graph.unit_cost.ravel(), facilities.cost])
-    positive = costs[(costs > 0) & np.isfinite(costs)]
-    typical = float(np.median(positive)) if len(positive) else 1.0
-    estimate = float(cost[np.isfinite(cost)].sum())
-    return max(estimate, 1e-5 * typical) if estimate > 0 else typical

@@ -4,28 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.kernels.graph import ROUNDING, Floats, Ints, Mask
+from netdesign.kernels.graph import ROUNDING, Mask
+from netdesign.models.distances import own_distances
 from netdesign.models.path_lp import LpPoint
 from netdesign.models.problem import Problem
 from netdesign.models.scope import Scope
 
 MARGIN = 1e-9
 """For the rounding of the sums, as a share of the bound."""
-
-
-def _distances(lengths: Floats, start: Ints, tail: Ints, head: Ints, nodes: int) -> Floats:
-    """Bellman and Ford's method, for all commodities at once: each has its own row of lengths, and its own start."""
-    distance = np.full((len(start), nodes), np.inf)
-    distance[np.arange(len(start)), start] = 0.0
-    order = np.argsort(head, kind="stable")
-    heads, first = np.unique(head[order], return_index=True)
-    lengths, tail = lengths[:, order], tail[order]
-    while len(heads):
-        reached = np.minimum.reduceat(distance[:, tail] + lengths, first, axis=1)
-        if not (reached < distance[:, heads]).any():
-            break
-        distance[:, heads] = np.minimum(distance[:, heads], reached)
-    return distance
 
 
 class Reduction:
@@ -47,8 +33,8 @@ class Reduction:
         if graph.single_path:
             lengths[graph.demand[:, None] > graph.capacity[arcs] * ROUNDING] = np.inf
         tail, head = graph.tail[arcs].astype(np.int64), graph.head[arcs].astype(np.int64)
-        before = _distances(lengths, graph.origin, tail, head, problem.node_count)
-        after = _distances(lengths, graph.destination, head, tail, problem.node_count)
+        before = own_distances(lengths, graph.origin, tail, head, problem.node_count)
+        after = own_distances(lengths, graph.destination, head, tail, problem.node_count)
         cheapest = before[np.arange(count), graph.destination]
         value = cheapest.sum() + self.reduced_cost[is_open].sum() + self.reduced_cost[self._is_free].clip(max=0).sum()
         self.bound = float(value * (1 - MARGIN))

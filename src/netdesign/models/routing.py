@@ -1,6 +1,7 @@
 """Routes the demand over a given set of open arcs."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from netdesign.models.detour_lp import route_by_detours
 from netdesign.models.path_lp import LpPoint, PathLp
 from netdesign.models.paths import NO_PATHS, Paths
 from netdesign.models.plan import Plan, close_design, make_plan
+from netdesign.models.subproblems import by_scenario, rules_of
 
 PATHS_PER_COMMODITY = 10
 """A routing LP that has grown past this is rebuilt from the paths in use."""
@@ -71,28 +73,71 @@ class Router:
         return make_plan(self._context.problem, point.paths, point.share)
 
     def relax_within(
-        self, capacity: Floats, overload_cost: Floats | None = None, rounds: int = 10**9
+        self,
+        capacity: Floats,
+        overload_cost: Floats | None = None,
+        rounds: int = 10**9,
+        *,
+        taken: Floats | float = 0.0,
+        down: int = -1,
     ) -> LpPoint | None:
-        """The LP with these capacities on the links. With an `overload_cost` per unit, a link may carry more."""
+        """The LP with these capacities on the links. With an `overload_cost` per unit, a link may carry more.
+
+        Other flow has `taken` so much of each capacity row. The link `down` carries nothing.
+        """
         problem = self._context.problem
         link, graph = problem.facilities.link, problem.graph
         self._shrink()
-        share = np.minimum(capacity[link] * problem.per_capacity, 1.0)
+        share = np.clip((capacity[link] - taken)[graph.row] * problem.per_capacity, 0.0, 1.0) * (link != down)
         self._lp.set_fixed_costs(0.0 * share if overload_cost is None else overload_cost[link] * graph.capacity)
-        self._lp.set_arc_bounds(share, share if overload_cost is None else (graph.capacity > 0).astype(float))
+        self._lp.set_arc_bounds(share, share if overload_cost is None else (graph.capacity > 0) * (link != down) * 1.0)
         return self._solve(insist=False, rounds=rounds)
 
-    def improve(self, plan: Plan | None) -> Plan | None:
-        """Where flow may split, the best routing over what the plan has bought."""
+    def add_paths(self, paths: Paths) -> None:
+        self._lp.add_paths(paths)
+
+    @cached_property
+    def _scenario_routers(self) -> list[tuple[Mask, "Router"]]:
         problem = self._context.problem
-        if plan is None or problem.variant.single_path:
+        parts = by_scenario(problem, ~problem.is_protected)
+        return [(own, Router(replace(self._context, problem=part))) for own, part in parts]
+
+    def _improve_scenarios(self, plan: Plan) -> Plan | None:
+        """Protected commodities stay as they are."""
+        problem, scenario = self._context.problem, rules_of(self._context.problem).scenario
+        stays = problem.is_protected[plan.paths.commodity]
+        paths, shares = [plan.paths.select(stays)], [plan.share[stays]]
+        held, capacity = (
+            Paths.join([paths[0], plan.standby.paths]),
+            problem.facilities.capacity(plan.is_open, plan.counts),
+        )
+        for own, router in self._scenario_routers:
+            before = plan.paths.select(own[plan.paths.commodity])
+            router.add_paths(before.renumbered(np.cumsum(own) - 1))
+            taken = held.loads(problem, 1.0 * (scenario[held.commodity] == scenario[own][0]))
+            if (point := router.relax_within(capacity, taken=taken)) is None:
+                return None
+            paths.append(point.paths.renumbered(np.flatnonzero(own)))
+            shares.append(point.share)
+        bought = np.append(plan.is_open, plan.counts).astype(float)
+        return make_plan(problem, Paths.join(paths), np.concatenate(shares), bought, plan.standby)
+
+    def improve(self, plan: Plan | None) -> Plan | None:
+        """Where flow may split, the best routing over what the plan has bought. The routes for failures rest on the
+        normal ones, so a plan that has them stays as it is.
+        """
+        problem = self._context.problem
+        if plan is None or problem.takes_one_path.all() or problem.survives:
             return plan
-        self._lp.add_paths(plan.paths)
-        if problem.facilities.module_count:
+        if problem.rules is not None:
+            rerouted = self._improve_scenarios(plan)
+        elif problem.facilities.module_count:
+            self._lp.add_paths(plan.paths)
             point = self.relax_within(problem.facilities.capacity(plan.is_open, plan.counts))
             bought = np.append(plan.is_open, plan.counts).astype(float)
             rerouted = None if point is None else make_plan(problem, point.paths, point.share, bought)
         else:
+            self._lp.add_paths(plan.paths)
             rerouted = self.route(plan.is_open)
         return rerouted if rerouted is not None and rerouted.cost < plan.cost else plan
 

@@ -9,7 +9,10 @@ Value = TypeVar("Value", bool, int, float, str)
 
 @dataclass(frozen=True)
 class About:
-    """`symbol` is the papers' name for the parameter, and `published` the values that they use."""
+    """`symbol` is the papers' name for the parameter, and `published` the values that they use.
+
+    With `is_addition`, it switches on a part of the safety net.
+    """
 
     meaning: str
     symbol: str = ""
@@ -17,6 +20,7 @@ class About:
     least: float = 0.0
     most: float = math.inf
     choices: tuple[str, ...] = ()
+    is_addition: bool = False
 
 
 def setting(default: Value, about: About) -> Value:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
+from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, SURVIVE, Scenario, checked_scenarios
 from netdesign.problem.variant import Variant
 
 
@@ -47,6 +49,14 @@ class Module(NamedTuple):
     name: str = ""
 
 
+_WORDS: dict[str, Mapping[str, int]] = {
+    "two_way": TwoWay.__members__,
+    "module_choice": ModuleChoice.__members__,
+    "hub_status": {"": 0, **ArcStatus.__members__},
+    "protection": {"": 0, "NONE": 0, "1+1": 1},
+}
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network:
     """Arcs and commodities, each identified by its position from 0. An arc is directed unless it is `two_way`.
@@ -54,7 +64,10 @@ class Network:
     `unit_cost` has one entry per arc, or the shape (arcs, commodities); there `inf` bars the
     commodity from the arc. An `inf` capacity is unlimited. Names and coordinates are optional;
     with `geographic`, the coordinates are longitude and latitude. An open arc has its `capacity` plus that of the
-    `modules` bought on it. `variant` is what `solve` takes if it is given none.
+    `modules` bought on it. `variant` and `survive` are what `solve` takes if it is given none.
+
+    The hubs' columns have an entry for each node, and those from `max_hops` to `scenario` for each commodity. An `inf`
+    is no limit, or a demand that must be served. An empty name in `scenario` stands for all `scenarios`.
     """
 
     node_count: int
@@ -77,15 +90,27 @@ class Network:
     module_choice: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     time: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     variant: Variant = Variant.SPLITTABLE
+    hub_cost: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    hub_capacity: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    handling_cost: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    handling_time: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    hub_status: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    max_hops: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    max_time: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    penalty: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    protection: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    scenario: tuple[str, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
+    survive: str = "none"
 
     def __post_init__(self) -> None:
         arcs, commodities = len(self.tail), len(self.origin)
         for kind, count in (("nodes", self.node_count), ("arcs", arcs), ("commodities", commodities)):
             check_count(kind, count, "network")
         object.__setattr__(self, "variant", Variant.named(self.variant))
-        for name, words in (("two_way", TwoWay), ("module_choice", ModuleChoice)):
+        for name, words in _WORDS.items():
             if np.asarray(given := getattr(self, name)).dtype.kind in "UO":
-                object.__setattr__(self, name, [words.__members__.get(str(word).upper(), word) for word in given])
+                object.__setattr__(self, name, [words.get(str(word or "").upper(), word) for word in given])
         for name in ("status", "two_way", "module_choice", "time"):
             # A column that says nothing fits any number of arcs, also after `replace` has changed that number.
             if len(given := getattr(self, name)) == 0 or (name != "status" and not any(given)):
@@ -104,6 +129,7 @@ class Network:
             self._freeze("unit_cost", (arcs, commodities), np.inf)
         else:
             self._freeze("unit_cost", (arcs,), MAX_VALUE)
+        self._check_rules()
         for name, count in (("node_names", self.node_count), ("arc_names", arcs), ("commodity_names", commodities)):
             names = tuple(map(str, getattr(self, name)))
             if len(names) not in (0, count):
@@ -115,6 +141,25 @@ class Network:
             object.__setattr__(self, "coordinates", np.array(self.coordinates, dtype=np.float64))
             if self.coordinates.shape != (self.node_count, 2):
                 raise InputError(f"network: coordinates must have the shape ({self.node_count}, 2)")
+
+    def _check_rules(self) -> None:
+        for columns, count in ((HUB_COLUMNS, self.node_count), (DEMAND_COLUMNS, self.commodity_count)):
+            for name, nothing in columns.items():
+                given = np.asarray(getattr(self, name))
+                if given.dtype.kind in "fO":  # None and NaN are empty cells
+                    given = np.where((given == None) | (given != given), nothing, given)  # noqa: E711
+                object.__setattr__(self, name, np.full(count, nothing) if (given == nothing).all() else given)
+                highest = {"hub_status": 2, "protection": 1}.get(name, max(nothing, MAX_VALUE))
+                self._freeze(name, (count,), highest, whole=isinstance(nothing, int))
+        if len(broken := np.flatnonzero(self.max_hops != np.floor(self.max_hops))):
+            raise InputError(f"network: max_hops[{broken[0]}] is {self.max_hops[broken[0]]:g}, not a whole number")
+        if self.survive not in SURVIVE:
+            raise InputError(f"survive is {self.survive!r}; it must be {' or '.join(SURVIVE)}")
+        names = tuple("" if name is None else str(name) for name in self.scenario)
+        if any(names) and len(names) != self.commodity_count:
+            raise InputError(f"network: scenario has {len(names)} entries, not {self.commodity_count}")
+        object.__setattr__(self, "scenario", names if any(names) else ())
+        object.__setattr__(self, "scenarios", checked_scenarios(self.scenarios, self.scenario))
 
     def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False) -> None:
         """Replace a field by a checked, read-only array."""
@@ -162,8 +207,33 @@ class Network:
 
     @property
     def is_classic(self) -> bool:
-        """Whether all arcs are one-way and of one size: the problem of the literature, and of result format 1."""
-        return not self.modules and not self.two_way.any()
+        """One-way arcs of one size and no rules: the problem of the literature, and of result format 1."""
+        return not self.modules and not self.two_way.any() and not self.rules
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the planner's rules that it uses."""
+        columns = HUB_COLUMNS | DEMAND_COLUMNS
+        used = [name for name, nothing in columns.items() if (getattr(self, name) != nothing).any()]
+        has_scenarios = [scenario.weight for scenario in self.scenarios] not in ([], [1.0])
+        return (*used, *["scenario"] * has_scenarios, *["survive"] * (self.survive != "none"))
+
+    @cached_property
+    def hubs(self) -> NDArray[np.int64]:
+        """The nodes that set some term for the flow that passes through them."""
+        return np.flatnonzero(np.any([getattr(self, name) != nothing for name, nothing in HUB_COLUMNS.items()], axis=0))
+
+    @property
+    def routed_scenarios(self) -> tuple[Scenario, ...]:
+        """The scenarios under the names that routes give them: a single one needs none."""
+        if len(self.scenarios) > 1:
+            return self.scenarios
+        return (Scenario("", self.scenarios[0].weight if self.scenarios else 1.0),)
+
+    def commodities_in(self, scenario: str) -> NDArray[np.bool_]:
+        if not scenario or not self.scenario:
+            return np.ones(self.commodity_count, bool)
+        return np.array([own in ("", scenario) for own in self.scenario])
 
     @cached_property
     def kinds(self) -> dict[int, list[Module]]:
@@ -220,6 +290,11 @@ class Network:
         if not self.is_classic or self.time.any():
             modules = [(*module[:4], self.module_choice[module.arc]) for module in self.modules]
             digest.update(np.concatenate([self.two_way, self.time, np.ravel(modules)]).astype("<f8").tobytes())
+        if set(self.rules) - {"survive"}:
+            seen = np.unique(ends)[np.argsort(first_seen)]
+            columns = [getattr(self, name)[seen] for name in HUB_COLUMNS] + [getattr(self, n) for n in DEMAND_COLUMNS]
+            columns += [self.commodities_in(name) * (1 + weight) for name, weight in self.routed_scenarios]
+            digest.update(np.concatenate(columns).astype("<f8").tobytes())
         return digest.hexdigest()
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from netdesign.problem.design import Design, Purchase, Route
+from netdesign.problem.design import Design, Purchase, Route, Unserved
 from netdesign.problem.variant import Variant
 
 OPTIMALITY_GAP = 1e-6
@@ -26,6 +26,7 @@ class Link(NamedTuple):
 
     `twin` counts the earlier arcs with the same ends and name. `fixed_cost` includes the modules, which are
     listed as their capacity and count. `load` includes `load_back`, the flow from `end` to `start`.
+    Both are those of the normal state, in the link's busiest scenario.
     """
 
     arc: int
@@ -51,6 +52,11 @@ class Result:
     design: Design | None = field(default=None, repr=False)
     fixed_cost: float | None = None
     flow_cost: float | None = None
+    penalty_cost: float = field(default=0.0, repr=False)
+    survive: str = field(default="none", repr=False)
+    kept: bool = field(
+        default=False, repr=False
+    )  # the purchase was given, so status and bound are those of its routing
     reason: str | None = None
     interrupted: bool = False
     notes: tuple[str, ...] = ()
@@ -68,6 +74,7 @@ class Result:
     safety_net: str | None = field(default=None, repr=False)  # what it supplied: the "design", or a step's "start"
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     links: tuple[Link, ...] = field(default=(), repr=False)
+    hub_names: tuple[str, ...] = field(default=(), repr=False)  # of `open_hubs`
     format_version: int = field(default=1, repr=False)
     nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
 
@@ -82,6 +89,14 @@ class Result:
     @property
     def modules(self) -> list[Purchase]:
         return list(self.design.modules) if self.design else []
+
+    @property
+    def open_hubs(self) -> list[int]:
+        return list(self.design.open_hubs) if self.design else []
+
+    @property
+    def unserved(self) -> list[Unserved]:
+        return list(self.design.unserved) if self.design else []
 
     @property
     def gap(self) -> float | None:

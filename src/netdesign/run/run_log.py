@@ -38,6 +38,7 @@ class RunLog:
             earlier or Result(variant=settings.variant, method=settings.method_name, status="unknown"),
             notes=tuple(note for note in earlier.notes if not note.startswith(BY_SAFETY_NET)) if earlier else (),
             checksum=network.checksum,
+            survive=network.survive,
             format_version=1 if network.is_classic else 2,
             solver=settings.solver,
             seed=settings.seed,
@@ -139,6 +140,7 @@ class RunLog:
         best = self._result.objective
         if best is None or verdict.objective < best * (1 - 1e-10):
             costs = {"objective": verdict.objective, "fixed_cost": verdict.fixed_cost, "flow_cost": verdict.flow_cost}
+            costs["penalty_cost"] = verdict.penalty_cost
             self._result = replace(self._result, design=design, safety_net=safety_net, **costs)  # type: ignore[arg-type]
             self._record(worker)
 
@@ -187,7 +189,8 @@ class RunLog:
         result = self._result
         if result.design is not None and self._described is not result.design:
             self._described = result.design
-            self._result = result = replace(result, links=describe_links(self._network, self._arc_keys, result.design))
+            links, hubs = describe_links(self._network, self._arc_keys, result.design), result.open_hubs
+            self._result = result = replace(result, links=links, hub_names=tuple(map(self._network.node_name, hubs)))
         if self._has_reached_gap:
             result = replace(
                 result, notes=(*result.notes, f"stopped at the gap of {100 * self._gap:g}% that was asked for")

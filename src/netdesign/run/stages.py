@@ -10,12 +10,12 @@ import numpy as np
 
 from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent, InfeasibleError
-from netdesign.models.plan import plan_of
-from netdesign.models.problem import prepare
+from netdesign.models.preparation import prepare
 from netdesign.models.support import Support
+from netdesign.models.translation import plan_of
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import megabytes, quick_imports
-from netdesign.run.warm_up import load_kernels
+from netdesign.run.warm_up import kind_of, load_kernels
 from netdesign.search.start.first_design import adopt, check_feasibility, find_first_design
 from netdesign.solvers import load_backend
 
@@ -60,7 +60,7 @@ def _set_up(run: RunOrder, inbox: list[Any], send: Callable[..., None]) -> Conte
     settings = run.settings
     with quick_imports():
         backend = load_backend(settings.solver)
-        load_kernels(settings.method, backend, run.network.is_classic, on_compile=lambda: send("compiling"))
+        load_kernels(settings.method, backend, kind_of(run.network), on_compile=lambda: send("compiling"))
     send("ready")
     problem = prepare(run.network, settings.variant)
     incumbent = Incumbent(run.network, problem, send, settings.gap)

@@ -1,6 +1,7 @@
 """Loads a method's kernels, compiling them on first use, before the clock runs."""
 
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +12,12 @@ from netdesign.methods import METHODS
 from netdesign.methods.recipe import Method
 from netdesign.models.context import Context
 from netdesign.models.incumbent import Incumbent
-from netdesign.models.problem import prepare
+from netdesign.models.preparation import prepare
 from netdesign.models.routing import negotiate_paths
-from netdesign.problem.network import Module, network_from_rows
+from netdesign.problem.network import Module, Network, network_from_rows
 from netdesign.problem.variant import Variant
 from netdesign.search.mip.by_tree import load_tree_kernels, tree_applies
+from netdesign.search.start.first_design import find_first_design
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
 
@@ -31,25 +33,41 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
         pass
 
 
-def load_kernels(method: Method, backend: Backend, classic: bool, on_compile: Callable[[], None]) -> None:
-    """Call each kernel once on a toy network of the same kind. `on_compile` hears of each that is not in the cache."""
+KINDS = ("classic", "links", "rules")
+
+
+def kind_of(network: Network) -> str:
+    return "rules" if network.rules else "classic" if network.is_classic else "links"
+
+
+def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callable[[], None]) -> None:
+    """Call each kernel once on a toy network of this kind. `on_compile` hears of each that is not in the cache."""
     network = network_from_rows(2, [(0, 1, 1, 1, 1), (1, 0, 1, 1, 1)], [(0, 1, 1), (1, 0, 1)])
-    network = (
-        network
-        if classic or not method.with_modules
-        else replace(network, modules=(Module(0, 1, 1),), two_way=np.ones(2, np.int64))
-    )
+    if kind != "classic" and method.with_modules:
+        network = replace(network, modules=(Module(0, 1, 1),), two_way=np.ones(2, np.int64))
+    if kind == "rules" and method.with_rules:
+        network = replace(network, hub_cost=np.ones(2))
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
         problem = prepare(network, Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
-        context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
+        if problem.rules is None:
+            context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
+        else:
+            find_first_design(context)
         if method.warm_up is not None:
             method.warm_up(context)
         if tree_applies(context):
             load_tree_kernels(context)
 
 
-if __name__ == "__main__":  # `make install` compiles everything ahead
-    for each in METHODS.values():
-        for kind in (True, False):
-            load_kernels(each, load_backend("highs"), kind, lambda: None)
+def load_all(*kinds: str) -> None:
+    for kind in kinds:
+        for method in METHODS.values():
+            load_kernels(method, load_backend("highs"), kind, lambda: None)
+
+
+if __name__ == "__main__":  # `make install` compiles everything ahead, in two halves that share few kernels
+    with ProcessPoolExecutor(1) as other:
+        half = other.submit(load_all, *KINDS[:0:-1])
+        load_all(KINDS[0])
+        half.result()

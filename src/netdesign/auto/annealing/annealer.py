@@ -6,7 +6,7 @@ from netdesign.auto.annealing.kernel import Balance, MoveBuffer, anneal
 from netdesign.auto.annealing.parameters import ANNEAL
 from netdesign.auto.annealing.routes import ArcState, Estimates, RouteTable
 from netdesign.auto.annealing.ruin import Ruin
-from netdesign.auto.shared.acceptance import Cooling
+from netdesign.kernels.acceptance import Cooling
 from netdesign.kernels.graph import ROUNDING, Floats, Mask
 from netdesign.models.distances import distances
 from netdesign.models.paths import Paths
@@ -29,7 +29,7 @@ def _reversed(paths: Paths) -> Paths:
 def make_estimates(problem: Problem) -> Estimates:
     graph = problem.graph
     targets, row = np.unique(graph.destination, return_inverse=True)
-    remaining = distances(problem, graph.unit_cost.min(axis=0), targets, towards=True)
+    remaining = distances(problem.graph, graph.unit_cost.min(axis=0), targets, towards=True)
     return Estimates(np.ascontiguousarray(remaining), row, graph.capacity > 0)
 
 

@@ -15,7 +15,7 @@ from netdesign.auto.annealing.routes import (
     write_route,
 )
 from netdesign.auto.annealing.ruin import Ruin, choose_ruin
-from netdesign.auto.shared.acceptance import Cooling, below, temperature_after, threshold
+from netdesign.kernels.acceptance import Cooling, below, temperature_after, threshold
 from netdesign.kernels.circulation import rebalance
 from netdesign.kernels.dijkstra import Search
 from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask

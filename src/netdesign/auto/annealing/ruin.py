@@ -6,7 +6,7 @@ import numpy as np
 
 from netdesign.auto.annealing.parameters import ANNEAL
 from netdesign.auto.annealing.routes import ArcState, Estimates, RouteTable
-from netdesign.auto.shared.acceptance import below
+from netdesign.kernels.acceptance import below
 from netdesign.kernels.dijkstra import Search, begin, push, settle_next
 from netdesign.kernels.graph import ROUNDING, Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inlined, inner

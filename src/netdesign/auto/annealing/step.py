@@ -7,8 +7,8 @@ import numpy as np
 
 from netdesign.auto.annealing.annealer import Annealer, make_estimates
 from netdesign.auto.annealing.parameters import ANNEAL
-from netdesign.auto.shared.acceptance import in_turns
 from netdesign.auto.shared.state import IDLE, SearchState, Step, Turns, Weights
+from netdesign.kernels.acceptance import in_turns
 from netdesign.models.plan import Plan
 from netdesign.models.routing import largest_paths
 from netdesign.models.settings import About, setting

@@ -17,6 +17,7 @@ from netdesign.models.path_mip import path_mip
 from netdesign.models.paths import Paths
 from netdesign.models.plan import Plan
 from netdesign.models.problem import Problem
+from netdesign.solvers.protocol import Mip
 
 
 def _nearness(problem: Problem, rng: np.random.Generator) -> Floats:
@@ -24,7 +25,7 @@ def _nearness(problem: Problem, rng: np.random.Generator) -> Floats:
     graph, links = problem.graph, problem.facilities.link_count
     length = rng.uniform(0.3, 1.0, links)[problem.facilities.link]
     centre = rng.integers(problem.node_count, size=1)
-    away = np.minimum(distances(problem, length, centre), distances(problem, length, centre, towards=True))[0]
+    away = np.minimum(distances(graph, length, centre), distances(graph, length, centre, towards=True))[0]
     return np.asarray(np.minimum(away[graph.tail[:links]] + away[graph.head[:links]], 1e3))
 
 
@@ -37,6 +38,13 @@ def choose_links(problem: Problem, plan: Plan, guide: Floats, count: int, rng: n
     return np.asarray(np.argsort(np.argsort(score, kind="stable")) < count)
 
 
+def with_counts_kept(problem: Problem, mip: Mip, plan: Plan, free: Mask) -> Mip:
+    lower, upper = mip.lower.copy(), mip.upper.copy()
+    kept = np.flatnonzero(~free[problem.facilities.owner] & problem.facilities.is_whole)
+    lower[problem.arc_count + kept] = upper[problem.arc_count + kept] = plan.counts[kept]
+    return replace(mip, lower=lower, upper=upper)
+
+
 def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, seconds: float) -> Plan | None:
     """A cheaper design of split flow that differs from the plan only on the free links."""
     problem, facilities = model.problem, model.problem.facilities
@@ -44,10 +52,7 @@ def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, se
     small = model.strengthened(
         arc_mip(problem, allowed, plan.is_open & ~free[facilities.link], by_origin=can_sum_by_origin(problem))
     )
-    lower, upper = small.mip.lower.copy(), small.mip.upper.copy()
-    kept = np.flatnonzero(~free[facilities.owner] & facilities.is_whole)
-    lower[problem.arc_count + kept] = upper[problem.arc_count + kept] = plan.counts[kept]
-    mip = replace(small.mip, lower=lower, upper=upper)
+    mip = with_counts_kept(problem, small.mip, plan, free)
     solution = state.context.for_seconds(seconds).solve_mip(mip, cutoff=plan.cost * (1 - 1e-6), gap=1e-5, light=True)
     return small.to_plan(solution.values) if solution.found else None
 
@@ -72,7 +77,7 @@ def solve_paths(state: SearchState, model: CutModel, count: int, seconds: float)
     return small.to_plan(solution.values) if solution.found else None
 
 
-def _steered(state: SearchState, count: float, began: float, most: int) -> float:
+def steered(state: SearchState, count: float, began: float, most: int) -> float:
     """The size of the next MIP: larger after a quick one."""
     if state.context.iterations is None:
         count *= 1.15 if time.monotonic() - began < NeighbourhoodOptions.target_seconds else 0.85
@@ -89,7 +94,7 @@ def neighbourhoods(state: SearchState, model: CutModel) -> Turns:
         if state.split is not context:
             began = time.monotonic()
             state.report(solve_paths(state, model, int(count), options.most_seconds))
-            count = _steered(state, count, began, context.problem.commodity_count)
+            count = steered(state, count, began, context.problem.commodity_count)
             yield None
             continue
         plan = state.best_split if rng.random() < 0.7 or not len(state.split_pool) else state.split_pool.pick(rng, 3)
@@ -101,7 +106,7 @@ def neighbourhoods(state: SearchState, model: CutModel) -> Turns:
         found = solve_around(
             state, model, plan, choose_links(problem, plan, guide, int(count), rng), options.most_seconds
         )
-        count = _steered(state, count, began, facilities.link_count)
+        count = steered(state, count, began, facilities.link_count)
         if found is not None:
             state.report_split(found)
         yield None

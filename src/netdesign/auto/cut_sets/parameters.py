@@ -8,7 +8,7 @@ from netdesign.models.settings import About, setting
 @dataclass(frozen=True)
 class NeighbourhoodOptions:
     neighbourhoods: float = setting(
-        1.0, About("with two-way links or modules: time for small MIPs, as a factor", most=100)
+        1.0, About("with two-way links, modules or rules: time for small MIPs, as a factor", most=100)
     )
 
     free_links = 14  # in the first MIP; then steered so that a MIP takes about `target_seconds`
@@ -17,11 +17,27 @@ class NeighbourhoodOptions:
     most_columns = 25_000
 
 
+@dataclass(frozen=True)
+class FailureOptions:
+    failures: float = setting(
+        1.0, About("with --survive: time for the MIPs that learn rows from failures, as a factor", most=100)
+    )
+
+    most_links, most_commodities = 150, 2000
+    free_links = 20  # in the first neighbourhood
+    seconds, growth = 1.5, 1.5  # of a MIP on all links, and the factor after one that has run out of time
+    rows = 6  # a check of a design that is too dear to repair ends once it has so many
+    checked = 3  # of a MIP's best solutions
+
+
 class CutParameters:
     most_columns, most_nodes = 100_000, 1000  # of the LP; beyond these there are no cut-set rows
     rounds, stalled = 60, 2e-4  # rounds end when three in a row raise the bound by less than this share
     first_slice, slices = 0.5, 12  # an LP gets so many seconds, and twice as many in each further turn
     starts, orders = 300, 100  # of the hill climbing and of the partitions, in a round
+    detailed_columns = 40_000  # a larger LP leaves out the limits and the backups
+    failure_starts, failure_orders, failure_rows = 10, 4, 8  # the same for each failure
+    failure_work = 300_000  # a round looks at so many failures times the square of the nodes
     rows = 120  # the most that a round adds
     divisors = 8
     least_violation = 2e-3

@@ -8,28 +8,60 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.auto.cut_sets.parameters import CUTS
-from netdesign.auto.cut_sets.rows import Rows, Separator
-from netdesign.kernels.dijkstra import new_table
+from netdesign.auto.cut_sets.rows import Rows
+from netdesign.auto.cut_sets.states import StateSeparator, pair_lengths
 from netdesign.kernels.graph import Floats
-from netdesign.kernels.pricing import cheapest_paths
-from netdesign.models.arc_mip import arc_mip, can_sum_by_origin
+from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.models.context import Context
 from netdesign.models.design_mip import DesignMip
 from netdesign.models.problem import Problem
+from netdesign.models.purchases import capacity_matrix
+from netdesign.models.subproblems import by_scenario, without
 from netdesign.solvers.protocol import LinearProgram, Mip, Status
 
 
-def linear_bound(problem: Problem) -> float:
-    """All demand on its cheapest paths, where capacity costs the least that a unit of it can on each link."""
+def _arc_rates(problem: Problem) -> Floats:
+    """The least that a unit of each arc's capacity can cost."""
     graph, facilities, links = problem.graph, problem.facilities, problem.facilities.link_count
-    must_open, has_base = problem.must_open[:links], facilities.base > 0
-    fixed = np.where(must_open, 0.0, problem.link_cost)
+    has_base, fixed = facilities.base > 0, np.where(problem.must_open[:links], 0.0, problem.link_cost)
     # The base is free once the link is open, so then its cost per unit is least where the base is just full.
     base_rate = fixed * np.divide(1.0, facilities.base, out=np.zeros(links), where=has_base)
     rate = np.where(facilities.is_modular & has_base, np.minimum(base_rate, facilities.unit_price), problem.rate)
     rows = np.bincount(facilities.link, graph.row == np.arange(problem.arc_count))
-    cost = cheapest_paths(graph, (rate / rows)[facilities.link], problem.search, new_table(graph))
-    return float(cost.sum() + problem.link_cost[must_open].sum()) * (1 - 2e-6)
+    return np.asarray((rate / rows)[facilities.link])
+
+
+def linear_bound(problem: Problem) -> float:
+    """All demand on its cheapest paths at those rates, which the scenarios share equally."""
+    parts = [problem] if problem.rules is None else [part for _, part in by_scenario(problem)]
+    rate, total = _arc_rates(problem) / len(parts), problem.link_cost[problem.must_open[: len(problem.link_cost)]].sum()
+    for part in parts:
+        cost = part.least_costs(rate)
+        if part.is_protected.any():
+            cost = np.maximum(cost, part.least_costs(0 * rate) + part.graph.demand * pair_lengths(part, rate))
+        total += np.minimum(cost, part.unserved_cost).sum()
+    return float(total) * (1 - 2e-6)
+
+
+def lp_problem(problem: Problem) -> Problem:
+    """The relaxation whose LP is solved. Failures, and backups where they are left out, come in by rows alone."""
+    if problem.rules is None:
+        return problem
+    relaxed = without(problem.with_split_flow(), "survive")
+    if column_count(relaxed, relaxed.may_open, can_sum_by_origin(relaxed)) <= CUTS.detailed_columns:
+        return relaxed
+    return without(relaxed, "limits", "protection")
+
+
+def _pair_rows(problem: Problem) -> Iterator[Rows]:
+    """Capacity at its rates must be worth what all routes and backups take of it."""
+    rate = _arc_rates(problem)
+    prices = (rate * (problem.graph.row == np.arange(problem.arc_count))) @ capacity_matrix(problem)
+    for _, part in by_scenario(problem, ~problem.is_optional) if problem.is_protected.any() and prices.any() else ():
+        taken = np.maximum(part.without_costs().least_costs(rate), part.graph.demand * pair_lengths(part, rate))
+        yield Rows(
+            sparse.csr_array(prices[None, :] / prices.max()), np.array([taken.sum() * (1 - 2e-6) / prices.max()])
+        )
 
 
 class CutModel:
@@ -54,8 +86,11 @@ class CutModel:
         """Solve and separate until the bound stalls. Yields each LP's value and design, and None within a long one."""
         problem = self.problem
         # Forcing rows would make it many times slower, and the cut-set rows do most of their work.
-        mip = arc_mip(problem, problem.may_open, forcing=False, by_origin=can_sum_by_origin(problem)).mip
-        separator, lp, bounds = Separator(problem), self._program(context, mip), [-math.inf] * 3
+        forcing = problem.is_passage if problem.rules is not None else False
+        mip = arc_mip(lp_problem(problem), problem.may_open, forcing=forcing, by_origin=can_sum_by_origin(problem)).mip
+        for rows in _pair_rows(problem):
+            mip = mip.with_rows(rows.matrix, rows.least, np.inf)
+        separator, lp, bounds = StateSeparator(problem), self._program(context, mip), [-math.inf] * 3
         columns = None
         for _ in range(CUTS.rounds):
             for turn in range(CUTS.slices):

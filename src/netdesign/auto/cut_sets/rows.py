@@ -64,7 +64,8 @@ class Separator:
         self._weight, self._modes = cut_weights(problem)
         self._tail, self._head = problem.graph.tail[:links], problem.graph.head[:links]
         is_open = design_columns(problem, problem.must_open, problem.may_open).lower[:links] > 0
-        self._constant, self._base = facilities.base * is_open, facilities.base * ~is_open
+        self._kept, self._base = facilities.base * is_open, facilities.base * ~is_open
+        self._constant, self._is_up = self._kept, np.ones(links, bool)
         # Those of the largest group of nodes that the demands join.
         group = csgraph.connected_components(sparse.csr_array(self._demand), directed=False)[1]
         self._is_terminal = group == np.bincount(group).argmax()
@@ -85,12 +86,20 @@ class Separator:
         divisors = np.append(common, 2 * self._demand.sum())
         return Point(self._demand, facilities.link, self._weight, self._modes, sizes, divisors, amount)
 
-    def separate(self, columns: Floats, seed: int) -> Rows:
-        """The most violated rows that were found."""
+    def separate(self, columns: Floats, seed: int, down: int = -1) -> Rows:
+        """The most violated rows that were found; or, with less effort, those that hold while a link is `down`."""
+        self._is_up = np.arange(len(self._kept)) != down
+        self._constant = self._kept * self._is_up
         graph, point, nodes = self._problem.graph, self._point(columns), self._problem.node_count
+        point.amount[~self._is_up] = 0.0
+        starts, orders, most = (
+            (CUTS.starts, CUTS.orders, CUTS.rows)
+            if down < 0
+            else (CUTS.failure_starts, CUTS.failure_orders, CUTS.failure_rows)
+        )
         cuts, partitions = (
             Found(np.zeros((count, nodes), np.int64), np.zeros(count), np.zeros(count, np.int64), np.zeros(count))
-            for count in (nodes + CUTS.starts, CUTS.orders)
+            for count in (nodes + starts, orders)
         )
         climb(graph, point, cuts, nodes, seed)
         if self._problem.facilities.is_whole.all():
@@ -104,14 +113,16 @@ class Separator:
                 row, least = build(found.label[start], found.mode[start], found.divisor[start], columns)
                 if (violation := least - row @ columns) > CUTS.least_violation and row.any():
                     rows[row.tobytes()] = violation / np.sqrt(np.count_nonzero(row)), row, least
-        best = sorted(rows.values(), key=lambda entry: -entry[0])[: CUTS.rows]
+        best = sorted(rows.values(), key=lambda entry: -entry[0])[:most]
         matrix = np.reshape([entry[1] for entry in best], (len(best), len(columns)))
         return Rows(sparse.csr_array(matrix), np.array([entry[2] for entry in best]))
 
     def _cut_row(self, label: Ints, mode: int, divisor: float, columns: Floats) -> tuple[Floats, float]:
         facilities, inside = self._problem.facilities, label > 0
         leaving, entering = self._demand[inside][:, ~inside].sum(), self._demand[~inside][:, inside].sum()
-        weight = np.where(inside[self._tail], *self._weight[mode]) * (inside[self._tail] != inside[self._head])
+        weight = (
+            np.where(inside[self._tail], *self._weight[mode]) * (inside[self._tail] != inside[self._head]) * self._is_up
+        )
         demand = (leaving, entering, leaving + entering)[mode] * SAFETY - weight @ self._constant
         if demand <= 0:
             return 0 * columns, 0.0
@@ -123,7 +134,7 @@ class Separator:
     def _partition_row(self, label: Ints, mode: int, divisor: float, columns: Floats) -> tuple[Floats, float]:
         facilities, nodes = self._problem.facilities, len(label)
         tail, head = label[self._tail], label[self._head]
-        is_cut = tail != head
+        is_cut = (tail != head) & self._is_up
         if mode == OPEN:
             units, has_base = len(np.unique(label[self._is_terminal])) - 1.0, facilities.base > 0
             return self._row(

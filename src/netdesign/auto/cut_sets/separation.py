@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.auto.shared.acceptance import below
+from netdesign.kernels.acceptance import below
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import anywhere, inner, kernel
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
+from netdesign.auto.cut_sets import failures
 from netdesign.auto.cut_sets.neighbourhoods import neighbourhoods
-from netdesign.auto.cut_sets.parameters import CUTS, NeighbourhoodOptions
-from netdesign.auto.cut_sets.root import CutModel, linear_bound
+from netdesign.auto.cut_sets.parameters import CUTS, FailureOptions, NeighbourhoodOptions
+from netdesign.auto.cut_sets.root import CutModel, linear_bound, lp_problem
 from netdesign.auto.proof import ProofOptions
-from netdesign.auto.shared.state import IDLE, Pause, SearchState, Step, Turns, has_real_links
+from netdesign.auto.shared.state import IDLE, Pause, SearchState, Step, Turns, has_real_links, is_not_classic
 from netdesign.kernels.graph import Floats
 from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.models.problem import Problem
@@ -18,7 +19,7 @@ def _new_model(problem: Problem) -> CutModel:
 
 
 def _has_lp(problem: Problem) -> bool:
-    columns = column_count(problem, problem.may_open, len(problem.graph.unit_cost) == 1)
+    columns = column_count(lp_problem(problem), problem.may_open, len(problem.graph.unit_cost) == 1)
     return columns <= CUTS.most_columns and problem.node_count <= CUTS.most_nodes
 
 
@@ -66,6 +67,8 @@ def proof(state: SearchState) -> Turns:
         yield IDLE
     problem = model.problem
     most = options.most_columns if context.iterations is None else options.most_columns_by_work
+    if failures.suits(problem) and problem.survives:  # the decomposition settles all but the smallest sooner
+        most = min(most, options.most_columns_by_work * (1 + 4 * context.problem.variant.single_path))
     while column_count(problem, problem.may_open, can_sum_by_origin(problem)) <= most:
         is_settled, cutoff = _attempt(state, model, problem, effort)
         yield None
@@ -87,7 +90,7 @@ CUT_BOUND = Step(
     "bound",
     cut_bound,
     lambda state: 2.0 * min(state.context.workers, 2),
-    supports=has_real_links,
+    supports=is_not_classic,
     warm_up=lambda state: list(cut_bound(state)),
 )
 NEIGHBOURHOODS = Step(
@@ -95,9 +98,19 @@ NEIGHBOURHOODS = Step(
     lambda state: neighbourhoods(state, state.shared(_new_model)),
     _on_last_worker(0.7),
     NeighbourhoodOptions,
-    supports=has_real_links,
+    supports=lambda problem: (
+        has_real_links(problem) or (is_not_classic(problem) and not (problem.takes_one_path.any() or problem.survives))
+    ),
     applies=_has_lp,
 )
 CUT_PROOF = Step(
-    "proof", proof, _on_last_worker(1.2), ProofOptions, delay=0.3, supports=has_real_links, applies=_has_lp
+    "proof", proof, _on_last_worker(1.2), ProofOptions, delay=0.3, supports=is_not_classic, applies=_has_lp
+)
+FAILURES = Step(
+    "failures",
+    lambda state: failures.decompose(state, state.shared(_new_model)),
+    lambda state: _on_last_worker(0.3 if state.context.problem.variant.single_path else 3.0)(state),
+    FailureOptions,
+    supports=lambda problem: problem.survives,
+    applies=lambda problem: failures.suits(problem) and _has_lp(problem),
 )

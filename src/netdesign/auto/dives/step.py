@@ -10,8 +10,8 @@ from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.step import FLIPS
 from netdesign.auto.flips.walk import PricedDesign
 from netdesign.auto.flips.walker import Walker
-from netdesign.auto.shared import acceptance
 from netdesign.auto.shared.state import IDLE, Root, SearchState, Step, Turns, Weights
+from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Ints, Mask
 from netdesign.lagrangian.dive import dive, rounded_design, ruin
 from netdesign.lagrangian.relaxation import Relaxation

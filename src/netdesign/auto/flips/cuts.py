@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from netdesign.auto.flips.trees import Trees
-from netdesign.auto.shared.acceptance import below
+from netdesign.kernels.acceptance import below
 from netdesign.kernels.balls import Balls, violated_ball
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.jit import inner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.auto.flips.parameters import FLIP
-from netdesign.auto.shared.acceptance import below
+from netdesign.kernels.acceptance import below
 from netdesign.kernels.graph import Ints, Mask
 from netdesign.kernels.jit import inlined, inner
 

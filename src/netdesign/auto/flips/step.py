@@ -11,8 +11,8 @@ from scipy.sparse import csgraph
 from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.walk import PricedDesign
 from netdesign.auto.flips.walker import Walker, flips_apply
-from netdesign.auto.shared import acceptance
 from netdesign.auto.shared.state import SearchState, Step, Turns, Weights
+from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Mask
 from netdesign.models.distances import adjacency_matrix
 from netdesign.models.settings import About, setting
@@ -58,7 +58,9 @@ class _FlipChain:
         """Try each connected part of the difference to the donor on its own. Such a part keeps the balance."""
         problem = self._state.context.problem
         differs = donor.is_open != self._current.design.is_open
-        part = csgraph.connected_components(adjacency_matrix(problem, differs), directed=False)[1][problem.graph.tail]
+        part = csgraph.connected_components(adjacency_matrix(problem.graph, differs), directed=False)[1][
+            problem.graph.tail
+        ]
         parts = np.unique(part[differs])
         for number in parts if len(parts) > 1 else ():
             taken, cutoff = differs & (part == number), self._current.cost - FLIP.least_gain * self._walker.scale

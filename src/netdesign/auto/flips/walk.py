@@ -12,7 +12,7 @@ from netdesign.auto.flips.cuts import Cuts, find_cut, measure_cuts, shortfall
 from netdesign.auto.flips.moves import Moves, choose_flips
 from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.trees import Trees, list_open
-from netdesign.auto.shared.acceptance import Cooling, temperature_after, threshold
+from netdesign.kernels.acceptance import Cooling, temperature_after, threshold
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.jit import inlined, inner, kernel
 

@@ -9,7 +9,7 @@ from netdesign.auto.flips.moves import Moves
 from netdesign.auto.flips.parameters import FLIP
 from netdesign.auto.flips.trees import UNREACHED, Trees
 from netdesign.auto.flips.walk import NO_CUTOFF, CostCache, Evaluator, PricedDesign, evaluate, walk
-from netdesign.auto.shared.acceptance import Cooling
+from netdesign.kernels.acceptance import Cooling
 from netdesign.kernels.balls import new_balls
 from netdesign.kernels.graph import Ints, Mask, adjacency
 from netdesign.kernels.lanes import WIDTH, new_rows
@@ -31,7 +31,7 @@ def _sweeps(problem: Problem) -> Ints:
     """Three orders for Bellman-Ford: the arcs away from a remote node, outwards, and then the others, inwards."""
     graph = problem.graph
     arcs = np.flatnonzero(graph.capacity > 0)
-    links = adjacency_matrix(problem, graph.capacity > 0, graph.unit_cost[0] + 1e-9)
+    links = adjacency_matrix(problem.graph, graph.capacity > 0, graph.unit_cost[0] + 1e-9)
     nearest = csgraph.dijkstra(links, directed=False, indices=graph.origin[0])
     orders = []
     for turn in range(3):

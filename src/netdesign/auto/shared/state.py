@@ -45,7 +45,11 @@ class Weights(NamedTuple):
 
 
 def has_real_links(problem: Problem) -> bool:
-    """Two-way links or modules."""
+    """Two-way links or modules, and no rules."""
+    return not problem.is_classic and problem.rules is None
+
+
+def is_not_classic(problem: Problem) -> bool:
     return not problem.is_classic
 
 
@@ -53,7 +57,7 @@ def has_real_links(problem: Problem) -> bool:
 class Step:
     """`options` is a dataclass of what `--set` may change; its first field is the factor on the step's time.
 
-    `supports` tells the kinds of link that it can honour, and `applies` whether it suits the problem's size and shape.
+    `supports` tells the links and rules that it can honour, and `applies` whether it suits the problem's size.
     `delay` is in weighted seconds. `warm_up` calls the step's kernels on a toy problem.
     """
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.auto.shared.acceptance import below
+from netdesign.kernels.acceptance import below
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inner, kernel, summing
 from netdesign.kernels.ladders import Ladders, next_size, size_for

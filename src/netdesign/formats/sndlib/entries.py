@@ -1,5 +1,6 @@
 """What an SNDlib network file lists, still as text, and the network that this is under a model."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -75,6 +76,13 @@ class _Builder:
         place = f"{self.place(item)}, {meaning}"
         return self._numbers.amount(item.figures[position], place, may_be_infinite="capacity" in meaning)
 
+    def most_links(self, item: Item) -> float:
+        if item.figures[2].upper() == "UNLIMITED":
+            return math.inf
+        if not (most := self.amount(item, 2, "most links")).is_integer():
+            raise InputError(f"{self.place(item)}, most links: {most:g} is not a whole number")
+        return most
+
     def modules(self, item: Item, arc: int, choice: ModuleChoice) -> list[Module]:
         positions = range(len(LINK_FIGURES), len(item.figures), 2)
         kinds = [
@@ -98,11 +106,14 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
             modules += builder.modules(item, arc, CHOICE[model.capacities])
     for item in listing.demands:
         with listing.faults.noted():
-            demands.append([*builder.ends(item), builder.amount(item, 0, "unit") * builder.amount(item, 1, "value")])
+            amount = builder.amount(item, 0, "unit") * builder.amount(item, 1, "value")
+            demands.append(
+                [*builder.ends(item), amount, builder.most_links(item) if model.hop_limits == "Y" else math.inf]
+            )
     refuse(listing.faults.messages or [f"{path}: there are no links"] * (not links))
     warn_of_twins(str(path), builder.nodes)
     tail, head, installed, installed_cost, unit_cost, setup_cost = np.array(links).T
-    origin, destination, demand = np.reshape(demands, (-1, 3)).T
+    origin, destination, demand, max_hops = np.reshape(demands, (-1, 4)).T
     if len(idle := np.flatnonzero((installed == 0) & (installed_cost > 0))):
         place = builder.place(listing.links[idle[0]]) + and_more(len(idle))
         warn(f"{place}: the link has an installed cost but no installed capacity, so that cost is left out")
@@ -128,7 +139,12 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         coordinates=places if placed else None,
         geographic=bool(placed and could_be_degrees and listing.geographic is not False),
         variant=Variant.UNSPLITTABLE if model.routing == "S" else Variant.SPLITTABLE,
+        max_hops=max_hops,
+        protection=np.full(len(demand), int(model.failures == "P")),
+        survive="links" if model.failures == "U" else "none",
     )
     unused = ["the set-up costs"] * bool(model.setup_costs == "N" and setup_cost.any())
-    unused += ["the hop limits"] * any(item.figures[2].upper() != "UNLIMITED" for item in listing.demands)
+    unused += ["the hop limits"] * (
+        model.hop_limits == "N" and any(item.figures[2].upper() != "UNLIMITED" for item in listing.demands)
+    )
     return network, unused + list(dict.fromkeys(listing.skipped))

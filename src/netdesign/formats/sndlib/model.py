@@ -31,8 +31,8 @@ OPTIONS = (
     ModelOption("FIXED_CHARGE_MODEL", "set-up costs", {"Y": "YES", "N": "NO"}, "YN"),
     ModelOption("ROUTING_MODEL", "routing", {"C": "CONTINUOUS", "S": "SINGLE_PATH", "I": "INTEGER"}, "CS"),
     ModelOption("ADMISSIBLE_PATH_MODEL", "admissible paths", {"A": "ALL_PATHS", "E": "EXPLICIT_LIST"}, "A"),
-    ModelOption("HOP_LIMIT_MODEL", "hop limits", {"Y": "INDIVIDUAL_HOP_LIMITS", "N": "IGNORE_HOP_LIMITS"}, "N"),
-    ModelOption("SURVIVABILITY_MODEL", "survivability", _FAILURES | {"S": "SHARED_PATH_PROTECTION"}, "N"),
+    ModelOption("HOP_LIMIT_MODEL", "hop limits", {"Y": "INDIVIDUAL_HOP_LIMITS", "N": "IGNORE_HOP_LIMITS"}, "YN"),
+    ModelOption("SURVIVABILITY_MODEL", "survivability", _FAILURES | {"S": "SHARED_PATH_PROTECTION"}, "NPU"),
 )
 _FIXED = {"NODE_MODEL": "NO_NODE_HARDWARE", "OBJECTIVE_MODEL": "MINIMIZE_TOTAL_COST"}
 EXAMPLE = "U-U-M-N-C-A-N-N"

@@ -63,12 +63,18 @@ def model_of(network: Network, path: Path) -> Model:
             network.capacity[arc] > 0 and not kept[arc] for arc in network.kinds
         ),
     }
+    obstacles |= dict.fromkeys(sorted(set(network.rules) - {"max_hops", "protection", "survive"}), True)
+    is_protected = bool(network.protection.any())
+    obstacles["protection for only some demands"] = is_protected and not network.protection.all()
+    obstacles["both protection and survive"] = is_protected and network.survive == "links"
     if lacking := [what for what, found in obstacles.items() if found]:
         raise InputError(f"{path}: SNDlib cannot hold {'; '.join(lacking)}. Write a folder or an .xlsx workbook")
     links = next(letter for letter, kind in TWO_WAY.items() if kind == network.two_way.max(initial=0))
     capacities = next(letter for letter, choice in CHOICE.items() if choice == max(choices, default=0))
     has_setup = any(network.fixed_cost[arc] > 0 and not kept[arc] and not _is_one_module(network, arc) for arc in arcs)
-    return Model("U" if links == "U" else "D", links, capacities, "NY"[has_setup], "CS"[network.variant.single_path])
+    model = Model("U" if links == "U" else "D", links, capacities, "NY"[has_setup], "CS"[network.variant.single_path])
+    failures = "P" if is_protected else "NU"[network.survive == "links"]
+    return model._replace(hop_limits="NY"["max_hops" in network.rules], failures=failures)
 
 
 def _items(network: Network) -> tuple[list[Item], list[Item], list[Item]]:
@@ -93,10 +99,10 @@ def _items(network: Network) -> tuple[list[Item], list[Item], list[Item]]:
         )
         figures += [figure for kind in kinds for figure in (kind.capacity, kind.cost)]
         links.append(Item(0, name, [names[network.tail[arc]], names[network.head[arc]]], [*map(_number, figures)]))
-    rows = zip(demand_names, network.origin, network.destination, network.demand, strict=True)
+    rows = zip(demand_names, network.origin, network.destination, network.demand, network.max_hops, strict=True)
     demands = [
-        Item(0, name, [names[start], names[end]], ["1", _number(amount), "UNLIMITED"])
-        for name, start, end, amount in rows
+        Item(0, name, [names[start], names[end]], ["1", _number(amount), _number(most).removesuffix(".0")])
+        for name, start, end, amount, most in rows
     ]
     return nodes, links, demands
 
@@ -160,13 +166,18 @@ def _xml(nodes: list[Item], links: list[Item], demands: list[Item], geographic: 
             add(kinds, "addModule", capacity=size, cost=price)
     group = add(root, "demands")
     for _, name, (source, target), figures in demands:
-        add(group, "demand", name, source=source, target=target, demandValue=figures[1])
+        limit = {} if figures[2] == "UNLIMITED" else {"maxPathLength": figures[2]}
+        add(group, "demand", name, source=source, target=target, demandValue=figures[1], **limit)
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
 def solution_text(network: Network, result: Result) -> str:
     """The modules on each link, and each demand's routes in the normal state."""
+    if len(network.scenarios) > 1 or result.unserved:
+        raise InputError("an SNDlib solution cannot hold scenarios or unserved demand; write an .xlsx workbook")
+    if any(route.state for route in result.routes):
+        warn("the SNDlib solution holds only the routes of the normal state, without backups and failures")
     objective = verified(network, result).objective
     _, links, demands = _all_identifiers(network)
     bought: defaultdict[int, list[float]] = defaultdict(list)
@@ -176,7 +187,7 @@ def solution_text(network: Network, result: Result) -> str:
         if network.status[arc] != ArcStatus.OPEN and network.capacity[arc] > 0:
             bought[arc] += [float(network.capacity[arc]), 1.0]
     routes: defaultdict[int, list[str]] = defaultdict(list)
-    for commodity, arcs, flow in result.routes:
+    for commodity, arcs, flow in (route for route in result.routes if not route.state):
         routes[commodity] += [f"    {_number(flow)} ( {' '.join(links[arc] for arc in arcs)} )"] * bool(arcs)
     lines = ["?SNDlib native format; type: solution; version: 1.0", f"# by netdesign; total cost {_number(objective)}"]
     lines += ["", "LINK-CONFIGURATIONS ("]

@@ -49,7 +49,9 @@ class TabuRouting:
         7.0, About("a commodity is tabu for min(K / 5, this) * (1 + random) rounds", "eta", "7")
     )
     tabu_rounds: int = setting(300, About("rounds after which the tabu search gives up", least=1))
-    repair_rounds: int = setting(0, About("rounds of negotiation for a start, where no tabu search succeeds"))
+    repair_rounds: int = setting(
+        0, About("rounds of negotiation for a start, where no tabu search succeeds", is_addition=True)
+    )
 
     def router(self, context: Context) -> SingleRouter:
         return _TabuRouter(context, self)
@@ -73,7 +75,7 @@ class _TabuRouter:
         return Routed(make_plan(problem, Paths.from_table(table)) if fits else None)
 
     def repair(self, is_open: Mask) -> Plan | None:
-        if (net := self._context.for_safety_net()) is not None:
+        if self._repair_rounds and (net := self._context.for_safety_net()) is not None:
             net.incumbent.enter("repair")
             return negotiate_paths(net, is_open, self._repair_rounds)
         return None

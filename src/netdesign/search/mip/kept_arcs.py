@@ -23,7 +23,9 @@ class SlopeFinish:
 
 @dataclass(frozen=True)
 class TwoPhaseFinish:
-    dives: int = setting(0, About("most dives on the MIP's LP, which give it a start; the paper has none"))
+    dives: int = setting(
+        0, About("most dives on the MIP's LP, which give it a start; the paper has none", is_addition=True)
+    )
 
 
 def solve_on_arcs(context: Context, kept: Scope, paths: Paths, *, weak: bool = False) -> None:

@@ -24,7 +24,7 @@ class Neighbourhood:
     limit_opened: bool = setting(False, About("add the row that limits how many arcs a move opens"))
     max_opened: int = setting(10, About("most arcs that a move opens, with limit_opened", "Q", "10"))
     opened_shrink: float = setting(1.0, About("divides Q after a MIP that found nothing", "sigma", "1", 1))
-    any_change: bool = setting(True, About("require that some arc changes, instead of that some arc closes"))
+    any_change: bool = setting(True, About("let a move only open arcs; the paper requires that some arc closes"))
     widen: bool = setting(
         True, About("once the last LP's arcs hold nothing better, search all that were ever positive")
     )

@@ -9,9 +9,10 @@ from netdesign.models.context import Context
 from netdesign.models.incumbent import PROOF_GAP, InfeasibleError
 from netdesign.models.plan import Plan
 from netdesign.models.scope import Scope
+from netdesign.models.state_mip import relaxed_limits
 from netdesign.search.mip.by_tree import solve_scope_by_tree, tree_applies
 from netdesign.search.mip.solving import solve_design_mip
-from netdesign.search.start.shortfall import explain_by_mip
+from netdesign.search.start.rule_witness import explain_infeasible
 from netdesign.solvers.protocol import Status
 
 GAP_SHARE = 0.999
@@ -33,6 +34,10 @@ def solve_whole(
     if not by_tree and not is_buildable(problem, allowed):
         incumbent.note("the arc model is too large; skipped the whole MIP")
         return None
+    if not options.get("light") and (relaxed := relaxed_limits(problem)):
+        incumbent.note(
+            f"the limits of {relaxed} demands are too wide for the model; designs that break them were dropped"
+        )
     if incumbent.gap:
         options["gap"] = GAP_SHARE * incumbent.gap / (1 + incumbent.gap)
     if by_tree:
@@ -47,5 +52,5 @@ def solve_whole(
     elif math.isfinite(cutoff):
         incumbent.raise_bound(cutoff)
     elif incumbent.plan is None:
-        raise InfeasibleError(explain_by_mip(context))
+        raise InfeasibleError(explain_infeasible(context))
     return outcome.plan

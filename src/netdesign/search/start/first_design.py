@@ -4,35 +4,45 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.models.arc_mip import arc_mip, is_buildable
+from netdesign.models.arc_mip import arc_mip, column_count, is_buildable
 from netdesign.models.context import Context
 from netdesign.models.incumbent import InfeasibleError
 from netdesign.models.path_lp import PathLp
 from netdesign.models.paths import NO_PATHS
-from netdesign.models.plan import LP_SLACK, Plan, close_design, from_design, make_plan
+from netdesign.models.plan import LP_SLACK, Plan, close_design, make_plan
 from netdesign.models.routing import Router, complete_design, negotiate_paths
+from netdesign.models.translation import from_design
 from netdesign.problem.design import Design
 from netdesign.search.mip.solving import solve_design_mip
-from netdesign.search.start.shortfall import explain_by_lp, explain_by_mip
+from netdesign.search.start.rule_witness import explain_infeasible, lone_link, rule_witness
+from netdesign.search.start.shortfall import explain_by_lp
+from netdesign.search.start.with_rules import insert_and_anneal, route_at_full_capacity
 from netdesign.search.start.witness import cut_witness, simple_witness
 from netdesign.solvers.protocol import Status
 
 QUICK_ROUNDS = 30
 PATIENT_ROUNDS = 5000
 BALANCE_ROUNDS = 100
+QUICK_TURNS, PATIENT_TURNS = 6, 2000
+SMALL_MIP = 3000
 
 
 def adopt(context: Context, design: Design) -> None:
     """Offer the user's start. One that no longer fits the network is completed."""
     problem = context.problem
-    paths, share, bought = from_design(problem, design)
-    plan = make_plan(problem, paths, share, bought)
+    paths, share, bought, standby = from_design(problem, design)
+    plan = make_plan(problem, paths, share, bought, standby)
     context.incumbent.offer(plan)
     if problem.commodity_count == 0:
         return
     if plan is None:
         context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
     is_open = bought[: problem.arc_count] > 0
+    if problem.rules is not None:
+        capacity = problem.facilities.capacity(is_open, bought[problem.arc_count :])
+        plan = plan or insert_and_anneal(context, QUICK_TURNS, paths, share, standby, capacity)
+        context.incumbent.offer(Router(context).improve(plan))
+        return
     usable = paths.within(problem.graph.capacity > 0) & np.isfinite(paths.costs(problem))
     if not problem.facilities.module_count or plan is None:
         context.incumbent.offer(complete_design(context, is_open, paths.select(usable)))
@@ -50,10 +60,13 @@ def find_first_design(context: Context) -> None:
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("first design")
     incumbent.raise_bound(float(problem.graph.fixed_cost[problem.must_open].sum()))
-    if incumbent.plan is None and (reason := simple_witness(incumbent.network, problem)):
-        raise InfeasibleError(reason)
+    if incumbent.plan is None:
+        _check_simple_witnesses(context)
     if problem.commodity_count == 0:
         _without_demand(context)
+        return
+    if problem.rules is not None:
+        _first_with_rules(context)
         return
     if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
         return
@@ -66,9 +79,29 @@ def find_first_design(context: Context) -> None:
 
 def check_feasibility(context: Context) -> None:
     """The proofs that there is no design, without the search for one."""
-    if reason := simple_witness(context.incumbent.network, context.problem):
+    _check_simple_witnesses(context)
+    (_check_that_split_flow_fits if context.problem.rules is None else _check_states)(context)
+
+
+def _check_simple_witnesses(context: Context) -> None:
+    witness = simple_witness if context.problem.rules is None else rule_witness
+    if reason := witness(context.incumbent.network, context.problem):
         raise InfeasibleError(reason)
-    _check_that_split_flow_fits(context)
+
+
+def _check_states(context: Context) -> Plan | None:
+    if reason := lone_link(context.incumbent.network, context.problem):
+        raise InfeasibleError(reason)
+    return route_at_full_capacity(context)
+
+
+def _first_with_rules(context: Context) -> None:
+    incumbent, problem = context.incumbent, context.problem
+    if incumbent.plan is not None or incumbent.offer(insert_and_anneal(context, QUICK_TURNS)):
+        return
+    if not incumbent.offer(_check_states(context)) and column_count(problem, problem.may_open) > SMALL_MIP:
+        incumbent.offer(insert_and_anneal(context.for_share(0.6), PATIENT_TURNS))
+    _decide_by_mip(context)
 
 
 def _without_demand(context: Context) -> None:
@@ -116,4 +149,4 @@ def _decide_by_mip(context: Context) -> None:
     # Any design will do, so the solver may stop at its first.
     model = arc_mip(problem, problem.may_open, None if problem.variant.balanced else problem.may_open)
     if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
-        raise InfeasibleError(explain_by_mip(context))
+        raise InfeasibleError(explain_infeasible(context))

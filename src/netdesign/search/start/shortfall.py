@@ -21,7 +21,9 @@ WEIGHT = 1e3
 
 def _unlimited(problem: Problem) -> Problem:
     free = problem.without_costs()
-    usable = problem.may_open & (problem.graph.tail != problem.graph.head)
+    usable = problem.may_open & (
+        (problem.site[problem.graph.tail] != problem.site[problem.graph.head]) | problem.is_passage
+    )
     capacity = usable * problem.graph.demand.sum()
     facilities = replace(free.facilities, base=capacity[: free.facilities.link_count])
     return replace(free, graph=free.graph._replace(capacity=capacity), facilities=facilities)
@@ -36,7 +38,10 @@ def _tell(context: Context, extra: Floats, quality: str) -> str:
             else PROVED
         )
     arcs = [arc for arc in np.argsort(-extra, kind="stable").tolist() if extra[arc] > 1e-7 * extra.max()]
-    where = listing(f"{extra[arc]:.6g} on {context.incumbent.network.arc_label(arc)}" for arc in arcs)
+    network = context.incumbent.network
+    places = [f"on {network.arc_label(arc)}" for arc in range(network.arc_count)]
+    places += [f"in the hub_capacity of {network.node_name(node)}" for node in network.hubs]
+    where = listing(f"{extra[arc]:.6g} {places[arc]}" for arc in arcs)
     return f"{PROVED}. {quality} is {extra.sum():.6g}: {where}"
 
 

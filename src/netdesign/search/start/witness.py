@@ -24,10 +24,10 @@ def simple_witness(network: Network, problem: Problem) -> str | None:
     # The reasons that hold in every variant come first: another variant would not help against them.
     split = replace(problem, graph=problem.graph._replace(single_path=False))
     return (
-        _without_path(network, split)
-        or _overfull_node(network, problem)
-        or (problem.graph.single_path and _without_path(network, problem))
-        or _unbalanceable(network, problem)
+        without_path(network, split)
+        or overfull_node(network, problem)
+        or (problem.graph.single_path and without_path(network, problem))
+        or unbalanceable(network, problem)
     )
 
 
@@ -37,13 +37,15 @@ def _capacities(network: Network, problem: Problem) -> Floats:
     return np.where(facilities.is_modular, facilities.largest * problem.flow_unit, network.capacity)[facilities.link]
 
 
-def _connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:
+def connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:
     graph = problem.graph
-    reached = csgraph.breadth_first_order(adjacency_matrix(problem, arcs), graph.origin[commodity], directed, False)
+    reached = csgraph.breadth_first_order(
+        adjacency_matrix(problem.graph, arcs), graph.origin[commodity], directed, False
+    )
     return bool(graph.destination[commodity] in reached)
 
 
-def _without_path(network: Network, problem: Problem) -> str | None:
+def without_path(network: Network, problem: Problem) -> str | None:
     graph = problem.graph
     cost = cheapest_paths(graph, np.zeros(problem.arc_count), problem.search, new_table(graph))
     if np.isfinite(cost).all():
@@ -55,26 +57,26 @@ def _without_path(network: Network, problem: Problem) -> str | None:
     between = f"from {start} to {end}" + (f" ({name})" if name else "")
     has_room = graph.capacity > 0
     usable = has_room & np.isfinite(graph.unit_cost[min(commodity, len(graph.unit_cost) - 1)])
-    if _connects(problem, commodity, usable):
+    if connects(problem, commodity, usable):
         widths = np.unique(capacity[usable])
         low, high = 0, len(widths)
         while high - low > 1:
             middle = (low + high) // 2
-            wide_enough = _connects(problem, commodity, usable & (capacity >= widths[middle]))
+            wide_enough = connects(problem, commodity, usable & (capacity >= widths[middle]))
             low, high = (middle, high) if wide_enough else (low, middle)
         demand = network.demand[number]
         return f"the demand {between} is {demand:.10g} and must take one path, but the widest holds {widths[low]:.10g}"
-    if _connects(problem, commodity, has_room):
+    if connects(problem, commodity, has_room):
         return f"there is no path {between} over the arcs that this demand may use"
-    if _connects(problem, commodity, np.ones_like(usable)):
+    if connects(problem, commodity, np.ones_like(usable)):
         return f"there is no path {between}: each has an arc that is closed or has a capacity of 0"
-    if _connects(problem, commodity, usable, directed=False):
+    if connects(problem, commodity, usable, directed=False):
         advice = "a link that works both ways needs two_way, or an arc each way"
         return f"there is no path {between}. Arcs are directed: {advice}"
     return f"there is no path {between}"
 
 
-def _overfull_node(network: Network, problem: Problem) -> str | None:
+def overfull_node(network: Network, problem: Problem) -> str | None:
     graph, nodes = problem.graph, problem.node_count
     for commodity_end, arc_end, receives in ((graph.destination, graph.head, True), (graph.origin, graph.tail, False)):
         missing = np.bincount(commodity_end, graph.demand, nodes) - MARGIN * np.bincount(arc_end, graph.capacity, nodes)
@@ -92,7 +94,7 @@ def cut_witness(network: Network, problem: Problem, multiplier: Floats) -> str |
     graph, arcs = problem.graph, np.arange(problem.arc_count, dtype=np.uint32)
     if len(np.union1d(graph.origin, graph.destination)) > MOST_TERMINALS:
         return None
-    lengths, balls = adjacency_matrix(problem, graph.capacity > 0, multiplier + 1e-12), new_balls(graph)
+    lengths, balls = adjacency_matrix(problem.graph, graph.capacity > 0, multiplier + 1e-12), new_balls(graph)
     for origin in np.unique(graph.origin)[:MOST_ORIGINS]:
         order = np.argsort(csgraph.dijkstra(lengths, indices=origin), kind="stable")
         size, outwards, _ = violated_ball(balls, order, graph.tail, graph.head, arcs, MARGIN * graph.capacity, 1e-9)
@@ -126,12 +128,12 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     )
 
 
-def _unbalanceable(network: Network, problem: Problem) -> str | None:
+def unbalanceable(network: Network, problem: Problem) -> str | None:
     if not problem.variant.balanced or problem.facilities.module_count:
         return None
     graph = problem.graph
     arcs = (network.status != ArcStatus.CLOSED)[problem.facilities.link]
-    part = csgraph.connected_components(adjacency_matrix(problem, arcs), connection="strong")[1]
+    part = csgraph.connected_components(adjacency_matrix(problem.graph, arcs), connection="strong")[1]
     starts = np.concatenate([graph.origin, graph.tail[problem.must_open]])
     ends = np.concatenate([graph.destination, graph.head[problem.must_open]])
     for stranded in np.flatnonzero(part[starts] != part[ends])[:1]:

@@ -31,6 +31,7 @@ class Instance:
     model: str = ""
     source: "Instance | None" = None
     seed: int = 0
+    survive: str | None = None
 
     @property
     def files(self) -> list[Path]:
@@ -41,7 +42,7 @@ class Instance:
         if self.source is not None:
             return hash_of(self.source.fingerprint, self.seed)
         if self.recipe is not None:
-            return hash_of(self.name, hash_of_files(package_files("study/instances/generator.py")))
+            return hash_of(self.name, hash_of_files(package_files("study/instances/*generator.py")))
         return (manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)) + self.model
 
 
@@ -72,7 +73,11 @@ class Catalogue:
                 yield self._own({"path": entry}, variant)
             elif "generate" in entry:
                 recipe = Recipe(**entry["generate"])
-                yield Instance(recipe.name, self.generated / f"{recipe.name}{recipe.suffix}", recipe=recipe)
+                path, survive = (
+                    self.generated / f"{recipe.name}{recipe.suffix}",
+                    "links" if recipe.rule == "survive" else None,
+                )
+                yield Instance(recipe.name, path, recipe=recipe, survive=survive)
             elif "shuffle" in entry:
                 for name in self._benchmark_names(entry["shuffle"], variant):
                     yield from (self._shuffled(name, seed, variant) for seed in entry.get("seeds", [0]))
@@ -115,9 +120,8 @@ class Catalogue:
             raise InputError(
                 f"published_as: no {variant} value is printed for {published_as!r}.{suggestion(published_as, printed)}"
             )
-        return Instance(
-            name, path, published_as, model=_model_code(entry["model"], variant) if "model" in entry else ""
-        )
+        model = _model_code(entry["model"], variant) if "model" in entry else ""
+        return Instance(name, path, published_as, model=model, survive=entry.get("survive"))
 
 
 def _model_code(given: str, variant: str) -> str:

@@ -17,6 +17,7 @@ from netdesign.formats.instance import write
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_count
 from netdesign.problem.network import Module, Network
+from netdesign.study.instances.rule_generator import NEEDS_TWO_PATHS, RULES, with_rule
 
 FAMILIES = ("random", "large", "map", "trucks")
 CAPACITIES = ("loose", "tight")
@@ -37,11 +38,14 @@ class Recipe:
     capacity: str = "loose"
     seed: int = 0
     neighbours: int | None = None  # of each town on a map
+    rule: str | None = None  # of a truck network
+    scenarios: int | None = None  # with that rule
 
     @property
     def name(self) -> str:
         sizes = [str(size) for size in self.sizes() if size is not None]
         sizes += [] if self.neighbours is None else [f"n{self.neighbours}"]
+        sizes += [] if self.rule is None else [f"{self.rule}{self.scenarios or ''}"]
         return "_".join(["own", self.family, *sizes, self.capacity, f"s{self.seed}"])
 
     @property
@@ -66,6 +70,10 @@ class Recipe:
             raise InputError("generate: the seed must not be negative")
         if self.neighbours is not None and (self.family != "map" or self.neighbours < 1):
             raise InputError("generate: only a map has neighbours, and at least 1")
+        if self.rule is not None and (self.family != "trucks" or self.rule not in RULES):
+            raise InputError(f"generate: only a truck network has a rule, and that is one of {', '.join(RULES)}")
+        if self.scenarios is not None and (self.rule != "scenarios" or not 2 <= self.scenarios <= 100):
+            raise InputError("generate: a number of scenarios needs the rule scenarios, and is from 2 to 100")
         if self.family == "map":
             if self.arcs is not None or (self.nodes or 0) > MOST_MAP_NODES:
                 raise InputError(f"generate: a map has at most {MOST_MAP_NODES} nodes, and its arcs follow from them")
@@ -78,8 +86,9 @@ class Recipe:
                 raise InputError(f"generate: a truck network has at most {MOST_MAP_NODES} nodes")
             most = nodes * (nodes - 1) // 2
         arcs = self.arcs or min(nodes * usual_arcs // usual_nodes, most)
-        if not nodes + 2 <= arcs <= most:
-            raise InputError(f"generate: {nodes} nodes take {nodes + 2} to {most} arcs, not {arcs}")
+        least = 2 * nodes - 2 if self.rule in NEEDS_TWO_PATHS else nodes + 2
+        if not least <= arcs <= most:
+            raise InputError(f"generate: {nodes} nodes take {least} to {most} arcs, not {arcs}")
         return nodes, arcs, self.commodities or usual_commodities
 
 
@@ -89,7 +98,8 @@ def generate(recipe: Recipe) -> Network:
     if arcs is None or commodities is None:
         return _on_a_map(rng, nodes, commodities, recipe.capacity, recipe.neighbours or 4)
     if recipe.family == "trucks":
-        return _with_trucks(rng, nodes, arcs, commodities, recipe.capacity)
+        trucks = _with_trucks(rng, nodes, arcs, commodities, recipe.capacity, recipe.rule in NEEDS_TWO_PATHS)
+        return trucks if recipe.rule is None else with_rule(trucks, recipe.rule, recipe.scenarios or 3, rng)
     tail, head = _random_cycles(rng, nodes, arcs)
     origin = rng.integers(nodes, size=commodities)
     demand = rng.integers(10, 101, commodities).astype(float)
@@ -155,11 +165,15 @@ def _on_a_map(rng: np.random.Generator, nodes: int, commodities: int | None, cap
     return replace(network, fixed_cost=fixed_cost, capacity=np.maximum(np.round(room), load))
 
 
-def _with_trucks(rng: np.random.Generator, nodes: int, lanes: int, commodities: int, capacity: str) -> Network:
+def _with_trucks(
+    rng: np.random.Generator, nodes: int, lanes: int, commodities: int, capacity: str, two_paths: bool
+) -> Network:
     """Towns in a square, joined by the shortest two-way lanes. A lane takes any number of trucks, of 33 pallets."""
     places = np.round(rng.uniform(0, 100 * np.sqrt(nodes), (nodes, 2)), 1)
     distance = spatial.distance_matrix(places, places) + 1
     tree = csgraph.minimum_spanning_tree(distance).toarray() > 0
+    if two_paths:  # a second tree that shares no lane with the first
+        tree |= csgraph.minimum_spanning_tree(distance * ~(tree | tree.T)).toarray() > 0
     tail, head = np.triu_indices(nodes, 1)
     chosen = np.sort(np.argsort(np.where(tree | tree.T, 0.0, distance)[tail, head], kind="stable")[:lanes])
     tail, head = tail[chosen], head[chosen]

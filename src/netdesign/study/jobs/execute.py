@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ def run_job(
         write_json(earlier, output)
         return
     network, commit = read(instance, model=order["model"] or None), describe_commit()
+    network = replace(network, survive=order.get("survive", network.survive))
     try:
         if stage == OUTSIDE:
             checkpoint = Checkpoint(run_outside(order, instance, hooks.stop))

@@ -20,7 +20,7 @@ from typing import Any
 
 from netdesign.formats.instance import read
 from netdesign.formats.result_json import read_result, write_json, write_result
-from netdesign.problem.design import Design
+from netdesign.problem.design import Design, Route
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import Result
 from netdesign.problem.variant import Variant
@@ -47,6 +47,7 @@ def run_outside(order: Mapping[str, Any], instance: Path, stop: threading.Event)
             raise OutsideError(str(error).replace(str(output), "its result file")) from None
     if result.variant != order["variant"]:
         raise OutsideError(f"its result is for the {result.variant} variant, not the {order['variant']} one")
+    result = replace(result, survive=order.get("survive", result.survive))
     return replace(
         result, method=order["method"], seconds=seconds, time_limit=order["time_limit"], threads=order["threads"]
     )
@@ -87,6 +88,7 @@ def _call_function(order: Mapping[str, Any], instance: Path, output: Path) -> No
         runpy.run_path(source)[name] if source.endswith(".py") else getattr(importlib.import_module(source), name)
     )
     network, variant = read(instance, model=order["model"] or None), Variant(order["variant"])
+    network = replace(network, survive=order.get("survive", network.survive))
     answer = function(
         network, variant=variant, time_limit=order["time_limit"], seed=order["seed"], **order["parameters"]
     )
@@ -98,9 +100,14 @@ def _call_function(order: Mapping[str, Any], instance: Path, output: Path) -> No
         data |= {"format_version": 2, "modules": []}
     if isinstance(answer, Design):
         objective = verify_design(network, variant, answer).objective
-        routes = [
-            {"commodity": int(k), "arcs": list(map(int, arcs)), "flow": float(flow)} for k, arcs, flow in answer.routes
-        ]
+        routes = [Route(int(route[0]), tuple(map(int, route[1])), float(route[2]))._asdict() for route in answer.routes]
+        for entry, route in zip(routes, answer.routes, strict=True):
+            entry |= {key: value for key in ("state", "scenario") if (value := getattr(route, key, ""))}
+        if network.rules:
+            data["open_hubs"], data["survive"] = list(map(int, answer.open_hubs)), network.survive
+            data["unserved"] = [
+                {"commodity": int(k), "amount": float(amount), "scenario": name} for k, amount, name in answer.unserved
+            ]
         data |= {"status": "feasible", "open_arcs": list(map(int, answer.open_arcs)), "routes": routes}
         if answer.modules:
             data["modules"] = [

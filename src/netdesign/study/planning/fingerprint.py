@@ -14,6 +14,7 @@ _SOLVER_FOLDERS = (
     "models",
     "lagrangian",
     "tree",
+    "rerouting",
     "scaling",
     "search",
     "methods",

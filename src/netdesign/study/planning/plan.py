@@ -108,10 +108,11 @@ class Study:
 
     def behaviour(self, run: Run) -> int | None:
         """The version of the method's behaviour, which `make behaviour` raises when its seeded runs change."""
-        real_links = run.instance.model or (run.instance.recipe and run.instance.recipe.family == "trucks")
-        version: int | None = self._behaviours.get(
-            f"{run.series.method} {run.series.variant}{' modules' * bool(real_links)}", {}
-        ).get("version")
+        model, recipe = run.instance.model, run.instance.recipe
+        kind = " modules" if model or (recipe and recipe.family == "trucks") else ""
+        if (model and not model.endswith("N-N")) or (recipe and recipe.rule) or run.instance.survive:
+            kind = " rules"
+        version: int | None = self._behaviours.get(f"{run.series.method} {run.series.variant}{kind}", {}).get("version")
         return version
 
     def job_path(self, job: Job) -> Path:

@@ -69,14 +69,16 @@ class Run:
     def settings_key(self) -> str:
         """A hash of the instance and of what the config asks for, without the code."""
         asked = {key: value for key, value in asdict(self.series).items() if value is not None and key not in _NAMES}
-        instance = self.instance.name if self.instance.recipe else self.instance.fingerprint
+        instance = (
+            self.instance.name if self.instance.recipe else self.instance.fingerprint + (self.instance.survive or "")
+        )
         return hash_of(asked if self.series.is_outside else asked | {"code": ""}, instance)
 
     @cached_property
     def jobs(self) -> list[Job]:
         series = self.series
         order = {key: value for key, value in asdict(series).items() if key not in (*_NAMES, "parameters")}
-        order |= {"model": self.instance.model}
+        order |= {"model": self.instance.model} | ({"survive": self.instance.survive} if self.instance.survive else {})
         key = hash_of(order, self.instance.fingerprint)
         if series.is_outside:
             order |= {"parameters": series.parameters}

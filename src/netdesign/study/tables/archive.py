@@ -32,6 +32,9 @@ _DESIGN_KEYS = (
     "lower_bound",
     "open_arcs",
     "modules",
+    "open_hubs",
+    "unserved",
+    "survive",
     "routes",
 )
 

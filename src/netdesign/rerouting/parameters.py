@@ -26,6 +26,14 @@ class ReroutingParameters(NamedTuple):
     """No smaller share of a commodity is split off to use spare capacity."""
     paths: int = 4
     """The room for each commodity's paths, if its flow may split."""
+    standby_detour: float = 8.0
+    """A standby path may be so many mean links longer than a route, before its smoothing counts against the budget."""
+    most_eagerness: float = 12.0
+    """Some moves serve what costs up to this many times its penalty, so that others may come to share the cost."""
+    unserved_scan: int = 150
+    """The commodities that a move looks through for unserved ones."""
+    attempts: int = 100
+    """To insert a commodity into the first design."""
     turn_work: float = 6e6
     cycle_growth: float = 1.4
     least_gain: float = 0.001

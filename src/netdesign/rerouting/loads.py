@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.kernels.graph import Floats, Graph, Ints
+from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inlined, inner
 from netdesign.kernels.ladders import FITS, Ladders, Size, next_size, size_for
 
 PEAK, LOWER, CAPACITY, LOWER_COST, COST, NEXT_CAPACITY, NEXT_COST, ENERGY, FLAT, CEILING, PREPAID, VEHICLES = range(12)
+TAIL_SITE, HEAD_SITE = 12, 13
 """The columns of `Loads.links`. Up to the load `FLAT`, the energy stays as it is."""
 TOTAL_ENERGY, TOTAL_COST, OVERLOADED, RAMP, WORK = range(5)
 """The entries of `Loads.sums`."""
 
 
 class Loads(NamedTuple):
-    """`load` is by capacity row. Each vehicle too many or too few at a node costs `imbalance_cost`.
+    """`load` is by scenario and capacity row. Each vehicle too many or too few at a node costs `imbalance_cost`.
 
     A ramp is the share `sums[RAMP]` of its size's width, or of `widest` if that is less. Above the largest size it
     goes on without end, by `overload_cost` for each such width.
@@ -74,7 +75,7 @@ def _add_vehicles(loads: Loads, node: int, count: float) -> None:
 
 
 @inner
-def resize(graph: Graph, loads: Loads, link: int, size: Size) -> None:
+def resize(loads: Loads, link: int, size: Size) -> None:
     own, sums = loads.links[link], loads.sums
     was_over, is_over = own[COST] == np.inf, size.cost == np.inf
     sums[OVERLOADED] += int(is_over) - int(was_over)
@@ -83,25 +84,29 @@ def resize(graph: Graph, loads: Loads, link: int, size: Size) -> None:
     above = next_size(loads.ladders, link, size.capacity)
     own[NEXT_CAPACITY], own[NEXT_COST] = above.capacity, above.cost
     if loads.imbalance_cost > 0:
-        _add_vehicles(loads, graph.tail[link], size.vehicles - own[VEHICLES])
-        _add_vehicles(loads, graph.head[link], own[VEHICLES] - size.vehicles)
+        _add_vehicles(loads, int(own[TAIL_SITE]), size.vehicles - own[VEHICLES])
+        _add_vehicles(loads, int(own[HEAD_SITE]), own[VEHICLES] - size.vehicles)
         own[VEHICLES] = size.vehicles
 
 
 @inlined
-def update(graph: Graph, loads: Loads, link: int) -> None:
+def update(loads: Loads, link: int) -> None:
     """Call this when a load of the link has changed."""
     own = loads.links[link]
-    own[PEAK] = peak = max(loads.load[link], loads.load[loads.other[link]])
+    peak, offset = max(loads.load[link], loads.load[loads.other[link]]), len(loads.link)
+    while offset < len(loads.load):
+        peak = max(peak, loads.load[offset + link], loads.load[offset + loads.other[link]])
+        offset += len(loads.link)
+    own[PEAK] = peak
     if peak > own[CAPACITY] * FITS or peak <= own[LOWER] * FITS or own[LOWER] < 0:
-        resize(graph, loads, link, size_for(loads.ladders, link, peak))
+        resize(loads, link, size_for(loads.ladders, link, peak))
     energy = _energy(loads, peak, own[LOWER], own[LOWER_COST], own[CAPACITY], own[COST])
     loads.sums[TOTAL_ENERGY] += energy - own[ENERGY]
     own[ENERGY], own[FLAT] = energy, own[CAPACITY] * FITS if energy >= own[COST] else peak
 
 
 @inlined
-def spare(graph: Graph, loads: Loads, arc: int) -> float:
-    """What the arc can take without a larger size than is paid for."""
+def spare(loads: Loads, arc: int, load: float) -> float:
+    """What the arc can take beside this load, without a larger size than is paid for."""
     own = loads.links[loads.link[arc]]
-    return float(min(max(own[FLAT] / FITS, own[PREPAID]), own[CEILING]) - loads.load[graph.row[arc]])
+    return float(min(max(own[FLAT] / FITS, own[PREPAID]), own[CEILING]) - load)

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.auto.rerouting.flows import Slots, Users, book_commodity, copy_commodity, slot_of
-from netdesign.auto.rerouting.loads import (
+from netdesign.kernels.acceptance import below
+from netdesign.kernels.graph import Graph, Ints
+from netdesign.kernels.jit import inner
+from netdesign.kernels.ladders import FITS
+from netdesign.rerouting.flows import Slots, Users, book_commodity, copy_commodity, role_of, slot_of
+from netdesign.rerouting.loads import (
     CAPACITY,
     CEILING,
     COST,
@@ -18,11 +22,8 @@ from netdesign.auto.rerouting.loads import (
     WORK,
     Loads,
 )
-from netdesign.auto.rerouting.parameters import REROUTE
-from netdesign.auto.shared.acceptance import below
-from netdesign.kernels.graph import Graph, Ints
-from netdesign.kernels.jit import inner
-from netdesign.kernels.ladders import FITS
+from netdesign.rerouting.parameters import REROUTE
+from netdesign.rerouting.states import States, load_met
 
 
 class Journal(NamedTuple):
@@ -38,6 +39,7 @@ def _remove_users(
     loads: Loads,
     slots: Slots,
     users: Users,
+    states: States | None,
     journal: Journal,
     count: int,
     link: int,
@@ -54,15 +56,19 @@ def _remove_users(
         while count < most and loads.links[link, PEAK] > down_to and users.after[kept] != link:
             slot, hop = slot_of(users, slots, users.after[kept])
             loads.sums[WORK] += 1
-            if loads.load[graph.row[slots.arcs[slot, hop]]] <= down_to or np.random.random() < skipping:
+            commodity, role = slot // slots.width, role_of(loads, slots, states, slot)
+            if (
+                load_met(graph, loads, states, commodity, role, slots.arcs[slot, hop]) <= down_to
+                or np.random.random() < skipping
+            ):
                 kept = users.after[kept]
                 continue
-            journal.removed[count] = commodity = slot // slots.width
+            journal.removed[count] = commodity
             count += 1
             copy_commodity(slots, journal.saved, commodity)
             while kept != link and slot_of(users, slots, kept)[0] // slots.width == commodity:
                 kept = users.before[kept]
-            book_commodity(graph, loads, slots, users, commodity, -1.0)
+            book_commodity(graph, loads, slots, users, states, commodity, -1.0)
     return count
 
 
@@ -94,7 +100,9 @@ def _loaded_link(loads: Loads) -> int:
     best, least = 0, np.inf
     for _ in range(2):
         link = below(len(loads.links))
-        while loads.links[link, PEAK] == 0:
+        for _ in range(40 * len(loads.links)):  # none has flow if all demand is unserved
+            if loads.links[link, PEAK] > 0:
+                break
             link = below(len(loads.links))
         own = loads.links[link]
         filled = (own[PEAK] - own[LOWER]) / (own[CAPACITY] - own[LOWER]) - (own[ENERGY] != own[COST])
@@ -106,7 +114,30 @@ def _loaded_link(loads: Loads) -> int:
 
 
 @inner
-def remove(graph: Graph, loads: Loads, slots: Slots, users: Users, journal: Journal) -> tuple[int, int, int]:
+def _remove_unserved(
+    graph: Graph, loads: Loads, slots: Slots, users: Users, states: States, journal: Journal, count: int, link: int
+) -> int:
+    """Those with an end at the link, and a few others. Returns the number removed in all."""
+    site, commodities = states.rules.site, len(graph.demand)
+    first, chance = below(commodities), 0.3 * np.random.random() ** 4
+    one, other = site[graph.tail[link]], site[graph.head[link]]
+    for position in range(min(commodities, REROUTE.unserved_scan, len(journal.removed) - count)):
+        commodity = first + position - commodities * (first + position >= commodities)
+        if slots.amount[(commodity + 1) * slots.width - 1] > 0:
+            start, end = site[graph.origin[commodity]], graph.destination[commodity]
+            is_near = (start == one) | (start == other) | (end == one) | (end == other)
+            if np.random.random() < (0.7 if is_near else chance):
+                journal.removed[count] = commodity
+                count += 1
+                copy_commodity(slots, journal.saved, commodity)
+                book_commodity(graph, loads, slots, users, states, commodity, -1.0)
+    return count
+
+
+@inner
+def remove(
+    graph: Graph, loads: Loads, slots: Slots, users: Users, states: States | None, journal: Journal
+) -> tuple[int, int, int]:
     """Returns the number of commodities removed, the link that has got a ceiling, and the one that is prepaid."""
     link, kind, count = _loaded_link(loads), np.random.random(), 0
     own, prepaid = loads.links[link], link
@@ -122,10 +153,16 @@ def remove(graph: Graph, loads: Loads, slots: Slots, users: Users, journal: Jour
     nearby = int(REROUTE.most_nearby ** np.random.random())
     if lowers:
         own[CEILING] = 0.0 if np.random.random() < REROUTE.closing_share else own[LOWER] * FITS
-        count = _remove_users(graph, loads, slots, users, journal, count, link, REROUTE.most_removed, own[CEILING])
+        count = _remove_users(
+            graph, loads, slots, users, states, journal, count, link, len(journal.removed) // 2, own[CEILING]
+        )
     if not lowers or np.random.random() < 0.1:
-        count = _remove_users(graph, loads, slots, users, journal, count, link, nearby, 0.0)
+        count = _remove_users(graph, loads, slots, users, states, journal, count, link, nearby, 0.0)
     while np.random.random() < REROUTE.spreading:
         near = _neighbour(graph, loads, prepaid if np.random.random() < 0.5 else link, True)
-        count = _remove_users(graph, loads, slots, users, journal, count, near, nearby, 0.0)
+        count = _remove_users(graph, loads, slots, users, states, journal, count, near, nearby, 0.0)
+    if states is None:
+        return count, link, prepaid
+    if np.random.random() < (0.8 if raises else 0.3):
+        count = _remove_unserved(graph, loads, slots, users, states, journal, count, prepaid)
     return count, link, prepaid

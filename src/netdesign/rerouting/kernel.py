@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.auto.rerouting.flows import Slots, Users, book_commodity, copy_commodity
-from netdesign.auto.rerouting.insertion import Bias, Guide, insert
-from netdesign.auto.rerouting.loads import (
+from netdesign.kernels.acceptance import Cooling, below, temperature_after, threshold
+from netdesign.kernels.graph import Floats, Graph, Ints, Mask
+from netdesign.kernels.jit import inner, kernel
+from netdesign.rerouting.flows import Slots, Users, book_commodity, copy_commodity
+from netdesign.rerouting.insertion import insert
+from netdesign.rerouting.loads import (
     CEILING,
     OVERLOADED,
     PEAK,
@@ -17,11 +20,10 @@ from netdesign.auto.rerouting.loads import (
     Loads,
     update,
 )
-from netdesign.auto.rerouting.parameters import REROUTE
-from netdesign.auto.rerouting.removal import Journal, remove
-from netdesign.auto.shared.acceptance import Cooling, below, temperature_after, threshold
-from netdesign.kernels.graph import Floats, Graph, Ints, Mask
-from netdesign.kernels.jit import inner, kernel
+from netdesign.rerouting.parameters import REROUTE
+from netdesign.rerouting.path_search import Bias, Guide
+from netdesign.rerouting.removal import Journal, remove
+from netdesign.rerouting.states import States, unserved_cost
 
 
 class Record(NamedTuple):
@@ -48,26 +50,44 @@ def _order(graph: Graph, removed: Ints, keys: Floats, count: int) -> None:
 
 
 @inner
-def _least_flow_cost(graph: Graph, guide: Guide, commodity: int) -> float:
+def _least_flow_cost(graph: Graph, states: States | None, guide: Guide, commodity: int) -> float:
     target = min(graph.destination[commodity], len(guide.unit_distance) - 1)
-    return float(graph.demand[commodity] * guide.unit_distance[target, graph.origin[commodity]])
+    cost = float(graph.demand[commodity] * guide.unit_distance[target, graph.origin[commodity]])
+    if states is None:
+        return cost
+    unserved = unserved_cost(states, commodity, graph.demand[commodity])
+    return min(float(cost * states.rules.weight[commodity]), unserved) if cost < np.inf else unserved
+
+
+@inner
+def _eagerness(states: States | None) -> float:
+    if states is None:
+        return 1.0
+    return 1.0 if np.random.random() < 0.6 else float(REROUTE.most_eagerness ** (1.3 * np.random.random() - 0.3))
 
 
 @inner
 def _reinsert(
-    graph: Graph, loads: Loads, slots: Slots, users: Users, guide: Guide, removed: Ints, limit: float
+    graph: Graph,
+    loads: Loads,
+    slots: Slots,
+    users: Users,
+    states: States | None,
+    guide: Guide,
+    removed: Ints,
+    limit: float,
 ) -> bool:
     """Returns whether the energy ends below the limit. It gives up as soon as that is out of reach."""
     shift = below(len(guide.noise) - len(loads.links))
-    bias = Bias(0.01 + np.random.random() ** 1.5, shift, REROUTE.noise * np.random.random() ** 2)
+    bias = Bias(0.01 + np.random.random() ** 1.5, shift, REROUTE.noise * np.random.random() ** 2, _eagerness(states))
     all_split, to_come = np.random.random() < REROUTE.splitting_share, 0.0
     for commodity in removed:
-        to_come += _least_flow_cost(graph, guide, commodity)
+        to_come += _least_flow_cost(graph, states, guide, commodity)
     for commodity in removed:
-        to_come -= _least_flow_cost(graph, guide, commodity)
+        to_come -= _least_flow_cost(graph, states, guide, commodity)
         budget = limit + 4 * loads.imbalance_cost - loads.sums[TOTAL_ENERGY] - to_come
         splits = slots.width > 1 and (all_split or graph.demand[commodity] > loads.widest)
-        if not insert(graph, loads, slots, users, guide, bias, commodity, splits, budget):
+        if not insert(graph, loads, slots, users, states, guide, bias, commodity, splits, budget):
             return False
     return bool(loads.sums[TOTAL_ENERGY] <= limit)
 
@@ -86,9 +106,34 @@ def _note(loads: Loads, slots: Slots, record: Record, moved: Ints) -> None:
 
 
 @kernel
-def load_all(graph: Graph, loads: Loads, slots: Slots, users: Users, order: Ints) -> None:
+def refresh(loads: Loads) -> None:
+    """Call this when the ramp has changed."""
+    for link in range(len(loads.links)):
+        update(loads, link)
+
+
+@kernel
+def load_all(graph: Graph, loads: Loads, slots: Slots, users: Users, states: States | None, order: Ints) -> None:
     for commodity in order:
-        book_commodity(graph, loads, slots, users, commodity, 1.0)
+        book_commodity(graph, loads, slots, users, states, commodity, 1.0)
+
+
+@kernel
+def insert_all(
+    graph: Graph, loads: Loads, slots: Slots, users: Users, states: States, guide: Guide, order: Ints, seed: int
+) -> bool:
+    """Returns whether each has found its paths. A route can block all backups, so each new try has more noise."""
+    np.random.seed(seed)
+    for commodity in order:
+        for attempt in range(REROUTE.attempts + 1):
+            if attempt == REROUTE.attempts:
+                return False
+            noise = 2.0 ** (attempt % 20) - 1
+            bias = Bias(0.5 + attempt, below(len(guide.noise) - len(loads.links)), noise, REROUTE.most_eagerness / 4)
+            if insert(graph, loads, slots, users, states, guide, bias, commodity, attempt % 2 == 1, np.inf):
+                break
+            book_commodity(graph, loads, slots, users, states, commodity, -1.0)
+    return True
 
 
 @kernel
@@ -97,6 +142,7 @@ def reroute(
     loads: Loads,
     slots: Slots,
     users: Users,
+    states: States | None,
     guide: Guide,
     journal: Journal,
     record: Record,
@@ -104,24 +150,23 @@ def reroute(
 ) -> None:
     np.random.seed(cooling.seed)
     keys = np.zeros(len(journal.removed))
-    for link in range(len(loads.links)):  # the ramp may have changed
-        update(graph, loads, link)
+    refresh(loads)
     loads.sums[WORK] = 0
     while loads.sums[WORK] < cooling.work:
         temperature = temperature_after(cooling, int(loads.sums[WORK]))
         limit = threshold(loads.sums[TOTAL_ENERGY], temperature, np.random.exponential())
-        count, lowered, prepaid = remove(graph, loads, slots, users, journal)
+        count, lowered, prepaid = remove(graph, loads, slots, users, states, journal)
         removed = journal.removed[:count]
         _order(graph, removed, keys, count)
         is_emptied = loads.links[lowered, PEAK] <= loads.links[lowered, CEILING]
-        if is_emptied and _reinsert(graph, loads, slots, users, guide, removed, limit):
+        if is_emptied and _reinsert(graph, loads, slots, users, states, guide, removed, limit):
             _note(loads, slots, record, removed)
         else:
             for commodity in removed:
-                book_commodity(graph, loads, slots, users, commodity, -1.0)
+                book_commodity(graph, loads, slots, users, states, commodity, -1.0)
             for commodity in removed:
                 copy_commodity(journal.saved, slots, commodity)
-                book_commodity(graph, loads, slots, users, commodity, 1.0)
+                book_commodity(graph, loads, slots, users, states, commodity, 1.0)
         loads.links[lowered, CEILING] = np.inf if graph.capacity[lowered] > 0 else 0.0
         loads.links[prepaid, PREPAID] = 0.0
         loads.sums[WORK] += 20

@@ -1,0 +1,171 @@
+"""Benders' decomposition for free rerouting: MIPs choose the design, and learn a metric row from each failure."""
+
+import math
+import time
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.auto.cut_sets.neighbourhoods import choose_links, steered, with_counts_kept
+from netdesign.auto.cut_sets.parameters import FailureOptions, NeighbourhoodOptions
+from netdesign.auto.cut_sets.root import CutModel
+from netdesign.auto.cut_sets.rows import Rows
+from netdesign.auto.cut_sets.separation import SAFETY
+from netdesign.auto.cut_sets.states import StateSeparator
+from netdesign.auto.shared.state import IDLE, SearchState, Turns
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.ladders import FITS, describe
+from netdesign.models.arc_mip import arc_mip, can_sum_by_origin
+from netdesign.models.design_mip import DesignMip
+from netdesign.models.failure_lp import Rerouting, failure_lps
+from netdesign.models.plan import Plan, make_plan
+from netdesign.models.problem import Problem
+from netdesign.models.purchases import capacity_matrix, design_columns
+from netdesign.models.standby import joined, links_of
+from netdesign.models.subproblems import rules_of, without
+from netdesign.solvers.protocol import Status
+
+
+def suits(problem: Problem) -> bool:
+    """With optional demand, what must survive would depend on the routing."""
+    is_small = problem.facilities.link_count <= FailureOptions.most_links
+    is_small &= problem.commodity_count <= FailureOptions.most_commodities
+    return is_small and not problem.is_optional.any() and not problem.is_protected.any()
+
+
+class Decomposition:
+    """For split flow. The master has the normal state's flow only if that has costs or limits."""
+
+    def __init__(self, state: SearchState, model: CutModel) -> None:
+        self._state, self._model, self._problem = state, model, model.problem
+        problem, context = model.problem, replace(state.context, problem=model.problem)
+        self._normal, self._lps, self._separator = (
+            without(problem, "survive"),
+            failure_lps(context),
+            StateSeparator(problem),
+        )
+        self._has_flow = bool(problem.graph.unit_cost.any() or (rules_of(problem).target >= 0).any())
+        self._capacity_of = capacity_matrix(problem)[: problem.facilities.link_count]
+        self._known: dict[tuple[int, int], Rerouting] = {}
+        self.has_found = False
+        self._failed_at = np.zeros(problem.facilities.link_count)
+
+    def _master(self, allowed: Mask, fixed_open: Mask) -> DesignMip:
+        if self._has_flow:
+            return arc_mip(self._normal, allowed, fixed_open, forcing=False, by_origin=can_sum_by_origin(self._normal))
+        mip = design_columns(self._problem, fixed_open, allowed).with_rows(self._problem.design_rows, 0.0, 0.0)
+        return DesignMip(mip, self._route_normally, lambda plan: None)
+
+    def _route_normally(self, values: Floats) -> Plan | None:
+        found = [lp.reroute(self._capacity_of @ values, -1) for lp in self._lps]
+        paths, share, _ = joined(rerouting.standby for rerouting in found if rerouting is not None)
+        return make_plan(self._normal, paths, share, values)
+
+    def _reroute(self, scenario: int, link: int, capacity: Floats) -> Rerouting | None:
+        """The last routing for this failure will do if it still fits."""
+        known = self._known.get((scenario, link))
+        if known is None or (known.peak > capacity * FITS).any():
+            if (known := self._lps[scenario].reroute(capacity, link)) is None:
+                return None
+            self._known[scenario, link] = known
+        return known
+
+    def _learn(self, rerouting: Rerouting, columns: Floats) -> None:
+        row = rerouting.prices @ self._capacity_of
+        if row @ columns < rerouting.least * SAFETY**2 and row.any():
+            scale = np.median(row[row > 0])
+            row[row < 1e-9 * scale] = 0.0
+            self._model.rows = self._model.rows.joined(
+                Rows(sparse.csr_array(row[None, :] / scale), np.array([rerouting.least * SAFETY / scale]))
+            )
+
+    def _check(self, master: DesignMip, values: Floats) -> Generator[None, None, None]:
+        """Learn rows that these values violate. Links grow where a failure needs it, while that beats the best."""
+        problem, state, model, columns = self._problem, self._state, self._model, values[: self._model.width]
+        if (model.rows.matrix @ columns < model.rows.least - 1e-4).any():
+            return
+        cuts, rows = (
+            self._separator.separate(columns, state.context.new_seed(), FailureOptions.rows),
+            len(model.rows.least),
+        )
+        model.rows = model.rows.joined(cuts)
+        if len(cuts.least) or (normal := master.to_plan(values)) is None:
+            return
+        ladders, standby = problem.sizes.ladders, []
+        capacity = np.maximum(self._capacity_of @ columns, problem.facilities.capacity(normal.is_open, normal.counts))
+        most = state.best_split.cost - normal.paths.costs(problem) @ normal.share
+        links = np.unique(links_of(problem, normal.paths)[1])
+        for count, link in enumerate(links[np.argsort(-self._failed_at[links], kind="stable")].tolist(), start=1):
+            for scenario in range(len(self._lps)):
+                if (rerouting := self._reroute(scenario, link, capacity)) is None:
+                    return
+                standby.append(rerouting.standby)
+                if (rerouting.peak > capacity * FITS).any():
+                    self._learn(rerouting, columns)
+                    self._failed_at[link] = len(model.rows.least)
+                    sizes = describe(ladders, np.maximum(capacity, rerouting.peak))
+                    capacity = sizes.capacity
+                    if sizes.cost.sum() > most and len(model.rows.least) >= rows + FailureOptions.rows:
+                        return
+            if count % 10 == 0:
+                yield None
+        if (plan := make_plan(problem, normal.paths, normal.share, columns, joined(standby))) is not None:
+            state.report_split(plan)
+
+    def solve(self, seconds: float, around: tuple[Plan, Mask] | None = None) -> Generator[None, None, bool]:
+        """One MIP, on all links or on those that are free around a plan. Returns whether it ended in time."""
+        state, problem, found = self._state, self._problem, list[Floats]()
+        if around is None:
+            master = self._master(problem.may_open, problem.must_open)
+        else:
+            is_free = around[1][problem.facilities.link]
+            master = self._master(is_free | around[0].is_open, around[0].is_open & ~is_free)
+            master = replace(master, mip=with_counts_kept(problem, master.mip, *around))
+        cutoff = state.context.incumbent.cutoff * state.best_split.cost / state.context.incumbent.cost
+        mip, limited = self._model.strengthened(master).mip, state.context.for_seconds(seconds)
+        solution = limited.solve_mip(mip, cutoff=cutoff, light=around is not None, on_solution=found.append)
+        if around is None:
+            state.context.incumbent.raise_bound(
+                cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff)
+            )
+        self.has_found = solution.found
+        for values in [solution.values, *found[-2::-1]][: FailureOptions.checked * solution.found]:
+            if mip.cost @ values < min(cutoff, state.best_split.cost * (1 - 1e-7)):
+                yield from self._check(master, np.where(mip.integer, np.round(values), values.clip(min=0)))
+        return solution.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+
+def decompose(state: SearchState, model: CutModel) -> Turns:
+    """The whole master for as long as it is solved in time; then neighbourhoods, for longer each time."""
+    while not model.is_ready:
+        yield IDLE
+    context, problem, options = state.context, model.problem, state.options(FailureOptions)
+    parts, seconds, count, rng = Decomposition(state, model), options.seconds, float(options.free_links), context.rng
+    for setbacks in range(1, 10**9):
+        while True:
+            before = len(model.rows.least), state.best_split.cost
+            is_solved = yield from parts.solve(seconds)
+            yield None
+            if is_solved and before == (len(model.rows.least), state.best_split.cost):
+                return
+            if not is_solved:
+                break
+        seconds *= options.growth
+        for _ in range(math.ceil(6 * options.growth**setbacks)):
+            plan = state.best_split
+            guide = (
+                problem.facilities.capacity(plan.is_open, plan.counts)
+                if state.lp_capacity is None
+                else state.lp_capacity
+            )
+            free = choose_links(problem, plan, guide, int(count), rng)
+            for attempt in range(10):
+                began, before = time.monotonic(), (len(model.rows.least), plan.cost)
+                yield from parts.solve(NeighbourhoodOptions.target_seconds, (plan, free))
+                yield None
+                if attempt == 0 and not parts.has_found:
+                    count = steered(state, count, began - 0.5 * NeighbourhoodOptions.target_seconds, len(free))
+                if before[0] == len(model.rows.least) or state.best_split is not plan:
+                    break

@@ -1,1 +1,0 @@
-"""Simulated annealing on the routes, where each link has the size that its load needs."""

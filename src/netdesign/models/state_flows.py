@@ -1,0 +1,117 @@
+"""The flows of the arc model with rules: for each state, a flow a commodity, or one for all from an origin."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.kernels.rules import BACKUP, NORMAL
+from netdesign.models.distances import distances
+from netdesign.models.layers import DESTINATION, ORIGIN
+from netdesign.models.problem import Problem, usable_pairs
+from netdesign.models.subproblems import rules_of
+
+SMALLEST_PART = 1e-5
+"""A commodity with less of all demand has flows of its own, or a solver's tolerance would lose it."""
+
+
+class Duties(NamedTuple):
+    """`commodity[i]` must be routed in the `role[i]`. It is the share `part[i]` of the flow `flow[i]` there."""
+
+    commodity: Ints
+    role: Ints
+    flow: Ints
+    part: Floats
+
+
+class FlowColumns(NamedTuple):
+    """Column `i` is the share of `flow[i]` that crosses `arc[i]`, from the place `tail[i]` to `head[i]`."""
+
+    flow: Ints
+    arc: Ints
+    tail: Ints
+    head: Ints
+
+
+def _sources(problem: Problem, role: int, by_origin: bool) -> Ints:
+    """For each commodity a number that those of one flow share; a negative one for a flow of its own."""
+    graph, rules, count = problem.graph, rules_of(problem), problem.commodity_count
+    is_summed = graph.demand >= SMALLEST_PART * problem.most_load
+    is_summed &= not graph.single_path and len(graph.unit_cost) == 1 and role != BACKUP
+    if role == NORMAL:
+        is_summed &= ~rules.protected & ~np.isin(np.arange(count), list(problem.layers)) & by_origin
+    return np.where(is_summed, rules.scenario * problem.node_count + graph.origin, -1 - np.arange(count))
+
+
+def _failing(problem: Problem, allowed: Mask) -> Ints:
+    can_fail = allowed & (problem.graph.capacity > 0) & ~problem.is_passage & problem.survives
+    return np.unique(problem.facilities.link[can_fail])
+
+
+def count_columns(problem: Problem, allowed: Mask, by_origin: bool) -> int:
+    """About as many as the model on these arcs has."""
+    flows = len(np.unique(_sources(problem, NORMAL, by_origin))) - len(problem.layers) + problem.is_protected.sum()
+    flows += len(_failing(problem, allowed)) * len(np.unique(_sources(problem, 0, by_origin)))
+    return int(flows * allowed.sum() + sum(allowed[layers.arc].sum() for layers in problem.layers.values()))
+
+
+class StateFlows:
+    """`sources` is a problem with a commodity for each flow. A flow's `leader` is one of its own commodities."""
+
+    def __init__(self, problem: Problem, allowed: Mask, by_origin: bool) -> None:
+        graph, count, every = problem.graph, problem.commodity_count, np.arange(problem.commodity_count)
+        failing, protected = _failing(problem, allowed), np.flatnonzero(problem.is_protected)
+        commodity = np.concatenate([every, protected, np.tile(every, len(failing))])
+        role = np.concatenate([np.full(count, NORMAL), np.full(len(protected), BACKUP), np.repeat(failing, count)])
+        source = np.where(role == NORMAL, *(_sources(problem, kind, by_origin)[commodity] for kind in (NORMAL, 0)))
+        source[role == BACKUP] = -1 - protected
+        keys = (role - BACKUP) * (count + len(problem.scenarios) * problem.node_count) + source + count
+        _, first, flow = np.unique(keys, return_index=True, return_inverse=True)
+        demand = np.bincount(flow, graph.demand[commodity]).astype(float)
+        self.duties = Duties(commodity, role, flow, graph.demand[commodity] / demand[flow])
+        self.leader, self.role, self.is_summed = commodity[first], role[first], source[first] >= 0
+        sources = graph._replace(
+            origin=graph.origin[self.leader],
+            destination=np.where(self.is_summed, -1, graph.destination[self.leader]),
+            demand=demand,
+            unit_cost=graph.unit_cost[self.leader] if len(graph.unit_cost) > 1 else graph.unit_cost,
+        )
+        self._problem, self.sources = problem, replace(problem, graph=sources, rules=None)
+        is_own = (self.role == NORMAL) & ~self.is_summed
+        self._is_layered = is_own & np.isin(self.leader, list(problem.layers))
+        self.has_limit_rows = is_own & ~self._is_layered & (rules_of(problem).target[self.leader] >= 0)
+        self.columns = FlowColumns(
+            *map(np.concatenate, zip(self._plain(allowed), *self._layered(allowed), strict=True))
+        )
+
+    def place(self, flow: Ints | int, node: Ints) -> Ints:
+        return flow * self._problem.node_count + node
+
+    def _plain(self, allowed: Mask) -> FlowColumns:
+        problem, graph, rules = self._problem, self._problem.graph, rules_of(self._problem)
+        flow, arc = usable_pairs(self.sources, allowed)
+        is_usable = (problem.facilities.link[arc] != self.role[flow]) & ~self._is_layered[flow]
+        limited = np.flatnonzero(self.has_limit_rows[flow])
+        commodity, used = self.leader[flow[limited]], arc[limited]
+        origins, origin = np.unique(graph.origin[commodity], return_inverse=True)
+        for resource, use in enumerate(rules.use.T if len(limited) else ()):
+            before = distances(graph, use, origins)[origin, graph.tail[used]]
+            after = rules.left[rules.target[commodity], graph.head[used], resource]
+            is_usable[limited] &= before + use[used] + after <= rules.most[commodity, resource]
+        flow, arc = flow[is_usable], arc[is_usable]
+        return FlowColumns(flow, arc, self.place(flow, graph.tail[arc]), self.place(flow, graph.head[arc]))
+
+    def _layered(self, allowed: Mask) -> list[FlowColumns]:
+        problem, graph, parts = self._problem, self._problem.graph, []
+        free = len(self.leader) * problem.node_count
+        for flow in np.flatnonzero(self._is_layered).tolist():
+            tail, head, arc = problem.layers[commodity := self.leader[flow]]
+            place = free + np.arange(len(arc) + 2)
+            place[[ORIGIN, DESTINATION]] = self.place(
+                flow, np.array([graph.origin[commodity], graph.destination[commodity]])
+            )
+            kept = allowed[arc] & np.isfinite(problem.flow_cost(np.array([commodity]), arc))
+            parts.append(FlowColumns(np.full(kept.sum(), flow), arc[kept], place[tail[kept]], place[head[kept]]))
+            free += len(place)
+        return parts

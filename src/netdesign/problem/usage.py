@@ -1,0 +1,76 @@
+"""How much of a design's capacity its routes take, for tables and pages."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdesign.problem.design import BACKUP, Design, Route
+from netdesign.problem.network import Network, TwoWay
+
+Floats = NDArray[np.float64]
+
+
+class Usage(NamedTuple):
+    """Each link's flow from its tail and from its head, and the flow that passes through each node."""
+
+    forward: Floats
+    back: Floats
+    through: Floats
+
+    def fullest(self, network: Network) -> Floats:
+        """What each link's capacity must hold."""
+        return np.where(network.two_way == TwoWay.YES, np.maximum(self.forward, self.back), self.forward + self.back)
+
+
+def capacities(network: Network, design: Design) -> Floats:
+    """Each link's capacity in the design; 0 if it is not open."""
+    capacity = np.where(np.isin(np.arange(network.arc_count), design.open_arcs), network.capacity, 0.0)
+    for arc, module, count in design.modules:
+        capacity[arc] += count * network.kinds[arc][module].capacity if count else 0.0
+    return capacity
+
+
+def routes_by_state(network: Network, design: Design, scenario: str) -> defaultdict[str, list[Route]]:
+    belongs, states = network.commodities_in(scenario).tolist(), defaultdict[str, list[Route]](list)
+    for route in design.routes:
+        if belongs[route.commodity] and (not scenario or route.scenario in ("", scenario)):
+            states[route.state].append(route)
+    return states
+
+
+def usage_of(network: Network, routes: list[Route]) -> Usage:
+    forward, back, through = [0.0] * network.arc_count, [0.0] * network.arc_count, [0.0] * network.node_count
+    tail, head, origin = network.tail.tolist(), network.head.tolist(), network.origin.tolist()
+    for commodity, arcs, flow in routes:
+        node = start = origin[commodity]
+        for arc in arcs:
+            through[node] += flow * (node != start)
+            (forward if node == tail[arc] else back)[arc] += flow
+            node = head[arc] if node == tail[arc] else tail[arc]
+    return Usage(np.array(forward), np.array(back), np.array(through))
+
+
+def normal_usage(network: Network, design: Design) -> Usage:
+    """In each link's and each node's busiest scenario."""
+    each = [usage_of(network, routes_by_state(network, design, name)[""]) for name, _ in network.routed_scenarios]
+    forward, back, through = map(np.array, zip(*each, strict=True))
+    busiest, arcs = (forward + back).argmax(axis=0), np.arange(network.arc_count)
+    return Usage(forward[busiest, arcs], back[busiest, arcs], through.max(axis=0))
+
+
+def peak_loads(network: Network, design: Design) -> tuple[Floats, Floats]:
+    """The most that each link's capacity and each node must hold: in any scenario, with backups or after a failure."""
+    links, nodes = np.zeros(network.arc_count), np.zeros(network.node_count)
+    for name, _ in network.routed_scenarios:
+        states = routes_by_state(network, design, name)
+        normal, by_commodity = usage_of(network, states[""]), defaultdict(list)
+        for route in states.pop(""):
+            by_commodity[route.commodity].append(route)
+        for state, routes in ({BACKUP: list[Route]()} | states).items():
+            moved = {route.commodity for route in routes if state != BACKUP}
+            gone = usage_of(network, [route for commodity in moved for route in by_commodity[commodity]])
+            usage = Usage(*(a + b - c for a, b, c in zip(normal, usage_of(network, routes), gone, strict=True)))
+            links, nodes = np.maximum(links, usage.fullest(network)), np.maximum(nodes, usage.through)
+    return links, nodes

@@ -1,0 +1,144 @@
+"""Checks one scenario: its normal state with the backups, and the state after each failure."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from netdesign.problem.design import BACKUP, FAILURE, Design, failed_link
+from netdesign.problem.network import Network
+from netdesign.problem.result import TOLERANCE
+from netdesign.problem.variant import Variant
+from netdesign.problem.verifier.routes import Walk
+
+ByCommodity = dict[int, list[Walk]]
+
+
+def _all(walks: ByCommodity) -> Iterator[Walk]:
+    return (walk for own in walks.values() for walk in own)
+
+
+def _flow(walks: Iterable[Walk]) -> float:
+    return sum(walk.route.flow for walk in walks)
+
+
+def _paths(walks: Iterable[Walk]) -> set[tuple[int, ...]]:
+    return {walk.route.arcs for walk in walks}
+
+
+def _add_loads(loads: defaultdict[int, float], walks: Iterable[Walk], sign: float = 1.0) -> defaultdict[int, float]:
+    for route, capacities, _ in walks:
+        flow = sign * route.flow
+        for capacity in capacities:
+            loads[capacity] += flow
+    return loads
+
+
+class ScenarioCheck:
+    """`walks` name this scenario or none. Without a name, one counts in each scenario that its commodity belongs to."""
+
+    def __init__(self, network: Network, variant: Variant, design: Design, walks: list[Walk], scenario: str) -> None:
+        self._network, self._design, self._single = network, design, variant is Variant.UNSPLITTABLE
+        self._belongs = belongs = network.commodities_in(scenario).tolist()
+        self._states: defaultdict[str, ByCommodity] = defaultdict(dict)
+        for walk in walks:
+            route = walk.route
+            if route.flow > 0 and belongs[route.commodity]:
+                state = route.state if route.state in ("", BACKUP) else f"{FAILURE}{failed_link(route.state)}"
+                self._states[state].setdefault(route.commodity, []).append(walk)
+        self._normal, self._backups = self._states.pop("", {}), self._states.pop(BACKUP, {})
+        self._unserved: defaultdict[int, float] = defaultdict(float)
+        for commodity, amount, named in design.unserved:
+            if amount > 0 and named in ("", scenario) and belongs[commodity]:
+                self._unserved[commodity] += amount
+        self._capacity = network.capacity.tolist()
+        for arc, module, count in design.modules:
+            self._capacity[arc] += count * network.kinds[arc][module].capacity if count else 0.0
+
+    @property
+    def flow_cost(self) -> float:
+        return math.fsum(walk.route.flow * walk.unit_cost for walk in _all(self._normal))
+
+    @property
+    def penalty_cost(self) -> float:
+        costs = (amount * self._network.penalty[commodity] for commodity, amount in self._unserved.items())
+        return math.fsum(cost for cost in costs if cost < math.inf)
+
+    def violations(self) -> Iterator[str]:
+        yield from self._unmet_demands()
+        yield from self._split_commodities(self._normal, protected_too=True)
+        yield from self._broken_protection()
+        loads = _add_loads(defaultdict(float), _all(self._normal))
+        yield from self._overloads(_add_loads(loads.copy(), _all(self._backups)))
+        failing = {failed_link(state) or 0 for state in self._states}
+        failing |= set(self._design.open_arcs if self._network.survive == "links" else ())
+        users: defaultdict[int, set[int]] = defaultdict(set)
+        for walk in _all(self._normal) if failing else ():
+            for arc in walk.route.arcs:
+                users[arc].add(walk.route.commodity)
+        for link in sorted(failing):
+            for text in self._failure(link, users[link], loads):
+                yield f"while arc {link}, {self._network.arc_label(link)}, is down, {text}"
+
+    def _name(self, commodity: int) -> str:
+        return f"commodity {commodity}, {self._network.commodity_label(commodity)},"
+
+    def _unmet_demands(self) -> Iterator[str]:
+        network = self._network
+        travels = (network.origin != network.destination).tolist()
+        for commodity, demand in enumerate(network.demand.tolist()):
+            if not (travels[commodity] and self._belongs[commodity]):
+                continue
+            shipped, unserved = _flow(self._normal.get(commodity, ())), self._unserved.get(commodity, 0.0)
+            if unserved and network.penalty[commodity] == math.inf:
+                yield f"{self._name(commodity)} has no penalty and must be served, but {unserved:.12g} is not"
+            elif abs(shipped + unserved - demand) > TOLERANCE * demand:
+                left = f" and leaves {unserved:.12g} unserved" * bool(unserved)
+                yield f"{self._name(commodity)} ships {shipped:.12g}{left} but its demand is {demand:.12g}"
+            elif min(shipped, unserved) > TOLERANCE * demand and (self._single or network.protection[commodity]):
+                yield f"{self._name(commodity)} takes one path, so it must be served wholly or not at all"
+
+    def _split_commodities(self, walks: ByCommodity, protected_too: bool) -> Iterator[str]:
+        for commodity, own in walks.items():
+            takes_one = len(own) > 1 and (self._single or (protected_too and self._network.protection[commodity]))
+            if takes_one and (count := len(_paths(own))) > 1:
+                yield f"{self._name(commodity)} is split over {count} paths"
+
+    def _broken_protection(self) -> Iterator[str]:
+        for commodity in sorted({*self._network.protection.nonzero()[0].tolist(), *self._backups}):
+            own, backups = self._normal.get(commodity, []), self._backups.get(commodity, [])
+            if not any(_paths(own)) and not backups:
+                continue
+            held, shipped = _flow(backups), _flow(own)
+            if len(_paths(backups)) != 1:
+                yield f"{self._name(commodity)} needs one backup, but has {len(_paths(backups))}"
+            elif abs(held - shipped) > TOLERANCE * shipped:
+                yield f"{self._name(commodity)} ships {shipped:.12g}, but its backup holds {held:.12g}"
+            elif shared := {arc for path in _paths(own) for arc in path} & set(backups[0].route.arcs):
+                label = self._network.arc_label(min(shared))
+                yield f"{self._name(commodity)} has a backup that shares arc {min(shared)}, {label}, with its route"
+
+    def _failure(self, link: int, users: set[int], loads: defaultdict[int, float]) -> Iterator[str]:
+        """A commodity without routes for this state keeps its normal ones, so only the changes need adding up."""
+        rerouted = self._states.get(f"{FAILURE}{link}", {})
+        for commodity in sorted(users - rerouted.keys()):
+            yield f"{self._name(commodity)} has no other route"
+        change: defaultdict[int, float] = defaultdict(float)
+        for commodity, own in rerouted.items():
+            normal = self._normal.get(commodity, [])
+            if any(link in walk.route.arcs for walk in own):
+                yield f"{self._name(commodity)} still uses it"
+            if abs(_flow(own) - _flow(normal)) > TOLERANCE * self._network.demand[commodity]:
+                yield f"{self._name(commodity)} ships {_flow(own):.12g} of the {_flow(normal):.12g} that was served"
+            _add_loads(_add_loads(change, own), normal, -1.0)
+        yield from self._split_commodities(rerouted, protected_too=False)
+        yield from self._overloads({row: loads[row] + more for row, more in change.items() if more > 0})
+
+    def _overloads(self, loads: dict[int, float]) -> Iterator[str]:
+        network = self._network
+        for row, load in loads.items():
+            if row < 0 and load > (capacity := network.hub_capacity[-1 - row]) * (1 + TOLERANCE):
+                name = network.node_name(-1 - row)
+                yield f"{load:.12g} passes through the hub {name}, over its hub_capacity {capacity:.12g}"
+            elif row >= 0 and load > (capacity := self._capacity[row // 2]) * (1 + TOLERANCE):
+                carried, label = f"{load:.12g}{' backwards' * (row % 2)}", network.arc_label(row // 2)
+                yield f"arc {row // 2}, {label}, carries {carried}, over its capacity {capacity:.12g}"

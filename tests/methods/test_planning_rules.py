@@ -1,0 +1,85 @@
+"""A planner's rules, against known optima and an independent path MIP."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import netdesign
+from netdesign.methods import METHODS
+from netdesign.solvers import SOLVERS
+from tests.helpers import VARIANTS, read_case, solve_here
+from tests.path_mip import optimum, tiny_rules
+
+OPTIMA = {
+    "two-way": (3087, 3245),
+    "trucks": (4332, 4332),
+    "link-sizes": (3274, 3542),
+    "hubs": (4069, 4111),
+    "deadlines": (3314, 3334),
+    "optional-demand": (2307, 2307),
+    "protected": (2793, 2793),
+    "survive": (3773, None),
+    "scenarios": (2379.5, 2379.5),
+    "all-rules": (4750, 4752.25),
+}
+
+
+def case(name):
+    return replace(read_case(name), survive="links" if name == "survive" else "none")
+
+
+@cache
+def tiny_optimum(seed, variant):
+    return optimum(tiny_rules(seed), variant)
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("method", ["auto", pytest.param("mip", marks=pytest.mark.full)])
+def test_each_case_gives_its_optimum_and_proves_it(method, name):
+    for variant, known in zip(VARIANTS, OPTIMA[name], strict=False):
+        if known is not None:
+            result = solve_here(case(name), variant, method)
+            assert (result.status, result.objective) == ("optimal", pytest.approx(known)), variant
+
+
+def check(seed, method, solver):
+    for variant in VARIANTS:
+        result, known = solve_here(tiny_rules(seed), variant, method, solver), tiny_optimum(seed, variant)
+        if known == math.inf:
+            assert result.status == "infeasible", variant
+        else:
+            assert (result.status, result.objective) == ("optimal", pytest.approx(known)), variant
+
+
+@pytest.mark.parametrize("seed", [*range(11), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(11, 80))])
+def test_random_mixes_of_rules_agree_with_the_path_mip(seed):
+    check(seed, "mip" if seed % 2 else "auto", SOLVERS[seed % 5] if seed > 30 else "highs")
+
+
+@pytest.mark.parametrize("seed", [*range(11), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(11, 80))])
+def test_the_search_without_the_whole_mip_stays_between_bound_and_optimum(seed):
+    for variant in VARIANTS:
+        if (known := tiny_optimum(seed, variant)) < math.inf:
+            result = solve_here(tiny_rules(seed), variant, iterations=8, proof=0)
+            assert (result.lower_bound or 0) <= known * (1 + 1e-7), variant
+            assert known * (1 - 1e-6) <= result.objective <= known * (1.5 if variant == "balanced" else 1.15), variant
+
+
+@pytest.mark.parametrize("name", ["hubs", "deadlines", "optional-demand", "protected", "scenarios", "all-rules"])
+def test_rerouting_alone_finds_the_optimum_of_single_paths(name):
+    result = solve_here(case(name), "unsplittable", iterations=12, proof=0)
+    assert result.objective == pytest.approx(OPTIMA[name][1])
+    assert 0.5 * result.objective < result.lower_bound <= result.objective
+
+
+def test_the_decomposition_alone_proves_free_rerouting():
+    result = solve_here(case("survive"), proof=0, rerouting=0)
+    assert (result.status, result.objective, result.found_by) == ("optimal", pytest.approx(3773), "failures")
+
+
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"auto", "mip"}))
+def test_a_published_method_refuses_a_rule_by_name(method):
+    with pytest.raises(netdesign.InputError, match=f"{method} cannot honour max_hops, max_time"):
+        netdesign.solve(case("deadlines"), METHODS[method].variants[0], method)
