@@ -9,6 +9,7 @@ import json
 import platform
 import sys
 import tempfile
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 
@@ -18,6 +19,7 @@ import netdesign
 from netdesign.methods import METHODS
 from netdesign.study.instances.download import fetch
 from netdesign.study.instances.generator import Recipe, generate
+from netdesign.study.instances.rule_generator import RULES
 from tests.helpers import ROOT, solve_here
 
 RECORD = ROOT / "results/behaviour.json"
@@ -26,12 +28,15 @@ GENERATED = {
     "trucks": Recipe("trucks", 14, 30, 60),
     "few trucks": Recipe("trucks", 7, 12, 14),
 }
+GENERATED |= {rule: Recipe("trucks", 6, 11, 8, rule=rule) for rule in RULES}
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
 PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3), ("r05.6", "native", 3)]
 MODULE_RUNS = {"auto": [("trucks", "highs", 16)], "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)]}
+RULE_RUNS = {"auto": [(rule, "highs", 8) for rule in RULES], "mip": [(rule, "highs", 1) for rule in RULES]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
+CASES += [(name, f"{variant} rules") for name in RULE_RUNS for variant in ("splittable", "unsplittable")]
 
 
 def machine():
@@ -44,10 +49,11 @@ def machine():
 def measure(method, variant, path_of):
     """For each run its objective, its bound, and a hash of every objective on the way."""
     runs = {}
-    variant, *with_modules = variant.split()
-    chosen = MODULE_RUNS[method] if with_modules else AUTO_RUNS if method == "auto" else PUBLISHED_RUNS
+    variant, _, kind = variant.partition(" ")
+    chosen = {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method] if kind else AUTO_RUNS if method == "auto" else PUBLISHED_RUNS
     for name, solver, iterations in chosen:
         network = generate(GENERATED[name]) if name in GENERATED else netdesign.read(path_of(name))
+        network = replace(network, survive="links" if name == "survive" else "none")
         result = solve_here(network, variant, method, solver, 1e6, iterations)
         course = " ".join(dict.fromkeys(f"{entry.objective or 0:.9g}" for entry in result.history))
         figures = f"{result.objective or 0:.9g} {result.lower_bound or 0:.9g}"

@@ -40,7 +40,7 @@ class StateModel:
         )
         self._first = self._design + len(self.optional)
         flows, rules, (flow, arc, _, _) = self.flows, rules_of(problem), self.flows.columns
-        cost = flows.sources.flow_cost(flow, arc) * (rules.weight[flows.leader] * (flows.role == NORMAL))[flow]
+        cost = flows.sources.flow_cost(flow, arc)
         uses = Flows(
             np.append(problem.unserved_cost[self.optional], cost), len(self.optional) + np.arange(len(arc)), flow, arc
         )
