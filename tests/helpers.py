@@ -4,7 +4,8 @@ import contextlib
 import io
 import signal
 import warnings
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -55,7 +56,8 @@ def tiny_network(seed):
 def read_case(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netdesign.InputWarning)
-        return netdesign.read(CASES / name)
+        network = netdesign.read(CASES / name)
+    return replace(network, survive="links") if name == "survive" else network
 
 
 def context_of(network, variant="splittable", solver="highs", send=lambda *event: None, **more):
@@ -87,6 +89,12 @@ def solve_here(
     assert result.design is None or netdesign.verify(network, result).ok
     assert not any("refused" in note or "in doubt" in note for note in result.notes)
     return result
+
+
+@cache
+def solved_case(name, variant="splittable"):
+    """The network and a good design of it."""
+    return read_case(name), solve_here(read_case(name), variant, iterations=6, proof=0, failures=0)
 
 
 def command(*arguments):

@@ -50,7 +50,13 @@ def measure(method, variant, path_of):
     """For each run its objective, its bound, and a hash of every objective on the way."""
     runs = {}
     variant, _, kind = variant.partition(" ")
-    chosen = {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method] if kind else AUTO_RUNS if method == "auto" else PUBLISHED_RUNS
+    chosen = (
+        {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method]
+        if kind
+        else AUTO_RUNS
+        if method == "auto"
+        else PUBLISHED_RUNS
+    )
     for name, solver, iterations in chosen:
         network = generate(GENERATED[name]) if name in GENERATED else netdesign.read(path_of(name))
         network = replace(network, survive="links" if name == "survive" else "none")

@@ -22,6 +22,7 @@ MAY_IMPORT = {
     "auto": SOLVING | {"search", "lagrangian", "tree", "rerouting"},
     "methods": SOLVING | {"scaling", "search", "auto"},
     "run": SOLVING | {"search", "methods"},
+    "stress_test": SOLVING,
     "report": {"problem", "formats"},
     "study": {"problem", "formats", "report", "run"},
 }

@@ -11,26 +11,32 @@ if TYPE_CHECKING:
     from netdesign.formats.graphs import from_networkx, to_networkx
     from netdesign.formats.instance import read, write
     from netdesign.formats.result_json import read_result, write_result
+    from netdesign.pages import Page, show
     from netdesign.problem.design import Design, Purchase, Route, Unserved
     from netdesign.problem.errors import InputError, InputWarning
     from netdesign.problem.network import Module, Network
     from netdesign.problem.result import Result
     from netdesign.problem.rules import Scenario
+    from netdesign.problem.stress import Loss, Stress
     from netdesign.problem.variant import Variant
     from netdesign.problem.verifier import Verdict, verify
     from netdesign.run.solve import solve
+    from netdesign.stress_test.run import stress
 
 __version__ = "0.1.0"
 __all__ = [
     "Design",
     "InputError",
     "InputWarning",
+    "Loss",
     "Module",
     "Network",
+    "Page",
     "Purchase",
     "Result",
     "Route",
     "Scenario",
+    "Stress",
     "Unserved",
     "Variant",
     "Verdict",
@@ -38,7 +44,9 @@ __all__ = [
     "from_networkx",
     "read",
     "read_result",
+    "show",
     "solve",
+    "stress",
     "to_frames",
     "to_networkx",
     "verify",
@@ -59,6 +67,9 @@ _HOMES = {
     "problem.variant": ("Variant",),
     "problem.verifier": ("Verdict", "verify"),
     "run.solve": ("solve",),
+    "pages": ("Page", "show"),
+    "problem.stress": ("Loss", "Stress"),
+    "stress_test.run": ("stress",),
 }
 
 

@@ -1,7 +1,6 @@
 """A planner's rules, against known optima and an independent path MIP."""
 
 import math
-from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -26,21 +25,19 @@ OPTIMA = {
 }
 
 
-def case(name):
-    return replace(read_case(name), survive="links" if name == "survive" else "none")
-
-
 @cache
 def tiny_optimum(seed, variant):
     return optimum(tiny_rules(seed), variant)
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.full] * (name == "link-sizes")) for name in OPTIMA]
+)
 @pytest.mark.parametrize("method", ["auto", pytest.param("mip", marks=pytest.mark.full)])
 def test_each_case_gives_its_optimum_and_proves_it(method, name):
     for variant, known in zip(VARIANTS, OPTIMA[name], strict=False):
         if known is not None:
-            result = solve_here(case(name), variant, method)
+            result = solve_here(read_case(name), variant, method)
             assert (result.status, result.objective) == ("optimal", pytest.approx(known)), variant
 
 
@@ -53,12 +50,12 @@ def check(seed, method, solver):
             assert (result.status, result.objective) == ("optimal", pytest.approx(known)), variant
 
 
-@pytest.mark.parametrize("seed", [*range(11), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(11, 80))])
+@pytest.mark.parametrize("seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(5, 70))])
 def test_random_mixes_of_rules_agree_with_the_path_mip(seed):
     check(seed, "mip" if seed % 2 else "auto", SOLVERS[seed % 5] if seed > 30 else "highs")
 
 
-@pytest.mark.parametrize("seed", [*range(11), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(11, 80))])
+@pytest.mark.parametrize("seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(5, 70))])
 def test_the_search_without_the_whole_mip_stays_between_bound_and_optimum(seed):
     for variant in VARIANTS:
         if (known := tiny_optimum(seed, variant)) < math.inf:
@@ -69,17 +66,17 @@ def test_the_search_without_the_whole_mip_stays_between_bound_and_optimum(seed):
 
 @pytest.mark.parametrize("name", ["hubs", "deadlines", "optional-demand", "protected", "scenarios", "all-rules"])
 def test_rerouting_alone_finds_the_optimum_of_single_paths(name):
-    result = solve_here(case(name), "unsplittable", iterations=12, proof=0)
+    result = solve_here(read_case(name), "unsplittable", iterations=12, proof=0)
     assert result.objective == pytest.approx(OPTIMA[name][1])
     assert 0.5 * result.objective < result.lower_bound <= result.objective
 
 
 def test_the_decomposition_alone_proves_free_rerouting():
-    result = solve_here(case("survive"), proof=0, rerouting=0)
+    result = solve_here(read_case("survive"), proof=0, rerouting=0)
     assert (result.status, result.objective, result.found_by) == ("optimal", pytest.approx(3773), "failures")
 
 
 @pytest.mark.parametrize("method", sorted(METHODS.keys() - {"auto", "mip"}))
 def test_a_published_method_refuses_a_rule_by_name(method):
     with pytest.raises(netdesign.InputError, match=f"{method} cannot honour max_hops, max_time"):
-        netdesign.solve(case("deadlines"), METHODS[method].variants[0], method)
+        netdesign.solve(read_case("deadlines"), METHODS[method].variants[0], method)

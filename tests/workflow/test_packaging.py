@@ -1,12 +1,13 @@
 """netdesign outside its checkout."""
 
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
-from tests.helpers import CASES, ROOT
+from tests.helpers import ROOT
 
 
 def test_the_ci_workflow_matches_its_schema():
@@ -27,7 +28,7 @@ def a_git_url(folder):
 
 @pytest.mark.full
 @pytest.mark.parametrize("source", [a_wheel, a_git_url])
-def test_it_solves_reports_and_fetches_once_installed(source, tmp_path):
+def test_it_goes_from_the_template_to_the_map_once_installed(source, tmp_path):
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation"]
     subprocess.run([*install, "--target", tmp_path / "site", source(tmp_path)], check=True)
 
@@ -38,6 +39,8 @@ def test_it_solves_reports_and_fetches_once_installed(source, tmp_path):
         )
 
     assert str(tmp_path) in run("-c", "import netdesign; print(netdesign.__file__)").stdout
-    assert "2,458" in run("-m", "netdesign", "solve", CASES / "plain", "--method", "mip", "-o", "result.json").stdout
-    assert run("-m", "netdesign", "report", CASES / "plain", "result.json").returncode == 0
+    assert run("-m", "netdesign", "init", "plan.xlsx").returncode == 0
+    assert "optimal" in run("-m", "netdesign", "solve", "plan.xlsx", "--method", "mip", "-o", "result.json").stdout
+    assert run("-m", "netdesign", "report", "plan.xlsx", "result.json").returncode == 0
+    assert re.search(r'id="land" d="M[^"]{5000}', (tmp_path / "report.html").read_text())
     assert "neither C/c33.dow" in run("-m", "netdesign", "fetch", "c33").stderr

@@ -1,14 +1,24 @@
-"""List the costs and links that differ between two results."""
+"""List the costs and links that differ between two results, or draw them."""
 
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, say
+from netdesign.cli.shared import Exit, add_instance, add_stress_limit, read_instance, refuse_to_overwrite, say
+from netdesign.problem.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("first", type=Path, metavar="A.json")
     parser.add_argument("second", type=Path, metavar="B.json")
+    parser.add_argument(
+        "--output",
+        "-o",
+        type=Path,
+        metavar="PAGE.html",
+        help="also write B's page with the changes; needs --instance, B's network",
+    )
+    add_instance(parser, "--instance")
+    add_stress_limit(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -17,5 +27,15 @@ def run(arguments: argparse.Namespace) -> int:
 
     first, second = arguments.first, arguments.second
     names = (first.name, second.name) if first.name != second.name else (str(first), str(second))
-    say("\n".join(describe_changes(read_result(first), read_result(second), names)))
+    if (arguments.output is None) != (arguments.instance is None):
+        raise InputError(f"a page needs both --output and --instance, the network of {second}")
+    before, after = read_result(first), read_result(second)
+    say("\n".join(describe_changes(before, after, names)))
+    if arguments.output is not None:
+        from netdesign.pages import make_page
+
+        refuse_to_overwrite(arguments.output, arguments.instance, first, second)
+        title = f"{names[1]} against {names[0]}"
+        make_page(read_instance(arguments), after, title, arguments.stress_limit, before, names).save(arguments.output)
+        say(f"\nWrote {arguments.output}")
     return Exit.OK

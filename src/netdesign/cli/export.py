@@ -1,6 +1,7 @@
-"""Write a design as CSV or xlsx, or the model as MPS or LP for another solver."""
+"""Write a design as CSV, xlsx or GeoJSON, or the model as MPS or LP for another solver."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from netdesign.cli.shared import VARIANTS, Exit, add_instance, add_survive, read_instance, refuse_to_overwrite, say
@@ -11,27 +12,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     add_survive(parser)
     parser.add_argument("result", type=Path, nargs="?", metavar="RESULT.json", help="not needed for a model")
-    outputs = (
-        "a design: .xlsx, .csv, a folder for CSV files, or an SNDlib solution as .sol or .txt; a model: .mps or .lp"
-    )
+    outputs = "a design: .xlsx, .csv, a folder for CSV files, .geojson, or SNDlib's .sol or .txt; a model: .mps or .lp"
     parser.add_argument("--output", "-o", type=Path, required=True, metavar="PATH", help=outputs)
     parser.add_argument("--variant", choices=VARIANTS, help="of a model; default: the result's, or else as for solve")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.csv_folder import write_files
+    from netdesign.formats.design_tables import design_tables
     from netdesign.formats.files import write_text
+    from netdesign.formats.geojson import geojson_text
     from netdesign.formats.instance import write_tables
     from netdesign.formats.result_json import read_result
     from netdesign.formats.sndlib.writing import solution_text
-    from netdesign.formats.to_sheets import design_tables
     from netdesign.problem.variant import Variant
 
     output: Path = arguments.output
     suffix = "" if output.is_dir() else output.suffix.lower()
-    if suffix not in ("", ".csv", ".xlsx", ".sol", ".txt", ".mps", ".lp"):
+    if suffix not in ("", ".csv", ".xlsx", ".geojson", ".sol", ".txt", ".mps", ".lp"):
         raise InputError(
-            f"{output}: unknown format; a design is .xlsx, .csv, .sol or a folder, and a model .mps or .lp"
+            f"{output}: unknown format; a design is .xlsx, .csv, .geojson, .sol or a folder, and a model .mps or .lp"
         )
     refuse_to_overwrite(output, arguments.instance, arguments.result)
     network = read_instance(arguments)
@@ -41,6 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.models.export import model_text
 
         variant = Variant(arguments.variant or (result.variant if result else network.variant))
+        if result is not None and result.survive != "none" and not arguments.survive:
+            network = replace(network, survive=result.survive)
         write_text(output, model_text(network, variant, suffix))
     elif result is None:
         raise InputError(f"{output}: a design needs a RESULT.json; `netdesign convert` writes the instance itself")
@@ -48,9 +50,11 @@ def run(arguments: argparse.Namespace) -> int:
         tables = design_tables(network, result)[1:]
         written += [output.with_stem(f"{output.stem}-{table.name}") for table in tables[1:]]
         write_files(dict(zip(written, tables, strict=True)))
+    elif suffix == ".geojson":
+        write_text(output, geojson_text(network, result))
     elif suffix in (".sol", ".txt"):
         write_text(output, solution_text(network, result))
     else:
-        write_tables(design_tables(network, result), output)
+        write_tables(design_tables(network, result), output, rounded=True)
     say(f"Wrote {' and '.join(map(str, written))}")
     return Exit.OK

@@ -2,7 +2,7 @@
 
 import argparse
 
-from netdesign.cli.shared import Exit, add_instance, say
+from netdesign.cli.shared import Exit, add_instance, naming_of, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
         return ", ".join(parts) or "none"
 
     network, description = read_described(
-        arguments.instance, ReadOptions(arguments.encoding, arguments.decimal), arguments.model
+        arguments.instance, ReadOptions(arguments.encoding, arguments.decimal), arguments.model, naming_of(arguments)
     )
     kept, ruled_out = ((network.status == status).sum() for status in (ArcStatus.OPEN, ArcStatus.CLOSED))
     facts = {
@@ -44,6 +44,10 @@ def run(arguments: argparse.Namespace) -> int:
         facts["modules"] = (
             f"{len(sizes)} on {len(network.kinds)} arcs; capacity {span(sizes, 'unlimited')}; cost {span(costs)}"
         )
+    if network.rules:
+        facts["rules"] = ", ".join(network.rules)
+    if network.scenarios:
+        facts["scenarios"] = ", ".join(f"{name} ({weight:.4g})" for name, weight in network.scenarios)
     facts["checksum"] = network.checksum
     say("\n".join(f"{name:<12}{value}" for name, value in facts.items()))
     say("\nRead as\n" + "\n".join(f"  {line}" for line in description))

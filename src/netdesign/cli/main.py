@@ -4,10 +4,24 @@ import argparse
 from collections.abc import Sequence
 
 from netdesign import __version__
-from netdesign.cli import compare, convert, export, fetch, generate, info, methods, report, solve, verify
+from netdesign.cli import (
+    compare,
+    convert,
+    export,
+    fetch,
+    generate,
+    info,
+    init,
+    lanes,
+    methods,
+    report,
+    solve,
+    stress,
+    verify,
+)
 from netdesign.cli.shared import guarded
 
-_COMMANDS = (solve, verify, report, compare, export, convert, info, methods, fetch, generate)
+_COMMANDS = (init, lanes, solve, verify, stress, report, compare, export, convert, info, methods, fetch, generate)
 _EXIT_CODES = (
     "exit codes: 0 done; 1 a violation or an internal fault; 2 bad input or usage; "
     "3 proved infeasible; 4 no design within the limit; 130 interrupted"

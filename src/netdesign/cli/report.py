@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, read_instance, refuse_to_overwrite, say
+from netdesign.cli.shared import Exit, add_instance, add_stress_limit, read_instance, refuse_to_overwrite, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,16 +12,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", "-o", type=Path, default=Path("report.html"), metavar="PAGE.html", help="default: %(default)s"
     )
+    add_stress_limit(parser)
     parser.add_argument("--title", help="default: the instance's name")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.files import write_text
     from netdesign.formats.result_json import read_result
-    from netdesign.report.design_page import design_page
+    from netdesign.pages import show
 
     refuse_to_overwrite(arguments.output, arguments.instance, arguments.result)
     network, result = read_instance(arguments), read_result(arguments.result)
-    write_text(arguments.output, design_page(network, result, arguments.title or arguments.instance.resolve().name))
+    title = arguments.title or arguments.instance.resolve().name
+    show(network, result, title=title, stress_limit=arguments.stress_limit).save(arguments.output)
     say(f"Wrote {arguments.output}")
     return Exit.OK

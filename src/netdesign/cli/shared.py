@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 from netdesign.problem.errors import InputError, InputNote, InputWarning
 
 if TYPE_CHECKING:
+    from netdesign.formats.naming import Naming
     from netdesign.problem.network import Network
 
 VARIANTS = ("splittable", "unsplittable", "balanced")
@@ -44,12 +45,28 @@ def complain(text: str) -> None:
     print(printable(f"netdesign: {text}"), file=sys.stderr)
 
 
-def add_instance(parser: argparse.ArgumentParser) -> None:
+def add_instance(parser: argparse.ArgumentParser, name: str = "instance") -> None:
     parser.add_argument(
-        "instance", type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, SNDlib, .dow, .std or .dat"
+        name, type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, SNDlib, .dow, .std or .dat"
     )
     parser.add_argument(
         "--model", metavar="CODE", help="of an SNDlib network: a code such as U-U-M-N-C-A-N-N, or a file"
+    )
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for tables with your own names; netdesign.toml beside them can say the same")
+    group.add_argument("--table", action="append", default=[], metavar="NAME=SHEET", help="such as arcs=Routes")
+    group.add_argument(
+        "--column", action="append", default=[], metavar="TABLE.NAME=HEADER", help="such as demands.demand=Pallets"
+    )
+    group.add_argument(
+        "--value",
+        action="append",
+        default=[],
+        metavar="TABLE.NAME=VALUE",
+        help="for all rows, such as arcs.two_way=yes",
     )
     group = parser.add_argument_group("for files that can be read in two ways")
     group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, where a file does not show it")
@@ -63,10 +80,32 @@ def add_survive(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_instance(arguments: argparse.Namespace) -> "Network":
-    from netdesign.formats.instance import read
+def add_stress_limit(parser: argparse.ArgumentParser) -> None:
+    meaning = "for finding the weakest points; 0 leaves them out; default: 10"
+    parser.add_argument("--stress-limit", type=float, default=10.0, metavar="SECONDS", help=meaning)
 
-    network = read(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal, model=arguments.model)
+
+def assignments(option: str, texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"--{option} takes NAME=VALUE, not {text!r}")
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+
+
+def naming_of(arguments: argparse.Namespace) -> "Naming":
+    from netdesign.formats.naming import make_naming
+
+    return make_naming(
+        {f"{kind}s": assignments(kind, getattr(arguments, kind)) for kind in ("table", "column", "value")}
+    )
+
+
+def read_instance(arguments: argparse.Namespace) -> "Network":
+    from netdesign.formats.instance import read_described
+    from netdesign.formats.text import ReadOptions
+
+    options = ReadOptions(arguments.encoding, arguments.decimal)
+    network = read_described(arguments.instance, options, arguments.model, naming_of(arguments))[0]
     return replace(network, survive=arguments.survive) if getattr(arguments, "survive", None) else network
 
 
@@ -106,7 +145,10 @@ def guarded(command: Callable[[], int]) -> int:
             return code
     except InputError as error:
         for fault in str(error).split("\n"):
-            complain(fault)
+            if fault.startswith("  "):  # a line to paste
+                print(printable(fault), file=sys.stderr)
+            else:
+                complain(fault)
         return Exit.BAD_INPUT
     except KeyboardInterrupt:
         complain("interrupted")

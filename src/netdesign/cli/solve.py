@@ -9,6 +9,7 @@ from netdesign.cli.shared import (
     Exit,
     add_instance,
     add_survive,
+    assignments,
     complain,
     read_instance,
     refuse_to_overwrite,
@@ -38,13 +39,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--quiet", "-q", action="store_true", help="show no progress")
 
 
-def _assignments(texts: list[str]) -> dict[str, str]:
-    for text in texts:
-        if "=" not in text:
-            raise InputError(f"--set takes NAME=VALUE, not {text!r}")
-    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
-
-
 def run(arguments: argparse.Namespace) -> int:
     with starting_a_worker():
         from netdesign.cli.progress import Autosave, Progress
@@ -57,7 +51,9 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.run.supervisor import Hooks
 
     keys = ("method", "solver", "time_limit", "iterations", "gap", "threads", "seed")
-    given: dict[str, Any] = {key: getattr(arguments, key) for key in keys} | {"parameters": _assignments(arguments.set)}
+    given: dict[str, Any] = {key: getattr(arguments, key) for key in keys} | {
+        "parameters": assignments("set", arguments.set)
+    }
     if arguments.model is None:  # refuse bad settings before a large file is read
         check_settings(arguments.variant or "splittable", **given)
     if arguments.output is not None:

@@ -22,7 +22,9 @@ def run(arguments: argparse.Namespace) -> int:
     network, result = read_instance(arguments), read_result(arguments.result)
     verdict = verify(network, result)
     if verdict.ok:
-        costs = f"{money(verdict.objective)} (fixed {money(verdict.fixed_cost)}, flow {money(verdict.flow_cost)})"
+        costs = f"{money(verdict.objective)} (fixed {money(verdict.fixed_cost)}, flow {money(verdict.flow_cost)}"
+        costs += f", penalties {money(verdict.penalty_cost)}" * bool(verdict.penalty_cost) + ")"
+        costs += ", and survives any one link's failure" * ("links" in (network.survive, result.survive))
         say(f"Verified: a feasible {result.variant} design that costs {costs}")
         return Exit.OK
     say(f"{arguments.result} is not valid:")

@@ -11,10 +11,11 @@ from pathlib import Path
 
 from netdesign.formats.cells import Cell, Literal, Output, Row, filled, starts_comment
 from netdesign.formats.files import atomic, make_folder, plain_suffix
+from netdesign.formats.naming import FILE_NAME
 from netdesign.formats.numbers import write_number
 from netdesign.formats.schema import ARC_AMOUNTS, TABLE_NAMES, Schema, folded
 from netdesign.formats.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet
-from netdesign.formats.tables import Part, Tables, choose_header, gather, sheet_below
+from netdesign.formats.tables import Part, choose_header, sheet_below
 from netdesign.formats.text import ReadOptions, read_text
 from netdesign.problem import limits
 from netdesign.problem.errors import InputError
@@ -42,10 +43,12 @@ def table_files(folder: Path) -> list[Path]:
     return [path for path in _entries(folder) if folded(_stem(path)) in TABLE_NAMES and plain_suffix(path) in SUFFIXES]
 
 
-def read_folder(folder: Path, options: ReadOptions) -> Tables:
-    tables = table_files(folder)
-    loaders = {path: partial(_read_csv, path, options) if path in tables else None for path in _entries(folder)}
-    return gather(str(folder), "file", [Part(path.name, _stem(path), load) for path, load in loaders.items()])
+def folder_parts(folder: Path, options: ReadOptions) -> list[Part]:
+    return [file_part(path, options) for path in _entries(folder) if path.name != FILE_NAME]
+
+
+def file_part(path: Path, options: ReadOptions) -> Part:
+    return Part(path.name, _stem(path), partial(_read_csv, path, options) if plain_suffix(path) in SUFFIXES else None)
 
 
 def _read_csv(path: Path, options: ReadOptions, schema: Schema, nodes: Collection[str]) -> Sheet:

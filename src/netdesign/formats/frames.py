@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netdesign.formats.cells import Cell, Row
+from netdesign.formats.design_tables import design_tables
 from netdesign.formats.from_sheets import network_from_sheets
 from netdesign.formats.instance import warn_of_oddities
 from netdesign.formats.matrix import is_matrix_header, matrix_sheet
@@ -17,7 +18,7 @@ from netdesign.formats.schema import SCHEMAS, missing_columns
 from netdesign.formats.sheet import NoHeaderError, Origin, Sheet, make_sheet
 from netdesign.formats.tables import Tables, node_names
 from netdesign.formats.text import ReadOptions
-from netdesign.formats.to_sheets import design_tables, network_tables
+from netdesign.formats.to_sheets import network_tables
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result

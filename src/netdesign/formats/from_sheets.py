@@ -17,7 +17,7 @@ from netdesign.formats.sheet import Sheet, refuse_faults
 from netdesign.formats.units import warn_of_units
 from netdesign.problem.errors import InputError, and_more, listing, warn
 from netdesign.problem.limits import check_cost_table, check_count
-from netdesign.problem.network import Network
+from netdesign.problem.network import Network, network_from_rows
 
 
 def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
@@ -61,6 +61,14 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     if "unit_costs" in sheets:
         network = _with_unit_costs(network, sheets["unit_costs"])
     return network
+
+
+def sites_from_sheet(sheet: Sheet) -> Network:
+    """The table `nodes` alone, as a network without arcs."""
+    nodes, nothing = _listed_nodes(sheet), network_from_rows(0, [], [])
+    sites = _with_coordinates(replace(nothing, node_count=len(nodes), node_names=tuple(nodes)), sheet)
+    refuse_faults([sheet])
+    return sites
 
 
 def _names(sheet: Sheet) -> tuple[str, ...]:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from netdesign.formats.frames import from_frames
 from netdesign.formats.schema import SCHEMAS, folded
-from netdesign.formats.to_sheets import network_tables, verified
+from netdesign.formats.to_sheets import network_tables
 from netdesign.problem.errors import InputError
 from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
+from netdesign.problem.verifier import verified
 
 _RESULT_ATTRIBUTES = ("load", "load_back", "bought")
 Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
@@ -134,6 +135,8 @@ def to_networkx(network: Network, result: Result | None = None) -> Any:
         graph.graph["objective"] = verified(network, result).objective
         assert result.design is not None
         extras = {}
+        for hub in result.open_hubs:
+            graph.nodes[network.node_name(hub)]["open_hub"] = True
         for link in describe_links(network, arc_keys(network), result.design):
             values = (link.load,) if network.is_classic else (link.load, link.load_back, link.modules)
             extras[link.arc] = dict(zip(_RESULT_ATTRIBUTES, values, strict=False))

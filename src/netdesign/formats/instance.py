@@ -2,18 +2,21 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from netdesign.formats.cells import Output
-from netdesign.formats.csv_folder import read_folder, table_files, write_folder
+from netdesign.formats.csv_folder import folder_parts, table_files, write_folder
 from netdesign.formats.dow import parse_dow, write_dow
 from netdesign.formats.files import PathLike, plain_suffix
 from netdesign.formats.from_sheets import network_from_sheets
+from netdesign.formats.gathering import gather
 from netdesign.formats.lines import NumberedFile
 from netdesign.formats.mmcf import parse_mmcf, write_mmcf
+from netdesign.formats.naming import Naming, make_naming, with_file
+from netdesign.formats.schema import REQUIRED_TABLES
 from netdesign.formats.sndlib.entries import build_network
 from netdesign.formats.sndlib.model import EXAMPLE, OPTIONS, read_model
 from netdesign.formats.sndlib.native import is_native, parse_native
@@ -32,28 +35,41 @@ _OTHERS = (".csv", ".tsv", ".xls", ".ods", ".json", ".zip")
 
 
 def read(
-    path: PathLike, *, encoding: str | None = None, decimal: str | None = None, model: PathLike | None = None
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    model: PathLike | None = None,
+    tables: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, str | float] | None = None,
 ) -> Network:
     """Read a folder of CSV files, a workbook, or an SNDlib, `.dow` or MMCF file; any file may be gzipped.
 
     `encoding` names the code page of text that is not Unicode. `decimal` is "point" or "comma".
     An SNDlib network needs its `model`: a code such as "U-U-M-N-C-A-N-N", or a model file.
+    `tables` names the sheet or file of a table, `columns` the heading of "TABLE.NAME", and `values` one value for it.
     """
-    return read_described(Path(path), ReadOptions(encoding, decimal), model)[0]
+    naming = make_naming({"tables": tables, "columns": columns, "values": values})
+    return read_described(Path(path), ReadOptions(encoding, decimal), model, naming)[0]
 
 
-def read_described(path: Path, options: ReadOptions, model: PathLike | None = None) -> tuple[Network, Iterable[str]]:
+def read_described(
+    path: Path, options: ReadOptions, model: PathLike | None, naming: Naming
+) -> tuple[Network, Iterable[str]]:
     """The network, and lines that say what was read as what."""
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
     is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
     text = read_text(path, options, has_names=False) if is_text else ""
+    if is_text and naming != Naming():
+        raise InputError(f"{path}: --table, --column and --value are only for a workbook or a folder of CSV files")
     if is_xml(text) or is_native(text):
         network, description = _read_sndlib(path, is_xml(text), options, model)
     elif model is not None:
         raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
     else:
-        network, description = _read(path, options)
+        network, description = _read(path, options, naming)
     return warn_of_oddities(network, str(path)), description
 
 
@@ -75,20 +91,22 @@ def _read_sndlib(
     ]
 
 
-def _from_tables(tables: Tables, path: Path) -> tuple[Network, Iterable[str]]:
-    network = network_from_sheets(tables.sheets)
-    tables.note_unused(str(path))
-    return network, tables.describe()
-
-
-def _read(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
-    suffix = plain_suffix(path)
+def read_tables(path: Path, options: ReadOptions, naming: Naming, required: Sequence[str] = REQUIRED_TABLES) -> Tables:
+    """From a folder, or else from a workbook."""
     if path.is_dir():
-        return _from_tables(read_folder(path, options), path)
-    if suffix in _WORKBOOKS:
-        from netdesign.formats.workbook import read_workbook  # openpyxl is slow to import
+        return gather(str(path), "file", folder_parts(path, options), with_file(naming, path), required)
+    from netdesign.formats.workbook import workbook_parts  # openpyxl is slow to import
 
-        return _from_tables(read_workbook(path, options), path)
+    return gather(str(path), "sheet", workbook_parts(path, options), with_file(naming, path), required)
+
+
+def _read(path: Path, options: ReadOptions, naming: Naming) -> tuple[Network, Iterable[str]]:
+    suffix = plain_suffix(path)
+    if path.is_dir() or suffix in _WORKBOOKS:
+        tables = read_tables(path, options, naming)
+        network = network_from_sheets(tables.sheets)
+        tables.note_unused(str(path))
+        return network, tables.describe()
     if suffix in _OTHERS:
         raise InputError(f"{path}: an instance is {_FORMATS}")
     file = NumberedFile(path, options)
@@ -139,11 +157,11 @@ def write(network: Network, path: PathLike) -> None:
         raise InputError(f"{path}: unknown format; an instance is {_FORMATS}")
 
 
-def write_tables(tables: Sequence[Output], path: Path) -> None:
+def write_tables(tables: Sequence[Output], path: Path, rounded: bool = False) -> None:
     """To a workbook, or else to a folder."""
     if plain_suffix(path) == ".xlsx":
         from netdesign.formats.workbook_writer import write_workbook
 
-        write_workbook(tables, path)
+        write_workbook(tables, path, rounded)
     else:
         write_folder(tables, path)

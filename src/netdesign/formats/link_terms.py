@@ -48,11 +48,16 @@ def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_ti
     )
 
 
+def lacking_sizes(arcs: Sheet, missing: list[str]) -> str:
+    hint = suggestion(missing[0], arcs.unused_columns()).replace("Did you mean", "Is it")
+    place = arcs.origin.place(arcs.header.number)
+    return f"{place}: the header lacks {', '.join(missing)}, which an arc without modules needs.{hint}"
+
+
 def _check_columns(arcs: Sheet, needs_sizes: bool) -> None:
     place = arcs.origin.place(arcs.header.number)
     if needs_sizes and (missing := [column for column in ("fixed_cost", "capacity") if column not in arcs.columns]):
-        hint = suggestion(missing[0], arcs.unused_columns()).replace("Did you mean", "Is it")
-        raise InputError(f"{place}: the header lacks {', '.join(missing)}, which an arc without modules needs.{hint}")
+        raise InputError(lacking_sizes(arcs, missing))
     if "unit_cost" not in arcs.columns:
         warn(f"{place}: there is no column unit_cost, so all unit costs are 0")
 

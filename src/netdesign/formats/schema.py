@@ -13,6 +13,7 @@ class Schema(NamedTuple):
     """One table. Each column is a tuple of the names that it may have, its own first.
 
     `ends` are the columns that name nodes. `counts` is the kind of thing whose size limit holds for the rows.
+    `given` has the heading that the user has named for a column.
     """
 
     name: str
@@ -21,6 +22,11 @@ class Schema(NamedTuple):
     ends: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     counts: str | None = None
+    given: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def column_names(self) -> list[str]:
+        return [names[0] for names in self.required + self.optional]
 
 
 ARC_AMOUNTS = ("fixed_cost", "unit_cost", "capacity")
@@ -30,18 +36,18 @@ SCHEMAS = {
     for schema in (
         Schema(
             "arcs",
-            (("from", "tail", "source"), ("to", "head", "target")),
+            (("from", "tail", "source", "origin"), ("to", "head", "target", "destination")),
             tuple(
                 (name,)
                 for name in (*ARC_AMOUNTS, "name", "status", "two_way", *MODULE_COLUMNS, "module_choice", "time")
             ),
             ends=("from", "to"),
-            aliases=("links",),
+            aliases=("links", "lanes", "edges"),
             counts="arcs",
         ),
         Schema(
             "nodes",
-            (("name", "node", "id"),),
+            (("name", "node", "id", "site", "city", "town", "location"),),
             (
                 ("x",),
                 ("y",),
@@ -50,13 +56,15 @@ SCHEMAS = {
                 *((name,) for name in HUB_COLUMNS),
             ),
             ends=("name",),
+            aliases=("sites", "locations"),
             counts="nodes",
         ),
         Schema(
             "demands",
-            (("origin", "from"), ("destination", "to"), ("demand",)),
+            (("origin", "from", "source"), ("destination", "to", "target"), ("demand", "volume", "quantity")),
             (("name",), ("max_hops",), ("max_time", "max_hours"), ("penalty",), ("protection",), ("scenario",)),
             ends=("origin", "destination"),
+            aliases=("flows", "demand"),
             counts="commodities",
         ),
         Schema(
@@ -75,6 +83,8 @@ SCHEMAS = {
         Schema("scenarios", (("name", "scenario"), ("weight", "probability"))),
     )
 }
+GUIDE = "About netdesign"
+"""The template's sheet of explanations."""
 REQUIRED_TABLES = ("arcs", "demands")
 NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand", "x", "y", "longitude", "latitude")
 NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", "handling_time", "time", "max_time", "penalty", "weight")
@@ -90,8 +100,25 @@ def folded(name: object) -> str:
 TABLE_NAMES = {folded(name): schema.name for schema in SCHEMAS.values() for name in (schema.name, *schema.aliases)}
 
 
+def position_of(heading: str, header: Sequence[object]) -> int | None:
+    """A heading that the user has named: as it is written, or else the only one like it."""
+    same = [position for position, cell in enumerate(header) if str(cell).split() == heading.split()]
+    alike = [position for position, cell in enumerate(header) if folded(cell) == folded(heading)]
+    return same[0] if same else alike[0] if len(alike) == 1 else None
+
+
+def folded_header(schema: Schema, header: Sequence[object]) -> list[str]:
+    """The headings in our names. One that the user has named takes the place of any other for that column."""
+    headings = list(map(folded, header))
+    found = [(column, at) for column, heading in schema.given if (at := position_of(heading, header)) is not None]
+    headings = ["" if any(heading == folded(column) for column, _ in found) else heading for heading in headings]
+    for column, at in found:
+        headings[at] = folded(column)
+    return headings
+
+
 def missing_columns(schema: Schema, header: Sequence[object]) -> list[str]:
-    present = set(map(folded, header))
+    present = set(folded_header(schema, header))
     return [names[0] for names in schema.required if present.isdisjoint(map(folded, names))]
 
 

@@ -15,6 +15,7 @@ from netdesign.formats.schema import (
     RULE_TABLES,
     Schema,
     folded,
+    folded_header,
     missing_columns,
     near_miss,
 )
@@ -47,7 +48,12 @@ class NoHeaderError(InputError):
 
     def __init__(self, origin: Origin, schema: Schema, candidates: Iterable[Row]) -> None:
         wanted = ", ".join(names[0] for names in schema.required)
-        nearest = min(candidates, key=lambda row: len(missing_columns(schema, row.cells)), default=None)
+        nearest = min(
+            candidates,
+            key=lambda row: (len(missing_columns(schema, row.cells)), len(filled(row.cells)) < 2),
+            default=None,
+        )
+        self.header = nearest
         if nearest is None or len(missing := missing_columns(schema, nearest.cells)) == len(schema.required):
             super().__init__(f"{origin.source}: found no header with the columns {wanted}")
             return
@@ -159,7 +165,7 @@ def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row])
 
 
 def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[str, int]]:
-    headings, twice = [folded(cell) for cell in header.cells], []
+    headings, twice = folded_header(schema, header.cells), []
     for names in schema.required + schema.optional:
         if (heading := next((folded(name) for name in names if folded(name) in headings), None)) is not None:
             yield names[0], headings.index(heading)

@@ -1,4 +1,4 @@
-"""Finds a network's tables among a folder's files or a workbook's sheets, and accounts for all that is not used."""
+"""A network's tables as they were found, with an account of all that is not used."""
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -8,9 +8,14 @@ from typing import NamedTuple
 from netdesign.formats.cells import Row, plain_text, shown_text
 from netdesign.formats.matrix import is_matrix_header, matrix_sheet
 from netdesign.formats.remarks import drop_totals, is_comment, without_comments
-from netdesign.formats.schema import REQUIRED_TABLES, SCHEMAS, TABLE_NAMES, Schema, folded, missing_columns, near_miss
-from netdesign.formats.sheet import NoHeaderError, Origin, Sheet, make_sheet
-from netdesign.problem.errors import InputError, InputNote, listing, warn
+from netdesign.formats.schema import (
+    Schema,
+    folded,
+    folded_header,
+    missing_columns,
+)
+from netdesign.formats.sheet import Origin, Sheet, make_sheet
+from netdesign.problem.errors import InputNote, listing
 
 MOST_NAMED = 12
 
@@ -64,7 +69,7 @@ def choose_header(schema: Schema, candidates: Sequence[Row], nodes: Collection[s
 
     def doubt(position: int) -> tuple[bool, bool]:
         """A title can hold the words `from` and `to` too."""
-        return known.isdisjoint(map(folded, candidates[position].cells)), is_comment(candidates[position])
+        return known.isdisjoint(folded_header(schema, candidates[position].cells)), is_comment(candidates[position])
 
     return min(fitting, key=doubt, default=None)
 
@@ -82,58 +87,3 @@ def sheet_below(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row]
 def node_names(sheets: Iterable[Sheet]) -> set[str]:
     cells = [sheet.raw(row, end) for sheet in sheets for end in sheet.schema.ends for row in sheet.rows]
     return {text(cell) for cell in cells for text in (shown_text, plain_text)} - {""}
-
-
-def gather(source: str, kind: str, parts: Sequence[Part]) -> Tables:
-    tables = Tables(kind=kind)
-    for schema in SCHEMAS.values():
-        nodes = node_names(tables.sheets.values()) if schema.name == "demands" else set()
-        if found := _find(source, schema, parts, nodes):
-            tables.titles[schema.name], tables.sheets[schema.name] = found
-        elif schema.name in REQUIRED_TABLES:
-            near = [part.title for part in parts if near_miss(part.stem, (schema.name, *schema.aliases))]
-            wanted = f"{schema.name}.csv" if kind == "file" else f"sheet called {schema.name}"
-            hint = f" Is it {near[0]}?" if near else ""
-            has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
-            raise InputError(f"{source}: there is no {wanted}; it has {has}.{hint}")
-    absent = [name for name in SCHEMAS if name not in tables.sheets]
-    for part in parts:
-        if part.title not in tables.titles.values():
-            tables.unused.append(part.title)
-            if meant := near_miss(part.stem, absent):
-                advice = f"name it {meant}.csv, and save it as text" if kind == "file" else f"name it {meant}"
-                warn(f"{source}: the {kind} {part.title} is not used. Did you mean the table {meant}? Then {advice}")
-    return tables
-
-
-def _find(source: str, schema: Schema, parts: Sequence[Part], nodes: Collection[str]) -> tuple[str, Sheet] | None:
-    """A part called Scenarios, or by another name of a table, such as Costs, may hold something else altogether."""
-    found = []
-    errors: list[InputError] = []
-    for part in parts:
-        if part.load is None or TABLE_NAMES.get(folded(part.stem)) != schema.name:
-            continue
-        is_alias = folded(part.stem) != folded(schema.name) or schema.name == "scenarios"
-        try:
-            sheet = part.load(schema, nodes)
-        except NoHeaderError as error:
-            if not is_alias:
-                raise
-            errors.append(error)
-            continue
-        if is_alias and not _is_keyed(sheet):
-            errors.append(InputError(f"{sheet.source}: no columns say for which arc and demand each cost is"))
-        else:
-            found.append((part.title, sheet))
-    if len(found) > 1:
-        raise InputError(f"{source}: both {found[0][0]} and {found[1][0]} could be the {schema.name}; remove one")
-    if errors and not found:
-        if schema.name in REQUIRED_TABLES:
-            raise errors[0]
-        warn(f"{errors[0]}. So it is not taken as the table {schema.name}")
-    return found[0] if found else None
-
-
-def _is_keyed(sheet: Sheet) -> bool:
-    keys = (("arc", "from"), ("commodity", "origin"))
-    return sheet.schema.name != "unit_costs" or all(sheet.columns.keys() & key for key in keys)

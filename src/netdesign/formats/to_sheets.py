@@ -1,4 +1,4 @@
-"""A network, or a design on it, as tables."""
+"""A network as tables."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,12 +9,8 @@ from numpy.typing import NDArray
 
 from netdesign.formats.cells import Cell, Output
 from netdesign.formats.schema import MODULE_COLUMNS
-from netdesign.problem.errors import InputError
-from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay
-from netdesign.problem.result import Link, Result
 from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS
-from netdesign.problem.verifier import Verdict, verify
 
 
 def _table(name: str, columns: dict[str, Sequence[Cell] | None]) -> Output:
@@ -101,79 +97,3 @@ def network_tables(network: Network) -> list[Output]:
         "scenario": network.scenario or None,
     }
     return [_table("arcs", arcs), _table("demands", demands), _table("nodes", places), *extra]
-
-
-def verified(network: Network, result: Result) -> Verdict:
-    """No table or page shows a design that does not pass the verifier."""
-    verdict = verify(network, result)
-    if not verdict.ok:
-        raise InputError(f"the result is not a design of this network: {verdict.violations[0]}")
-    return verdict
-
-
-def design_tables(network: Network, result: Result) -> list[Output]:
-    """The tables `summary`, `open_links` and `routes`, and `modules_bought` if the network has modules."""
-    verdict = verified(network, result)
-    assert result.design is not None
-    costs = np.broadcast_to(network.unit_cost.T, (network.commodity_count, network.arc_count))
-    flow_cost = dict.fromkeys(result.open_arcs, 0.0)
-    routes: list[Sequence[Cell]] = []
-    for commodity, arcs, flow in result.routes:
-        for arc in arcs:
-            flow_cost[arc] += flow * costs[commodity, arc]
-        origin, destination, name = network.commodity_key(commodity)
-        path = " > ".join(map(network.node_name, network.nodes_along(network.origin[commodity], arcs) or ()))
-        cost = flow * float(costs[commodity, list(arcs)].sum())
-        demand = float(network.demand[commodity])
-        routes.append((commodity, name, origin, destination, demand, flow, cost, path, " ".join(map(str, arcs))))
-    described = sorted(describe_links(network, arc_keys(network), result.design))
-    links = [_link_row(network, link, float(flow_cost[link.arc])) for link in described]
-    summary: list[Sequence[Cell]] = [
-        ("variant", str(result.variant)),
-        ("method", result.method),
-        ("status", result.status),
-        ("total_cost", verdict.objective),
-        ("fixed_cost", verdict.fixed_cost),
-        ("flow_cost", verdict.flow_cost),
-        ("lower_bound", "" if result.lower_bound is None else result.lower_bound),
-    ]
-    link_header: tuple[str, ...] = (
-        "arc",
-        "name",
-        "from",
-        "to",
-        "load",
-        "capacity",
-        "utilisation",
-        "fixed_cost",
-        "flow_cost",
-    )
-    link_header += () if network.is_classic else ("two_way", "load_forward", "load_back", "modules")
-    route_header = ("commodity", "name", "origin", "destination", "demand", "flow", "flow_cost", "path", "arcs")
-    tables = [Output("summary", ("item", "value"), summary), Output("open_links", link_header, links)]
-    tables.append(Output("routes", route_header, routes))
-    if network.modules:
-        header = ("arc", "from", "to", "module", "name", "count", "capacity_each", "cost_each", "cost")
-        tables.append(Output("modules_bought", header, [_purchase_row(network, *item) for item in result.modules]))
-    return tables
-
-
-def _link_row(network: Network, link: Link, flow_cost: float) -> Sequence[Cell]:
-    """The utilisation of a link whose directions each have the capacity is that of the fuller one."""
-    two_way, forward = TwoWay(network.two_way[link.arc]), link.load - link.load_back
-    capacity = float(network.capacity[link.arc]) + sum(size * count for size, count in link.modules if count)
-    peak = max(forward, link.load_back) if two_way is TwoWay.YES else link.load
-    row = (link.arc, link.name, link.start, link.end, link.load, capacity, peak / capacity if capacity else 0.0)
-    more = () if network.is_classic else (two_way.name.lower(), forward, link.load_back, module_words(link))
-    return (*row, link.fixed_cost, flow_cost, *more)
-
-
-def module_words(link: Link) -> str:
-    """Such as `2 x 40 + 1 x 10`. A negative size stands for a kind that is known only by its position."""
-    sizes = ((f"{size:.10g}" if size > 0 else f"kind {-1 - size:g}", count) for size, count in link.modules if count)
-    return " + ".join(f"{count:.6g} x {size}" for size, count in sizes)
-
-
-def _purchase_row(network: Network, arc: int, position: int, count: float) -> Sequence[Cell]:
-    kind = network.kinds[arc][position]
-    return (arc, *network.arc_key(arc)[:2], position, kind.name, count, kind.capacity, kind.cost, count * kind.cost)

@@ -17,7 +17,7 @@ from netdesign.formats.cells import Row, filled
 from netdesign.formats.files import read_bytes
 from netdesign.formats.schema import Schema, missing_columns
 from netdesign.formats.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet, find_columns
-from netdesign.formats.tables import Part, Tables, choose_header, gather, sheet_below
+from netdesign.formats.tables import Part, choose_header, sheet_below
 from netdesign.formats.text import ReadOptions
 from netdesign.formats.worksheet import Worksheet, read_worksheet
 from netdesign.problem import limits
@@ -39,7 +39,7 @@ def _parsing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: not a readable .xlsx workbook ({type(error).__name__}: {error})") from None
 
 
-def read_workbook(path: Path, options: ReadOptions) -> Tables:
+def workbook_parts(path: Path, options: ReadOptions) -> list[Part]:
     data = read_bytes(path)
     with _parsing(path):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -62,9 +62,7 @@ def read_workbook(path: Path, options: ReadOptions) -> Tables:
     loaders = {
         title: None if isinstance(values[title], Chartsheet) else partial(load, title) for title in values.sheetnames
     }
-    return gather(
-        str(path), "sheet", [Part(title, title.lower().removesuffix(".csv"), load) for title, load in loaders.items()]
-    )
+    return [Part(title, title.lower().removesuffix(".csv"), load) for title, load in loaders.items()]
 
 
 def _sheet(origin: Origin, schema: Schema, worksheet: Worksheet, nodes: Collection[str]) -> Sheet:

@@ -57,7 +57,7 @@ def count_columns(problem: Problem, allowed: Mask, by_origin: bool) -> int:
 
 
 class StateFlows:
-    """`sources` has a commodity for each flow, for its costs and rows. A flow's `leader` is one of its own commodities."""
+    """`sources` has a commodity for each flow. A flow's `leader` is one of the commodities in it."""
 
     def __init__(self, problem: Problem, allowed: Mask, by_origin: bool) -> None:
         graph, count, every = problem.graph, problem.commodity_count, np.arange(problem.commodity_count)
@@ -78,7 +78,10 @@ class StateFlows:
             unit_cost=graph.unit_cost[self.leader] if len(graph.unit_cost) > 1 else graph.unit_cost,
         )
         paid = rules_of(problem).weight[self.leader] * (self.role == NORMAL)
-        self._problem, self.sources = problem, replace(problem, graph=sources, rules=rules_of(problem)._replace(weight=paid))
+        self._problem, self.sources = (
+            problem,
+            replace(problem, graph=sources, rules=rules_of(problem)._replace(weight=paid)),
+        )
         is_own = (self.role == NORMAL) & ~self.is_summed
         self._is_layered = is_own & np.isin(self.leader, list(problem.layers))
         self.has_limit_rows = is_own & ~self._is_layered & (rules_of(problem).target[self.leader] >= 0)

@@ -70,4 +70,11 @@ def on_sites(problem: Problem, demand: Floats) -> Problem:
     graph = with_ends(graph, nodes, site[graph.tail], site[graph.head])
     graph = graph._replace(origin=site[graph.origin], demand=demand, capacity=graph.capacity * is_link)
     facilities = replace(facilities, base=facilities.base * is_link[: facilities.link_count])
-    return replace(problem, graph=graph, nodes=problem.nodes[:nodes], facilities=facilities, rules=None)
+    return replace(
+        problem,
+        graph=graph,
+        nodes=problem.nodes[:nodes],
+        must_open=problem.must_open & is_link,
+        facilities=facilities,
+        rules=None,
+    )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from netdesign.problem.display import html_table
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
 from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, SURVIVE, Scenario, checked_scenarios
@@ -196,6 +197,20 @@ class Network:
 
     def __repr__(self) -> str:
         return f"Network({self.node_count} nodes, {self.arc_count} arcs, {self.commodity_count} commodities)"
+
+    def _repr_html_(self) -> str:
+        facts: dict[str, object] = {
+            "nodes": self.node_count,
+            "links": self.arc_count,
+            "two-way": int((self.two_way > 0).sum()) or None,
+        }
+        facts |= {
+            "with modules": len(self.kinds) or None,
+            "demands": self.commodity_count,
+            "total demand": float(self.demand.sum()),
+        }
+        facts |= {"rules": ", ".join(self.rules), "scenarios": ", ".join(name for name, _ in self.scenarios)}
+        return html_table("Network", facts)
 
     @property
     def arc_count(self) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from netdesign.problem.design import Design, Purchase, Route, Unserved
+from netdesign.problem.display import html_table
 from netdesign.problem.variant import Variant
 
 OPTIMALITY_GAP = 1e-6
@@ -77,6 +78,18 @@ class Result:
     hub_names: tuple[str, ...] = field(default=(), repr=False)  # of `open_hubs`
     format_version: int = field(default=1, repr=False)
     nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
+
+    def _repr_html_(self) -> str:
+        facts: dict[str, object] = {"status": self.status, "reason": self.reason, "total cost": self.objective}
+        facts |= {"fixed cost": self.fixed_cost, "flow cost": self.flow_cost, "penalties": self.penalty_cost or None}
+        facts |= {
+            "could save at most": None if self.gap is None else f"{self.gap:.2%}",
+            "open links": len(self.open_arcs) or None,
+        }
+        facts |= {"modules": sum(item.count for item in self.modules) or None, "hubs": ", ".join(self.hub_names)}
+        return html_table(
+            f"Result: {self.variant}, {self.method}, {self.seconds:.1f} s", facts | {"notes": "; ".join(self.notes)}
+        )
 
     @property
     def open_arcs(self) -> list[int]:

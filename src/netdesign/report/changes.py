@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from netdesign.formats.to_sheets import module_words
+from netdesign.formats.design_tables import module_words
 from netdesign.problem.links import LinkKey, link_key
 from netdesign.problem.network import label
 from netdesign.problem.result import Link, Result
@@ -45,7 +45,8 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
         ("variant", first.variant, second.variant, ""),
         ("status", first.status, second.status, ""),
     ]
-    for title in ("total cost", "fixed cost", "flow cost", "lower bound"):
+    penalties = ["penalty cost"] * bool(first.penalty_cost or second.penalty_cost)
+    for title in ("total cost", "fixed cost", "flow cost", *penalties, "lower bound"):
         values = [
             getattr(result, title.replace("total cost", "objective").replace(" ", "_")) for result in (first, second)
         ]
@@ -74,9 +75,15 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
             + f"load {money(link.load)}"
         )
 
+    is_named = all(result.hub_names or not result.open_hubs for result in (first, second))
+    hubs = [
+        result.hub_names if is_named else [f"node {node}" for node in result.open_hubs] for result in (first, second)
+    ]
     groups = {
         "Opened": [details(link) for key, link in new.items() if key not in old],
         "Closed": [details(link) for key, link in old.items() if key not in new],
+        "Hubs opened": [name for name in hubs[1] if name not in hubs[0]],
+        "Hubs closed": [name for name in hubs[0] if name not in hubs[1]],
         "Modules changed": [
             f"{_name(b)}: {before or 'none'} to {after or 'none'}"
             for a, b in kept

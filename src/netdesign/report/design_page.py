@@ -1,57 +1,39 @@
-"""One offline page that shows a design."""
+"""One offline page that shows a design, or how it differs from an earlier one."""
 
-import math
-from typing import Any
-
-from netdesign.formats.to_sheets import design_tables, verified
+from netdesign.formats.design_tables import DesignFigures
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
-from netdesign.report import drawing, history_chart
+from netdesign.problem.stress import Stress
+from netdesign.report import history_chart
+from netdesign.report.comparison import Comparison
+from netdesign.report.drawing import draw
 from netdesign.report.html import render
+from netdesign.report.page_data import design_data, network_data
+from netdesign.report.questions import answers
 from netdesign.report.words import certainty
 
-MOST_LABELS = 60
-"""A larger network shows its names on hover, on a selected route, and when zoomed in."""
 
-
-def _fill_class(load: float, utilisation: float) -> str:
-    return "empty" if load == 0 else "full" if utilisation >= 0.999 else "busy" if utilisation >= 0.7 else "calm"
-
-
-def design_page(network: Network, result: Result, title: str) -> str:
+def design_page(
+    network: Network, result: Result, title: str, stress: Stress | None = None, comparison: Comparison | None = None
+) -> str:
     """An infeasible or unfinished result gets a page too, with the reason and the bare network."""
-    links: list[dict[str, Any]] = []
-    routes: list[dict[str, Any]] = []
-    verdict = None
-    if result.design is not None:
-        verdict = verified(network, result)
-        tables = design_tables(network, result)[1:3]
-        links, routes = ([dict(zip(table.header, row, strict=True)) for row in table.rows] for table in tables)
-    size = min(1.0, max(0.3, 6 / math.sqrt(max(network.node_count, 1))))
-    points = drawing.place_nodes(network, result.open_arcs)
-    shapes = drawing.arc_shapes(network, points, 8 * size)
-    heaviest = max((link["load"] for link in links), default=0.0) or 1.0
-    for link in links:
-        link["shape"], link["label"] = shapes[link["arc"]], network.arc_label(link["arc"])
-        link["width"] = round(0.8 + 7 * size * link["load"] / heaviest, 2)
-        link["fill"] = _fill_class(link["load"], link["utilisation"])
-    opened = set(result.open_arcs)
-    touched = sorted({*network.tail.tolist(), *network.head.tolist()})
+    figures = None if result.design is None else DesignFigures(network, result)
+    drawing = draw(network, result.open_arcs)
+    data = network_data(comparison.drawn if comparison else network, drawing)
+    data |= design_data(figures, stress) if figures else {}
+    data |= {"changes": comparison.kinds} if comparison else {}
     return render(
         "design.html",
         title=title,
         network=network,
         result=result,
-        verdict=verdict,
+        verdict=figures and figures.verdict,
+        costs={kind: cost for kind, cost in figures.costs().items() if cost} if figures else {},
         certainty=certainty(result),
-        links=links,
-        routes=routes,
-        closed="".join(shape[0] for arc, shape in enumerate(shapes) if arc not in opened),
-        nodes=[(node, network.node_name(node), *points[node].round(1).tolist()) for node in touched],
-        demands={route["commodity"]: network.commodity_label(route["commodity"]) for route in routes},
-        size=size,
-        crowded=len(touched) > MOST_LABELS,
+        changes=comparison.answers if comparison else [],
+        answers=answers(figures, stress) if figures else [],
         drawing=drawing,
+        data=data,
         frame=history_chart,
         chart=history_chart.history_chart(result),
     )

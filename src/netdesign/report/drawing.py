@@ -1,29 +1,54 @@
 """Where the nodes and arcs go on the page."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.problem.network import Network
+from netdesign.report.base_map import mercator, outlines, side_by_side
 
 WIDTH, HEIGHT, MARGIN = 1000, 760, 60
 Points = NDArray[np.float64]
 MOST_FOR_DISTANCES, MOST_FOR_SPRINGS = 150, 3000
+SMALLEST_SPAN = 0.01
+"""Of a map, in degrees."""
 
 
-def place_nodes(network: Network, open_arcs: list[int]) -> Points:
+class Drawing(NamedTuple):
+    """The nodes' `points`, within WIDTH and HEIGHT. On a map, `land` is an SVG path, a unit of the page is `degrees`
+    along the equator, and that lies at the height `equator`.
+    """
+
+    points: Points
+    land: str = ""
+    degrees: float = 0.0
+    equator: float = 0.0
+
+
+def draw(network: Network, open_arcs: list[int]) -> Drawing:
     """On the network's coordinates where it has them; otherwise so that open arcs are short."""
-    if network.coordinates is not None and np.isfinite(network.coordinates).any():
-        points = _with_missing_filled(network, network.coordinates)
-        if network.geographic:
-            points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+    places, is_map = network.coordinates, network.geographic
+    if places is None or not np.isfinite(places).any():
+        points, is_map = _laid_out(network, open_arcs), False
     else:
-        points = _laid_out(network, open_arcs)
-    points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * [1, -1]
-    room = np.array([WIDTH, HEIGHT]) - 2 * MARGIN
-    return np.asarray(points / (float(np.max(np.ptp(points, axis=0) / room)) or 1.0) + [WIDTH / 2, HEIGHT / 2])
+        places = mercator(np.column_stack([side_by_side(places[:, 0]), places[:, 1]])) if is_map else places
+        points = _with_missing_filled(network, places)
+    centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.array([WIDTH, HEIGHT])
+    unit = float(np.max(np.maximum(np.ptp(points, axis=0), SMALLEST_SPAN * is_map) / (size - 2 * MARGIN))) or 1.0
+
+    def on_page(some: Points) -> Points:
+        return np.asarray((some - centre) * [1, -1] / unit + size / 2)
+
+    if not is_map:
+        return Drawing(on_page(points))
+    rings = (
+        on_page(ring).round(1) for ring in outlines(centre - 1.6 * unit * size, centre + 1.6 * unit * size, 1.5 * unit)
+    )
+    land = "".join("M" + " ".join(f"{x:g} {y:g}" for x, y in ring.tolist()) + "Z" for ring in rings)
+    return Drawing(on_page(points), land, unit, float(on_page(np.zeros(2))[1]))
 
 
 def _with_missing_filled(network: Network, coordinates: Points) -> Points:
@@ -63,34 +88,13 @@ def _spread_evenly(places: dict[int, Points]) -> dict[int, Points]:
     return dict(zip(places, points * (even / radius)[:, None] * [WIDTH, HEIGHT], strict=True))
 
 
-def arc_shapes(network: Network, points: Points, arrow: float) -> list[tuple[str, str]]:
-    """For each arc, an SVG curve and its arrowhead. Arcs bend to their right, and parallel ones further.
-
-    A two-way link has no arrowhead, and the first between two nodes is straight.
-    """
+def bends(network: Network) -> list[int]:
+    """How far each arc bends to its right: not at all for the first two-way link between two nodes, then further."""
     seen: Counter[tuple[int, int]] = Counter()
-    shapes = []
-    straight = set()
+    straight, found = set(), []
     for tail, head, two_way in zip(network.tail.tolist(), network.head.tolist(), network.two_way.tolist(), strict=True):
-        ends = tail, head
-        start, end = (complex(*points[node]) for node in ends)
-        if two_way and start != end and frozenset(ends) not in straight:
-            straight.add(frozenset(ends))
-            shapes.append((f"M{_xy(start)}L{_xy(end)}", ""))
-            continue
-        seen[ends] += 1
-        if start == end:
-            shapes.append((f"M{_xy(start)}a9 9 0 1 1 .1 0", ""))
-            continue
-        along = (end - start) / abs(end - start)
-        control = (start + end) / 2 + 1j * along * seen[ends] * min(0.08 * abs(end - start) + 6, 24)
-        middle = (start + 2 * control + end) / 4
-        corners = (middle + arrow * along * offset for offset in (1, -0.8 + 0.75j, -0.8 - 0.75j))
-        shapes.append(
-            (f"M{_xy(start)}Q{_xy(control)} {_xy(end)}", "" if two_way else f"M{'L'.join(map(_xy, corners))}Z")
-        )
-    return shapes
-
-
-def _xy(point: complex) -> str:
-    return f"{point.real:.1f} {point.imag:.1f}"
+        is_straight = two_way and frozenset((tail, head)) not in straight
+        straight |= {frozenset((tail, head))} if is_straight else set()
+        seen[tail, head] += not is_straight
+        found.append(0 if is_straight else seen[tail, head])
+    return found

@@ -16,4 +16,6 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters["money"] = money
+    environment.filters["arrows"] = lambda text: text.replace(" <-> ", " \u2194 ").replace(" -> ", " \u2192 ")
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
     return environment.get_template(template).render(**values)

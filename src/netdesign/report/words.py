@@ -1,7 +1,11 @@
 """A result in words."""
 
+import math
+
+from netdesign.problem.errors import listing
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
+from netdesign.problem.stress import Loss, Stress
 
 
 def money(value: float) -> str:
@@ -11,7 +15,18 @@ def money(value: float) -> str:
     return f"{value:,.{2 if abs(value) >= 1000 else 4}f}".rstrip("0").removesuffix(".")
 
 
+def signed_money(value: float) -> str:
+    return f"{'+' if value > 0 else '-' if value < 0 else ''}{money(abs(value))}"
+
+
 def certainty(result: Result) -> str:
+    if result.kept:
+        saving = (
+            "No routing over it costs less"
+            if result.status == "optimal"
+            else f"A better routing could save at most {result.gap or 1:.2%}"
+        )
+        return f"What is open and bought was kept as given. {saving}."
     if result.status == "optimal":
         return "This design is optimal: no other costs less."
     if result.gap is None or not result.lower_bound:
@@ -24,13 +39,18 @@ def summary(network: Network, result: Result) -> str:
     how = f"{result.variant}, {result.method}, {result.seconds:.1f} s" + (", interrupted" if result.interrupted else "")
     lines = [f"Status      {result.status} ({how})"]
     if result.objective is not None:
-        demands = f"{network.commodity_count} demands on {len(result.routes)} routes"
+        demands = f"{network.commodity_count} demands on {sum(not route.state for route in result.routes)} routes"
+        demands += f" in {len(network.scenarios)} scenarios" * (len(network.scenarios) > 1)
         arcs = f"{len(result.open_arcs)} of {network.arc_count} arcs"
         bought = f", with {money(sum(item.count for item in result.modules))} modules" if network.modules else ""
+        bought += f" and {len(result.open_hubs)} hubs" * bool(result.open_hubs)
+        unserved = len({item.commodity for item in result.unserved})
         lines += [
             f"Total cost  {money(result.objective)}",
             f"Fixed cost  {money(result.fixed_cost or 0)} for {arcs}{bought}",
             f"Flow cost   {money(result.flow_cost or 0)} for {demands}",
+            *[f"Penalties   {money(result.penalty_cost)} for {unserved} demands not served in full"] * bool(unserved),
+            *["All that is served can be routed again after any one link fails."] * (result.survive == "links"),
             certainty(result),
         ]
     elif result.status == "infeasible":
@@ -38,3 +58,28 @@ def summary(network: Network, result: Result) -> str:
     else:
         lines.append("No design was found, and none was ruled out. A longer --time-limit may settle it.")
     return "\n".join(lines + [f"Note: {note}." for note in result.notes])
+
+
+def loss_words(loss: Loss) -> str:
+    least, most = (money(float(f"{amount:.7g}")) for amount in (loss.least, loss.most))
+    return (least if least == most else f"{least} to {most}") + f" in {loss.scenario}" * bool(
+        loss.scenario and loss.most
+    )
+
+
+def growth_words(stress: Stress) -> str:
+    if stress.growth == math.inf:
+        return "No capacity limits how far the demand can grow."
+    least, most = (f"{factor:.4g}" for factor in (stress.growth, stress.most_growth))
+    factor = least if least == most else f"at least {least}" + f", and at most {most}," * (most != "inf")
+    full = f" The bottleneck is {listing(stress.bottleneck, 5)}." * bool(stress.bottleneck)
+    return f"All demand can grow by a factor of {factor} before the design is full.{full}"
+
+
+def failure_words(stress: Stress) -> str:
+    parts = []
+    for kind in ("link", "hub"):
+        if own := [loss for loss in stress.losses if loss.kind == kind]:
+            surely, maybe = sum(loss.least > 0 for loss in own), sum(loss.most > 0 for loss in own)
+            parts.append(f"{surely if surely == maybe else f'{surely} to {maybe}'} of {len(own)} {kind}s")
+    return f"Demand goes unserved on the loss of {' and '.join(parts)}." if parts else "The design serves no demand."

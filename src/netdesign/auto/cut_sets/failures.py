@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.auto.cut_sets.neighbourhoods import choose_links, steered, with_counts_kept
-from netdesign.auto.cut_sets.parameters import FailureOptions, NeighbourhoodOptions
+from netdesign.auto.cut_sets.parameters import CUTS, FailureOptions, NeighbourhoodOptions
 from netdesign.auto.cut_sets.root import CutModel
 from netdesign.auto.cut_sets.rows import Rows
 from netdesign.auto.cut_sets.separation import SAFETY
@@ -114,6 +114,36 @@ class Decomposition:
         if (plan := make_plan(problem, normal.paths, normal.share, columns, joined(standby))) is not None:
             state.report_split(plan)
 
+    def raise_lp(self) -> Turns:
+        """Metric rows for the master's LP, which give the bound and the guide of the neighbourhoods."""
+        state, problem, model, options = self._state, self._problem, self._model, FailureOptions
+        master, bounds = self._master(problem.may_open, problem.must_open), [-math.inf] * 2
+        for _ in range(options.lp_rounds):
+            mip = model.strengthened(master).mip
+            if (
+                solution := state.context.solve_mip(replace(mip, integer=mip.integer & False))
+            ).status is not Status.OPTIMAL:
+                return
+            columns, best, rows = solution.values[: model.width], state.best_split, len(model.rows.least)
+            state.context.incumbent.raise_bound(solution.objective * (1 - 1e-8))
+            state.lp_capacity = self._capacity_of @ columns
+            bounds.append(solution.objective)
+            if model.bound < bounds[-1] < bounds[-3] * (1 + options.lp_stalled):
+                break
+            capacity = problem.facilities.capacity(best.is_open, best.counts)
+            capacity = state.lp_capacity + options.towards_best * (capacity - state.lp_capacity)
+            links = np.flatnonzero((capacity > 0) & ~problem.is_passage[: len(capacity)])
+            for link in state.context.rng.permutation(links).tolist():
+                for scenario in range(len(self._lps)):
+                    if (rerouting := self._reroute(scenario, link, capacity)) is not None:
+                        self._learn(rerouting, columns)
+                if len(model.rows.least) >= rows + 3 * options.rows:
+                    break
+            yield None
+            if len(model.rows.least) == rows:
+                break
+        model.rows = model.rows.select(model.rows.matrix @ columns - model.rows.least < CUTS.slack_kept)
+
     def solve(self, seconds: float, around: tuple[Plan, Mask] | None = None) -> Generator[None, None, bool]:
         """One MIP, on all links or on those that are free around a plan. Returns whether it ended in time."""
         state, problem, found = self._state, self._problem, list[Floats]()
@@ -143,6 +173,7 @@ def decompose(state: SearchState, model: CutModel) -> Turns:
         yield IDLE
     context, problem, options = state.context, model.problem, state.options(FailureOptions)
     parts, seconds, count, rng = Decomposition(state, model), options.seconds, float(options.free_links), context.rng
+    yield from parts.raise_lp()
     for setbacks in range(1, 10**9):
         while True:
             before = len(model.rows.least), state.best_split.cost

@@ -27,12 +27,15 @@ class FailureOptions:
     free_links = 20  # in the first neighbourhood
     seconds, growth = 1.5, 1.5  # of a MIP on all links, and the factor after one that has run out of time
     rows = 6  # a check of a design that is too dear to repair ends once it has so many
+    lp_rounds, lp_stalled = 40, 3e-3  # of metric rows for the LP; they end once two raise it by less than this share
+    towards_best = 0.2  # those rows are sought so far from the LP's design towards the best one
     checked = 3  # of a MIP's best solutions
 
 
 class CutParameters:
     most_columns, most_nodes = 100_000, 1000  # of the LP; beyond these there are no cut-set rows
     rounds, stalled = 60, 2e-4  # rounds end when three in a row raise the bound by less than this share
+    stalled_with_failures = 1e-2  # their rounds are slow, and the metric rows add more
     first_slice, slices = 0.5, 12  # an LP gets so many seconds, and twice as many in each further turn
     starts, orders = 300, 100  # of the hill climbing and of the partitions, in a round
     detailed_columns = 40_000  # a larger LP leaves out the limits and the backups

@@ -91,7 +91,7 @@ class CutModel:
         for rows in _pair_rows(problem):
             mip = mip.with_rows(rows.matrix, rows.least, np.inf)
         separator, lp, bounds = StateSeparator(problem), self._program(context, mip), [-math.inf] * 3
-        columns = None
+        columns, stalled = None, CUTS.stalled_with_failures if problem.survives else CUTS.stalled
         for _ in range(CUTS.rounds):
             for turn in range(CUTS.slices):
                 solution = lp.solve(context.for_seconds(CUTS.first_slice * 2**turn).deadline.left)
@@ -104,7 +104,7 @@ class CutModel:
             bounds.append(solution.objective)
             yield self.bound, columns
             new = separator.separate(columns, context.new_seed())
-            if not len(new.least) or bounds[-1] - bounds[-4] < CUTS.stalled * bounds[-1]:
+            if not len(new.least) or bounds[-1] - bounds[-4] < stalled * bounds[-1]:
                 break
             self.rows = self.rows.joined(new)
             new.matrix.resize((len(new.least), len(mip.cost)))

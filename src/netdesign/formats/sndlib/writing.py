@@ -12,10 +12,10 @@ import numpy as np
 from netdesign.formats.files import plain_suffix, write_text
 from netdesign.formats.sndlib.entries import CHOICE, TWO_WAY, Item
 from netdesign.formats.sndlib.model import Model
-from netdesign.formats.to_sheets import verified
 from netdesign.problem.errors import InputError, warn
 from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network
 from netdesign.problem.result import Result
+from netdesign.problem.verifier import verified
 
 
 def _number(value: float) -> str:

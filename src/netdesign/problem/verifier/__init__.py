@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from netdesign.problem.design import BACKUP, FAILURE, Design, Route, Unserved, failed_link
+from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import OPTIMALITY_GAP, TOLERANCE, Result
 from netdesign.problem.variant import Variant
@@ -119,3 +120,11 @@ def _malformed_rules(network: Network, design: Design) -> Iterator[str]:
     for commodity, name in sorted({(item.commodity, item.scenario) for item in listed if item.scenario}):
         if name not in names or "".join(network.scenario[commodity : commodity + 1]) not in ("", name):
             yield f"commodity {commodity} does not belong to a scenario {name[:40]!r}"
+
+
+def verified(network: Network, result: Result) -> Verdict:
+    """No table or page shows a design that does not pass the verifier."""
+    verdict = verify(network, result)
+    if not verdict.ok:
+        raise InputError(f"the result is not a design of this network: {verdict.violations[0]}")
+    return verdict

@@ -42,7 +42,9 @@ def rule_witness(network: Network, problem: Problem) -> str | None:
     for _, part in by_scenario(required):
         if reason := overfull_node(extended, on_sites(part, part.graph.demand * (1 + part.is_protected))):
             return in_scenario(part) + ("with the backups of protection 1+1, " * bool(part.is_protected.any())) + reason
-    return unbalanceable(extended, replace(sites, must_open=sites.must_open & ~required.is_passage))
+        if reason := unbalanceable(extended, on_sites(part, part.graph.demand)):
+            return in_scenario(part) + reason
+    return None
 
 
 def _lengths(problem: Problem, length: Floats) -> tuple[Floats, Paths]:

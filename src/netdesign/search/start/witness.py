@@ -71,7 +71,9 @@ def without_path(network: Network, problem: Problem) -> str | None:
     if connects(problem, commodity, np.ones_like(usable)):
         return f"there is no path {between}: each has an arc that is closed or has a capacity of 0"
     if connects(problem, commodity, usable, directed=False):
-        advice = "a link that works both ways needs two_way, or an arc each way"
+        advice = (
+            "a link that works both ways needs two_way, or an arc each way; --value arcs.two_way=yes sets it for all"
+        )
         return f"there is no path {between}. Arcs are directed: {advice}"
     return f"there is no path {between}"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.csv_folder import table_files
+from netdesign.formats.naming import naming_file
 from netdesign.formats.sndlib.model import read_model
 from netdesign.problem.errors import InputError, suggestion
 from netdesign.study.instances.download import SNDLIB, file_name, manifest, matching_names
@@ -35,7 +36,9 @@ class Instance:
 
     @property
     def files(self) -> list[Path]:
-        return table_files(self.path) if self.path.is_dir() else [self.path]
+        if not (naming := naming_file(self.path)).is_file():
+            return table_files(self.path) if self.path.is_dir() else [self.path]
+        return sorted(filter(Path.is_file, self.path.iterdir())) if self.path.is_dir() else [self.path, naming]
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,0 +1,121 @@
+"""Finds a network's tables among a folder's files or a workbook's sheets."""
+
+from collections.abc import Collection, Sequence
+
+from netdesign.formats.advice import lines_to_paste
+from netdesign.formats.cells import Row
+from netdesign.formats.link_terms import lacking_sizes
+from netdesign.formats.naming import Naming
+from netdesign.formats.schema import GUIDE, REQUIRED_TABLES, SCHEMAS, TABLE_NAMES, Schema, folded, near_miss
+from netdesign.formats.sheet import NoHeaderError, Sheet
+from netdesign.formats.tables import MOST_NAMED, Part, Tables, node_names
+from netdesign.problem.errors import InputError, listing, warn
+
+
+def _lacks_sizes(tables: Tables, parts: Sequence[Part]) -> list[str]:
+    arcs = tables.sheets.get("arcs")
+    if arcs is None or "module_capacity" in arcs.columns or any(folded(part.stem) == "modules" for part in parts):
+        return []
+    missing = [column for column in ("fixed_cost", "capacity") if column not in arcs.columns]
+    return [lacking_sizes(arcs, missing)] if missing and "modules" not in tables.sheets else []
+
+
+def _absence(source: str, kind: str, schema: Schema, parts: Sequence[Part]) -> tuple[str, str]:
+    """The message for a table that is not there, and the part that may hold it."""
+    others = [part for part in parts if folded(part.stem) not in TABLE_NAMES and part.load is not None]
+    near = [part.title for part in parts if near_miss(part.stem, (schema.name, *schema.aliases))]
+    wanted = f"{schema.name}.csv" if kind == "file" else f"sheet called {schema.name}"
+    hint = f" Is it {near[0]}?" if near else ""
+    hint += " `netdesign lanes` proposes links from the sites' coordinates." * (schema.name == "arcs" and not near)
+    has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
+    guess = near[0] if near else others[0].title if len(others) == 1 else f"YOUR {kind.upper()}"
+    return f"{source}: there is no {wanted}; it has {has}.{hint}", guess
+
+
+def gather(
+    source: str, kind: str, parts: Sequence[Part], naming: Naming, required: Sequence[str] = REQUIRED_TABLES
+) -> Tables:
+    """One refusal tells of all the tables and columns that were not found, with the lines that may mend it."""
+    tables, faults, headers, guessed = Tables(kind=kind), list[str](), dict[str, Row](), dict[str, str]()
+    for schema in map(naming.schema, SCHEMAS):
+        nodes = node_names(tables.sheets.values()) if schema.name == "demands" else set()
+        try:
+            found = _find(source, schema, _candidates(source, schema, parts, naming), nodes, schema.name in required)
+        except NoHeaderError as error:
+            faults.append(str(error))
+            headers |= {} if error.header is None else {schema.name: error.header}
+            continue
+        naming.apply_to(schema.name, found and found[1], source)
+        if found:
+            tables.titles[schema.name], tables.sheets[schema.name] = found
+        elif schema.name in required:
+            message, guessed[schema.name] = _absence(source, kind, schema, parts)
+            faults.append(message)
+    if "arcs" in required and (lacking := _lacks_sizes(tables, parts)):
+        faults, headers = lacking + faults, {"arcs": tables.sheets["arcs"].header} | headers
+    if faults:
+        raise InputError("\n".join(faults) + lines_to_paste(naming, headers, tables.sheets.get("arcs"), guessed))
+    absent = [name for name in SCHEMAS if name not in tables.sheets]
+    for part in parts:
+        if part.title not in tables.titles.values() and part.title != GUIDE:
+            tables.unused.append(part.title)
+            if meant := near_miss(part.stem, absent):
+                advice = f"name it {meant}.csv, and save it as text" if kind == "file" else f"name it {meant}"
+                warn(f"{source}: the {kind} {part.title} is not used. Did you mean the table {meant}? Then {advice}")
+    return tables
+
+
+def _candidates(source: str, schema: Schema, parts: Sequence[Part], naming: Naming) -> list[tuple[Part, bool]]:
+    """The parts that may hold the table, each with whether it may as well hold something else, as Costs may."""
+
+    def is_called(part: Part, title: str) -> bool:
+        return title.strip().casefold() in (part.title.strip().casefold(), part.stem.casefold())
+
+    if (title := naming.tables.get(schema.name)) is not None:
+        if named := [(part, False) for part in parts if part.load is not None and is_called(part, title)]:
+            return named
+        has = listing((part.title for part in parts), MOST_NAMED)
+        naming.does_not_fit(
+            schema.name, f"{source}: the table {schema.name} is to be {title!r}, which is not among {has}"
+        )
+    free = [
+        part
+        for part in parts
+        if part.load is not None and not any(is_called(part, title) for title in naming.tables.values())
+    ]
+    own = [part for part in free if TABLE_NAMES.get(folded(part.stem)) == schema.name]
+    # A name such as Lanes gives way to the table's own.
+    own = [part for part in own if folded(part.stem) in (folded(schema.name), "links", "costs")] or own
+    return [(part, folded(part.stem) != folded(schema.name) or schema.name == "scenarios") for part in own]
+
+
+def _find(
+    source: str, schema: Schema, parts: Sequence[tuple[Part, bool]], nodes: Collection[str], is_required: bool
+) -> tuple[str, Sheet] | None:
+    found = []
+    errors: list[InputError] = []
+    for part, is_alias in parts:
+        assert part.load is not None
+        try:
+            sheet = part.load(schema, nodes)
+        except NoHeaderError as error:
+            if not is_alias:
+                raise
+            errors.append(error)
+            continue
+        if is_alias and not _is_keyed(sheet):
+            errors.append(InputError(f"{sheet.source}: no columns say for which arc and demand each cost is"))
+        else:
+            found.append((part.title, sheet))
+    if len(found) > 1:
+        raise InputError(f"{source}: both {found[0][0]} and {found[1][0]} could be the {schema.name}; remove one")
+    if errors and not found:
+        if is_required:
+            raise errors[0]
+        warn(f"{errors[0]}. So it is not taken as the table {schema.name}")
+    return found[0] if found else None
+
+
+def _is_keyed(sheet: Sheet) -> bool:
+    keys = (("arc", "from"), ("commodity", "origin"))
+    return sheet.schema.name != "unit_costs" or all(sheet.columns.keys() & key for key in keys)

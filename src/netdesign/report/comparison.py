@@ -1,0 +1,111 @@
+"""What opened, closed, grew and shrank between two designs, for the page."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.formats.design_tables import module_words
+from netdesign.problem.errors import InputError
+from netdesign.problem.links import arc_keys, describe_links, link_key
+from netdesign.problem.network import Network, label
+from netdesign.problem.result import Link, Result
+from netdesign.report.questions import Answer
+from netdesign.report.words import money, signed_money
+
+
+class Comparison(NamedTuple):
+    """`kinds` has what became of each arc of `drawn`, which also has the links that only the first network had."""
+
+    drawn: Network
+    kinds: dict[int, str]
+    answers: list[Answer]
+
+
+def _kind(before: Link | None, after: Link | None) -> str:
+    if before is None or after is None:
+        return "opened" if before is None else "closed"
+    sizes = [sum(size * count for size, count in link.modules if count) for link in (before, after)]
+    if sizes[0] != sizes[1]:
+        return "grew" if sizes[1] > sizes[0] else "shrank"
+    is_same = abs(after.fixed_cost - before.fixed_cost) <= 1e-9 * after.fixed_cost
+    return "" if is_same else "repriced"
+
+
+def _with_links(network: Network, links: list[Link]) -> Network:
+    """Only to be drawn."""
+    node = {network.node_name(number): number for number in range(network.node_count)}
+    tail, head = (
+        np.append(network.tail, [node[link.start] for link in links]),
+        np.append(network.head, [node[link.end] for link in links]),
+    )
+    two_way, nothing = np.append(network.two_way, [link.two_way for link in links]), np.zeros(len(tail))
+    columns = dict.fromkeys(("fixed_cost", "unit_cost", "capacity", "status", "time", "module_choice"), nothing)
+    names = network.arc_names and (*network.arc_names, *(link.name for link in links))
+    return replace(network, tail=tail, head=head, two_way=two_way, arc_names=names, modules=(), **columns)  # type: ignore[arg-type]
+
+
+def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Comparison:
+    """`second` is a verified design of the network. `first` may be one of an earlier state of it."""
+    if first.design is None or second.design is None:
+        raise InputError(f"{names[first.design is not None]} holds no design, so there is nothing to draw")
+    keys, nodes = arc_keys(network), set(map(network.node_name, range(network.node_count)))
+    if first.open_arcs and not first.links:
+        raise InputError(f"{names[0]} does not name its links; `netdesign solve --keep` writes it again with them")
+    old, new = (
+        {link_key(link): link for link in links}
+        for links in (first.links, describe_links(network, keys, second.design))
+    )
+    position = {key: arc for arc, key in enumerate(keys)}
+    gone = [link for key, link in old.items() if key not in position and {link.start, link.end} <= nodes]
+    position |= {link_key(link): network.arc_count + number for number, link in enumerate(gone)}
+    kinds, changes = dict[int, str](), []
+    for key in old | new:
+        before, after = old.get(key), new.get(key)
+        if kind := _kind(before, after):
+            costs, link = [0.0 if link is None else link.fixed_cost for link in (before, after)], after or old[key]
+            sizes = " to ".join(module_words(own) or "none" for own in (before, after) if own) if link.modules else ""
+            kinds |= {position[key]: kind} if key in position else {}
+            cells = [
+                label(*key[:3], link.two_way),
+                f"{kind}: {sizes}" if sizes else kind,
+                signed_money(costs[1] - costs[0]),
+            ]
+            changes.append((abs(costs[1] - costs[0]), f"link:{position[key]}" if key in position else "", cells))
+    for own, other, kind in ((second, first, "opened"), (first, second, "closed")):
+        changes += [(0.0, "", [f"hub {name}", kind, ""]) for name in own.hub_names if name not in other.hub_names]
+    counts = ", ".join(
+        f"{count} {kind}"
+        for kind in ("opened", "closed", "grew", "shrank")
+        if (count := list(kinds.values()).count(kind))
+    )
+    rows = [(pick, cells) for _, pick, cells in sorted(changes, key=lambda change: -change[0])]
+    parts = {
+        "Total": "objective",
+        "Links, modules and hubs": "fixed_cost",
+        "Flow and handling": "flow_cost",
+        "Penalties": "penalty_cost",
+    }
+    amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
+    money_rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]
+    return Comparison(
+        _with_links(network, gone),
+        kinds,
+        [
+            Answer(
+                "money",
+                "The change in money",
+                f"From {names[0]} to {names[1]}.",
+                ["Cost", "Before", "After", "Change"],
+                money_rows,
+            ),
+            Answer(
+                "changes",
+                "What changed",
+                f"Of the links, {counts}." if counts else "The same links are open, at the same sizes.",
+                ["Link", "Change", "Cost"],
+                rows,
+                2,
+            ),
+        ],
+    )

@@ -1,0 +1,34 @@
+// Places the sites' names so that none covers another. The picked and the busiest come first; zooming in shows more.
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "600 12px system-ui, sans-serif";
+const LABEL_HEIGHT = 18, LONGEST_LABEL = 28, PIXELS_A_LABEL = 4500;
+const labelTexts = nodes.name.map((name) => ([...name].length > LONGEST_LABEL ? `${[...name].slice(0, LONGEST_LABEL - 1).join("")}…` : name));
+const labelWidths = [];
+const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+
+function drawLabels() {
+  const frame = map.getBoundingClientRect();
+  const taken = [...document.querySelectorAll("#zoom, #scale, #credit")].map((element) => element.getBoundingClientRect())
+    .map((own) => [own.left - frame.left, own.top - frame.top, own.right - frame.left, own.bottom - frame.top]);
+  const isPicked = (node) => dots.get(node).classList.contains("picked");
+  const visible = drawnNodes.map((node) => [node, ...nodeInPixels(node)]).filter(([, x, y]) => x > 0 && y > 0 && x < view.width && y < view.height);
+  visible.sort(([a], [b]) => isPicked(b) - isPicked(a) || throughput(b) - throughput(a));
+  const marks = visible.map(([node, x, y]) => [x - radius[node], y - radius[node], x + radius[node], y + radius[node]]);
+  const most = Math.max(30, (view.width * view.height) / PIXELS_A_LABEL), labels = byId("labels");
+  labels.replaceChildren();
+  for (const [node, x, y] of visible.slice(0, 4 * most)) {
+    const width = (labelWidths[node] ??= ruler.measureText(labelTexts[node]).width + 6);
+    const free = SIDES.map(([across, down]) => {
+      const away = (radius[node] + 0.5) * (across && down ? 0.8 : 1);
+      const left = x + across * (away + width / 2) - width / 2, top = y + down * (away + LABEL_HEIGHT / 2) - LABEL_HEIGHT / 2;
+      return [left, top, left + width, top + LABEL_HEIGHT];
+    }).filter((own) => own[0] > 0 && own[1] > 0 && own[2] < view.width && own[3] < view.height && !taken.some((other) => overlap(own, other)));
+    // Only a picked site's name may cover another site.
+    const place = free.find((own) => !marks.some((mark) => overlap(own, mark))) ?? (isPicked(node) ? free[0] : undefined);
+    if (place && labels.childElementCount < most) {
+      taken.push(place);
+      shape(labels, "text", { x: place[0] + 3, y: place[1] + 13, "data-node": node }).textContent = labelTexts[node];
+    }
+  }
+}

@@ -1,0 +1,115 @@
+// Draws the map. Land and links are in the page's units and zoom as one; sites, arrows and labels are placed in pixels.
+const map = byId("map");
+const view = { zoom: 1, x: data.frame.width / 2, y: data.frame.height / 2, scale: 1, width: 0, height: 0 };
+const MOST_ZOOM = 200;
+const drawnLinks = [...new Set([...opened.keys(), ...Object.keys(data.changes).map(Number)])];
+const drawnNodes = [...new Set([...links.tail, ...links.head])];
+const box = (values) => values.reduce(([least, most], value) => [Math.min(least, value), Math.max(most, value)], [Infinity, -Infinity]);
+const extent = [nodes.x, nodes.y].map((values) => box(values)).map(([least, most]) => Math.max(most - least, 100));
+let radius = [];
+
+function shape(parent, tag, attributes = {}) {
+  const element = document.createElementNS(map.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return parent.appendChild(element);
+}
+
+// The ends of a link's curve and its control point.
+function curve(arc) {
+  const [ax, ay, bx, by] = [links.tail[arc], links.head[arc]].flatMap((node) => [nodes.x[node], nodes.y[node]]);
+  const length = Math.hypot(bx - ax, by - ay) || 1;
+  const aside = (links.bend[arc] * Math.min(0.08 * length + 3, 24)) / length;
+  return [ax, ay, (ax + bx) / 2 - aside * (by - ay), (ay + by) / 2 + aside * (bx - ax), bx, by];
+}
+
+function pointOn([ax, ay, cx, cy, bx, by], t) {
+  return [(1 - t) ** 2 * ax + 2 * t * (1 - t) * cx + t * t * bx, (1 - t) ** 2 * ay + 2 * t * (1 - t) * cy + t * t * by];
+}
+
+const curves = links.tail.map((_, arc) => curve(arc));
+const outline = (arc) => `M${curves[arc].slice(0, 2)}Q${curves[arc].slice(2)}`;
+const inPixels = (x, y) => [(x - view.x) * view.scale + view.width / 2, (y - view.y) * view.scale + view.height / 2];
+const nodeInPixels = (node) => inPixels(nodes.x[node], nodes.y[node]);
+const lines = new Map(drawnLinks.map((arc) => [arc, shape(byId("lines"), "path", { id: `arc-${arc}`, d: outline(arc) })]));
+const arrows = new Map(drawnLinks.filter((arc) => !links.twoWay[arc]).map((arc) => [arc, shape(byId("arrows"), "path", { d: "M6 0L-4 4.5V-4.5Z" })]));
+const dots = new Map(drawnNodes.map((node) => [node, shape(byId("dots"), "circle", { id: `node-${node}`, class: hubs.has(node) ? "node hub" : "node" })]));
+byId("closed").setAttribute("d", links.tail.map((_, arc) => (lines.has(arc) ? "" : outline(arc))).join(""));
+
+function colourOf(arc) {
+  if (arc === shown.state) return "down";
+  if (byId("money")) return data.changes[arc] ?? "same";
+  const used = utilisation(arc);
+  return load(arc) === 0 ? "empty" : used >= 0.999 ? "full" : used >= 0.7 ? "busy" : "calm";
+}
+
+// Marks shrink where many sites share the screen.
+const markSize = () => Math.min(1, Math.max(0.25, (view.scale * Math.sqrt((extent[0] * extent[1]) / drawnNodes.length)) / 95));
+
+function drawFlows() {
+  const size = markSize();
+  const heaviest = box(drawnLinks.map(load))[1] || 1, busiest = box(drawnNodes.map(throughput))[1] || 1;
+  for (const [arc, line] of lines) {
+    line.setAttribute("class", `link ${colourOf(arc)}`);
+    line.setAttribute("stroke-width", (0.7 + size * ((arc in data.changes ? 2 : 0.8) + (7 * load(arc)) / heaviest)).toFixed(1));
+    arrows.get(arc)?.setAttribute("class", colourOf(arc));
+  }
+  radius = nodes.name.map((_, node) => 1 + size * (2.5 + 9 * Math.sqrt(throughput(node) / busiest)));
+  for (const [node, dot] of dots) dot.setAttribute("r", radius[node].toFixed(1));
+}
+
+function drawScale() {
+  if (!data.frame.degrees) return;
+  const north = ((data.frame.equator - view.y) * data.frame.degrees * Math.PI) / 180;
+  const kmAPixel = (111.195 * data.frame.degrees) / Math.cosh(north) / view.scale;
+  const power = 10 ** Math.floor(Math.log10(110 * kmAPixel));
+  const km = [5, 2, 1].map((factor) => factor * power).find((length) => length <= 110 * kmAPixel);
+  byId("scale").style.width = `${km / kmAPixel}px`;
+  byId("scale").textContent = `${amount(km)} km`;
+}
+
+function drawView() {
+  [view.width, view.height] = [map.clientWidth, map.clientHeight];
+  const margin = Math.min(50, view.width / 16);
+  view.scale = view.zoom * Math.max(Math.min((view.width - 2 * margin) / extent[0], (view.height - 2 * margin - 16) / extent[1]), 0.01);
+  // The centre stays among the sites.
+  for (const [axis, middle, span] of [["x", data.frame.width / 2, extent[0]], ["y", data.frame.height / 2, extent[1]]]) {
+    const play = (span / 2) * (1 - 1 / view.zoom ** 2);
+    view[axis] = Math.min(Math.max(view[axis], middle - play), middle + play);
+  }
+  // With a viewBox, a printed page scales all of it alike.
+  map.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
+  map.classList.toggle("zoomed", view.zoom > 1);
+  byId("world").setAttribute("transform", `translate(${inPixels(0, 0)}) scale(${view.scale})`);
+  drawFlows();
+  for (const [node, dot] of dots) dot.setAttribute("transform", `translate(${nodeInPixels(node)})`);
+  const size = 0.3 + 0.8 * markSize();
+  for (const [arc, arrow] of arrows) {
+    const [ax, ay, , , bx, by] = curves[arc];
+    const angle = (Math.atan2(by - ay, bx - ax) * 180) / Math.PI;
+    arrow.setAttribute("transform", `translate(${inPixels(...pointOn(curves[arc], 0.5))}) rotate(${angle}) scale(${size})`);
+  }
+  drawScale();
+  drawLabels();
+}
+
+function zoomBy(factor, [x, y] = [view.width / 2, view.height / 2]) {
+  const zoom = Math.min(Math.max(view.zoom * factor, 1), MOST_ZOOM);
+  const closer = (1 - view.zoom / zoom) / view.scale;
+  Object.assign(view, { zoom, x: view.x + (x - view.width / 2) * closer, y: view.y + (y - view.height / 2) * closer });
+  drawView();
+}
+
+// The site or else the link nearest to a pixel, so that a finger need not hit a thin line.
+function nearestTo([x, y]) {
+  const nearest = (items, distance) => items.map((item) => [distance(item), item]).reduce((a, b) => (b[0] < a[0] ? b : a), [Infinity]);
+  const [fromNode, node] = nearest(drawnNodes, (node) => Math.hypot(nodeInPixels(node)[0] - x, nodeInPixels(node)[1] - y) - radius[node]);
+  const [fromLink, arc] = nearest(drawnLinks, (arc) => {
+    const points = [0, 0.25, 0.5, 0.75, 1].map((t) => inPixels(...pointOn(curves[arc], t)));
+    return Math.min(...points.slice(1).map(([bx, by], step) => {
+      const [ax, ay] = points[step];
+      const t = Math.min(Math.max(((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2 || 1), 0), 1);
+      return Math.hypot(ax + t * (bx - ax) - x, ay + t * (by - ay) - y);
+    }));
+  });
+  return fromNode < 2 || fromNode < Math.min(fromLink, 10) ? `hub:${node}` : fromLink < 10 ? `link:${arc}` : "";
+}

@@ -1,0 +1,1 @@
+"""Tests a finished design against failures and growth."""

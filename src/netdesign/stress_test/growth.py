@@ -1,0 +1,43 @@
+"""The factor by which one scenario's demand can grow, as split flow within its limits."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.kernels.graph import Floats, Ints
+from netdesign.models.context import Context
+from netdesign.models.path_lp import PathLp
+from netdesign.models.paths import Paths
+from netdesign.models.subproblems import serving_most, without
+
+MOST_ROUNDS = 50
+
+
+class Growth(NamedTuple):
+    """No routing allows more than `most`, since the `full` facilities do not. With `is_reached`, split flow does."""
+
+    most: float
+    is_reached: bool
+    full: Ints
+
+
+def largest_growth(context: Context, capacity: Floats, paths: Paths) -> Growth:
+    """Shrink the facilities' true `capacity` instead. Each LP that leaves demand unserved gives a tighter bound."""
+    problem = serving_most(without(context.problem, "protection", "survive"), 1.0)
+    problem = replace(problem, graph=problem.graph._replace(single_path=False))
+    lp, capacity = PathLp(context, problem, forcing=False, design_rows=False), capacity[problem.facilities.link]
+    lp.add_paths(paths)
+    lp.set_arc_bounds(*[problem.may_open.astype(float)] * 2)
+    is_row, is_finite = problem.graph.row == np.arange(problem.arc_count), np.isfinite(capacity)
+    finite, shrink, full = np.where(is_finite, capacity, 0.0), 0.0, np.zeros(0, np.int64)
+    for _ in range(MOST_ROUNDS):
+        lp.set_capacity_shares(np.where(is_finite, np.minimum(shrink * finite * problem.per_capacity, 2.0), 2.0))
+        if (point := lp.solve(context.deadline, insist=False)) is None or not point.converged:
+            break
+        multiplier = point.multiplier * is_finite
+        if point.objective <= 1e-7 * problem.most_load or not (worth := (multiplier * is_row) @ finite):
+            return Growth(1 / shrink if shrink else np.inf, True, full)
+        shrink = max(shrink, problem.least_costs(multiplier).sum() / worth)
+        full = np.unique(problem.facilities.link[(multiplier * finite > 1e-7 * worth) & is_row])
+    return Growth(1 / shrink if shrink else np.inf, False, full)
