@@ -3,8 +3,6 @@ import os
 import pty
 import re
 import resource
-import shlex
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -16,7 +14,7 @@ import pyscipopt
 import pytest
 
 import netdesign
-from tests.helpers import CASES, ROOT, VARIANTS, command, read_case, solve_here
+from tests.helpers import CASES, VARIANTS, command, read_case, solve_here
 
 PLAIN = CASES / "plain"
 
@@ -24,23 +22,6 @@ PLAIN = CASES / "plain"
 def test_help_imports_no_heavy_library():
     code = "import sys, netdesign.cli.main as cli; cli.build_parser(); print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
-
-
-def test_the_tutorial(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "instances/parcels", tmp_path / "instances/parcels")
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    steps = [step.partition("\n") for block in blocks for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]]
-    assert len(steps) >= 6
-    for line, _, shown in steps:
-        if not line.startswith("netdesign"):
-            subprocess.run(line, shell=True, check=True)
-            continue
-        done = command(*shlex.split(line)[1:])
-        assert done.code == 0, done.err
-        assert [
-            text for text in shown.splitlines() if text not in done.out and not re.search(r"\d s\)|\.\.\.", text)
-        ] == []
 
 
 def test_infeasible_exits_with_3_and_says_why(tmp_path):

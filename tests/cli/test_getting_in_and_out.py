@@ -15,7 +15,8 @@ from netdesign.formats.schema import SCHEMAS
 from tests.helpers import CASES, command, read_case, solve_here, solved_case
 
 WORKBOOK = CASES / "planners-workbook.xlsx"
-SITES = "name,longitude,latitude\nParis,2.35,48.86\nLille,3.06,50.63\nLyon,4.84,45.76\nSuva,178.44,-18.14\nApia,-171.77,-13.83\n"
+SITES = "name,longitude,latitude\nParis,2.35,48.86\nLille,3.06,50.63\nLyon,4.84,45.76\n"
+SITES += "Suva,178.44,-18.14\nApia,-171.77,-13.83\n"
 
 
 def test_the_template_reads_without_a_word_and_explains_each_column(tmp_path):

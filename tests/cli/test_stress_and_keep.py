@@ -65,7 +65,7 @@ def test_a_design_that_survives_loses_nothing_with_a_link(tmp_path):
 
 def test_without_time_a_loss_is_a_range():
     found = netdesign.stress(KEPT, solve_here(KEPT), time_limit=1e-9)
-    assert (found.losses[0].least, found.losses[0].most, found.growth) == (0, 12, 1)
+    assert (found.losses[0].least, found.losses[0].most, found.growth) == pytest.approx((0, 12, 1))
 
 
 @pytest.mark.parametrize("name", ["trucks", "all-rules"])

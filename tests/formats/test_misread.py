@@ -106,13 +106,13 @@ def test_formulas_that_were_never_calculated(tmp_path):
 
 
 def test_what_is_not_used_is_named_in_one_note(either):
-    demands = [[*DEMANDS[0], "scenario", "owner"], ["A", "D", 8, "low", "Ann"]]
+    demands = [[*DEMANDS[0], "hub_cost", "owner"], ["A", "D", 8, 5, "Ann"]]
     arcs = [[*ARCS[0], "staus", ""], [*ARCS[1], "closed", "x"], [*ARCS[2], "", ""]]
     _, told = either(arcs=arcs, demands=demands, fleet=[["trucks"], [3]])
     (note,) = [line for line in told.splitlines() if ": not used:" in line]
-    assert all(name in note for name in ("fleet", "staus, number 7 of arcs", "scenario, owner of demands"))
+    assert all(name in note for name in ("fleet", "staus, number 7 of arcs", "hub_cost, owner of demands"))
     assert "'staus' is not used. Did you mean 'status'?" in told
-    assert "the rows of all scenarios are added together" in told
+    assert "is a rule only in the table nodes" in told
 
 
 def test_info_shows_what_was_read_as_what(folder, tmp_path):

@@ -128,7 +128,8 @@ def test_sndlib_s_last_letters(mirror, tmp_path, suffix):
             rules,
             network.checksum,
         )
-        assert solve_here(network, network.variant, iterations=1).design is not None
+        reason = solve_here(network, network.variant).reason
+        assert "IP must send" in reason and ("is down" if code[-1] == "U" else "protection 1+1") in reason
 
 
 def test_426_of_the_library_s_models_are_taken(mirror):

@@ -68,8 +68,7 @@ def test_each_letter_of_the_model_has_its_meaning(triangle, model, cost):
         ("U-U-S-N-C-A-N-N", "SINGLE_MODULAR_CAPACITIES"),
         ("U-U-M-N-I-A-N-N", "ROUTING_MODEL = INTEGER"),
         ("U-U-M-N-C-E-N-N", "EXPLICIT_LIST"),
-        ("U-U-M-N-C-A-Y-N", "HOP_LIMIT_MODEL"),
-        ("U-U-M-N-C-A-N-P", "ONE_PLUS_ONE_PROTECTION"),
+        ("U-U-M-N-C-A-N-S", "SHARED_PATH_PROTECTION"),
         ("U-B-M-N-C-A-N-N", "need undirected links"),
         ("U-U-M", "eight letters"),
     ],
@@ -151,8 +150,7 @@ def test_the_librarys_xml_and_native_files_agree(mirror, tmp_path, name):
 def test_the_librarys_model_files_are_read(mirror, triangle, suffix):
     if not (source := mirror / f"formats/D-B-M-N-S-A-N-P.{suffix}").exists():
         pytest.skip("the mirror has no model files")
-    with pytest.raises(netdesign.InputError, match="ONE_PLUS_ONE_PROTECTION"):
-        netdesign.read(triangle, model=source)
+    assert netdesign.read(triangle, model=source).protection.all()
     (model := triangle.with_name(source.name)).write_text(
         source.read_text().replace("ONE_PLUS_ONE_PROTECTION", "NO_SURVIVABILITY")
     )

@@ -49,7 +49,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Opens a page and gives a finder. Afterwards the console must be empty, and only the page must have been asked for."""
+    """Opens a page and gives a finder. Afterwards the console must be empty, and nothing else asked for."""
 
     def open_page(page, width=1200):
         metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}

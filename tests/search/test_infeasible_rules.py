@@ -27,7 +27,7 @@ INF = float("inf")
         ({"hub_capacity": [INF, 6, INF, 6]}, "unsplittable", "has a hub_capacity of 6"),
         ({"hub_status": [0, 2, 0, 2]}, "splittable", "has the hub_status closed"),
         (
-            {"capacity": [20, 20, 7, 20], "survive": "links"},
+            {"capacity": [20, 20, 7, 20], "status": [1, 1, 0, 0], "survive": "links"},
             "splittable",
             "while A -> B is down, A must send 10, but its outgoing arcs hold 7",
         ),

@@ -28,7 +28,7 @@ def _absence(source: str, kind: str, schema: Schema, parts: Sequence[Part]) -> t
     hint = f" Is it {near[0]}?" if near else ""
     hint += " `netdesign lanes` proposes links from the sites' coordinates." * (schema.name == "arcs" and not near)
     has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
-    guess = near[0] if near else others[0].title if len(others) == 1 else f"YOUR {kind.upper()}"
+    guess = near[0] if near else others[0].title if len(others) == 1 else f"YOUR {kind.upper()}" * bool(others)
     return f"{source}: there is no {wanted}; it has {has}.{hint}", guess
 
 
@@ -49,7 +49,8 @@ def gather(
         if found:
             tables.titles[schema.name], tables.sheets[schema.name] = found
         elif schema.name in required:
-            message, guessed[schema.name] = _absence(source, kind, schema, parts)
+            message, guess = _absence(source, kind, schema, parts)
+            guessed |= {schema.name: guess} if guess else {}
             faults.append(message)
     if "arcs" in required and (lacking := _lacks_sizes(tables, parts)):
         faults, headers = lacking + faults, {"arcs": tables.sheets["arcs"].header} | headers

@@ -100,6 +100,7 @@ def to_json(result: Result) -> dict[str, Any]:
     }
     if version > 1:
         data["modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.modules]
+    if has_rules:
         data["open_hubs"] = result.open_hubs
         data["unserved"] = [
             {key: value for key, value in item._asdict().items() if value != ""} for item in result.unserved

@@ -14,7 +14,7 @@ from netdesign.report.questions import Answer
 from netdesign.report.words import money, signed_money
 
 
-class Comparison(NamedTuple):
+class Differences(NamedTuple):
     """`kinds` has what became of each arc of `drawn`, which also has the links that only the first network had."""
 
     drawn: Network
@@ -45,7 +45,7 @@ def _with_links(network: Network, links: list[Link]) -> Network:
     return replace(network, tail=tail, head=head, two_way=two_way, arc_names=names, modules=(), **columns)  # type: ignore[arg-type]
 
 
-def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Comparison:
+def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
     """`second` is a verified design of the network. `first` may be one of an earlier state of it."""
     if first.design is None or second.design is None:
         raise InputError(f"{names[first.design is not None]} holds no design, so there is nothing to draw")
@@ -88,7 +88,7 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
     }
     amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
     money_rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]
-    return Comparison(
+    return Differences(
         _with_links(network, gone),
         kinds,
         [

@@ -5,7 +5,7 @@ from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.stress import Stress
 from netdesign.report import history_chart
-from netdesign.report.comparison import Comparison
+from netdesign.report.comparison import Differences
 from netdesign.report.drawing import draw
 from netdesign.report.html import render
 from netdesign.report.page_data import design_data, network_data
@@ -14,7 +14,7 @@ from netdesign.report.words import certainty
 
 
 def design_page(
-    network: Network, result: Result, title: str, stress: Stress | None = None, comparison: Comparison | None = None
+    network: Network, result: Result, title: str, stress: Stress | None = None, comparison: Differences | None = None
 ) -> str:
     """An infeasible or unfinished result gets a page too, with the reason and the bare network."""
     figures = None if result.design is None else DesignFigures(network, result)

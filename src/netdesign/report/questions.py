@@ -8,6 +8,7 @@ import numpy as np
 from netdesign.formats.cells import Cell
 from netdesign.formats.design_tables import DesignFigures
 from netdesign.problem.geography import distance
+from netdesign.problem.network import TwoWay
 from netdesign.problem.stress import Stress
 from netdesign.report.words import failure_words, growth_words, loss_words, money
 
@@ -27,10 +28,12 @@ class Answer(NamedTuple):
 
 def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     network, design = figures.network, figures.design
-    links = sorted(figures.links(), key=lambda link: -float(link["fixed_cost"]))
+    links = [link | {"peak_load": float(figures.peak[int(link["arc"])])} for link in figures.links()]
+    links.sort(key=lambda link: -float(link["fixed_cost"]))
     bought = f", with {money(sum(item.count for item in design.modules))} modules" * bool(network.modules)
+    each_way = " A two-way link needs what its fuller direction carries." * bool((network.two_way == TwoWay.YES).any())
     columns = {"Modules": "modules"} if network.modules else {}
-    texts, columns = 1 + len(columns), columns | {"Load": "load", "Capacity": "capacity", "Cost": "fixed_cost"}
+    texts, columns = 1 + len(columns), columns | {"Needs": "peak_load", "Holds": "capacity", "Cost": "fixed_cost"}
     rows = [
         (f"link:{link['arc']}", [network.arc_label(int(link["arc"])), *(link[key] for key in columns.values())])
         for link in links
@@ -38,7 +41,7 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     yield Answer(
         "links",
         "What to open and buy",
-        f"{len(links)} of {network.arc_count} links{bought}.",
+        f"{len(links)} of {network.arc_count} links{bought}.{each_way}",
         ["Link", *columns],
         rows,
         texts,

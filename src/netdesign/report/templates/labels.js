@@ -5,6 +5,7 @@ const LABEL_HEIGHT = 18, LONGEST_LABEL = 28, PIXELS_A_LABEL = 4500;
 const labelTexts = nodes.name.map((name) => ([...name].length > LONGEST_LABEL ? `${[...name].slice(0, LONGEST_LABEL - 1).join("")}…` : name));
 const labelWidths = [];
 const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const DISTANCES = [0, 12, 26];  // a name that stands apart gets a line to its site
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 
 function drawLabels() {
@@ -16,19 +17,23 @@ function drawLabels() {
   visible.sort(([a], [b]) => isPicked(b) - isPicked(a) || throughput(b) - throughput(a));
   const marks = visible.map(([node, x, y]) => [x - radius[node], y - radius[node], x + radius[node], y + radius[node]]);
   const most = Math.max(30, (view.width * view.height) / PIXELS_A_LABEL), labels = byId("labels");
+  const isSparse = visible.length < 2 * most;
+  let leaders = "";
   labels.replaceChildren();
   for (const [node, x, y] of visible.slice(0, 4 * most)) {
     const width = (labelWidths[node] ??= ruler.measureText(labelTexts[node]).width + 6);
-    const free = SIDES.map(([across, down]) => {
-      const away = (radius[node] + 0.5) * (across && down ? 0.8 : 1);
+    const free = (isSparse ? DISTANCES : [0]).flatMap((distance) => SIDES.map((side) => [...side, distance])).map(([across, down, distance]) => {
+      const away = (radius[node] + 0.5 + distance) * (across && down ? 0.8 : 1);
       const left = x + across * (away + width / 2) - width / 2, top = y + down * (away + LABEL_HEIGHT / 2) - LABEL_HEIGHT / 2;
-      return [left, top, left + width, top + LABEL_HEIGHT];
+      return [left, top, left + width, top + LABEL_HEIGHT, distance && `M${x} ${y}l${across * (away + 3)} ${down * (away + 3)}`];
     }).filter((own) => own[0] > 0 && own[1] > 0 && own[2] < view.width && own[3] < view.height && !taken.some((other) => overlap(own, other)));
     // Only a picked site's name may cover another site.
     const place = free.find((own) => !marks.some((mark) => overlap(own, mark))) ?? (isPicked(node) ? free[0] : undefined);
     if (place && labels.childElementCount < most) {
       taken.push(place);
+      leaders += place[4] || "";
       shape(labels, "text", { x: place[0] + 3, y: place[1] + 13, "data-node": node }).textContent = labelTexts[node];
     }
   }
+  byId("leaders").setAttribute("d", leaders);
 }

@@ -75,7 +75,12 @@ def route_at_full_capacity(context: Context) -> Plan | None:
             if (rerouting := lp.reroute(capacity, link)) is None:
                 is_up = problem.facilities.link != link
                 graph = part.graph._replace(capacity=part.graph.capacity * is_up)
-                cut = replace(without(part, "limits"), graph=graph, may_open=part.may_open & is_up)
+                cut = replace(
+                    without(part, "limits"),
+                    graph=graph,
+                    may_open=part.may_open & is_up,
+                    must_open=part.must_open & is_up,
+                )
                 _fit(context, cut, f"--survive links cannot be met: while {network.arc_label(link)} is down, ")
                 return None
             standby.append(rerouting.standby)
