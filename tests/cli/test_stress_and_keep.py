@@ -94,3 +94,9 @@ def test_a_start_with_rules_is_taken_whole_and_after_an_edit(name):
     off = {"threads": 1, "iterations": 1, "parameters": {"proof": 0, "rerouting": 0, "failures": 0}}
     assert netdesign.solve(network, start=start, **off).objective <= start.objective * (1 + 1e-9)
     assert netdesign.solve(replace(network, demand=network.demand * 0.9), start=start, **off).found_by == "start"
+
+
+def test_a_free_hub_that_the_design_does_not_use_can_take_over():
+    network = replace(KEPT, demand=[5, 1], status=[1, 1, 1], handling_cost=[0, 2, 0])
+    result = solve_here(network)
+    assert (result.open_hubs, netdesign.stress(network, result).losses[0].most) == ([], 0)

@@ -37,3 +37,8 @@ def test_each_parameter_is_listed_once_and_accepts_its_default():
         assert len(defaults) == len(method.parameters())
         assert method.resolve(defaults) == defaults
         assert all(f" {name}=" in listing for name in defaults)
+
+
+def test_a_part_of_the_safety_net_is_refused_without_it():
+    with pytest.raises(InputError, match="dives is part of the safety net"):
+        METHODS["two-phase-lp"].resolve({"dives": 2, "additions": False})

@@ -6,7 +6,7 @@ from netdesign.formats.advice import lines_to_paste
 from netdesign.formats.cells import Row
 from netdesign.formats.link_terms import lacking_sizes
 from netdesign.formats.naming import Naming
-from netdesign.formats.schema import GUIDE, REQUIRED_TABLES, SCHEMAS, TABLE_NAMES, Schema, folded, near_miss
+from netdesign.formats.schema import GUIDE, REQUIRED_TABLES, SCHEMAS, TABLE_NAMES, Schema, folded, gives_way, near_miss
 from netdesign.formats.sheet import NoHeaderError, Sheet
 from netdesign.formats.tables import MOST_NAMED, Part, Tables, node_names
 from netdesign.problem.errors import InputError, listing, warn
@@ -85,8 +85,7 @@ def _candidates(source: str, schema: Schema, parts: Sequence[Part], naming: Nami
         if part.load is not None and not any(is_called(part, title) for title in naming.tables.values())
     ]
     own = [part for part in free if TABLE_NAMES.get(folded(part.stem)) == schema.name]
-    # A name such as Lanes gives way to the table's own.
-    own = [part for part in own if folded(part.stem) in (folded(schema.name), "links", "costs")] or own
+    own = [part for part in own if not gives_way(part.stem)] or own
     return [(part, folded(part.stem) != folded(schema.name) or schema.name == "scenarios") for part in own]
 
 

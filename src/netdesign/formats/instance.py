@@ -16,7 +16,7 @@ from netdesign.formats.gathering import gather
 from netdesign.formats.lines import NumberedFile
 from netdesign.formats.mmcf import parse_mmcf, write_mmcf
 from netdesign.formats.naming import Naming, make_naming, with_file
-from netdesign.formats.schema import REQUIRED_TABLES
+from netdesign.formats.schema import REQUIRED_TABLES, gives_way
 from netdesign.formats.sndlib.entries import build_network
 from netdesign.formats.sndlib.model import EXAMPLE, OPTIONS, read_model
 from netdesign.formats.sndlib.native import is_native, parse_native
@@ -148,7 +148,7 @@ def write(network: Network, path: PathLike) -> None:
     elif suffix in ("", ".xlsx"):
         tables = network_tables(network)
         for old in table_files(path) if path.is_dir() else ():
-            if old.name not in {f"{table.name}.csv" for table in tables}:
+            if old.name not in {f"{table.name}.csv" for table in tables} and not gives_way(old.name.partition(".")[0]):
                 raise InputError(
                     f"{old}: it would be read as part of the new network; move it, or choose another folder"
                 )

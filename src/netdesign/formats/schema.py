@@ -117,6 +117,11 @@ def folded_header(schema: Schema, header: Sequence[object]) -> list[str]:
     return headings
 
 
+def gives_way(stem: str) -> bool:
+    """Whether a file or sheet of this name, such as Lanes, is passed over beside one with its table's own name."""
+    return folded(stem) not in (*map(folded, SCHEMAS), "links", "costs")
+
+
 def missing_columns(schema: Schema, header: Sequence[object]) -> list[str]:
     present = set(folded_header(schema, header))
     return [names[0] for names in schema.required if present.isdisjoint(map(folded, names))]

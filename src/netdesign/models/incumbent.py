@@ -55,11 +55,8 @@ class Incumbent:
         """For a step that needs a start: without a design of the method's own, take the safety net's."""
         if self.plan is None and self.reserve is not None and self.reserve.plan is not None:
             self.plan = self.reserve.plan
-            self.mark_help(f"the {step} started from the safety net's design")
-
-    def mark_help(self, note: str) -> None:
-        self.note(note)
-        self._send("help")
+            self.note(f"the {step} started from the safety net's design")
+            self._send("help")
 
     @property
     def cost(self) -> float:

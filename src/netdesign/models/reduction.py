@@ -23,9 +23,8 @@ class Reduction:
     def __init__(self, problem: Problem, scope: Scope, point: LpPoint) -> None:
         graph, count = problem.graph, problem.commodity_count
         self._single_path, self.reduced_cost = graph.single_path, point.duals.reduced_cost
-        is_open = scope.fixed_open | problem.must_open
-        self._is_free = scope.allowed & problem.may_open & ~is_open
-        arcs = np.flatnonzero((self._is_free | is_open) & (graph.capacity > 0))
+        is_open, usable = scope.arcs(problem)
+        self._is_free, arcs = usable & ~is_open, np.flatnonzero(usable & (graph.capacity > 0))
         self.forced = np.zeros((count, problem.arc_count), bool)
         forcing = np.zeros(self.forced.shape)
         self.forced.flat[point.duals.pairs], forcing.flat[point.duals.pairs] = True, point.duals.forcing

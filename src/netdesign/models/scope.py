@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Mask
+from netdesign.models.problem import Problem
 
 
 class ScopeRow(NamedTuple):
@@ -30,6 +31,11 @@ class Scope:
         """Only designs whose Hamming distance from `centre` is in this range."""
         count = int(centre.sum())
         return self.with_row(np.where(centre, -1.0, 1.0), least - count, most - count)
+
+    def arcs(self, problem: Problem) -> tuple[Mask, Mask]:
+        """Those that all its designs open, and those that some may."""
+        is_open = problem.must_open | (self.fixed_open & problem.may_open)
+        return is_open, is_open | (self.allowed & problem.may_open)
 
     def holds(self, is_open: Mask) -> bool:
         if (is_open & ~self.allowed & ~self.fixed_open).any() or (self.fixed_open & ~is_open).any():

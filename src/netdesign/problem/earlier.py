@@ -83,7 +83,7 @@ def _ends(network: Network, route: Route, demanded: set[tuple[int, int]]) -> tup
 
 
 def purchase_to_keep(earlier: Result, network: Network, variant: Variant) -> Design:
-    """The earlier links, modules and hubs, with those that this network must have, or that cost nothing as hubs."""
+    """The earlier links, modules and hubs, with those that this network must have."""
     moved = _moved_arcs(earlier, network, "the kept design")
     if lost := [label(link.start, link.end, link.name) for link in earlier.links if link.arc not in moved]:
         warn(f"the kept design has links that this network lacks, and they are left out: {listing(lost)}")
@@ -92,23 +92,23 @@ def purchase_to_keep(earlier: Result, network: Network, variant: Variant) -> Des
         raise InputError("the kept design has modules of a kind that this network's links do not offer")
     if added := sorted(set(np.flatnonzero(network.status == ArcStatus.OPEN).tolist()) - set(purchase.open_arcs)):
         warn(f"links with the status open are added to the kept design: {listing(map(network.arc_label, added))}")
-    status = network.hub_status[network.hubs]
-    free = network.hubs[
-        (status == ArcStatus.OPEN) | ((status != ArcStatus.CLOSED) & ~(network.hub_cost[network.hubs] > 0))
-    ]
-    arcs, hubs = sorted({*purchase.open_arcs, *added}), sorted({*purchase.open_hubs, *free.tolist()})
+    kept_hubs = np.flatnonzero(network.hub_status == ArcStatus.OPEN).tolist()
+    arcs, hubs = sorted({*purchase.open_arcs, *added}), sorted({*purchase.open_hubs, *kept_hubs})
     purchase = replace(purchase, open_arcs=tuple(arcs), open_hubs=tuple(hubs))
     refuse([f"the kept design does not fit: {text}" for text in purchase_violations(network, variant, purchase)])
     return purchase
 
 
 def held_to(network: Network, purchase: Design) -> Network:
-    """The network in which this purchase is all there is, and only the routing is left to choose."""
+    """The network in which this purchase is all there is, and only the routing is left to choose.
+
+    A hub that costs nothing needs no buying, and stays as it is.
+    """
     fixed_cost = network.fixed_cost.copy()
     for arc, module, count in purchase.modules:
         fixed_cost[arc] += count * network.kinds[arc][module].cost
-    hub_status = np.zeros(network.node_count, np.int64)
-    hub_status[network.hubs] = np.where(np.isin(network.hubs, purchase.open_hubs), ArcStatus.OPEN, ArcStatus.CLOSED)
+    hub_status = np.where(network.hub_cost > 0, ArcStatus.CLOSED, network.hub_status)
+    hub_status[np.intersect1d(network.hubs, np.array(purchase.open_hubs, np.int64))] = ArcStatus.OPEN
     return replace(
         network,
         status=np.where(np.isin(np.arange(network.arc_count), purchase.open_arcs), ArcStatus.OPEN, ArcStatus.CLOSED),

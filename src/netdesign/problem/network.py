@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from netdesign.problem.columns import checked_column
 from netdesign.problem.display import html_table
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
@@ -163,25 +164,7 @@ class Network:
         object.__setattr__(self, "scenarios", checked_scenarios(self.scenarios, self.scenario))
 
     def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False) -> None:
-        """Replace a field by a checked, read-only array."""
-        try:
-            values = np.asarray(getattr(self, name))
-            # A float32 stands for the decimal that it prints as: 0.1, not 0.10000000149.
-            values = np.array(values.astype(str) if values.dtype in (np.float32, np.float16) else values, np.float64)
-        except (TypeError, ValueError):
-            raise InputError(f"network: {name} must hold numbers") from None
-        if values.shape != shape:
-            raise InputError(f"network: {name} has the shape {values.shape}, not {shape}")
-        good = (values >= 0) & (values <= highest)
-        if whole:
-            good &= values == np.floor(values)
-        if not good.all():
-            place = tuple(np.argwhere(~good)[0].tolist())
-            kind = "a whole number" if whole else "a number"
-            raise InputError(f"network: {name}{list(place)} is {values[place]:g}, not {kind} from 0 to {highest:g}")
-        frozen = values.astype(np.int64) if whole else values + 0.0  # adding 0.0 turns -0.0 into 0.0
-        frozen.setflags(write=False)
-        object.__setattr__(self, name, frozen)
+        object.__setattr__(self, name, checked_column(name, getattr(self, name), shape, highest, whole))
 
     def _checked(self, position: int, given: Module) -> Module:
         try:

@@ -49,7 +49,10 @@ def summary(network: Network, result: Result) -> str:
             f"Total cost  {money(result.objective)}",
             f"Fixed cost  {money(result.fixed_cost or 0)} for {arcs}{bought}",
             f"Flow cost   {money(result.flow_cost or 0)} for {demands}",
-            *[f"Penalties   {money(result.penalty_cost)} for {unserved} demands not served in full"] * bool(unserved),
+            *[
+                f"Penalties   {money(result.penalty_cost)} for what is unserved of {unserved} demand{'s' * (unserved > 1)}"
+            ]
+            * bool(unserved),
             *["All that is served can be routed again after any one link fails."] * (result.survive == "links"),
             certainty(result),
         ]
@@ -77,9 +80,12 @@ def growth_words(stress: Stress) -> str:
 
 
 def failure_words(stress: Stress) -> str:
-    parts = []
-    for kind in ("link", "hub"):
-        if own := [loss for loss in stress.losses if loss.kind == kind]:
-            surely, maybe = sum(loss.least > 0 for loss in own), sum(loss.most > 0 for loss in own)
-            parts.append(f"{surely if surely == maybe else f'{surely} to {maybe}'} of {len(own)} {kind}s")
-    return f"Demand goes unserved on the loss of {' and '.join(parts)}." if parts else "The design serves no demand."
+    if not stress.losses:
+        return "The design serves no demand."
+    kinds = {kind: [loss for loss in stress.losses if loss.kind == kind] for kind in ("link", "hub")}
+    parts = [f"{sum(loss.least > 0 for loss in own):,} of {len(own):,} {kind}s" for kind, own in kinds.items() if own]
+    unsettled = sum(loss.least == 0 < loss.most for loss in stress.losses)
+    return (
+        f"Demand goes unserved on the loss of {' and '.join(parts)}."
+        + f" For {unsettled:,} more it was not settled in the time given." * bool(unsettled)
+    )

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.models.arc_mip import arc_mip, column_count
 from netdesign.models.context import Context
+from netdesign.models.distances import adjacency_matrix
 from netdesign.models.path_lp import LpPoint
 from netdesign.models.paths import Paths
 from netdesign.models.routing import Router
@@ -39,13 +41,28 @@ class Outages:
         share = point.share > 1 - 1e-7 if self._problem.variant.single_path else point.share
         return float(demand @ (1 - np.bincount(point.paths.commodity, share, len(demand))).clip(min=0))
 
+    def look_at_cuts(self, down: int) -> None:
+        """The demand out of what each end of the facility still reaches, and that beyond the capacity at those ends."""
+        problem, graph = self._problem, self._problem.graph
+        capacity = graph.capacity * (problem.facilities.link != down)
+        matrix, lacking = adjacency_matrix(graph, capacity > 0), 0.0
+        for arc in {down, int(problem.facilities.other[down])}:
+            tail, head = graph.tail[arc], graph.head[arc]
+            is_reached = np.isin(np.arange(problem.node_count), csgraph.breadth_first_order(matrix, tail, True, False))
+            cut_off = graph.demand[is_reached[graph.origin] & ~is_reached[graph.destination]].sum()
+            sent = graph.demand[graph.origin == tail].sum() - capacity[graph.tail == tail].sum()
+            received = graph.demand[graph.destination == head].sum() - capacity[graph.head == head].sum()
+            lacking = max(lacking, cut_off, sent, received)
+        self.least[down] = min(lacking, self.most[down])
+
     def move_those_cut(self, down: int) -> None:
         """All other demand stays where it is."""
         problem, paths = self._problem, self._paths
         is_up = problem.facilities.link != down
         is_cut: Mask = np.isin(np.arange(problem.commodity_count), paths.commodity[~paths.within(is_up)])
         cut, taken = only(problem, is_cut), paths.loads(problem, self._share * ~is_cut[paths.commodity])
-        self.least[down] = cut.graph.demand[np.isinf(cut.least_costs(np.where(is_up, 0.0, np.inf)))].sum()
+        cut_off = cut.graph.demand[np.isinf(cut.least_costs(np.where(is_up, 0.0, np.inf)))].sum()
+        self.least[down] = max(self.least[down], cut_off)
         if not self.is_settled(down):
             point = Router(replace(self._context, problem=cut)).relax_within(self._capacity, taken=taken, down=down)
             self.most[down] = min(self.most[down], self._lost(point, cut.graph.demand))

@@ -87,7 +87,7 @@ def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Str
         )
         outages = Outages(context, paths, share)
         outages.most[: network.arc_count] *= not survives
-        for attempt in (outages.move_those_cut, outages.move_all, outages.move_single_paths):
+        for attempt in (outages.look_at_cuts, outages.move_those_cut, outages.move_all, outages.move_single_paths):
             for down in np.argsort(-outages.most, kind="stable").tolist():
                 if not outages.is_settled(down) and not context.deadline.passed:
                     attempt(down)

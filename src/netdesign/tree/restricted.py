@@ -83,9 +83,9 @@ def solve_by_tree(
     problem, relaxation = context.problem, Relaxation(context.problem)
     best = _Best(context, min(cutoff, _ceiling(problem)), gap, near)
     goal, rows = Goal(best.cutoff, best.report), rows_between(*scope.as_matrix())
-    is_open = problem.must_open | (scope.fixed_open & problem.may_open)
-    status = np.where(is_open, OPEN, np.where(scope.allowed & problem.may_open, FREE, CLOSED))
-    diver = Diver(context, relaxation, Scope(status != CLOSED, is_open, scope.rows), status, goal)
+    is_open, usable = scope.arcs(problem)
+    status = np.where(is_open, OPEN, np.where(usable, FREE, CLOSED))
+    diver = Diver(context, relaxation, Scope(usable, is_open, scope.rows), status, goal)
     root_dives = TREE.root_dives * dives
     for root in root_points(relaxation, status, best.cutoff, context.rng, rows, _guess(problem, status != CLOSED)):
         if context.deadline.passed or root.bound >= best.cutoff():

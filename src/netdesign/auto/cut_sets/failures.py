@@ -120,9 +120,8 @@ class Decomposition:
         master, bounds = self._master(problem.may_open, problem.must_open), [-math.inf] * 2
         for _ in range(options.lp_rounds):
             mip = model.strengthened(master).mip
-            if (
-                solution := state.context.solve_mip(replace(mip, integer=mip.integer & False))
-            ).status is not Status.OPTIMAL:
+            solution = state.context.solve_mip(replace(mip, integer=mip.integer & False))
+            if solution.status is not Status.OPTIMAL:
                 return
             columns, best, rows = solution.values[: model.width], state.best_split, len(model.rows.least)
             state.context.incumbent.raise_bound(solution.objective * (1 - 1e-8))
@@ -186,12 +185,8 @@ def decompose(state: SearchState, model: CutModel) -> Turns:
         seconds *= options.growth
         for _ in range(math.ceil(6 * options.growth**setbacks)):
             plan = state.best_split
-            guide = (
-                problem.facilities.capacity(plan.is_open, plan.counts)
-                if state.lp_capacity is None
-                else state.lp_capacity
-            )
-            free = choose_links(problem, plan, guide, int(count), rng)
+            own = problem.facilities.capacity(plan.is_open, plan.counts)
+            free = choose_links(problem, plan, own if state.lp_capacity is None else state.lp_capacity, int(count), rng)
             for attempt in range(10):
                 began, before = time.monotonic(), (len(model.rows.least), plan.cost)
                 yield from parts.solve(NeighbourhoodOptions.target_seconds, (plan, free))

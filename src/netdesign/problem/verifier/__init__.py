@@ -80,11 +80,15 @@ def verify(network: Network, result: Result) -> Verdict:
 
 
 def _malformed(network: Network, design: Design) -> Iterator[str]:
-    for arc, count in Counter(design.open_arcs).items():
-        if not 0 <= arc < network.arc_count:
-            yield f"open arc {arc} does not exist"
-        elif count > 1:
-            yield f"open arc {arc} is listed {count} times"
+    for kind, listed, most in (
+        ("arc", design.open_arcs, network.arc_count),
+        ("hub", design.open_hubs, network.node_count),
+    ):
+        for position, count in Counter(listed).items():
+            if not 0 <= position < most:
+                yield f"open {kind} {position} does not exist"
+            elif count > 1:
+                yield f"open {kind} {position} is listed {count} times"
     for (arc, module), times in Counter(item[:2] for item in design.modules).items():
         if not 0 <= module < len(network.kinds.get(arc, ())):
             yield f"arc {arc} has no module {module}"
@@ -104,11 +108,6 @@ def _malformed(network: Network, design: Design) -> Iterator[str]:
 
 
 def _malformed_rules(network: Network, design: Design) -> Iterator[str]:
-    for node, count in Counter(design.open_hubs).items():
-        if not 0 <= node < network.node_count:
-            yield f"open hub {node} does not exist"
-        elif count > 1:
-            yield f"open hub {node} is listed {count} times"
     for number, (commodity, amount, _) in enumerate(design.unserved):
         if not (0 <= commodity < network.commodity_count and 0 <= amount < 1e100):
             yield f"unserved entry {number}: it needs a commodity that exists, and a finite amount that is not negative"

@@ -27,8 +27,9 @@ function drawLabels() {
       const left = x + across * (away + width / 2) - width / 2, top = y + down * (away + LABEL_HEIGHT / 2) - LABEL_HEIGHT / 2;
       return [left, top, left + width, top + LABEL_HEIGHT, distance && `M${x} ${y}l${across * (away + 3)} ${down * (away + 3)}`];
     }).filter((own) => own[0] > 0 && own[1] > 0 && own[2] < view.width && own[3] < view.height && !taken.some((other) => overlap(own, other)));
-    // Only a picked site's name may cover another site.
-    const place = free.find((own) => !marks.some((mark) => overlap(own, mark))) ?? (isPicked(node) ? free[0] : undefined);
+    // Only a picked site's name, or in a crowd one of the first few, may cover another site.
+    const mayCover = isPicked(node) || (!isSparse && labels.childElementCount < most / 2.5);
+    const place = free.find((own) => !marks.some((mark) => overlap(own, mark))) ?? (mayCover ? free[0] : undefined);
     if (place && labels.childElementCount < most) {
       taken.push(place);
       leaders += place[4] || "";

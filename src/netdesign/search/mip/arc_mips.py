@@ -25,9 +25,7 @@ NARROW_SHARE = 0.5
 
 def strong_lp(context: Context, scope: Scope, paths: Paths, gap: float = -math.inf) -> LpPoint | None:
     """With the true costs and capacities, on the scope's arcs. It begins with the `paths` that keep to them."""
-    problem, lp = context.problem, PathLp(context, forcing=True, design_rows=True)
-    is_open = problem.must_open | (scope.fixed_open & problem.may_open)
-    usable = is_open | (scope.allowed & problem.may_open)
+    lp, (is_open, usable) = PathLp(context, forcing=True, design_rows=True), scope.arcs(context.problem)
     lp.set_arc_bounds(is_open.astype(float), usable.astype(float))
     lp.add_paths(paths.select(paths.within(usable)))
     return lp.solve(context.deadline, gap=gap)

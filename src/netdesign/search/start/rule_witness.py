@@ -88,7 +88,7 @@ def _too_far(network: Network, problem: Problem) -> str | None:
         network.max_hops[number],
         network.max_time[number],
     )
-    others = f"; {len(late) - 1} more demands cannot keep their limits" * (len(late) > 1)
+    others = f"; in all, {len(late)} demands cannot keep their limits" * (len(late) > 1)
     if time > rules.most[commodity, TIME]:
         return f"the quickest path {between} takes {time:.10g}, against a max_time of {most_time:.10g}{others}"
     if round(hops) > most_hops:
