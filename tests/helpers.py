@@ -94,7 +94,7 @@ def solve_here(
 @cache
 def solved_case(name, variant="splittable"):
     """The network and a good design of it."""
-    return read_case(name), solve_here(read_case(name), variant, iterations=6, proof=0, failures=0)
+    return read_case(name), solve_here(read_case(name), variant, iterations=6, proof=0, failures=0, sizing=0)
 
 
 def command(*arguments):

@@ -91,7 +91,7 @@ def test_keep_says_what_is_too_small_and_what_does_not_fit(tmp_path):
 @pytest.mark.parametrize("name", ["all-rules", "survive"])
 def test_a_start_with_rules_is_taken_whole_and_after_an_edit(name):
     network, start = solved_case(name)
-    off = {"threads": 1, "iterations": 1, "parameters": {"proof": 0, "rerouting": 0, "failures": 0}}
+    off = {"threads": 1, "iterations": 1, "parameters": {"proof": 0, "rerouting": 0, "failures": 0, "sizing": 0}}
     assert netdesign.solve(network, start=start, **off).objective <= start.objective * (1 + 1e-9)
     assert netdesign.solve(replace(network, demand=network.demand * 0.9), start=start, **off).found_by == "start"
 

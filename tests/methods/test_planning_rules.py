@@ -72,8 +72,18 @@ def test_rerouting_alone_finds_the_optimum_of_single_paths(name):
 
 
 def test_the_decomposition_alone_proves_free_rerouting():
-    result = solve_here(read_case("survive"), proof=0, rerouting=0)
+    result = solve_here(read_case("survive"), proof=0, rerouting=0, sizing=0)
     assert (result.status, result.objective, result.found_by) == ("optimal", pytest.approx(3773), "failures")
+
+
+def test_sizing_alone_finds_the_optimum_of_free_rerouting():
+    result = solve_here(read_case("survive"), iterations=8, proof=0, rerouting=0, failures=0)
+    assert (result.objective, result.found_by) == (pytest.approx(3773), "sizing")
+
+
+def test_packing_turns_a_design_of_split_flow_into_single_paths():
+    result = solve_here(read_case("survive"), "unsplittable", iterations=12, proof=0, rerouting=0)
+    assert (result.objective, result.found_by) == (pytest.approx(3773, rel=0.15), "packing")
 
 
 @pytest.mark.parametrize("method", sorted(METHODS.keys() - {"auto", "mip"}))

@@ -23,7 +23,7 @@ from netdesign.rerouting.parameters import REROUTE
 @dataclass(frozen=True)
 class PackingOptions:
     packing: float = setting(
-        1.0, About("with two-way links or modules: time for packing single paths, as a factor", most=100)
+        1.0, About("with two-way links, modules or --survive: time for packing single paths, as a factor", most=100)
     )
 
     fewest_rounds, most_rounds = 30, 400  # before a link grows

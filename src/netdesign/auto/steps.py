@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from netdesign.auto import bound, packing, proof, recombination, rerouting, tree
+from netdesign.auto import bound, failure_packing, packing, proof, recombination, rerouting, tree
 from netdesign.auto.annealing import step as annealing
 from netdesign.auto.cut_sets import step as cut_sets
 from netdesign.auto.dives import step as dives
@@ -30,6 +30,7 @@ STEPS = (
     cut_sets.CUT_BOUND,
     sizing.SIZING,
     packing.PACKING,
+    failure_packing.FAILURE_PACKING,
     cut_sets.NEIGHBOURHOODS,
     cut_sets.CUT_PROOF,
     cut_sets.FAILURES,

@@ -44,15 +44,11 @@ def summary(network: Network, result: Result) -> str:
         arcs = f"{len(result.open_arcs)} of {network.arc_count} arcs"
         bought = f", with {money(sum(item.count for item in result.modules))} modules" if network.modules else ""
         bought += f" and {len(result.open_hubs)} hubs" * bool(result.open_hubs)
-        unserved = len({item.commodity for item in result.unserved})
         lines += [
             f"Total cost  {money(result.objective)}",
             f"Fixed cost  {money(result.fixed_cost or 0)} for {arcs}{bought}",
             f"Flow cost   {money(result.flow_cost or 0)} for {demands}",
-            *[
-                f"Penalties   {money(result.penalty_cost)} for what is unserved of {unserved} demand{'s' * (unserved > 1)}"
-            ]
-            * bool(unserved),
+            *[f"Penalties   {money(result.penalty_cost)} for what is unserved"] * bool(result.unserved),
             *["All that is served can be routed again after any one link fails."] * (result.survive == "links"),
             certainty(result),
         ]

@@ -46,13 +46,12 @@ def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callab
     if kind != "classic" and method.with_modules:
         network = replace(network, modules=(Module(0, 1, 1),), two_way=np.ones(2, np.int64))
     if kind == "rules" and method.with_rules:
-        network = replace(network, hub_cost=np.ones(2))
+        network = replace(network, survive="links")
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
         problem = prepare(network, Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
-        if problem.rules is None:
-            context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
-        else:
+        context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
+        if problem.rules is not None:
             find_first_design(context)
         if method.warm_up is not None:
             method.warm_up(context)

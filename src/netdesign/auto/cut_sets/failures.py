@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -14,16 +15,16 @@ from netdesign.auto.cut_sets.root import CutModel
 from netdesign.auto.cut_sets.rows import Rows
 from netdesign.auto.cut_sets.separation import SAFETY
 from netdesign.auto.cut_sets.states import StateSeparator
+from netdesign.auto.shared.failure_check import FailureCheck
 from netdesign.auto.shared.state import IDLE, SearchState, Turns
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.kernels.ladders import FITS, describe
 from netdesign.models.arc_mip import arc_mip, can_sum_by_origin
 from netdesign.models.design_mip import DesignMip
-from netdesign.models.failure_lp import Rerouting, failure_lps
+from netdesign.models.failure_lp import Rerouting
 from netdesign.models.plan import Plan, make_plan
 from netdesign.models.problem import Problem
 from netdesign.models.purchases import capacity_matrix, design_columns
-from netdesign.models.standby import joined, links_of
+from netdesign.models.standby import joined
 from netdesign.models.subproblems import rules_of, without
 from netdesign.solvers.protocol import Status
 
@@ -41,16 +42,11 @@ class Decomposition:
     def __init__(self, state: SearchState, model: CutModel) -> None:
         self._state, self._model, self._problem = state, model, model.problem
         problem, context = model.problem, replace(state.context, problem=model.problem)
-        self._normal, self._lps, self._separator = (
-            without(problem, "survive"),
-            failure_lps(context),
-            StateSeparator(problem),
-        )
+        self._normal, self._failures = without(problem, "survive"), FailureCheck(context)
+        self._separator = StateSeparator(problem)
         self._has_flow = bool(problem.graph.unit_cost.any() or (rules_of(problem).target >= 0).any())
         self._capacity_of = capacity_matrix(problem)[: problem.facilities.link_count]
-        self._known: dict[tuple[int, int], Rerouting] = {}
         self.has_found = False
-        self._failed_at = np.zeros(problem.facilities.link_count)
 
     def _master(self, allowed: Mask, fixed_open: Mask) -> DesignMip:
         if self._has_flow:
@@ -59,18 +55,9 @@ class Decomposition:
         return DesignMip(mip, self._route_normally, lambda plan: None)
 
     def _route_normally(self, values: Floats) -> Plan | None:
-        found = [lp.reroute(self._capacity_of @ values, -1) for lp in self._lps]
+        found = [lp.reroute(self._capacity_of @ values, -1) for lp in self._failures.lps]
         paths, share, _ = joined(rerouting.standby for rerouting in found if rerouting is not None)
         return make_plan(self._normal, paths, share, values)
-
-    def _reroute(self, scenario: int, link: int, capacity: Floats) -> Rerouting | None:
-        """The last routing for this failure will do if it still fits."""
-        known = self._known.get((scenario, link))
-        if known is None or (known.peak > capacity * FITS).any():
-            if (known := self._lps[scenario].reroute(capacity, link)) is None:
-                return None
-            self._known[scenario, link] = known
-        return known
 
     def _learn(self, rerouting: Rerouting, columns: Floats) -> None:
         row = rerouting.prices @ self._capacity_of
@@ -83,35 +70,15 @@ class Decomposition:
 
     def _check(self, master: DesignMip, values: Floats) -> Generator[None, None, None]:
         """Learn rows that these values violate. Links grow where a failure needs it, while that beats the best."""
-        problem, state, model, columns = self._problem, self._state, self._model, values[: self._model.width]
+        state, model, columns = self._state, self._model, values[: self._model.width]
         if (model.rows.matrix @ columns < model.rows.least - 1e-4).any():
             return
-        cuts, rows = (
-            self._separator.separate(columns, state.context.new_seed(), FailureOptions.rows),
-            len(model.rows.least),
-        )
+        cuts = self._separator.separate(columns, state.context.new_seed(), FailureOptions.rows)
         model.rows = model.rows.joined(cuts)
         if len(cuts.least) or (normal := master.to_plan(values)) is None:
             return
-        ladders, standby = problem.sizes.ladders, []
-        capacity = np.maximum(self._capacity_of @ columns, problem.facilities.capacity(normal.is_open, normal.counts))
-        most = state.best_split.cost - normal.paths.costs(problem) @ normal.share
-        links = np.unique(links_of(problem, normal.paths)[1])
-        for count, link in enumerate(links[np.argsort(-self._failed_at[links], kind="stable")].tolist(), start=1):
-            for scenario in range(len(self._lps)):
-                if (rerouting := self._reroute(scenario, link, capacity)) is None:
-                    return
-                standby.append(rerouting.standby)
-                if (rerouting.peak > capacity * FITS).any():
-                    self._learn(rerouting, columns)
-                    self._failed_at[link] = len(model.rows.least)
-                    sizes = describe(ladders, np.maximum(capacity, rerouting.peak))
-                    capacity = sizes.capacity
-                    if sizes.cost.sum() > most and len(model.rows.least) >= rows + FailureOptions.rows:
-                        return
-            if count % 10 == 0:
-                yield None
-        if (plan := make_plan(problem, normal.paths, normal.share, columns, joined(standby))) is not None:
+        learn, capacity = partial(self._learn, columns=columns), self._capacity_of @ columns
+        if plan := (yield from self._failures.complete(normal, capacity, state.best_split.cost, learn, columns)):
             state.report_split(plan)
 
     def raise_lp(self) -> Turns:
@@ -133,8 +100,8 @@ class Decomposition:
             capacity = state.lp_capacity + options.towards_best * (capacity - state.lp_capacity)
             links = np.flatnonzero((capacity > 0) & ~problem.is_passage[: len(capacity)])
             for link in state.context.rng.permutation(links).tolist():
-                for scenario in range(len(self._lps)):
-                    if (rerouting := self._reroute(scenario, link, capacity)) is not None:
+                for scenario in range(len(self._failures.lps)):
+                    if (rerouting := self._failures.reroute(scenario, link, capacity)) is not None:
                         self._learn(rerouting, columns)
                 if len(model.rows.least) >= rows + 3 * options.rows:
                     break

@@ -26,7 +26,7 @@ class FailureOptions:
     most_links, most_commodities = 150, 2000
     free_links = 20  # in the first neighbourhood
     seconds, growth = 1.5, 1.5  # of a MIP on all links, and the factor after one that has run out of time
-    rows = 6  # a check of a design that is too dear to repair ends once it has so many
+    rows = 6  # the cuts that are enough against a design; an LP gets three times as many metric rows
     lp_rounds, lp_stalled = 40, 3e-3  # of metric rows for the LP; they end once two raise it by less than this share
     towards_best = 0.2  # those rows are sought so far from the LP's design towards the best one
     checked = 3  # of a MIP's best solutions

@@ -109,7 +109,7 @@ CUT_PROOF = Step(
 FAILURES = Step(
     "failures",
     lambda state: failures.decompose(state, state.shared(_new_model)),
-    lambda state: _on_last_worker(0.3 if state.context.problem.variant.single_path else 3.0)(state),
+    lambda state: _on_last_worker(1.0 if state.context.problem.variant.single_path else 3.0)(state),
     FailureOptions,
     supports=lambda problem: problem.survives,
     applies=lambda problem: failures.suits(problem) and _has_lp(problem),

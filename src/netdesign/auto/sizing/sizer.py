@@ -34,6 +34,8 @@ def _strides(facilities: Facilities) -> Floats:
 class Sizer:
     """For split flow. `step_cost` and `step_size` are those of a typical move."""
 
+    check_work = 1.0  # relative to that of one state
+
     def __init__(self, context: Context, start: Plan) -> None:
         problem, graph, links = context.problem, context.problem.graph, context.problem.facilities.link_count
         self._context, self._problem = context, problem
@@ -92,9 +94,10 @@ class Sizer:
         graph = graph if with_costs else graph._replace(unit_cost=np.where(np.isinf(graph.unit_cost), np.inf, 0.0))
         return float(cheapest_paths(graph, multiplier, self._problem.search, self._table).sum())
 
-    def learn_cuts(self) -> bool:
-        """Returns whether hill climbing has found a cut that is too small."""
-        problem, capacity, nodes = self._problem, self._choice.capacity, self._problem.node_count
+    def learn_cuts(self, down: int = -1) -> bool:
+        """Returns whether hill climbing has found a cut that is too small, without the link that is `down`."""
+        problem, is_up, nodes = self._problem, np.arange(len(self._choice.capacity)) != down, self._problem.node_count
+        capacity = self._choice.capacity * is_up
         amount = np.column_stack([capacity, 0 * capacity, capacity > 0])
         point = Point(
             self._demand,
@@ -110,7 +113,7 @@ class Sizer:
         tail, head, learnt = problem.graph.tail[: len(capacity)], problem.graph.head[: len(capacity)], set()
         for start in np.flatnonzero(found.violation > 0):
             inside, mode = found.label[start] > 0, found.mode[start]
-            prices = np.where(inside[tail], *self._weight[mode]) * (inside[tail] != inside[head])
+            prices = np.where(inside[tail], *self._weight[mode]) * (inside[tail] != inside[head]) * is_up
             if prices.tobytes() not in learnt:
                 learnt.add(prices.tobytes())
                 leaving, entering = inside @ self._demand @ ~inside, ~inside @ self._demand @ inside

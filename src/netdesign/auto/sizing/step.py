@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.auto.shared.state import SearchState, Step, Turns, has_real_links
 from netdesign.auto.sizing.sizer import Sizer
+from netdesign.auto.sizing.survival import SurvivalSizer, is_plain_survival
 from netdesign.models.problem import Problem
 from netdesign.models.settings import About, setting
 
@@ -13,7 +14,7 @@ from netdesign.models.settings import About, setting
 @dataclass(frozen=True)
 class SizingOptions:
     sizing: float = setting(
-        1.0, About("with two-way links or modules: time for the search on sizes, as a factor", most=100)
+        1.0, About("with two-way links, modules or --survive: time for the search on sizes, as a factor", most=100)
     )
 
     most_links, most_commodities = 400, 3000
@@ -43,7 +44,8 @@ def _restart(state: SearchState, sizer: Sizer, is_first: bool) -> None:
 def sizing(state: SearchState) -> Turns:
     """It aims `ambition` typical steps below the best cost: more after each success, and less after each failure."""
     options, problem = state.options(SizingOptions), state.split.problem
-    sizer, ambition, waited, has_lp = Sizer(state.split, state.best_split), 1.0, options.patience, False
+    sizer = (SurvivalSizer if problem.survives else Sizer)(state.split, state.best_split)
+    ambition, waited, has_lp = 1.0, options.patience, False
     while True:
         is_first = not has_lp and state.lp_capacity is not None
         if is_first or (waited := waited + 1) >= options.patience:
@@ -56,11 +58,11 @@ def sizing(state: SearchState) -> Turns:
             ambition = min(ambition, options.most_of_gap * (best - state.context.incumbent.bound) / sizer.step_cost)
             cutoff = best - max(1e-6 * best, max(ambition, 1e-4) * sizer.step_cost)
             is_proposed, done = sizer.propose(cutoff, options.turn_work // 4)
-            work -= done + options.cut_work * problem.node_count**2
+            work -= done + int(sizer.check_work * options.cut_work * problem.node_count**2)
             if not is_proposed:
                 ambition *= 0.3
             elif not sizer.learn_cuts():
-                work -= options.route_work * (problem.commodity_count + 100)
+                work -= int(sizer.check_work * options.route_work * (problem.commodity_count + 100))
                 if (plan := sizer.route(best + 0.2 * sizer.step_cost)) is not None:
                     state.report_split(plan)
                 ambition *= 0.93
@@ -69,13 +71,18 @@ def sizing(state: SearchState) -> Turns:
         yield None
 
 
+def _weight(state: SearchState) -> float:
+    problem = state.context.problem
+    return 4.0 if problem.survives else 0.8 if problem.variant.single_path else 2.0
+
+
 SIZING = Step(
     "sizing",
     sizing,
-    lambda state: 0.8 if state.context.problem.variant.single_path else 2.0,
+    _weight,
     SizingOptions,
     delay=0.2,
-    supports=has_real_links,
+    supports=lambda problem: has_real_links(problem) or is_plain_survival(problem),
     applies=suits,
     warm_up=lambda state: Sizer(state.split, state.best_split).propose(0.0, 1),
 )
