@@ -93,6 +93,7 @@ def test_a_run_that_needs_the_safety_net_is_marked():
     assert run("capacity-scaling", additions=False).status == "unknown"
 
 
+@pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
 def test_the_dives_and_the_repair_give_only_a_marked_start(monkeypatch):
     assert run("two-phase-lp", dives=1).safety_net is not None
     assert run("two-phase-lp", dives=1, additions=False).safety_net is None

@@ -1,6 +1,6 @@
 import pytest
 
-from netdesign import InputError, Variant
+from netdesign import InputError, InputWarning, Variant
 from netdesign.methods import METHODS, find_method
 from tests.helpers import command
 
@@ -39,6 +39,6 @@ def test_each_parameter_is_listed_once_and_accepts_its_default():
         assert all(f" {name}=" in listing for name in defaults)
 
 
-def test_a_part_of_the_safety_net_is_refused_without_it():
-    with pytest.raises(InputError, match="dives is part of the safety net"):
+def test_a_part_of_the_safety_net_gets_a_warning_without_it():
+    with pytest.warns(InputWarning, match="dives has no effect"):
         METHODS["two-phase-lp"].resolve({"dives": 2, "additions": False})

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from netdesign.models.context import Context
 from netdesign.models.settings import About
 from netdesign.models.support import Support
-from netdesign.problem.errors import InputError, suggestion
+from netdesign.problem.errors import InputError, suggestion, warn
 from netdesign.problem.network import Network
 from netdesign.problem.variant import Variant
 
@@ -131,5 +131,5 @@ class Method:
             values[known[name].name] = known[name].parse(value)
         for parameter in parameters:
             if parameter.about.is_addition and values[parameter.name] and not values[ADDITIONS.name]:
-                raise InputError(f"{parameter.name} is part of the safety net, which additions=false switches off")
+                warn(f"{parameter.name} has no effect: additions=false switches off the safety net that it is in")
         return values
