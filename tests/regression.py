@@ -29,11 +29,12 @@ GENERATED = {
     "few trucks": Recipe("trucks", 7, 12, 14),
 }
 GENERATED |= {rule: Recipe("trucks", 6, 11, 8, rule=rule) for rule in RULES}
+GENERATED |= {f"more {rule}": Recipe("trucks", 12, 26, 44, rule=rule) for rule in RULES}
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
 PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3), ("r05.6", "native", 3)]
 MODULE_RUNS = {"auto": [("trucks", "highs", 16)], "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)]}
-RULE_RUNS = {"auto": [(rule, "highs", 8) for rule in RULES], "mip": [(rule, "highs", 1) for rule in RULES]}
+RULE_RUNS = {"auto": [(f"more {rule}", "highs", 14) for rule in RULES], "mip": [(rule, "highs", 1) for rule in RULES]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
 CASES += [(name, f"{variant} rules") for name in RULE_RUNS for variant in ("splittable", "unsplittable")]
@@ -59,7 +60,7 @@ def measure(method, variant, path_of):
     )
     for name, solver, iterations in chosen:
         network = generate(GENERATED[name]) if name in GENERATED else netdesign.read(path_of(name))
-        network = replace(network, survive="links" if name == "survive" else "none")
+        network = replace(network, survive="links" if name.endswith("survive") else "none")
         result = solve_here(network, variant, method, solver, 1e6, iterations)
         course = " ".join(dict.fromkeys(f"{entry.objective or 0:.9g}" for entry in result.history))
         figures = f"{result.objective or 0:.9g} {result.lower_bound or 0:.9g}"

@@ -27,6 +27,8 @@ ANSWERS = {
     "spreadsheet-export": PLAIN,
 }
 REAL_LINKS = {"two-way": (3087, 3245), "trucks": (4332, 4332), "link-sizes": (3274, 3542)}
+RULES = {"hubs": (4069, 4111), "deadlines": (3314, 3334), "optional-demand": (2307, 2307), "protected": (2793, 2793)}
+RULES |= {"survive": (3773,), "scenarios": (2379.5, 2379.5), "all-rules": (4750, 4752.25)}
 REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",
@@ -34,7 +36,7 @@ REFUSALS = {
 
 
 def test_every_case_has_an_answer():
-    assert {path.name for path in CASES.iterdir()} == ANSWERS.keys() | REAL_LINKS.keys() | REFUSALS.keys()
+    assert {path.name for path in CASES.iterdir() if path.is_dir()} == {*ANSWERS, *REAL_LINKS, *RULES, *REFUSALS}
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -48,10 +50,10 @@ def test_case(name, solver):
             assert (result.status, result.objective) == ("optimal", pytest.approx(answer, abs=1e-4))
 
 
-@pytest.mark.parametrize("method", ["auto", "mip"])
-@pytest.mark.parametrize("name", REAL_LINKS)
-def test_case_with_real_links(name, method):
-    for variant, answer in zip(VARIANTS, REAL_LINKS[name], strict=False):
+@pytest.mark.parametrize("method", ["auto", pytest.param("mip", marks=pytest.mark.full)])
+@pytest.mark.parametrize("name", REAL_LINKS | RULES)
+def test_case_with_real_links_or_rules(name, method):
+    for variant, answer in zip(VARIANTS, (REAL_LINKS | RULES)[name], strict=False):
         result = solve_here(read_case(name), variant, method, seconds=60)
         assert (result.status, result.objective) == ("optimal", pytest.approx(answer))
 

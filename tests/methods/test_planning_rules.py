@@ -9,36 +9,13 @@ import netdesign
 from netdesign.methods import METHODS
 from netdesign.solvers import SOLVERS
 from tests.helpers import VARIANTS, read_case, solve_here
+from tests.methods.test_cases import RULES
 from tests.path_mip import optimum, tiny_rules
-
-OPTIMA = {
-    "two-way": (3087, 3245),
-    "trucks": (4332, 4332),
-    "link-sizes": (3274, 3542),
-    "hubs": (4069, 4111),
-    "deadlines": (3314, 3334),
-    "optional-demand": (2307, 2307),
-    "protected": (2793, 2793),
-    "survive": (3773, None),
-    "scenarios": (2379.5, 2379.5),
-    "all-rules": (4750, 4752.25),
-}
 
 
 @cache
 def tiny_optimum(seed, variant):
     return optimum(tiny_rules(seed), variant)
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.full] * (name == "link-sizes")) for name in OPTIMA]
-)
-@pytest.mark.parametrize("method", ["auto", pytest.param("mip", marks=pytest.mark.full)])
-def test_each_case_gives_its_optimum_and_proves_it(method, name):
-    for variant, known in zip(VARIANTS, OPTIMA[name], strict=False):
-        if known is not None:
-            result = solve_here(read_case(name), variant, method)
-            assert (result.status, result.objective) == ("optimal", pytest.approx(known)), variant
 
 
 def check(seed, method, solver):
@@ -67,7 +44,7 @@ def test_the_search_without_the_whole_mip_stays_between_bound_and_optimum(seed):
 @pytest.mark.parametrize("name", ["hubs", "deadlines", "optional-demand", "protected", "scenarios", "all-rules"])
 def test_rerouting_alone_finds_the_optimum_of_single_paths(name):
     result = solve_here(read_case(name), "unsplittable", iterations=12, proof=0)
-    assert result.objective == pytest.approx(OPTIMA[name][1])
+    assert result.objective == pytest.approx(RULES[name][1])
     assert 0.5 * result.objective < result.lower_bound <= result.objective
 
 

@@ -7,7 +7,10 @@ from tests import regression
 from tests.helpers import solve_here
 
 
-@pytest.mark.parametrize(("method", "variant"), regression.CASES)
+@pytest.mark.parametrize(
+    ("method", "variant"),
+    [pytest.param(*case, marks=[pytest.mark.full] * ("rules" in case[1])) for case in regression.CASES],
+)
 def test_behaviour_is_as_recorded(canad, method, variant):
     record = json.loads(regression.RECORD.read_text())
     if record["machine"] != regression.machine():

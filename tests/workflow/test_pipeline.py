@@ -133,6 +133,7 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert "is not open" in next(check_and_rebuild(ROOT, archive))
 
 
+@pytest.mark.full
 def test_the_demo_runs_its_scaling_and_prints_one_short_table(tmp_path):
     shutil.copytree(ROOT / "instances/demo", tmp_path / "instances/demo")
     line = [sys.executable, "-m", "netdesign.cli.pipeline", "demo", ROOT, ROOT / "config/demo.yaml", "--cores", "2"]
@@ -149,6 +150,7 @@ def test_the_demo_runs_its_scaling_and_prints_one_short_table(tmp_path):
             assert {"first LP", "scaling", "restricted branch-and-bound"} <= result.step_seconds.keys()
 
 
+@pytest.mark.full
 def test_a_job_keeps_to_the_threads_that_it_is_granted(tmp_path):
     snakemake(tmp_path, changed(methods=["auto"], threads=4), "runs/test/tables/one.md")
     assert read_result(tmp_path / "runs/test/results/one/auto/plain.json").threads == 1
@@ -161,6 +163,7 @@ def test_an_instance_that_is_there_already_is_checked(tmp_path):
     assert "not the published c33" in start(tmp_path, changed(instances=["c33"])).communicate()[0]
 
 
+@pytest.mark.full
 def test_a_shuffled_instance_keeps_its_published_value(tmp_path, mirror):
     experiment = {"instances": [{"shuffle": "r01.1", "seeds": [1, 2]}], "methods": ["auto"]}
     snakemake(tmp_path, CONFIG | {"experiments": {"one": experiment}})

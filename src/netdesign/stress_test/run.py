@@ -3,12 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.kernels.graph import Floats
 from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent
+from netdesign.models.paths import Paths
 from netdesign.models.preparation import prepare
+from netdesign.models.problem import Problem
 from netdesign.models.rules import with_passages
 from netdesign.models.translation import from_design
 from netdesign.problem.design import Design
@@ -27,22 +31,30 @@ from netdesign.stress_test.outages import Outages
 GROWTH_SHARE = 0.3
 
 
-def _scenarios(network: Network, design: Design) -> Iterator[tuple[str, Network, Design]]:
-    """What each scenario serves, on the network in which all is bought. Each node that flow passes is a hub there."""
+class _ServedScenario(NamedTuple):
+    """What one scenario serves, on the network in which all is bought, and its routes there."""
+
+    name: str
+    held: Network
+    problem: Problem
+    paths: Paths
+    share: Floats
+
+
+def _scenarios(network: Network, design: Design, variant: Variant) -> Iterator[_ServedScenario]:
+    """Each node that flow passes is made a hub, so that it can fail; and one in any case, so that there are rules."""
     held, passed = held_to(network, design), normal_usage(network, design).through > 0
-    status = np.where(passed | (np.arange(network.node_count) == network.tail[0]), ArcStatus.OPEN, ArcStatus.CANDIDATE)
-    held = replace(held, hub_status=np.where(held.hub_status > 0, held.hub_status, status), survive="none")
+    passed[network.tail[:1]] = True
+    status = np.where(passed & (held.hub_status == ArcStatus.CANDIDATE), ArcStatus.OPEN, held.hub_status)
     for name, _ in network.routed_scenarios:
-        routes = routes_by_state(network, design, name)[""]
-        served = (
-            np.bincount(
-                [route.commodity for route in routes], [route.flow for route in routes], network.commodity_count
-            )
-            if routes
-            else 0
-        )
-        if np.any(served * (network.origin != network.destination)):
-            yield name, replace(held, demand=np.asarray(served), scenario=(), scenarios=()), Design((), tuple(routes))
+        routes, served = routes_by_state(network, design, name)[""], np.zeros(network.commodity_count)
+        for commodity, arcs, flow in routes:
+            served[commodity] += flow * bool(arcs)
+        if (served * (network.origin != network.destination)).any():
+            own = replace(held, demand=served, hub_status=status, scenario=(), scenarios=(), survive="none")
+            problem = prepare(own, variant)
+            problem.least_costs(np.zeros(problem.arc_count))  # compiles the kernel before the clock runs
+            yield _ServedScenario(name, own, problem, *from_design(problem, Design((), tuple(routes)))[:2])
 
 
 def _growth_on_present_routes(network: Network, design: Design) -> float:
@@ -58,6 +70,34 @@ def _name(network: Network, held: Network, facility: int) -> tuple[str, int, str
     return "hub", node, network.node_name(node)
 
 
+def _losses(network: Network, result: Result, scenario: _ServedScenario, context: Context) -> Iterator[Loss]:
+    """The cheaper tries go through all facilities first, each from the largest loss that is still possible."""
+    outages, links = Outages(context, scenario.paths, scenario.share), network.arc_count
+    outages.most[:links] *= "links" not in (network.survive, result.survive)
+    for attempt in (outages.look_at_cuts, outages.move_those_cut, outages.move_all, outages.move_single_paths):
+        for down in np.argsort(-outages.most, kind="stable").tolist():
+            if not outages.is_settled(down) and not context.deadline.passed:
+                attempt(down)
+    for down in (*result.open_arcs, *(links + np.flatnonzero(outages.load[links:])).tolist()):
+        outages.is_settled(down)
+        load, least, most = (
+            part.item(down) * context.problem.flow_unit for part in (outages.load, outages.least, outages.most)
+        )
+        yield Loss(*_name(network, scenario.held, down), load, least, most, scenario.name)
+
+
+def _worst(losses: list[Loss]) -> tuple[Loss, ...]:
+    """Of each facility's scenarios, and the worst first."""
+    worst: dict[tuple[str, int], Loss] = {}
+    for loss in losses:
+        before = worst.get(key := (loss.kind, loss.position), loss)
+        larger = before if before.most >= loss.most else loss
+        worst[key] = larger._replace(load=max(loss.load, before.load), least=max(loss.least, before.least))
+    return tuple(
+        sorted(worst.values(), key=lambda loss: [-float(f"{part:.9g}") for part in (loss.least, loss.most, loss.load)])
+    )
+
+
 def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Stress:
     """What each single failure leaves unserved after the best rerouting, and how far all demand can grow.
 
@@ -69,43 +109,20 @@ def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Str
         raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
     assert result.design is not None
     variant = Variant.UNSPLITTABLE if result.variant.single_path else Variant.SPLITTABLE
-    survives, scenarios = "links" in (network.survive, result.survive), list(_scenarios(network, result.design))
-    is_free = not (survives or variant.single_path or network.protection.any())
+    scenarios, backend = list(_scenarios(network, result.design, variant)), load_backend("highs")
+    is_split = not ("links" in (network.survive, result.survive) or variant.single_path or network.protection.any())
     present, deadline = _growth_on_present_routes(network, result.design), Deadline.after(time_limit)
-    worst: dict[int, Loss] = {}
-    served, growth, most_growth, bottleneck = 0.0, math.inf, math.inf, list[str]()
-    for done, (scenario, held, routes) in enumerate(scenarios):
-        problem = prepare(held, variant)
-        context = Context(problem, load_backend("highs"), Incumbent(held, problem), np.random.default_rng(0), deadline)
-        context, (paths, share, *_) = context.for_share(1 / (len(scenarios) - done)), from_design(problem, routes)
-        found = largest_growth(context.for_share(GROWTH_SHARE), with_passages(held).capacity / problem.flow_unit, paths)
+    losses, growth, most_growth, bottleneck = list[Loss](), math.inf, math.inf, list[str]()
+    for done, scenario in enumerate(scenarios):
+        held, problem = scenario.held, scenario.problem
+        context = Context(problem, backend, Incumbent(held, problem), np.random.default_rng(0), deadline)
+        context, capacity = context.for_share(1 / (len(scenarios) - done)), with_passages(held).capacity
+        found = largest_growth(context.for_share(GROWTH_SHARE), capacity / problem.flow_unit, scenario.paths)
         if found.most < most_growth:
             most_growth, bottleneck = found.most, [_name(network, held, item)[2] for item in found.full.tolist()]
-        served, growth = (
-            max(served, held.demand.sum()),
-            min(growth, found.most if found.is_reached and is_free else present),
-        )
-        outages = Outages(context, paths, share)
-        outages.most[: network.arc_count] *= not survives
-        for attempt in (outages.look_at_cuts, outages.move_those_cut, outages.move_all, outages.move_single_paths):
-            for down in np.argsort(-outages.most, kind="stable").tolist():
-                if not outages.is_settled(down) and not context.deadline.passed:
-                    attempt(down)
-        for down in (
-            *result.open_arcs,
-            *(network.arc_count + np.flatnonzero(outages.load[network.arc_count :])).tolist(),
-        ):
-            outages.is_settled(down)
-            load, least, most = (
-                float(part[down] * problem.flow_unit) for part in (outages.load, outages.least, outages.most)
-            )
-            loss = Loss(*_name(network, held, down), load, least, most, scenario)
-            before = worst.get(down, loss)
-            worst[down] = max(before, loss, key=lambda item: item.most)._replace(
-                load=max(load, before.load), least=max(least, before.least)
-            )
-    losses = sorted(
-        worst.values(), key=lambda loss: (-float(f"{loss.least:.9g}"), -float(f"{loss.most:.9g}"), -loss.load)
+        growth = min(growth, found.most if found.is_reached and is_split else present)
+        losses += _losses(network, result, scenario, context)
+    served = max((float(scenario.held.demand.sum()) for scenario in scenarios), default=0.0)
+    return Stress(
+        _worst(losses), served, float(max(growth, present)), float(max(most_growth, present)), tuple(bottleneck)
     )
-    most_growth = max(most_growth, present)
-    return Stress(tuple(losses), float(served), min(max(growth, present), most_growth), most_growth, tuple(bottleneck))
