@@ -51,9 +51,10 @@ def pack_failures(state: SearchState, split: Plan) -> Generator[None, None, Plan
     capacity = np.maximum(
         facilities.capacity(split.is_open, split.counts), facilities.peak(normal.loads(problem, ones))
     )
+    flow_cost = normal.costs(problem).sum()
     for link in context.rng.permutation(np.unique(links_of(problem, normal)[1])).tolist():
         sizes, own = describe(problem.sizes.ladders, capacity), split.standby.select(split.standby.role == link)
-        if sizes.cost.sum() + normal.costs(problem).sum() >= state.best.cost:
+        if sizes.cost.sum() + flow_cost >= state.best.cost:
             return None
         start = largest_paths(Paths.join([own.paths, normal]), np.append(own.share, 0 * ones))
         packed = _pack_state(context, start, sizes.capacity * (np.arange(len(capacity)) != link))

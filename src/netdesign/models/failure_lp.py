@@ -30,13 +30,14 @@ class FailureLp:
     """For one scenario. A link may carry more than its capacity, up to the most that it can have, at a cost."""
 
     def __init__(self, context: Context, part: Problem, numbers: Ints) -> None:
-        self._free, self._numbers = without(part, "limits").without_costs(), numbers
+        part = without(part, "limits")
+        self._free, self._numbers = part.without_costs(), numbers
         self._overload_cost = part.positive_rate + 0.05 * part.positive_rate.mean()
         slight = SLIGHT_COST * self._overload_cost * context.rng.uniform(0.9, 1.1, len(part.rate))
         graph = part.graph._replace(unit_cost=weighted(0.0, part.graph.unit_cost) + slight[part.facilities.link])
         # The artificial paths' costs follow from the fixed costs, and must be above any overload's.
         graph = graph._replace(fixed_cost=np.full(part.arc_count, 10 * self._overload_cost.max() * graph.demand.max()))
-        self._router = Router(replace(context, problem=replace(without(part, "limits"), graph=graph)))
+        self._router = Router(replace(context, problem=replace(part, graph=graph)))
 
     def reroute(self, capacity: Floats, down: int) -> Rerouting | None:
         """None if the time has run out, or if not all can be served."""

@@ -46,14 +46,12 @@ def by_scenario(problem: Problem, chosen: Mask | None = None) -> list[tuple[Mask
 
 
 def without(problem: Problem, *names: str) -> Problem:
-    """Without some of `limits`, `protection`, `survive` and `penalty`. All but the last make it a relaxation."""
+    """The relaxation without some of `limits`, `protection` and `survive`."""
     rules, count = rules_of(problem), problem.commodity_count
     if "limits" in names:
         rules = rules._replace(target=np.full(count, -1), most=np.full((count, 2), np.inf))
     if "protection" in names:
         rules = rules._replace(protected=np.zeros(count, bool))
-    if "penalty" in names:
-        rules = rules._replace(penalty=np.full(count, np.inf))
     return replace(problem, rules=rules._replace(survive=rules.survive and "survive" not in names))
 
 
