@@ -15,7 +15,7 @@ from netdesign.scaling.loop import WORKING_RANGE, scale_until
 @dataclass(frozen=True)
 class ArcCostRule:
     rate: float = setting(0.025, About("how fast working fixed costs follow the LP", "alpha", "0.025 to 0.3", 1e-6, 1))
-    unused_growth: float = setting(1.3, About("factor on the working cost of an unused arc", "beta", "at least 1", 1))
+    unused_growth: float = setting(1.1, About("factor on the working cost of an unused arc", "beta", "at least 1", 1))
 
     def next_costs(self, working: Floats, y: Floats, true: Floats) -> Floats:
         used = self.rate * working / np.maximum(y, POSITIVE) + (1 - self.rate) * working
