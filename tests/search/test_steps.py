@@ -176,4 +176,4 @@ def test_arcs_are_added_in_batches_by_descending_y(context):
         10,
         SimpleNamespace(route=lambda is_open: Routed(tried.append(np.flatnonzero(is_open).tolist()))),
     )
-    assert tried == [list(range(count)) for count in (1, 11, 21, 30)]
+    assert tried == [list(range(count)) for count in (11, 21, 30)]

@@ -115,14 +115,15 @@ def delete_arcs(context: Context, router: SingleRouter, is_open: Mask, plan: Pla
 def first_routable(
     context: Context, y: Floats, candidates: Mask, batch: int, router: SingleRouter
 ) -> tuple[Mask, Plan | None]:
-    """Take the arcs at 1, and add candidates in descending `y` until they can be routed."""
+    """Take the arcs at 1, and add a batch of candidates in descending `y` before each test for a routing."""
     is_open = (y >= 1 - POSITIVE) | context.problem.must_open
     waiting = np.flatnonzero(candidates & ~is_open)
     waiting = waiting[np.argsort(-y[waiting], kind="stable")]
-    while (plan := router.route(is_open).plan) is None and len(waiting) and not context.deadline.passed:
-        is_open[waiting[:batch]] = is_open[context.problem.facilities.other[waiting[:batch]]] = True
-        waiting = waiting[batch:]
-    return is_open, plan
+    while True:
+        added, waiting = waiting[:batch], waiting[batch:]
+        is_open[added] = is_open[context.problem.facilities.other[added]] = True
+        if (plan := router.route(is_open).plan) is not None or not len(waiting) or context.deadline.passed:
+            return is_open, plan
 
 
 def _without_routing(context: Context, kept: Mask, router: SingleRouter) -> Mask:
