@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from netdesign.pages import Page, show
     from netdesign.problem.design import Design, Purchase, Route, Unserved
     from netdesign.problem.errors import InputError, InputWarning
-    from netdesign.problem.network import Module, Network
+    from netdesign.problem.modules import Module
+    from netdesign.problem.network import Network
     from netdesign.problem.result import Result
     from netdesign.problem.rules import Scenario
     from netdesign.problem.stress import Loss, Stress
@@ -62,7 +63,8 @@ _HOMES = {
     "problem.design": ("Design", "Purchase", "Route", "Unserved"),
     "problem.rules": ("Scenario",),
     "problem.errors": ("InputError", "InputWarning"),
-    "problem.network": ("Module", "Network"),
+    "problem.modules": ("Module",),
+    "problem.network": ("Network",),
     "problem.result": ("Result",),
     "problem.variant": ("Variant",),
     "problem.verifier": ("Verdict", "verify"),

@@ -30,6 +30,7 @@ class DesignFigures:
         assert result.design is not None
         self.design: Design = result.design
         self.peak, self.peak_through = peak_loads(network, self.design)
+        self._has_rules = bool(network.rules) or result.survive != "none"
         self._weights = dict(network.scenarios)
         self._link_costs, self._handling = [0.0] * network.arc_count, [0.0] * network.node_count
         self._names = [network.node_name(node) for node in range(network.node_count)]
@@ -55,7 +56,7 @@ class DesignFigures:
         record: Record = {"commodity": commodity, "name": name, "origin": origin, "destination": destination}
         record |= {"demand": float(network.demand[commodity]), "flow": flow, "flow_cost": cost}
         record |= {"path": " > ".join(self._names[node] for node in nodes), "arcs": " ".join(map(str, arcs))}
-        if network.rules or self.result.survive != "none":
+        if self._has_rules:
             time = sum(map(network.time.item, arcs)) + sum(map(network.handling_time.item, nodes[1:-1]))
             record |= {"state": route.state or "normal", "scenario": route.scenario, "hops": len(arcs), "time": time}
         return record
@@ -74,7 +75,7 @@ class DesignFigures:
                     "load_forward": link.load - link.load_back,
                 }
                 record |= {"load_back": link.load_back, "modules": module_words(link)}
-            yield record | ({"peak_load": peak} if network.rules else {})
+            yield record | ({"peak_load": peak} if self._has_rules else {})
 
     def nodes(self) -> Iterator[Record]:
         """What is sent and received is the demand of the node's busiest scenario, served or not."""

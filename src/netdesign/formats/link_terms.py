@@ -12,7 +12,8 @@ from netdesign.formats.finder import arc_finder
 from netdesign.formats.schema import MODULE_COLUMNS
 from netdesign.formats.sheet import Sheet
 from netdesign.problem.errors import InputError, and_more, suggestion, warn
-from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay, module_fault
+from netdesign.problem.modules import Module, ModuleChoice, module_fault
+from netdesign.problem.network import ArcStatus, Network, TwoWay
 
 STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
 _CHOICES: dict[str, int] = {choice.name.lower(): choice for choice in ModuleChoice}

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from netdesign.formats.cells import Cell, Output
 from netdesign.formats.schema import MODULE_COLUMNS
-from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay
+from netdesign.problem.modules import Module, ModuleChoice
+from netdesign.problem.network import ArcStatus, Network, TwoWay
 from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS
 
 

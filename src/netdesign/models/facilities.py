@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
-from netdesign.problem.network import ArcStatus, ModuleChoice, Network
+from netdesign.problem.modules import ModuleChoice
+from netdesign.problem.network import ArcStatus, Network
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,10 @@ import numpy as np
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.models.context import Context
 from netdesign.models.problem import Problem
-from netdesign.models.routing import Router
+from netdesign.models.routing import SLIGHT_COST, Router
 from netdesign.models.rules import weighted
 from netdesign.models.standby import Standby
 from netdesign.models.subproblems import by_scenario, without
-
-SLIGHT_COST = 1e-4
-"""Flow costs this share of an overload. Free flow would make the LP degenerate and slow."""
 
 
 class Rerouting(NamedTuple):
@@ -45,13 +42,13 @@ class FailureLp:
         if point is None or not point.serves_all:
             return None
         problem, is_used = self._free, point.share > 0
-        facilities, is_row = problem.facilities, problem.graph.row == np.arange(problem.arc_count)
+        facilities = problem.facilities
         peak = facilities.peak(point.paths.loads(problem, point.share))
         multiplier = point.multiplier * (facilities.link != down)
         least = problem.least_costs(np.where(facilities.link == down, np.inf, multiplier)).sum()
         paths = point.paths.select(is_used).renumbered(self._numbers)
         standby = Standby(paths, point.share[is_used], np.full(len(paths), down))
-        return Rerouting(standby, peak, np.bincount(facilities.link, multiplier * is_row).astype(float), float(least))
+        return Rerouting(standby, peak, problem.link_prices(multiplier), float(least))
 
 
 def failure_lps(context: Context) -> list[FailureLp]:

@@ -81,6 +81,15 @@ class Problem:
         return self.facilities.link >= (self.arc_count if self.rules is None else self.rules.first_passage)
 
     @cached_property
+    def has_row(self) -> Mask:
+        """For each arc. The way back of a link with shared capacity has no capacity row of its own."""
+        return np.asarray(self.graph.row == np.arange(self.arc_count))
+
+    def link_prices(self, multiplier: Floats) -> Floats:
+        """What a unit of each link's capacity is worth, at these prices of the capacity rows."""
+        return np.bincount(self.facilities.link, multiplier * self.has_row).astype(np.float64)
+
+    @cached_property
     def is_optional(self) -> Mask:
         return np.zeros(self.commodity_count, bool) if self.rules is None else np.isfinite(self.rules.penalty)
 

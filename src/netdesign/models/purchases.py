@@ -6,7 +6,7 @@ from scipy import sparse
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.ladders import FITS
 from netdesign.models.problem import Problem
-from netdesign.problem.network import ModuleChoice
+from netdesign.problem.modules import ModuleChoice
 from netdesign.solvers.protocol import Mip
 
 

@@ -23,6 +23,8 @@ RISING_ROUNDS = 200
 FORCED_SHARE = 0.2
 """Each round of negotiation also moves this share of the commodities that overload no arc, to make room."""
 POLISHING_ROUNDS = 2
+SLIGHT_COST = 1e-4
+"""Where overloads are priced, free flow costs this share of one. Else the LP would be degenerate and slow."""
 
 
 class Router:

@@ -1,12 +1,11 @@
 """A network with its demands."""
 
 import hashlib
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +14,7 @@ from netdesign.problem.columns import checked_column
 from netdesign.problem.display import html_table
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
+from netdesign.problem.modules import Module, ModuleChoice, checked_module
 from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, SURVIVE, Scenario, checked_scenarios
 from netdesign.problem.variant import Variant
 
@@ -31,24 +31,6 @@ class TwoWay(IntEnum):
     NO = 0
     YES = 1
     SHARED = 2
-
-
-class ModuleChoice(IntEnum):
-    """Any whole number of each kind, at most one module in all, or any amount."""
-
-    ANY = 0
-    ONE = 1
-    FRACTIONAL = 2
-
-
-class Module(NamedTuple):
-    """A kind of capacity that can be bought on an arc, such as a truck or a wavelength."""
-
-    arc: int
-    capacity: float
-    cost: float
-    max_count: float = math.inf
-    name: str = ""
 
 
 _WORDS: dict[str, Mapping[str, int]] = {
@@ -122,7 +104,7 @@ class Network:
         for name in ("status", "two_way", "module_choice"):
             self._freeze(name, (arcs,), 2, whole=True)
         self._freeze("time", (arcs,), MAX_VALUE)
-        modules = [self._checked(position, module) for position, module in enumerate(self.modules)]
+        modules = [checked_module(position, module, self.module_choice) for position, module in enumerate(self.modules)]
         object.__setattr__(self, "modules", tuple(sorted(modules, key=lambda module: module.arc)))
         self._freeze("fixed_cost", (arcs,), MAX_VALUE)
         self._freeze("capacity", (arcs,), np.inf)
@@ -165,18 +147,6 @@ class Network:
 
     def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False) -> None:
         object.__setattr__(self, name, checked_column(name, getattr(self, name), shape, highest, whole))
-
-    def _checked(self, position: int, given: Module) -> Module:
-        try:
-            arc, capacity, cost, most, name = Module(*given)
-            module = Module(int(arc), float(str(capacity)), float(str(cost)) + 0.0, float(most), str(name))
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"network: modules[{position}] must be an arc, a capacity and a cost") from None
-        if module.arc != arc or not 0 <= module.arc < self.arc_count:
-            raise InputError(f"network: modules[{position}]: arc {arc} does not exist")
-        if cause := module_fault(module, ModuleChoice(self.module_choice[module.arc])):
-            raise InputError(f"network: modules[{position}]: {cause}")
-        return module
 
     def __repr__(self) -> str:
         return f"Network({self.node_count} nodes, {self.arc_count} arcs, {self.commodity_count} commodities)"
@@ -231,7 +201,14 @@ class Network:
     def commodities_in(self, scenario: str) -> NDArray[np.bool_]:
         if not scenario or not self.scenario:
             return np.ones(self.commodity_count, bool)
-        return np.array([own in ("", scenario) for own in self.scenario])
+        numbers, own = self._scenario_numbers
+        return np.isin(own, [numbers[name] for name in ("", scenario) if name in numbers])
+
+    @cached_property
+    def _scenario_numbers(self) -> tuple[dict[str, int], NDArray[np.int64]]:
+        """A number for each name in `scenario`, and that column in those numbers."""
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(self.scenario))}
+        return numbers, np.array([numbers[name] for name in self.scenario])
 
     @cached_property
     def kinds(self) -> dict[int, list[Module]]:
@@ -294,16 +271,6 @@ class Network:
             columns += [self.commodities_in(name) * (1 + weight) for name, weight in self.routed_scenarios]
             digest.update(np.concatenate(columns).astype("<f8").tobytes())
         return digest.hexdigest()
-
-
-def module_fault(module: Module, choice: ModuleChoice) -> str | None:
-    if not (module.capacity > 0 and 0 <= module.cost <= MAX_VALUE and module.max_count >= 0):
-        return "a module's capacity must be above 0, and its cost and its most count must not be negative"
-    if choice == ModuleChoice.FRACTIONAL:
-        return "a fractional module's capacity must be finite" if module.capacity == math.inf else None
-    if module.max_count < math.inf and not float(module.max_count).is_integer():
-        return f"at most {module.max_count:g} modules is not a whole number"
-    return None
 
 
 def network_from_rows(node_count: int, arcs: ArrayLike, commodities: ArrayLike) -> Network:

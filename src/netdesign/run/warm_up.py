@@ -14,7 +14,8 @@ from netdesign.models.context import Context
 from netdesign.models.incumbent import Incumbent
 from netdesign.models.preparation import prepare
 from netdesign.models.routing import negotiate_paths
-from netdesign.problem.network import Module, Network, network_from_rows
+from netdesign.problem.modules import Module
+from netdesign.problem.network import Network, network_from_rows
 from netdesign.problem.variant import Variant
 from netdesign.search.mip.by_tree import load_tree_kernels, tree_applies
 from netdesign.search.start.first_design import find_first_design

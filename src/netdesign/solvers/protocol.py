@@ -21,6 +21,11 @@ class Status(Enum):
     INFEASIBLE = "proved to have no solution below the cutoff"
     STOPPED = "stopped without a solution"
 
+    @property
+    def is_complete(self) -> bool:
+        """No more time would give a better solution."""
+        return self in (Status.OPTIMAL, Status.INFEASIBLE)
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -35,6 +40,10 @@ class Solution:
     @property
     def found(self) -> bool:
         return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+    def bound_under(self, cutoff: float) -> float:
+        """What is proved of the whole model, if the solver had this cutoff."""
+        return cutoff if self.status is Status.INFEASIBLE else min(self.bound, cutoff)
 
 
 @dataclass(frozen=True)
@@ -123,7 +132,7 @@ class Backend(Protocol):
 
 def trust_only_if_timely(solution: Solution, spent: float, allowed: float) -> Solution:
     """CBC can call a run optimal or infeasible when its clock ran out inside an LP. Withdraw that claim."""
-    if spent < 0.95 * allowed or solution.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+    if spent < 0.95 * allowed or not solution.status.is_complete:
         return solution
     return replace(solution, status=Status.FEASIBLE if solution.found else Status.STOPPED, bound=-math.inf)
 

@@ -29,15 +29,15 @@ def largest_growth(context: Context, capacity: Floats, paths: Paths) -> Growth:
     lp, capacity = PathLp(context, problem, forcing=False, design_rows=False), capacity[problem.facilities.link]
     lp.add_paths(paths)
     lp.set_arc_bounds(*[problem.may_open.astype(float)] * 2)
-    is_row, is_finite = problem.graph.row == np.arange(problem.arc_count), np.isfinite(capacity)
+    is_finite = np.isfinite(capacity)
     finite, shrink, full = np.where(is_finite, capacity, 0.0), 0.0, np.zeros(0, np.int64)
     for _ in range(MOST_ROUNDS):
         lp.set_capacity_shares(np.where(is_finite, np.minimum(shrink * finite * problem.per_capacity, 2.0), 2.0))
         if (point := lp.solve(context.deadline, insist=False)) is None or not point.converged:
             break
         multiplier = point.multiplier * is_finite
-        if point.objective <= 1e-7 * problem.most_load or not (worth := (multiplier * is_row) @ finite):
+        if point.objective <= 1e-7 * problem.most_load or not (worth := (multiplier * problem.has_row) @ finite):
             return Growth(1 / shrink if shrink else np.inf, True, full)
         shrink = max(shrink, problem.least_costs(multiplier).sum() / worth)
-        full = np.unique(problem.facilities.link[(multiplier * finite > 1e-7 * worth) & is_row])
+        full = np.unique(problem.facilities.link[(multiplier * finite > 1e-7 * worth) & problem.has_row])
     return Growth(1 / shrink if shrink else np.inf, False, full)

@@ -14,7 +14,6 @@ from netdesign.models.context import Context
 from netdesign.models.detour_lp import route_by_detours
 from netdesign.models.plan import Plan, make_plan
 from netdesign.models.routing import Router
-from netdesign.solvers.protocol import Status
 from netdesign.tree.parameters import TREE
 
 MOST_REMEMBERED = 100_000
@@ -85,4 +84,4 @@ class Leaves:
         solution = context.solve_mip(model.mip, cutoff=cutoff, node_limit=nodes, light=True)
         if solution.found and (plan := model.to_plan(solution.values)) is not None:
             self._goal.report(plan)
-        return cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff)
+        return solution.bound_under(cutoff)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from netdesign.auto.cut_sets.neighbourhoods import choose_links, steered, with_counts_kept
+from netdesign.auto.cut_sets.neighbourhoods import arcs_around, choose_links, steered, with_counts_kept
 from netdesign.auto.cut_sets.parameters import CUTS, FailureOptions, NeighbourhoodOptions
 from netdesign.auto.cut_sets.root import CutModel
 from netdesign.auto.cut_sets.rows import Rows
@@ -26,7 +26,7 @@ from netdesign.models.problem import Problem
 from netdesign.models.purchases import capacity_matrix, design_columns
 from netdesign.models.standby import joined
 from netdesign.models.subproblems import rules_of, without
-from netdesign.solvers.protocol import Status
+from netdesign.solvers.protocol import Solution, Status
 
 
 def suits(problem: Problem) -> bool:
@@ -46,7 +46,6 @@ class Decomposition:
         self._separator = StateSeparator(problem)
         self._has_flow = bool(problem.graph.unit_cost.any() or (rules_of(problem).target >= 0).any())
         self._capacity_of = capacity_matrix(problem)[: problem.facilities.link_count]
-        self.has_found = False
 
     def _master(self, allowed: Mask, fixed_open: Mask) -> DesignMip:
         if self._has_flow:
@@ -110,27 +109,23 @@ class Decomposition:
                 break
         model.rows = model.rows.select(model.rows.matrix @ columns - model.rows.least < CUTS.slack_kept)
 
-    def solve(self, seconds: float, around: tuple[Plan, Mask] | None = None) -> Generator[None, None, bool]:
-        """One MIP, on all links or on those that are free around a plan. Returns whether it ended in time."""
+    def solve(self, seconds: float, around: tuple[Plan, Mask] | None = None) -> Generator[None, None, Solution]:
+        """One MIP, on all links or on those that are free around a plan."""
         state, problem, found = self._state, self._problem, list[Floats]()
         if around is None:
             master = self._master(problem.may_open, problem.must_open)
         else:
-            is_free = around[1][problem.facilities.link]
-            master = self._master(is_free | around[0].is_open, around[0].is_open & ~is_free)
+            master = self._master(*arcs_around(problem, *around))
             master = replace(master, mip=with_counts_kept(problem, master.mip, *around))
-        cutoff = state.context.incumbent.cutoff * state.best_split.cost / state.context.incumbent.cost
+        cutoff = state.split_cutoff
         mip, limited = self._model.strengthened(master).mip, state.context.for_seconds(seconds)
         solution = limited.solve_mip(mip, cutoff=cutoff, light=around is not None, on_solution=found.append)
         if around is None:
-            state.context.incumbent.raise_bound(
-                cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff)
-            )
-        self.has_found = solution.found
+            state.context.incumbent.raise_bound(solution.bound_under(cutoff))
         for values in [solution.values, *found[-2::-1]][: FailureOptions.checked * solution.found]:
             if mip.cost @ values < min(cutoff, state.best_split.cost * (1 - 1e-7)):
                 yield from self._check(master, np.where(mip.integer, np.round(values), values.clip(min=0)))
-        return solution.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        return solution
 
 
 def decompose(state: SearchState, model: CutModel) -> Turns:
@@ -143,7 +138,7 @@ def decompose(state: SearchState, model: CutModel) -> Turns:
     for setbacks in range(1, 10**9):
         while True:
             before = len(model.rows.least), state.best_split.cost
-            is_solved = yield from parts.solve(seconds)
+            is_solved = (yield from parts.solve(seconds)).status.is_complete
             yield None
             if is_solved and before == (len(model.rows.least), state.best_split.cost):
                 return
@@ -156,9 +151,9 @@ def decompose(state: SearchState, model: CutModel) -> Turns:
             free = choose_links(problem, plan, own if state.lp_capacity is None else state.lp_capacity, int(count), rng)
             for attempt in range(10):
                 began, before = time.monotonic(), (len(model.rows.least), plan.cost)
-                yield from parts.solve(NeighbourhoodOptions.target_seconds, (plan, free))
+                solution = yield from parts.solve(NeighbourhoodOptions.target_seconds, (plan, free))
                 yield None
-                if attempt == 0 and not parts.has_found:
+                if attempt == 0 and not solution.found:
                     count = steered(state, count, began - 0.5 * NeighbourhoodOptions.target_seconds, len(free))
                 if before[0] == len(model.rows.least) or state.best_split is not plan:
                     break

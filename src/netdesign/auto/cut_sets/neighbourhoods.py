@@ -38,6 +38,12 @@ def choose_links(problem: Problem, plan: Plan, guide: Floats, count: int, rng: n
     return np.asarray(np.argsort(np.argsort(score, kind="stable")) < count)
 
 
+def arcs_around(problem: Problem, plan: Plan, free: Mask) -> tuple[Mask, Mask]:
+    """The arcs that are allowed, and those that are fixed open, if only the free links may differ from the plan."""
+    is_free = free[problem.facilities.link]
+    return is_free | plan.is_open, plan.is_open & ~is_free
+
+
 def with_counts_kept(problem: Problem, mip: Mip, plan: Plan, free: Mask) -> Mip:
     lower, upper = mip.lower.copy(), mip.upper.copy()
     kept = np.flatnonzero(~free[problem.facilities.owner] & problem.facilities.is_whole)
@@ -47,10 +53,9 @@ def with_counts_kept(problem: Problem, mip: Mip, plan: Plan, free: Mask) -> Mip:
 
 def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, seconds: float) -> Plan | None:
     """A cheaper design of split flow that differs from the plan only on the free links."""
-    problem, facilities = model.problem, model.problem.facilities
-    allowed = free[facilities.link] | plan.is_open
+    problem = model.problem
     small = model.strengthened(
-        arc_mip(problem, allowed, plan.is_open & ~free[facilities.link], by_origin=can_sum_by_origin(problem))
+        arc_mip(problem, *arcs_around(problem, plan, free), by_origin=can_sum_by_origin(problem))
     )
     mip = with_counts_kept(problem, small.mip, plan, free)
     solution = state.context.for_seconds(seconds).solve_mip(mip, cutoff=plan.cost * (1 - 1e-6), gap=1e-5, light=True)

@@ -22,12 +22,12 @@ from netdesign.solvers.protocol import LinearProgram, Mip, Status
 
 def _arc_rates(problem: Problem) -> Floats:
     """The least that a unit of each arc's capacity can cost."""
-    graph, facilities, links = problem.graph, problem.facilities, problem.facilities.link_count
+    facilities, links = problem.facilities, problem.facilities.link_count
     has_base, fixed = facilities.base > 0, np.where(problem.must_open[:links], 0.0, problem.link_cost)
     # The base is free once the link is open, so then its cost per unit is least where the base is just full.
     base_rate = fixed * np.divide(1.0, facilities.base, out=np.zeros(links), where=has_base)
     rate = np.where(facilities.is_modular & has_base, np.minimum(base_rate, facilities.unit_price), problem.rate)
-    rows = np.bincount(facilities.link, graph.row == np.arange(problem.arc_count))
+    rows = np.bincount(facilities.link, problem.has_row)
     return np.asarray((rate / rows)[facilities.link])
 
 
@@ -56,7 +56,7 @@ def lp_problem(problem: Problem) -> Problem:
 def _pair_rows(problem: Problem) -> Iterator[Rows]:
     """Capacity at its rates must be worth what all routes and backups take of it."""
     rate = _arc_rates(problem)
-    prices = (rate * (problem.graph.row == np.arange(problem.arc_count))) @ capacity_matrix(problem)
+    prices = (rate * problem.has_row) @ capacity_matrix(problem)
     for _, part in by_scenario(problem, ~problem.is_optional) if problem.is_protected.any() and prices.any() else ():
         taken = np.maximum(part.without_costs().least_costs(rate), part.graph.demand * pair_lengths(part, rate))
         yield Rows(

@@ -65,12 +65,11 @@ class Separator:
         self._tail, self._head = problem.graph.tail[:links], problem.graph.head[:links]
         is_open = design_columns(problem, problem.must_open, problem.may_open).lower[:links] > 0
         self._kept, self._base = facilities.base * is_open, facilities.base * ~is_open
-        self._constant, self._is_up = self._kept, np.ones(links, bool)
         # Those of the largest group of nodes that the demands join.
         group = csgraph.connected_components(sparse.csr_array(self._demand), directed=False)[1]
         self._is_terminal = group == np.bincount(group).argmax()
 
-    def _point(self, columns: Floats) -> Point:
+    def _point(self, columns: Floats, is_up: Mask) -> Point:
         facilities, links = self._problem.facilities, self._problem.facilities.link_count
         y, counts = columns[:links], columns[self._problem.arc_count :]
         link, size = np.append(np.arange(links), facilities.owner), np.append(self._base, facilities.size)
@@ -81,17 +80,16 @@ class Separator:
         np.add.at(amount, (link[used], column), value[used])
         continuous = facilities.by_link @ (counts * facilities.size * ~facilities.is_whole)
         is_used = np.where((facilities.base > 0) | (continuous > 0), 1.0, facilities.by_link @ counts)
-        amount[:, -3:] = np.column_stack([continuous, self._constant, np.minimum(y, is_used)])
+        amount[:, -3:] = np.column_stack([continuous, self._kept, np.minimum(y, is_used)])
         common = sizes[np.argsort(-np.minimum(amount[:, :-3], 1).sum(axis=0), kind="stable")[: CUTS.divisors]]
         divisors = np.append(common, 2 * self._demand.sum())
+        amount[~is_up] = 0.0
         return Point(self._demand, facilities.link, self._weight, self._modes, sizes, divisors, amount)
 
     def separate(self, columns: Floats, seed: int, down: int = -1) -> Rows:
         """The most violated rows that were found; or, with less effort, those that hold while a link is `down`."""
-        self._is_up = np.arange(len(self._kept)) != down
-        self._constant = self._kept * self._is_up
-        graph, point, nodes = self._problem.graph, self._point(columns), self._problem.node_count
-        point.amount[~self._is_up] = 0.0
+        is_up = np.arange(len(self._kept)) != down
+        graph, point, nodes = self._problem.graph, self._point(columns, is_up), self._problem.node_count
         starts, orders, most = (
             (CUTS.starts, CUTS.orders, CUTS.rows)
             if down < 0
@@ -110,20 +108,18 @@ class Separator:
                 found.violation.round(9) + found.label[:, :30] @ np.sqrt(np.arange(2.0, 32))[:nodes], return_index=True
             )
             for start in distinct[found.violation[distinct] > CUTS.least_violation]:
-                row, least = build(found.label[start], found.mode[start], found.divisor[start], columns)
+                row, least = build(found.label[start], found.mode[start], found.divisor[start], columns, is_up)
                 if (violation := least - row @ columns) > CUTS.least_violation and row.any():
                     rows[row.tobytes()] = violation / np.sqrt(np.count_nonzero(row)), row, least
         best = sorted(rows.values(), key=lambda entry: -entry[0])[:most]
         matrix = np.reshape([entry[1] for entry in best], (len(best), len(columns)))
         return Rows(sparse.csr_array(matrix), np.array([entry[2] for entry in best]))
 
-    def _cut_row(self, label: Ints, mode: int, divisor: float, columns: Floats) -> tuple[Floats, float]:
+    def _cut_row(self, label: Ints, mode: int, divisor: float, columns: Floats, is_up: Mask) -> tuple[Floats, float]:
         facilities, inside = self._problem.facilities, label > 0
         leaving, entering = self._demand[inside][:, ~inside].sum(), self._demand[~inside][:, inside].sum()
-        weight = (
-            np.where(inside[self._tail], *self._weight[mode]) * (inside[self._tail] != inside[self._head]) * self._is_up
-        )
-        demand = (leaving, entering, leaving + entering)[mode] * SAFETY - weight @ self._constant
+        weight = np.where(inside[self._tail], *self._weight[mode]) * (inside[self._tail] != inside[self._head]) * is_up
+        demand = (leaving, entering, leaving + entering)[mode] * SAFETY - weight @ self._kept
         if demand <= 0:
             return 0 * columns, 0.0
         units, rest = rounding(demand, divisor)
@@ -131,10 +127,12 @@ class Separator:
         modules = np.where(facilities.is_whole, np.minimum(rounded(size, divisor, rest), units), size / rest)
         return self._row(np.minimum(rounded(base, divisor, rest), units), modules, units, columns), units
 
-    def _partition_row(self, label: Ints, mode: int, divisor: float, columns: Floats) -> tuple[Floats, float]:
+    def _partition_row(
+        self, label: Ints, mode: int, divisor: float, columns: Floats, is_up: Mask
+    ) -> tuple[Floats, float]:
         facilities, nodes = self._problem.facilities, len(label)
         tail, head = label[self._tail], label[self._head]
-        is_cut = (tail != head) & self._is_up
+        is_cut = (tail != head) & is_up
         if mode == OPEN:
             units, has_base = len(np.unique(label[self._is_terminal])) - 1.0, facilities.base > 0
             return self._row(
@@ -143,7 +141,7 @@ class Separator:
         between = self._demand * (label[:, None] != label)
         leaving, entering = (np.bincount(label, between.sum(axis=axis), nodes) for axis in (1, 0))
         need = (leaving + entering if mode == BOTH else np.maximum(leaving, entering)) * SAFETY
-        need -= np.bincount(np.append(tail, head), np.tile(self._constant * is_cut, 2), nodes)
+        need -= np.bincount(np.append(tail, head), np.tile(self._kept * is_cut, 2), nodes)
         units = float(np.ceil(np.ceil(np.maximum(need, 0) / divisor).sum() / 2))
         base, modules = (np.minimum(np.ceil(size / divisor), units) for size in (self._base, facilities.size))
         return self._row(base * is_cut, modules * is_cut[facilities.owner], units, columns), units

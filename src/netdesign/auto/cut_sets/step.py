@@ -11,7 +11,6 @@ from netdesign.auto.shared.state import IDLE, Pause, SearchState, Step, Turns, h
 from netdesign.kernels.graph import Floats
 from netdesign.models.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.models.problem import Problem
-from netdesign.solvers.protocol import Status
 
 
 def _new_model(problem: Problem) -> CutModel:
@@ -49,14 +48,14 @@ def _attempt(state: SearchState, model: CutModel, problem: Problem, effort: int)
         if (plan := whole.to_plan(values)) is not None:
             (state.report_split if is_split else state.report)(plan)
 
-    cutoff = incumbent.cutoff * (state.best_split.cost / incumbent.cost if is_split else 1.0)
+    cutoff = state.split_cutoff if is_split else incumbent.cutoff
     nodes = None if context.iterations is None else options.nodes * effort
     limited = context.for_seconds(options.seconds * effort)
     solution = limited.solve_mip(whole.mip, cutoff=cutoff, node_limit=nodes, light=True, on_solution=offer)
     if solution.found:
         offer(solution.values)
-    incumbent.raise_bound(cutoff if solution.status is Status.INFEASIBLE else min(solution.bound, cutoff))
-    return solution.status in (Status.OPTIMAL, Status.INFEASIBLE), cutoff
+    incumbent.raise_bound(solution.bound_under(cutoff))
+    return solution.status.is_complete, cutoff
 
 
 def proof(state: SearchState) -> Turns:

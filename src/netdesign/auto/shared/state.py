@@ -137,6 +137,11 @@ class SearchState:
         return min([self.best, *self.split_pool.ranked()[:1]], key=lambda plan: plan.cost)
 
     @property
+    def split_cutoff(self) -> float:
+        """The most that a design of split flow may cost to be worth finding."""
+        return self.context.incumbent.cutoff * (self.best_split.cost / self.context.incumbent.cost)
+
+    @property
     def promising(self) -> Mask:
         usable = self.context.problem.graph.capacity > 0
         return usable if self.root is None else usable & (self.root.promising | self.best.is_open)

@@ -15,11 +15,9 @@ from netdesign.models.context import Context
 from netdesign.models.facilities import Facilities
 from netdesign.models.path_lp import LpPoint
 from netdesign.models.plan import Plan, make_plan
-from netdesign.models.routing import Router
+from netdesign.models.routing import SLIGHT_COST, Router
 
 MOST_ROWS, MOST_ROUNDS = 2000, 30
-SLIGHT_COST = 1e-4
-"""Free flow costs this share of an overload in the routing LP, which would otherwise be degenerate and slow."""
 OVERLOAD_FACTOR = 30.0
 """In the routing LP, overload costs so many times what capacity and a detour would."""
 
@@ -43,7 +41,7 @@ class Sizer:
         self._pool, self._rows = new_pool(links, MOST_ROWS), 0
         self._choice, self._pull = new_choice(_strides(problem.facilities)), 0.0
         self._demand, (self._weight, self._modes) = demand_matrix(problem), cut_weights(problem)
-        self._table, self._is_row = new_table(graph), graph.row == np.arange(problem.arc_count)
+        self._table = new_table(graph)
         self._has_flow_costs, self._checked = bool(graph.unit_cost.any()), b""
 
         detour = np.median(graph.unit_cost[np.isfinite(graph.unit_cost)])
@@ -143,7 +141,7 @@ class Sizer:
 
         Returns whether the LP has told all that it can.
         """
-        prices = np.bincount(self._problem.facilities.link, point.multiplier * self._is_row).astype(float)
+        prices = self._problem.link_prices(point.multiplier)
         if is_overloaded and self._is_violated(prices, least := self._distance(point.multiplier, with_costs=False)):
             self._add(prices, 0.0, least)
             return True

@@ -13,7 +13,8 @@ from netdesign.formats.numbers import NumberReader, shortened
 from netdesign.formats.sndlib.model import Model
 from netdesign.problem.errors import Faults, InputError, and_more, refuse, warn
 from netdesign.problem.limits import check_count
-from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network, TwoWay, module_fault
+from netdesign.problem.modules import Module, ModuleChoice, module_fault
+from netdesign.problem.network import ArcStatus, Network, TwoWay
 from netdesign.problem.variant import Variant
 
 LINK_FIGURES = ("installed capacity", "installed cost", "unit cost", "set-up cost")

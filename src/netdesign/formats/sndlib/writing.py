@@ -13,7 +13,8 @@ from netdesign.formats.files import plain_suffix, write_text
 from netdesign.formats.sndlib.entries import CHOICE, TWO_WAY, Item
 from netdesign.formats.sndlib.model import Model
 from netdesign.problem.errors import InputError, warn
-from netdesign.problem.network import ArcStatus, Module, ModuleChoice, Network
+from netdesign.problem.modules import Module, ModuleChoice
+from netdesign.problem.network import ArcStatus, Network
 from netdesign.problem.result import Result
 from netdesign.problem.verifier import verified
 

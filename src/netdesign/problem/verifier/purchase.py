@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from netdesign.problem.design import Design
-from netdesign.problem.network import ArcStatus, ModuleChoice, Network
+from netdesign.problem.modules import ModuleChoice
+from netdesign.problem.network import ArcStatus, Network
 from netdesign.problem.result import TOLERANCE
 from netdesign.problem.variant import Variant
 

@@ -38,7 +38,9 @@ class ScenarioCheck:
 
     def __init__(self, network: Network, variant: Variant, design: Design, walks: list[Walk], scenario: str) -> None:
         self._network, self._design, self._single = network, design, variant is Variant.UNSPLITTABLE
-        self._belongs = belongs = network.commodities_in(scenario).tolist()
+        is_own = network.commodities_in(scenario)
+        self._travelling = (is_own & (network.origin != network.destination)).nonzero()[0].tolist()
+        belongs = is_own.tolist()
         self._states: defaultdict[str, ByCommodity] = defaultdict(dict)
         for walk in walks:
             route = walk.route
@@ -84,10 +86,7 @@ class ScenarioCheck:
 
     def _unmet_demands(self) -> Iterator[str]:
         network = self._network
-        travels = (network.origin != network.destination).tolist()
-        for commodity, demand in enumerate(network.demand.tolist()):
-            if not (travels[commodity] and self._belongs[commodity]):
-                continue
+        for commodity, demand in zip(self._travelling, network.demand[self._travelling].tolist(), strict=True):
             shipped, unserved = _flow(self._normal.get(commodity, ())), self._unserved.get(commodity, 0.0)
             if unserved and network.penalty[commodity] == math.inf:
                 yield f"{self._name(commodity)} has no penalty and must be served, but {unserved:.12g} is not"

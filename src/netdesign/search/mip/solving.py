@@ -27,8 +27,7 @@ class Outcome(NamedTuple):
 
     @property
     def is_complete(self) -> bool:
-        """No more time would give a better design."""
-        return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        return self.status.is_complete
 
 
 def solve_design_mip(

@@ -84,7 +84,7 @@ def overfull_node(network: Network, problem: Problem) -> str | None:
         missing = np.bincount(commodity_end, graph.demand, nodes) - MARGIN * np.bincount(arc_end, graph.capacity, nodes)
         if missing.max() > 0:
             return _bottleneck(network, problem, (np.arange(nodes) == missing.argmax()) == receives)
-    rows = np.flatnonzero(graph.row == np.arange(problem.arc_count))
+    rows = np.flatnonzero(problem.has_row)
     demand, capacity = np.tile(graph.demand, 2), np.tile(graph.capacity[rows], 2)
     exchanged = np.bincount(np.append(graph.origin, graph.destination), demand, nodes)
     missing = exchanged - MARGIN * np.bincount(np.append(graph.tail[rows], graph.head[rows]), capacity, nodes)

@@ -16,7 +16,8 @@ from netdesign.formats.files import plain_suffix
 from netdesign.formats.instance import write
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_count
-from netdesign.problem.network import Module, Network
+from netdesign.problem.modules import Module
+from netdesign.problem.network import Network
 from netdesign.study.instances.rule_generator import NEEDS_TWO_PATHS, RULES, with_rule
 
 FAMILIES = ("random", "large", "map", "trucks")
