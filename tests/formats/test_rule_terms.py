@@ -110,6 +110,12 @@ def test_the_tables_add_up_to_the_cost():
     assert 0.5 < tables["open_links"]["utilisation"].max() <= 1 + 1e-6
 
 
+def test_the_links_of_a_design_that_survives_show_what_failures_need():
+    network = read_case("survive")
+    links = netdesign.to_frames(network, solved_case("survive")[1])["open_links"]
+    assert (links["peak_load"] > links["load"]).any()
+
+
 @pytest.mark.parametrize(
     ("name", "known", "more"), [("all-rules", 4750, []), ("survive", 3773, ["--survive", "links"])]
 )
