@@ -67,13 +67,14 @@ def context_of(network, variant="splittable", solver="highs", send=lambda *event
 
 
 def solve_here(
-    network, variant="splittable", method="auto", solver="highs", seconds=20.0, iterations=None, **parameters
+    network, variant="splittable", method="auto", solver="highs", seconds=20.0, iterations=None, gap=0, **parameters
 ):
     """What `netdesign.solve` does, without a worker process."""
-    settings = check_settings(variant, method, solver, seconds, iterations, 1, 0, parameters)
+    settings = check_settings(variant, method, solver, seconds, iterations, 1, 0, parameters, gap)
     log = RunLog(network, settings)
     log.start_clock()
     context = context_of(network, variant, solver, partial(log.hear, 0), iterations=iterations)
+    context.incumbent.gap = settings.gap
     deadline, support = Deadline.after(seconds), None
     try:
         for number, stage in enumerate(settings.method.stages):
@@ -87,7 +88,7 @@ def solve_here(
     log.enter(0, None)
     result = log.result()
     assert result.design is None or netdesign.verify(network, result).ok
-    assert not any("refused" in note or "in doubt" in note for note in result.notes)
+    assert not any("refused" in note or "in doubt" in note for note in result.notes), result.notes
     return result
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from tests.brute_force_links import FRACTIONAL, ONE, SHARED, _paths
+from tests.exact_mip import exact_optimum
 from tests.helpers import network_of, tiny_links
 
 OPEN, CLOSED = 1, 2
@@ -42,13 +43,14 @@ class Model:
 def _purchase(model, network, balanced):
     """The columns that give each link and each hub its capacity."""
     plenty, provides, vehicles = 2 * network.demand.sum(), {}, defaultdict(list)
+    most = 60 + sum(math.ceil(plenty / kind.capacity) for kind in network.modules if kind.capacity < 1)
     for link in range(network.arc_count):
         y = model.column(network.fixed_cost[link], network.status[link] == OPEN, network.status[link] != CLOSED, 1)
         kinds = [kind for kind in network.modules if kind.arc == link]
         counts = [
             model.column(kind.cost, 0, kind.max_count, network.module_choice[link] != FRACTIONAL) for kind in kinds
         ]
-        model.row([(y, -1 if network.module_choice[link] == ONE else -60), *((z, 1) for z in counts)], -np.inf, 0)
+        model.row([(y, -1 if network.module_choice[link] == ONE else -most), *((z, 1) for z in counts)], -np.inf, 0)
         provides["link", link] = [(y, min(network.capacity[link], plenty))]
         provides["link", link] += [(z, kind.capacity) for z, kind in zip(counts, kinds, strict=True)]
         for column in (counts or [y]) * (balanced and not network.two_way[link]):
@@ -62,7 +64,7 @@ def _purchase(model, network, balanced):
     return provides
 
 
-def optimum(network, variant):
+def optimum(network, variant, exact=False):
     model, single = Model(), variant == "unsplittable"
     provides, loads = _purchase(model, network, variant == "balanced"), defaultdict(list)
     costs = np.broadcast_to(network.unit_cost.T, (network.commodity_count, network.arc_count))
@@ -108,7 +110,7 @@ def optimum(network, variant):
                 route((name, link), commodity, [path for path in paths if link not in dict(path)], 0, single, unserved)
     for (_, facility, _), entries in loads.items():
         model.row([*entries, *((column, -size) for column, size in provides[facility])], -np.inf, 0)
-    return model.solve()
+    return exact_optimum(model.columns, model.rows) if exact else model.solve()
 
 
 def tiny_rules(seed):
@@ -141,3 +143,41 @@ def tiny_rules(seed):
     if "scenario" in chosen and seed % 2:
         chosen["scenarios"] = {"low": rng.choice([0, 0.25, 2]), "high": 0.75}
     return replace(network_of(arcs, demands, time=rng.integers(0, 9, 8) / 2, **more), **chosen)
+
+
+def wide_network(seed):
+    """Four nodes and six links, with some or all costs, capacities and penalties anywhere from 1e-6 to 1e12."""
+    rng = np.random.default_rng([seed, 25])
+    share = rng.choice([0.1, 0.3, 1.0])
+
+    def wide(usual):
+        usual = np.array(usual, float)
+        far = rng.integers(1, 10, usual.shape) * 10.0 ** rng.integers(-6, 12, usual.shape)
+        return np.where(rng.random(usual.shape) < share, far, usual)
+
+    ends = [(0, 1), (1, 2), (2, 3), (3, 0), *(rng.choice(4, 2, replace=False) for _ in range(2))]
+    terms = wide(rng.choice([0, 15, 40], 6)), wide(rng.integers(0, 4, 6)), wide(rng.integers(7, 30, 6))
+    demands = [(*rng.choice(4, 2, replace=False), rng.integers(2, 9)) for _ in range(rng.integers(1, 4))]
+    network = network_of([(*pair, *own) for pair, *own in zip(ends, *terms, strict=True)], demands)
+    if seed % 4:
+        is_modular = rng.random(6) < 0.5
+        modules = [
+            (arc, wide(rng.choice([5, 8, 30])), wide(rng.integers(5, 60)), rng.choice([0, 2, np.inf, np.inf, np.inf]))
+            for arc in np.flatnonzero(is_modular)
+        ]
+        network = replace(
+            network,
+            modules=modules,
+            module_choice=rng.choice([0, 0, 1, 2], 6) * is_modular,
+            two_way=rng.integers(0, 3, 6),
+            capacity=network.capacity * (~is_modular | (rng.random(6) < 0.3)),
+        )
+    count = network.commodity_count
+    rules = {
+        "penalty": np.where(rng.random(count) < 0.7, wide(wide(rng.choice([2, 20], count))), np.inf),
+        "hub_cost": wide(rng.choice([0, 10], 4)),
+        "hub_capacity": wide(rng.choice([5, 12, 100], 4)),
+        "handling_cost": wide(rng.integers(0, 3, 4)),
+        "protection": rng.integers(0, 2, count),
+    }
+    return replace(network, **{name: value for name, value in rules.items() if seed % 4 > 1 and rng.random() < 0.45})

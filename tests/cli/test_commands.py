@@ -153,3 +153,35 @@ def test_a_start_is_never_made_worse():
     network = read_case("plain")
     result = netdesign.solve(network, method="slope-scaling", threads=1, iterations=1, start=solve_here(network))
     assert (result.objective, result.found_by) == (2458, "start")
+
+
+def test_an_option_that_is_given_twice_gets_a_warning():
+    twice = [
+        "--variant",
+        "balanced",
+        "--variant",
+        "unsplittable",
+        "--set",
+        "dives=0",
+        "dives=1",
+        "--threads",
+        "1",
+        "--threads",
+        "1",
+    ]
+    done = command("solve", CASES / "plain", *twice)
+    assert "--variant is given as balanced and as unsplittable" in done.err and "--set dives is given as" in done.err
+    assert "--threads" not in done.err and "unsplittable" in done.out
+
+
+def test_verify_says_what_it_has_not_checked_and_a_closed_pipe_loses_no_page(tmp_path):
+    result = tmp_path / "a.json"
+    assert command("solve", CASES / "plain", "--threads", 1, "-o", result).code == 0
+    assert 'Not checked: the lower bound and the word "optimal"' in command("verify", CASES / "plain", result).out
+    page = ["--instance", CASES / "plain", "--output", tmp_path / "page.html", "--stress-limit", "0"]
+    reading, writing = os.pipe()
+    os.close(reading)
+    subprocess.run(
+        [sys.executable, "-u", "-m", "netdesign", "compare", result, result, *page], stdout=writing, check=True
+    )
+    assert (tmp_path / "page.html").exists()

@@ -7,6 +7,7 @@ import pytest
 
 import netdesign
 from netdesign.problem.earlier import held_to
+from netdesign.report.words import failure_words
 from tests.helpers import CASES, command, network_of, solve_here, solved_case
 from tests.path_mip import optimum, tiny_rules
 
@@ -34,7 +35,7 @@ def test_losses_and_growth_agree_with_the_path_mip(seed, variant):
     if (result := solve_here(network, variant, iterations=2, proof=0)).design is None:
         assert optimum(network, variant) == math.inf
         return
-    held, found = held_to(network, result.design), netdesign.stress(network, result)
+    held, found = held_to(network, result.design, result.variant), netdesign.stress(network, result)
     free = replace(
         held,
         fixed_cost=np.zeros(8),
@@ -75,7 +76,7 @@ def test_keep_holds_the_purchase_and_routes_new_demand(name):
     kept = netdesign.solve(lower, keep=today, threads=1)
     assert (kept.open_arcs, kept.modules, kept.fixed_cost) == (today.open_arcs, today.modules, today.fixed_cost)
     assert (kept.status, kept.kept, netdesign.verify(lower, kept).ok) == ("optimal", True, True)
-    assert kept.objective == pytest.approx(optimum(held_to(lower, today.design), "splittable"))
+    assert kept.objective == pytest.approx(optimum(held_to(lower, today.design, today.variant), "splittable"))
 
 
 def test_keep_says_what_is_too_small_and_what_does_not_fit(tmp_path):
@@ -100,3 +101,12 @@ def test_a_free_hub_that_the_design_does_not_use_can_take_over():
     network = replace(KEPT, demand=[5, 1], status=[1, 1, 1], handling_cost=[0, 2, 0])
     result = solve_here(network)
     assert (result.open_hubs, netdesign.stress(network, result).losses[0].most) == ([], 0)
+
+
+def test_failures_that_were_not_settled_are_not_counted_as_harmless():
+    network, result = solved_case("trucks")
+    found = netdesign.stress(network, result, time_limit=1e-9)
+    assert (
+        failure_words(found)
+        == f"{len(found.losses)} of the {len(found.losses)} failures were not settled in the time given."
+    )

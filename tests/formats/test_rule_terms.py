@@ -47,7 +47,7 @@ def test_each_rule_changes_the_checksum():
             "Lyon,Nantes,14,2.5,",
             "demands.csv, line 4, max_hops: 2.5 is not a whole",
         ),
-        ("demands.csv", "1+1,winter", "yes,winter", "line 5, protection: 'yes' is not 1\\+1 or none"),
+        ("demands.csv", "1+1,winter", "maybe,winter", "line 5, protection: 'maybe' is not 1\\+1 or none"),
         (
             "demands.csv",
             "1+1,winter",

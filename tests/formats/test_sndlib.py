@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import netdesign
+from netdesign.formats.sndlib.writing import solution_text
 from netdesign.models.arc_mip import arc_mip
 from netdesign.study.instances.download import fetch
-from tests.helpers import ROOT, command, context_of, read_case, solve_here
+from tests.helpers import ROOT, command, context_of, network_of, read_case, solve_here
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
 MODEL = "U-U-M-N-C-A-N-N"
@@ -135,8 +136,35 @@ def test_the_solution_file_has_the_modules_and_the_routes(triangle):
     netdesign.write_result(solve_here(netdesign.read(triangle, model=MODEL)), result)
     assert command("export", triangle, result, "--model", MODEL, "--output", solution).code == 0
     text = re.sub(r"\.0+\b", "", " ".join(solution.read_text().split()))
-    assert "LINK-CONFIGURATIONS ( AB ( 10 2 ) BC ( 10 3 ) )" in text
-    assert "there ( 12 ( AB BC ) ) back ( 9 ( BC AB ) )" in text
+    assert "LINK-CONFIGURATIONS ( AB ( 4 1 10 2 ) BC ( 10 3 ) )" in text
+    assert "there ( 6 ( AB BC ) ) back ( 9 ( BC AB ) )" in text  # the routing unit of `there` is 2
+
+
+@pytest.mark.parametrize(("failures", "sections"), [("P", ["", "DEFAULT_BACKUP"]), ("U", ["", "AB", "BC"])])
+def test_the_solution_file_has_the_routes_of_every_state(triangle, failures, sections):
+    network = netdesign.read(triangle, model=MODEL[:-1] + failures)
+    network = replace(network, modules=(netdesign.Module(0, 4, 3), *network.modules[1:]), unit_cost=[0, 0, 1])
+    text = re.sub(r"\.0+\b", "", " ".join(solution_text(network, solve_here(network)).split()))
+    assert re.findall(r"ROUTINGS (\w*) ?\(", text) == sections
+    assert "AB ( 4 6 )" in text and f"ROUTINGS {sections[1]} ( there ( 6 ( CA ) ) back ( 9 ( CA ) ) )" in text
+
+
+def test_what_we_write_keeps_to_the_librarys_grammar(tmp_path):
+    arcs, demands = [(0, 1, 5, 1, np.inf), (1, 2, 5, 1, 9)], [(0, 2, 7.5), (0, 1, 0)]
+    network = network_of(arcs, demands, node_names=("Köln Süd", "_x", "東京"), arc_names=("nos", "a/b"))
+    for name in ("net.txt", "net.xml"):
+        netdesign.write(network, tmp_path / name)
+        again = netdesign.read(tmp_path / name, model="D-D-E-N-C-A-N-N")
+        assert (again.node_names, again.arc_names) == (("Koln_Sud", "N_x", "N__"), ("Lnos", "a_b"))
+        assert again.demand.tolist() == [7.5] and again.modules[0].capacity == 8
+        assert solve_here(again).objective == solve_here(network).objective
+
+
+def test_xml_coordinates_are_pixels_unless_the_file_says_otherwise(triangle):
+    netdesign.write(netdesign.read(triangle, model=MODEL), xml := triangle.with_suffix(".xml"))
+    assert netdesign.read(xml, model=MODEL).geographic
+    xml.write_text(xml.read_text().replace('coordinatesType="geographical"', ""))
+    assert not netdesign.read(xml, model=MODEL).geographic
 
 
 @pytest.mark.parametrize("name", ["pdh", "polska"])

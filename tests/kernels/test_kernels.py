@@ -9,7 +9,7 @@ import pytest
 
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.jit import _unless_outdated
-from netdesign.kernels.pricing import Prices, price
+from netdesign.kernels.pricing import Prices, price, price_each
 from netdesign.kernels.tabu import TabuRules, tabu_route
 from netdesign.models.paths import Paths
 from netdesign.models.plan import close_design
@@ -70,3 +70,18 @@ def test_tabu_search_moves_the_cheaper_detour_once_the_penalty_has_grown():
 
 def test_a_cache_that_names_a_class_of_an_earlier_release_counts_as_empty():
     assert _unless_outdated(lambda: pickle.loads(b"cnetdesign.kernels.graph\nGone\n.")) == {}
+
+
+@pytest.mark.parametrize("variant", ["splittable", "unsplittable"])
+def test_pricing_by_trees_agrees_with_pricing_each_commodity(variant):
+    problem = context_of(generate(Recipe("random", 12, 60, 700, "tight")), variant).problem
+    rng, arcs, count = np.random.default_rng(0), problem.arc_count, problem.commodity_count
+    graph = problem.graph._replace(capacity=rng.uniform(0, 4, arcs))
+    first = np.cumsum(np.append(0, rng.random(count) < 0.3))
+    multiplier = np.where(rng.random(arcs) < 0.1, np.inf, rng.uniform(0, 50, arcs))
+    limit = np.where(rng.random(count) < 0.3, 100.0, np.inf)
+    prices = Prices(multiplier, first, rng.integers(arcs, size=first[-1]), rng.uniform(0, 500, first[-1]), limit)
+    tables, costs = (new_table(graph), new_table(graph)), np.zeros((2, count))
+    price(graph, prices, problem.search, tables[0], costs[0])
+    price_each(graph, prices, np.arange(count), problem.search, tables[1], costs[1])
+    assert costs[0] == pytest.approx(costs[1]) and (tables[0].hops == tables[1].hops).all()

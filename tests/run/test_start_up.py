@@ -10,6 +10,7 @@ import pytest
 import netdesign
 from netdesign.run import idle, process
 from netdesign.run.cores import usable_cores
+from netdesign.run.settings import check_settings
 from tests.helpers import CASES, ROOT, read_case, solve_here, tiny_network
 
 
@@ -100,3 +101,26 @@ def test_a_container_s_quota_limits_the_cores(tmp_path, monkeypatch, files, core
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
     assert usable_cores(tmp_path) == cores
+
+
+def test_a_kill_while_a_kernel_is_saved_leaves_no_old_code(tmp_path):
+    package = tmp_path / "netdesign/kernels"
+    package.mkdir(parents=True)
+    shutil.copy(ROOT / "src/netdesign/kernels/jit.py", package)
+    (package.parent / "__init__.py").touch()
+    kill = "import os, numba.core.caching as c; c.IndexDataCacheFile._save_data = lambda *_: os._exit(9); "
+    shown = []
+    for value, before in ((1, ""), (20, kill), (20, "")):
+        (package / "part.py").write_text(
+            f"from netdesign.kernels.jit import kernel\n@kernel\ndef part(): return {value}"
+        )
+        script = f"{before}from netdesign.kernels.part import part; print(part())"
+        shown.append(subprocess.run([sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True).stdout)
+    assert shown == [b"1\n", b"", b"20\n"]
+
+
+def test_pulp_on_apple_silicon_gets_a_warning(monkeypatch):
+    monkeypatch.setattr("platform.system", lambda: "Darwin")
+    monkeypatch.setattr("platform.machine", lambda: "arm64")
+    with pytest.warns(netdesign.InputWarning, match="x86 only"):
+        check_settings("splittable", "mip", "pulp")

@@ -157,7 +157,7 @@ def test_a_cbc_that_ignores_its_limit_is_ended(monkeypatch):
     monkeypatch.setattr(cbc, "run_cbc", lambda *arguments: time.sleep(3600))
     assert cbc.solve_mip(COVER, MipOptions(seconds=0.01)).status is Status.STOPPED
     monkeypatch.setattr(cbc, "run_cbc", lambda *arguments: 1 / 0)
-    with pytest.raises(RuntimeError, match="crashed"):
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         cbc.solve_mip(COVER, MipOptions())
 
 

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
 import netdesign
-from netdesign.study.instances.generator import Recipe, generate
+from netdesign.search.start.first_design import find_first_design
+from netdesign.study.instances.generator import CAPACITIES, FAMILIES, Recipe, generate
+from netdesign.study.instances.rule_generator import RULES
 from netdesign.study.instances.shuffle import shuffled
-from tests.helpers import ROOT, VARIANTS, solve_here
+from tests.helpers import ROOT, VARIANTS, context_of, solve_here
 
 
 @pytest.mark.parametrize(
@@ -37,3 +41,21 @@ def test_a_shuffle_is_the_same_problem_in_another_order():
     copies = [shuffled(network, seed) for seed in (1, 2)]
     assert len({network.checksum, *(copy.checksum for copy in copies)}) == 3
     assert solve_here(copies[0]).objective == pytest.approx(solve_here(network).objective)
+
+
+@pytest.mark.parametrize("seeds", [range(77, 79), pytest.param(range(79, 110), marks=pytest.mark.full)])
+def test_hubs_leave_a_design_on_a_hundred_towns(seeds):
+    for seed in seeds:
+        network = generate(Recipe("trucks", 100, None, 600, seed=seed, rule="hubs"))
+        assert solve_here(network, "unsplittable", iterations=1).design is not None, seed
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("rule", [None, *RULES])
+def test_every_family_has_a_design_over_many_seeds(rule):
+    for seed in range(30):
+        family, variant = "trucks" if rule else FAMILIES[seed % 4], VARIANTS[seed % 3]
+        network = generate(Recipe(family, 10 + seed % 7, None, 40, CAPACITIES[seed % 2], seed, rule=rule))
+        context = context_of(replace(network, survive="links" if rule == "survive" else "none"), variant)
+        find_first_design(context)
+        assert context.incumbent.plan is not None, seed

@@ -28,6 +28,8 @@ def take_turns(state: SearchState, tasks: list[Task]) -> None:
     tasks = [task for task in tasks if task.weight > 0]
     done = idle = 0
     while tasks and not context.deadline.passed and not incumbent.is_optimal and done != context.iterations:
+        if incumbent.true_scale is not None:  # the run goes on in other units
+            return
         state.collect()
         task = min(tasks, key=lambda task: task.virtual_time)
         incumbent.enter(task.name)

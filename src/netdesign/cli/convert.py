@@ -1,6 +1,7 @@
 """Write an instance in another format."""
 
 import argparse
+import os
 from pathlib import Path
 
 from netdesign.cli.shared import Exit, add_instance, read_instance, refuse_to_overwrite, say
@@ -15,12 +16,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.instance import write
+    from netdesign.formats.blanks import IncompleteError, tables_to_fill_in
+    from netdesign.formats.files import plain_suffix
+    from netdesign.formats.instance import write, write_tables
 
     if (arguments.target is None) == (arguments.output is None):
         raise InputError("convert needs one output: netdesign convert INSTANCE OUTPUT")
     output = arguments.target or arguments.output
     refuse_to_overwrite(output, arguments.instance)
-    write(read_instance(arguments), output)
-    say(f"Wrote {output}")
+    try:
+        network = read_instance(arguments)
+    except IncompleteError as error:
+        if plain_suffix(output) not in ("", ".xlsx"):
+            raise
+        if os.path.lexists(output):
+            raise InputError(f"{output}: it exists already, and may have been filled in; choose another name") from None
+        tables, missing = tables_to_fill_in(error.tables)
+        write_tables(tables, output)
+        say(f"Wrote {output}. Before a solve, fill in {', '.join(missing)}")
+    else:
+        write(network, output)
+        say(f"Wrote {output}")
     return Exit.OK

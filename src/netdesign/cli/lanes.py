@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "instance",
         type=Path,
         metavar="SITES",
-        help="a workbook or a folder with the table nodes, or that table as a CSV file",
+        help="a workbook, a folder, or a GraphML, GML or TNTP file with the table nodes; or that table as a CSV file",
     )
     add(
         "--output",
@@ -59,7 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.naming import with_file
     from netdesign.formats.schema import SCHEMAS
     from netdesign.formats.sheet import Origin, make_sheet
-    from netdesign.formats.text import ReadOptions
+    from netdesign.formats.text import ReadOptions, read_text
+    from netdesign.formats.tntp import is_tntp
     from netdesign.formats.to_sheets import network_tables
 
     source, output, suffix = arguments.instance, arguments.output, plain_suffix(arguments.output)
@@ -69,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--all joins all pairs, so it does not go with --nearest or --within")
     given = {name: getattr(arguments, name) for name in _RATES if getattr(arguments, name) is not None}
     rates, options, naming = Rates(**given), ReadOptions(arguments.encoding, arguments.decimal), naming_of(arguments)
-    if plain_suffix(source) in SUFFIXES:
+    if plain_suffix(source) in SUFFIXES and not is_tntp(read_text(source, options, has_names=False)):
         part = file_part(source, options)._replace(stem="nodes")
         sheets = gather(str(source), "file", [part], with_file(naming, source), ["nodes"]).sheets
     else:

@@ -19,11 +19,11 @@ from netdesign.cli import (
     stress,
     verify,
 )
-from netdesign.cli.shared import guarded
+from netdesign.cli.shared import StoreOnce, guarded
 
 _COMMANDS = (init, lanes, solve, verify, stress, report, compare, export, convert, info, methods, fetch, generate)
 _EXIT_CODES = (
-    "exit codes: 0 done; 1 a violation or an internal fault; 2 bad input or usage; "
+    "exit codes: 0 done; 1 a violation, no memory or disk space left, or an internal fault; 2 bad input or usage; "
     "3 proved infeasible; 4 no design within the limit; 130 interrupted"
 )
 
@@ -36,6 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
     for module in _COMMANDS:
         summary = module.__doc__ or ""
         command = commands.add_parser(module.__name__.rpartition(".")[2], help=summary, description=summary)
+        command.register("action", None, StoreOnce)
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser

@@ -1,6 +1,7 @@
 """Exit codes, options and error handling that the commands share."""
 
 import argparse
+import contextlib
 import os
 import re
 import signal
@@ -14,7 +15,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netdesign.problem.errors import InputError, InputNote, InputWarning
+from netdesign.problem.errors import InputError, InputNote, InputWarning, ShortageError, shortage_in, warn
 
 if TYPE_CHECKING:
     from netdesign.formats.naming import Naming
@@ -38,16 +39,37 @@ def printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    print(printable(text))
+    """A reader that has seen enough, such as `head`, does not stop the command from writing its files."""
+    try:
+        print(printable(text), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def complain(text: str) -> None:
-    print(printable(f"netdesign: {text}"), file=sys.stderr)
+    with contextlib.suppress(OSError):
+        print(printable(f"netdesign: {text}"), file=sys.stderr)
+
+
+class StoreOnce(argparse.Action):
+    """Stores an option's last value, with a warning if it was given before with another."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, arguments: argparse.Namespace, value: Any, option: str | None = None
+    ) -> None:
+        given, before = vars(arguments).setdefault("given_options", set()), getattr(arguments, self.dest)
+        if self.dest in given and before != value:
+            complain(f"warning: {self.option_strings[0]} is given as {before} and as {value}; the last one counts")
+        given.add(self.dest)
+        setattr(arguments, self.dest, value)
 
 
 def add_instance(parser: argparse.ArgumentParser, name: str = "instance") -> None:
     parser.add_argument(
-        name, type=Path, metavar="INSTANCE", help="a folder of CSV files, .xlsx, SNDlib, .dow, .std or .dat"
+        name,
+        type=Path,
+        metavar="INSTANCE",
+        help="a folder of CSV files, .xlsx, .xls, .ods, GraphML, GML, TNTP, SNDlib, .dow, .std or .dat",
     )
     parser.add_argument(
         "--model", metavar="CODE", help="of an SNDlib network: a code such as U-U-M-N-C-A-N-N, or a file"
@@ -86,10 +108,15 @@ def add_stress_limit(parser: argparse.ArgumentParser) -> None:
 
 
 def assignments(option: str, texts: list[str]) -> dict[str, str]:
+    given: dict[str, str] = {}
     for text in texts:
-        if "=" not in text:
+        name, equals, value = text.partition("=")
+        if not equals:
             raise InputError(f"--{option} takes NAME=VALUE, not {text!r}")
-    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+        if (before := given.get(name := name.strip(), value)) != value:
+            warn(f"--{option} {name} is given as {before} and as {value}; the last one counts")
+        given[name] = value
+    return given
 
 
 def naming_of(arguments: argparse.Namespace) -> "Naming":
@@ -140,9 +167,7 @@ def guarded(command: Callable[[], int]) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = show
-            code = command()
-            sys.stdout.flush()
-            return code
+            return command()
     except InputError as error:
         for fault in str(error).split("\n"):
             if fault.startswith("  "):  # a line to paste
@@ -153,9 +178,7 @@ def guarded(command: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         complain("interrupted")
         return Exit.INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.OK
-    except Exception:
-        complain(f"internal fault; please report it with the input\n{traceback.format_exc()}")
+    except Exception as error:
+        cause = str(error) if isinstance(error, ShortageError) else shortage_in(f"{type(error).__name__}: {error}")
+        complain(cause or f"internal fault; please report it with the input\n{traceback.format_exc()}")
         return Exit.FAULT

@@ -26,6 +26,17 @@ def run(arguments: argparse.Namespace) -> int:
         costs += f", penalties {money(verdict.penalty_cost)}" * bool(verdict.penalty_cost) + ")"
         costs += ", and survives any one link's failure" * ("links" in (network.survive, result.survive))
         say(f"Verified: a feasible {result.variant} design that costs {costs}")
+        claims = ["the lower bound"] * (result.lower_bound is not None) + ['the word "optimal"'] * (
+            result.status == "optimal"
+        )
+        say(
+            "Checked: the design and its cost. "
+            + (
+                f"Not checked: {' and '.join(claims)}, which only a solver can prove."
+                if claims
+                else "The result claims no bound."
+            )
+        )
         return Exit.OK
     say(f"{arguments.result} is not valid:")
     for violation in verdict.violations[:MOST_SHOWN]:

@@ -37,7 +37,7 @@ def _guesses(schema: Schema, header: Row, needed: Sequence[str]) -> Iterator[tup
     headings = folded_header(schema, header.cells)
     present = {known[heading] for heading in headings if heading in known}
     left = [
-        str(cell).strip()
+        " ".join(str(cell).split())
         for cell, heading in zip(header.cells, headings, strict=True)
         if heading and heading not in known
     ]
@@ -54,7 +54,11 @@ def _guesses(schema: Schema, header: Row, needed: Sequence[str]) -> Iterator[tup
 
 def _is_listed_once(arcs: Sheet) -> bool:
     pairs = {(arcs.raw(row, "from"), arcs.raw(row, "to")) for row in arcs.rows}
-    return "two_way" not in arcs.columns and len(pairs) > 2 and not any(pair[::-1] in pairs for pair in pairs)
+    return (
+        arcs.columns.keys().isdisjoint(("two_way", "directed"))
+        and len(pairs) > 2
+        and not any(pair[::-1] in pairs for pair in pairs)
+    )
 
 
 def lines_to_paste(naming: Naming, headers: Mapping[str, Row], arcs: Sheet | None, titles: Mapping[str, str]) -> str:

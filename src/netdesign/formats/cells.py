@@ -26,6 +26,36 @@ class Unusable(str):
     """Stands in for a workbook's cell that has no value to rely on. The text says why."""
 
 
+class Duration(Unusable):
+    """A workbook's cell that is formatted as a time. Only a column of times can use it."""
+
+    hours: float
+
+
+def duration(hours: float) -> Duration:
+    cell = Duration(f"the cell holds a time of {hours:g} hours, which only a column of times can; type the value again")
+    cell.hours = round(hours, 9)
+    return cell
+
+
+def date_cell(value: object) -> Unusable:
+    return Unusable(f"the cell holds a date ({value}); format it as text or as a number, and type the value again")
+
+
+def number_cell(value: float, number_format: str | None) -> float:
+    if number_format in (None, "General"):
+        return float(value)
+    number = Formatted(value)
+    number.number_format = str(number_format)
+    return number
+
+
+def shows_only_time(number_format: str) -> bool:
+    """Whether a format of dates or times, such as `[h]:mm`, has no day and no year."""
+    codes = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", number_format.lower())
+    return re.search("[hs]|\\[m", codes) is not None and re.search("[dy]", codes) is None
+
+
 class Row(NamedTuple):
     number: int
     cells: Sequence[Cell]

@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 from netdesign.formats.cells import Cell, Literal, Output, Row, filled, starts_comment
 from netdesign.formats.files import atomic, make_folder, plain_suffix
+from netdesign.formats.headings import with_one_heading
 from netdesign.formats.naming import FILE_NAME
 from netdesign.formats.numbers import write_number
 from netdesign.formats.schema import ARC_AMOUNTS, TABLE_NAMES, Schema, folded
@@ -53,16 +54,14 @@ def file_part(path: Path, options: ReadOptions) -> Part:
 
 def _read_csv(path: Path, options: ReadOptions, schema: Schema, nodes: Collection[str]) -> Sheet:
     lines = read_text(path, options).split("\n")
-    candidates, delimiters = [], []
-    for start in range(min(len(lines), HEADER_SEARCH)):
-        for delimiter in sorted(_DELIMITERS, key=lambda mark: -lines[start].count(mark)):
-            try:
-                header = next(_rows(path, lines, start, delimiter))
-            except (InputError, StopIteration):
-                continue
-            if len(header.cells) > 1 or start == 0 or schema.name == "nodes":
-                candidates.append(header)
-                delimiters.append(delimiter)
+    by_delimiter: dict[str, list[Row]] = {delimiter: [] for delimiter in _DELIMITERS}
+    for start, delimiter in product(range(min(len(lines), HEADER_SEARCH)), _DELIMITERS):
+        with suppress(InputError, StopIteration):
+            row = next(_rows(path, lines, start, delimiter))
+            by_delimiter[delimiter] += [row] * (len(row.cells) > 1 or start == 0 or schema.name == "nodes")
+    found = [(row, mark) for mark, rows in by_delimiter.items() for row in with_one_heading(schema, rows, nodes)]
+    found.sort(key=lambda item: (item[0].number, -lines[item[0].number - 1].count(item[1])))
+    candidates, delimiters = [row for row, _ in found], [mark for _, mark in found]
     if (chosen := choose_header(schema, candidates, nodes)) is None:
         raise NoHeaderError(Origin(str(path), "line", None, False), schema, candidates)
     header, delimiter = candidates[chosen], delimiters[chosen]

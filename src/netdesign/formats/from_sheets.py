@@ -1,6 +1,5 @@
 """Builds a network from its tables."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -8,14 +7,16 @@ from functools import partial
 import numpy as np
 
 from netdesign.formats.cells import Row
+from netdesign.formats.coordinates import warn_of_plane_units, with_coordinates
 from netdesign.formats.finder import arc_finder, commodity_finder
 from netdesign.formats.link_terms import with_link_terms
 from netdesign.formats.names import nearest_node, settle_formatted_names, warn_of_hashes, warn_of_twins
 from netdesign.formats.numbers import shortened
+from netdesign.formats.remarks import drop_named_totals
 from netdesign.formats.rule_terms import has_deadlines, with_rules
 from netdesign.formats.sheet import Sheet, refuse_faults
 from netdesign.formats.units import warn_of_units
-from netdesign.problem.errors import InputError, and_more, listing, warn
+from netdesign.problem.errors import InputError, listing, warn
 from netdesign.problem.limits import check_cost_table, check_count
 from netdesign.problem.network import Network, network_from_rows
 
@@ -30,6 +31,9 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     if not arcs.rows:
         raise InputError(f"{arcs.source}: there are no arcs below the header")
     settle_formatted_names(sheets.values())
+    for table, users, columns in (("nodes", arcs, ("from", "to")), ("scenarios", demands, ("scenario",))):
+        if table in sheets:
+            drop_named_totals(sheets[table], {str(users.raw(row, column)) for row in users.rows for column in columns})
     warn_of_units(sheets)
     nodes = _listed_nodes(sheets.get("nodes"))
     names = zip(*(arcs.each(partial(arcs.text, column=end), "") for end in ("from", "to")), strict=True)
@@ -56,7 +60,7 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     network = with_link_terms(network, arcs, sheets.get("modules"), has_deadlines(demands))
     network = with_rules(network, sheets)
     if "nodes" in sheets:
-        network = _with_coordinates(network, sheets["nodes"])
+        network = with_coordinates(network, sheets["nodes"])
     refuse_faults(sheets.values())
     if "unit_costs" in sheets:
         network = _with_unit_costs(network, sheets["unit_costs"])
@@ -65,9 +69,13 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
 
 def sites_from_sheet(sheet: Sheet) -> Network:
     """The table `nodes` alone, as a network without arcs."""
+    drop_named_totals(sheet, ())
     nodes, nothing = _listed_nodes(sheet), network_from_rows(0, [], [])
-    sites = _with_coordinates(replace(nothing, node_count=len(nodes), node_names=tuple(nodes)), sheet)
+    sites = with_coordinates(replace(nothing, node_count=len(nodes), node_names=tuple(nodes)), sheet)
     refuse_faults([sheet])
+    warn_of_twins(sheet.source, nodes)
+    if sites.coordinates is not None and not sites.geographic and np.isfinite(sites.coordinates).all() and nodes:
+        warn_of_plane_units(sheet, sites.coordinates)
     return sites
 
 
@@ -94,34 +102,6 @@ def _listed_nodes(sheet: Sheet | None) -> dict[str, int]:
     if sheet is not None:
         sheet.each(partial(add, sheet), None)
     return {name: position for position, name in enumerate(listed)}
-
-
-def _with_coordinates(network: Network, sheet: Sheet) -> Network:
-    geographic = "longitude" in sheet.columns or "latitude" in sheet.columns
-    axes = {"longitude": 360.0, "latitude": 90.0} if geographic else {"x": 1e30, "y": 1e30}
-    if not any(axis in sheet.columns for axis in axes):
-        return network
-    if not all(axis in sheet.columns for axis in axes):
-        raise InputError(f"{sheet.source}: coordinates need both the columns {' and '.join(axes)}")
-    sheet.columns = {column: at for column, at in sheet.columns.items() if column in axes or column not in ("x", "y")}
-
-    def coordinate(axis: str, row: Row) -> float:
-        if all(sheet.cell(row, other) == "" for other in axes):
-            return math.nan
-        value = sheet.numbers.signed(sheet.cell(row, axis), sheet.place(row, axis))
-        if not abs(value) <= axes[axis]:
-            raise InputError(f"{sheet.place(row, axis)}: {value:g} is not between -{axes[axis]:g} and {axes[axis]:g}")
-        return value
-
-    listed = np.array([sheet.each(partial(coordinate, axis), 0.0) for axis in axes]).T
-    if sheet.faults:
-        return network
-    coordinates = np.full((network.node_count, 2), np.nan)
-    coordinates[: len(listed)] = listed
-    if len(unplaced := np.flatnonzero(np.isnan(coordinates[:, 0]))):
-        first = network.node_name(unplaced[0]) + and_more(len(unplaced))
-        warn(f"{sheet.source}: no coordinates for {first}; drawn near their neighbours")
-    return replace(network, coordinates=coordinates, geographic=geographic)
 
 
 def _with_unit_costs(network: Network, sheet: Sheet) -> Network:

@@ -1,9 +1,12 @@
 """Finds a network's tables among a folder's files or a workbook's sheets."""
 
 from collections.abc import Collection, Sequence
+from pathlib import PurePath
 
+from netdesign.formats import gmns
 from netdesign.formats.advice import lines_to_paste
-from netdesign.formats.cells import Row
+from netdesign.formats.blanks import IncompleteError
+from netdesign.formats.cells import Row, tidy
 from netdesign.formats.link_terms import lacking_sizes
 from netdesign.formats.naming import Naming
 from netdesign.formats.schema import GUIDE, REQUIRED_TABLES, SCHEMAS, TABLE_NAMES, Schema, folded, gives_way, near_miss
@@ -24,7 +27,7 @@ def _absence(source: str, kind: str, schema: Schema, parts: Sequence[Part]) -> t
     """The message for a table that is not there, and the part that may hold it."""
     others = [part for part in parts if folded(part.stem) not in TABLE_NAMES and part.load is not None]
     near = [part.title for part in parts if near_miss(part.stem, (schema.name, *schema.aliases))]
-    wanted = f"{schema.name}.csv" if kind == "file" else f"sheet called {schema.name}"
+    wanted = f"{schema.name}.csv" if kind == "file" else f"{kind} called {schema.name}"
     hint = f" Is it {near[0]}?" if near else ""
     hint += " `netdesign lanes` proposes links from the sites' coordinates." * (schema.name == "arcs" and not near)
     has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
@@ -39,6 +42,7 @@ def gather(
     tables, faults, headers, guessed = Tables(kind=kind), list[str](), dict[str, Row](), dict[str, str]()
     for schema in map(naming.schema, SCHEMAS):
         nodes = node_names(tables.sheets.values()) if schema.name == "demands" else set()
+        schema = gmns.keyed_by_id(schema) if gmns.is_gmns(tables.sheets) else schema
         try:
             found = _find(source, schema, _candidates(source, schema, parts, naming), nodes, schema.name in required)
         except NoHeaderError as error:
@@ -52,8 +56,13 @@ def gather(
             message, guess = _absence(source, kind, schema, parts)
             guessed |= {schema.name: guess} if guess else {}
             faults.append(message)
+    can_be_filled_in = not headers and "arcs" in tables.sheets and (kind == "table" or gmns.is_gmns(tables.sheets))
+    if gmns.is_gmns(tables.sheets):
+        gmns.settle(tables.sheets)
     if "arcs" in required and (lacking := _lacks_sizes(tables, parts)):
         faults, headers = lacking + faults, {"arcs": tables.sheets["arcs"].header} | headers
+    if faults and can_be_filled_in:
+        raise IncompleteError(source, faults, tables)
     if faults:
         raise InputError("\n".join(faults) + lines_to_paste(naming, headers, tables.sheets.get("arcs"), guessed))
     absent = [name for name in SCHEMAS if name not in tables.sheets]
@@ -70,15 +79,16 @@ def _candidates(source: str, schema: Schema, parts: Sequence[Part], naming: Nami
     """The parts that may hold the table, each with whether it may as well hold something else, as Costs may."""
 
     def is_called(part: Part, title: str) -> bool:
-        return title.strip().casefold() in (part.title.strip().casefold(), part.stem.casefold())
+        names = (part.title, part.stem, PurePath(part.title).stem if part.title.lower() != part.stem else "")
+        return tidy(title).casefold().split() in [tidy(name).casefold().split() for name in names if name]
 
     if (title := naming.tables.get(schema.name)) is not None:
         if named := [(part, False) for part in parts if part.load is not None and is_called(part, title)]:
             return named
-        has = listing((part.title for part in parts), MOST_NAMED)
-        naming.does_not_fit(
-            schema.name, f"{source}: the table {schema.name} is to be {title!r}, which is not among {has}"
-        )
+        cause = f"which is not among {listing((part.title for part in parts), MOST_NAMED)}"
+        if unfit := [part.title for part in parts if is_called(part, title)]:
+            cause = f"but {unfit[0]} cannot hold a table: that takes a .csv, .tsv or .txt file, or a sheet of cells"
+        naming.does_not_fit(schema.name, f"{source}: the table {schema.name} is to be {title!r}, {cause}")
     free = [
         part
         for part in parts

@@ -13,6 +13,9 @@ from netdesign.formats.dow import parse_dow, write_dow
 from netdesign.formats.files import PathLike, plain_suffix
 from netdesign.formats.from_sheets import network_from_sheets
 from netdesign.formats.gathering import gather
+from netdesign.formats.gml import is_gml, parse_gml
+from netdesign.formats.graph_files import graph_parts
+from netdesign.formats.graphml import is_graphml, parse_graphml
 from netdesign.formats.lines import NumberedFile
 from netdesign.formats.mmcf import parse_mmcf, write_mmcf
 from netdesign.formats.naming import Naming, make_naming, with_file
@@ -22,16 +25,18 @@ from netdesign.formats.sndlib.model import EXAMPLE, OPTIONS, read_model
 from netdesign.formats.sndlib.native import is_native, parse_native
 from netdesign.formats.sndlib.writing import write_sndlib
 from netdesign.formats.sndlib.xml_network import parse_xml_network
-from netdesign.formats.sndlib.xml_tree import is_xml
-from netdesign.formats.tables import Tables
+from netdesign.formats.tables import Part, Tables
 from netdesign.formats.text import ReadOptions, read_text
+from netdesign.formats.tntp import is_tntp, tntp_parts
 from netdesign.formats.to_sheets import network_tables
+from netdesign.formats.xml_tree import is_xml
 from netdesign.problem.errors import InputError, InputNote, InputWarning
 from netdesign.problem.network import Network
 
 _FORMATS = "a folder with arcs.csv and demands.csv, an .xlsx workbook, SNDlib's .txt or .xml, or .dow, .std or .dat"
-_MMCF, _WORKBOOKS, _SNDLIB = (".std", ".dat"), (".xlsx", ".xlsm"), (".txt", ".xml")
-_OTHERS = (".csv", ".tsv", ".xls", ".ods", ".json", ".zip")
+_READ_ONLY = ".xls, .ods, .graphml, .gml and .tntp"
+_MMCF, _WORKBOOKS, _SNDLIB = (".std", ".dat"), (".xlsx", ".xlsm", ".xls", ".ods"), (".txt", ".xml")
+_OTHERS = (".csv", ".tsv", ".json", ".zip")
 
 
 def read(
@@ -44,8 +49,9 @@ def read(
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, str | float] | None = None,
 ) -> Network:
-    """Read a folder of CSV files, a workbook, or an SNDlib, `.dow` or MMCF file; any file may be gzipped.
+    """Read a folder of CSV files, a workbook, or a GraphML, GML, TNTP, SNDlib, `.dow` or MMCF file.
 
+    Any file may be gzipped.
     `encoding` names the code page of text that is not Unicode. `decimal` is "point" or "comma".
     An SNDlib network needs its `model`: a code such as "U-U-M-N-C-A-N-N", or a model file.
     `tables` names the sheet or file of a table, `columns` the heading of "TABLE.NAME", and `values` one value for it.
@@ -62,14 +68,21 @@ def read_described(
         raise InputError(f"{path}: no such file or folder")
     is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
     text = read_text(path, options, has_names=False) if is_text else ""
-    if is_text and naming != Naming():
-        raise InputError(f"{path}: --table, --column and --value are only for a workbook or a folder of CSV files")
-    if is_xml(text) or is_native(text):
+    has_tables = path.is_dir() or plain_suffix(path) in _WORKBOOKS or bool(_graph_format(path, text))
+    if is_text and not has_tables and naming != Naming():
+        raise InputError(
+            f"{path}: --table, --column and --value are only for a workbook, a folder, GraphML, GML or TNTP"
+        )
+    if not has_tables and (is_xml(text) or is_native(text)):
         network, description = _read_sndlib(path, is_xml(text), options, model)
     elif model is not None:
         raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
+    elif has_tables:
+        tables = read_tables(path, options, naming)
+        network, description = network_from_sheets(tables.sheets), tables.describe()
+        tables.note_unused(str(path))
     else:
-        network, description = _read(path, options, naming)
+        network, description = _read_numbered(path, options)
     return warn_of_oddities(network, str(path)), description
 
 
@@ -91,24 +104,45 @@ def _read_sndlib(
     ]
 
 
-def read_tables(path: Path, options: ReadOptions, naming: Naming, required: Sequence[str] = REQUIRED_TABLES) -> Tables:
-    """From a folder, or else from a workbook."""
+def _graph_format(path: Path, text: str) -> str | None:
+    """By the suffix, or else by the content."""
+    tests = {".graphml": is_graphml, ".gml": is_gml, ".tntp": is_tntp}
+    return (
+        plain_suffix(path) if plain_suffix(path) in tests else next((kind for kind in tests if tests[kind](text)), None)
+    )
+
+
+def _parts(path: Path, options: ReadOptions, naming: Naming) -> tuple[str, list[Part]]:
+    """What messages call a part of this source, and its parts."""
     if path.is_dir():
-        return gather(str(path), "file", folder_parts(path, options), with_file(naming, path), required)
-    from netdesign.formats.workbook import workbook_parts  # openpyxl is slow to import
+        nets = [] if table_files(path) else sorted(path.glob("*_net*.tntp"))
+        return (
+            ("table", tntp_parts(nets[0], options, naming)) if len(nets) == 1 else ("file", folder_parts(path, options))
+        )
+    is_text = plain_suffix(path) not in _WORKBOOKS
+    match _graph_format(path, read_text(path, options, has_names=False)) if is_text else None:
+        case ".tntp":
+            return "table", tntp_parts(path, options, naming)
+        case ".gml":
+            return "table", graph_parts(path, *parse_gml(path, read_text(path, options)), naming)
+        case ".graphml":
+            return "table", graph_parts(path, *parse_graphml(path, options), naming)
+    if is_text:
+        raise InputError(f"{path}: this file holds no tables; `netdesign convert` writes a network as a workbook")
+    from netdesign.formats.workbook import workbook_parts  # the libraries are slow to import
 
-    return gather(str(path), "sheet", workbook_parts(path, options), with_file(naming, path), required)
+    return "sheet", workbook_parts(path, options)
 
 
-def _read(path: Path, options: ReadOptions, naming: Naming) -> tuple[Network, Iterable[str]]:
-    suffix = plain_suffix(path)
-    if path.is_dir() or suffix in _WORKBOOKS:
-        tables = read_tables(path, options, naming)
-        network = network_from_sheets(tables.sheets)
-        tables.note_unused(str(path))
-        return network, tables.describe()
-    if suffix in _OTHERS:
-        raise InputError(f"{path}: an instance is {_FORMATS}")
+def read_tables(path: Path, options: ReadOptions, naming: Naming, required: Sequence[str] = REQUIRED_TABLES) -> Tables:
+    """From a folder, a workbook, or a GraphML, GML or TNTP file."""
+    naming = with_file(naming, path)
+    return gather(str(path), *_parts(path, options, naming), naming, required)
+
+
+def _read_numbered(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
+    if (suffix := plain_suffix(path)) in _OTHERS:
+        raise InputError(f"{path}: an instance is {_FORMATS}; {_READ_ONLY} are read too")
     file = NumberedFile(path, options)
     widths = [len(line.fields) for line in file.body[:2]]
     shows_dow = "MULTIGEN" in file.title.upper() or widths[:1] > [5]
@@ -154,7 +188,7 @@ def write(network: Network, path: PathLike) -> None:
                 )
         write_tables(tables, path)
     else:
-        raise InputError(f"{path}: unknown format; an instance is {_FORMATS}")
+        raise InputError(f"{path}: unknown format; an instance is written as {_FORMATS}")
 
 
 def write_tables(tables: Sequence[Output], path: Path, rounded: bool = False) -> None:

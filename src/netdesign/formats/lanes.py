@@ -12,7 +12,8 @@ from netdesign.problem.errors import InputError, listing, warn
 from netdesign.problem.geography import distance
 from netdesign.problem.network import Network
 
-MOST_SITES = 5000
+MOST_SITES, MOST_LANES = 5000, 1_000_000
+"""A two-way lane is two arcs, and a sheet of a workbook holds little more than a million rows."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,20 @@ def propose_lanes(sites: Network, rates: Rates, nearest: int | None, within: flo
         added = (" - ".join(map(sites.node_name, pair)) for pair in np.argwhere(tree))
         warn(f"these lanes are added, or some sites could not be reached: {listing(added)}")
     tail, head = np.nonzero(np.triu(chosen | tree | tree.T, 1))
+    if len(tail) > MOST_LANES:
+        raise InputError(
+            f"{sites.node_count:,} sites would get {len(tail):,} lanes, above the limit of {MOST_LANES:,}; "
+            "choose fewer with --nearest or --within"
+        )
     length, has_modules = length[tail, head], rates.module_capacity is not None
+    if len(same := np.flatnonzero(length == 0)):
+        pairs = (f"{sites.node_name(tail[lane])} - {sites.node_name(head[lane])}" for lane in same)
+        warn(f"these lanes have no length, as their sites have the same coordinates: {listing(pairs)}")
+    if has_modules and rates.capacity:
+        warn(
+            f"the --capacity of {rates.capacity:g} comes with each open lane, free of any module's cost; modules are "
+            "bought only beyond it. To pay for every truck, leave it out; the column max_modules limits their number"
+        )
     capacity = rates.capacity if rates.capacity is not None else 0.0 if has_modules else math.inf
     numbers = {
         "distance": length,

@@ -12,13 +12,77 @@ from netdesign.formats.finder import arc_finder
 from netdesign.formats.schema import MODULE_COLUMNS
 from netdesign.formats.sheet import Sheet
 from netdesign.problem.errors import InputError, and_more, suggestion, warn
+from netdesign.problem.limits import check_count
 from netdesign.problem.modules import Module, ModuleChoice, module_fault
 from netdesign.problem.network import ArcStatus, Network, TwoWay
 
+MODULES_PER_ARC = 5
+"""A catalogue of modules may give so many times the limit on arcs."""
 STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
 _CHOICES: dict[str, int] = {choice.name.lower(): choice for choice in ModuleChoice}
-_DIRECTIONS: dict[str, int] = {kind.name.lower(): kind for kind in TwoWay}
-_DIRECTIONS |= dict.fromkeys(("false", "n", "0"), TwoWay.NO) | dict.fromkeys(("true", "y", "1"), TwoWay.YES)
+YES: tuple[str, ...] = (
+    "yes",
+    "y",
+    "true",
+    "t",
+    "1",
+    "x",
+    "\u2713",
+    "\u2714",
+    "ja",
+    "j",
+    "wahr",
+    "oui",
+    "vrai",
+    "si",
+    "sí",
+    "sì",
+    "sim",
+)
+YES += ("verdadero", "verdadeiro", "vero", "waar", "sant", "tak", "prawda")
+NO = (
+    "no",
+    "n",
+    "false",
+    "f",
+    "0",
+    "-",
+    "nein",
+    "falsch",
+    "non",
+    "faux",
+    "falso",
+    "não",
+    "nee",
+    "onwaar",
+    "falskt",
+    "nie",
+)
+"""What people and their spreadsheets, in several languages, write for yes and no."""
+_DIRECTIONS: dict[str, int] = dict.fromkeys(NO, TwoWay.NO) | dict.fromkeys(YES, TwoWay.YES) | {"shared": TwoWay.SHARED}
+_DIRECTED: dict[str, int] = dict.fromkeys(NO, TwoWay.YES) | dict.fromkeys(YES, TwoWay.NO)
+
+
+def _two_way(arcs: Sheet) -> list[int]:
+    if "two_way" not in arcs.columns:
+        return arcs.choices("directed", _DIRECTED, "yes or no")
+    arcs.columns.pop("directed", None)
+    return arcs.choices("two_way", _DIRECTIONS, "no, yes or shared")
+
+
+def _warn_of_links_listed_twice(network: Network, arcs: Sheet) -> None:
+    first: dict[tuple[int, int], int] = {}
+    twice = []
+    for arc in np.flatnonzero((network.two_way > 0) & (network.tail != network.head)).tolist():
+        first.setdefault(ends := (int(network.tail[arc]), int(network.head[arc])), arc)
+        twice += [(first[ends[::-1]], arc)] if ends[::-1] in first else []
+    if twice and not arcs.faults:
+        arcs.origin.warn(
+            [arcs.rows[arc].number for _, arc in twice],
+            f"{network.arc_label(twice[0][0])} is two-way in {arcs.origin.unit} {arcs.rows[twice[0][0]].number} and "
+            "listed again the other way, so it counts as two links, which double the capacity and back each other up. "
+            "For one link, delete one row; for two, list both in the same direction",
+        )
 
 
 def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_times: bool) -> Network:
@@ -26,9 +90,10 @@ def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_ti
     network = replace(
         network,
         status=np.array(arcs.choices("status", STATUSES, "candidate, open or closed")),
-        two_way=np.array(arcs.choices("two_way", _DIRECTIONS, "no, yes or shared")),
+        two_way=np.array(_two_way(arcs)),
         module_choice=np.array(arcs.choices("module_choice", _CHOICES, "any, one or fractional")),
     )
+    _warn_of_links_listed_twice(network, arcs)
     modules = _own_modules(network, arcs) + (_listed_modules(network, table) if table else [])
     modular = {arcs.rows[module.arc].number for module in modules}
     if arcs.faults or (table is not None and table.faults):  # any arc may be one that a faulty row meant
@@ -112,10 +177,27 @@ def _own_modules(network: Network, arcs: Sheet) -> list[Module]:
 
 
 def _listed_modules(network: Network, table: Sheet) -> list[Module]:
-    find_arc = arc_finder(table, network)
+    """A row that names no link is on offer on every link."""
+    general = {row.number for row in table.rows if all(table.raw(row, key) == "" for key in ("arc", "from", "to"))}
+    check_count("arcs", len(general) * network.arc_count // MODULES_PER_ARC, f"{table.source}, modules on every link")
+    find_arc = arc_finder(table, network) if len(general) < len(table.rows) else None
+    if find_arc is not None:
+        table.origin.warn(general, "the module names no link, so it is on offer on every link; else fill in its link")
+    starts: dict[tuple[int, float, float], str] = {}
+    turned = []
 
-    def read(row: Row) -> Module | None:
-        module = _module(network, find_arc(row), table, row, ("capacity", "cost", "max_count"))
-        return module._replace(name=table.text(row, "name", required=False))
+    def read(row: Row) -> list[Module]:
+        name, columns = table.text(row, "name", required=False), ("capacity", "cost", "max_count")
+        arcs = range(network.arc_count) if find_arc is None or row.number in general else [find_arc(row)]
+        modules = [_module(network, arc, table, row, columns)._replace(name=name) for arc in arcs]
+        if (start := table.text(row, "from", required=False)) and starts.setdefault(modules[0][:3], start) != start:
+            turned.append(row.number)
+        return modules
 
-    return list(filter(None, table.each(read, None)))
+    modules = [module for own in table.each(read, list[Module]()) for module in own]
+    table.origin.warn(
+        turned,
+        "this module of a two-way link is also listed the other way, so it is on offer twice and its max_count "
+        "doubles. One row serves both directions; delete the other",
+    )
+    return modules

@@ -1,14 +1,16 @@
 """Numbers as people write them. One that can be read in two ways is refused, never guessed."""
 
+import copy
 import math
 import re
 from collections.abc import Iterable
 
 from netdesign.formats.text import DECIMAL_MARKS
-from netdesign.problem.errors import InputError
+from netdesign.problem.errors import InputError, warn
 from netdesign.problem.limits import MAX_VALUE
 
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "unlimited", "∞"}
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?(?: ?h)?", re.ASCII)
 _LONGEST = 400
 _PADDING = " \t\u00a0\u202f\u2009$€£¥"
 _GAPS = " \u00a0\u202f\u2009'\u2019"
@@ -36,18 +38,63 @@ def _readings(text: str) -> dict[str, float]:
     return {mark: float(text.translate(_UNGROUP[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)}
 
 
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    readings = (_readings(text) for text in set(texts) if "." in text or "," in text)
+    return {next(iter(reading)) for reading in readings if len(reading) == 1}
+
+
+def clock_hours(text: str) -> float | None:
+    """The hours of a time that is written as `5:30` or `5:30:15`, and None for any other text."""
+    found = _CLOCK.fullmatch(text)
+    return found and int(found[1]) + int(found[2]) / 60 + float((found[3] or "0").replace(",", ".")) / 3600
+
+
 class NumberReader:
     """Reads the numbers of one file, whose clear ones settle what `1,234` and `1.234` mean.
 
     The stated `decimal` mark serves where they do not, so one option suits a folder whose files differ.
     With `point_is_usual`, as in files that programs write, `1.234` is a decimal unless some number says otherwise.
+    The file's `coordinates` are often pasted from elsewhere, so they come after all that.
     """
 
-    def __init__(self, texts: Iterable[str], decimal: str | None, *, point_is_usual: bool) -> None:
+    def __init__(
+        self, texts: Iterable[str], decimal: str | None, *, point_is_usual: bool, coordinates: Iterable[str] = ()
+    ) -> None:
         self._stated = None if decimal is None else DECIMAL_MARKS[decimal]
-        readings = (_readings(text) for text in set(texts) if "." in text or "," in text)
-        self._shown = {next(iter(reading)) for reading in readings if len(reading) == 1}
-        self._point_is_usual = point_is_usual
+        self._shown, self._shown_by_coordinates = _marks_shown(texts), _marks_shown(coordinates)
+        self._point_is_usual, self._has_warned = point_is_usual, False
+
+    def led_by(self, texts: Iterable[str]) -> "NumberReader":
+        """A reader for some columns, whose own clear numbers count before those of the rest of the file."""
+        reader = copy.copy(self)
+        reader._shown = _marks_shown(texts) or self._shown
+        reader._has_warned = True
+        return reader
+
+    def _settled(self, cell: str, place: str, readings: dict[str, float]) -> float:
+        doubt = ""
+        if len(self._shown) == 1:
+            (mark,) = self._shown
+            if self._stated not in (None, mark):
+                doubt = (
+                    "in spite of --decimal, because other numbers in the file have this mark; mend those if it is wrong"
+                )
+        elif self._stated is not None:
+            mark = self._stated
+        elif not self._shown and self._point_is_usual and "," not in cell and "," not in self._shown_by_coordinates:
+            mark = "."
+        elif not self._shown and len(self._shown_by_coordinates) == 1:
+            (mark,) = self._shown_by_coordinates
+            doubt = "only because the coordinates have this decimal mark; --decimal names the mark of the amounts"
+        else:
+            raise InputError(
+                f"{place}: {cell!r} is ambiguous: {readings['.']:g} with --decimal point, "
+                f"{readings[',']:g} with --decimal comma"
+            )
+        if doubt and not self._has_warned:
+            self._has_warned = True
+            warn(f"{place}: {cell!r} is read as {readings[mark]:g} {doubt}")
+        return readings[mark]
 
     def signed(self, cell: str | float, place: str) -> float:
         if not isinstance(cell, str):
@@ -61,16 +108,7 @@ class NumberReader:
             raise InputError(f"{place}: {shortened(cell)!r} is not a number" if cell else f"{place}: the cell is empty")
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        if len(self._shown) == 1:
-            return readings[next(iter(self._shown))]
-        if self._stated is not None:
-            return readings[self._stated]
-        if not self._shown and self._point_is_usual and "," not in cell:
-            return readings["."]
-        raise InputError(
-            f"{place}: {cell!r} is ambiguous: {readings['.']:g} with --decimal point, "
-            f"{readings[',']:g} with --decimal comma"
-        )
+        return self._settled(cell, place, readings)
 
     def amount(self, cell: str | float, place: str, *, may_be_infinite: bool = False) -> float:
         """A cost, a capacity or a demand."""

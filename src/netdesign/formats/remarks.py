@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 
 from netdesign.formats.cells import Row, filled, starts_comment
-from netdesign.formats.schema import NUMERIC_COLUMNS
+from netdesign.formats.schema import NUMERIC_COLUMNS, NUMERIC_RULES
 from netdesign.formats.sheet import Origin, Sheet
 from netdesign.problem.errors import InputError
 
@@ -53,15 +53,30 @@ def drop_totals(sheet: Sheet) -> None:
             return True
         return row is sheet.rows[-1] and not filled(names) and _adds_up(sheet)
 
+    _drop(sheet, is_total)
+
+
+def _drop(sheet: Sheet, is_total: Callable[[Row], bool]) -> None:
     totals = {row.number for row in sheet.rows if is_total(row)}
     sheet.origin.warn(totals, "taken as a total, and left out")
     sheet.rows = [row for row in sheet.rows if row.number not in totals]
 
 
 def _adds_up(sheet: Sheet) -> bool:
-    for column in sheet.columns.keys() & NUMERIC_COLUMNS:
+    for column in sheet.columns.keys() & {*NUMERIC_COLUMNS, *NUMERIC_RULES}:
         with suppress(InputError):
-            *values, last = (sheet.amount(row, column) for row in sheet.rows)
+            *values, last = (sheet.amount(row, column, empty=0.0) for row in sheet.rows)
             if last > 0 and math.isclose(sum(values), last, rel_tol=1e-6):
                 return True
     return False
+
+
+def drop_named_totals(sheet: Sheet, used: Collection[str]) -> None:
+    """For `nodes` and `scenarios`. A row called `Total` is a total, unless another table `used` that name."""
+
+    def is_total(row: Row) -> bool:
+        if (name := sheet.raw(row, "name")) != "":
+            return is_total_label(name) and name not in used
+        return any(map(is_total_label, row.cells)) or (row is sheet.rows[-1] and _adds_up(sheet))
+
+    _drop(sheet, is_total)

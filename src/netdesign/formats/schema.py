@@ -36,32 +36,48 @@ SCHEMAS = {
     for schema in (
         Schema(
             "arcs",
-            (("from", "tail", "source", "origin"), ("to", "head", "target", "destination")),
+            (
+                ("from", "tail", "source", "origin", "from_node_id"),
+                ("to", "head", "target", "destination", "to_node_id"),
+            ),
             tuple(
                 (name,)
-                for name in (*ARC_AMOUNTS, "name", "status", "two_way", *MODULE_COLUMNS, "module_choice", "time")
+                for name in (
+                    *ARC_AMOUNTS,
+                    "name",
+                    "status",
+                    "two_way",
+                    *MODULE_COLUMNS,
+                    "module_choice",
+                    "time",
+                    "directed",
+                )
             ),
             ends=("from", "to"),
-            aliases=("links", "lanes", "edges"),
+            aliases=("links", "lanes", "edges", "link"),
             counts="arcs",
         ),
         Schema(
             "nodes",
-            (("name", "node", "id", "site", "city", "town", "location"),),
+            (("name", "node", "id", "site", "city", "town", "location", "node_id"),),
             (
-                ("x",),
-                ("y",),
+                ("x", "x_coord"),
+                ("y", "y_coord"),
                 ("longitude", "lon", "lng", "long"),
                 ("latitude", "lat"),
                 *((name,) for name in HUB_COLUMNS),
             ),
             ends=("name",),
-            aliases=("sites", "locations"),
+            aliases=("sites", "locations", "node"),
             counts="nodes",
         ),
         Schema(
             "demands",
-            (("origin", "from", "source"), ("destination", "to", "target"), ("demand", "volume", "quantity")),
+            (
+                ("origin", "from", "source", "o_node_id", "o_zone_id"),
+                ("destination", "to", "target", "d_node_id", "d_zone_id"),
+                ("demand", "volume", "quantity"),
+            ),
             (("name",), ("max_hops",), ("max_time", "max_hours"), ("penalty",), ("protection",), ("scenario",)),
             ends=("origin", "destination"),
             aliases=("flows", "demand"),
@@ -86,10 +102,23 @@ SCHEMAS = {
 GUIDE = "About netdesign"
 """The template's sheet of explanations."""
 REQUIRED_TABLES = ("arcs", "demands")
-NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand", "x", "y", "longitude", "latitude")
-NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", "handling_time", "time", "max_time", "penalty", "weight")
+NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand")
+COORDINATES = ("x", "y", "longitude", "latitude")
+TIMES = ("time", "handling_time", "max_time")
+NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", *TIMES, "penalty", "weight")
 RULE_TABLES = dict.fromkeys(HUB_COLUMNS, "nodes") | {names[0]: "demands" for names in SCHEMAS["demands"].optional[1:]}
 """In another table, one of these columns deserves a warning: it was meant to change the answer."""
+
+
+_LIKELY_MEANT = {
+    "twoway": r"bi(di)?rect|bothways|bothdirections|undirected|oneway|duplex",
+    "maxtime": r"(max|latest).*(time|hours|days)|deadline|(transit|lead|delivery)(time|hours|days)|timelimit",
+    "time": r"(transit|travel|driv(e|ing)|lead|run(ning)?)(time|hours|days)|duration|latency|^(hours|minutes|days)$",
+    "maxhops": r"(max|most).*(hops|legs|links|stops)|hoplimit",
+    "handlingtime": r"(dwell|transfer|processing)time",
+    "protection": r"^protected$|^backup$",
+}
+"""Other people's words for our optional columns. They earn a suggestion, but are never taken as they stand."""
 
 
 def folded(name: object) -> str:
@@ -131,5 +160,12 @@ def near_miss(given: object, ours: Iterable[str]) -> str | None:
     """The one of our names that this is probably meant to be."""
     word, by_folded = folded(given), {folded(name): name for name in ours}
     near = difflib.get_close_matches(word, by_folded, n=1, cutoff=0.7)
+    near += [name for name, pattern in _LIKELY_MEANT.items() if name in by_folded and re.search(pattern, word)]
     near += [name for name in by_folded if len(name) > 4 and name in word]
     return by_folded[near[0]] if near else None
+
+
+def known_headings(schema: Schema) -> dict[str, str]:
+    """The column that each folded heading stands for, with the headings that the user has named."""
+    known = {folded(name): names[0] for names in schema.required + schema.optional for name in names}
+    return known | {folded(heading): column for column, heading in schema.given}

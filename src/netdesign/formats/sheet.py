@@ -1,5 +1,7 @@
 """A table whose header has been found: which column is which, and the values of its rows."""
 
+import re
+import shlex
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
@@ -7,12 +9,14 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.formats.cells import Cell, Row, Unusable, filled, shown_text, tidy
-from netdesign.formats.numbers import NumberReader, shortened
+from netdesign.formats.cells import Cell, Duration, Row, Unusable, filled, shown_text, tidy
+from netdesign.formats.numbers import NumberReader, clock_hours, shortened
 from netdesign.formats.schema import (
+    COORDINATES,
     NUMERIC_COLUMNS,
     NUMERIC_RULES,
     RULE_TABLES,
+    TIMES,
     Schema,
     folded,
     folded_header,
@@ -57,7 +61,9 @@ class NoHeaderError(InputError):
         if nearest is None or len(missing := missing_columns(schema, nearest.cells)) == len(schema.required):
             super().__init__(f"{origin.source}: found no header with the columns {wanted}")
             return
-        hint = suggestion(missing[0], map(str, nearest.cells)).replace("Did you mean", "Is it")
+        hint = suggestion(missing[0], (" ".join(str(cell).split()) for cell in nearest.cells)).replace(
+            "Did you mean", "Is it"
+        )
         super().__init__(
             f"{origin.place(nearest.number)}: the header lacks {', '.join(missing)}; it needs {wanted}.{hint}"
         )
@@ -105,10 +111,19 @@ class Sheet:
         return str(shown_text(cell))
 
     def amount(self, row: Row, column: str, *, may_be_infinite: bool = False, empty: float | None = None) -> float:
+        if column in TIMES and row.number not in self.broken and (hours := self.hours(row, column)) is not None:
+            return self.numbers.amount(hours, self.place(row, column))
         cell = self.cell(row, column)
         if cell == "" and empty is not None:
             return empty
+        if column == "weight" and isinstance(cell, str) and cell.endswith("%") and len(cell) > 1:
+            return self.numbers.amount(cell[:-1].strip(), self.place(row, column)) / 100
         return self.numbers.amount(cell, self.place(row, column), may_be_infinite=may_be_infinite)
+
+    def hours(self, row: Row, column: str) -> float | None:
+        """The hours of a cell that shows a time such as 5:30, and None for any other cell."""
+        cell = self.raw(row, column)
+        return cell.hours if isinstance(cell, Duration) else clock_hours(cell) if isinstance(cell, str) else None
 
     def each(self, read: Callable[[Row], Value], fallback: Value) -> list[Value]:
         """A value for each row. Where `read` fails, the fault is kept for `refuse_faults`, and `fallback` stands in."""
@@ -130,6 +145,7 @@ class Sheet:
 
         def read(row: Row) -> int:
             word = self.text(row, column, required=False).casefold()
+            word = re.sub(r"^([01])[.,]0+$", r"\1", word)  # pandas writes a column with empty cells as decimals
             if word and word not in meanings:
                 raise InputError(f"{self.place(row, column)}: {shortened(word)!r} is not {offered}")
             return meanings.get(word, 0)
@@ -139,7 +155,11 @@ class Sheet:
     def unused_columns(self) -> list[str]:
         """The headings that were not read, and the positions of columns that hold something under no heading."""
         used, headings = set(self.columns.values()), self.header.cells
-        named = {position: text for position, cell in enumerate(headings) if (text := tidy(shown_text(cell)))}
+        named = {
+            position: text
+            for position, cell in enumerate(headings)
+            if (text := " ".join(tidy(shown_text(cell)).split()))
+        }
         others = set(range(max((len(row.cells) for row in self.rows), default=0))) - used - named.keys()
         unnamed = [at for at in sorted(others) if any(filled(row.cells[at : at + 1]) for row in self.rows)]
         return [shortened(text) for at, text in named.items() if at not in used] + [
@@ -156,12 +176,19 @@ def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row])
     _warn_of_headings(origin.place(header.number), schema, header, columns)
     tidied = (Row(number, [tidy(cell) if type(cell) is str else cell for cell in cells]) for number, cells in rows)
     kept = [row for row in tidied if filled(row.cells)]
-    numeric = [columns[name] for name in (*NUMERIC_COLUMNS, *NUMERIC_RULES) if name in columns]
-    cells = (row.cells[position] for row in kept for position in numeric if position < len(row.cells))
-    texts = (cell for cell in cells if isinstance(cell, str))
-    return Sheet(
-        origin, schema, header, columns, kept, NumberReader(texts, origin.decimal, point_is_usual=origin.point_is_usual)
+
+    def texts(*names: str) -> Iterator[str]:
+        positions = [columns[name] for name in names if name in columns]
+        cells = (row.cells[position] for row in kept for position in positions if position < len(row.cells))
+        return (cell.removesuffix("%") for cell in cells if isinstance(cell, str))
+
+    numbers = NumberReader(
+        texts(*NUMERIC_COLUMNS, *NUMERIC_RULES),
+        origin.decimal,
+        point_is_usual=origin.point_is_usual,
+        coordinates=texts(*COORDINATES),
     )
+    return Sheet(origin, schema, header, columns, kept, numbers)
 
 
 def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[str, int]]:
@@ -175,12 +202,16 @@ def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[
 
 
 def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str, int]) -> None:
-    absent: Sequence[str] = [names[0] for names in schema.optional if names[0] not in columns]
+    absent: Sequence[str] = [names[0] for names in schema.optional if names[0] not in (*columns, "directed")]
     for position, cell in enumerate(header.cells):
         if position in columns.values():
             continue
-        heading = shortened(str(cell).strip())
+        heading = shortened(" ".join(str(cell).split()))
         if table := next((table for name, table in RULE_TABLES.items() if folded(name) == folded(cell)), None):
             warn(f"{place}: the column {heading!r} is a rule only in the table {table}, so the design ignores it here")
         elif meant := near_miss(cell, absent):
-            warn(f"{place}: the column {heading!r} is not used. Did you mean {meant!r}?")
+            option = shlex.quote(f"{schema.name}.{meant}={' '.join(str(cell).split())}")
+            mend = f"Then rename it, or add --column {option}"
+            if meant == "two_way" and "oneway" in folded(cell):
+                mend = "Then rename it to directed, which is the opposite of two_way"
+            warn(f"{place}: the column {heading!r} is not used. Did you mean {meant!r}? {mend}")

@@ -14,7 +14,7 @@ from netdesign.formats.schema import (
     folded_header,
     missing_columns,
 )
-from netdesign.formats.sheet import Origin, Sheet, make_sheet
+from netdesign.formats.sheet import NoHeaderError, Origin, Sheet, make_sheet
 from netdesign.problem.errors import InputNote, listing
 
 MOST_NAMED = 12
@@ -82,6 +82,17 @@ def sheet_below(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row]
     sheet = make_sheet(origin, schema, header, rows)
     drop_totals(sheet)
     return sheet
+
+
+def listed_part(origin: Origin, table: str, header: Row, rows: Sequence[Row]) -> Part:
+    """A table that a reader of another format has put together."""
+
+    def load(schema: Schema, nodes: Collection[str]) -> Sheet:
+        if missing_columns(schema, header.cells):
+            raise NoHeaderError(origin, schema, [header])
+        return make_sheet(origin, schema, header, rows)
+
+    return Part(table, table, load)
 
 
 def node_names(sheets: Iterable[Sheet]) -> set[str]:

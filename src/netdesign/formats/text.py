@@ -42,7 +42,9 @@ def read_text(path: Path, options: ReadOptions, *, has_names: bool = True) -> st
     """The file's text, with `\\n` for every line end. Without names in it, the code page does not matter."""
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a workbook or an archive, not text; a workbook must be saved as .xlsx")
+        raise InputError(
+            f"{path}: this is a workbook or an archive, not text; a workbook's name must end in .xlsx, .xls or .ods"
+        )
     data = _mended(path, data) if options.encoding is None and _marked_encoding(data) is None else data
     encoding = _marked_encoding(data) or _unmarked_encoding(path, data, options, has_names)
     try:

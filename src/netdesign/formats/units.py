@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 from typing import NamedTuple
 
 from netdesign.formats.cells import Formatted
@@ -35,18 +36,34 @@ _MULTIPLES = {
     1e6: re.compile(r"(?<![a-z])(m|mm|mn|mio|mln|millions?)(?![a-z])", re.IGNORECASE),
     1e9: re.compile(r"(?<![a-z])(bn|mrd|billions?)(?![a-z])", re.IGNORECASE),
 }
-_SAME_QUANTITY = {
-    "ton": "t",
-    "tonne": "t",
-    "kilogram": "kg",
-    "kilo": "kg",
-    "hour": "h",
-    "hr": "h",
-    "minute": "min",
-    "day": "d",
-    "gbp": "gbit",
-    "mbp": "mbit",
+_SPELLINGS = {
+    "t": "t ton tonne tonnen",
+    "kg": "kg kilo kilogram",
+    "lb": "lb pound",
+    "pallet": "pallet",
+    "teu": "teu",
+    "m3": "m3 m³ cbm",
+    "litre": "litre liter",
+    "kbit": "kbit kbp",
+    "mbit": "mbit mbp",
+    "gbit": "gbit gbp",
+    "tbit": "tbit tbp",
 }
+_TIME_SPELLINGS = {
+    "ms": "ms millisecond",
+    "s": "sec second",
+    "min": "min minute",
+    "h": "h hr hour std",
+    "d": "d day daily",
+    "week": "wk week weekly",
+    "month": "month monthly",
+    "year": "yr year yearly annual",
+}
+_AMOUNTS, _PERIODS = (
+    {word: unit for unit, words in spellings.items() for word in words.split()}
+    for spellings in (_SPELLINGS, _TIME_SPELLINGS)
+)
+_SAME_QUANTITY = _AMOUNTS | _PERIODS
 
 
 class _Money(NamedTuple):
@@ -107,12 +124,36 @@ def warn_of_units(sheets: Mapping[str, Sheet]) -> None:
     )
     if clash := next(clashes, None):
         warn(f"{clash[0]} and {clash[1]} are in different currencies or multiples, but are added as they stand")
-    for columns in (QUANTITY_COLUMNS, TIME_COLUMNS):
-        _warn_of_quantities([(sheet.source, sheet.heading(column)) for sheet, column in present(columns)])
+    for columns, known in ((QUANTITY_COLUMNS, _AMOUNTS), (TIME_COLUMNS, _PERIODS)):
+        units = [item for sheet, column in present(columns) for item in _stated_units(sheet, column, known)]
+        for (first, one), (second, other) in combinations(units, 2):
+            if any(a and b and a != b for a, b in zip(first, second, strict=False)):
+                warn(
+                    f"{one} and {other} seem to be in different units, but are compared as they stand; "
+                    "convert one to the other's unit"
+                )
+                break
 
 
-def _warn_of_quantities(headings: list[tuple[str, str]]) -> None:
-    units = [(_quantity(_unit(heading)), f"{source}, {heading!r}") for source, heading in headings if _unit(heading)]
-    for unit, place in units[1:]:
-        if any(one != other for one, other in zip(units[0][0], unit, strict=False)):
-            warn(f"{units[0][1]} and {place} seem to be in different units, but are compared as they stand")
+def _in_words(text: str, known: Mapping[str, str]) -> list[str]:
+    """The unit that some of the words name, as `_quantity` gives it: `Tonnes a day` is t, d."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold())
+    words = [word if word in _SAME_QUANTITY else word.removesuffix("s") for word in words]
+    words = words[words[:1] == ["min"] and len(words) > 1 :]  # as in `min time`
+    kinds = (known,) if known is _PERIODS else (known, _PERIODS)
+    return [next((kind[word] for word in words if word in kind), "") for kind in kinds]
+
+
+def _stated_units(sheet: Sheet, column: str, known: Mapping[str, str]) -> Iterator[tuple[list[str], str]]:
+    """Each unit that the heading or the cells state, with the first place that does."""
+    heading = sheet.heading(column)
+    yield _quantity(_unit(heading)) or _in_words(heading, known), f"{sheet.source}, {heading!r}"
+    seen = {""}
+    for row in sheet.rows:
+        cell = sheet.raw(row, column)
+        shown = cell.number_format if isinstance(cell, Formatted) else ""
+        shown = "hours and minutes" if known is _PERIODS and sheet.hours(row, column) is not None else shown
+        if shown not in seen:
+            seen.add(shown)
+            words = re.sub(r"\[[^\]]*\]|[_*].|\\", "", shown)
+            yield _in_words(re.sub(r"[0#?]", " ", words), known), f"{sheet.place(row, column)} ({shown})"

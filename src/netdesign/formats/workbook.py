@@ -1,78 +1,84 @@
-"""Reads an `.xlsx` workbook with one sheet a table."""
+"""Reads a workbook with one sheet a table."""
 
 import io
-import re
 import warnings
 import zipfile
 from bisect import bisect_left
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-import openpyxl
-from openpyxl.chartsheet import Chartsheet
-
 from netdesign.formats.cells import Row, filled
-from netdesign.formats.files import read_bytes
+from netdesign.formats.files import plain_suffix, read_bytes
+from netdesign.formats.headings import with_one_heading
 from netdesign.formats.schema import Schema, missing_columns
 from netdesign.formats.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet, find_columns
 from netdesign.formats.tables import Part, choose_header, sheet_below
 from netdesign.formats.text import ReadOptions
-from netdesign.formats.worksheet import Worksheet, read_worksheet
+from netdesign.formats.worksheet import Loaders, Worksheet
 from netdesign.problem import limits
 from netdesign.problem.errors import InputError, listing, warn
-
-# Not from openpyxl, which reports this attribute as set where it is absent.
-_UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)["']""")
 
 
 @contextmanager
 def _parsing(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that openpyxl skips
+            warnings.simplefilter("ignore")  # of styles and extensions that the libraries skip
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(f"{path}: not a readable .xlsx workbook ({type(error).__name__}: {error})") from None
+    except Exception as error:  # the libraries let through whatever their zip and XML parsers raise
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"{path}: not a readable {plain_suffix(path)} workbook ({cause})") from None
+
+
+def _loaders(path: Path, data: bytes) -> Loaders:
+    """The content decides on the library, since programs save one format under another's suffix."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        from netdesign.formats.xls import xls_loaders
+
+        return xls_loaders(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
+        raise InputError(f"{path}: unpacks to more than the limit of {limits.MAX_FILE_BYTES // 2**20} MB")
+    if "content.xml" in archive.namelist():
+        from netdesign.formats.ods import ods_loaders
+
+        return ods_loaders(data)
+    from netdesign.formats.xlsx import xlsx_loaders
+
+    return xlsx_loaders(data, archive)
 
 
 def workbook_parts(path: Path, options: ReadOptions) -> list[Part]:
     data = read_bytes(path)
     with _parsing(path):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
-            raise InputError(f"{path}: unpacks to more than the limit of {limits.MAX_FILE_BYTES // 2**20} MB")
-        values, formulas = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-        )
-        settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        loaders = _loaders(path, data)
 
-    def load(title: str, schema: Schema, nodes: Collection[str]) -> Sheet:
+    def load(title: str, read: Callable[[], Worksheet], schema: Schema, nodes: Collection[str]) -> Sheet:
         with _parsing(path):
-            xml = archive.read(values[title]._worksheet_path)
-            worksheet = read_worksheet(values[title], formulas[title], xml, bool(_UNCALCULATED.search(settings)))
+            worksheet = read()
         sheet = _sheet(Origin(f"{path}, sheet {title}", "row", options.decimal, False), schema, worksheet, nodes)
-        if values[title].sheet_state != "visible":
+        if worksheet.is_hidden:
             warn(f"{sheet.source}: the sheet is hidden, but counts")
         return sheet
 
-    loaders = {
-        title: None if isinstance(values[title], Chartsheet) else partial(load, title) for title in values.sheetnames
-    }
-    return [Part(title, title.lower().removesuffix(".csv"), load) for title, load in loaders.items()]
+    return [
+        Part(title, title.lower().removesuffix(".csv"), read and partial(load, title, read))
+        for title, read in loaders.items()
+    ]
 
 
 def _sheet(origin: Origin, schema: Schema, worksheet: Worksheet, nodes: Collection[str]) -> Sheet:
-    candidates = worksheet.rows[:HEADER_SEARCH]
+    candidates = with_one_heading(schema, worksheet.rows[:HEADER_SEARCH], nodes)
     if (position := choose_header(schema, candidates, nodes)) is None:
         raise NoHeaderError(origin, schema, candidates)
     header = candidates[position]
     is_matrix = bool(missing_columns(schema, header.cells))
     used = set(range(len(header.cells)) if is_matrix else dict(find_columns(origin, schema, header)).values())
-    rows = _unmerged(origin, worksheet.rows[position + 1 :], worksheet.merged, used)
+    rows = _unmerged(origin, [row for row in worksheet.rows if row.number > header.number], worksheet.merged, used)
     sheet = sheet_below(origin, schema, header, rows, nodes)
 
     counted = {row.number for row in sheet.rows}

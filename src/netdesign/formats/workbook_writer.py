@@ -2,12 +2,13 @@
 
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+from openpyxl.cell.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
@@ -19,6 +20,8 @@ from netdesign.problem.errors import InputError
 
 IDENTIFIERS = ("arc", "commodity", "node", "module", "position")
 HEADING_FONT, HEADING_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="2F5475")
+LONGEST_TEXT = 32_767
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 NARROWEST, WIDEST, MEASURED_ROWS = 11, 100, 200
 
 
@@ -61,6 +64,12 @@ def write_workbook(
     for table in tables:
         if len(table.rows) >= MOST_ROWS:
             raise InputError(f"{path}: {table.name} has more rows than a sheet can hold; write a folder of CSV files")
+        for number, row in enumerate([table.header, *table.rows], start=1):
+            if any(isinstance(cell, str) and len(_escaped(cell)) > LONGEST_TEXT for cell in row):
+                raise InputError(
+                    f"{path}: row {number} of {table.name} has a text of more than the {LONGEST_TEXT:,} characters "
+                    "that a cell can hold; shorten it, or write a folder of CSV files"
+                )
     workbook = openpyxl.Workbook(write_only=True)
     for table in tables:
         _write_sheet(workbook.create_sheet(table.name), table, rounded, notes or {})
@@ -69,12 +78,17 @@ def write_workbook(
     write_bytes(path, data.getvalue())
 
 
+def _escaped(text: str) -> str:
+    """As Excel writes the characters that XML cannot hold, and an underscore that would look like the start of one."""
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
 def _cell(sheet: Any, value: Cell) -> Any:
     if value == "":
         return None
     is_number = not isinstance(value, str) and math.isfinite(value)
     # Given a float, openpyxl would write only 16 of the 17 digits that it can need.
-    text = repr(float(value)).removesuffix(".0") if is_number else ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+    text = repr(float(value)).removesuffix(".0") if is_number else _escaped(str(value))
     cell = WriteOnlyCell(sheet, text)
     cell.data_type = "n" if is_number else "s"  # text stays text, also if it starts with "="
     if text.startswith("#"):

@@ -74,15 +74,15 @@ def settle_next(search: Search, size: int) -> tuple[int, int]:
 
 
 @inner
-def shortest_path(graph: Graph, length: Floats, commodity: int, limit: float, search: Search) -> float:
-    """The commodity's distance, or `limit` if no path is shorter. `search.via` leads back along the path."""
-    size = begin(search, graph.origin[commodity])
+def grow_tree(graph: Graph, length: Floats, origin: int, destination: int, limit: float, search: Search) -> float:
+    """The distance to the destination, or `limit` if no path is shorter. The destination -1 labels all nodes."""
+    size = begin(search, origin)
     while True:
         node, size = settle_next(search, size)
         if node < 0:
             return limit
         reached = search.distance[node]
-        if node == graph.destination[commodity]:
+        if node == destination:
             return float(reached)
         for position in range(graph.first_out[node], graph.first_out[node + 1]):
             arc = graph.out_arcs[position]
@@ -90,6 +90,12 @@ def shortest_path(graph: Graph, length: Floats, commodity: int, limit: float, se
             if further < search.distance[head] and further < limit:
                 search.distance[head], search.via[head] = further, arc
                 size = push(search, size, further, head)
+
+
+@inlined
+def shortest_path(graph: Graph, length: Floats, commodity: int, limit: float, search: Search) -> float:
+    """The commodity's distance, or `limit` if no path is shorter. `search.via` leads back along the path."""
+    return grow_tree(graph, length, graph.origin[commodity], graph.destination[commodity], limit, search)
 
 
 @inner

@@ -1,5 +1,7 @@
 """How kernels are compiled and cached."""
 
+import contextlib
+import glob
 import hashlib
 import re
 from collections.abc import Callable
@@ -32,6 +34,21 @@ def _unless_outdated(load_index: Callable[[], Any]) -> Any:
         return {}
 
 
+def _save(index: Any, key: Any, data: Any) -> None:
+    """Write the code first and then the index, under a name that no other source or signature has.
+
+    numba does it the other way round and reuses its names, so a kill in between would leave old code under a new index.
+    """
+    stem, stamp = index._index_name.removesuffix("nbi"), index._source_stamp[:12]
+    name = f"{stem}{stamp}.{hashlib.sha256(repr(key).encode()).hexdigest()[:12]}.nbc"
+    with contextlib.suppress(OSError):  # on a full disk the kernel still runs, and is compiled again next time
+        index._save_data(name, data)
+        index._save_index(index._load_index() | {key: name})
+        for path in Path(index._cache_path).glob(f"{glob.escape(stem)}*.nbc"):
+            if not path.name.startswith(stem + stamp):
+                path.unlink(missing_ok=True)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
@@ -43,6 +60,7 @@ def _compile(function: Function, **options: Any) -> Function:
         index = dispatcher._cache._cache_file
         index._source_stamp = source_hash(function.__module__)
         index._load_index = partial(_unless_outdated, index._load_index)
+        index.save = partial(_save, index)
     return cast(Function, dispatcher)
 
 

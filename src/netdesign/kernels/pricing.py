@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.kernels.dijkstra import PathTable, Search, shortest_path, trace
-from netdesign.kernels.graph import Floats, Graph, Ints, cost_row, fits
+from netdesign.kernels.dijkstra import PathTable, Search, grow_tree, shortest_path, trace
+from netdesign.kernels.graph import Floats, Graph, Ints, Mask, cost_row, fits
 from netdesign.kernels.jit import inlined, kernel
+
+COMMODITIES_FOR_TREES, FEW_COMMODITIES = 2, 500
+"""Trees pay from so many commodities for each node on, beyond the few that are quick in any case."""
 
 
 class Prices(NamedTuple):
@@ -33,14 +36,51 @@ def set_lengths(graph: Graph, prices: Prices, commodity: int, length: Floats) ->
 
 
 @kernel
-def price(graph: Graph, prices: Prices, search: Search, table: PathTable, cost: Floats) -> None:
-    """Each commodity's cheapest path and its cost; no arcs and the limit where none is below it."""
+def price_each(graph: Graph, prices: Prices, commodities: Ints, search: Search, table: PathTable, cost: Floats) -> None:
+    """Each of these commodities' cheapest path and its cost; no arcs and the limit where none is below it."""
     length = np.empty(len(graph.tail))
-    for commodity in range(len(graph.demand)):
+    for commodity in commodities:
         set_lengths(graph, prices, commodity, length)
         cost[commodity] = shortest_path(graph, length, commodity, prices.limit[commodity], search)
         found = cost[commodity] < prices.limit[commodity]
         table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity]) if found else 0
+
+
+@kernel
+def _price_by_trees(graph: Graph, prices: Prices, order: Ints, search: Search, table: PathTable, cost: Floats) -> Mask:
+    """The same from one tree of shortest paths an origin. Returns the commodities that their tree does not suit."""
+    length = np.where(graph.capacity > 0, graph.unit_cost[0] + prices.multiplier, np.inf)
+    is_left, origin = np.zeros(len(order), np.bool_), -1
+    for commodity in order:
+        if graph.origin[commodity] != origin:
+            origin = graph.origin[commodity]
+            grow_tree(graph, length, origin, -1, np.inf, search)
+        cost[commodity] = min(
+            graph.demand[commodity] * search.distance[graph.destination[commodity]], prices.limit[commodity]
+        )
+        found = cost[commodity] < prices.limit[commodity]
+        table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity]) if found else 0
+        is_left[commodity] = found and prices.first_forcing[commodity] < prices.first_forcing[commodity + 1]
+        for hop in range(table.hops[commodity]):
+            is_left[commodity] |= not fits(graph, commodity, table.arcs[commodity, hop])
+    return is_left
+
+
+def price(graph: Graph, prices: Prices, search: Search, table: PathTable, cost: Floats) -> None:
+    """Each commodity's cheapest path and its cost; no arcs and the limit where none is below it."""
+    left = np.arange(len(graph.demand))
+    if (
+        len(graph.unit_cost) == 1
+        and len(graph.demand) >= COMMODITIES_FOR_TREES * len(graph.first_out) + FEW_COMMODITIES
+    ):
+        left = np.flatnonzero(_price_by_trees(graph, prices, np.argsort(graph.origin), search, table, cost))
+    price_each(graph, prices, left, search, table, cost)
+
+
+def load_tree_pricing(graph: Graph, search: Search, table: PathTable) -> None:
+    """Calls the kernel that only large networks reach, so that it is not compiled during a run."""
+    prices, count = plain_prices(graph, np.zeros(len(graph.tail))), len(graph.demand)
+    _price_by_trees(graph, prices, np.arange(count), search, table, np.zeros(count))
 
 
 def plain_prices(graph: Graph, multiplier: Floats) -> Prices:

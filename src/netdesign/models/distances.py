@@ -14,7 +14,8 @@ def adjacency_matrix(graph: Graph, arcs: Mask, length: Floats | None = None) -> 
     order = np.flatnonzero(arcs)
     order = order[np.argsort(length[order], kind="stable")]
     order = order[np.unique(graph.tail[order] * nodes + graph.head[order], return_index=True)[1]]
-    return sparse.csr_array((length[order], (graph.tail[order], graph.head[order])), (nodes, nodes))
+    ends = graph.tail[order].astype(np.int32), graph.head[order].astype(np.int32)  # SciPy 1.14 takes no wider ones
+    return sparse.csr_array((length[order], ends), (nodes, nodes))
 
 
 def distances(graph: Graph, length: Floats, nodes: Ints, *, towards: bool = False) -> Floats:

@@ -10,13 +10,16 @@ from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.problem.modules import ModuleChoice
 from netdesign.problem.network import ArcStatus, Network
 
+SMALLEST_MODULE, LARGEST_MODULE = 1e-5, 10.0
+"""As shares of the total demand. A fractional module outside this range is counted in batches."""
+
 
 @dataclass(frozen=True)
 class Facilities:
     """Link `e` has the arc `e` and, if it is two-way, the later arc `other[e]`; `link` leads from an arc to its link.
 
     An open link has the capacity `base`. Module `m` adds `size[m]` to the link `owner[m]`, and is the kind number
-    `position[m]` there. No design needs more than `most[m]` of it.
+    `position[m]` there. No design needs more than `most[m]` of it. One of it is `batch[m]` of the user's modules.
     """
 
     link: Ints
@@ -28,6 +31,7 @@ class Facilities:
     size: Floats
     cost: Floats
     most: Floats
+    batch: Floats
 
     @property
     def link_count(self) -> int:
@@ -83,26 +87,37 @@ class Facilities:
         return replace(self, base=self.base / flow_unit, size=self.size / flow_unit, cost=cost)
 
 
-def make_facilities(network: Network, base: Floats, total_demand: float, balanced: bool) -> Facilities:
-    """In the user's units. No link needs more than the total demand, and a larger size would weaken every LP."""
+def make_facilities(network: Network, base: Floats, total_demand: float, balanced: bool, batches: bool) -> Facilities:
+    """In the user's units. No link needs more than the total demand, and a larger size would weaken every LP.
+
+    With `batches`, a fractional module that is far from the size of the demand is counted in batches of that size.
+    Its count would otherwise vanish in a solver's tolerance.
+    """
     links = network.arc_count
     paired = np.flatnonzero((network.two_way > 0) & (network.tail != network.head))
     other = np.append(np.arange(links), paired)
     other[paired] = links + np.arange(len(paired))
-    rows = [
-        (arc, position, *kind[1:4])
-        for arc, kinds in network.kinds.items()
-        for position, kind in enumerate(kinds)
-        if kind.max_count > 0 and network.status[arc] != ArcStatus.CLOSED and network.tail[arc] != network.head[arc]
-    ]
+    rows, choice = [], network.module_choice.copy()
+    for arc, kinds in network.kinds.items():
+        if network.status[arc] == ArcStatus.CLOSED or network.tail[arc] == network.head[arc]:
+            continue
+        offered = [(arc, position, *kind[1:4]) for position, kind in enumerate(kinds) if kind.max_count > 0]
+        if not offered and balanced and not network.two_way[arc]:
+            # Without any module the link itself would count as a vehicle, so it keeps one that cannot be bought.
+            offered, choice[arc] = [(arc, 0, *kinds[0][1:4])], ModuleChoice.ANY
+        rows += offered
     owner, position, size, cost, most = np.reshape(rows, (-1, 5)).T
-    owner, choice = owner.astype(np.int64), network.module_choice
+    owner = owner.astype(np.int64)
     whole = choice[owner] != ModuleChoice.FRACTIONAL
     size = np.minimum(size, np.where(whole, total_demand or 1.0, np.inf))
+    is_far = (size > LARGEST_MODULE * total_demand) | (size < SMALLEST_MODULE * total_demand)
+    is_batched = is_far & ~whole & ~(balanced & (network.two_way[owner] == 0)) & batches & (total_demand > 0)
+    batch = np.where(is_batched, total_demand / size, 1.0)
+    size, cost, most = size * batch, cost * batch, most / batch
     needed = np.where(whole, np.ceil(total_demand / size), total_demand / size)
     if balanced:  # a link may have to take back, empty, the vehicles of all other one-way links
         one_way = network.two_way[owner] == 0
         needed = np.where(one_way, np.ceil(needed[one_way].sum()) + (network.two_way == 0).sum(), needed)
     most = np.minimum(most, np.where(choice[owner] == ModuleChoice.ONE, 1.0, needed))
     link = np.append(np.arange(links), paired)
-    return Facilities(link, other, base, choice, owner, position.astype(np.int64), size, cost, most)
+    return Facilities(link, other, base, choice, owner, position.astype(np.int64), size, cost, most, batch)

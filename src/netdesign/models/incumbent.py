@@ -1,7 +1,7 @@
 """The best design and bound so far. Every design passes the verifier on its way in."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from netdesign.models.plan import Plan
@@ -13,6 +13,10 @@ from netdesign.problem.verifier import verify_design
 
 IMPROVEMENT = 1e-9
 PROOF_GAP = 0.9 * OPTIMALITY_GAP
+
+
+LEAST_OBJECTIVE, MOST_OBJECTIVE = 100.0, 1e9
+"""Only in this range of scaled costs are the solvers' absolute tolerances fine enough for a proof."""
 
 
 class InfeasibleError(Exception):
@@ -77,6 +81,28 @@ class Incumbent:
         """To within the gap that was asked for."""
         return self.bound >= self.cost * (1 - max(OPTIMALITY_GAP, self.gap))
 
+    @property
+    def true_scale(self) -> float | None:
+        """The order of the optimum in the user's units, once it is known to lie outside the trusted range."""
+        cost = min(self.cost, math.inf if self.reserve is None else self.reserve.cost)
+        bound = max(self.bound, 0.0 if self.reserve is None else self.reserve.bound)
+        known = cost if 0 < cost < 2 * LEAST_OBJECTIVE else bound if bound > MOST_OBJECTIVE else None
+        # Rounded, so that the workers mostly agree on it, and can go on sharing their designs.
+        return known and 64.0 ** round(math.log(known * self._problem.cost_unit, 64))
+
+    def received(self) -> Iterator[Any]:
+        """What the other workers have shared, unless they count costs in another unit."""
+        while self.inbox:
+            cost_unit, item = self.inbox.pop(0)
+            if cost_unit == self._problem.cost_unit:
+                yield item
+
+    def rescaled(self, problem: Problem) -> "Incumbent":
+        """An empty incumbent of the same run, for the problem in other units."""
+        other = Incumbent(self.network, problem, self._send, self.gap)
+        other.inbox = self.inbox
+        return other
+
     def offer(self, plan: Plan | None) -> bool:
         """Keep the plan if it is better and passes the verifier; returns whether it was kept."""
         step_cost = 0.0 if self._step_costs is None else self._step_costs.get(self._step, math.inf)
@@ -97,8 +123,9 @@ class Incumbent:
         return True
 
     def raise_bound(self, bound: float) -> None:
-        """Only for bounds that hold for the whole problem."""
-        if self.bound < bound < math.inf:
+        """Only for bounds that hold for the whole problem. Those outside the trusted range count for less."""
+        bound = min(bound, max(bound / 2, 1.01 * MOST_OBJECTIVE))
+        if max(self.bound, LEAST_OBJECTIVE) < bound < math.inf:
             self.bound = bound
             self._send("bound", bound * self._problem.cost_unit)
 
@@ -118,4 +145,4 @@ class Incumbent:
 
     def share(self, item: Any) -> None:
         """Put something in the other workers' inboxes."""
-        self._send("share", item)
+        self._send("share", (self._problem.cost_unit, item))

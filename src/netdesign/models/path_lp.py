@@ -27,6 +27,8 @@ FIRST_VIOLATION, VIOLATION_DECAY = 0.5, 0.7
 """Early rounds add only badly violated forcing rows: most of the others would soon be slack."""
 NEAR_VIOLATION = 0.05
 """An LP is not near its optimum, whatever its gap, while a forcing row is violated by more."""
+MOST_COEFFICIENT_WORK = 1e9
+"""A solver may look through its whole matrix for each changed coefficient. Beyond this, a new model is quicker."""
 PRICING_TOLERANCE = 1e-8
 ARTIFICIAL_GROWTH = 30.0
 DEAREST_ARTIFICIAL = 1e11
@@ -123,8 +125,11 @@ class PathLp:
     def set_capacity_shares(self, share: Floats) -> None:
         """Set the working capacities, as shares of the true ones."""
         changed = np.flatnonzero(share != self.capacity_share)
-        self._lp.set_coefficients(self.problem.commodity_count + changed, changed, -share[changed])
         self.capacity_share = share.copy()
+        if len(changed) * len(self.paths.arcs) > MOST_COEFFICIENT_WORK and not len(self._pairs):
+            self.restart(self.paths)
+        else:
+            self._lp.set_coefficients(self.problem.commodity_count + changed, changed, -share[changed])
 
     def set_arc_bounds(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))

@@ -21,7 +21,9 @@ DEAREST = 1e14
 """A cost that prices an arc out is cut to this. Bounds stay valid, and the verifier adds up the true costs."""
 
 
-def prepare(network: Network, variant: Variant, dearest: float = DEAREST) -> Problem:
+def prepare(network: Network, variant: Variant, objective: float | None = None, *, as_given: bool = False) -> Problem:
+    """`objective` is the order of the optimum, if a run has shown it. `as_given` cuts no cost and batches no module."""
+    dearest = np.inf if as_given else DEAREST
     first_passage, network = network.arc_count, with_passages(network)
     commodities, scenario = routed_demands(network)
     demand, links, protection = network.demand[commodities], network.arc_count, network.protection[commodities]
@@ -36,7 +38,9 @@ def prepare(network: Network, variant: Variant, dearest: float = DEAREST) -> Pro
     ends = [np.repeat(end, 1 + protection) for end in (origin, destination)]
     # No arc needs more than the total demand; a huge capacity would let y = 1e-7 carry flow.
     base = effective_capacity(network.capacity, held, ends, variant.single_path)
-    facilities = make_facilities(network, np.where(may_open, np.minimum(base, total), 0.0), total, variant.balanced)
+    facilities = make_facilities(
+        network, np.where(may_open, np.minimum(base, total), 0.0), total, variant.balanced, not as_given
+    )
     link, is_forward = facilities.link, np.arange(len(facilities.link)) < links
     tail, head = np.where(is_forward, tail[link], head[link]), np.where(is_forward, head[link], tail[link])
     largest = effective_capacity(facilities.largest, held, ends, variant.single_path)
@@ -61,7 +65,7 @@ def prepare(network: Network, variant: Variant, dearest: float = DEAREST) -> Pro
         nodes = np.append(nodes, network.hubs)
         graph = split_hubs(graph, np.arange(first_passage, links))
     cost_unit = _power_of_two(
-        _objective_estimate(graph, facilities.scaled(flow_unit, facilities.cost)) / TYPICAL_OBJECTIVE
+        (objective or _objective_estimate(graph, facilities.scaled(flow_unit, facilities.cost))) / TYPICAL_OBJECTIVE
     )
     unit_cost, fixed_cost, module_cost = (
         _scaled(cost, cost_unit, dearest) for cost in (graph.unit_cost, graph.fixed_cost, facilities.cost)

@@ -151,9 +151,8 @@ class Problem:
     def price(self, prices: Prices, table: PathTable) -> Floats:
         """Each commodity's cheapest path within its limits; returns the costs, without the scenarios' weights."""
         cost = np.zeros(self.commodity_count)
-        if self.rules is None:
-            price(self.graph, prices, self.search, table, cost)
-        else:
+        price(self.graph, prices, self.search, table, cost)
+        if self.rules is not None:
             price_within_limits(self.graph, self.rules, prices, self._labels, self.search, table, cost)
         return cost
 

@@ -62,7 +62,11 @@ def to_design(problem: Problem, plan: Plan) -> Design:
     routes = sorted(_routes(problem, plan.paths, plan.share, np.full(len(plan.paths), NORMAL)))
     routes += _routes(problem, *plan.standby) if len(plan.standby.paths) else ()
     modules = map(
-        Purchase, *(column[bought].tolist() for column in (facilities.owner, facilities.position, plan.counts))
+        Purchase,
+        *(
+            column[bought].tolist()
+            for column in (facilities.owner, facilities.position, plan.counts * facilities.batch)
+        ),
     )
     opened = np.flatnonzero((plan.is_open & ~problem.is_passage)[: facilities.link_count]).tolist()
     return Design(
@@ -115,7 +119,7 @@ def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats
         np.isin(problem.nodes[graph.tail], design.open_hubs),
         np.isin(facilities.link, design.open_arcs),
     )
-    bought = np.append(is_open.astype(float), [counts.get(kind, 0.0) for kind in kinds])
+    bought = np.append(is_open.astype(float), [counts.get(kind, 0.0) for kind in kinds] / facilities.batch)
     return *every.select(every.role == NORMAL)[:2], bought, every.select(every.role != NORMAL)
 
 

@@ -99,11 +99,15 @@ def purchase_to_keep(earlier: Result, network: Network, variant: Variant) -> Des
     return purchase
 
 
-def held_to(network: Network, purchase: Design) -> Network:
+def held_to(network: Network, purchase: Design, variant: Variant) -> Network:
     """The network in which this purchase is all there is, and only the routing is left to choose.
 
-    A hub that costs nothing needs no buying, and stays as it is.
+    A hub or a link that costs nothing needs no buying, and stays a candidate. The exception is a link that would be a
+    vehicle in the balanced variant.
     """
+    is_open, capacity = np.isin(np.arange(network.arc_count), purchase.open_arcs), capacities(network, purchase)
+    is_vehicle = variant.balanced & (network.two_way == 0) & ~np.isin(np.arange(network.arc_count), list(network.kinds))
+    is_free = ~is_open & (network.status == ArcStatus.CANDIDATE) & (network.fixed_cost == 0) & ~is_vehicle
     fixed_cost = network.fixed_cost.copy()
     for arc, module, count in purchase.modules:
         fixed_cost[arc] += count * network.kinds[arc][module].cost
@@ -111,8 +115,8 @@ def held_to(network: Network, purchase: Design) -> Network:
     hub_status[np.intersect1d(network.hubs, np.array(purchase.open_hubs, np.int64))] = ArcStatus.OPEN
     return replace(
         network,
-        status=np.where(np.isin(np.arange(network.arc_count), purchase.open_arcs), ArcStatus.OPEN, ArcStatus.CLOSED),
-        capacity=capacities(network, purchase),
+        status=np.select([is_open, is_free], [ArcStatus.OPEN, ArcStatus.CANDIDATE], ArcStatus.CLOSED),
+        capacity=np.where(is_free, network.capacity, capacity),
         fixed_cost=fixed_cost,
         modules=(),
         hub_status=hub_status,

@@ -1,6 +1,7 @@
 """What the user is told about bad or doubtful input."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,27 @@ class InputWarning(UserWarning):
 
 class InputNote(InputWarning):
     """Tells which parts of the input were not used."""
+
+
+class ShortageError(RuntimeError):
+    """The machine has run out of memory or of disk space. That is no fault of the input or of netdesign."""
+
+
+_NO_MEMORY = re.compile(
+    r"MemoryError|bad_alloc|[Oo]ut of memory|lack of memory|[Cc]annot allocate memory|Memory allocation"
+    r"|failed to map segment|can't start new thread"
+)
+_NO_ROOM = re.compile(r"No space left on device|Disk quota exceeded|No usable temporary directory")
+
+
+def shortage_in(fault: str) -> str | None:
+    """What to tell the user if this traceback or log shows that the machine ran short, and else None."""
+    if _NO_ROOM.search(fault):
+        return "no room is left for temporary files; free some disk space, or name another folder in TMPDIR"
+    if _NO_MEMORY.search(fault):
+        cause = "a worker was killed, as happens when" if "lack of memory" in fault else "the run stopped because"
+        return f"{cause} no memory is left; use fewer --threads, a smaller network or a larger machine"
+    return None
 
 
 def warn(message: str) -> None:

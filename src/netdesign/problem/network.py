@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -52,6 +52,7 @@ class Network:
 
     The hubs' columns have an entry for each node, and those from `max_hops` to `scenario` for each commodity. An `inf`
     is no limit, or a demand that must be served. An empty name in `scenario` stands for all `scenarios`.
+    `routing_units` has, by a commodity's name, the unit in which SNDlib's files count its flow, where that is not 1.
     """
 
     node_count: int
@@ -86,6 +87,7 @@ class Network:
     scenario: tuple[str, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     survive: str = "none"
+    routing_units: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         arcs, commodities = len(self.tail), len(self.origin)
@@ -147,6 +149,10 @@ class Network:
 
     def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False) -> None:
         object.__setattr__(self, name, checked_column(name, getattr(self, name), shape, highest, whole))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the fields are pickled: another thread may be filling the cached properties."""
+        return {item.name: getattr(self, item.name) for item in fields(self)}
 
     def __repr__(self) -> str:
         return f"Network({self.node_count} nodes, {self.arc_count} arcs, {self.commodity_count} commodities)"

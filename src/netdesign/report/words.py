@@ -78,10 +78,12 @@ def growth_words(stress: Stress) -> str:
 def failure_words(stress: Stress) -> str:
     if not stress.losses:
         return "The design serves no demand."
-    kinds = {kind: [loss for loss in stress.losses if loss.kind == kind] for kind in ("link", "hub")}
-    parts = [f"{sum(loss.least > 0 for loss in own):,} of {len(own):,} {kind}s" for kind, own in kinds.items() if own]
-    unsettled = sum(loss.least == 0 < loss.most for loss in stress.losses)
-    return (
-        f"Demand goes unserved on the loss of {' and '.join(parts)}."
-        + f" For {unsettled:,} more it was not settled in the time given." * bool(unsettled)
-    )
+    parts, unsettled = [], sum(loss.least == 0 < loss.most for loss in stress.losses)
+    for kind in ("link", "hub"):
+        settled = [loss for loss in stress.losses if loss.kind == kind and not loss.least == 0 < loss.most]
+        if settled:
+            parts.append(f"{sum(loss.least > 0 for loss in settled):,} of {len(settled):,} {kind}s")
+    if not unsettled:
+        return f"Demand goes unserved on the loss of {' and '.join(parts)}."
+    known = f" Among the others, demand goes unserved on the loss of {' and '.join(parts)}." * bool(parts)
+    return f"{unsettled:,} of the {len(stress.losses):,} failures were not settled in the time given.{known}"

@@ -1,13 +1,14 @@
 """The checked settings of one run."""
 
 import math
+import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 from netdesign.methods import find_method
 from netdesign.methods.recipe import Method, Value
-from netdesign.problem.errors import InputError
+from netdesign.problem.errors import InputError, warn
 from netdesign.problem.variant import Variant
 from netdesign.run.cores import usable_cores
 from netdesign.solvers import SOLVERS
@@ -51,6 +52,8 @@ def check_settings(
     values = find_method(method, known_variant).resolve(parameters or {}, own_tree)
     if solver not in SOLVERS:
         raise InputError(f"unknown solver {solver!r}; the solvers are {', '.join(SOLVERS)}")
+    if solver == "pulp" and (platform.system(), platform.machine()) == ("Darwin", "arm64"):
+        warn("PuLP's CBC for the Mac is built for x86 only, so it needs Rosetta 2; --solver cbc runs without it")
     if time_limit is None:
         time_limit = DEFAULT_SECONDS if iterations is None else math.inf
     if not _is_positive(time_limit):

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from netdesign.problem.earlier import as_kept, carry_over, held_to, purchase_to_keep
-from netdesign.problem.errors import InputError
+from netdesign.problem.errors import InputError, warn
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.variant import Variant
+from netdesign.problem.vehicles import change_of_vehicles
 from netdesign.problem.verifier import verify
 from netdesign.run.settings import Settings, check_settings
 from netdesign.run.supervisor import Hooks, WorkerError, run_stages
@@ -62,7 +63,10 @@ def run_method(
     if keep is not None:
         return _route_over(keep, network, settings, start, hooks)
     design = None if start is None else carry_over(start, network)
-    return run_stages(network, settings, range(len(settings.method.stages)), start=design, hooks=hooks).result
+    result = run_stages(network, settings, range(len(settings.method.stages)), start=design, hooks=hooks).result
+    if settings.variant.balanced and result.design and (change := change_of_vehicles(network, result.design)):
+        warn(change)
+    return result
 
 
 def _route_over(keep: Result, network: Network, settings: Settings, start: Result | None, hooks: Hooks) -> Result:
@@ -71,7 +75,7 @@ def _route_over(keep: Result, network: Network, settings: Settings, start: Resul
     purchase = purchase_to_keep(keep, network, variant)
     hooks = replace(hooks, on_progress=show and (lambda so_far: show(as_kept(so_far, network, variant, purchase))))
     routing = replace(settings, variant=Variant.SPLITTABLE) if variant.balanced else settings
-    result = run_method(held_to(network, purchase), routing, start, hooks)
+    result = run_method(held_to(network, purchase, variant), routing, start, hooks)
     result = as_kept(result, network, variant, purchase)
     if result.design is not None and not (verdict := verify(network, result)).ok:
         raise WorkerError(f"the result did not pass the verifier: {verdict.violations[0]}")

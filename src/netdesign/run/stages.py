@@ -12,12 +12,14 @@ from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent, InfeasibleError
 from netdesign.models.preparation import prepare
 from netdesign.models.support import Support
-from netdesign.models.translation import plan_of
+from netdesign.models.translation import plan_of, to_design
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import megabytes, quick_imports
 from netdesign.run.warm_up import kind_of, load_kernels
 from netdesign.search.start.first_design import adopt, check_feasibility, find_first_design
 from netdesign.solvers import load_backend
+
+MOST_RESCALINGS = 8
 
 
 def _begin(run: RunOrder, context: Context, order: StageOrder) -> None:
@@ -42,14 +44,35 @@ def _begin(run: RunOrder, context: Context, order: StageOrder) -> None:
 
 
 def run_stage(run: RunOrder, context: Context, order: StageOrder) -> dict[str, Any] | None:
-    """Returns the support for the next stage."""
+    """Returns the support for the next stage.
+
+    Costs are scaled by an estimate of the optimum. A stage that shows it to be far off starts again in better units.
+    """
+    stage_end, run_end = Deadline.after(order.seconds), Deadline.after(order.run_seconds)
+    for _ in range(MOST_RESCALINGS):
+        support, incumbent, problem = _run_in_scale(run, context, order), context.incumbent, context.problem
+        if (objective := incumbent.true_scale) is None or stage_end.passed:
+            break
+        best, reserve = (
+            to_design(problem, own.plan) if own and own.plan else None for own in (incumbent, incumbent.reserve)
+        )
+        bound = max(own.bound for own in (incumbent, incumbent.reserve) if own) * problem.cost_unit
+        order = replace(
+            order, seconds=stage_end.left, run_seconds=run_end.left, best=best, reserve=reserve, lower_bound=bound
+        )
+        problem = prepare(run.network, run.settings.variant, objective)
+        context = replace(context, problem=problem, incumbent=incumbent.rescaled(problem))
+    return support
+
+
+def _run_in_scale(run: RunOrder, context: Context, order: StageOrder) -> dict[str, Any] | None:
     incumbent, problem = context.incumbent, context.problem
     # The same random numbers whether the stages run in one process or in several.
     rng = np.random.default_rng([run.settings.seed, run.worker, run.attempt, order.stage])
     whole_run = replace(context, rng=rng, deadline=Deadline.after(order.run_seconds))
     context = replace(whole_run, deadline=Deadline.after(order.seconds))
     _begin(run, whole_run, order)
-    if incumbent.is_optimal:
+    if incumbent.is_optimal or incumbent.true_scale is not None:
         return None
     support = Support.from_json(order.support) if order.support else Support.around(problem, incumbent.plan)
     found = run.settings.method.stages[order.stage].run(context, support, run.settings.parameters)

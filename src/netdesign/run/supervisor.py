@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netdesign.problem.design import Design
+from netdesign.problem.errors import ShortageError, shortage_in
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.verifier import verify
@@ -71,7 +72,8 @@ def run_stages(
         supervisor.end_all()
     result = supervisor.log.result(interrupted or supervisor.hooks.stop.is_set())
     if result.status == "unknown" and supervisor.fault and not result.interrupted:
-        raise WorkerError(supervisor.fault)
+        shortage = shortage_in(supervisor.fault)
+        raise WorkerError(supervisor.fault) if shortage is None else ShortageError(shortage)
     if result.design is not None and not (verdict := verify(network, result)).ok:
         raise WorkerError(f"the result did not pass the verifier: {verdict.violations[0]}")
     return Checkpoint(result, supervisor.support)
@@ -205,15 +207,15 @@ class _Supervisor:
                 self._memory[worker.number] = max(self._memory.get(worker.number, 0.0), payload[1])
                 log.enter(worker.number, None)
                 self._busy.discard(worker.number)
-            case "failed" | "died":
-                self._handle_death(worker, payload[0] if payload else worker.last_error())
+            case "died":
+                self._handle_death(worker, worker.cause_of_death().strip())
             case _:
                 log.hear(worker.number, kind, *payload)
 
     def _handle_death(self, worker: Worker, cause: str) -> None:
         """A search that never ends by itself gets a new worker; a published method goes on with its next stage."""
         self.fault = cause
-        self.log.add_note(f"a worker died and its step was lost: {cause.strip().splitlines()[-1]}")
+        self.log.add_note(f"a worker died and its step was lost: {shortage_in(cause) or cause.splitlines()[-1]}")
         self._end_worker(worker.number)
         if self._settings.method.parallel and self._restarts < MOST_RESTARTS and self.log.seconds < self._stage_end:
             self._restarts += 1

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.pricing import load_tree_pricing
 from netdesign.methods import METHODS
 from netdesign.methods.recipe import Method
 from netdesign.models.context import Context
@@ -52,6 +54,7 @@ def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callab
         problem = prepare(network, Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
         context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
+        load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
         if problem.rules is not None:
             find_first_design(context)
         if method.warm_up is not None:

@@ -1,5 +1,6 @@
 """A worker process: reads pickled orders from its input, and writes each event as a pickled tuple."""
 
+import contextlib
 import os
 import pickle
 import queue
@@ -8,12 +9,15 @@ import signal
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from typing import Any, BinaryIO
 
 from netdesign.run.process import quick_imports
 
 
-def _listen(source: BinaryIO, orders: "queue.Queue[Any]", inbox: list[Any], scratch: str) -> None:
+def _listen(
+    source: BinaryIO, orders: "queue.Queue[Any]", inbox: list[Any], send: Callable[..., None], scratch: str
+) -> None:
     """Sort incoming messages. The pipe ends only if the supervisor was killed: then leave nothing behind."""
     from netdesign.run.orders import RunOrder
 
@@ -26,6 +30,11 @@ def _listen(source: BinaryIO, orders: "queue.Queue[Any]", inbox: list[Any], scra
             if isinstance(message, RunOrder):
                 inbox.clear()
             orders.put(message)
+    except EOFError:
+        pass
+    except Exception:
+        with contextlib.suppress(OSError):
+            send("failed", traceback.format_exc())
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         os.killpg(0, signal.SIGKILL)
@@ -51,7 +60,7 @@ def main() -> None:
 
     orders: queue.Queue[Any] = queue.Queue()
     inbox: list[Any] = []
-    listener = threading.Thread(target=_listen, args=(source, orders, inbox, sys.argv[1]), daemon=True)
+    listener = threading.Thread(target=_listen, args=(source, orders, inbox, send, sys.argv[1]), daemon=True)
     listener.start()
     try:
         serve(orders, inbox, send)

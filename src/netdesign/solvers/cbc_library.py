@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.solvers.protocol import Floats, Mip, Solution, Status
+from netdesign.solvers.protocol import NO_SOLUTION, Floats, Mip, Solution, Status
 
 _MODEL, _ARRAY, _INT, _TEXT = ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -70,10 +70,15 @@ def run_cbc(mip: Mip, settings: Mapping[str, object], start: Floats | None) -> S
         cbc.Cbc_solve(model)
         is_done = cbc.Cbc_isProvenOptimal(model) or cbc.Cbc_isProvenInfeasible(model)
         if not (best := cbc.Cbc_bestSolution(model)):
-            return Solution(Status.INFEASIBLE if is_done else Status.STOPPED)
+            return NO_SOLUTION if is_done else Solution(Status.STOPPED)
         values = np.ctypeslib.as_array(best, (len(mip.cost),)).copy()
         objective, bound = float(mip.cost @ values), cbc.Cbc_getBestPossibleObjValue(model)
-        bound = min(bound, objective) if abs(bound) < 1e40 else -math.inf
+        # CBC drops the nodes that lie within its gap, and can then report its best objective as the bound.
+        bound = (
+            min(bound, objective - float(str(settings["ratioGap"])) * abs(objective))
+            if abs(bound) < 1e40
+            else -math.inf
+        )
         return Solution(Status.OPTIMAL if is_done else Status.FEASIBLE, objective, bound, values)
     finally:
         cbc.Cbc_deleteModel(model)

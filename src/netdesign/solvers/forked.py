@@ -4,6 +4,7 @@ import os
 import pickle
 import select
 import signal
+import traceback
 import warnings
 from collections.abc import Callable
 
@@ -19,7 +20,10 @@ def solve_in_child(solve: Callable[[], Solution], seconds: float) -> Solution:
     if child == 0:
         try:
             with open(writing, "wb") as pipe:
-                pickle.dump(solve(), pipe)
+                try:
+                    pickle.dump(solve(), pipe)
+                except Exception:
+                    pickle.dump(traceback.format_exc(), pipe)
         finally:
             os._exit(0)
     os.close(writing)
@@ -30,8 +34,14 @@ def solve_in_child(solve: Callable[[], Solution], seconds: float) -> Solution:
             answer = pipe.read()
     finally:
         os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-    if not answer:
-        raise RuntimeError("the solver crashed")
-    solution: Solution = pickle.loads(answer)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    try:
+        solution: Solution | str = pickle.loads(answer)
+    except (EOFError, pickle.UnpicklingError):
+        cause = (
+            "was killed, perhaps for lack of memory" if status == -signal.SIGKILL else f"crashed with status {status}"
+        )
+        raise RuntimeError(f"the solver {cause}") from None
+    if isinstance(solution, str):
+        raise RuntimeError(f"the solver failed:\n{solution}")
     return solution

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from netdesign.solvers.protocol import Floats, Ints, Mip, MipOptions, Solution, Status
+from netdesign.solvers.protocol import CAREFUL_TOLERANCE, NO_SOLUTION, Floats, Ints, Mip, MipOptions, Solution, Status
 
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
@@ -90,23 +90,26 @@ def _load(mip: Mip, threads: int) -> Any:
 
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:
     highs = _load(mip, options.threads)
+    if mip.is_ill_conditioned:
+        highs.setOptionValue("presolve", "off")
+        for name in ("mip_feasibility_tolerance", "primal_feasibility_tolerance"):
+            highs.setOptionValue(name, CAREFUL_TOLERANCE)
     _configure(highs, options)
     _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     objective = info.objective_function_value
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    if mip.integer.any():
+    if status in _NO_SOLUTION:
+        return NO_SOLUTION
+    if mip.integer.any() and status in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit):
         bound = min(info.mip_dual_bound, options.cutoff)
     else:
         bound = objective if status == _STATUS.kOptimal else -math.inf
     if feasible and objective <= options.cutoff:
         outcome = Status.OPTIMAL if status == _STATUS.kOptimal else Status.FEASIBLE
         return Solution(outcome, objective, bound, np.array(highs.getSolution().col_value))
-    # With a cutoff, HiGHS says "optimal" of a solution above it once nothing below is left.
-    if status == _STATUS.kOptimal or status in _NO_SOLUTION:
-        return Solution(Status.INFEASIBLE)
-    limited = status in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)
-    return Solution(Status.STOPPED, bound=bound if limited else -math.inf)
+    # HiGHS also says "optimal" of a solution above the cutoff, as soon as that one is within the gap.
+    return Solution(Status.INFEASIBLE if status == _STATUS.kOptimal else Status.STOPPED, bound=bound)
 
 
 def _configure(highs: Any, options: MipOptions) -> None:

@@ -15,21 +15,30 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
+LARGE_COEFFICIENT, LARGE_COST = 1e5, 1e9
+CAREFUL_TOLERANCE = 1e-9
+"""A back end solves an ill-conditioned model with this tolerance and without presolve, which gives false bounds."""
+
+
 class Status(Enum):
     OPTIMAL = "optimal"
     FEASIBLE = "stopped with a solution"
-    INFEASIBLE = "proved to have no solution below the cutoff"
+    INFEASIBLE = "finished without a solution below the cutoff"
     STOPPED = "stopped without a solution"
 
     @property
     def is_complete(self) -> bool:
-        """No more time would give a better solution."""
+        """No more time would give a solution that is better by more than the gap that was asked for."""
         return self in (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`duals` are the objective's slopes in the rows' bounds: at most 0 on a binding `<=` row."""
+    """`duals` are the objective's slopes in the rows' bounds: at most 0 on a binding `<=` row.
+
+    Only `bound` is a proof: no solution below the cutoff costs less. The status is none, since a solver also finishes
+    when it has met its gap, whether its best solution lies below the cutoff or above.
+    """
 
     status: Status
     objective: float = math.inf
@@ -43,7 +52,7 @@ class Solution:
 
     def bound_under(self, cutoff: float) -> float:
         """What is proved of the whole model, if the solver had this cutoff."""
-        return cutoff if self.status is Status.INFEASIBLE else min(self.bound, cutoff)
+        return min(self.bound, cutoff)
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,13 @@ class Mip:
     matrix: sparse.csr_array
     row_lower: Floats
     row_upper: Floats
+
+    @property
+    def is_ill_conditioned(self) -> bool:
+        """Whether a value within the usual tolerances, times a coefficient or a cost, can change the answer."""
+        return bool(
+            np.abs(self.matrix.data).max(initial=0) >= LARGE_COEFFICIENT or self.cost.max(initial=0) >= LARGE_COST
+        )
 
     def admits(self, values: Floats, tolerance: float = 1e-6) -> bool:
         """Whether these values keep to the bounds and the rows."""
@@ -106,6 +122,10 @@ class MipOptions:
     threads: int = 1
     seed: int = 0
     on_solution: Callable[[Floats], object] | None = None
+
+
+NO_SOLUTION = Solution(Status.INFEASIBLE, bound=math.inf)
+"""For a search that has ended without meeting any solution, so that no gap can have cut it short."""
 
 
 class LinearProgram(Protocol):

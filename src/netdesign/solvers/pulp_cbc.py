@@ -10,7 +10,20 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from netdesign.solvers.protocol import Floats, Ints, Mip, MipOptions, Solution, Status, trust_only_if_timely
+from netdesign.solvers.protocol import (
+    CAREFUL_TOLERANCE,
+    NO_SOLUTION,
+    Floats,
+    Ints,
+    Mip,
+    MipOptions,
+    Solution,
+    Status,
+    trust_only_if_timely,
+)
+
+_CAREFUL = [f"primalTolerance {CAREFUL_TOLERANCE}", f"integerTolerance {CAREFUL_TOLERANCE}"]
+"""For an ill-conditioned model. This CBC crashes without its presolve, so that stays on."""
 
 
 class PulpProgram:
@@ -66,7 +79,10 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
             gapRel=options.gap,
             warmStart=options.start is not None,
             maxNodes=options.node_limit,
-            options=[f"randomCbcSeed {1 + options.seed % 2**30}"],
+            options=[
+                f"randomCbcSeed {1 + options.seed % 2**30}",
+                *_CAREFUL * mip.is_ill_conditioned,
+            ],
         )
         # PuLP splits CBC's command line at spaces, so its files must be named without their folder.
         folder, command.tmpDir = command.tmpDir or ".", ""
@@ -74,9 +90,9 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
             with contextlib.chdir(folder):
                 model.solve(command)
         except pulp.PulpSolverError:
-            if time.monotonic() - began < 0.95 * seconds:
+            if time.monotonic() - began < 0.95 * seconds and not mip.is_ill_conditioned:
                 raise
-            return Solution(Status.STOPPED)  # CBC can crash when its clock runs out in preprocessing
+            return Solution(Status.STOPPED)  # CBC can crash in preprocessing, on such numbers or when time is up
     return trust_only_if_timely(_read(mip, model, columns, rows, options.gap), time.monotonic() - began, seconds)
 
 
@@ -108,7 +124,7 @@ def _build(mip: Mip) -> tuple[Any, list[Any], list[tuple[int, Any]]]:
 def _read(mip: Mip, model: Any, columns: list[Any], rows: list[tuple[int, Any]], gap: float) -> Solution:
     # `status` says "Optimal" also of a run that was stopped; `sol_status` tells them apart.
     if model.status == pulp.LpStatusInfeasible:
-        return Solution(Status.INFEASIBLE)
+        return NO_SOLUTION
     optimal, linear = model.sol_status == pulp.LpSolutionOptimal, not mip.integer.any()
     if not optimal and (linear or model.sol_status != pulp.LpSolutionIntegerFeasible):
         return Solution(Status.STOPPED)

@@ -9,7 +9,7 @@ import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from netdesign.solvers.clp import ClpProgram
-from netdesign.solvers.protocol import Floats, Mip, MipOptions, Solution, Status
+from netdesign.solvers.protocol import CAREFUL_TOLERANCE, NO_SOLUTION, Floats, Mip, MipOptions, Solution, Status
 
 linear_program = ClpProgram
 
@@ -50,6 +50,9 @@ def _configure(model: Any, options: MipOptions, seconds: float) -> None:
 def solve_mip(mip: Mip, options: MipOptions) -> Solution:
     began = time.monotonic()
     model, columns = _load(mip)
+    if mip.is_ill_conditioned:
+        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        model.setParams({"numerics/feastol": CAREFUL_TOLERANCE, "numerics/epsilon": CAREFUL_TOLERANCE / 1000})
     _configure(model, options, options.seconds - (time.monotonic() - began))
 
     def best_values() -> Floats:
@@ -69,6 +72,6 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
     if model.getNSols() and (objective := model.getSolObjVal(model.getBestSol())) <= options.cutoff:
         outcome = Status.OPTIMAL if status in ("optimal", "gaplimit") else Status.FEASIBLE
         return Solution(outcome, objective, min(bound, objective), best_values())
-    if status in ("infeasible", "inforunbd", "optimal"):
-        return Solution(Status.INFEASIBLE)
-    return Solution(Status.STOPPED, bound=bound)
+    if status in ("infeasible", "inforunbd"):
+        return NO_SOLUTION
+    return Solution(Status.INFEASIBLE if status in ("optimal", "gaplimit") else Status.STOPPED, bound=bound)

@@ -24,6 +24,8 @@ class Growth(NamedTuple):
 
 def largest_growth(context: Context, capacity: Floats, paths: Paths) -> Growth:
     """Shrink the facilities' true `capacity` instead. Each LP that leaves demand unserved gives a tighter bound."""
+    if context.deadline.passed:
+        return Growth(np.inf, False, np.zeros(0, np.int64))
     problem = serving_most(without(context.problem, "protection", "survive"), 1.0)
     problem = replace(problem, graph=problem.graph._replace(single_path=False))
     lp, capacity = PathLp(context, problem, forcing=False, design_rows=False), capacity[problem.facilities.link]

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
+from netdesign.kernels.pricing import load_tree_pricing
 from netdesign.models.context import Context, Deadline
 from netdesign.models.incumbent import Incumbent
 from netdesign.models.paths import Paths
@@ -18,7 +20,7 @@ from netdesign.models.translation import from_design
 from netdesign.problem.design import Design
 from netdesign.problem.earlier import held_to
 from netdesign.problem.errors import InputError
-from netdesign.problem.network import ArcStatus, Network
+from netdesign.problem.network import ArcStatus, Network, network_from_rows
 from netdesign.problem.result import Result
 from netdesign.problem.stress import Loss, Stress
 from netdesign.problem.usage import capacities, normal_usage, peak_loads, routes_by_state
@@ -43,7 +45,7 @@ class _ServedScenario(NamedTuple):
 
 def _scenarios(network: Network, design: Design, variant: Variant) -> Iterator[_ServedScenario]:
     """Each node that flow passes is made a hub, so that it can fail; and one in any case, so that there are rules."""
-    held, passed = held_to(network, design), normal_usage(network, design).through > 0
+    held, passed = held_to(network, design, variant), normal_usage(network, design).through > 0
     passed[network.tail[:1]] = True
     status = np.where(passed & (held.hub_status == ArcStatus.CANDIDATE), ArcStatus.OPEN, held.hub_status)
     for name, _ in network.routed_scenarios:
@@ -52,8 +54,8 @@ def _scenarios(network: Network, design: Design, variant: Variant) -> Iterator[_
             served[commodity] += flow * bool(arcs)
         if (served * (network.origin != network.destination)).any():
             own = replace(held, demand=served, hub_status=status, scenario=(), scenarios=(), survive="none")
-            problem = prepare(own, variant)
-            problem.least_costs(np.zeros(problem.arc_count))  # compiles the kernel before the clock runs
+            # The stress test drops all costs, so any scale for them will do.
+            problem = prepare(own, Variant.UNSPLITTABLE if variant.single_path else Variant.SPLITTABLE, objective=1.0)
             yield _ServedScenario(name, own, problem, *from_design(problem, Design((), tuple(routes)))[:2])
 
 
@@ -76,7 +78,7 @@ def _losses(network: Network, result: Result, scenario: _ServedScenario, context
     outages.most[:links] *= "links" not in (network.survive, result.survive)
     for attempt in (outages.look_at_cuts, outages.move_those_cut, outages.move_all, outages.move_single_paths):
         for down in np.argsort(-outages.most, kind="stable").tolist():
-            if not outages.is_settled(down) and not context.deadline.passed:
+            if not context.deadline.passed and not outages.is_settled(down):
                 attempt(down)
     for down in (*result.open_arcs, *(links + np.flatnonzero(outages.load[links:])).tolist()):
         outages.is_settled(down)
@@ -98,20 +100,31 @@ def _worst(losses: list[Loss]) -> tuple[Loss, ...]:
     )
 
 
+def _load_kernels() -> None:
+    """On a toy network, so that compiling them takes nothing from the time limit."""
+    problem = prepare(
+        replace(network_from_rows(2, [(0, 1, 1, 1, 1)], [(0, 1, 1)]), survive="links"), Variant.SPLITTABLE
+    )
+    problem.least_costs(np.zeros(problem.arc_count))
+    load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
+
+
 def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Stress:
     """What each single failure leaves unserved after the best rerouting, and how far all demand can grow.
 
     Only demand that the design serves counts. After a failure, routes need not keep to their limits, and a hub that
     is down still sends and receives its own demand. What is not settled within the limit is given as a range.
     """
-    verified(network, result)
     if not time_limit > 0:
         raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
+    _load_kernels()
+    deadline = Deadline.after(time_limit)
+    verified(network, result)
     assert result.design is not None
-    variant = Variant.UNSPLITTABLE if result.variant.single_path else Variant.SPLITTABLE
+    variant = result.variant
     scenarios, backend = list(_scenarios(network, result.design, variant)), load_backend("highs")
     is_split = not ("links" in (network.survive, result.survive) or variant.single_path or network.protection.any())
-    present, deadline = _growth_on_present_routes(network, result.design), Deadline.after(time_limit)
+    present = _growth_on_present_routes(network, result.design)
     losses, growth, most_growth, bottleneck = list[Loss](), math.inf, math.inf, list[str]()
     for done, scenario in enumerate(scenarios):
         held, problem = scenario.held, scenario.problem

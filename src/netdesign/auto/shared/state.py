@@ -168,8 +168,8 @@ class SearchState:
     def collect(self) -> None:
         """Take in the other workers' designs, their reports on the tree, and their `lp_capacity`."""
         incumbent = self.context.incumbent
-        while incumbent.inbox:
-            if isinstance(item := incumbent.inbox.pop(0), Plan):
+        for item in incumbent.received():
+            if isinstance(item, Plan):
                 incumbent.offer(item)
                 self.elite_pool.add(item)
             elif isinstance(item, TreeReport):

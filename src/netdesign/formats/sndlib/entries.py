@@ -105,9 +105,11 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         with listing.faults.noted():
             links.append([*builder.ends(item), *(builder.amount(item, *figure) for figure in enumerate(LINK_FIGURES))])
             modules += builder.modules(item, arc, CHOICE[model.capacities])
+    units = {}
     for item in listing.demands:
         with listing.faults.noted():
-            amount = builder.amount(item, 0, "unit") * builder.amount(item, 1, "value")
+            units[item.name] = builder.amount(item, 0, "unit")
+            amount = units[item.name] * builder.amount(item, 1, "value")
             demands.append(
                 [*builder.ends(item), amount, builder.most_links(item) if model.hop_limits == "Y" else math.inf]
             )
@@ -143,6 +145,7 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         max_hops=max_hops,
         protection=np.full(len(demand), int(model.failures == "P")),
         survive="links" if model.failures == "U" else "none",
+        routing_units={name: unit for name, unit in units.items() if unit not in (0, 1)},
     )
     unused = ["the set-up costs"] * bool(model.setup_costs == "N" and setup_cost.any())
     unused += ["the hop limits"] * (

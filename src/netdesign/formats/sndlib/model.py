@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from netdesign.formats.files import PathLike
 from netdesign.formats.numbers import shortened
-from netdesign.formats.sndlib.xml_tree import is_xml, parse_xml
 from netdesign.formats.text import ReadOptions, read_text
+from netdesign.formats.xml_tree import is_xml, parse_xml
 from netdesign.problem.errors import InputError, refuse, suggestion
 
 

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections import defaultdict
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,11 +13,15 @@ import numpy as np
 from netdesign.formats.files import plain_suffix, write_text
 from netdesign.formats.sndlib.entries import CHOICE, TWO_WAY, Item
 from netdesign.formats.sndlib.model import Model
+from netdesign.problem.design import failed_link
 from netdesign.problem.errors import InputError, warn
 from netdesign.problem.modules import Module, ModuleChoice
 from netdesign.problem.network import ArcStatus, Network
 from netdesign.problem.result import Result
 from netdesign.problem.verifier import verified
+
+_STATES = ("NOS", "DEFAULT_BACKUP")
+"""The names of SNDlib's own states. A link's name is also that of its failure, so no link may have one of these."""
 
 
 def _number(value: float) -> str:
@@ -24,9 +29,20 @@ def _number(value: float) -> str:
     return "UNLIMITED" if value == math.inf else np.format_float_positional(value, trim="0")
 
 
+def _finite(network: Network, capacity: float) -> float:
+    """SNDlib has no unlimited capacity. All demand, twice if it has backups, is as good."""
+    return capacity if capacity < math.inf else float(math.ceil(network.demand @ (1 + network.protection)) or 1)
+
+
+def _unit(network: Network, commodity: int) -> float:
+    return network.routing_units.get(network.commodity_key(commodity)[2], 1.0)
+
+
 def _identifiers(names: Sequence[str], count: int, prefix: str) -> list[str]:
-    """Distinct names without spaces, brackets or `#`."""
-    plain = [re.sub(r"[\s()#?\x00-\x1f\ufffe\uffff]", "_", name) for name in names]
+    """Distinct names of ASCII letters, digits, `-`, `_` and `.`, which start with a letter or a digit."""
+    letters = (re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)) for name in names)
+    plain = [re.sub(r"[^A-Za-z0-9_.-]", "_", name) for name in letters]
+    plain = [prefix + name if name[:1] in tuple("_.-") or name.upper() in _STATES else name for name in plain]
     if len(set(plain) - {""}) == count:
         return plain
     return [
@@ -90,7 +106,7 @@ def _items(network: Network) -> tuple[list[Item], list[Item], list[Item]]:
         capacity, fixed_cost, unit_cost = (
             float(values[arc]) for values in (network.capacity, network.fixed_cost, network.unit_cost)
         )
-        kinds = network.kinds.get(arc, [])
+        capacity, kinds = _finite(network, capacity), network.kinds.get(arc, [])
         if _is_one_module(network, arc):
             kinds, fixed_cost = [Module(arc, capacity, fixed_cost)], 0.0
         figures = (
@@ -98,13 +114,15 @@ def _items(network: Network) -> tuple[list[Item], list[Item], list[Item]]:
             if network.status[arc] == ArcStatus.OPEN
             else [0.0, 0.0, unit_cost, fixed_cost]
         )
-        figures += [figure for kind in kinds for figure in (kind.capacity, kind.cost)]
+        figures += [figure for kind in kinds for figure in (_finite(network, kind.capacity), kind.cost)]
         links.append(Item(0, name, [names[network.tail[arc]], names[network.head[arc]]], [*map(_number, figures)]))
-    rows = zip(demand_names, network.origin, network.destination, network.demand, network.max_hops, strict=True)
-    demands = [
-        Item(0, name, [names[start], names[end]], ["1", _number(amount), _number(most).removesuffix(".0")])
-        for name, start, end, amount, most in rows
-    ]
+    demands = []
+    for commodity in np.flatnonzero(network.demand).tolist():
+        ends, unit = [names[end[commodity]] for end in (network.origin, network.destination)], _unit(network, commodity)
+        whole = [_number(figure).removesuffix(".0") for figure in (unit, network.max_hops[commodity])]
+        demands.append(
+            Item(0, demand_names[commodity], ends, [whole[0], _number(network.demand[commodity] / unit), whole[1]])
+        )
     return nodes, links, demands
 
 
@@ -114,7 +132,10 @@ def write_sndlib(network: Network, path: Path) -> None:
     lost = [" It holds no times."] * bool(network.time.any())
     lost += [" It holds no modules' names."] * any(module.name for module in network.modules)
     if network.node_names not in ((), tuple(node.name for node in items[0])):
-        lost.append(" Spaces and brackets in names are replaced.")
+        lost.append(" Characters that SNDlib does not allow in names are replaced.")
+    lost += [" Demands of 0 are left out."] * (not network.demand.all())
+    is_unlimited = np.isinf([*network.capacity, *(module.capacity for module in network.modules)]).any()
+    lost += [" An unlimited capacity is written as the total demand."] * bool(is_unlimited)
     warn(f"{path}: an SNDlib network does not state its model; read it with --model {model.code}.{''.join(lost)}")
 
 
@@ -168,33 +189,50 @@ def _xml(nodes: list[Item], links: list[Item], demands: list[Item], geographic: 
     group = add(root, "demands")
     for _, name, (source, target), figures in demands:
         limit = {} if figures[2] == "UNLIMITED" else {"maxPathLength": figures[2]}
-        add(group, "demand", name, source=source, target=target, demandValue=figures[1], **limit)
+        unit = {} if figures[0] == "1" else {"routingUnit": figures[0]}
+        add(group, "demand", name, source=source, target=target, **unit, demandValue=figures[1], **limit)
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
+def _configurations(network: Network, result: Result) -> dict[int, Counter[float]]:
+    """The count of each size on each link. The link's own capacity counts as one module, also if it was installed."""
+    bought = {arc: Counter[float]() for arc in sorted(result.open_arcs)}
+    for arc, counts in bought.items():
+        counts[_finite(network, float(network.capacity[arc]))] += bool(network.capacity[arc])
+    for arc, module, count in result.modules:
+        if count > 0:
+            bought[arc][_finite(network, network.kinds[arc][module].capacity)] += count  # type: ignore[assignment]
+    return {arc: +counts for arc, counts in bought.items() if +counts}
+
+
 def solution_text(network: Network, result: Result) -> str:
-    """The modules on each link, and each demand's routes in the normal state."""
+    """The modules on each link, and each state's routes. Flows are in the demands' routing units."""
     if len(network.scenarios) > 1 or result.unserved:
         raise InputError("an SNDlib solution cannot hold scenarios or unserved demand; write an .xlsx workbook")
-    if any(route.state for route in result.routes):
-        warn("the SNDlib solution holds only the routes of the normal state, without backups and failures")
     objective = verified(network, result).objective
     _, links, demands = _all_identifiers(network)
-    bought: defaultdict[int, list[float]] = defaultdict(list)
-    for arc, module, count in result.modules:
-        bought[arc] += [network.kinds[arc][module].capacity, count] * (count > 0)
-    for arc in result.open_arcs:
-        if network.status[arc] != ArcStatus.OPEN and network.capacity[arc] > 0:
-            bought[arc] += [float(network.capacity[arc]), 1.0]
-    routes: defaultdict[int, list[str]] = defaultdict(list)
-    for commodity, arcs, flow in (route for route in result.routes if not route.state):
-        routes[commodity] += [f"    {_number(flow)} ( {' '.join(links[arc] for arc in arcs)} )"] * bool(arcs)
+    states: defaultdict[str, defaultdict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for route in result.routes:
+        if route.arcs and route.flow > 0:
+            flow, path = (
+                _number(route.flow / _unit(network, route.commodity)),
+                " ".join(links[arc] for arc in route.arcs),
+            )
+            states[route.state][route.commodity].append(f"    {flow} ( {path} )")
     lines = ["?SNDlib native format; type: solution; version: 1.0", f"# by netdesign; total cost {_number(objective)}"]
     lines += ["", "LINK-CONFIGURATIONS ("]
-    lines += [f"  {links[arc]} ( {' '.join(map(_number, bought[arc]))} )" for arc in sorted(bought) if bought[arc]]
-    lines += [")", "", "ROUTINGS ("]
-    lines += [
-        line for owner in sorted(routes) if routes[owner] for line in (f"  {demands[owner]} (", *routes[owner], "  )")
-    ]
-    return "\n".join([*lines, ")", ""])
+    for arc, counts in _configurations(network, result).items():
+        lines.append(
+            f"  {links[arc]} ( {' '.join(_number(float(figure)) for pair in counts.items() for figure in pair)} )"
+        )
+    lines.append(")")
+    normal = states.pop("", defaultdict(list))
+    for state, routes in [("", normal), *states.items()]:
+        link = failed_link(state)
+        title = f" {links[link]}" if link is not None else " DEFAULT_BACKUP" * bool(state)
+        listed = routes if link is None else normal | routes  # a failure's routing also lists the demands that stay
+        lines += ["", f"ROUTINGS{title} ("]
+        lines += [line for owner in sorted(listed) for line in (f"  {demands[owner]} (", *listed[owner], "  )")]
+        lines.append(")")
+    return "\n".join([*lines, ""])

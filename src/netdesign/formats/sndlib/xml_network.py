@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from netdesign.formats.sndlib.entries import Item, Listing
-from netdesign.formats.sndlib.xml_tree import Element, parse_xml
 from netdesign.formats.text import ReadOptions
+from netdesign.formats.xml_tree import Element, parse_xml
 from netdesign.problem.errors import InputError
 
 _KNOWN = {
@@ -38,7 +38,7 @@ def parse_xml_network(path: Path, options: ReadOptions) -> Listing:
         return Item(element.line, element.attributes["id"], ends, figures)
 
     for group in root.all("networkStructure", "nodes"):
-        listing.geographic = {"geographical": True, "pixel": False}.get(group.attributes.get("coordinatesType", ""))
+        listing.geographic = group.attributes.get("coordinatesType", "pixel") == "geographical"
     for node in root.all("networkStructure", "nodes", "node"):
         with listing.faults.noted():
             listing.nodes.append(

@@ -62,13 +62,15 @@ def _module_counts(design: Design) -> defaultdict[int, float]:
 
 
 def _unbalanced_nodes(network: Network, design: Design) -> Iterator[str]:
-    """A one-way arc is one vehicle, or one a module if it has modules to buy. A two-way arc balances itself."""
+    """A one-way arc is one vehicle, or one a module if it lists modules, even with a most of 0.
+
+    A two-way arc balances itself."""
     counts, kind = _module_counts(design), "vehicles" if network.modules else "open arcs"
     leaving: defaultdict[int, float] = defaultdict(float)
     entering: defaultdict[int, float] = defaultdict(float)
     for arc in design.open_arcs:
         if not network.two_way[arc]:
-            vehicles = counts[arc] if any(module.max_count > 0 for module in network.kinds.get(arc, ())) else 1
+            vehicles = counts[arc] if arc in network.kinds else 1
             leaving[int(network.tail[arc])] += vehicles
             entering[int(network.head[arc])] += vehicles
     slack = TOLERANCE * any(count != int(count) for count in counts.values())

@@ -47,10 +47,8 @@ def solve_whole(
         outcome = solve_design_mip(
             context, arc_mip(problem, allowed, fixed_open), cutoff=cutoff, start=start, **options
         )
-    if outcome.status is not Status.INFEASIBLE:
-        incumbent.raise_bound(min(outcome.bound, cutoff))
-    elif math.isfinite(cutoff):
-        incumbent.raise_bound(cutoff)
-    elif incumbent.plan is None:
+    if outcome.status is Status.INFEASIBLE and cutoff == math.inf and incumbent.plan is None:
         raise InfeasibleError(explain_infeasible(context))
+    if outcome.status is not Status.INFEASIBLE or cutoff < math.inf:
+        incumbent.raise_bound(min(outcome.bound, cutoff))
     return outcome.plan

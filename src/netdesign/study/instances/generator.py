@@ -199,7 +199,7 @@ def _with_trucks(
 
 
 def _shortest_path_loads(network: Network) -> NDArray[np.float64]:
-    ends = network.tail, network.head
+    ends = network.tail.astype(np.int32), network.head.astype(np.int32)  # SciPy 1.14 takes no wider ones
     lengths = sparse.csr_array((network.unit_cost, ends), (network.node_count, network.node_count))
     arc_between = {pair: arc for arc, pair in enumerate(zip(*(end.tolist() for end in ends), strict=True))}
     load = np.zeros(network.arc_count)

@@ -26,6 +26,7 @@ _HEADINGS = {
     "peak_memory_mb": "MB",
 }
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 
 
 class Section(NamedTuple):
@@ -114,7 +115,9 @@ def markdown_table(cells: pd.DataFrame) -> str:
 
 
 def _latex(text: str) -> str:
-    return re.sub(r"[&%$#_{}\\~^]", lambda match: _LATEX.get(match[0], "\\" + match[0]), text)
+    escaped = re.sub(r"[&%$#_{}\\~^<>|]", lambda match: _LATEX.get(match[0], "\\" + match[0]), text)
+    # At the start of a row, LaTeX takes a bracket or a star as part of the line break before it.
+    return "{}" + escaped if escaped.lstrip().startswith(("[", "*")) else escaped
 
 
 def _latex_table(title: str, cells: pd.DataFrame) -> str:

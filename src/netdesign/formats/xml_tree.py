@@ -50,7 +50,7 @@ def parse_xml(path: Path, root_tag: str, options: ReadOptions | None = None) -> 
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         if len(open_elements) > DEEPEST:
-            raise fail(f"the XML is nested more than {DEEPEST} deep, which no SNDlib file is")
+            raise fail(f"the XML is nested more than {DEEPEST} deep, which no file of a network is")
         element = Element(tag.rpartition(":")[2], parser.CurrentLineNumber + blank_lines, attributes)
         open_elements[-1].children.append(element)
         open_elements.append(element)
@@ -60,7 +60,7 @@ def parse_xml(path: Path, root_tag: str, options: ReadOptions | None = None) -> 
             open_elements[-1].text += text
 
     def doctype(*details: object) -> None:
-        raise fail("XML with a DOCTYPE or entities is refused; SNDlib files have none")
+        raise fail("XML with a DOCTYPE or entities is refused; SNDlib and GraphML files need none")
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: open_elements.pop()
@@ -70,5 +70,6 @@ def parse_xml(path: Path, root_tag: str, options: ReadOptions | None = None) -> 
     except expat.ExpatError as error:
         raise fail(f"not valid XML: {expat.ErrorString(error.code)}") from None
     if (root := open_elements[0].children[0]).tag != root_tag:
-        raise InputError(f"{path}: this XML holds a {root.tag}, not an SNDlib {root_tag}")
+        wanted = "GraphML" if root_tag == "graphml" else f"an SNDlib {root_tag}"
+        raise InputError(f"{path}: this XML holds a {root.tag}, not {wanted}")
     return root
