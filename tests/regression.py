@@ -2,14 +2,24 @@
 
 `make behaviour` records them in results/behaviour.json, and raises the version of each method whose runs differ.
 `python -m tests.regression TEXT` records only the cases whose names hold the text.
+
+The last digits depend on the processor, so the record has its runs by machine. On a machine that it does not name,
+they come from running the commit that last changed the record.
 """
 
+import atexit
 import hashlib
+import io
 import json
+import os
 import platform
+import shutil
+import subprocess
 import sys
+import tarfile
 import tempfile
 from dataclasses import replace
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 
@@ -47,18 +57,16 @@ def machine():
     return ", ".join([f"{platform.system()} {binding.get_host_cpu_name()} {features}", *versions])
 
 
-def measure(method, variant, path_of):
+def _runs_of(method, case):
+    if kind := case.partition(" ")[2]:
+        return {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method]
+    return AUTO_RUNS if method == "auto" else PUBLISHED_RUNS
+
+
+def measure(method, case, path_of):
     """For each run its objective, its bound, and a hash of every objective on the way."""
-    runs = {}
-    variant, _, kind = variant.partition(" ")
-    chosen = (
-        {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method]
-        if kind
-        else AUTO_RUNS
-        if method == "auto"
-        else PUBLISHED_RUNS
-    )
-    for name, solver, iterations in chosen:
+    runs, variant = {}, case.partition(" ")[0]
+    for name, solver, iterations in _runs_of(method, case):
         network = generate(GENERATED[name]) if name in GENERATED else netdesign.read(path_of(name))
         network = replace(network, survive="links" if name.endswith("survive") else "none")
         result = solve_here(network, variant, method, solver, 1e6, iterations)
@@ -68,20 +76,53 @@ def measure(method, variant, path_of):
     return runs
 
 
+def _git(*arguments):
+    return subprocess.run(["git", "-C", ROOT, *arguments], capture_output=True, check=True).stdout
+
+
+@cache
+def _recorded_source():
+    """A folder with the commit that last changed the record. It gets our compiled kernels, which fit if unchanged."""
+    commit = _git("log", "-1", "--format=%H", "--", RECORD).decode().strip()
+    folder = Path(tempfile.mkdtemp(prefix="netdesign-behaviour-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    with tarfile.open(fileobj=io.BytesIO(_git("archive", commit, "src", "tests"))) as archive:
+        archive.extractall(folder, filter="data")
+    for compiled in (ROOT / "src").rglob("*.nb[ci]"):
+        (copy := folder / compiled.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(compiled, copy)
+    return folder
+
+
+def expected(method, variant, path_of):
+    """The runs of the recorded behaviour on this machine; None for a case that is new."""
+    known = json.loads(RECORD.read_text())["methods"].get(f"{method} {variant}")
+    if known is None or machine() in known["runs"]:
+        return known and known["runs"][machine()]
+    if not (ROOT / ".git").exists():
+        raise SystemExit("the record does not name this machine, and there is no git history to run its commit from")
+    paths = {name: str(path_of(name)) for name, _, _ in _runs_of(method, variant) if name not in GENERATED}
+    script = f"import json, tests.regression as r; print(json.dumps(r.measure({method!r}, {variant!r}, {paths!r}.get)))"
+    folder = _recorded_source()
+    environment = os.environ | {"PYTHONPATH": str(folder / "src")}
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=folder, env=environment, stdout=subprocess.PIPE, check=True
+    )
+    return json.loads(done.stdout.splitlines()[-1])
+
+
 def main(only=""):
     record = json.loads(RECORD.read_text())
-    comparable = record["machine"] == machine()
-    if not comparable:
-        print("The record is from another machine, so no version is raised. Record before you edit, then again after.")
     with tempfile.TemporaryDirectory() as folder:
+        path_of = partial(fetch, folder=Path(folder))
         for method, variant in (case for case in CASES if only in " ".join(case)):
-            runs = measure(method, variant, lambda name: fetch(name, Path(folder)))
-            old = record["methods"].setdefault(f"{method} {variant}", {"version": 1, "runs": runs})
-            if changed := [name for name in runs if comparable and runs[name] != old["runs"].get(name, runs[name])]:
-                old["version"] += 1
-                print(f"{method}, {variant}: now version {old['version']}, for {', '.join(changed)}")
-            old["runs"] = runs
-    RECORD.write_text(json.dumps(record | {"machine": machine()}, indent=1) + "\n")
+            runs, before = measure(method, variant, path_of), expected(method, variant, path_of) or {}
+            known = record["methods"].setdefault(f"{method} {variant}", {"version": 1, "runs": {}})
+            if changed := [name for name in runs if runs[name] != before.get(name, runs[name])]:
+                known["version"] += 1
+                print(f"{method}, {variant}: now version {known['version']}, for {', '.join(changed)}")
+            known["runs"] = (known["runs"] if runs == before else {}) | {machine(): runs}
+    RECORD.write_text(json.dumps(record, indent=1) + "\n")
 
 
 if __name__ == "__main__":

@@ -17,9 +17,13 @@ jobs:
     timeout-minutes: 40
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # the regression check runs an earlier commit
       - run: docker build --file envs/Dockerfile --tag netdesign .
       - name: Test, with the Canad instances
-        run: docker run --rm --init netdesign sh -c ".venv/bin/netdesign fetch all && make test"
+        run: >
+          docker run --rm --init --volume "$PWD/.git:/history:ro" netdesign
+          sh -c "cp -r /history .git && .venv/bin/netdesign fetch all && make test"
       - run: docker run --rm --init --network none netdesign make
 
   download:

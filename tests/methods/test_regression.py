@@ -1,8 +1,8 @@
-import json
-
 import pytest
 
 import netdesign
+from netdesign.auto.cut_sets.parameters import NeighbourhoodOptions
+from netdesign.auto.sizing.step import SizingOptions
 from tests import regression
 from tests.helpers import solve_here
 
@@ -12,11 +12,19 @@ from tests.helpers import solve_here
     [pytest.param(*case, marks=[pytest.mark.full] * ("rules" in case[1])) for case in regression.CASES],
 )
 def test_behaviour_is_as_recorded(canad, method, variant):
-    record = json.loads(regression.RECORD.read_text())
-    if record["machine"] != regression.machine():
-        pytest.skip("the record is from another machine: run `make behaviour` before you edit")
-    recorded = record["methods"][f"{method} {variant}"]["runs"]
+    recorded = regression.expected(method, variant, canad)
     assert regression.measure(method, variant, canad) == recorded, "if this change is meant, run `make behaviour`"
+
+
+@pytest.mark.full
+def test_on_another_machine_the_recorded_commit_is_run_and_a_change_shows(monkeypatch):
+    monkeypatch.setattr(regression, "machine", lambda: "another")
+    case = "auto", "splittable modules", None
+    recorded = regression.expected(*case)
+    assert regression.measure(*case) == recorded
+    monkeypatch.setattr(NeighbourhoodOptions, "free_links", 5)
+    monkeypatch.setattr(SizingOptions, "most_links", 0)
+    assert regression.measure(*case) != recorded
 
 
 def test_auto_comes_near_the_optimum_of_c37_with_little_work(canad):
