@@ -13,14 +13,14 @@ import numpy as np
 
 import netdesign
 from netdesign.cli.main import main
-from netdesign.models.context import Context, Deadline
-from netdesign.models.incumbent import Incumbent, InfeasibleError
-from netdesign.models.preparation import prepare
+from netdesign.core.context import Context, Deadline
+from netdesign.core.incumbent import Incumbent, InfeasibleError
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.run_log import RunLog
 from netdesign.run.settings import check_settings
 from netdesign.run.stages import run_stage
 from netdesign.solvers import load_backend
+from netdesign.transform.preparation import prepare
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests/cases"

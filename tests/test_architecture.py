@@ -7,25 +7,35 @@ import pytest
 import netdesign
 from tests.helpers import ROOT
 
-SOLVING = {"problem", "kernels", "solvers", "models"}
+CORE = {"problem", "kernels", "solvers", "core", "transform"}
+MODELS = CORE | {"routing", "mip", "infeasibility"}
 MAY_IMPORT = {
     "problem": set(),
     "kernels": set(),
     "solvers": set(),
     "formats": {"problem"},
-    "models": {"problem", "kernels", "solvers"},
-    "scaling": SOLVING,
-    "lagrangian": SOLVING,
-    "rerouting": SOLVING,
-    "tree": SOLVING | {"lagrangian"},
-    "search": SOLVING | {"scaling", "lagrangian", "tree", "rerouting"},
-    "auto": SOLVING | {"search", "lagrangian", "tree", "rerouting"},
-    "methods": SOLVING | {"scaling", "search", "auto"},
-    "run": SOLVING | {"search", "methods"},
-    "stress_test": SOLVING,
+    "core": {"problem", "kernels", "solvers"},
+    "transform": CORE,
+    "routing": CORE,
+    "mip": CORE | {"routing"},
+    "infeasibility": MODELS,
+    "steps": MODELS,
+    "bounds": MODELS | {"steps"},
+    "heuristics": MODELS | {"steps", "bounds"},
+    "published": MODELS | {"bounds"},
+    "auto": MODELS | {"steps", "bounds", "heuristics"},
+    "methods": MODELS | {"bounds", "published", "auto"},
+    "run": MODELS | {"bounds", "heuristics", "methods"},
+    "stress_test": MODELS,
     "report": {"problem", "formats"},
     "study": {"problem", "formats", "report", "run"},
 }
+
+
+def test_every_folder_has_its_place():
+    folders = {path.parent.name for path in ROOT.glob("src/netdesign/*/__init__.py")}
+    assert folders == {*MAY_IMPORT, "cli"}
+    assert [name for name in folders if f"`{name}/`" not in (ROOT / "docs/development.md").read_text()] == []
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
@@ -49,7 +59,13 @@ def test_the_public_names_load_and_are_documented():
     assert [name for name in netdesign.__all__ if not getattr(netdesign, name) or f"`{name}" not in page] == []
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_in_the_docs_lead_somewhere():
     for page in [ROOT / "README.md", ROOT / "instances/README.md", *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            assert (path := page.parent / (target or page.name)).exists(), f"{page.name}: {target}"
+            assert not anchor or anchor in anchors(path), f"{page.name}: {target}#{anchor}"

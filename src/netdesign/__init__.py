@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from netdesign.formats.frames import from_frames, to_frames
-    from netdesign.formats.graphs import from_networkx, to_networkx
+    from netdesign.formats.graphs.networkx_graphs import from_networkx, to_networkx
     from netdesign.formats.instance import read, write
-    from netdesign.formats.result_json import read_result, write_result
+    from netdesign.formats.results.result_json import read_result, write_result
     from netdesign.pages import Page, show
     from netdesign.problem.design import Design, Purchase, Route, Unserved
     from netdesign.problem.errors import InputError, InputWarning
@@ -57,9 +57,9 @@ __all__ = [
 
 _HOMES = {
     "formats.frames": ("from_frames", "to_frames"),
-    "formats.graphs": ("from_networkx", "to_networkx"),
+    "formats.graphs.networkx_graphs": ("from_networkx", "to_networkx"),
     "formats.instance": ("read", "write"),
-    "formats.result_json": ("read_result", "write_result"),
+    "formats.results.result_json": ("read_result", "write_result"),
     "problem.design": ("Design", "Purchase", "Route", "Unserved"),
     "problem.rules": ("Scenario",),
     "problem.errors": ("InputError", "InputWarning"),

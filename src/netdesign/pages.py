@@ -4,7 +4,7 @@ import html
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netdesign.formats.files import PathLike, write_text
+from netdesign.formats.text.files import PathLike, write_text
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.report.comparison import compare
@@ -13,7 +13,7 @@ from netdesign.report.design_page import design_page
 
 @dataclass(frozen=True)
 class Page:
-    """A notebook displays it."""
+    """A page of HTML, which a notebook displays."""
 
     html: str = field(repr=False)
 

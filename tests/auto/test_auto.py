@@ -1,26 +1,28 @@
 import itertools
-from dataclasses import replace
+from dataclasses import astuple, replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import netdesign
-from netdesign.auto.annealing.annealer import Annealer, make_estimates
-from netdesign.auto.annealing.step import long_cycles
-from netdesign.auto.bound import lagrangian_bound
-from netdesign.auto.recombination import choose_parents
 from netdesign.auto.schedule import NOMINAL_SECONDS, Task, take_turns
-from netdesign.auto.shared.elite_pool import ElitePool
-from netdesign.auto.shared.state import IDLE, Haste, Pause, SearchState
-from netdesign.lagrangian.parameters import ROOT
-from netdesign.models.path_lp import PathLp
-from netdesign.models.routing import Router
-from netdesign.models.translation import to_design
+from netdesign.bounds.lagrangian.parameters import ROOT
+from netdesign.bounds.lagrangian.step import lagrangian_bound
+from netdesign.core.scope import Scope
+from netdesign.core.translation import to_design
+from netdesign.heuristics.annealing.annealer import Annealer, make_estimates
+from netdesign.heuristics.annealing.step import long_cycles
+from netdesign.heuristics.recombination import choose_parents
+from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.problem.verifier import verify_design
+from netdesign.routing.path_lp import PathLp
+from netdesign.routing.router import Router
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import Hooks, _Supervisor
-from netdesign.search.start.first_design import find_first_design
+from netdesign.steps.elite_pool import ElitePool
+from netdesign.steps.state import SearchState
+from netdesign.steps.step import IDLE, Haste, Pause
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import VARIANTS, context_of, solve_here
 
@@ -37,7 +39,7 @@ def state_of(network, variant="splittable", **more):
 @pytest.mark.parametrize("network", [NETWORK, PER_COMMODITY], ids=["per arc", "per commodity"])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_without_cuts_the_bound_is_just_below_the_strong_lp(variant, network, monkeypatch):
-    monkeypatch.setattr("netdesign.lagrangian.root.ROOT", ROOT._replace(rounds=0))
+    monkeypatch.setattr("netdesign.bounds.lagrangian.root.ROOT", ROOT._replace(rounds=0))
     state = state_of(network, variant)
     list(lagrangian_bound(state))
     exact = PathLp(state.context, forcing=True, design_rows=True).solve(state.context.deadline).objective
@@ -147,7 +149,11 @@ def test_fixing_by_reduced_cost_keeps_the_optimum(variant):
         state, optimum = state_of(network, variant), solve_here(network, variant, "mip")
         list(lagrangian_bound(state))
         problem, is_open = state.context.problem, np.isin(np.arange(30), optimum.open_arcs)
-        allowed, fixed_open = state.root.fix_by_reduced_cost(problem, 1.00001 * optimum.objective / problem.cost_unit)
+        scope, gap = (
+            Scope(problem.may_open, problem.must_open),
+            1.00001 * optimum.objective / problem.cost_unit - state.root.bound,
+        )
+        allowed, fixed_open, _ = astuple(scope.fixed_by_reduced_cost(problem.may_open, state.root.reduced_cost, gap))
         assert (fixed_open <= is_open).all() and (is_open <= allowed).all()
         fixed += np.array([(~allowed).sum(), fixed_open.sum()])
     assert (fixed > 0).all()

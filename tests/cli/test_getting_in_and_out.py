@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import netdesign
-from netdesign.formats.schema import SCHEMAS
+from netdesign.formats.tables.schema import SCHEMAS
 from tests.helpers import CASES, command, read_case, solve_here, solved_case
 
 WORKBOOK = CASES / "planners-workbook.xlsx"

@@ -14,7 +14,7 @@ from openpyxl.chart import BarChart, Reference
 
 import netdesign
 from netdesign import InputError
-from netdesign.formats.cells import Formatted, shown_text
+from netdesign.formats.sheets.cells import Formatted, shown_text
 from netdesign.problem import limits
 from tests.helpers import ROOT, command, solve_here
 

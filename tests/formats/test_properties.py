@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netdesign
-from netdesign.formats.cells import tidy
-from netdesign.formats.files import atomic
+from netdesign.formats.sheets.cells import tidy
+from netdesign.formats.text.files import atomic
 from tests.helpers import CASES, ROOT, command, read_case, solve_here
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.InputWarning")

@@ -10,7 +10,7 @@ import pytest
 
 import netdesign
 from netdesign.formats.sndlib.writing import solution_text
-from netdesign.models.arc_mip import arc_mip
+from netdesign.mip.arc_mip import arc_mip
 from netdesign.study.instances.download import fetch
 from tests.helpers import ROOT, command, context_of, network_of, read_case, solve_here
 

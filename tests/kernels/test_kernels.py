@@ -7,12 +7,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from netdesign.core.paths import Paths
+from netdesign.core.plan import close_design
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.jit import _unless_outdated
 from netdesign.kernels.pricing import Prices, price, price_each
 from netdesign.kernels.tabu import TabuRules, tabu_route
-from netdesign.models.paths import Paths
-from netdesign.models.plan import close_design
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of, tiny_network
 

@@ -68,5 +68,5 @@ def test_the_infeasible_r_instances(canad, name):
 
 
 def test_a_first_design_where_the_balance_is_tight(canad, monkeypatch):
-    monkeypatch.setattr("netdesign.search.start.first_design._decide_by_mip", lambda context: None)
+    monkeypatch.setattr("netdesign.heuristics.start.first_design._decide_by_mip", lambda context: None)
     assert solve_here(netdesign.read(canad("r15.7")), "balanced", iterations=1).status == "feasible"

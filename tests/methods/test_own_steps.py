@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 import netdesign
-from netdesign.formats.result_json import from_json, to_json
+from netdesign.formats.results.result_json import from_json, to_json
 from netdesign.methods import METHODS
+from netdesign.mip.solving import Outcome
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import Checkpoint, run_stages
-from netdesign.search.mip.solving import Outcome
 from netdesign.solvers.protocol import Status
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import read_case, solve_here
@@ -71,7 +71,7 @@ def test_an_unneeded_safety_net_changes_nothing(method):
 
 
 def test_a_method_s_design_is_reported_even_if_the_safety_net_s_is_cheaper(monkeypatch):
-    monkeypatch.setattr("netdesign.search.mip.kept_arcs.solve_on_arcs", lambda *arguments, **options: None)
+    monkeypatch.setattr("netdesign.published.branching.kept_arcs.solve_on_arcs", lambda *arguments, **options: None)
     result = run("slope-scaling", max_rounds=1)
     assert result.step_objectives["first design"] < result.step_objectives["first LP"] == result.objective
     assert (result.found_by, result.safety_net) == ("first LP", None)
@@ -80,7 +80,7 @@ def test_a_method_s_design_is_reported_even_if_the_safety_net_s_is_cheaper(monke
 @pytest.fixture
 def _no_branching(monkeypatch):
     stopped = Outcome(Status.STOPPED, 0.0, None)
-    monkeypatch.setattr("netdesign.search.mip.restricted.branch_on_paths", lambda *arguments: stopped)
+    monkeypatch.setattr("netdesign.published.branching.restricted.branch_on_paths", lambda *arguments: stopped)
 
 
 @pytest.mark.usefixtures("_no_branching")
@@ -97,7 +97,7 @@ def test_a_run_that_needs_the_safety_net_is_marked():
 def test_the_dives_and_the_repair_give_only_a_marked_start(monkeypatch):
     assert run("two-phase-lp", dives=1).safety_net is not None
     assert run("two-phase-lp", dives=1, additions=False).safety_net is None
-    monkeypatch.setattr("netdesign.search.deletion.routing.tabu_route", lambda *arguments: False)
+    monkeypatch.setattr("netdesign.published.deletion.routing.tabu_route", lambda *arguments: False)
     repaired = run("greedy-tabu", repair_rounds=100)
     assert repaired.safety_net is not None and "repair" in repaired.step_objectives
     plain = run("greedy-tabu")

@@ -1,8 +1,8 @@
 import pytest
 
 import netdesign
-from netdesign.auto.cut_sets.parameters import NeighbourhoodOptions
-from netdesign.auto.sizing.step import SizingOptions
+from netdesign.bounds.cut_sets.parameters import NeighbourhoodOptions
+from netdesign.heuristics.sizing.step import SizingOptions
 from tests import regression
 from tests.helpers import solve_here
 

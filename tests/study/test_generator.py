@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import netdesign
-from netdesign.search.start.first_design import find_first_design
+from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.study.instances.generator import CAPACITIES, FAMILIES, Recipe, generate
 from netdesign.study.instances.rule_generator import RULES
 from netdesign.study.instances.shuffle import shuffled

@@ -66,9 +66,11 @@ def test_changed_solver_code_changes_the_runs_that_use_it(tmp_path, monkeypatch)
         (tmp_path / path).write_text(path)
         return [fingerprint.solver_code.__wrapped__(method) for method in ("auto", "mip")]
 
-    first, second, third, fourth = map(codes_after_writing, ["run/a.py", "report/a.py", "auto/a.py", "models/a.py"])
+    first, second, third, fourth = map(codes_after_writing, ["run/a.py", "report/a.py", "auto/a.py", "core/a.py"])
     assert first == second
     assert (third[0] != second[0], third[1] != second[1], fourth[1] != third[1]) == (True, False, True)
+    readers = ["formats/sndlib/native.py", "formats/tables/link_terms.py", "formats/tables/rule_terms.py"]
+    assert len({codes_after_writing(path)[1] for path in readers} | {fourth[1]}) == 4
 
 
 def test_only_a_user_s_gt_file_gets_the_published_values(tmp_path):

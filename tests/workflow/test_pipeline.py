@@ -101,7 +101,7 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert "2 runs, 1 to do, at most about 2 minutes" in output
 
     shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    with (tmp_path / "src/netdesign/scaling/capacity.py").open("a") as source:
+    with (tmp_path / "src/netdesign/published/scaling/capacity.py").open("a") as source:
         source.write("EDITED = True\n")
     assert "scaling" in planned(tmp_path, CONFIG, env=ENVIRONMENT | {"PYTHONPATH": str(tmp_path / "src")})
 

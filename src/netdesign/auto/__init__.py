@@ -1,1 +1,1 @@
-"""`auto`, the method designed for free solvers. `steps.py` lists its steps; each has a folder or a file."""
+"""`auto`, the method designed for free solvers: the list of its steps, and their schedule."""

@@ -3,7 +3,8 @@
 import time
 from dataclasses import dataclass
 
-from netdesign.auto.shared.state import Pause, SearchState, Turns
+from netdesign.steps.state import SearchState
+from netdesign.steps.step import Pause, Turns
 
 BONUS, DECAY, HALF_LIFE = 3.0, 0.8, 10.0
 """A weight counts 1 + BONUS * reward times. Rewards fade by DECAY at each improvement, and halve in HALF_LIFE s."""
@@ -23,7 +24,7 @@ class Task:
 
 
 def take_turns(state: SearchState, tasks: list[Task]) -> None:
-    """Until the deadline, the last iteration, or the proof of the optimum."""
+    """Runs the steps until the deadline, the last iteration, or the proof of the optimum."""
     context, incumbent = state.context, state.context.incumbent
     tasks = [task for task in tasks if task.weight > 0]
     done = idle = 0

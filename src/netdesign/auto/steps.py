@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
-from netdesign.auto import bound, failure_packing, packing, proof, recombination, rerouting, tree
-from netdesign.auto.annealing import step as annealing
-from netdesign.auto.cut_sets import step as cut_sets
-from netdesign.auto.dives import step as dives
-from netdesign.auto.flips import step as flips
 from netdesign.auto.schedule import Task, take_turns
-from netdesign.auto.shared.state import SearchState
-from netdesign.auto.sizing import step as sizing
-from netdesign.models.context import Context
-from netdesign.models.settings import About, setting
+from netdesign.bounds import benders, proof
+from netdesign.bounds.cut_sets import step as cut_sets
+from netdesign.bounds.lagrangian import step as bound
+from netdesign.bounds.tree import step as tree
+from netdesign.core.context import Context
+from netdesign.core.features import CLASSIC
+from netdesign.core.settings import time_factor
+from netdesign.heuristics import dives, neighbourhoods, packing, recombination
+from netdesign.heuristics.annealing import step as annealing
+from netdesign.heuristics.flips import step as flips
+from netdesign.heuristics.rerouting import step as rerouting
+from netdesign.heuristics.sizing import step as sizing
+from netdesign.steps.state import SearchState
 
 STEPS = (
     proof.FIRST_PROOF,
@@ -30,10 +34,10 @@ STEPS = (
     cut_sets.CUT_BOUND,
     sizing.SIZING,
     packing.PACKING,
-    failure_packing.FAILURE_PACKING,
-    cut_sets.NEIGHBOURHOODS,
-    cut_sets.CUT_PROOF,
-    cut_sets.FAILURES,
+    packing.FAILURE_PACKING,
+    neighbourhoods.NEIGHBOURHOODS,
+    proof.CUT_PROOF,
+    benders.BENDERS,
 )
 
 
@@ -41,14 +45,14 @@ STEPS = (
 class Retired:
     """Released names that must stay accepted."""
 
-    regions: float = setting(1.0, About("has no effect", most=100))
+    regions: float = time_factor("has no effect")
 
 
 OPTIONS = (*(kind() for kind in dict.fromkeys(step.options for step in STEPS) if kind is not None), Retired())
 
 
 def network_kind(state: SearchState) -> str:
-    """From the first design. Long paths make the relaxation weak, and many paths an arc make rerouting slow."""
+    """Judges by the first design. Long paths make the relaxation weak, and many paths an arc make rerouting slow."""
     problem, first = state.context.problem, state.best
     if problem.rules is not None or first.paths.hops.mean() < 4:
         return "single" if problem.variant.single_path else "split"
@@ -70,5 +74,9 @@ def search(context: Context, *options: object) -> None:
 
 def warm_up(context: Context) -> None:
     for step in STEPS:
-        if step.warm_up is not None and step.supports(context.problem):
+        if (
+            step.warm_up is not None
+            and context.problem.features <= step.features
+            and (step.features == CLASSIC) == context.problem.is_classic
+        ):
             step.warm_up(SearchState(context))

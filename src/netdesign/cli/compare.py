@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.result_json import read_result
+    from netdesign.formats.results.result_json import read_result
     from netdesign.report.changes import describe_changes
 
     first, second = arguments.first, arguments.second

@@ -16,9 +16,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.blanks import IncompleteError, tables_to_fill_in
-    from netdesign.formats.files import plain_suffix
+    from netdesign.formats.advice.blanks import IncompleteError, tables_to_fill_in
     from netdesign.formats.instance import write, write_tables
+    from netdesign.formats.text.files import plain_suffix
 
     if (arguments.target is None) == (arguments.output is None):
         raise InputError("convert needs one output: netdesign convert INSTANCE OUTPUT")

@@ -18,13 +18,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.csv_folder import write_files
-    from netdesign.formats.design_tables import design_tables
-    from netdesign.formats.files import write_text
-    from netdesign.formats.geojson import geojson_text
     from netdesign.formats.instance import write_tables
-    from netdesign.formats.result_json import read_result
+    from netdesign.formats.results.design_tables import design_tables
+    from netdesign.formats.results.geojson import geojson_text
+    from netdesign.formats.results.result_json import read_result
+    from netdesign.formats.sheets.csv_folder import write_files
     from netdesign.formats.sndlib.writing import solution_text
+    from netdesign.formats.text.files import write_text
     from netdesign.problem.variant import Variant
 
     output: Path = arguments.output
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     result = None if arguments.result is None else read_result(arguments.result)
     written = [output]
     if suffix in (".mps", ".lp"):
-        from netdesign.models.export import model_text
+        from netdesign.mip.export import model_text
 
         variant = Variant(arguments.variant or (result.variant if result else network.variant))
         if result is not None and result.survive != "none" and not arguments.survive:

@@ -13,7 +13,7 @@ def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from netdesign.formats.instance import read_described
-    from netdesign.formats.text import ReadOptions
+    from netdesign.formats.text.decoding import ReadOptions
     from netdesign.problem.network import ArcStatus, TwoWay
     from netdesign.report.words import money
 

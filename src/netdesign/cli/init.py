@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.template import write_template
+    from netdesign.formats.tables.template import write_template
 
     path: Path = arguments.file
     if path.suffix.lower() != ".xlsx":

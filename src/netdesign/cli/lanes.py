@@ -49,19 +49,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.cells import Output, Row
-    from netdesign.formats.csv_folder import SUFFIXES, file_part, write_files
-    from netdesign.formats.files import plain_suffix
-    from netdesign.formats.from_sheets import network_from_sheets, sites_from_sheet
-    from netdesign.formats.gathering import gather
+    from netdesign.formats.benchmarks.tntp import is_tntp
     from netdesign.formats.instance import read_tables, write_tables
-    from netdesign.formats.lanes import Rates, propose_lanes
-    from netdesign.formats.naming import with_file
-    from netdesign.formats.schema import SCHEMAS
-    from netdesign.formats.sheet import Origin, make_sheet
-    from netdesign.formats.text import ReadOptions, read_text
-    from netdesign.formats.tntp import is_tntp
-    from netdesign.formats.to_sheets import network_tables
+    from netdesign.formats.sheets.cells import Output, Row
+    from netdesign.formats.sheets.csv_folder import SUFFIXES, file_part, write_files
+    from netdesign.formats.tables.from_sheets import network_from_sheets, sites_from_sheet
+    from netdesign.formats.tables.gathering import gather
+    from netdesign.formats.tables.lanes import Rates, propose_lanes
+    from netdesign.formats.tables.naming import with_file
+    from netdesign.formats.tables.schema import SCHEMAS
+    from netdesign.formats.tables.sheet import Origin, make_sheet
+    from netdesign.formats.tables.to_sheets import network_tables
+    from netdesign.formats.text.decoding import ReadOptions, read_text
+    from netdesign.formats.text.files import plain_suffix
 
     source, output, suffix = arguments.instance, arguments.output, plain_suffix(arguments.output)
     if suffix not in ("", ".csv", ".xlsx") or os.path.lexists(output):

@@ -3,6 +3,7 @@
 import argparse
 
 from netdesign.cli.shared import Exit, say
+from netdesign.core.features import MODULES, PLANNING_RULES
 from netdesign.problem.errors import InputError, suggestion
 
 
@@ -18,8 +19,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"unknown method {arguments.name!r}.{hint} The methods are {', '.join(METHODS)}")
     for method in METHODS.values() if arguments.name is None else [METHODS[arguments.name]]:
         say(f"{method.name}: {method.summary}\n  variants: {', '.join(method.variants)}\n  source: {method.source}")
-        say(f"  links: one-way and two-way{', with modules' if method.with_modules else '; no modules'}")
-        say(f"  hubs, limits, penalties, protection, failures and scenarios: {'yes' if method.with_rules else 'no'}")
+        say(f"  links: one-way and two-way{', with modules' if MODULES in method.features else '; no modules'}")
+        rules = "yes" if method.features >= PLANNING_RULES else "no"
+        say(f"  hubs, limits, penalties, protection, failures and scenarios: {rules}")
         for name, default, about in method.parameters():
             value = f"{default:g}" if isinstance(default, float) else str(default).lower()
             details = {"symbol": about.symbol, "published": about.published, "one of": ", ".join(about.choices)}

@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from netdesign.formats.result_json import write_result
+from netdesign.formats.results.result_json import write_result
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import Result
 from netdesign.report.words import money

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.result_json import read_result
+    from netdesign.formats.results.result_json import read_result
     from netdesign.pages import show
 
     refuse_to_overwrite(arguments.output, arguments.instance, arguments.result)

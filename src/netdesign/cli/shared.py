@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 from netdesign.problem.errors import InputError, InputNote, InputWarning, ShortageError, shortage_in, warn
 
 if TYPE_CHECKING:
-    from netdesign.formats.naming import Naming
+    from netdesign.formats.tables.naming import Naming
     from netdesign.problem.network import Network
 
 VARIANTS = ("splittable", "unsplittable", "balanced")
@@ -120,7 +120,7 @@ def assignments(option: str, texts: list[str]) -> dict[str, str]:
 
 
 def naming_of(arguments: argparse.Namespace) -> "Naming":
-    from netdesign.formats.naming import make_naming
+    from netdesign.formats.tables.naming import make_naming
 
     return make_naming(
         {f"{kind}s": assignments(kind, getattr(arguments, kind)) for kind in ("table", "column", "value")}
@@ -129,7 +129,7 @@ def naming_of(arguments: argparse.Namespace) -> "Naming":
 
 def read_instance(arguments: argparse.Namespace) -> "Network":
     from netdesign.formats.instance import read_described
-    from netdesign.formats.text import ReadOptions
+    from netdesign.formats.text.decoding import ReadOptions
 
     options = ReadOptions(arguments.encoding, arguments.decimal)
     network = read_described(arguments.instance, options, arguments.model, naming_of(arguments))[0]
@@ -137,7 +137,7 @@ def read_instance(arguments: argparse.Namespace) -> "Network":
 
 
 def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:
-    from netdesign.formats.csv_folder import table_files
+    from netdesign.formats.sheets.csv_folder import table_files
 
     for source in filter(None, inputs):
         files = [source, *table_files(source)] if source.is_dir() else [source]

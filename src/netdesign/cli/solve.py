@@ -42,8 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with starting_a_worker():
         from netdesign.cli.progress import Autosave, Progress
-        from netdesign.formats.files import check_writable
-        from netdesign.formats.result_json import read_result
+        from netdesign.formats.results.result_json import read_result
+        from netdesign.formats.text.files import check_writable
         from netdesign.problem.result import Result
         from netdesign.report.words import summary
         from netdesign.run.settings import check_settings

@@ -19,11 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.cells import Output
-    from netdesign.formats.csv_folder import write_files
-    from netdesign.formats.files import check_writable
     from netdesign.formats.instance import write_tables
-    from netdesign.formats.result_json import read_result, write_json
+    from netdesign.formats.results.result_json import read_result, write_json
+    from netdesign.formats.sheets.cells import Output
+    from netdesign.formats.sheets.csv_folder import write_files
+    from netdesign.formats.text.files import check_writable
     from netdesign.problem.stress import Loss
     from netdesign.report.words import failure_words, growth_words, loss_words, money
     from netdesign.stress_test.run import stress
@@ -45,10 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
             say(f"and {len(losing) - MOST_SHOWN} more; --output writes them all")
     if output is None:
         return Exit.OK
-    failures, growth = (
-        Output("failures", Loss._fields, found.losses),
-        {"growth": found.growth, "most_growth": found.most_growth},
-    )
+    failures = Output("failures", Loss._fields, found.losses)
+    growth = {"growth": found.growth, "most_growth": found.most_growth}
     if output.suffix.lower() == ".json":
         unlimited = {key: None for key, factor in growth.items() if factor == float("inf")}
         write_json(asdict(found) | unlimited | {"losses": [loss._asdict() for loss in found.losses]}, output)

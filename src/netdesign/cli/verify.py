@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.result_json import read_result
+    from netdesign.formats.results.result_json import read_result
     from netdesign.problem.verifier import verify
     from netdesign.report.words import money
 

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netdesign.formats.cells import Cell, Row
-from netdesign.formats.design_tables import design_tables
-from netdesign.formats.from_sheets import network_from_sheets
 from netdesign.formats.instance import warn_of_oddities
-from netdesign.formats.matrix import is_matrix_header, matrix_sheet
-from netdesign.formats.remarks import drop_totals
-from netdesign.formats.schema import SCHEMAS, missing_columns
-from netdesign.formats.sheet import NoHeaderError, Origin, Sheet, make_sheet
-from netdesign.formats.tables import Tables, node_names
-from netdesign.formats.text import ReadOptions
-from netdesign.formats.to_sheets import network_tables
+from netdesign.formats.results.design_tables import design_tables
+from netdesign.formats.sheets.cells import Cell, Row
+from netdesign.formats.tables.found import Tables, node_names
+from netdesign.formats.tables.from_sheets import network_from_sheets
+from netdesign.formats.tables.matrix import is_matrix_header, matrix_sheet
+from netdesign.formats.tables.remarks import drop_totals
+from netdesign.formats.tables.schema import SCHEMAS, missing_columns
+from netdesign.formats.tables.sheet import NoHeaderError, Origin, Sheet, make_sheet
+from netdesign.formats.tables.to_sheets import network_tables
+from netdesign.formats.text.decoding import ReadOptions
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result

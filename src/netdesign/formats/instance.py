@@ -7,29 +7,29 @@ from pathlib import Path
 
 import numpy as np
 
-from netdesign.formats.cells import Output
-from netdesign.formats.csv_folder import folder_parts, table_files, write_folder
-from netdesign.formats.dow import parse_dow, write_dow
-from netdesign.formats.files import PathLike, plain_suffix
-from netdesign.formats.from_sheets import network_from_sheets
-from netdesign.formats.gathering import gather
-from netdesign.formats.gml import is_gml, parse_gml
-from netdesign.formats.graph_files import graph_parts
-from netdesign.formats.graphml import is_graphml, parse_graphml
-from netdesign.formats.lines import NumberedFile
-from netdesign.formats.mmcf import parse_mmcf, write_mmcf
-from netdesign.formats.naming import Naming, make_naming, with_file
-from netdesign.formats.schema import REQUIRED_TABLES, gives_way
+from netdesign.formats.benchmarks.dow import parse_dow, write_dow
+from netdesign.formats.benchmarks.lines import NumberedFile
+from netdesign.formats.benchmarks.mmcf import parse_mmcf, write_mmcf
+from netdesign.formats.benchmarks.tntp import is_tntp, tntp_parts
+from netdesign.formats.graphs.gml import is_gml, parse_gml
+from netdesign.formats.graphs.graph_files import graph_parts
+from netdesign.formats.graphs.graphml import is_graphml, parse_graphml
+from netdesign.formats.sheets.cells import Output
+from netdesign.formats.sheets.csv_folder import folder_parts, table_files, write_folder
 from netdesign.formats.sndlib.entries import build_network
 from netdesign.formats.sndlib.model import EXAMPLE, OPTIONS, read_model
 from netdesign.formats.sndlib.native import is_native, parse_native
 from netdesign.formats.sndlib.writing import write_sndlib
 from netdesign.formats.sndlib.xml_network import parse_xml_network
-from netdesign.formats.tables import Part, Tables
-from netdesign.formats.text import ReadOptions, read_text
-from netdesign.formats.tntp import is_tntp, tntp_parts
-from netdesign.formats.to_sheets import network_tables
-from netdesign.formats.xml_tree import is_xml
+from netdesign.formats.tables.found import Part, Tables
+from netdesign.formats.tables.from_sheets import network_from_sheets
+from netdesign.formats.tables.gathering import gather
+from netdesign.formats.tables.naming import Naming, make_naming, with_file
+from netdesign.formats.tables.schema import REQUIRED_TABLES, gives_way
+from netdesign.formats.tables.to_sheets import network_tables
+from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.files import PathLike, plain_suffix
+from netdesign.formats.text.xml_tree import is_xml
 from netdesign.problem.errors import InputError, InputNote, InputWarning
 from netdesign.problem.network import Network
 
@@ -105,7 +105,7 @@ def _read_sndlib(
 
 
 def _graph_format(path: Path, text: str) -> str | None:
-    """By the suffix, or else by the content."""
+    """Tells the format of a graph file by its suffix, or else by its content."""
     tests = {".graphml": is_graphml, ".gml": is_gml, ".tntp": is_tntp}
     return (
         plain_suffix(path) if plain_suffix(path) in tests else next((kind for kind in tests if tests[kind](text)), None)
@@ -129,13 +129,13 @@ def _parts(path: Path, options: ReadOptions, naming: Naming) -> tuple[str, list[
             return "table", graph_parts(path, *parse_graphml(path, options), naming)
     if is_text:
         raise InputError(f"{path}: this file holds no tables; `netdesign convert` writes a network as a workbook")
-    from netdesign.formats.workbook import workbook_parts  # the libraries are slow to import
+    from netdesign.formats.sheets.workbook import workbook_parts  # the libraries are slow to import
 
     return "sheet", workbook_parts(path, options)
 
 
 def read_tables(path: Path, options: ReadOptions, naming: Naming, required: Sequence[str] = REQUIRED_TABLES) -> Tables:
-    """From a folder, a workbook, or a GraphML, GML or TNTP file."""
+    """Reads the tables from a folder, a workbook, or a GraphML, GML or TNTP file."""
     naming = with_file(naming, path)
     return gather(str(path), *_parts(path, options, naming), naming, required)
 
@@ -192,9 +192,9 @@ def write(network: Network, path: PathLike) -> None:
 
 
 def write_tables(tables: Sequence[Output], path: Path, rounded: bool = False) -> None:
-    """To a workbook, or else to a folder."""
+    """Writes the tables to a workbook, or else to a folder."""
     if plain_suffix(path) == ".xlsx":
-        from netdesign.formats.workbook_writer import write_workbook
+        from netdesign.formats.sheets.workbook_writer import write_workbook
 
         write_workbook(tables, path, rounded)
     else:

@@ -37,6 +37,6 @@ def below(count: int) -> int:
 
 
 def in_turns(hot: float, cold: float, work: float, turn_work: float) -> Iterator[tuple[float, float, float]]:
-    """One cooling as short ones in a row: the first temperature, the last and the work of each."""
+    """Splits one cooling into short ones in a row, and yields the first temperature, the last and the work of each."""
     turns = math.ceil(work / turn_work)
     return ((first, last, work / turns) for first, last in itertools.pairwise(np.geomspace(hot, cold, turns + 1)))

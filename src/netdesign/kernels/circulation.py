@@ -73,5 +73,5 @@ def rebalance(
 
 @kernel
 def balance(graph: Graph, cost: Floats, free: Mask, chosen: Mask, potential: Floats, search: Search) -> bool:
-    """`rebalance`, for Python."""
+    """This is `rebalance` for callers in Python."""
     return rebalance(graph, cost, free, chosen, potential, np.zeros(len(potential), np.int64), search)

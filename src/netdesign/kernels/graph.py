@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.kernels.jit import inner
+from netdesign.kernels.tolerances import ROUNDING
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-
-ROUNDING = 1 + 1e-9
-"""A load up to this multiple of a capacity fits: three thirds fill an arc."""
 
 
 class Graph(NamedTuple):
@@ -44,22 +42,25 @@ def adjacency(node_count: int, end: Ints) -> tuple[Ints, Ints]:
     return np.searchsorted(end[arcs], np.arange(node_count + 1)), arcs
 
 
-def restricted_to(graph: Graph, arcs: Ints) -> Graph:
-    """The graph of only these arcs, numbered anew, each with a capacity of its own."""
-    nodes, tail, head = len(graph.first_out) - 1, graph.tail[arcs], graph.head[arcs]
+def with_ends(graph: Graph, nodes: int, tail: Ints, head: Ints) -> Graph:
     (first_out, out_arcs), (first_in, in_arcs) = adjacency(nodes, tail), adjacency(nodes, head)
-    return graph._replace(
-        first_out=first_out,
-        out_arcs=out_arcs,
-        first_in=first_in,
-        in_arcs=in_arcs,
-        tail=tail,
-        head=head,
+    return Graph(first_out, out_arcs, first_in, in_arcs, tail, head, *graph[6:])
+
+
+def restricted_to(graph: Graph, arcs: Ints) -> Graph:
+    """The graph of these arcs, numbered anew, each with a capacity of its own. An arc may be listed twice."""
+    return with_ends(graph, len(graph.first_out) - 1, graph.tail[arcs], graph.head[arcs])._replace(
         unit_cost=np.ascontiguousarray(graph.unit_cost[:, arcs]),
         fixed_cost=graph.fixed_cost[arcs],
         capacity=graph.capacity[arcs],
         row=np.arange(len(arcs)),
     )
+
+
+def with_commodities(graph: Graph, chosen: Ints | Mask) -> Graph:
+    costs = graph.unit_cost[chosen] if len(graph.unit_cost) > 1 else graph.unit_cost
+    origin, destination, demand = graph.origin[chosen], graph.destination[chosen], graph.demand[chosen]
+    return graph._replace(origin=origin, destination=destination, demand=demand, unit_cost=costs)
 
 
 @inner

@@ -7,9 +7,7 @@ import numpy as np
 
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inlined, kernel
-
-FITS = 1 + 5e-7
-"""A load up to this multiple of a size fits. With a solver's own slack, that is within the verifier's tolerance."""
+from netdesign.kernels.tolerances import FITS
 
 
 class Ladders(NamedTuple):
@@ -86,7 +84,7 @@ def find_levels(ladders: Ladders, load: Floats, level: Ints, repeats: Floats) ->
         level[link], repeats[link] = find_level(ladders, link, load[link])
 
 
-class Steps(NamedTuple):
+class NeededSizes(NamedTuple):
     """For each link, the size that its load needs, with the sizes below and above."""
 
     capacity: Floats
@@ -98,7 +96,7 @@ class Steps(NamedTuple):
 
 
 @kernel
-def describe(ladders: Ladders, load: Floats) -> Steps:
+def describe(ladders: Ladders, load: Floats) -> NeededSizes:
     table = np.zeros((6, len(load)))
     for link in range(len(load)):
         size = size_for(ladders, link, load[link])
@@ -107,4 +105,4 @@ def describe(ladders: Ladders, load: Floats) -> Steps:
             (size.capacity, size.cost, size.lower, size.lower_cost, above.capacity, above.cost)
         ):
             table[row, link] = value
-    return Steps(table[0], table[1], table[2], table[3], table[4], table[5])
+    return NeededSizes(table[0], table[1], table[2], table[3], table[4], table[5])

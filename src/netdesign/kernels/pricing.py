@@ -48,7 +48,7 @@ def price_each(graph: Graph, prices: Prices, commodities: Ints, search: Search, 
 
 @kernel
 def _price_by_trees(graph: Graph, prices: Prices, order: Ints, search: Search, table: PathTable, cost: Floats) -> Mask:
-    """The same from one tree of shortest paths an origin. Returns the commodities that their tree does not suit."""
+    """Prices from one tree of shortest paths for each origin. Returns the commodities that their tree does not suit."""
     length = np.where(graph.capacity > 0, graph.unit_cost[0] + prices.multiplier, np.inf)
     is_left, origin = np.zeros(len(order), np.bool_), -1
     for commodity in order:

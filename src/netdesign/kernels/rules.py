@@ -9,7 +9,7 @@ from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.jit import inlined, inner
 
 NORMAL, BACKUP = -1, -2
-"""A path's role is one of these, or the link whose failure it is for."""
+"""A path's state is one of these, or the number of the failure that it is for."""
 HOPS, TIME, COST = range(3)
 """The columns of `Labels.value`. The first two are the resources that a path uses up."""
 ARC, PARENT, NEXT = range(3)
@@ -17,8 +17,7 @@ ARC, PARENT, NEXT = range(3)
 
 
 class Rules(NamedTuple):
-    """A hub is two nodes, its entry and its exit, and the link from one to the other: its passage. Passages are the
-    links from `first_passage` on. `site` is the entry of each node's hub, or the node itself.
+    """`site` is the entry of each node's hub, or the node itself. `is_link` tells the user's links from made-up ones.
 
     Arc `a` takes `use[a]` of each resource, and a route of commodity `k` may take `most[k]`. From node `v` it needs at
     least `left[target[k], v]`; `target` is -1 without limits. `penalty` is per unit, and `inf` for what must be served.
@@ -26,7 +25,7 @@ class Rules(NamedTuple):
     """
 
     site: Ints
-    first_passage: int
+    is_link: Mask
     use: Floats
     left: Floats
     target: Ints
@@ -54,7 +53,7 @@ def new_labels(graph: Graph, rules: Rules) -> Labels:
 
 @inlined
 def keeps_limits(graph: Graph, rules: Rules, commodity: int, search: Search) -> bool:
-    """Whether the path just found does."""
+    """Whether the path that `search` has just found keeps to the commodity's limits."""
     hops, time, node = 0.0, 0.0, graph.destination[commodity]
     while rules.target[commodity] >= 0 and node != graph.origin[commodity]:
         arc = search.via[node]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.kernels.dijkstra import PathTable, Search, add_load, shortest_path, trace
-from netdesign.kernels.graph import ROUNDING, Floats, Graph, Mask, cost_row, fits
+from netdesign.kernels.graph import Floats, Graph, Mask, cost_row, fits
 from netdesign.kernels.jit import inner, kernel
+from netdesign.kernels.tolerances import ROUNDING
 
 
 class TabuRules(NamedTuple):

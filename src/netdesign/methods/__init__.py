@@ -1,6 +1,7 @@
 """Each method by its name."""
 
 from netdesign.auto import steps
+from netdesign.core.features import PLANNING
 from netdesign.methods.published import PUBLISHED
 from netdesign.methods.recipe import Method, Stage
 from netdesign.problem.errors import InputError, suggestion
@@ -14,8 +15,7 @@ AUTO = Method(
     (Stage("search", steps.search, steps.OPTIONS),),
     parallel=True,
     warm_up=steps.warm_up,
-    with_modules=True,
-    with_rules=True,
+    features=PLANNING,
     has_safety_net=False,
 )
 METHODS = {method.name: method for method in (AUTO, *PUBLISHED)}

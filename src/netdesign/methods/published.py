@@ -2,21 +2,22 @@
 
 from collections.abc import Callable
 
+from netdesign.bounds.whole_mip import solve_whole
+from netdesign.core.features import PLANNING
 from netdesign.methods.recipe import Method, Stage
 from netdesign.problem.variant import Variant
-from netdesign.scaling.arc_cost import ArcCostRule, FewPositive, scale_arc_costs
-from netdesign.scaling.capacity import CapacityRule, FewFractional, scale_capacities
-from netdesign.scaling.capped import CappedPricing, scale_large
-from netdesign.scaling.slope import SlopeScaling, scale_slopes
-from netdesign.scaling.two_phase import LpCostScaling, scale_lp_costs
-from netdesign.search.deletion.greedy import Greedy, greedy_deletion
-from netdesign.search.deletion.routing import MipRouting, TabuRouting
-from netdesign.search.mip.interleaved import Interleaving, scale_and_branch
-from netdesign.search.mip.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase
-from netdesign.search.mip.local_branching import LocalBranching, local_branching
-from netdesign.search.mip.neighbourhood import Neighbourhood, neighbourhood_search
-from netdesign.search.mip.restricted import Restriction, restricted_branch_and_bound
-from netdesign.search.mip.whole import solve_whole
+from netdesign.published.branching.interleaved import Interleaving, scale_and_branch
+from netdesign.published.branching.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase
+from netdesign.published.branching.local_branching import LocalBranching, local_branching
+from netdesign.published.branching.neighbourhood import Neighbourhood, neighbourhood_search
+from netdesign.published.branching.restricted import Restriction, restricted_branch_and_bound
+from netdesign.published.deletion.greedy import Greedy, greedy_deletion
+from netdesign.published.deletion.routing import MipRouting, TabuRouting
+from netdesign.published.scaling.arc_cost import ArcCostRule, FewPositive, scale_arc_costs
+from netdesign.published.scaling.capacity import CapacityRule, FewFractional, scale_capacities
+from netdesign.published.scaling.capped import CappedPricing, scale_large
+from netdesign.published.scaling.slope import SlopeScaling, scale_slopes
+from netdesign.published.scaling.two_phase import LpCostScaling, scale_lp_costs
 
 _ALL = tuple(Variant)
 _SPLITTABLE = (Variant.SPLITTABLE,)
@@ -120,8 +121,7 @@ PUBLISHED = (
         "the baseline",
         _ALL,
         (Stage("search", solve_whole),),
-        with_modules=True,
-        with_rules=True,
+        features=PLANNING,
         is_baseline=True,
     ),
 )

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
-from netdesign.models.context import Context
-from netdesign.models.settings import About
-from netdesign.models.support import Support
+from netdesign.core.context import Context
+from netdesign.core.features import MODULES, PLANNING, TWO_WAY, VARIANTS, Features
+from netdesign.core.settings import About
+from netdesign.core.support import Support
 from netdesign.problem.errors import InputError, suggestion, warn
 from netdesign.problem.network import Network
 from netdesign.problem.variant import Variant
+from netdesign.transform.preparation import feature_of
 
 Value = bool | int | float | str
 _BOOLEANS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
@@ -82,8 +84,8 @@ class Stage:
 class Method:
     """With `parallel`, each thread is a worker of its own; otherwise the threads go to the solver.
 
-    `warm_up` calls the kernels that only this method has, given a toy problem. All methods honour
-    two-way links; only those `with_modules` can buy capacity, and only those `with_rules` keep a planner's rules.
+    `warm_up` calls the kernels that only this method has, given a toy problem. It solves only a
+    problem whose features are all among its `features`.
 
     A safety net supplies a design where the method's steps have none. For the baseline, it also does where its own
     is cheaper. `with_own_tree` has the defaults that differ where the MIPs go to the tree of `--solver native`.
@@ -96,22 +98,22 @@ class Method:
     stages: tuple[Stage, ...]
     parallel: bool = False
     warm_up: Callable[[Context], object] | None = None
-    with_modules: bool = False
-    with_rules: bool = False
+    features: Features = VARIANTS | {TWO_WAY}
     has_safety_net: bool = True
     is_baseline: bool = False
     with_own_tree: Mapping[str, Value] = field(default_factory=dict)
 
     def check_rules(self, network: Network) -> None:
-        if network.rules and not self.with_rules:
-            raise InputError(f"{self.name} cannot honour {', '.join(network.rules)}; auto and mip can")
-        if network.modules and not self.with_modules:
+        if unknown := [rule for rule in network.rules if feature_of(rule) not in self.features]:
+            others = "; auto and mip can" * (set(map(feature_of, unknown)) <= PLANNING)
+            raise InputError(f"{self.name} cannot honour {', '.join(unknown)}{others}")
+        if network.modules and MODULES not in self.features:
             raise InputError(
                 f"{self.name} cannot buy capacity in modules (module_capacity, or the table modules); auto and mip can"
             )
 
     def common_parameters(self) -> list[Parameter]:
-        """Those that every stage depends on."""
+        """The parameters that every stage depends on."""
         return [ADDITIONS] * self.has_safety_net
 
     def parameters(self) -> list[Parameter]:

@@ -12,7 +12,7 @@ from netdesign.problem.limits import MAX_VALUE
 
 
 class ModuleChoice(IntEnum):
-    """Any whole number of each kind, at most one module in all, or any amount."""
+    """A link takes any whole number of each kind of module, at most one module in all, or any amount."""
 
     ANY = 0
     ONE = 1

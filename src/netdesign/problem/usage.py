@@ -53,7 +53,7 @@ def usage_of(network: Network, routes: list[Route]) -> Usage:
 
 
 def normal_usage(network: Network, design: Design) -> Usage:
-    """In each link's and each node's busiest scenario."""
+    """The flow of the normal state, in each link's and each node's busiest scenario."""
     each = [usage_of(network, routes_by_state(network, design, name)[""]) for name, _ in network.routed_scenarios]
     forward, back, through = map(np.array, zip(*each, strict=True))
     busiest, arcs = (forward + back).argmax(axis=0), np.arange(network.arc_count)

@@ -18,13 +18,13 @@ STEPS_A_DEGREE, HIGHEST_LATITUDE = 100, 85.0
 
 
 def mercator(places: Points) -> Points:
-    """In degrees along the equator, with north up."""
+    """Projects places to degrees along the equator, with north up."""
     latitude = np.radians(places[:, 1].clip(-HIGHEST_LATITUDE, HIGHEST_LATITUDE))
     return np.column_stack([places[:, 0], np.degrees(np.arcsinh(np.tan(latitude)))])
 
 
 def side_by_side(longitude: NDArray[np.float64]) -> NDArray[np.float64]:
-    """With the map's seam in the widest gap between the places, which need not be the antimeridian."""
+    """Puts the map's seam in the widest gap between the places, which need not be the antimeridian."""
     known = np.sort(longitude[np.isfinite(longitude)] % 360)
     west = known[(np.diff(known, append=known[0] + 360).argmax() + 1) % len(known)]
     return np.asarray((longitude % 360 - west) % 360 + (west + 180) % 360 - 180)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from netdesign.formats.design_tables import module_words
+from netdesign.formats.results.design_tables import module_words
 from netdesign.problem.links import LinkKey, link_key
 from netdesign.problem.network import label
 from netdesign.problem.result import Link, Result

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.formats.design_tables import module_words
+from netdesign.formats.results.design_tables import module_words
 from netdesign.problem.errors import InputError
 from netdesign.problem.links import arc_keys, describe_links, link_key
 from netdesign.problem.network import Network, label
@@ -33,12 +33,10 @@ def _kind(before: Link | None, after: Link | None) -> str:
 
 
 def _with_links(network: Network, links: list[Link]) -> Network:
-    """Only to be drawn."""
+    """The network with the other's links added. It serves only for drawing."""
     node = {network.node_name(number): number for number in range(network.node_count)}
-    tail, head = (
-        np.append(network.tail, [node[link.start] for link in links]),
-        np.append(network.head, [node[link.end] for link in links]),
-    )
+    tail = np.append(network.tail, [node[link.start] for link in links])
+    head = np.append(network.head, [node[link.end] for link in links])
     two_way, nothing = np.append(network.two_way, [link.two_way for link in links]), np.zeros(len(tail))
     columns = dict.fromkeys(("fixed_cost", "unit_cost", "capacity", "status", "time", "module_choice"), nothing)
     names = network.arc_names and (*network.arc_names, *(link.name for link in links))

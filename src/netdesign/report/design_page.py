@@ -1,6 +1,6 @@
 """One offline page that shows a design, or how it differs from an earlier one."""
 
-from netdesign.formats.design_tables import DesignFigures
+from netdesign.formats.results.design_tables import DesignFigures
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.stress import Stress

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.formats.design_tables import DesignFigures, module_words
+from netdesign.formats.results.design_tables import DesignFigures, module_words
 from netdesign.problem.design import BACKUP, failed_link
 from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.network import Network
@@ -68,10 +68,8 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
         return position.get(name or "".join(network.scenario[commodity : commodity + 1]), -1)
 
     has_failures = sum(len(route.arcs) for route in design.routes if route.state not in _STATES) <= MOST_FAILURE_HOPS
-    flows, costs = (
-        _numbers([route.flow for route in design.routes]),
-        _numbers([route["flow_cost"] for route in figures.routes]),
-    )
+    flows = _numbers([route.flow for route in design.routes])
+    costs = _numbers([route["flow_cost"] for route in figures.routes])
     routes = [
         [
             route.commodity,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.formats.cells import Cell
-from netdesign.formats.design_tables import DesignFigures
+from netdesign.formats.results.design_tables import DesignFigures
+from netdesign.formats.sheets.cells import Cell
 from netdesign.problem.geography import distance
 from netdesign.problem.network import TwoWay
 from netdesign.problem.stress import Stress

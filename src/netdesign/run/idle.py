@@ -23,7 +23,7 @@ def keep(worker: Worker) -> None:
 
 @contextmanager
 def starting_a_worker() -> Iterator[None]:
-    """For a command's imports, which then overlap with those of its first worker."""
+    """A command does its imports within this, so that they overlap with those of its first worker."""
     if not _waiting:
         keep(Worker())
     with quick_imports():

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.models.context import Context, Deadline
-from netdesign.models.incumbent import Incumbent, InfeasibleError
-from netdesign.models.preparation import prepare
-from netdesign.models.support import Support
-from netdesign.models.translation import plan_of, to_design
+from netdesign.core.context import Context, Deadline
+from netdesign.core.incumbent import Incumbent, InfeasibleError
+from netdesign.core.support import Support
+from netdesign.core.translation import plan_of, to_design
+from netdesign.heuristics.start.first_design import adopt, check_feasibility, find_first_design
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import megabytes, quick_imports
 from netdesign.run.warm_up import kind_of, load_kernels
-from netdesign.search.start.first_design import adopt, check_feasibility, find_first_design
 from netdesign.solvers import load_backend
+from netdesign.transform.preparation import prepare
 
 MOST_RESCALINGS = 8
 

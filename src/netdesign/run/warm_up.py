@@ -8,21 +8,22 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from netdesign.bounds.tree.scopes import load_tree_kernels, tree_applies
+from netdesign.core.context import Context
+from netdesign.core.features import MODULES, PLANNING_RULES
+from netdesign.core.incumbent import Incumbent
+from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.pricing import load_tree_pricing
 from netdesign.methods import METHODS
 from netdesign.methods.recipe import Method
-from netdesign.models.context import Context
-from netdesign.models.incumbent import Incumbent
-from netdesign.models.preparation import prepare
-from netdesign.models.routing import negotiate_paths
 from netdesign.problem.modules import Module
 from netdesign.problem.network import Network, network_from_rows
 from netdesign.problem.variant import Variant
-from netdesign.search.mip.by_tree import load_tree_kernels, tree_applies
-from netdesign.search.start.first_design import find_first_design
+from netdesign.routing.negotiation import negotiate_paths
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
+from netdesign.transform.preparation import prepare
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
@@ -46,9 +47,9 @@ def kind_of(network: Network) -> str:
 def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callable[[], None]) -> None:
     """Call each kernel once on a toy network of this kind. `on_compile` hears of each that is not in the cache."""
     network = network_from_rows(2, [(0, 1, 1, 1, 1), (1, 0, 1, 1, 1)], [(0, 1, 1), (1, 0, 1)])
-    if kind != "classic" and method.with_modules:
+    if kind != "classic" and MODULES in method.features:
         network = replace(network, modules=(Module(0, 1, 1),), two_way=np.ones(2, np.int64))
-    if kind == "rules" and method.with_rules:
+    if kind == "rules" and method.features >= PLANNING_RULES:
         network = replace(network, survive="links")
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
         problem = prepare(network, Variant.BALANCED)

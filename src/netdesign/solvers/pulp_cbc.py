@@ -79,10 +79,7 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
             gapRel=options.gap,
             warmStart=options.start is not None,
             maxNodes=options.node_limit,
-            options=[
-                f"randomCbcSeed {1 + options.seed % 2**30}",
-                *_CAREFUL * mip.is_ill_conditioned,
-            ],
+            options=[f"randomCbcSeed {1 + options.seed % 2**30}", *_CAREFUL * mip.is_ill_conditioned],
         )
         # PuLP splits CBC's command line at spaces, so its files must be named without their folder.
         folder, command.tmpDir = command.tmpDir or ".", ""

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.core.context import Context
+from netdesign.core.features import BACKUPS, FAILURES
+from netdesign.core.paths import Paths
+from netdesign.core.subproblems import serving_most, without
 from netdesign.kernels.graph import Floats, Ints
-from netdesign.models.context import Context
-from netdesign.models.path_lp import PathLp
-from netdesign.models.paths import Paths
-from netdesign.models.subproblems import serving_most, without
+from netdesign.routing.overload_lp import metric_row
+from netdesign.routing.path_lp import PathLp
 
 MOST_ROUNDS = 50
 
@@ -26,7 +28,7 @@ def largest_growth(context: Context, capacity: Floats, paths: Paths) -> Growth:
     """Shrink the facilities' true `capacity` instead. Each LP that leaves demand unserved gives a tighter bound."""
     if context.deadline.passed:
         return Growth(np.inf, False, np.zeros(0, np.int64))
-    problem = serving_most(without(context.problem, "protection", "survive"), 1.0)
+    problem = serving_most(without(context.problem, BACKUPS, FAILURES), 1.0)
     problem = replace(problem, graph=problem.graph._replace(single_path=False))
     lp, capacity = PathLp(context, problem, forcing=False, design_rows=False), capacity[problem.facilities.link]
     lp.add_paths(paths)
@@ -37,9 +39,8 @@ def largest_growth(context: Context, capacity: Floats, paths: Paths) -> Growth:
         lp.set_capacity_shares(np.where(is_finite, np.minimum(shrink * finite * problem.per_capacity, 2.0), 2.0))
         if (point := lp.solve(context.deadline, insist=False)) is None or not point.converged:
             break
-        multiplier = point.multiplier * is_finite
-        if point.objective <= 1e-7 * problem.most_load or not (worth := (multiplier * problem.has_row) @ finite):
+        prices, least = metric_row(problem, point.multiplier * is_finite)
+        if point.objective <= 1e-7 * problem.most_load or not (worth := float(prices @ finite[: len(prices)])):
             return Growth(1 / shrink if shrink else np.inf, True, full)
-        shrink = max(shrink, problem.least_costs(multiplier).sum() / worth)
-        full = np.unique(problem.facilities.link[(multiplier * finite > 1e-7 * worth) & problem.has_row])
+        shrink, full = max(shrink, least / worth), np.flatnonzero(prices * finite[: len(prices)] > 1e-7 * worth)
     return Growth(1 / shrink if shrink else np.inf, False, full)

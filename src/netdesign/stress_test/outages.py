@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csgraph
 
+from netdesign.core.context import Context
+from netdesign.core.distances import adjacency_matrix
+from netdesign.core.features import BACKUPS, FAILURES, LIMITS
+from netdesign.core.paths import Paths
+from netdesign.core.subproblems import only, serving_most, without
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.models.arc_mip import arc_mip, column_count
-from netdesign.models.context import Context
-from netdesign.models.distances import adjacency_matrix
-from netdesign.models.path_lp import LpPoint
-from netdesign.models.paths import Paths
-from netdesign.models.routing import Router
-from netdesign.models.subproblems import only, serving_most, without
+from netdesign.mip.arc_mip import arc_mip, column_count
+from netdesign.routing.path_lp import LpPoint
+from netdesign.routing.router import Router
 
 MOST_COLUMNS, MIP_SECONDS = 20_000, 5.0
 
@@ -21,7 +22,7 @@ class Outages:
     """For a problem in which all is bought, and its routes. Each try narrows `least` and `most` for one facility."""
 
     def __init__(self, context: Context, paths: Paths, share: Floats) -> None:
-        self._problem = problem = serving_most(without(context.problem, "limits", "protection", "survive"), 1.0)
+        self._problem = problem = serving_most(without(context.problem, LIMITS, BACKUPS, FAILURES), 1.0)
         self._context, self._paths, self._share = replace(context, problem=problem), paths, share
         self._capacity = problem.graph.capacity[: problem.facilities.link_count]
         amount = (share * problem.graph.demand[paths.commodity])[paths.owner]
@@ -29,10 +30,15 @@ class Outages:
         self.least, self.most = np.zeros(len(self.load)), self.load.copy()
         self._router = Router(self._context, paths)
 
-    def is_settled(self, down: int) -> bool:
-        if self.most[down] - self.least[down] <= 1e-6 * self.load[down]:
-            self.least[down] = self.most[down] = self.most[down] * (self.most[down] > 1e-6 * self.load[down])
-        return bool(self.least[down] == self.most[down])
+    def is_settled(self, facility: int) -> bool:
+        if self.most[facility] - self.least[facility] <= 1e-6 * self.load[facility]:
+            self.least[facility] = self.most[facility] = self.most[facility] * (
+                self.most[facility] > 1e-6 * self.load[facility]
+            )
+        return bool(self.least[facility] == self.most[facility])
+
+    def _without(self, facility: int) -> Floats:
+        return np.where(np.arange(len(self._capacity)) == facility, 0.0, self._capacity)
 
     def _lost(self, point: LpPoint | None, demand: Floats) -> float:
         """Of single paths, only those count that the LP has left whole."""
@@ -41,42 +47,42 @@ class Outages:
         share = point.share > 1 - 1e-7 if self._problem.variant.single_path else point.share
         return float(demand @ (1 - np.bincount(point.paths.commodity, share, len(demand))).clip(min=0))
 
-    def look_at_cuts(self, down: int) -> None:
+    def look_at_cuts(self, facility: int) -> None:
         """The demand out of what each end of the facility still reaches, and that beyond the capacity at those ends."""
         problem, graph = self._problem, self._problem.graph
-        capacity = graph.capacity * (problem.facilities.link != down)
+        capacity = graph.capacity * (problem.facilities.link != facility)
         matrix, lacking = adjacency_matrix(graph, capacity > 0), 0.0
-        for arc in {down, int(problem.facilities.other[down])}:
+        for arc in {facility, int(problem.facilities.other[facility])}:
             tail, head = graph.tail[arc], graph.head[arc]
             is_reached = np.isin(np.arange(problem.node_count), csgraph.breadth_first_order(matrix, tail, True, False))
             cut_off = graph.demand[is_reached[graph.origin] & ~is_reached[graph.destination]].sum()
             sent = graph.demand[graph.origin == tail].sum() - capacity[graph.tail == tail].sum()
             received = graph.demand[graph.destination == head].sum() - capacity[graph.head == head].sum()
             lacking = max(lacking, cut_off, sent, received)
-        self.least[down] = min(lacking, self.most[down])
+        self.least[facility] = min(lacking, self.most[facility])
 
-    def move_those_cut(self, down: int) -> None:
+    def move_those_cut(self, facility: int) -> None:
         """All other demand stays where it is."""
         problem, paths = self._problem, self._paths
-        is_up = problem.facilities.link != down
+        is_up = problem.facilities.link != facility
         is_cut: Mask = np.isin(np.arange(problem.commodity_count), paths.commodity[~paths.within(is_up)])
         cut, taken = only(problem, is_cut), paths.loads(problem, self._share * ~is_cut[paths.commodity])
         cut_off = cut.graph.demand[np.isinf(cut.least_costs(np.where(is_up, 0.0, np.inf)))].sum()
-        self.least[down] = max(self.least[down], cut_off)
-        if not self.is_settled(down):
-            point = Router(replace(self._context, problem=cut)).relax_within(self._capacity, taken=taken, down=down)
-            self.most[down] = min(self.most[down], self._lost(point, cut.graph.demand))
+        self.least[facility] = max(self.least[facility], cut_off)
+        if not self.is_settled(facility):
+            point = Router(replace(self._context, problem=cut)).relax_within(self._without(facility), taken=taken)
+            self.most[facility] = min(self.most[facility], self._lost(point, cut.graph.demand))
 
-    def move_all(self, down: int) -> None:
-        if (point := self._router.relax_within(self._capacity, down=down)) is not None:
-            self.most[down] = min(self.most[down], self._lost(point, self._problem.graph.demand))
-            self.least[down] = min(max(self.least[down], point.bound), self.most[down])
+    def move_all(self, facility: int) -> None:
+        if (point := self._router.relax_within(self._without(facility))) is not None:
+            self.most[facility] = min(self.most[facility], self._lost(point, self._problem.graph.demand))
+            self.least[facility] = min(max(self.least[facility], point.bound), self.most[facility])
 
-    def move_single_paths(self, down: int) -> None:
+    def move_single_paths(self, facility: int) -> None:
         problem = self._problem
         if problem.variant.single_path and column_count(problem, problem.may_open) <= MOST_COLUMNS:
-            graph = problem.graph._replace(capacity=problem.graph.capacity * (problem.facilities.link != down))
+            graph = problem.graph._replace(capacity=problem.graph.capacity * (problem.facilities.link != facility))
             model = arc_mip(replace(problem, graph=graph), problem.may_open)
             solution = self._context.for_seconds(MIP_SECONDS).solve_mip(model.mip, light=True)
-            self.most[down] = min(self.most[down], max(solution.objective, 0.0))
-            self.least[down] = min(max(self.least[down], solution.bound), self.most[down])
+            self.most[facility] = min(self.most[facility], max(solution.objective, 0.0))
+            self.least[facility] = min(max(self.least[facility], solution.bound), self.most[facility])

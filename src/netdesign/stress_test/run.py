@@ -7,16 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.core.context import Context, Deadline
+from netdesign.core.incumbent import Incumbent
+from netdesign.core.paths import Paths
+from netdesign.core.problem import Problem
+from netdesign.core.translation import from_design
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.pricing import load_tree_pricing
-from netdesign.models.context import Context, Deadline
-from netdesign.models.incumbent import Incumbent
-from netdesign.models.paths import Paths
-from netdesign.models.preparation import prepare
-from netdesign.models.problem import Problem
-from netdesign.models.rules import with_passages
-from netdesign.models.translation import from_design
 from netdesign.problem.design import Design
 from netdesign.problem.earlier import held_to
 from netdesign.problem.errors import InputError
@@ -29,6 +27,7 @@ from netdesign.problem.verifier import verified
 from netdesign.solvers import load_backend
 from netdesign.stress_test.growth import largest_growth
 from netdesign.stress_test.outages import Outages
+from netdesign.transform.preparation import prepare
 
 GROWTH_SHARE = 0.3
 
@@ -77,19 +76,19 @@ def _losses(network: Network, result: Result, scenario: _ServedScenario, context
     outages, links = Outages(context, scenario.paths, scenario.share), network.arc_count
     outages.most[:links] *= "links" not in (network.survive, result.survive)
     for attempt in (outages.look_at_cuts, outages.move_those_cut, outages.move_all, outages.move_single_paths):
-        for down in np.argsort(-outages.most, kind="stable").tolist():
-            if not context.deadline.passed and not outages.is_settled(down):
-                attempt(down)
-    for down in (*result.open_arcs, *(links + np.flatnonzero(outages.load[links:])).tolist()):
-        outages.is_settled(down)
+        for facility in np.argsort(-outages.most, kind="stable").tolist():
+            if not context.deadline.passed and not outages.is_settled(facility):
+                attempt(facility)
+    for facility in (*result.open_arcs, *(links + np.flatnonzero(outages.load[links:])).tolist()):
+        outages.is_settled(facility)
         load, least, most = (
-            part.item(down) * context.problem.flow_unit for part in (outages.load, outages.least, outages.most)
+            part.item(facility) * context.problem.flow_unit for part in (outages.load, outages.least, outages.most)
         )
-        yield Loss(*_name(network, scenario.held, down), load, least, most, scenario.name)
+        yield Loss(*_name(network, scenario.held, facility), load, least, most, scenario.name)
 
 
 def _worst(losses: list[Loss]) -> tuple[Loss, ...]:
-    """Of each facility's scenarios, and the worst first."""
+    """Keeps each facility's worst scenario, and sorts the worst facility first."""
     worst: dict[tuple[str, int], Loss] = {}
     for loss in losses:
         before = worst.get(key := (loss.kind, loss.position), loss)
@@ -101,7 +100,7 @@ def _worst(losses: list[Loss]) -> tuple[Loss, ...]:
 
 
 def _load_kernels() -> None:
-    """On a toy network, so that compiling them takes nothing from the time limit."""
+    """Calls the kernels on a toy network, so that compiling them takes nothing from the time limit."""
     problem = prepare(
         replace(network_from_rows(2, [(0, 1, 1, 1, 1)], [(0, 1, 1)]), survive="links"), Variant.SPLITTABLE
     )
@@ -129,7 +128,8 @@ def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Str
     for done, scenario in enumerate(scenarios):
         held, problem = scenario.held, scenario.problem
         context = Context(problem, backend, Incumbent(held, problem), np.random.default_rng(0), deadline)
-        context, capacity = context.for_share(1 / (len(scenarios) - done)), with_passages(held).capacity
+        context = context.for_share(1 / (len(scenarios) - done))
+        capacity = np.append(held.capacity, held.hub_capacity[held.hubs])
         found = largest_growth(context.for_share(GROWTH_SHARE), capacity / problem.flow_unit, scenario.paths)
         if found.most < most_growth:
             most_growth, bottleneck = found.most, [_name(network, held, item)[2] for item in found.full.tolist()]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from netdesign.formats.files import make_folder
+from netdesign.formats.text.files import make_folder
 from netdesign.report.words import money
 from netdesign.study.planning.plan import Study
 from netdesign.study.tables.files import markdown_table

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from netdesign.formats.files import make_folder, write_text
+from netdesign.formats.text.files import make_folder, write_text
 from netdesign.problem.errors import InputError
 from netdesign.study.instances.download import check_copy
 from netdesign.study.planning.fingerprint import hash_of, table_code
@@ -136,7 +136,7 @@ class Workflow:
         return int(self._job(wildcards).order["threads"])
 
     def job_minutes(self, wildcards: Any) -> int:
-        """With room for the grace after the limit, and for compiling the kernels."""
+        """A job's minutes, with room for the grace after the limit and for compiling the kernels."""
         return math.ceil(1.1 * float(self._job(wildcards).order["time_limit"]) / 60) + 5
 
     def job_megabytes(self, wildcards: Any) -> int:

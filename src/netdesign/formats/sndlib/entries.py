@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.formats.cells import tidy
-from netdesign.formats.names import nearest_node, warn_of_twins
-from netdesign.formats.numbers import NumberReader, shortened
+from netdesign.formats.advice.names import nearest_node, warn_of_twins
+from netdesign.formats.sheets.cells import tidy
 from netdesign.formats.sndlib.model import Model
+from netdesign.formats.text.numbers import NumberReader, shortened
 from netdesign.problem.errors import Faults, InputError, and_more, refuse, warn
 from netdesign.problem.limits import check_count
 from netdesign.problem.modules import Module, ModuleChoice, module_fault

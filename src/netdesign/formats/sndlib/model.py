@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from netdesign.formats.files import PathLike
-from netdesign.formats.numbers import shortened
-from netdesign.formats.text import ReadOptions, read_text
-from netdesign.formats.xml_tree import is_xml, parse_xml
+from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.files import PathLike
+from netdesign.formats.text.numbers import shortened
+from netdesign.formats.text.xml_tree import is_xml, parse_xml
 from netdesign.problem.errors import InputError, refuse, suggestion
 
 

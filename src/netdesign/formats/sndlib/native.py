@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from netdesign.formats.numbers import shortened
 from netdesign.formats.sndlib.entries import Item, Listing
+from netdesign.formats.text.numbers import shortened
 from netdesign.problem.errors import InputError
 
 _HEADER = re.compile(r"^\s*\?\s*SNDlib native format\s*;\s*type:\s*(\w+)", re.IGNORECASE | re.MULTILINE)

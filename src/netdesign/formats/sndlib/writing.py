@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from netdesign.formats.files import plain_suffix, write_text
 from netdesign.formats.sndlib.entries import CHOICE, TWO_WAY, Item
 from netdesign.formats.sndlib.model import Model
+from netdesign.formats.text.files import plain_suffix, write_text
 from netdesign.problem.design import failed_link
 from netdesign.problem.errors import InputError, warn
 from netdesign.problem.modules import Module, ModuleChoice
@@ -25,7 +25,7 @@ _STATES = ("NOS", "DEFAULT_BACKUP")
 
 
 def _number(value: float) -> str:
-    """In full, since SNDlib's own reader takes no exponents."""
+    """Writes the number in full, since SNDlib's own reader takes no exponents."""
     return "UNLIMITED" if value == math.inf else np.format_float_positional(value, trim="0")
 
 
@@ -215,10 +215,8 @@ def solution_text(network: Network, result: Result) -> str:
     states: defaultdict[str, defaultdict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     for route in result.routes:
         if route.arcs and route.flow > 0:
-            flow, path = (
-                _number(route.flow / _unit(network, route.commodity)),
-                " ".join(links[arc] for arc in route.arcs),
-            )
+            flow = _number(route.flow / _unit(network, route.commodity))
+            path = " ".join(links[arc] for arc in route.arcs)
             states[route.state][route.commodity].append(f"    {flow} ( {path} )")
     lines = ["?SNDlib native format; type: solution; version: 1.0", f"# by netdesign; total cost {_number(objective)}"]
     lines += ["", "LINK-CONFIGURATIONS ("]

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from netdesign.formats.sndlib.entries import Item, Listing
-from netdesign.formats.text import ReadOptions
-from netdesign.formats.xml_tree import Element, parse_xml
+from netdesign.formats.text.decoding import ReadOptions
+from netdesign.formats.text.xml_tree import Element, parse_xml
 from netdesign.problem.errors import InputError
 
 _KNOWN = {

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from netdesign.formats.csv_folder import table_files
-from netdesign.formats.naming import naming_file
+from netdesign.formats.sheets.csv_folder import table_files
 from netdesign.formats.sndlib.model import read_model
+from netdesign.formats.tables.naming import naming_file
 from netdesign.problem.errors import InputError, suggestion
 from netdesign.study.instances.download import SNDLIB, file_name, manifest, matching_names
 from netdesign.study.instances.generator import Recipe
@@ -76,10 +76,8 @@ class Catalogue:
                 yield self._own({"path": entry}, variant)
             elif "generate" in entry:
                 recipe = Recipe(**entry["generate"])
-                path, survive = (
-                    self.generated / f"{recipe.name}{recipe.suffix}",
-                    "links" if recipe.rule == "survive" else None,
-                )
+                path = self.generated / f"{recipe.name}{recipe.suffix}"
+                survive = "links" if recipe.rule == "survive" else None
                 yield Instance(recipe.name, path, recipe=recipe, survive=survive)
             elif "shuffle" in entry:
                 for name in self._benchmark_names(entry["shuffle"], variant):

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from netdesign.formats.files import make_folder
+from netdesign.formats.text.files import make_folder
 from netdesign.problem.errors import InputError, suggestion
 
 SOURCE = (

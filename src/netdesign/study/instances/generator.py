@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy import sparse, spatial
 from scipy.sparse import csgraph
 
-from netdesign.formats.dow import write_dow
-from netdesign.formats.files import plain_suffix
+from netdesign.formats.benchmarks.dow import write_dow
 from netdesign.formats.instance import write
+from netdesign.formats.text.files import plain_suffix
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_count
 from netdesign.problem.modules import Module

@@ -31,7 +31,7 @@ class Published:
 
     @cached_property
     def bounds(self) -> dict[tuple[str, str], Bounds]:
-        """By variant and instance."""
+        """The published lower bounds, by variant and instance."""
         bounds = {
             (row["variant"], row["instance"]): Bounds(row["set"], _number(row["lower_bound"]), float(row["best_known"]))
             for row in self._rows("bounds.csv")
@@ -49,7 +49,7 @@ class Published:
 
     @cached_property
     def objectives(self) -> dict[tuple[str, str, str], Printed]:
-        """By variant, method and instance."""
+        """The published objectives, by variant, method and instance."""
         return {
             (row["variant"], row["method"], row["instance"]): Printed(float(row["objective"]), _number(row["seconds"]))
             for row in self._rows("objectives.csv")
@@ -67,7 +67,7 @@ class Published:
         )
 
     def mean_seconds(self, variant: str, instances: Iterable[str | None]) -> dict[str, float]:
-        """By method, where a paper gives only its mean time. That holds for its whole set, and no other."""
+        """The seconds by method, where a paper gives only its mean time. That holds for its whole set, and no other."""
         names = set(instances)
         return {
             row["method"]: float(row["seconds"])

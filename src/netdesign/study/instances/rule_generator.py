@@ -21,7 +21,7 @@ LEAST_ROUNDS, MOST_ROUNDS, NEGOTIATION_WORK = 100, 2000, 20_000_000
 
 
 def _shortest(network: Network, length: NDArray[np.float64]) -> NDArray[np.float64]:
-    """For each demand."""
+    """The length of each demand's shortest path."""
     ends = network.tail.astype(np.int32), network.head.astype(np.int32)
     matrix = sparse.csr_array((length, ends), (network.node_count, network.node_count))
     return np.asarray(csgraph.dijkstra(matrix, directed=False)[network.origin, network.destination])

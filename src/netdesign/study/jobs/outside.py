@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.instance import read
-from netdesign.formats.result_json import read_result, write_json, write_result
+from netdesign.formats.results.result_json import read_result, write_json, write_result
 from netdesign.problem.design import Design, Route
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import Result

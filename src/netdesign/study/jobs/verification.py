@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from netdesign.formats.instance import read
-from netdesign.formats.result_json import from_json, read_json, write_json
+from netdesign.formats.results.result_json import from_json, read_json, write_json
 from netdesign.problem.errors import InputError
 from netdesign.problem.verifier import verify
 

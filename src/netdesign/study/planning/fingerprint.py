@@ -2,25 +2,15 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[2]
-_SOLVER_FOLDERS = (
-    "problem",
-    "kernels",
-    "solvers",
-    "models",
-    "lagrangian",
-    "tree",
-    "rerouting",
-    "scaling",
-    "search",
-    "methods",
-    "run",
-)
-_READERS = ("formats/dow.py", "formats/mmcf.py", "formats/lines.py", "formats/from_sheets.py")
+_NO_SOLVER = re.compile(r"(cli|report|study|stress_test|formats/results)/")
+_ONLY_AUTO = re.compile(r"auto/|steps/|heuristics/(?!start/|rerouting/)|bounds/(cut_sets/|benders|proof)")
+"""The source in all other folders can change any run, so a new reader or a new folder counts without being listed."""
 
 
 def hash_of(*values: object) -> str:
@@ -37,9 +27,10 @@ def package_files(*patterns: str) -> list[Path]:
 
 @cache
 def solver_code(method: str) -> str:
-    """A hash of the source that can change this method's results. Work on `auto` leaves the other methods' alone."""
-    folders = (*_SOLVER_FOLDERS, "auto") if method == "auto" else _SOLVER_FOLDERS
-    return hash_of_files(package_files(*(f"{folder}/**/*.py" for folder in folders), *_READERS))
+    """A hash of the source that can change this method's results, the readers included."""
+    names = {path: path.relative_to(_PACKAGE).as_posix() for path in package_files("*/**/*.py")}
+    counted = (path for path, name in names.items() if not _NO_SOLVER.match(name))
+    return hash_of_files(path for path in counted if method == "auto" or not _ONLY_AUTO.match(names[path]))
 
 
 @cache

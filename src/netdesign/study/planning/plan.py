@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from netdesign.formats.result_json import read_json
+from netdesign.formats.results.result_json import read_json
 from netdesign.problem.errors import InputError, suggestion
 from netdesign.study.instances.catalogue import Catalogue, Instance
 from netdesign.study.instances.published import Published
@@ -98,7 +98,7 @@ class Study:
 
     @cached_property
     def jobs(self) -> dict[tuple[str, str], Job]:
-        """By the instance's name and the job's key."""
+        """The jobs of all experiments, by the instance's name and the job's key."""
         return {(job.instance.name, job.key): job for run in self.runs.values() for job in run.jobs}
 
     @cached_property

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import yaml
 
-from netdesign.formats.files import make_folder, write_text
 from netdesign.formats.instance import read
-from netdesign.formats.result_json import read_json, read_result, write_json
+from netdesign.formats.results.result_json import read_json, read_result, write_json
+from netdesign.formats.text.files import make_folder, write_text
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import TOLERANCE

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from netdesign.formats.csv_folder import as_csv
-from netdesign.formats.files import make_folder, write_text
+from netdesign.formats.sheets.csv_folder import as_csv
+from netdesign.formats.text.files import make_folder, write_text
 from netdesign.study.instances.published import Published
 from netdesign.study.planning.plan import Experiment
 from netdesign.study.tables.gaps import EARLIER, PRINTED, mean_table, run_table

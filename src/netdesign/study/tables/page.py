@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from netdesign.formats.files import make_folder, write_text
+from netdesign.formats.text.files import make_folder, write_text
 from netdesign.report.figures import Comparison, comparison_svg
 from netdesign.report.html import render
 from netdesign.study.instances.published import Published

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from netdesign.formats.files import write_text
-from netdesign.formats.result_json import from_json, read_json
+from netdesign.formats.results.result_json import from_json, read_json
+from netdesign.formats.text.files import write_text
 from netdesign.problem.result import Result
 from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Run

@@ -1,1 +1,0 @@
-"""Ruin and dive on the Lagrangian relaxation."""

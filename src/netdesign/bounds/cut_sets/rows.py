@@ -1,0 +1,149 @@
+"""Builds the rounded rows, on the design columns. Each is worked out from the problem, whatever the search claimed."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from netdesign.bounds.cut_sets.parameters import CUTS
+from netdesign.bounds.cut_sets.separation import BOTH, IN, OPEN, OUT, Found, Point, climb, contract, rounded, rounding
+from netdesign.core.problem import Problem
+from netdesign.core.purchases import design_columns
+from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.kernels.tolerances import DEMAND_KEPT
+from netdesign.routing.overload_lp import MetricRow
+
+
+class Rows(NamedTuple):
+    """`matrix @ columns >= least`."""
+
+    matrix: sparse.csr_array
+    least: Floats
+
+    def select(self, chosen: Mask) -> "Rows":
+        return Rows(self.matrix[np.flatnonzero(chosen)], self.least[chosen])
+
+    def joined(self, other: "Rows") -> "Rows":
+        return Rows(sparse.vstack([self.matrix, other.matrix], format="csr"), np.append(self.least, other.least))
+
+
+def _cut_weights(problem: Problem) -> tuple[Floats, Ints]:
+    """`Point.weight`, and the modes that can give the strongest row."""
+    facilities, graph, links = problem.facilities, problem.graph, problem.facilities.link_count
+    two_way, one = facilities.two_way, np.ones(links)
+    shared = two_way & (graph.row[facilities.other[:links]] == np.arange(links))
+    weight = np.array([[one, two_way], [two_way, one], [one + (two_way & ~shared)] * 2], float)
+    shared = shared[graph.capacity[:links] > 0]
+    return weight, np.array([BOTH] if shared.all() else [OUT, IN, BOTH] if shared.any() else [OUT, IN])
+
+
+def _new_found(starts: int, nodes: int) -> Found:
+    return Found(np.zeros((starts, nodes), np.int64), np.zeros(starts), np.zeros(starts, np.int64), np.zeros(starts))
+
+
+class Separator:
+    def __init__(self, problem: Problem) -> None:
+        facilities, links = problem.facilities, problem.facilities.link_count
+        self._problem, self._demand = problem, np.zeros((problem.node_count, problem.node_count))
+        np.add.at(self._demand, (problem.graph.origin, problem.graph.destination), problem.graph.demand)
+        self._weight, self._modes = _cut_weights(problem)
+        self._tail, self._head = problem.graph.tail[:links], problem.graph.head[:links]
+        is_open = design_columns(problem, problem.must_open, problem.may_open).lower[:links] > 0
+        self._kept, self._base = facilities.base * is_open, facilities.base * ~is_open
+        # Those of the largest group of nodes that the demands join.
+        group = csgraph.connected_components(sparse.csr_array(self._demand), directed=False)[1]
+        self._is_terminal = group == np.bincount(group).argmax()
+
+    def _point(self, columns: Floats, is_up: Mask) -> Point:
+        facilities, links = self._problem.facilities, self._problem.facilities.link_count
+        y, counts = columns[:links], columns[self._problem.arc_count :]
+        link, size = np.append(np.arange(links), facilities.owner), np.append(self._base, facilities.size)
+        value = np.append(y, counts * facilities.is_whole)
+        used = (value > 1e-7) & (size > 0)
+        sizes, column = np.unique(size[used], return_inverse=True)
+        amount = np.zeros((links, len(sizes) + 3))
+        np.add.at(amount, (link[used], column), value[used])
+        continuous = facilities.by_link @ (counts * facilities.size * ~facilities.is_whole)
+        is_used = np.where((facilities.base > 0) | (continuous > 0), 1.0, facilities.by_link @ counts)
+        amount[:, -3:] = np.column_stack([continuous, self._kept, np.minimum(y, is_used)])
+        common = sizes[np.argsort(-np.minimum(amount[:, :-3], 1).sum(axis=0), kind="stable")[: CUTS.divisors]]
+        divisors = np.append(common, 2 * self._demand.sum())
+        amount[~is_up] = 0.0
+        return Point(self._demand, facilities.link, self._weight, self._modes, sizes, divisors, amount)
+
+    def thin_cuts(self, capacity: Floats, is_up: Mask, seed: int) -> list[MetricRow]:
+        """The cuts that hill climbing finds to be too small with these capacities of the links."""
+        problem, capacity, divisors = self._problem, capacity * is_up, np.array([2 * self._demand.sum()])
+        amount, found = np.column_stack([capacity, 0 * capacity, capacity > 0]), _new_found(*self._demand.shape)
+        point = Point(self._demand, problem.facilities.link, self._weight, self._modes, np.zeros(0), divisors, amount)
+        climb(problem.graph, point, found, 0, seed)
+        rows: dict[bytes, MetricRow] = {}
+        for start in np.flatnonzero(found.violation > 0):
+            row = self._across(found.label[start] > 0, found.mode[start], is_up)
+            rows.setdefault(row.prices.tobytes(), row)
+        return list(rows.values())
+
+    def _across(self, inside: Mask, mode: int, is_up: Mask) -> MetricRow:
+        leaving, entering = self._demand[inside][:, ~inside].sum(), self._demand[~inside][:, inside].sum()
+        weight = np.where(inside[self._tail], *self._weight[mode]) * (inside[self._tail] != inside[self._head]) * is_up
+        return MetricRow(weight, (leaving, entering, leaving + entering)[mode])
+
+    def separate(self, columns: Floats, seed: int, is_up: Mask | None = None) -> Rows:
+        """The most violated rows that were found. With `is_up`, a shorter search for rows on those links alone."""
+        starts, orders, most = CUTS.effort if is_up is None else CUTS.failure_effort
+        is_up = np.ones(len(self._kept), bool) if is_up is None else is_up
+        graph, point, nodes = self._problem.graph, self._point(columns, is_up), self._problem.node_count
+        cuts, partitions = _new_found(nodes + starts, nodes), _new_found(orders, nodes)
+        climb(graph, point, cuts, nodes, seed)
+        if self._problem.facilities.is_whole.all():
+            contract(graph, point, self._is_terminal, partitions, seed)
+        rows: dict[bytes, tuple[float, Floats, float]] = {}
+        for found, build in ((cuts, self._cut_row), (partitions, self._partition_row)):
+            _, distinct = np.unique(
+                found.violation.round(9) + found.label[:, :30] @ np.sqrt(np.arange(2.0, 32))[:nodes], return_index=True
+            )
+            for start in distinct[found.violation[distinct] > CUTS.least_violation]:
+                row, least = build(found.label[start], found.mode[start], found.divisor[start], columns, is_up)
+                if (violation := least - row @ columns) > CUTS.least_violation and row.any():
+                    rows[row.tobytes()] = violation / np.sqrt(np.count_nonzero(row)), row, least
+        best = sorted(rows.values(), key=lambda entry: -entry[0])[:most]
+        matrix = np.reshape([entry[1] for entry in best], (len(best), len(columns)))
+        return Rows(sparse.csr_array(matrix), np.array([entry[2] for entry in best]))
+
+    def _cut_row(self, label: Ints, mode: int, divisor: float, columns: Floats, is_up: Mask) -> tuple[Floats, float]:
+        facilities, (weight, demand) = self._problem.facilities, self._across(label > 0, mode, is_up)
+        if (demand := demand * DEMAND_KEPT - float(weight @ self._kept)) <= 0:
+            return 0 * columns, 0.0
+        units, rest = rounding(demand, divisor)
+        base, size = weight * self._base, weight[facilities.owner] * facilities.size
+        modules = np.where(facilities.is_whole, np.minimum(rounded(size, divisor, rest), units), size / rest)
+        return self._row(np.minimum(rounded(base, divisor, rest), units), modules, units, columns), units
+
+    def _partition_row(
+        self, label: Ints, mode: int, divisor: float, columns: Floats, is_up: Mask
+    ) -> tuple[Floats, float]:
+        facilities, nodes = self._problem.facilities, len(label)
+        tail, head = label[self._tail], label[self._head]
+        is_cut = (tail != head) & is_up
+        if mode == OPEN:
+            units, has_base = len(np.unique(label[self._is_terminal])) - 1.0, facilities.base > 0
+            return self._row(
+                1.0 * (is_cut & has_base), 1.0 * (is_cut & ~has_base)[facilities.owner], 1.0, columns
+            ), units
+        between = self._demand * (label[:, None] != label)
+        leaving, entering = (np.bincount(label, between.sum(axis=axis), nodes) for axis in (1, 0))
+        need = (leaving + entering if mode == BOTH else np.maximum(leaving, entering)) * DEMAND_KEPT
+        need -= np.bincount(np.append(tail, head), np.tile(self._kept * is_cut, 2), nodes)
+        units = float(np.ceil(np.ceil(np.maximum(need, 0) / divisor).sum() / 2))
+        base, modules = (np.minimum(np.ceil(size / divisor), units) for size in (self._base, facilities.size))
+        return self._row(base * is_cut, modules * is_cut[facilities.owner], units, columns), units
+
+    def _row(self, base: Floats, modules: Floats, enough: float, columns: Floats) -> Floats:
+        """No link counts for more than `enough`, so that much for its being open may stand for all its terms."""
+        facilities, arcs = self._problem.facilities, self._problem.arc_count
+        y = columns[: len(base)]
+        by_y = enough * y < base * y + facilities.by_link @ (modules * columns[arcs:]) - 1e-9
+        return np.concatenate(
+            [np.where(by_y, enough, base), np.zeros(arcs - len(base)), modules * ~by_y[facilities.owner]]
+        )

@@ -1,0 +1,72 @@
+"""Cut-set rows and simple bounds for each state of a problem with rules. Only what must be served counts."""
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.bounds.cut_sets.parameters import CUTS
+from netdesign.bounds.cut_sets.rows import Rows, Separator
+from netdesign.core.distances import own_distances
+from netdesign.core.paths import Paths
+from netdesign.core.problem import Problem
+from netdesign.core.subproblems import by_scenario, on_sites
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats
+from netdesign.kernels.pricing import cheapest_paths
+
+PAIR_ENTRIES = 4_000_000
+"""One search for disjoint paths takes at most so many pairs of a commodity and an arc."""
+
+
+class StateSeparator:
+    """A route and its backup both cross a cut, and without any one link a protected demand still crosses it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._normal, self._failing = problem, [], []
+        for _, part in by_scenario(problem, ~problem.is_optional):
+            self._normal.append(Separator(on_sites(part, part.graph.demand * (1 + part.is_protected))))
+            if (lasting := part.graph.demand * (part.is_protected | part.survives)).any():
+                self._failing.append(Separator(on_sites(part, lasting)))
+
+    def separate(self, columns: Floats, seed: int, enough: float = np.inf) -> Rows:
+        problem, rows = self._problem, Rows(sparse.csr_array((0, len(columns))), np.zeros(0))
+        for separator in self._normal:
+            rows = rows.joined(separator.separate(columns, seed))
+        capacity = problem.facilities.capacity(columns, columns[problem.arc_count :])
+        links = np.flatnonzero((capacity > 1e-7) & problem.is_link[: len(capacity)])
+        states = [(separator, link) for separator in self._failing for link in links.tolist()]
+        for state in np.random.default_rng(seed).permutation(len(states))[
+            : 1 + CUTS.failure_work // problem.node_count**2
+        ]:
+            if len(rows.least) >= enough:
+                break
+            separator, link = states[state]
+            rows = rows.joined(separator.separate(columns, seed + state, np.arange(len(capacity)) != link))
+        return rows if len(self._normal) == 1 and not states else _distinct(rows)
+
+
+def _distinct(rows: Rows) -> Rows:
+    """Among rows with equal coefficients, it keeps the one with the largest right-hand side."""
+    order = np.argsort(-rows.least, kind="stable")
+    marks = rows.matrix @ np.sqrt(np.arange(2.0, rows.matrix.shape[1] + 2))
+    return rows.select(np.isin(np.arange(len(order)), order[np.unique(marks[order], return_index=True)[1]]))
+
+
+def pair_lengths(problem: Problem, length: Floats) -> Floats:
+    """A lower bound on the length of two paths that share no link, for each protected commodity; 0 for others.
+
+    It follows Suurballe's method, in which the second path may undo arcs of the first.
+    """
+    sites, total = on_sites(problem, np.ones(problem.commodity_count)), np.zeros(problem.commodity_count)
+    graph = sites.graph._replace(unit_cost=np.zeros((1, problem.arc_count)), single_path=False)
+    table, length = new_table(graph), np.where(graph.capacity > 0, length, np.inf)
+    shortest = cheapest_paths(graph, length, sites.search, table)
+    paths, chosen = Paths.from_table(table), np.flatnonzero(problem.is_protected & np.isfinite(shortest))
+    tail, head = np.append(graph.tail, graph.head), np.append(graph.head, graph.tail)
+    for some in np.array_split(chosen, 1 + len(chosen) * problem.arc_count // PAIR_ENTRIES):
+        own, is_taken = paths.select(np.isin(paths.commodity, some)), np.zeros((len(some), problem.arc_count), bool)
+        is_taken[own.owner, own.arcs] = True
+        # A little less is given back, so that rounding makes no cycle negative.
+        lengths = np.hstack([np.where(is_taken, np.inf, length), np.where(is_taken, -length * (1 - 1e-9), np.inf)])
+        second = own_distances(lengths, graph.origin[some], tail, head, sites.node_count)
+        total[some] = (shortest[some] + second[np.arange(len(some)), graph.destination[some]]) * (1 - 1e-8)
+    return total

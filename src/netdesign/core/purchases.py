@@ -1,0 +1,104 @@
+"""The design columns of every MIP, each arc's `y` and then each module's count, and the purchase that loads need."""
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.core.features import SIDE_ROWS
+from netdesign.core.problem import Problem
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.tolerances import FITS
+from netdesign.problem.modules import ModuleChoice
+from netdesign.solvers.protocol import Mip
+
+
+def design_columns(problem: Problem, fixed_open: Mask, allowed: Mask) -> Mip:
+    """A MIP of the design alone. A modular link that costs nothing to open is open, and a plan drops it if unused."""
+    facilities, arcs = problem.facilities, problem.arc_count
+    allowed = (allowed | allowed[facilities.other] | fixed_open | problem.must_open) & problem.may_open
+    is_free = (facilities.is_modular & (problem.link_cost == 0))[facilities.link] & allowed
+    fixed_open = fixed_open | problem.must_open | (is_free & (SIDE_ROWS not in problem.features))
+    mip = Mip(
+        np.append(problem.graph.fixed_cost, facilities.cost),
+        np.append(fixed_open, np.zeros(facilities.module_count)),
+        np.append(allowed, facilities.most * allowed[facilities.owner]),
+        np.append(np.ones(arcs, bool), facilities.is_whole),
+        sparse.csr_array((0, arcs + facilities.module_count)),
+        np.zeros(0),
+        np.zeros(0),
+    )
+    if not facilities.module_count:
+        return mip
+    # Only an open link has modules, and one with the choice `one` at most one in all.
+    is_one = facilities.is_modular & (facilities.choice == ModuleChoice.ONE)
+    y = sparse.eye_array(facilities.link_count, arcs, format="csr")
+    in_all = sparse.hstack([-y, facilities.by_link], format="csr")[np.flatnonzero(is_one)]
+    each = sparse.hstack(
+        [-sparse.diags_array(facilities.most) @ y[facilities.owner], sparse.eye_array(facilities.module_count)],
+        format="csr",
+    )
+    return mip.with_rows(
+        sparse.vstack([in_all, each[np.flatnonzero(~(is_one | fixed_open[: len(is_one)])[facilities.owner])]]),
+        -np.inf,
+        0.0,
+    )
+
+
+def capacity_matrix(problem: Problem) -> sparse.csr_array:
+    """A row for each arc, with the capacity that each design column gives it."""
+    facilities = problem.facilities
+    modules = (facilities.by_link @ sparse.diags_array(facilities.size)).tocsr()[facilities.link]
+    return sparse.hstack([sparse.diags_array(facilities.base[facilities.link]), modules], format="csr")
+
+
+def cheapest_purchase(problem: Problem, load: Floats, known: Floats | None) -> tuple[Mask, Floats] | None:
+    """The open arcs and the modules' counts for these loads: from the ladders, or the `known` ones if cheaper."""
+    facilities, arcs = problem.facilities, problem.arc_count
+    peak = facilities.peak(load)
+    found = [] if known is None else [known]
+    if (counts := problem.sizes.buy(facilities, peak)) is not None:
+        found.append(np.append((peak > 0)[facilities.link] | problem.must_open, counts))
+    found = [_tidied(problem, columns, peak) for columns in found]
+    suitable = [columns for columns in found if _suits(problem, columns, peak)]
+    if not suitable and counts is not None and (balanced := _with_empty_vehicles(problem, found[-1])) is not None:
+        suitable = [columns for columns in [_tidied(problem, balanced, peak)] if _suits(problem, columns, peak)]
+    if not suitable:
+        return None
+    best = min(
+        suitable, key=lambda columns: problem.graph.fixed_cost @ columns[:arcs] + facilities.cost @ columns[arcs:]
+    )
+    return best[:arcs] > 0.5, best[arcs:]
+
+
+def _tidied(problem: Problem, columns: Floats, peak: Floats) -> Floats:
+    """Removes a solver's rounding errors from a purchase, and closes the links that serve nothing."""
+    facilities, arcs = problem.facilities, problem.arc_count
+    counts = np.where(facilities.is_whole, np.round(columns[arcs:]), columns[arcs:] * (columns[arcs:] > 1e-12))
+    is_vehicle = ~facilities.two_way & ~facilities.is_modular & problem.variant.balanced
+    is_open = (peak > 0) | (facilities.by_link @ counts > 0) | (is_vehicle & (columns[: len(peak)] > 0.5))
+    return np.append(is_open[facilities.link] | problem.must_open, counts + 0.0)
+
+
+def _suits(problem: Problem, columns: Floats, peak: Floats) -> bool:
+    facilities, arcs = problem.facilities, problem.arc_count
+    is_open, counts = columns[:arcs] > 0.5, columns[arcs:]
+    too_many = (facilities.by_link @ counts > 1)[facilities.choice == ModuleChoice.ONE]
+    if (is_open & ~problem.may_open).any() or too_many.any() or (counts > facilities.most * FITS).any():
+        return False
+    return problem.design_rows.hold(columns) and bool((peak <= facilities.capacity(is_open, counts) * FITS).all())
+
+
+def _with_empty_vehicles(problem: Problem, columns: Floats) -> Floats | None:
+    """The cheapest additions that balance a purchase. This is nearly a least-cost circulation, and solves at once."""
+    from scipy import optimize  # slow to import, and only the balanced variant needs it
+
+    facilities, arcs = problem.facilities, problem.arc_count
+    mip = design_columns(problem, columns[:arcs] > 0.5, problem.may_open).with_rows(*problem.design_rows)
+    lower, upper = np.maximum(mip.lower, columns), mip.upper.copy()
+    settled = arcs + np.flatnonzero(facilities.two_way[facilities.owner])
+    upper[settled] = lower[settled]
+    rows = optimize.LinearConstraint(mip.matrix, mip.row_lower, mip.row_upper)
+    options = {"node_limit": 20, "mip_rel_gap": 1e-4}
+    found = optimize.milp(
+        mip.cost, integrality=mip.integer, bounds=(np.minimum(lower, upper), upper), constraints=rows, options=options
+    )
+    return None if found.x is None else np.asarray(found.x)

@@ -1,0 +1,120 @@
+"""Builds the links' ladders, and buys the cheapest modules for given loads."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.core.facilities import Facilities
+from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.kernels.ladders import Ladders, find_levels
+from netdesign.problem.modules import ModuleChoice
+
+MOST_LEVELS, PERIODS = 512, 24
+"""A ladder is thinned to so many levels, and repeats after so many of its best module. No bound rests on a ladder."""
+
+
+class Sizes(NamedTuple):
+    """`counts` has a row for each level, with the link's modules in its first columns. `repeated` is a module or -1."""
+
+    ladders: Ladders
+    counts: Floats
+    repeated: Ints
+
+    def first_size(self, links: Ints) -> tuple[float, float]:
+        """The mean capacity and cost of the smallest purchase on these links; 1 in place of 0."""
+        ladders = self.ladders
+        level = np.minimum(ladders.first[links] + 1, ladders.first[links + 1] - 1)
+        return float(ladders.capacity[level].mean()) or 1.0, float(ladders.cost[level].mean()) or 1.0
+
+    def buy(self, facilities: Facilities, load: Floats) -> Floats | None:
+        """The count of each module for these loads on the links, or None if one is too large."""
+        ladders, level, repeats = self.ladders, np.zeros(len(load), np.int64), np.zeros(len(load))
+        find_levels(ladders, load, level, repeats)
+        if (level == ladders.first[1:]).any():
+            return None
+        chosen, linear = self.counts[level], np.flatnonzero(level > ladders.linear_from)
+        low, high = level[linear] - 1, level[linear]
+        share = np.minimum(
+            (load[linear] - ladders.capacity[low]) / (ladders.capacity[high] - ladders.capacity[low]), 1.0
+        )
+        chosen[linear] = self.counts[low] + share[:, None] * (self.counts[high] - self.counts[low])
+        owner = facilities.owner
+        counts = chosen[owner, np.arange(len(owner)) - np.searchsorted(owner, owner)]
+        counts[self.repeated[repeats > 0]] += repeats[repeats > 0]
+        return np.asarray(counts)
+
+
+def _efficient(counts: Floats, size: Floats, cost: Floats, enough: float) -> Floats:
+    """The rows that no other beats in both capacity and cost, by ascending capacity, up to the first that is enough."""
+    capacity, price = np.minimum(counts @ size, enough), counts @ cost
+    order = np.lexsort((-capacity, price))
+    order = order[capacity[order] > np.maximum.accumulate(np.append(-1.0, capacity[order]))[:-1] * (1 + 1e-12)]
+    if len(order) > MOST_LEVELS:
+        order = order[np.linspace(0, len(order) - 1, MOST_LEVELS).astype(int)]
+    return np.asarray(counts[order])
+
+
+def _whole_levels(size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int]:
+    """A bounded knapsack for all capacities at once; and the module that repeats above them, or -1."""
+    unlimited = np.flatnonzero(size * most >= enough)
+    repeated = int(unlimited[np.lexsort((size[unlimited], (cost / size)[unlimited]))[0]]) if len(unlimited) else -1
+    if repeated >= 0:
+        better = cost * size[repeated] < cost[repeated] * size
+        horizon = PERIODS * size[repeated] + (size * most)[better].sum()
+        enough, repeated = (horizon, repeated) if horizon < enough and cost[repeated] > 0 else (enough, -1)
+    counts = np.zeros((1, len(size)))
+    for kind in range(len(size)):
+        left, batch = min(most[kind], math.ceil(enough / size[kind])), 1.0
+        while left > 0:  # batches of 1, 2, 4, ... make up every count
+            more = counts.copy()
+            more[:, kind] += min(batch, left)
+            counts, left, batch = _efficient(np.vstack([counts, more]), size, cost, enough), left - batch, 2 * batch
+    return counts, repeated
+
+
+def _levels(choice: int, size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int]:
+    """The modules of each level of an open link."""
+    if len(size) == 0 or enough <= 0:
+        return np.zeros((1, len(size))), -1
+    none = np.zeros((1, len(size)))
+    if choice == ModuleChoice.ONE:
+        return _efficient(np.vstack([none, np.eye(len(size))]), size, cost, enough), -1
+    if choice == ModuleChoice.FRACTIONAL:
+        return np.cumsum(np.vstack([none, np.diag(most)[np.argsort(cost / size, kind="stable")]]), axis=0), -1
+    return _whole_levels(size, cost, most, enough)
+
+
+def make_sizes(
+    facilities: Facilities, fixed_cost: Floats, must_open: Mask, may_open: Mask, total_demand: float
+) -> Sizes:
+    """`fixed_cost` is that of each whole link."""
+    links, starts = facilities.link_count, np.searchsorted(facilities.owner, np.arange(facilities.link_count + 1))
+    width, known = int(np.diff(starts).max(initial=0)), {}
+    levels: list[Floats] = []
+    first, repeated, linear_from = [0], np.full(links, -1), np.full(links, 2**62)
+    for link in range(links):
+        own, base, choice = slice(starts[link], starts[link + 1]), facilities.base[link], facilities.choice[link]
+        size, cost, most = facilities.size[own], facilities.cost[own], facilities.most[own]
+        # Links whose costs differ only by a factor have the same levels.
+        key = choice, base, size.tobytes(), most.tobytes(), np.round(cost / (cost.max(initial=0) or 1.0), 12).tobytes()
+        if key not in known:
+            known[key] = _levels(choice, size, cost, most, total_demand - base)
+        counts, kind = known[key]
+        is_linear = choice == ModuleChoice.FRACTIONAL and len(size) > 0
+        rows = np.zeros((len(counts), 3 + width))
+        rows[:, 0], rows[:, 1] = base + counts @ size, fixed_cost[link] + counts @ cost
+        rows[:, 2] = (counts.sum(axis=1) if len(size) else 1.0) * (not facilities.two_way[link])
+        rows[:, 3 : 3 + len(size)] = counts
+        if not must_open[link]:
+            rows = np.vstack([np.zeros(3 + width), rows[((rows[:, 0] > 0) | is_linear) & may_open[link]]])
+        linear_from[link] = first[-1] + (not must_open[link]) if is_linear else linear_from[link]
+        repeated[link] = starts[link] + kind if kind >= 0 else -1
+        levels.append(rows)
+        first.append(first[-1] + len(rows))
+    table = np.vstack(levels)
+    period, period_cost = (np.append(values, 0.0)[repeated] for values in (facilities.size, facilities.cost))
+    ladders = Ladders(
+        np.array(first), table[:, 0].copy(), table[:, 1].copy(), table[:, 2].copy(), period, period_cost, linear_from
+    )
+    return Sizes(ladders, table[:, 3:], repeated)

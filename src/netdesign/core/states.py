@@ -1,0 +1,39 @@
+"""The table of the states in which a design must work: each scenario, with all links up and after each failure."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.kernels.graph import Ints, Mask
+from netdesign.kernels.rules import BACKUP, NORMAL
+from netdesign.problem.design import BACKUP as BACKUP_NAME
+
+
+class States(NamedTuple):
+    """`scenarios` and `failures` hold the names that routes give them. Failure `failure[i]` takes down `link[i]`.
+
+    A path's state is NORMAL, BACKUP or the number of a failure. `Rules` has each commodity's scenario and its weight.
+    """
+
+    scenarios: tuple[str, ...] = ("",)
+    failures: tuple[str, ...] = ()
+    failure: Ints = np.zeros(0, np.int64)
+    link: Ints = np.zeros(0, np.int64)
+
+    def names(self) -> dict[int, str]:
+        return {NORMAL: "", BACKUP: BACKUP_NAME} | dict(enumerate(self.failures))
+
+    def is_down(self, state: Ints | int, link: Ints) -> Mask:
+        """For each state and the link beside it, whether the link is down in that state."""
+        return np.isin((state << 32) + link, (self.failure << 32) + self.link)
+
+    def failures_of(self, links: Ints) -> Ints:
+        """The failures that take down any of these links, in ascending order."""
+        return np.unique(self.failure[np.isin(self.link, links)])
+
+    def cuts(self, links: Ints) -> tuple[Ints, Ints]:
+        """Each pair of a position in `links` and a failure that takes down the link there."""
+        shape = max(links.max(initial=0), self.link.max(initial=0)) + 1, len(self.failures)
+        hits = sparse.csr_array((np.ones(len(self.link)), (self.link, self.failure)), shape)[links].tocoo()
+        return hits.row.astype(np.int64), hits.col.astype(np.int64)

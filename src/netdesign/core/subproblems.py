@@ -1,0 +1,67 @@
+"""Parts and relaxations of a problem with rules. Each keeps its arcs and its design columns."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.core.features import BACKUPS, FAILURES, LIMITS, PLANNING_RULES
+from netdesign.core.problem import Problem, weighted
+from netdesign.core.states import States
+from netdesign.kernels.graph import Floats, Mask, with_commodities, with_ends
+from netdesign.kernels.rules import Rules
+
+_BY_COMMODITY = ("target", "most", "penalty", "protected", "scenario", "weight")
+
+
+def rules_of(problem: Problem) -> Rules:
+    assert problem.rules is not None
+    return problem.rules
+
+
+def only(problem: Problem, chosen: Mask) -> Problem:
+    rules = rules_of(problem)._replace(**{name: getattr(problem.rules, name)[chosen] for name in _BY_COMMODITY})
+    return replace(problem, graph=with_commodities(problem.graph, chosen), demands=problem.demands[chosen], rules=rules)
+
+
+def by_scenario(problem: Problem, chosen: Mask | None = None) -> list[tuple[Mask, Problem]]:
+    """The `chosen` commodities of each scenario that has any, and their problem, whose costs hold its weight."""
+    if problem.rules is None:
+        return [(np.ones(problem.commodity_count, bool), problem)]
+    scenario, parts = problem.scenario, []
+    chosen = np.ones(problem.commodity_count, bool) if chosen is None else chosen
+    for number in np.unique(scenario[chosen]):
+        part = only(problem, own := chosen & (scenario == number))
+        rules = rules_of(part)
+        graph = part.graph._replace(unit_cost=weighted(rules.weight[0], part.graph.unit_cost))
+        rules = rules._replace(penalty=weighted(rules.weight, rules.penalty), weight=np.ones(own.sum()))
+        parts.append((own, replace(part, graph=graph, rules=rules)))
+    return parts
+
+
+def without(problem: Problem, *features: str) -> Problem:
+    """The relaxation without some of the features LIMITS, BACKUPS and FAILURES."""
+    rules, states, count = rules_of(problem), problem.states, problem.commodity_count
+    if LIMITS in features:
+        rules = rules._replace(target=np.full(count, -1), most=np.full((count, 2), np.inf))
+    if BACKUPS in features:
+        rules = rules._replace(protected=np.zeros(count, bool))
+    if FAILURES in features:
+        rules, states = rules._replace(survive=False), States(states.scenarios)
+    return replace(problem, features=problem.features - set(features), rules=rules, states=states)
+
+
+def serving_most(problem: Problem, penalty: Floats | float) -> Problem:
+    """Nothing costs anything, but each unit that stays unserved."""
+    free, ones = problem.without_costs(), np.ones(problem.commodity_count)
+    return replace(free, rules=rules_of(free)._replace(penalty=penalty * ones, weight=ones))
+
+
+def on_sites(problem: Problem, demand: Floats) -> Problem:
+    """These demands without any rule: each hub is one node again, and its passage an idle loop."""
+    graph, site, facilities = problem.graph, problem.site, problem.facilities
+    nodes, is_link = int(site.max()) + 1, problem.is_link
+    graph = with_ends(graph, nodes, site[graph.tail], site[graph.head])
+    graph = graph._replace(origin=site[graph.origin], demand=demand, capacity=graph.capacity * is_link)
+    facilities = replace(facilities, base=facilities.base * is_link[: facilities.link_count])
+    plain = replace(problem, features=problem.features - PLANNING_RULES, rules=None, graph=graph, facilities=facilities)
+    return replace(plain, nodes=problem.nodes[:nodes], site=site[:nodes], must_open=problem.must_open & is_link)

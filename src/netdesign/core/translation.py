@@ -1,0 +1,66 @@
+"""Translates between a plan and a design in the user's terms, along the problem's transformations."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from netdesign.core.paths import Paths
+from netdesign.core.plan import Plan, make_plan
+from netdesign.core.problem import Problem
+from netdesign.core.standby import Standby, joined
+from netdesign.kernels.graph import Floats
+from netdesign.kernels.rules import NORMAL
+from netdesign.problem.design import Design, Purchase, Route, Unserved
+
+
+def with_routes(design: Design, arcs_of: Callable[[Route], Iterable[int]]) -> Design:
+    routes = (Route(own.commodity, tuple(arcs_of(own)), own.flow, own.state, own.scenario) for own in design.routes)
+    return replace(design, routes=tuple(routes))
+
+
+def to_design(problem: Problem, plan: Plan) -> Design:
+    facilities, demand, names = problem.facilities, problem.graph.demand, problem.states.names()
+    paths, share, state = joined([Standby(plan.paths, plan.share, np.full(len(plan.paths), NORMAL)), plan.standby])
+    flows, states = (share * demand[paths.commodity]).tolist(), map(names.__getitem__, state.tolist())
+    routes = map(Route, paths.commodity.tolist(), map(tuple, paths.to_lists()), flows, states)
+    bought = facilities.owner, facilities.position, plan.counts * facilities.batch
+    modules = map(Purchase, *(column[plan.counts != 0].tolist() for column in bought))
+    lacking = (1 - plan.served(problem)) * problem.is_optional
+    unserved = (Unserved(k, float(lacking[k] * demand[k])) for k in np.flatnonzero(lacking > 1e-9).tolist())
+    opened = np.flatnonzero(plan.is_open[: facilities.link_count]).tolist()
+    design = Design(tuple(opened), tuple(routes), tuple(modules), (), tuple(unserved))
+    design = reduce(lambda design, way: way.back(design), reversed(problem.ways_back), design)
+    normal, standby = ([route for route in design.routes if bool(route.state) == kind] for kind in (False, True))
+    return replace(design, routes=(*sorted(normal), *standby))
+
+
+def _loop_free(problem: Problem, routes: Iterable[Route]) -> Iterator[Route]:
+    """Those of the routes that lead from their commodity's origin to its destination without a loop."""
+    graph, tail, head = problem.graph, problem.graph.tail.tolist(), problem.graph.head.tolist()
+    for route in routes:
+        nodes = [int(graph.origin[route.commodity]), *(head[arc] for arc in route.arcs)]
+        is_path = [tail[arc] for arc in route.arcs] == nodes[:-1] and nodes[-1] == graph.destination[route.commodity]
+        if is_path and len(set(nodes)) == len(nodes):
+            yield route
+
+
+def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats, Standby]:
+    """A design's normal paths with their shares, its purchase, and its standby paths: what `make_plan` takes."""
+    facilities, states = problem.facilities, {name: state for state, name in problem.states.names().items()}
+    design = replace(design, routes=tuple(own for own in design.routes if own.state in states))
+    design = reduce(lambda design, way: way.forward(design), problem.ways_back, design)
+    routes = list(_loop_free(problem, design.routes))
+    paths = Paths.from_lists([route.commodity for route in routes], [route.arcs for route in routes])
+    share = np.array([route.flow for route in routes]) / problem.graph.demand[paths.commodity]
+    every = Standby(paths, share, np.array([states[route.state] for route in routes], np.int64))
+    counts = {item[:2]: item.count for item in design.modules}
+    kinds = zip(facilities.owner.tolist(), facilities.position.tolist(), strict=True)
+    bought = [counts.get(kind, 0.0) for kind in kinds] / facilities.batch
+    bought = np.append(np.isin(facilities.link, design.open_arcs).astype(float), bought)
+    return *every.select(every.state == NORMAL)[:2], bought, every.select(every.state != NORMAL)
+
+
+def plan_of(problem: Problem, design: Design) -> Plan | None:
+    return make_plan(problem, *from_design(problem, design))

@@ -1,0 +1,1 @@
+"""Advice on tables that are probably not read as they were meant."""

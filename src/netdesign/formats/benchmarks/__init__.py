@@ -1,0 +1,1 @@
+"""The formats of the Canad, MMCF and TNTP collections."""

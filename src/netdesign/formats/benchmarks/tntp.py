@@ -1,0 +1,151 @@
+"""Reads TNTP, the format of the Transportation Networks for Research: a file each for links, trips and nodes."""
+
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from netdesign.formats.sheets.cells import Cell, Row
+from netdesign.formats.tables.found import Part, listed_part
+from netdesign.formats.tables.naming import Naming
+from netdesign.formats.tables.schema import folded
+from netdesign.formats.tables.sheet import Origin
+from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.numbers import NumberReader, shortened
+from netdesign.problem.errors import InputError, warn
+from netdesign.problem.limits import check_count
+
+LINK_COLUMNS = ("from", "to", "capacity", "length", "time", "b", "power", "speed", "toll", "link_type")
+"""The standard order of a link's fields, in our names. `time` is the free flow time."""
+_TAG = re.compile(r"\s*<([^<>]*)>(.*)")
+_ROLE = re.compile(r"(.*)[_.](net|network|trips|nodes?)((?:_.*)?)\.(?:tntp|txt)(?:\.gz)?", re.IGNORECASE)
+_TRIP = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)\s*;?")
+
+
+class TntpFile(NamedTuple):
+    """`tags` has the line and the value of each item of metadata, and `heading` the last comment above the data."""
+
+    path: Path
+    tags: dict[str, tuple[int, str]]
+    heading: str
+    lines: list[tuple[int, str]]
+
+    def number(self, tag: str) -> float | None:
+        if tag not in self.tags:
+            return None
+        line, text = self.tags[tag]
+        return NumberReader([], "point", point_is_usual=True).amount(text, f"{self.path}, line {line}, <{tag}>")
+
+    def origin(self, options: ReadOptions, unit: str = "line") -> Origin:
+        return Origin(str(self.path), unit, options.decimal, point_is_usual=True)
+
+
+def is_tntp(text: str) -> bool:
+    return re.search(r"^\s*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>", text[:10_000], re.M | re.I) is not None
+
+
+def _load(path: Path, options: ReadOptions) -> TntpFile:
+    tags, heading, lines = {}, "", list[tuple[int, str]]()
+    for number, line in enumerate(read_text(path, options, has_names=False).split("\n"), start=1):
+        data, tilde, comment = line.partition("~")
+        if tag := _TAG.fullmatch(data):
+            tags[" ".join(tag[1].upper().split())] = number, tag[2].strip()
+        elif data.strip(" \t;"):
+            lines.append((number, data.strip()))
+        elif tilde and not lines and comment.strip():
+            heading = comment
+    return TntpFile(path, tags, heading, lines)
+
+
+def _sibling(path: Path, *roles: str) -> Path | None:
+    """The file beside this one whose name differs only in saying `net`, `trips` or `node`."""
+    own = _ROLE.fullmatch(path.name)
+    for other in sorted(path.parent.iterdir()) if own else ():
+        found = _ROLE.fullmatch(other.name)
+        if own and found and found[2].lower() in roles and (found[1].lower(), found[3]) == (own[1].lower(), own[3]):
+            return other
+    return None
+
+
+def _link_header(net: TntpFile, width: int) -> list[Cell]:
+    """A few networks have another order than the standard one, and say so in a comment above their links."""
+    named = [name.strip() for name in net.heading.strip(" \t;").split("\t") if name.strip()]
+    if len(named) != width:
+        named = net.heading.strip(" \t;").split()
+    if len(named) != width or not any(folded(name).startswith("capacity") for name in named):
+        return [*LINK_COLUMNS[:width], *(f"field {at + 1}" for at in range(len(LINK_COLUMNS), width))]
+    times = ("freeflowtime", "fftt", "fft", "ftime", "fftime")
+    return ["from", "to", *("time" if folded(name) in times else name for name in named[2:])]
+
+
+def _links(net: TntpFile, options: ReadOptions) -> tuple[Part, list[Row]]:
+    rows = [Row(number, text.rstrip(" \t;").split()) for number, text in net.lines]
+    if (promised := net.number("NUMBER OF LINKS")) not in (None, len(rows)):
+        line = net.tags["NUMBER OF LINKS"][0]
+        raise InputError(f"{net.path}, line {line}: the file promises {promised:g} links, but {len(rows)} follow")
+    width = len(rows[0].cells) if rows else len(LINK_COLUMNS)
+    for number, cells in rows:
+        if len(cells) != width or width < 3:
+            raise InputError(f"{net.path}, line {number}: {len(cells)} fields, but a link has {max(width, 3)}")
+    header = Row(rows[0].number - 1 if rows else 1, _link_header(net, width))
+    return listed_part(net.origin(options), "arcs", header, rows), rows
+
+
+def _trips(trips: TntpFile, options: ReadOptions) -> Part:
+    """Several trips share a line, so messages count the trips that are not 0."""
+    numbers, rows, origin, total = NumberReader([], options.decimal, point_is_usual=True), list[Row](), "", 0.0
+    for number, text in trips.lines:
+        place = f"{trips.path}, line {number}"
+        if start := re.match(r"Origin\s+(\S+)", text, re.IGNORECASE):
+            origin, text = start[1], text[start.end() :]
+        if _TRIP.sub("", text).strip() or not origin:
+            raise InputError(f"{place}: expected 'Origin N' or 'destination : flow;', but found {shortened(text)!r}")
+        for destination, flow in _TRIP.findall(text):
+            if amount := numbers.amount(flow, place):
+                rows.append(Row(len(rows) + 1, [origin, destination, amount]))
+                total += amount
+    if (promised := trips.number("TOTAL OD FLOW")) is not None and not math.isclose(promised, total, rel_tol=1e-4):
+        warn(f"{trips.path}: the trips add up to {total:.10g}, but the file promises {promised:.10g}; is it cut short?")
+    return listed_part(trips.origin(options, "trip"), "demands", Row(0, ["origin", "destination", "demand"]), rows)
+
+
+def _nodes(net: TntpFile, links: list[Row], options: ReadOptions, naming: Naming) -> Part:
+    """No flow may pass through a node that is numbered below the first thru node."""
+    source, header, rows = net, list[Cell](["name"]), list[Row]()
+    if (path := _sibling(net.path, "node", "nodes")) is not None:
+        source = _load(path, options)
+        rows = [Row(number, text.rstrip(" \t;").split()) for number, text in source.lines]
+        has_header = bool(rows) and not str(rows[0].cells[0]).isdigit()
+        header += rows.pop(0).cells[1:] if has_header else ["x", "y"]
+        if uneven := [row for row in rows if len(row.cells) != len(header)]:
+            raise InputError(
+                f"{path}, line {uneven[0].number}: {len(uneven[0].cells)} fields, but a node has {len(header)}"
+            )
+    listed = {row.cells[0] for row in rows}
+    others = sorted({str(end) for row in links for end in row.cells[:2]} - listed, key=lambda name: (len(name), name))
+    check_count("nodes", len(rows) + len(others), str(net.path))
+    last = rows[-1].number if rows else 0
+    rows += [Row(last + count, [name, *[""] * (len(header) - 1)]) for count, name in enumerate(others, start=1)]
+    first_thru = net.number("FIRST THRU NODE") or 1
+    if first_thru > 1 and ("nodes", "hub_status") not in naming.values:
+        header.append("hub_status")
+        rows = [
+            Row(number, [*cells, "closed" * (str(cells[0]).isdecimal() and float(cells[0]) < first_thru)])
+            for number, cells in rows
+        ]
+    return listed_part(source.origin(options), "nodes", Row(1, header), rows)
+
+
+def tntp_parts(path: Path, options: ReadOptions, naming: Naming) -> list[Part]:
+    """`path` may be any of the network's files."""
+    role = _ROLE.fullmatch(path.name)
+    if role and not role[2].lower().startswith("net"):
+        if (links_file := _sibling(path, "net", "network")) is None:
+            raise InputError(
+                f"{path}: the links are in a file of their own, and {role[1]}_net{role[3]}.tntp is not beside it"
+            )
+        path = links_file
+    net = _load(path, options)
+    arcs, links = _links(net, options)
+    trips = _sibling(path, "trips")
+    return [arcs, _nodes(net, links, options, naming), *([_trips(_load(trips, options), options)] if trips else [])]

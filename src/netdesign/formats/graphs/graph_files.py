@@ -1,0 +1,94 @@
+"""The nodes and edges of a GML or GraphML file as the tables `nodes` and `arcs`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from netdesign.formats.sheets.cells import Cell, Row, tidy
+from netdesign.formats.tables.found import Part, listed_part
+from netdesign.formats.tables.naming import Naming
+from netdesign.formats.tables.schema import folded
+from netdesign.formats.tables.sheet import Origin
+from netdesign.formats.text.numbers import shortened
+from netdesign.problem.errors import refuse, warn
+
+
+class GraphNode(NamedTuple):
+    line: int
+    id: str
+    attributes: dict[str, Cell]
+
+
+class GraphEdge(NamedTuple):
+    line: int
+    source: str
+    target: str
+    is_directed: bool
+    attributes: dict[str, Cell]
+
+
+def _names(path: Path, nodes: Sequence[GraphNode]) -> dict[str, str]:
+    """Each node's name by its id. That is its label, with the id added where labels repeat."""
+    labels = {}
+    for node in nodes:
+        key = next((key for word in ("label", "name") for key in node.attributes if folded(key) == word), "")
+        labels[node.id] = tidy(str(node.attributes.pop(key, ""))) or node.id
+    counts = Counter(labels.values())
+    if repeated := [label for label, count in counts.items() if count > 1]:
+        first = next(id for id, label in labels.items() if label == repeated[0])
+        warn(f"{path}: some labels repeat, so those nodes are named with their ids, such as '{repeated[0]} ({first})'")
+    return {id: label if counts[label] == 1 else f"{label} ({id})" for id, label in labels.items()}
+
+
+def _part(path: Path, table: str, records: list[tuple[int, dict[str, Cell], dict[str, Cell]]]) -> Part:
+    """A record is a line number, the columns that identify it, and its attributes. Those may be spelt in any case."""
+    own = list(records[0][1]) if records else {"nodes": ["name"], "arcs": ["from", "to"]}[table]
+    headings = {folded(name): name for name in own}
+    rows = []
+    for line, identity, attributes in records:
+        cells = dict(identity)
+        for key, value in attributes.items():
+            name = f"attribute {key}" if folded(key) in map(folded, own) else key
+            heading = headings.setdefault(folded(name), name)
+            if cells.setdefault(heading, value) != value:
+                cells[headings.setdefault(f"other {key}", f"other {key}")] = value
+        rows.append((line, cells))
+    # Rows are told apart by their numbers, so a file with several on one line counts them instead.
+    is_by_line = len({line for line, _ in rows}) == len(rows)
+    origin = Origin(str(path), "line" if is_by_line else {"nodes": "node", "arcs": "edge"}[table], "point", True)
+    listed = [
+        Row(line if is_by_line else count, [cells.get(heading, "") for heading in headings.values()])
+        for count, (line, cells) in enumerate(rows, start=1)
+    ]
+    return listed_part(origin, table, Row(listed[0].number if listed else 1, list(headings.values())), listed)
+
+
+def graph_parts(path: Path, nodes: Sequence[GraphNode], edges: Sequence[GraphEdge], naming: Naming) -> list[Part]:
+    """An undirected edge is one two-way link, unless the file or the user gives it a `two_way` of its own."""
+    lines: dict[str, int] = {}
+    faults = []
+    for node in nodes:
+        if node.id in lines:
+            faults.append(
+                f"{path}, line {node.line}: the node {shortened(node.id)!r} is already in line {lines[node.id]}"
+            )
+        lines.setdefault(node.id, node.line)
+    faults += [
+        f"{path}, line {edge.line}: there is no node with the id {shortened(end)!r}"
+        for edge in edges
+        for end in (edge.source, edge.target)
+        if end not in lines
+    ]
+    refuse(faults)
+    names, arcs, seen = _names(path, nodes), [], set()
+    user_decides = ("arcs", "two_way") in {*naming.values, *naming.columns}
+    for line, source, target, is_directed, attributes in edges:
+        if not is_directed:  # parallel edges get one direction, or they would look like one link listed twice
+            source, target = (target, source) if (target, source) in seen else (source, target)
+            seen.add((source, target))
+        if not is_directed and not user_decides and {"twoway", "directed"}.isdisjoint(map(folded, attributes)):
+            attributes = attributes | {"two_way": "yes"}
+        arcs.append((line, dict[str, Cell]({"from": names[source], "to": names[target]}), attributes))
+    sites = [(node.line, dict[str, Cell](name=names[node.id]), node.attributes) for node in nodes]
+    return [_part(path, "nodes", sites), _part(path, "arcs", arcs)]

@@ -1,0 +1,146 @@
+"""Networks from networkx graphs, and networks and designs back to them."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import networkx as nx
+import pandas as pd
+
+from netdesign.formats.frames import from_frames
+from netdesign.formats.tables.schema import SCHEMAS, folded
+from netdesign.formats.tables.to_sheets import network_tables
+from netdesign.problem.errors import InputError
+from netdesign.problem.links import arc_keys, describe_links
+from netdesign.problem.network import Network
+from netdesign.problem.result import Result
+from netdesign.problem.verifier import verified
+
+_RESULT_ATTRIBUTES = ("load", "load_back", "bought")
+Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
+
+
+def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
+    """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold the other tables.
+
+    An undirected edge is an arc each way, unless its `two_way` says that it is one link for both.
+    Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`, and the columns of a hub.
+    `demands` is a frame, {(origin, destination): demand}, or triples; the default is `graph.graph["demands"]`.
+    """
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"graph must be a networkx graph, not a {type(graph).__name__}")
+    # To networkx (1, 0) and (1.0, 0.0) are one node, though they print differently.
+    same = {node: node for node in graph}
+    edges = _edges(graph)
+    own = ("arc", *_RESULT_ATTRIBUTES) if all("arc" in data for *_, data in edges) else ()
+    if own:  # from `to_networkx`: keep the arcs' positions
+        edges.sort(key=lambda edge: edge[2]["arc"])
+    arcs = _frame(
+        [{"from": same[start], "to": same[end]} for start, end, _ in edges],
+        [{key: value for key, value in data.items() if key not in own} for *_, data in edges],
+        ("from", "to", "capacity"),
+    )
+    nodes = _frame(
+        [{"name": node} for node in graph], [_with_position(data) for _, data in graph.nodes(data=True)], ("name",)
+    )
+    demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
+    unit_costs, modules = (_renamed(graph.graph.get(table), table, same) for table in ("unit_costs", "modules"))
+    return from_frames(
+        arcs, _renamed(demand_frame, "demands", same), nodes, unit_costs, modules, graph.graph.get("scenarios")
+    )
+
+
+def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
+    edges, seen = [], set()
+    for start, end, *key, data in graph.to_directed().edges(
+        data=True, **{"keys": True} if graph.is_multigraph() else {}
+    ):
+        two_way = next((str(value).casefold() for name, value in data.items() if folded(name) == "twoway"), "no")
+        if (
+            graph.is_directed()
+            or two_way in ("no", "n", "false", "0", "", "none", "nan")
+            or (end, start, *key) not in seen
+        ):
+            edges.append((start, end, data))
+            seen.add((start, end, *key))
+    return edges
+
+
+def _with_position(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A node's attributes, with `pos` as `x` and `y` unless it has those."""
+    key = next((key for key in data if folded(key) == "pos"), None)
+    if key is None or any(folded(other) in ("x", "y") for other in data):
+        return dict(data)
+    return {other: value for other, value in data.items() if other != key} | dict(zip("xy", data[key], strict=False))
+
+
+def _frame(
+    identities: list[dict[str, Any]], attributes: list[dict[Any, Any]], required: tuple[str, ...]
+) -> pd.DataFrame:
+    """A row for each edge or node. Attributes that differ only in how they are spelt share a column."""
+    headings: dict[str, str] = {}
+    rows = []
+    for identity, data in zip(identities, attributes, strict=True):
+        row = dict(identity)
+        for key, value in data.items():
+            name = f"attribute {key}" if folded(key) in identity else str(key)
+            heading = headings.setdefault(folded(name), name)
+            if heading in row and row[heading] != value:
+                raise InputError(f"graph: {' -> '.join(map(str, identity.values()))} has two values for {heading}")
+            row[heading] = value
+        rows.append(row)
+    columns = [name for name in required if folded(name) not in headings] + list(headings.values())
+    return pd.DataFrame([[row.get(name) for name in columns] for row in rows], columns=columns, dtype=object)
+
+
+def _renamed(frame: Any, table: str, same: Mapping[Any, Any]) -> Any:
+    """The frame with the graph's own object for each node that it names."""
+    if not isinstance(frame, pd.DataFrame):
+        return frame
+    schema, frame = SCHEMAS[table], frame.copy()
+    ends = {folded(name) for names in schema.required + schema.optional if names[0] in schema.ends for name in names}
+    for position, (heading, column) in enumerate(frame.items()):
+        if folded(heading) in ends:
+            nodes = [same.get(node, node) if isinstance(node, Hashable) else node for node in column.array]
+            frame.isetitem(position, pd.Series(nodes, frame.index, object))
+    return frame
+
+
+def _demand_frame(demands: Demands | None) -> pd.DataFrame:
+    if isinstance(demands, pd.DataFrame):
+        return demands
+    try:
+        listed: Any = [(*ends, amount) for ends, amount in demands.items()] if isinstance(demands, Mapping) else demands
+        rows = [(origin, destination, amount) for origin, destination, amount in listed]
+    except (TypeError, ValueError):
+        raise InputError("demands must be a frame, {(origin, destination): demand}, or such triples") from None
+    return pd.DataFrame(rows, columns=["origin", "destination", "demand"], dtype=object)
+
+
+def to_networkx(network: Network, result: Result | None = None) -> Any:
+    """A MultiDiGraph whose edge keys are the arcs' positions. With a result: the open arcs, each with its `load`.
+
+    A two-way arc is one edge, whose `load` includes `load_back`. `bought` lists its modules' capacities and counts.
+    """
+    tables = {table.name: table for table in network_tables(network)}
+    records = {
+        name: [dict(zip(table.header, row, strict=True)) for row in table.rows] for name, table in tables.items()
+    }
+    graph: Any = nx.MultiDiGraph()
+    for name in tables.keys() - {"arcs", "nodes"}:
+        graph.graph[name] = pd.DataFrame(records[name], columns=list(tables[name].header))
+    for node in records["nodes"]:
+        graph.add_node(node.pop("name"), **{axis: value for axis, value in node.items() if value != ""})
+    extras: dict[int, dict[str, Any]] = {arc: {} for arc in range(network.arc_count)}
+    if result is not None:
+        graph.graph["objective"] = verified(network, result).objective
+        assert result.design is not None
+        extras = {}
+        for hub in result.open_hubs:
+            graph.nodes[network.node_name(hub)]["open_hub"] = True
+        for link in describe_links(network, arc_keys(network), result.design):
+            values = (link.load,) if network.is_classic else (link.load, link.load_back, link.modules)
+            extras[link.arc] = dict(zip(_RESULT_ATTRIBUTES, values, strict=False))
+    for arc, extra in extras.items():
+        data = records["arcs"][arc]
+        graph.add_edge(data.pop("from"), data.pop("to"), key=arc, arc=arc, **data, **extra)
+    return graph

@@ -1,0 +1,1 @@
+"""The result file, and a design as tables or GeoJSON."""

@@ -1,0 +1,66 @@
+"""A design's nodes, links and routes as GeoJSON (RFC 7946)."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from netdesign.formats.results.design_tables import DesignFigures, Record
+from netdesign.problem.errors import InputError, listing
+from netdesign.problem.network import Network
+from netdesign.problem.result import Result
+
+
+def _line(points: list[list[float]]) -> dict[str, Any]:
+    """A leg that is shorter across the antimeridian is cut there."""
+    parts = [[points[0]]]
+    for (x, y), there in pairwise(points):
+        if abs(there[0] - x) > 180:
+            edge = math.copysign(180.0, x)
+            crossing = y + (there[1] - y) * (edge - x) / (there[0] + 2 * edge - x or 1.0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append(there)
+    return (
+        {"type": "LineString", "coordinates": parts[0]}
+        if len(parts) == 1
+        else {"type": "MultiLineString", "coordinates": parts}
+    )
+
+
+def _features(figures: DesignFigures, places: list[list[float]]) -> Iterator[tuple[str, Record, dict[str, Any]]]:
+    network = figures.network
+    for node, record in enumerate(figures.nodes()):
+        if math.isfinite(places[node][0]):
+            yield "node", record, {"type": "Point", "coordinates": places[node]}
+    for record in figures.links():
+        yield "link", record, _line([places[end[int(record["arc"])]] for end in (network.tail, network.head)])
+    for route, record in zip(figures.design.routes, figures.routes, strict=True):
+        if route.arcs:
+            nodes = network.nodes_along(network.origin[route.commodity], route.arcs) or ()
+            yield "route", record, _line([places[node] for node in nodes])
+
+
+def geojson_text(network: Network, result: Result) -> str:
+    """Each feature has its `kind`, and the columns of its table. An unlimited capacity is null."""
+    figures = DesignFigures(network, result)
+    if network.coordinates is None or not network.geographic:
+        raise InputError("GeoJSON needs the columns longitude and latitude in the table nodes")
+    places = network.coordinates.copy()
+    used = np.unique([network.tail[result.open_arcs], network.head[result.open_arcs]])
+    if len(unplaced := used[np.isnan(places[used]).any(axis=1)]):
+        raise InputError(f"GeoJSON needs coordinates for {listing(map(network.node_name, unplaced))}")
+    places[:, 0] -= 360 * np.round(places[:, 0] / 360)
+    features = (
+        {
+            "type": "Feature",
+            "geometry": geometry,
+            "properties": {"kind": kind} | {key: None if value == math.inf else value for key, value in record.items()},
+        }
+        for kind, record, geometry in _features(figures, places.tolist())
+    )
+    lines = ",\n".join(json.dumps(feature, ensure_ascii=False, allow_nan=False) for feature in features)
+    return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'

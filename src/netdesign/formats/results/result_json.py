@@ -1,0 +1,212 @@
+"""The result file."""
+
+import json
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.files import PathLike, write_text
+from netdesign.formats.text.numbers import shortened
+from netdesign.problem.design import FAILURE, Design, Purchase, Route, Unserved
+from netdesign.problem.errors import InputError
+from netdesign.problem.result import STATUSES, Improvement, Link, Result
+from netdesign.problem.rules import SURVIVE
+from netdesign.problem.variant import Variant
+
+FORMAT_VERSIONS = (1, 2)
+
+# A shape is a type, a list of one shape, a dict of named shapes, {str: shape}, or (shape, None) for an optional one.
+_ROUTE = {"commodity": int, "arcs": [int], "flow": float}
+_LINK = {"arc": int, "from": str, "to": str, "name": str, "twin": int, "fixed_cost": float, "load": float}
+_IMPROVEMENT = {"seconds": float, "objective": (float, None), "lower_bound": (float, None), "step": str}
+_OPTIONAL = {
+    **dict.fromkeys(("method", "reason", "checksum", "solver", "safety_net"), str),
+    **dict.fromkeys(("objective", "lower_bound", "seconds", "fixed_cost", "flow_cost"), float),
+    **dict.fromkeys(("time_limit", "peak_memory_mb"), float),
+    **dict.fromkeys(("seed", "threads", "iterations"), int),
+    "interrupted": bool,
+    "kept": bool,
+    "notes": [str],
+    "parameters": dict,
+    "versions": {str: str},
+    "step_seconds": {str: float},
+    "step_objectives": {str: float},
+    "history": [_IMPROVEMENT],
+    "links": [_LINK],
+    "open_arcs": [int],
+    "routes": [_ROUTE],
+}
+_RESULT = {"variant": str, "status": str} | {key: (shape, None) for key, shape in _OPTIONAL.items()}
+_LINK_2 = _LINK | {
+    "two_way": (bool, None),
+    "load_back": (float, None),
+    "modules": ([{"capacity": (float, None), "count": float}], None),
+}
+_RESULT_2 = _RESULT | {"links": ([_LINK_2], None), "modules": [{"arc": int, "module": int, "count": float}]}
+_RESULT_2 |= {
+    "routes": ([_ROUTE | {"state": (str, None), "scenario": (str, None)}], None),
+    "open_hubs": ([int], None),
+    "hub_names": ([str], None),
+    "unserved": ([{"commodity": int, "amount": float, "scenario": (str, None)}], None),
+    "penalty_cost": (float, None),
+    "survive": (str, None),
+}
+_ONLY_IF_SET = ("step_objectives", "safety_net", "penalty_cost", "kept", "hub_names")
+_KINDS = {
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
+
+
+def _link_json(link: Link, version: int) -> dict[str, Any]:
+    modules = [{"capacity": size if size < math.inf else None, "count": _count(count)} for size, count in link.modules]
+    return dict(zip(_LINK if version == 1 else _LINK_2, (*link[:-1], modules), strict=False))
+
+
+def _link(data: dict[str, Any]) -> Link:
+    modules = tuple((item["capacity"] or math.inf, item["count"]) for item in data.get("modules") or ())
+    return Link(*(data[key] for key in _LINK))._replace(
+        two_way=bool(data.get("two_way")), load_back=data.get("load_back") or 0.0, modules=modules
+    )
+
+
+def _count(count: float) -> float:
+    return int(count) if float(count).is_integer() else count
+
+
+def to_json(result: Result) -> dict[str, Any]:
+    has_rules = result.open_hubs or result.unserved or any(route.state or route.scenario for route in result.routes)
+    version = 2 if result.modules or has_rules else result.format_version
+    data = {
+        item.name: getattr(result, item.name)
+        for item in fields(result)
+        if item.name not in ("design", "format_version", "nodes_left")
+        and (item.name not in _ONLY_IF_SET or getattr(result, item.name))
+        and (item.name != "survive" or result.survive != "none")
+    }
+    data = {"format_version": version} | data
+    data |= {
+        # JSON has no infinity; `--set` reads the text back.
+        "parameters": {name: "inf" if value == math.inf else value for name, value in result.parameters.items()},
+        "history": [entry._asdict() for entry in result.history],
+        "links": [_link_json(link, version) for link in result.links],
+        "open_arcs": result.open_arcs,
+    }
+    if version > 1:
+        data["modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.modules]
+    if has_rules:
+        data["open_hubs"] = result.open_hubs
+        data["unserved"] = [
+            {key: value for key, value in item._asdict().items() if value != ""} for item in result.unserved
+        ]
+    return data | {"routes": [route._asdict() for route in result.routes]}
+
+
+def _design(given: dict[str, Any]) -> Design:
+    """Takes its keys out of `given`."""
+    routes = tuple(
+        Route(
+            route["commodity"],
+            tuple(route["arcs"]),
+            route["flow"],
+            route.get("state") or "",
+            route.get("scenario") or "",
+        )
+        for route in given.pop("routes", [])
+    )
+    modules = tuple(Purchase(**item) for item in given.pop("modules", []))
+    unserved = tuple(
+        Unserved(item["commodity"], item["amount"], item["scenario"] or "") for item in given.pop("unserved", [])
+    )
+    return Design(tuple(given.pop("open_arcs", [])), routes, modules, tuple(given.pop("open_hubs", [])), unserved)
+
+
+def from_json(data: Any, source: str) -> Result:
+    if not isinstance(data, dict) or "format_version" not in data:
+        raise InputError(f"{source}: not a result file: it has no format_version")
+    if (version := data["format_version"]) not in FORMAT_VERSIONS:
+        raise InputError(
+            f"{source}: format_version is {shortened(repr(version))}, "
+            f"and this netdesign reads {' and '.join(map(str, FORMAT_VERSIONS))}; a newer release may read it"
+        )
+    checked = _checked(data, _RESULT if version == 1 else _RESULT_2, source, "")
+    given = {key: value for key, value in checked.items() if value is not None}
+    given["format_version"] = int(version)
+    for key, known in (("variant", tuple(Variant)), ("status", STATUSES)):
+        if given[key] not in known:
+            raise InputError(f"{source}: {key} is {shortened(given[key])!r}, not one of {', '.join(known)}")
+    design = _design(given)
+    survive = given.setdefault("survive", SURVIVE[any(route.state.startswith(FAILURE) for route in design.routes)])
+    if survive not in SURVIVE:
+        raise InputError(f"{source}: survive is {shortened(survive)!r}, not one of {', '.join(SURVIVE)}")
+    if "objective" not in given and (given["status"] in ("optimal", "feasible") or design.routes):
+        raise InputError(f"{source}: objective is missing")
+    given |= {
+        "variant": Variant(given["variant"]),
+        "method": given.get("method", "unknown"),
+        "design": design if "objective" in given else None,
+        "hub_names": tuple(given.get("hub_names", [])),
+        "notes": tuple(given.get("notes", [])),
+        "parameters": {
+            name: math.inf if value == "inf" else value for name, value in given.get("parameters", {}).items()
+        },
+        "history": tuple(Improvement(**entry) for entry in given.get("history", [])),
+        "links": tuple(map(_link, given.get("links", []))),
+    }
+    return Result(**given)
+
+
+def _checked(value: Any, shape: Any, source: str, place: str) -> Any:
+    """The value without unknown keys, if it has the shape."""
+    if isinstance(shape, tuple):
+        return None if value is None else _checked(value, shape[0], source, place)
+    kind = shape if isinstance(shape, type) else type(shape)
+    if kind is float and type(value) is int and abs(value) < 1e300:
+        value = float(value)
+    if kind is int and type(value) is float and value.is_integer():  # some languages write 4 as 4.0
+        value = int(value)
+    matches = type(value) is kind
+    if not matches or (kind is float and not math.isfinite(value)):
+        found = "missing" if value is None else f"{shortened(json.dumps(value))}, not {_KINDS[kind]}"
+        raise InputError(f"{source}: {place.lstrip('.')} is {found}")
+    if isinstance(shape, list):
+        return [_checked(item, shape[0], source, f"{place}[{index}]") for index, item in enumerate(value)]
+    if isinstance(shape, dict):
+        shapes = dict.fromkeys(value, shape[str]) if str in shape else shape
+        return {key: _checked(value.get(key), inner, source, f"{place}.{key}") for key, inner in shapes.items()}
+    return value
+
+
+def read_json(path: Path) -> Any:
+    text = read_text(path, ReadOptions())
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: not valid JSON: nested too deeply, or a number is too long") from None
+
+
+def write_json(data: dict[str, Any], path: Path) -> None:
+    """Writes one key a line, and one line for each entry of a list of objects."""
+
+    def dump(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]"
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    write_text(path, "{\n" + ",\n".join(f" {dump(key)}: {dump(value)}" for key, value in data.items()) + "\n}\n")
+
+
+def read_result(path: PathLike) -> Result:
+    return from_json(read_json(Path(path)), str(path))
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    write_json(to_json(result), Path(path))

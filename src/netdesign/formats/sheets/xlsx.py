@@ -1,0 +1,91 @@
+"""Reads an `.xlsx` workbook by openpyxl, with what its fast reader leaves out: merged and hidden cells."""
+
+import io
+import re
+import zipfile
+from datetime import datetime, time, timedelta
+from functools import partial
+from typing import Any
+
+import openpyxl
+from openpyxl.chartsheet import Chartsheet
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.datetime import to_excel
+
+from netdesign.formats.sheets.cells import Cell, Literal, Unusable, date_cell, duration, number_cell, shows_only_time
+from netdesign.formats.sheets.worksheet import MOST_ROWS, SAVE_AGAIN, Loaders, Worksheet
+
+_TAG = re.compile(rb"<(?:\w+:)?(row|col|mergeCell)\s([^<>]*)>")
+_ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)["']""")
+# Not from openpyxl, which reports this attribute as set where it is absent.
+_UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)["']""")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+
+
+def xlsx_loaders(data: bytes, archive: zipfile.ZipFile) -> Loaders:
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+    )
+    settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    uncalculated = bool(_UNCALCULATED.search(settings))
+    return {
+        title: None
+        if isinstance(values[title], Chartsheet)
+        else partial(_worksheet, values[title], formulas[title], archive, uncalculated)
+        for title in values.sheetnames
+    }
+
+
+def _worksheet(values: Any, formulas: Any, archive: zipfile.ZipFile, uncalculated: bool) -> Worksheet:
+    """`values` and `formulas` are openpyxl's two views of the sheet. An `uncalculated` workbook says that it is."""
+    sheet = Worksheet(values.sheet_state != "visible")
+    values.reset_dimensions()  # some programs state a wrong size
+    formulas.reset_dimensions()
+    for number, cells, sources in zip(range(1, MOST_ROWS + 1), values.iter_rows(), formulas.iter_rows(), strict=False):
+        pairs = list(zip(cells, sources, strict=False))
+        sheet.add_row(number, [_cell(cell, source.data_type == "f", uncalculated) for cell, source in pairs])
+        if uncalculated:
+            sheet.stale += [
+                (number, at) for at, (cell, source) in enumerate(pairs) if source.data_type == "f" and cell.value
+            ]
+    number = 0
+    for tag in _TAG.finditer(archive.read(values._worksheet_path)):
+        given = {name.decode(): value.decode() for name, value in _ATTRIBUTE.findall(tag[2])}
+        hidden = given.get("hidden") in ("1", "true")
+        if tag[1] == b"row":
+            number = int(given.get("r", number + 1))
+            sheet.hidden_rows.update([number] * hidden)
+        elif tag[1] == b"mergeCell":
+            left, top, right, bottom = range_boundaries(given["ref"])
+            sheet.merged.append((range(top, bottom + 1), range(left - 1, right)))
+        elif hidden:
+            sheet.hidden_columns.append(range(int(given["min"]) - 1, int(given["max"])))
+    return sheet
+
+
+def _text(value: str) -> str:
+    """Excel writes a character that XML cannot hold as `_x000D_`, and openpyxl leaves it so."""
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), value)
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _cell(cell: Any, is_formula: bool, uncalculated: bool) -> Cell:
+    value = cell.value
+    if cell.data_type == "e":
+        return Unusable(f"the cell shows the error {value}")
+    if cell.data_type == "d":
+        if isinstance(value, time | timedelta) or (isinstance(value, datetime) and shows_only_time(cell.number_format)):
+            return duration(24 * to_excel(value, cell.parent.parent.epoch))
+        return date_cell(value)
+    if is_formula and value is None and cell.data_type != "str":
+        return Unusable(f"the formula has no stored value; {SAVE_AGAIN}")
+    if is_formula and uncalculated and value in (0, None):  # programs that cannot calculate store 0
+        return Unusable(
+            f"the formula was never calculated: the workbook is marked to be calculated on opening; {SAVE_AGAIN}"
+        )
+    if value is None:
+        return ""
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):  # a longer identifier keeps its digits
+        return number_cell(value, cell.number_format)
+    text = _text(value) if isinstance(value, str) and ("_x" in value or "\r" in value) else str(value)
+    return Literal(text) if text.startswith("#") and cell.style_array.quotePrefix else text

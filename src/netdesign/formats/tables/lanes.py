@@ -1,0 +1,110 @@
+"""Proposes links between sites from their coordinates, with costs from the user's rates."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph
+
+from netdesign.formats.sheets.cells import Cell, Output
+from netdesign.problem.errors import InputError, listing, warn
+from netdesign.problem.geography import distance
+from netdesign.problem.network import Network
+
+MOST_SITES, MOST_LANES = 5000, 1_000_000
+"""A two-way lane is two arcs, and a sheet of a workbook holds little more than a million rows."""
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Each cost is a base and a rate by distance. A way is `detour` times as long as the straight line."""
+
+    detour: float = 1.0
+    speed: float | None = None
+    stop_time: float = 0.0
+    fixed_cost: float = 0.0
+    fixed_cost_per_km: float = 0.0
+    unit_cost: float = 0.0
+    unit_cost_per_km: float = 0.0
+    capacity: float | None = None
+    module_capacity: float | None = None
+    module_cost: float = 0.0
+    module_cost_per_km: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            is_positive = name in ("detour", "speed", "module_capacity")
+            if value is not None and not (0 <= value < math.inf and (value > 0 or not is_positive)):
+                least = "above 0" if is_positive else "from 0"
+                raise InputError(f"--{name.replace('_', '-')} is {value:g}; it must be a number {least}")
+        if (self.module_cost or self.module_cost_per_km) and self.module_capacity is None:
+            raise InputError("a module's cost needs --module-capacity: what one truck or other module holds")
+        if self.stop_time and self.speed is None:
+            raise InputError("--stop-time needs --speed")
+
+
+def _chosen(length: NDArray[np.float64], nearest: int | None, within: float | None) -> NDArray[np.bool_]:
+    """The pairs of sites that get a lane. With both limits, these are the nearest among those within the distance."""
+    chosen = length <= (math.inf if within is None else within)
+    if nearest is not None:
+        order = np.argsort(length + np.diag(np.full(len(length), np.inf)), axis=1, kind="stable")
+        chosen &= np.argsort(order, axis=1) < nearest
+    return np.asarray(chosen | chosen.T)
+
+
+def propose_lanes(sites: Network, rates: Rates, nearest: int | None, within: float | None) -> Output:
+    """Two-way links, as the table `arcs`. The shortest further ones are added where sites would be left apart."""
+    places = sites.coordinates
+    if places is None or sites.node_count < 2:
+        raise InputError("lanes need at least two sites, with longitude and latitude or with x and y")
+    if len(unplaced := np.flatnonzero(np.isnan(places).any(axis=1))):
+        raise InputError(f"lanes need the coordinates of {listing(map(sites.node_name, unplaced.tolist()))}")
+    if sites.node_count > MOST_SITES or (nearest or 0) < (nearest is not None) or not (within is None or within > 0):
+        raise InputError(
+            f"lanes are proposed for at most {MOST_SITES:,} sites, and --nearest and --within must be above 0"
+        )
+    length = rates.detour * distance(places[:, None], places[None, :], sites.geographic)
+    chosen = _chosen(length, nearest, within)
+    tree = csgraph.minimum_spanning_tree(np.where(chosen, 1.0, 2 + length)).toarray() > 1
+    if tree.any():
+        added = (" - ".join(map(sites.node_name, pair)) for pair in np.argwhere(tree))
+        warn(f"these lanes are added, or some sites could not be reached: {listing(added)}")
+    tail, head = np.nonzero(np.triu(chosen | tree | tree.T, 1))
+    if len(tail) > MOST_LANES:
+        raise InputError(
+            f"{sites.node_count:,} sites would get {len(tail):,} lanes, above the limit of {MOST_LANES:,}; "
+            "choose fewer with --nearest or --within"
+        )
+    length, has_modules = length[tail, head], rates.module_capacity is not None
+    if len(same := np.flatnonzero(length == 0)):
+        pairs = (f"{sites.node_name(tail[lane])} - {sites.node_name(head[lane])}" for lane in same)
+        warn(f"these lanes have no length, as their sites have the same coordinates: {listing(pairs)}")
+    if has_modules and rates.capacity:
+        warn(
+            f"the --capacity of {rates.capacity:g} comes with each open lane, free of any module's cost; modules are "
+            "bought only beyond it. To pay for every truck, leave it out; the column max_modules limits their number"
+        )
+    capacity = rates.capacity if rates.capacity is not None else 0.0 if has_modules else math.inf
+    numbers = {
+        "distance": length,
+        "time": None if rates.speed is None else rates.stop_time + length / rates.speed,
+        "fixed_cost": rates.fixed_cost + rates.fixed_cost_per_km * length,
+        "unit_cost": rates.unit_cost + rates.unit_cost_per_km * length,
+        "capacity": np.full(len(tail), capacity),
+        "module_capacity": np.full(len(tail), rates.module_capacity) if has_modules else None,
+        "module_cost": rates.module_cost + rates.module_cost_per_km * length if has_modules else None,
+    }
+    columns: dict[str, list[Cell]] = {
+        "from": [*map(sites.node_name, tail.tolist())],
+        "to": [*map(sites.node_name, head.tolist())],
+        "two_way": ["yes"] * len(tail),
+    }
+    columns |= {
+        name: [_rounded(value) for value in values.tolist()] for name, values in numbers.items() if values is not None
+    }
+    return Output("arcs", list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _rounded(value: float) -> float:
+    return round(value, 2) if value >= 1 else float(f"{value:.3g}")

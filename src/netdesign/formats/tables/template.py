@@ -1,0 +1,81 @@
+"""The workbook that `netdesign init` writes: a small network that solves, with each column explained."""
+
+from pathlib import Path
+
+from netdesign.formats.sheets.cells import Cell, Output
+from netdesign.formats.sheets.workbook_writer import write_workbook
+from netdesign.formats.tables.schema import GUIDE
+
+MEANINGS = {
+    "nodes.name": "Required. The site's name, as the other sheets spell it.",
+    "nodes.longitude": "In degrees east, for the map. Columns x and y do for a plain drawing.",
+    "nodes.latitude": "In degrees north.",
+    "nodes.hub_cost": "Paid once if any flow passes through the site. Flow that starts or ends there never counts.",
+    "nodes.hub_capacity": "The most that may pass through. Empty: no limit.",
+    "nodes.handling_cost": "For each unit that passes through.",
+    "nodes.handling_time": "Added to a route's time for passing through.",
+    "nodes.hub_status": "candidate (the default), open (must be a hub) or closed (nothing may pass through).",
+    "arcs.from": "Required. One end of the link.",
+    "arcs.to": "Required. Its other end.",
+    "arcs.two_way": "no (the default): one-way. yes: the capacity holds in each direction. shared: for both together.",
+    "arcs.fixed_cost": "Paid once if the link is open. With modules it may be empty.",
+    "arcs.unit_cost": "For each unit of flow on the link.",
+    "arcs.capacity": "What the open link holds without any module; inf for no limit. With modules it may be empty.",
+    "arcs.module_capacity": "What one module holds, such as a truck. Modules are bought in whole numbers.",
+    "arcs.module_cost": "The cost of one module.",
+    "arcs.max_modules": "The most modules on the link. Empty: no limit.",
+    "arcs.module_choice": "any (the default), one (a single module in all) or fractional (any amount).",
+    "arcs.time": "To cross the link, in the unit of max_time.",
+    "arcs.status": "candidate (the default), open (must be kept) or closed (ruled out).",
+    "arcs.name": "Tells apart links with the same ends.",
+    "demands.origin": "Required. Where the demand starts.",
+    "demands.destination": "Required. Where it ends.",
+    "demands.demand": "Required. How much, in the unit of the capacities.",
+    "demands.max_hops": "The most links on a route. Empty: no limit.",
+    "demands.max_time": "The longest that a route may take. Empty: no limit.",
+    "demands.penalty": "The cost of each unit that is not served. Empty: all must be served.",
+    "demands.protection": "1+1: one route, and a backup that shares no link with it and also holds capacity.",
+    "demands.scenario": "The scenario that the row belongs to. Empty: all. One design serves all scenarios.",
+    "demands.name": "Tells apart demands with the same ends.",
+    "modules.from": "For links with several kinds of module, a row a kind: one end of the link.",
+    "modules.to": "Its other end.",
+    "modules.arc": "The link's name, where its ends do not tell it apart.",
+    "modules.capacity": "What one module of this kind holds.",
+    "modules.cost": "The cost of one.",
+    "modules.max_count": "The most of this kind on the link. Empty: no limit.",
+    "modules.name": "What to call the kind.",
+    "scenarios.name": "A scenario that the demands name. Without rows here, all have the same weight.",
+    "scenarios.weight": "How much its flow costs and penalties count, such as its share of the year.",
+}
+_SITES = [("Paris", 2.35, 48.86), ("Lille", 3.06, 50.63), ("Bruxelles", 4.35, 50.85), ("Köln", 6.96, 50.94)]
+_SITES += [("Frankfurt", 8.68, 50.11), ("Strasbourg", 7.75, 48.57), ("Lyon", 4.84, 45.76)]
+_LANES = [(0, 1, 220), (0, 2, 310), (0, 5, 490), (0, 6, 460), (1, 2, 110), (2, 3, 210), (2, 5, 430), (3, 4, 190)]
+_LANES += [(4, 5, 220), (5, 6, 490), (0, 4, 570)]
+_FLOWS = [(0, 3, 40), (0, 4, 25), (0, 6, 55), (1, 6, 12), (2, 0, 30), (3, 6, 18), (4, 1, 14), (5, 0, 21), (6, 4, 16)]
+
+
+def _table(name: str, records: list[dict[str, Cell]]) -> Output:
+    header = [key.partition(".")[2] for key in MEANINGS if key.startswith(f"{name}.")]
+    return Output(name, header, [[record.get(column, "") for column in header] for record in records])
+
+
+def _lane(start: str, end: str, km: float) -> dict[str, Cell]:
+    """Trucks of 33 pallets, at 2 a kilometre and 70 kilometres an hour."""
+    trucks: dict[str, Cell] = {"unit_cost": 2, "module_capacity": 33, "module_cost": 2 * km, "time": round(1 + km / 70)}
+    return {"from": start, "to": end, "two_way": "yes", **trucks}
+
+
+def write_template(path: Path) -> None:
+    towns = [site[0] for site in _SITES]
+    records: dict[str, list[dict[str, Cell]]] = {
+        "nodes": [{"name": name, "longitude": east, "latitude": north} for name, east, north in _SITES],
+        "arcs": [_lane(towns[a], towns[b], km) for a, b, km in _LANES],
+        "demands": [{"origin": towns[a], "destination": towns[b], "demand": pallets} for a, b, pallets in _FLOWS],
+    }
+    guide = [
+        ("", "", "The towns are real; the lanes, costs and demands are invented. Replace them with your own."),
+        ("", "", "Optional columns may stay empty, or be deleted. Then run: netdesign solve FILE.xlsx"),
+        *((*key.split("."), meaning) for key, meaning in MEANINGS.items()),
+    ]
+    tables = [_table(name, records.get(name, [])) for name in ("nodes", "arcs", "demands", "modules", "scenarios")]
+    write_workbook([*tables, Output(GUIDE, ("sheet", "column", "meaning"), guide)], path, notes=MEANINGS)

@@ -1,0 +1,1 @@
+"""The one place each for bytes, text, numbers and XML."""

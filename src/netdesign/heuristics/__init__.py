@@ -1,0 +1,1 @@
+"""The searches for good designs. None of them proves anything."""

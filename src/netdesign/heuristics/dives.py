@@ -1,0 +1,144 @@
+"""A chain of designs that each come from the last by ruin and dive, and are accepted as in annealing."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.bounds.lagrangian.dive import DiveRules, dive, rounded_design, route_unless_ruled_out, ruin
+from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.row_ascent import Multipliers
+from netdesign.core.plan import Plan
+from netdesign.core.settings import About, setting, time_factor
+from netdesign.heuristics.flips.parameters import FLIP
+from netdesign.heuristics.flips.step import FLIPS
+from netdesign.heuristics.flips.walk import PricedDesign
+from netdesign.heuristics.flips.walker import Walker
+from netdesign.kernels import acceptance
+from netdesign.kernels.graph import Ints, Mask
+from netdesign.steps.state import Root, SearchState
+from netdesign.steps.step import IDLE, Step, Turns, Weights
+
+
+@dataclass(frozen=True)
+class DiveOptions:
+    dives: float = time_factor("time for ruin and dive, as a factor; 0 switches it off")
+    dive_iterations: int = setting(50, About("volume iterations between two rounds of fixing", least=1))
+    dive_fixing: float = setting(0.25, About("share of the fractional arcs fixed in a round", least=0.001, most=1))
+    dive_noise: float = setting(0.1, About("noise on y when choosing the arcs to fix"))
+    dive_temperature: float = setting(0.002, About("a design dearer by this share is accepted one time in three"))
+
+    routing_margin = 0.001  # a design this little above the threshold is still routed, for the pool
+    polish_temperature, polish_work, most_polish_work = 0.12, 1e4, 3e8  # the work is per pair of open arcs
+    pool_margin = 0.004  # a polished design is routed if it is this near the best
+    restart_after = 150  # dives without a better design, after which the chain goes back to one of the pool
+    most_iteration_work = 2e6  # above it, one dive would take many seconds
+
+    @property
+    def rules(self) -> DiveRules:
+        return DiveRules(self.dive_iterations, self.dive_fixing, self.dive_noise)
+
+
+class _DiveResult(NamedTuple):
+    cost: float
+    is_open: Mask
+
+
+class _DiveChain:
+    """Where flips apply, a short cooling of them polishes each dive's design."""
+
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._options, self._relaxation = state, state.options(DiveOptions), state.shared(Relaxation)
+        self._walker = Walker(state.split, state.best) if FLIPS.factor(state) else None
+        self._known_costs: dict[bytes, float] = {}
+        self._current = _DiveResult(state.best.cost, state.best.is_open)
+        self._multipliers: Multipliers | None = None
+        self._best_cost, self._stalled = math.inf, 0
+
+    def _dive(self, root: Root, status: Ints, multipliers: Multipliers, cutoff: float) -> Mask | None:
+        context = self._state.context
+        y = dive(context, self._relaxation, status, multipliers, (root.bound, cutoff), self._options.rules)
+        return None if y is None else rounded_design(self._state.split.problem, y)
+
+    def _report(self, plan: Plan | None) -> _DiveResult | None:
+        if plan is None:
+            return None
+        self._state.report_split(plan)
+        return _DiveResult(plan.cost, plan.is_open)
+
+    def _polish(self, walker: Walker, design: PricedDesign, threshold: float, cutoff: float) -> _DiveResult | None:
+        state, options = self._state, self._options
+        work = min(options.polish_work * design.is_open.sum() ** 2, options.most_polish_work)
+        walker.anneal(design, state.changeable(design.is_open), options.polish_temperature, FLIP.frozen, work)
+        if (cost := walker.evaluate(design, threshold)) >= threshold:
+            return None
+        if cost >= state.best_split.cost * (1 + options.pool_margin):
+            return _DiveResult(cost, design.is_open)
+        return self._report(state.split_pool.find(design.is_open) or walker.route(design, cutoff))
+
+    def _evaluate(self, is_open: Mask, multipliers: Multipliers, threshold: float) -> _DiveResult | None:
+        """What a dive's design leads to. One that is known not to lead below the threshold is not tried again."""
+        key, cutoff = np.packbits(is_open).tobytes(), threshold * (1 + self._options.routing_margin)
+        if self._known_costs.get(key, -math.inf) >= threshold:
+            return None
+        if key in self._known_costs and (plan := self._state.split_pool.find(is_open)) is not None:
+            return _DiveResult(plan.cost, is_open)
+        if self._walker is None:
+            relaxation, own = self._relaxation, self._relaxation.copy(multipliers)
+            outcome = self._report(
+                route_unless_ruled_out(relaxation, self._state.router, is_open, own, cutoff, 1.002 * cutoff)
+            )
+        else:
+            outcome = self._polish(
+                self._walker, PricedDesign(is_open, multipliers.capacity * is_open), threshold, cutoff
+            )
+        if len(self._known_costs) >= 100_000:  # to bound the memory
+            self._known_costs.clear()
+        self._known_costs[key] = threshold if outcome is None else outcome.cost
+        return outcome
+
+    def dive_from_root(self, root: Root) -> None:
+        state, relaxation = self._state, self._relaxation
+        is_open = self._dive(
+            root, relaxation.all_free.copy(), relaxation.copy(relaxation.at_root), 1.5 * state.best.cost
+        )
+        if is_open is not None:
+            self._report(state.router.route_or_widen(is_open, state.promising))
+
+    def advance(self, root: Root) -> None:
+        state, rng, best = self._state, self._state.context.rng, self._state.best_split
+        self._stalled += 1
+        if best.cost < self._best_cost * (1 - 1e-9):
+            self._current, self._best_cost, self._stalled = _DiveResult(best.cost, best.is_open), best.cost, 0
+        elif self._stalled % self._options.restart_after == 0 and len(state.split_pool):
+            plan = state.split_pool.pick(rng, 10)
+            self._current = _DiveResult(plan.cost, plan.is_open)
+        warm = self._multipliers if self._multipliers is not None and rng.random() < 0.5 else self._relaxation.at_root
+        multipliers, cost = self._relaxation.copy(warm), self._current.cost
+        threshold = acceptance.threshold(cost, cost * self._options.dive_temperature, rng.exponential())
+        status = ruin(state.context, self._relaxation.all_free, root.y, root.promising, self._current.is_open)
+        is_open = self._dive(root, status, multipliers, threshold)
+        outcome = None if is_open is None else self._evaluate(is_open, multipliers, threshold)
+        if outcome is not None and outcome.cost < threshold:
+            self._current, self._multipliers = outcome, multipliers
+
+
+def dives(state: SearchState) -> Turns:
+    work = state.shared(Relaxation).iteration_work
+    if work > state.options(DiveOptions).most_iteration_work:
+        return
+    while state.root is None:
+        yield IDLE
+    chain = _DiveChain(state)
+    for _ in range(2):
+        chain.dive_from_root(state.root)
+        yield None
+    while True:
+        for _ in range(5 if work < 3e4 else 1):  # several quick dives make one turn
+            chain.advance(state.root)
+        yield None
+
+
+_WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.35, map=0.1, sparse_balanced=1.5)
+DIVES = Step("dives", dives, _WEIGHTS, DiveOptions)

@@ -1,0 +1,149 @@
+"""Sets the rerouting kernel up from a design, and reads the best design back."""
+
+import numpy as np
+
+from netdesign.core.distances import distances
+from netdesign.core.paths import Paths
+from netdesign.core.plan import Plan
+from netdesign.core.problem import Problem
+from netdesign.core.standby import NO_STANDBY, Standby
+from netdesign.heuristics.rerouting.flows import Traffic, new_slots, new_users
+from netdesign.heuristics.rerouting.kernel import Record, insert_all, load_all, refresh, reroute
+from netdesign.heuristics.rerouting.layout import read_slots, slots_for, write_slots
+from netdesign.heuristics.rerouting.loads import (
+    CEILING,
+    COST,
+    HEAD_SITE,
+    LOWER,
+    LOWER_COST,
+    PREPAID,
+    RAMP,
+    TAIL_SITE,
+    WORK,
+    Loads,
+)
+from netdesign.heuristics.rerouting.parameters import REROUTE
+from netdesign.heuristics.rerouting.path_search import Guide
+from netdesign.heuristics.rerouting.removal import Journal
+from netdesign.heuristics.rerouting.states import StateLoads
+from netdesign.kernels.acceptance import Cooling
+from netdesign.kernels.dijkstra import new_search
+from netdesign.kernels.graph import Floats
+from netdesign.kernels.rules import new_labels
+
+MOST_TABLED = 2000
+"""With more nodes, the searches do without tables of distances."""
+MOST_SHIFTS = 2e8
+"""The kernel keeps eight bytes for each capacity row in each scenario and failure, for at most so many of those."""
+
+
+def make_guide(problem: Problem) -> Guide:
+    graph, nodes = problem.graph, problem.node_count
+    rate = problem.positive_rate
+    lengths = graph.unit_cost.min(axis=0), rate[problem.facilities.link]
+    unit, by_rate = (
+        np.ascontiguousarray(distances(problem.graph, length, np.arange(nodes), towards=True))
+        if nodes <= MOST_TABLED
+        else np.zeros((1, nodes))
+        for length in lengths
+    )
+    return Guide(
+        unit, by_rate, rate, float(rate.mean()), np.random.default_rng(0).random(len(rate) + 4096), new_search(graph)
+    )
+
+
+def can_reroute(problem: Problem) -> bool:
+    return (
+        len(problem.states.scenarios) * problem.arc_count * problem.facilities.link_count * problem.survives
+        <= MOST_SHIFTS
+    )
+
+
+def _new_states(problem: Problem) -> StateLoads | None:
+    if problem.rules is None:
+        return None
+    entries, links = len(problem.states.scenarios) * problem.arc_count, problem.facilities.link_count
+    shift, labels = np.zeros((entries, links * problem.survives)), new_labels(problem.graph, problem.rules)
+    return StateLoads(
+        problem.rules, shift, np.zeros(entries), labels, np.zeros(problem.arc_count), np.zeros(links, bool)
+    )
+
+
+def _new_loads(problem: Problem, first_size: float, first_cost: float) -> Loads:
+    graph, facilities = problem.graph, problem.facilities
+    links, sums = np.zeros((facilities.link_count, HEAD_SITE + 1)), np.zeros(WORK + 1)
+    links[:, LOWER], links[:, CEILING] = -1.0, np.where(graph.capacity[: len(links)] > 0, np.inf, 0.0)
+    links[:, TAIL_SITE], links[:, HEAD_SITE] = (problem.site[end[: len(links)]] for end in (graph.tail, graph.head))
+    sums[RAMP], widest, overload_cost = 1.0, min(first_size, 10 * graph.demand.mean()), 2 * first_cost
+    if problem.rules is not None:  # where little is left to buy, an overload must still be dearer than a detour
+        costs = np.append(graph.unit_cost[0], problem.rules.penalty)
+        overload_cost = max(overload_cost, widest * float(np.median(np.append(costs[np.isfinite(costs)], 0.0))))
+    return Loads(
+        problem.sizes.ladders,
+        facilities.link,
+        facilities.other,
+        np.zeros(len(problem.states.scenarios) * problem.arc_count),
+        links,
+        np.zeros(problem.node_count),
+        sums,
+        0.5 * first_cost * problem.variant.balanced,
+        overload_cost,
+        widest,
+    )
+
+
+class Rerouter:
+    """`move_cost`, the unit of temperature, is about the mean cost of a link's last size at the start.
+
+    With rules, the start may lack commodities. They are inserted as if the links' capacities `prepaid` were free, and
+    `is_complete` tells whether all have found their paths.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        guide: Guide,
+        paths: Paths,
+        share: Floats,
+        rng: np.random.Generator,
+        standby: Standby = NO_STANDBY,
+        prepaid: Floats | float = 0.0,
+    ) -> None:
+        graph, facilities, commodities = problem.graph, problem.facilities, problem.commodity_count
+        self._problem, self._guide, self._rng, self._states = problem, guide, rng, _new_states(problem)
+        slots = slots_for(problem, paths, standby)
+        saved, best = (new_slots(commodities, slots.width, slots.arcs.shape[1]) for _ in range(2))
+        is_missing = write_slots(problem, slots, paths, share, standby)
+        self._journal = Journal(np.zeros(2 * REROUTE.most_removed * len(problem.states.scenarios), np.int64), saved)
+        self._record = Record(
+            best, np.full(1, np.inf), np.arange(commodities), np.ones(commodities, bool), np.full(1, commodities)
+        )
+        used = np.unique(paths.arcs) if len(paths) else np.arange(problem.arc_count)
+        first_size, first_cost = problem.sizes.first_size(facilities.link[used[problem.is_link[used]]])
+        self._loads = loads = _new_loads(problem, first_size, first_cost)
+        self._traffic = Traffic(graph, loads, slots, new_users(facilities.link_count, slots))
+        load_all(self._traffic, self._states, rng.permutation(commodities))
+        self.is_complete, links = True, loads.links
+        if self._states is not None and is_missing.any():
+            order = np.lexsort((-graph.demand, problem.is_optional))
+            links[:, PREPAID], loads.sums[RAMP] = prepaid, REROUTE.last_ramp
+            refresh(loads)
+            seed = int(rng.integers(2**31))
+            self.is_complete = insert_all(self._traffic, self._states, guide, order[is_missing[order]], seed)
+            links[:, PREPAID] = 0.0
+        is_jump = (links[:, LOWER] >= 0) & np.isfinite(links[:, COST]) & problem.is_link[: len(links)]
+        jumps = (links[:, COST] - links[:, LOWER_COST])[is_jump]
+        self.move_cost = max(float(jumps.mean()), 0.6 * first_cost) if jumps.any() else 0.1 * first_cost
+
+    @property
+    def best_cost(self) -> float:
+        """The cost of the best routes met. In the balanced variant it is only an estimate."""
+        return float(self._record.cost[0])
+
+    def run(self, hot: float, cold: float, ramp: float, work: float) -> None:
+        self._loads.sums[RAMP] = ramp
+        cooling = Cooling(hot * self.move_cost, cold * self.move_cost, int(work), int(self._rng.integers(2**31)))
+        reroute(self._traffic, self._states, self._guide, self._journal, self._record, cooling)
+
+    def best(self) -> Plan | None:
+        return read_slots(self._problem, self._record.slots) if self.best_cost < np.inf else None

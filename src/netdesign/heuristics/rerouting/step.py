@@ -1,0 +1,87 @@
+"""The rerouting step: cooling cycles from the best design."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdesign.core.features import PLANNING
+from netdesign.core.plan import Plan
+from netdesign.core.settings import time_factor
+from netdesign.heuristics.rerouting.layout import fits_slots
+from netdesign.heuristics.rerouting.parameters import REROUTE
+from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
+from netdesign.steps.state import SearchState
+from netdesign.steps.step import Step, Turns, is_not_classic
+
+
+@dataclass(frozen=True)
+class ReroutingOptions:
+    rerouting: float = time_factor("with two-way links, modules or rules: time for rerouting, as a factor")
+
+    stages = 12  # the fewest different ramps in a cycle
+    paths_per_turn = 800  # verifying so many takes a tenth of a turn, so larger designs are offered less often
+    most_routed = 3000  # with more commodities, the routing LP takes longer than it is worth
+
+
+def cycle(state: SearchState, start: Plan, hot: float, ramp: float, work: float) -> Turns:
+    context, options = state.context, state.options(ReroutingOptions)
+    rerouter = Rerouter(context.problem, state.shared(make_guide), start.paths, start.share, context.rng, start.standby)
+    if not rerouter.is_complete:
+        yield None
+        return
+    stages = max(options.stages, math.ceil(work / REROUTE.turn_work))
+    cold, done, offered = min(hot, REROUTE.cold), 0.0, state.best.cost
+    heat = [*np.geomspace(hot, max(cold, hot / 8), stages - 1), cold, cold]
+    period = math.ceil((len(start.paths) + len(start.standby.paths)) / options.paths_per_turn) or 1
+    for stage, width in enumerate(np.geomspace(ramp, REROUTE.last_ramp, stages)):
+        rerouter.run(heat[stage], heat[stage + 1], width, work / stages)
+        if (done := done + work / stages) >= REROUTE.turn_work / 2:
+            if stage % period == period - 1 and rerouter.best_cost < min(offered, state.best.cost):
+                offered = rerouter.best_cost
+                context.incumbent.offer(rerouter.best())
+            done = 0.0
+            yield None
+    is_near = rerouter.best_cost < state.best.cost + 2 * rerouter.move_cost
+    has_flow_costs = context.problem.graph.unit_cost.any() or context.problem.is_optional.any()
+    is_worth_an_lp = context.problem.commodity_count <= options.most_routed and has_flow_costs
+    state.report(rerouter.best(), reroute=bool(is_near and is_worth_an_lp))
+    yield None
+
+
+def _start(state: SearchState) -> Plan:
+    """The best design that the kernel can hold as it is."""
+    problem = state.context.problem
+    plans = [state.best, *(state.elite_pool.ranked() if problem.survives else ())]
+    return next((plan for plan in plans if fits_slots(problem, plan)), state.best)
+
+
+def base_work(state: SearchState) -> float:
+    """The work that is enough to move each path a few times."""
+    problem, start = state.context.problem, _start(state)
+    return (
+        30.0
+        * (len(start.paths.arcs) + len(start.standby.paths.arcs) // 2 + 100)
+        * (problem.arc_count / problem.node_count + 4)
+    )
+
+
+def long_cycles(state: SearchState) -> Turns:
+    """Ever longer cycles from the best design: plain ones while they pay, then all kinds."""
+    rng, work, is_plain = state.context.rng, base_work(state), True
+    while True:
+        before = _start(state)
+        hot = REROUTE.hot * (REROUTE.warm / REROUTE.hot) ** (0.5 if is_plain else rng.uniform(-0.6, 0.9))
+        ramp = REROUTE.last_ramp if is_plain or rng.random() < 0.3 else REROUTE.first_ramp * rng.uniform(0.2, 1.2)
+        yield from cycle(state, before, hot, ramp, work)
+        is_plain = ramp == REROUTE.last_ramp and _start(state).cost < before.cost * (1 - REROUTE.least_gain)
+        work *= REROUTE.cycle_growth if work < 30 * base_work(state) else REROUTE.cycle_growth**0.3
+
+
+def _suits(state: SearchState) -> bool:
+    return is_not_classic(state) and can_reroute(state.context.problem)
+
+
+REROUTING = Step(
+    "rerouting", long_cycles, 1.0, ReroutingOptions, 0.0, PLANNING, _suits, lambda state: next(long_cycles(state))
+)

@@ -1,0 +1,148 @@
+"""Every method starts here: with some design, however dear, or with the proof that there is none."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.core.context import Context
+from netdesign.core.incumbent import InfeasibleError
+from netdesign.core.paths import NO_PATHS
+from netdesign.core.plan import Plan, close_design, make_plan
+from netdesign.core.translation import from_design
+from netdesign.heuristics.start.with_rules import (
+    insert_and_anneal,
+    route_at_full_capacity,
+    split_flow_within_capacities,
+)
+from netdesign.infeasibility.rule_witness import explain_infeasible, lone_link, rule_witness
+from netdesign.infeasibility.witness import simple_witness
+from netdesign.mip.arc_mip import arc_mip, column_count, is_buildable
+from netdesign.mip.solving import solve_design_mip
+from netdesign.problem.design import Design
+from netdesign.routing.negotiation import complete_design, negotiate_paths
+from netdesign.routing.router import Router
+from netdesign.solvers.protocol import Status
+
+QUICK_ROUNDS = 30
+PATIENT_ROUNDS = 5000
+BALANCE_ROUNDS = 100
+QUICK_TURNS, PATIENT_TURNS = 6, 2000
+SMALL_MIP = 3000
+
+
+def adopt(context: Context, design: Design) -> None:
+    """Offer the user's start. One that no longer fits the network is completed."""
+    problem = context.problem
+    paths, share, bought, standby = from_design(problem, design)
+    plan = make_plan(problem, paths, share, bought, standby)
+    context.incumbent.offer(plan)
+    if problem.commodity_count == 0:
+        return
+    if plan is None:
+        context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
+    is_open = bought[: problem.arc_count] > 0
+    if problem.rules is not None:
+        capacity = problem.facilities.capacity(is_open, bought[problem.arc_count :])
+        plan = plan or insert_and_anneal(context, QUICK_TURNS, paths, share, standby, capacity)
+        context.incumbent.offer(Router(context).improve(plan))
+        return
+    usable = paths.within(problem.graph.capacity > 0) & np.isfinite(paths.costs(problem))
+    if not problem.facilities.module_count or plan is None:
+        context.incumbent.offer(complete_design(context, is_open, paths.select(usable)))
+    if problem.facilities.module_count and not problem.variant.single_path:  # what was bought may still suffice
+        router = Router(context, paths.select(usable))
+        point = router.relax_within(
+            problem.facilities.capacity(is_open, bought[problem.arc_count :]), 3 * problem.rate + 1e-3
+        )
+        if point is not None:
+            context.incumbent.offer(make_plan(problem, point.paths, point.share, bought))
+
+
+def find_first_design(context: Context) -> None:
+    """Tries ever slower ways. Raises InfeasibleError with the reason where there is no design."""
+    incumbent, problem = context.incumbent, context.problem
+    incumbent.enter("first design")
+    incumbent.raise_bound(float(problem.graph.fixed_cost[problem.must_open].sum()))
+    if incumbent.plan is None:
+        _check_simple_witnesses(context)
+    if problem.commodity_count == 0:
+        _without_demand(context)
+        return
+    if problem.rules is not None:
+        _first_with_rules(context)
+        return
+    if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
+        return
+    incumbent.offer(_check_that_split_flow_fits(context))
+    incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
+    if incumbent.plan is None and problem.variant.balanced and not problem.facilities.module_count:
+        _negotiate_balance(context.for_share(0.5))
+    _decide_by_mip(context)
+
+
+def check_feasibility(context: Context) -> None:
+    """The proofs that there is no design, without the search for one."""
+    _check_simple_witnesses(context)
+    (_check_that_split_flow_fits if context.problem.rules is None else _check_states)(context)
+
+
+def _check_simple_witnesses(context: Context) -> None:
+    witness = simple_witness if context.problem.rules is None else rule_witness
+    if reason := witness(context.incumbent.network, context.problem):
+        raise InfeasibleError(reason)
+
+
+def _check_states(context: Context) -> Plan | None:
+    if reason := lone_link(context.incumbent.network, context.problem):
+        raise InfeasibleError(reason)
+    return route_at_full_capacity(context)
+
+
+def _first_with_rules(context: Context) -> None:
+    incumbent, problem = context.incumbent, context.problem
+    if incumbent.plan is not None or incumbent.offer(insert_and_anneal(context, QUICK_TURNS)):
+        return
+    if not incumbent.offer(_check_states(context)) and column_count(problem, problem.may_open) > SMALL_MIP:
+        incumbent.offer(insert_and_anneal(context.for_share(0.6), PATIENT_TURNS))
+    _decide_by_mip(context)
+
+
+def _without_demand(context: Context) -> None:
+    plan = make_plan(context.problem, NO_PATHS)
+    if plan is None:
+        raise InfeasibleError("the arcs that must be kept cannot be balanced")
+    context.incumbent.offer(plan)
+    context.incumbent.raise_bound(plan.cost)
+
+
+def _check_that_split_flow_fits(context: Context) -> Plan | None:
+    found = split_flow_within_capacities(context, context.problem)
+    return None if found is None or context.problem.variant.single_path else make_plan(context.problem, *found)
+
+
+def _negotiate_balance(context: Context) -> None:
+    """Open the balanced set of arcs of the greatest weight. Arcs outside it that the flow still needs gain weight."""
+    problem = context.problem
+    free = problem.without_costs()
+    graph = free.graph._replace(fixed_cost=problem.graph.capacity)  # so the LP minimises the flow on closed arcs
+    router = Router(replace(context, problem=replace(free, graph=graph)))
+    weight = problem.graph.capacity + 1e-6
+    for _ in range(BALANCE_ROUNDS):
+        is_open = close_design(problem, problem.must_open, -weight)
+        if is_open is None or (point := router.relax(is_open, problem.may_open)) is None or not point.serves_all:
+            return
+        if context.incumbent.offer(make_plan(problem, point.paths, point.share)):
+            context.incumbent.offer(Router(context).improve(context.incumbent.plan))
+            return
+        needed = ~is_open & (point.paths.loads(problem, point.share) > 0)
+        weight[needed] = np.minimum(weight[needed] * context.rng.uniform(1.5, 3, needed.sum()), 1e6)
+
+
+def _decide_by_mip(context: Context) -> None:
+    problem = context.problem
+    if context.incumbent.plan is not None or not is_buildable(problem, problem.may_open):
+        return
+    # Any design will do, so the solver may stop at its first.
+    model = arc_mip(problem, problem.may_open, problem.may_open if problem.side_rows is None else None)
+    if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
+        raise InfeasibleError(explain_infeasible(context))

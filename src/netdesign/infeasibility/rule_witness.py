@@ -1,0 +1,135 @@
+"""Proofs that a planner's rules leave no design. Each names the rule and the place."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.core.context import Context
+from netdesign.core.paths import Paths
+from netdesign.core.problem import Problem
+from netdesign.core.standby import links_of
+from netdesign.core.subproblems import by_scenario, on_sites, only, rules_of, serving_most
+from netdesign.infeasibility.shortfall import LONGEST_SECONDS, PROVED, explain_by_mip
+from netdesign.infeasibility.witness import overfull_node, unbalanceable, without_path
+from netdesign.kernels.dijkstra import new_table
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.pricing import cheapest_paths
+from netdesign.kernels.rules import HOPS, TIME
+from netdesign.mip.arc_mip import arc_mip
+from netdesign.problem.errors import listing
+from netdesign.problem.network import Network
+
+
+def in_scenario(part: Problem) -> str:
+    name = part.states.scenarios[part.scenario[0]]
+    return f"in the scenario {name}, " * bool(name)
+
+
+def _between(network: Network, problem: Problem, commodity: int) -> str:
+    start, end, name = network.commodity_key(problem.demands[commodity])
+    return f"from {start} to {end}" + (f" ({name})" if name else "")
+
+
+def rule_witness(network: Network, problem: Problem) -> str | None:
+    """A reason that takes only a few path searches."""
+    if problem.is_optional.all():
+        return None
+    required = only(problem, ~problem.is_optional)
+    sites = on_sites(required, required.graph.demand)
+    if reason := without_path(network, sites) or _blocked_by_hubs(network, required) or _too_far(network, required):
+        return reason
+    for _, part in by_scenario(required):
+        if reason := overfull_node(network, on_sites(part, part.graph.demand * (1 + part.is_protected))):
+            return in_scenario(part) + ("with the backups of protection 1+1, " * bool(part.is_protected.any())) + reason
+        if reason := unbalanceable(network, on_sites(part, part.graph.demand)):
+            return in_scenario(part) + reason
+    return None
+
+
+def _lengths(problem: Problem, length: Floats) -> tuple[Floats, Paths]:
+    """Each commodity's shortest path under these lengths alone, whatever its limits."""
+    table = new_table(graph := problem.without_costs().graph)
+    return cheapest_paths(graph, length, problem.search, table) / graph.demand, Paths.from_table(table)
+
+
+def _blocked_by_hubs(network: Network, problem: Problem) -> str | None:
+    graph = problem.graph
+    if not len(cut_off := np.flatnonzero(np.isinf(_lengths(problem, np.zeros(problem.arc_count))[0]))):
+        return None
+    one = only(problem, np.arange(problem.commodity_count) == cut_off[0])
+    is_blocked = ~problem.is_link & ((graph.capacity == 0) | (graph.single_path & (graph.capacity < one.graph.demand)))
+    opened = replace(one, graph=one.graph._replace(capacity=np.where(is_blocked, problem.most_load, graph.capacity)))
+    arcs = _lengths(opened, 1.0 * is_blocked)[1].arcs
+    causes = (
+        f"{network.node_name(node)} "
+        + (
+            f"has a hub_capacity of {network.hub_capacity[node]:.10g}"
+            if problem.may_open[arc]
+            else "has the hub_status closed"
+        )
+        for arc in arcs[is_blocked[arcs]]
+        for node in [problem.nodes[graph.tail[arc]]]
+    )
+    demand = f"the demand of {network.demand[one.demands[0]]:.10g} {_between(network, one, 0)}"
+    return f"each path for {demand} passes through a hub that cannot take it. On the best of them, {listing(causes)}"
+
+
+def _too_far(network: Network, problem: Problem) -> str | None:
+    rules = rules_of(problem)
+    if not len(late := np.flatnonzero(np.isinf(problem.least_costs(np.zeros(problem.arc_count))))):
+        return None
+    commodity, number = int(late[0]), problem.demands[late[0]]
+    hops, time = (_lengths(problem, rules.use[:, resource].copy())[0][commodity] for resource in (HOPS, TIME))
+    between = _between(network, problem, commodity)
+    most_hops = network.max_hops[number]
+    most_time = network.max_time[number]
+    others = f"; in all, {len(late)} demands cannot keep their limits" * (len(late) > 1)
+    if time > rules.most[commodity, TIME]:
+        return f"the quickest path {between} takes {time:.10g}, against a max_time of {most_time:.10g}{others}"
+    if round(hops) > most_hops:
+        return f"the shortest path {between} has {hops:.0f} links, against a max_hops of {most_hops:g}{others}"
+    return f"no path {between} keeps to both its max_hops of {most_hops:g} and its max_time of {most_time:.10g}{others}"
+
+
+def lone_link(network: Network, problem: Problem) -> str | None:
+    """A link that all paths of a demand cross, though that demand needs a backup or must survive."""
+    chosen: Mask = ~problem.is_optional & (problem.is_protected | problem.survives)
+    if not chosen.any():
+        return None
+    problem = only(problem, chosen)
+    paths = _lengths(problem, np.ones(problem.arc_count))[1]
+    path, crossed = links_of(problem, paths)
+    for link in np.unique(crossed):
+        users = only(problem, np.isin(np.arange(problem.commodity_count), paths.commodity[path[crossed == link]]))
+        distance = _lengths(users, np.where(problem.facilities.link == link, np.inf, 1.0))[0]
+        for commodity in np.flatnonzero(np.isinf(distance))[:1]:
+            rule = "--survive links" if problem.survives else "its protection 1+1"
+            between, label = _between(network, users, int(commodity)), network.arc_label(link)
+            return f"the loss of the link {label} cuts off the demand {between}, so {rule} cannot be met"
+    return None
+
+
+def explain_infeasible(context: Context) -> str:
+    """For a network that only the MIP has shown to be infeasible. With rules, it names what must give way."""
+    if context.problem.rules is None:
+        return explain_by_mip(context)
+    network = context.incumbent.network
+    problem = serving_most(context.problem, np.where(context.problem.is_optional, 0.0, 1e3))
+    model = arc_mip(problem, problem.may_open)
+    solution = context.for_share(0.5).for_seconds(LONGEST_SECONDS).solve_mip(model.mip)
+    rules = [*network.rules, *[f"the {problem.variant} variant"] * (problem.variant != "splittable")]
+    reason = (
+        f"{PROVED} under {', '.join(rule for rule in rules if rule not in ('hub_cost', 'handling_cost', 'penalty'))}"
+    )
+    first = problem.width
+    lacking = (
+        solution.values[first : first + problem.commodity_count] * ~context.problem.is_optional
+        if solution.found
+        else np.zeros(0)
+    )
+    left = (
+        f"{lacking[k] * problem.graph.demand[k] * problem.flow_unit:.6g} {_between(network, problem, int(k))}"
+        for k in np.flatnonzero(lacking > 1e-6)
+    )
+    reason = reason.removesuffix(" under ")
+    return f"{reason}. The rest could be served without {listing(left)}" if (lacking > 1e-6).any() else reason

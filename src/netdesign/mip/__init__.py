@@ -1,0 +1,1 @@
+"""The MIP models, and their export for other solvers."""

@@ -1,0 +1,74 @@
+"""The strong arc model as a file for another solver."""
+
+import warnings
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from netdesign.core.problem import Problem, usable_pairs
+from netdesign.core.subproblems import rules_of
+from netdesign.kernels.rules import BACKUP, NORMAL
+from netdesign.mip.arc_mip import MAX_FLOW_COLUMNS, arc_mip, flow_sources, is_buildable, sums_by_origin
+from netdesign.mip.state_mip import StateModel, relaxed_limits
+from netdesign.problem.errors import InputError, InputWarning
+from netdesign.problem.network import Network
+from netdesign.problem.variant import Variant
+from netdesign.solvers.model_files import lp_text, mps_text
+from netdesign.solvers.protocol import Mip
+from netdesign.transform.preparation import prepare
+
+SOLVERS_INFINITY = 1e20
+
+
+def _plain_model(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]]:
+    summed = sums_by_origin(problem)
+    sources = flow_sources(problem, summed)[0]
+    numbers = problem.nodes[sources.graph.origin] if summed else problem.demands
+    pairs = zip(*usable_pairs(sources, problem.may_open), strict=True)
+    return arc_mip(problem, problem.may_open).mip, [
+        f"{'xf'[summed]}_{numbers[flow]}_{arcs[arc]}" for flow, arc in pairs
+    ]
+
+
+def _model_with_rules(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]]:
+    if count := relaxed_limits(problem):
+        raise InputError(
+            f"max_hops or max_time leaves {count} split demands too many paths for an exact model; "
+            "that of the unsplittable variant can be written"
+        )
+    model = StateModel(problem, problem.may_open, problem.must_open, True, sums_by_origin(problem))
+    flows, numbers = model.flows, problem.demands
+    scenario = [f"_s{number}" * (len(problem.states.scenarios) > 1) for number in rules_of(problem).scenario]
+    stems = [
+        (
+            f"f_{problem.nodes[problem.graph.origin[leader]]}" if summed else f"x_{numbers[leader]}",
+            scenario[leader] + {NORMAL: "", BACKUP: "_backup"}.get(state, f"_down{state}"),
+        )
+        for leader, summed, state in zip(flows.leader, flows.is_summed, flows.state.tolist(), strict=True)
+    ]
+    names, seen = [f"u_{numbers[commodity]}{scenario[commodity]}" for commodity in model.optional], Counter[str]()
+    for flow, arc in zip(*flows.columns[:2], strict=True):
+        seen[name := f"{stems[flow][0]}_{arcs[arc]}{stems[flow][1]}"] += 1
+        names.append(name + f"_layer{seen[name]}" * (seen[name] > 1))
+    return model.mip, names
+
+
+def model_text(network: Network, variant: Variant, suffix: str) -> str:
+    """The suffix, `.mps` or `.lp`, gives the format. The objective is in the user's units."""
+    problem = prepare(network, variant, as_given=True)
+    if not is_buildable(problem, problem.may_open):
+        raise InputError(f"the arc model would have more than the limit of {MAX_FLOW_COLUMNS:,} flow columns")
+    facilities = problem.facilities
+    arcs = [f"{link}{'b' * (link != arc)}" for arc, link in enumerate(facilities.link.tolist())]
+    for passage in np.flatnonzero(~problem.is_link):
+        arcs[passage] = f"h{problem.nodes[problem.graph.tail[passage]]}"
+    mip, flows = _plain_model(problem, arcs) if problem.rules is None else _model_with_rules(problem, arcs)
+    names = [f"y_{arc}" for arc in arcs]
+    names += [f"z_{link}_{kind}" for link, kind in zip(facilities.owner, facilities.position, strict=True)] + flows
+    mip = replace(mip, cost=mip.cost * problem.cost_unit)
+    if mip.cost.max(initial=0) >= SOLVERS_INFINITY:
+        dearest = f"{names[mip.cost.argmax()]} costs {mip.cost.max():g}"
+        advice = "many solvers refuse that or take it as infinite; to rule an arc out, set its status to closed"
+        warnings.warn(f"in the model, {dearest}: {advice}", InputWarning, stacklevel=2)
+    return (lp_text if suffix == ".lp" else mps_text)(mip, names)

@@ -1,0 +1,157 @@
+"""The arc model with a planner's rules. After the design come the unserved shares, and then the flows of all states."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.core.paths import Paths
+from netdesign.core.plan import Plan, make_plan
+from netdesign.core.problem import Problem
+from netdesign.core.standby import Standby
+from netdesign.core.subproblems import rules_of
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.rules import BACKUP, NORMAL
+from netdesign.mip.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation
+from netdesign.mip.flow_paths import take_paths
+from netdesign.mip.state_flows import StateFlows
+from netdesign.solvers.protocol import Mip
+
+MOST_FORCED = 5_000
+"""In a larger model only the normal state and the backups have forcing rows."""
+
+
+def relaxed_limits(problem: Problem) -> int:
+    """The number of split commodities whose layered graph is too large. The model then relaxes their limits."""
+    limited = 0 if problem.rules is None else ((problem.rules.target >= 0) & ~problem.takes_one_path).sum()
+    return int(limited) - len(problem.layers)
+
+
+class StateModel:
+    def __init__(
+        self, problem: Problem, allowed: Mask, fixed_open: Mask, forcing: bool | Mask, by_origin: bool
+    ) -> None:
+        usable = (allowed | fixed_open | (allowed | fixed_open)[problem.facilities.other]) & problem.may_open
+        self._problem, self.flows = problem, StateFlows(problem, usable, by_origin)
+        self.optional, self._design = np.flatnonzero(problem.is_optional), problem.width
+        self._first = self._design + len(self.optional)
+        flows, rules, (flow, arc, _, _) = self.flows, rules_of(problem), self.flows.columns
+        cost = flows.sources.flow_cost(flow, arc)
+        uses = Flows(
+            np.append(problem.unserved_cost[self.optional], cost), len(self.optional) + np.arange(len(arc)), flow, arc
+        )
+        states = np.maximum(flows.state, NORMAL) * len(problem.states.scenarios) + rules.scenario[flows.leader]
+        forced = ((flows.state < 0) | (len(arc) <= MOST_FORCED))[:, None] & forcing
+        mip = link_flows_to_arcs(
+            flows.sources, uses, fixed_open, allowed, forcing=forced, state=np.unique(states, return_inverse=True)[1]
+        )
+        is_single = (problem.is_protected[flows.leader] & (flows.state < 0)) | problem.variant.single_path
+        integer = np.concatenate([mip.integer[: self._design], problem.takes_one_path[self.optional], is_single[flow]])
+        self.mip = self._with_limits(
+            self._with_disjoint_backups(self._with_conservation(replace(mip, integer=integer)))
+        )
+
+    @property
+    def design_mip(self) -> DesignMip:
+        return DesignMip(self.mip, self.to_plan, self.from_plan)
+
+    def _supplies(self) -> Shipments:
+        graph, (commodity, _, flow, part) = self._problem.graph, self.flows.duties
+        start, end = (self.flows.place(flow, node[commodity]) for node in (graph.origin, graph.destination))
+        return Shipments(commodity, start, end, part)
+
+    def _with_conservation(self, mip: Mip) -> Mip:
+        """What is unserved is so in every state, as if it had gone straight to its destination."""
+        supplies, (_, arc, tail, head) = self._supplies(), self.flows.columns
+        skipped = Shipments._make(column[self._problem.is_optional[supplies.position]] for column in supplies)
+        skipped = skipped._replace(position=self._design + np.searchsorted(self.optional, skipped.position))
+        edges = Shipments(self._first + np.arange(len(arc)), tail, head, np.ones(len(arc)))
+        return with_conservation(mip, Shipments._make(map(np.concatenate, zip(skipped, edges, strict=True))), supplies)
+
+    def _with_disjoint_backups(self, mip: Mip) -> Mip:
+        """A route and its backup together cross a link at most once, and only if it is open."""
+        problem, flows, (flow, arc, _, _) = self._problem, self.flows, self.flows.columns
+        column = np.flatnonzero((problem.is_protected[flows.leader] & (flows.state < 0))[flow] & problem.is_link[arc])
+        keys = flows.leader[flow[column]] * problem.arc_count + problem.facilities.link[arc[column]]
+        pairs, row = np.unique(keys, return_inverse=True)
+        place = np.append(row, np.arange(len(pairs))), np.append(self._first + column, pairs % problem.arc_count)
+        entries = np.repeat([1.0, -1.0], [len(row), len(pairs)])
+        return mip.with_rows(sparse.csr_array((entries, place), (len(pairs), len(mip.cost))), -np.inf, 0.0)
+
+    def _with_limits(self, mip: Mip) -> Mip:
+        """Adds the limits' rows, which are exact for a single path. For split flow they only limit the mean."""
+        flows, rules, (flow, arc, _, _) = self.flows, rules_of(self._problem), self.flows.columns
+        for use, most in zip(rules.use.T, rules.most[flows.leader].T, strict=True):
+            has_row = flows.has_limit_rows & np.isfinite(most) & (most > 0)
+            column = np.flatnonzero(has_row[flow] & (use[arc] > 0))
+            entries = use[arc[column]] / most[flow[column]], (flow[column], self._first + column)
+            mip = mip.with_rows(
+                sparse.csr_array(entries, (len(most), len(mip.cost)))[np.flatnonzero(has_row)], -np.inf, 1.0
+            )
+        return mip
+
+    def to_plan(self, values: Floats) -> Plan | None:
+        problem, duties, columns, supplies = self._problem, self.flows.duties, self.flows.columns, self._supplies()
+        values = np.where(self.mip.integer, np.round(values), values)
+        served = np.ones(problem.commodity_count)
+        served[self.optional] -= np.where(
+            values[self._design : self._first] > 1 - 1e-7, 1.0, values[self._design : self._first]
+        )
+        # A failure of links that are not open needs no routes. The last two entries are for BACKUP and NORMAL.
+        matters = np.arange(len(problem.states.failures) + 2) >= len(problem.states.failures)
+        matters[problem.states.failures_of(np.flatnonzero(values[: problem.arc_count] > 0.5))] = True
+        used = np.flatnonzero((values[self._first :] > 1e-13) & matters[self.flows.state[columns.flow]])
+        tail, head, arc = (column[used].tolist() for column in (columns.tail, columns.head, columns.arc))
+        entering: defaultdict[int, dict[int, float]] = defaultdict(dict)
+        for edge, amount in enumerate(values[self._first + used].tolist()):
+            entering[head[edge]][edge] = amount
+        wanted, nodes = duties.part * served[duties.commodity] * matters[duties.state], problem.graph.head.tolist()
+        owners, arcs, amounts = [], [], []
+        for duty in np.argsort(wanted, kind="stable")[np.count_nonzero(wanted <= 0) :].tolist():
+            for edges, amount in take_paths(
+                entering, tail, head, supplies.start[duty], supplies.end[duty], wanted[duty]
+            ):
+                owners.append(duty)
+                arcs.append(_without_loops([arc[edge] for edge in edges], nodes))
+                amounts.append(amount)
+        owner = np.array(owners, np.int64)
+        share = served[duties.commodity[owner]] * amounts / np.bincount(owner, amounts)[owner]
+        found = Standby(Paths.from_lists(duties.commodity[owner].tolist(), arcs), share, duties.state[owner])
+        normal = found.select(found.state == NORMAL)
+        return make_plan(
+            problem, normal.paths, normal.share, values[: self._design], found.select(found.state != NORMAL)
+        )
+
+    def from_plan(self, plan: Plan) -> Floats | None:
+        problem, duties, columns = self._problem, self.flows.duties, self.flows.columns
+        keys = zip(columns.tail.tolist(), columns.arc.tolist(), strict=True)
+        edge_of, head = {key: edge for edge, key in enumerate(keys)}, columns.head.tolist()
+        paths: dict[tuple[int, int], list[tuple[list[int], float]]] = defaultdict(list)
+        for own, share, state in ((plan.paths, plan.share, np.full(len(plan.paths), NORMAL)), plan.standby):
+            for commodity, what, arcs, part in zip(
+                own.commodity.tolist(), state.tolist(), own.to_lists(), share.tolist(), strict=True
+            ):
+                paths[commodity, what].append((arcs, part))
+        flows = np.zeros(len(head))
+        for commodity, what, part, start in zip(
+            *(column.tolist() for column in (*duties[:2], duties.part, self._supplies().start)), strict=True
+        ):
+            for arcs, amount in paths.get((commodity, what)) or paths.get((commodity, NORMAL), []) * (what != BACKUP):
+                place = start
+                for arc in arcs:
+                    if (edge := edge_of.get((place, arc))) is None:
+                        return None
+                    flows[edge], place = flows[edge] + amount * part, head[edge]
+        unserved = 1 - plan.served(problem)[self.optional]
+        return np.asarray(np.maximum(np.concatenate([plan.is_open, plan.counts, unserved, flows]), self.mip.lower))
+
+
+def _without_loops(arcs: list[int], head: list[int]) -> list[int]:
+    """A way through a layered graph may come back to a node."""
+    last = {head[arc]: position for position, arc in enumerate(arcs)}
+    path, position = [], 0
+    while position < len(arcs):
+        path.append(arcs[position])
+        position = last[head[arcs[position]]] + 1
+    return path

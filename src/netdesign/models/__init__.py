@@ -1,1 +1,0 @@
-"""Linear and mixed-integer models of the problem, in scaled units."""

@@ -1,0 +1,82 @@
+"""MIP neighbourhood search (Katayama 2020, 2025)."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netdesign.bounds.tree.scopes import tree_applies
+from netdesign.core.context import Context
+from netdesign.core.paths import Paths
+from netdesign.core.scope import Scope
+from netdesign.core.settings import About, setting
+from netdesign.core.support import Support
+from netdesign.kernels.graph import Mask
+from netdesign.mip.solving import one_of_many
+from netdesign.published.branching.arc_mips import ArcMips, can_solve
+from netdesign.solvers.protocol import Status
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    max_closed: int = setting(50, About("most open arcs that a move closes", "M", "50; 5 on large networks"))
+    closed_shrink: float = setting(2.0, About("divides M after a MIP that found nothing", "gamma", "2", 1.001))
+    limit_opened: bool = setting(False, About("add the row that limits how many arcs a move opens"))
+    max_opened: int = setting(10, About("most arcs that a move opens, with limit_opened", "Q", "10"))
+    opened_shrink: float = setting(1.0, About("divides Q after a MIP that found nothing", "sigma", "1", 1))
+    any_change: bool = setting(True, About("let a move only open arcs; the paper requires that some arc closes"))
+    widen: bool = setting(
+        True, About("once the last LP's arcs hold nothing better, search all that were ever positive")
+    )
+    search_seconds: float = setting(
+        100.0, About("time limit of one MIP", "T", "100, 500 or 1000; 750 on large networks")
+    )
+
+
+def around(scope: Scope, centre: Mask, settings: Neighbourhood) -> Scope:
+    """The neighbours of the design that opens `centre`. With `any_change`, only the cutoff excludes the centre."""
+    count = int(centre.sum())
+    scope = scope.with_row(centre, count - settings.max_closed, np.inf if settings.any_change else count - 1)
+    return scope.with_row(~centre, -np.inf, settings.max_opened) if settings.limit_opened else scope
+
+
+def shrunk(settings: Neighbourhood) -> Neighbourhood:
+    return replace(
+        settings,
+        max_closed=math.floor(settings.max_closed / settings.closed_shrink),
+        max_opened=math.floor(settings.max_opened / settings.opened_shrink),
+    )
+
+
+def _search(context: Context, kept: Scope, paths: Paths, settings: Neighbourhood) -> bool:
+    """Returns whether it ended with the proof that the neighbourhood has no better design."""
+    incumbent, mips = context.incumbent, ArcMips(context, kept, paths)
+    for _ in context.rounds(10**9):
+        if incumbent.plan is None or settings.max_closed == 0 or context.deadline.passed or incumbent.is_optimal:
+            break
+        nearby = around(kept, incumbent.plan.is_open, settings)
+        outcome = mips.solve(one_of_many(context, settings.search_seconds), nearby, incumbent.cutoff)
+        if outcome.status is Status.INFEASIBLE:
+            return True
+        if outcome.plan is None:
+            settings = shrunk(settings)
+    return False
+
+
+def neighbourhood_search(context: Context, support: Support, settings: Neighbourhood) -> None:
+    incumbent = context.incumbent
+    incumbent.enter("neighbourhood search")
+    incumbent.start_from_reserve("neighbourhood search")
+    sets = [support.positive]
+    if settings.widen and (support.ever_positive & ~support.positive).any():
+        # The tree's restricted branch-and-bound has had all paths of the last LP's arcs already.
+        sets = [support.ever_positive] if tree_applies(context) else [*sets, support.ever_positive]
+    for arcs in sets:
+        if incumbent.plan is None:
+            return
+        kept = Scope(arcs | incumbent.plan.is_open, context.problem.must_open)
+        if not can_solve(context, kept):
+            incumbent.note("the arc model is too large; skipped the neighbourhood search")
+            return
+        if not _search(context, kept, Paths.join([support.paths, incumbent.plan.paths]), settings):
+            return

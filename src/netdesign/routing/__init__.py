@@ -1,0 +1,1 @@
+"""The LPs and the searches that route the demand over a given design."""

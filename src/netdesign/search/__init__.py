@@ -1,1 +1,0 @@
-"""Steps that find and improve designs."""

@@ -1,0 +1,73 @@
+"""The network as a problem in the user's units, and two-way links as an arc each way."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.core.facilities import Facilities
+from netdesign.core.problem import LINK, Problem
+from netdesign.core.translation import with_routes
+from netdesign.kernels.graph import Graph, adjacency, restricted_to, with_ends
+from netdesign.problem.design import Design, Route
+from netdesign.problem.network import ArcStatus, Network, TwoWay
+from netdesign.problem.variant import Variant
+
+
+def as_problem(network: Network, variant: Variant) -> Problem:
+    """An arc for each link and a commodity for each demand, under the network's own numbers, with no rule yet."""
+    tail, head, links, nodes = network.tail.copy(), network.head.copy(), network.arc_count, network.node_count
+    must_open, may_open = network.status == ArcStatus.OPEN, (network.status != ArcStatus.CLOSED) & (tail != head)
+    costs, base = np.atleast_2d(network.unit_cost.T), np.where(may_open, network.capacity, 0.0)
+    arcs = *adjacency(nodes, tail), *adjacency(nodes, head), tail, head, costs, network.fixed_cost, base
+    graph = Graph(*arcs, network.origin, network.destination, network.demand, variant.single_path, np.arange(links))
+    properties = must_open, may_open | must_open, np.full(links, LINK), np.column_stack([np.ones(links), network.time])
+    numbers = np.arange(nodes), np.arange(nodes), np.arange(network.commodity_count)
+    facilities = Facilities(np.arange(links), np.arange(links), base, network.module_choice)
+    return Problem(variant, frozenset(), graph, *properties, *numbers, facilities)
+
+
+def with_arcs(problem: Problem, arcs: np.ndarray) -> Problem:
+    """The problem on these arcs, with their properties. The caller sets the ends of the copies, and the facilities."""
+    properties = {name: getattr(problem, name)[arcs] for name in ("must_open", "may_open", "kind", "use")}
+    return replace(problem, graph=restricted_to(problem.graph, arcs), **properties)
+
+
+class Directions(NamedTuple):
+    """A route names its links, and their order settles the direction in which it crosses each."""
+
+    link: list[int]
+    other: list[int]
+    tail: list[int]
+    head: list[int]
+    origin: list[int]
+
+    def back(self, design: Design) -> Design:
+        return with_routes(design, lambda route: [self.link[arc] for arc in route.arcs])
+
+    def forward(self, design: Design) -> Design:
+        return with_routes(design, self._arcs)
+
+    def _arcs(self, route: Route) -> list[int]:
+        node, arcs = self.origin[route.commodity], []
+        for link in route.arcs:
+            arcs.append(link if self.tail[link] == node else self.other[link])
+            node = self.head[arcs[-1]]
+        return arcs
+
+
+def two_way_links(network: Network, problem: Problem) -> Problem:
+    """The way back of each two-way link becomes an arc after all links. Each direction bears half of the fixed cost."""
+    links, paired = problem.arc_count, np.flatnonzero((network.two_way > 0) & (network.tail != network.head))
+    if not len(paired):
+        return problem
+    link, other = np.append(np.arange(links), paired), np.append(np.arange(links), paired)
+    other[paired] = links + np.arange(len(paired))
+    tail, head = np.append(network.tail, network.head[paired]), np.append(network.head, network.tail[paired])
+    problem, arcs = with_arcs(problem, link), np.arange(len(link))
+    graph = with_ends(problem.graph, problem.node_count, tail, head)._replace(
+        fixed_cost=problem.graph.fixed_cost / (1 + (other != arcs)),
+        row=np.where(network.two_way[link] == TwoWay.SHARED, link, arcs),
+    )
+    way_back = Directions(*(column.tolist() for column in (link, other, tail, head, graph.origin)))
+    return problem.transformed(way_back, graph=graph, facilities=replace(problem.facilities, link=link, other=other))

@@ -1,0 +1,67 @@
+"""The list of the transformations, which turn a network into the problem that the solvers see."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from netdesign.core import features
+from netdesign.core.problem import Problem
+from netdesign.problem.network import Network
+from netdesign.problem.rules import HUB_COLUMNS
+from netdesign.problem.variant import Variant
+from netdesign.transform import rules
+from netdesign.transform.capacities import capacities
+from netdesign.transform.demands import merged, scenarios
+from netdesign.transform.hubs import hubs
+from netdesign.transform.links import as_problem, two_way_links
+from netdesign.transform.units import DEAREST, scaled
+
+
+class Transformation(NamedTuple):
+    """It states the network's `rules` of these names, which gives the problem the `feature`.
+
+    It is applied if the network uses one of those rules, or if it `is_always` needed.
+    """
+
+    apply: Callable[[Network, Problem], Problem]
+    rules: Collection[str] = ()
+    feature: str = ""
+    is_always: bool = False
+
+
+# First those that change the graph, then those on the commodities, and last those that need the final capacities.
+TRANSFORMATIONS = [
+    Transformation(two_way_links, is_always=True),
+    Transformation(hubs, HUB_COLUMNS, features.HUBS),
+    Transformation(scenarios, ["scenario"], features.SCENARIOS, is_always=True),
+    Transformation(rules.penalties, ["penalty"], features.PENALTIES),
+    Transformation(rules.backups, ["protection"], features.BACKUPS),
+    Transformation(rules.link_failures, ["survive"], features.FAILURES),
+    Transformation(capacities, is_always=True),
+    Transformation(rules.route_limits, ["max_hops", "max_time"], features.LIMITS),
+    Transformation(rules.balance, is_always=True),
+]
+
+
+def feature_of(rule: str) -> str:
+    """A rule that no transformation states is a feature of its own, so that nothing can ignore it."""
+    return next((own.feature for own in TRANSFORMATIONS if rule in own.rules), rule)
+
+
+def prepare(network: Network, variant: Variant, objective: float | None = None, *, as_given: bool = False) -> Problem:
+    """`objective` is the order of the optimum, if a run has shown it. `as_given` cuts no cost and batches no module."""
+    problem = replace(as_problem(network, variant), features=frozenset(map(feature_of, network.rules)))
+    for own in TRANSFORMATIONS:
+        if own.apply is capacities:
+            problem = capacities(network, problem, batches=not as_given)
+        elif own.is_always or set(own.rules) & set(network.rules):
+            problem = own.apply(network, problem)
+    others: dict[str, object] = {features.SINGLE_PATHS: variant.single_path, features.BALANCE: variant.balanced}
+    others |= {
+        features.TWO_WAY: problem.facilities.two_way.any(),
+        features.MODULES: problem.facilities.module_count > 0,
+    }
+    problem = replace(problem, features=problem.features.union(filter(others.get, others)))
+    problem = scaled(problem, objective, math.inf if as_given else DEAREST)
+    return merged(problem) if network.modules and not variant.single_path else problem
