@@ -56,7 +56,7 @@ def test_the_walk_keeps_to_its_region_and_its_variant(variant):
     design = priced(start.is_open)
     cost = walker.anneal(design, region, 0.1, 0.003, 3e7)
     assert (design.is_open == start.is_open)[~region].all()
-    assert not (context.problem.design_rows @ design.is_open.astype(float)).any()
+    assert not (context.problem.design_rows.matrix @ design.is_open.astype(float)).any()
     assert cost == pytest.approx(routing_lp_cost(context, design.is_open), rel=0.005)
     assert cost < start.cost
 

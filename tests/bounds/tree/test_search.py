@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import netdesign
-from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, NO_ROWS, OPEN
 from netdesign.bounds.tree.bounding import Bounder
@@ -41,7 +41,7 @@ def test_the_optimum_of_this_file_is_the_direct_mip_s():
 def planted(cutoff, seed=0, **options):
     """A tree, its root, and the costs of the designs that it finds."""
     context, found = replace(context_of(NETWORK), rng=np.random.default_rng(seed)), []
-    relaxation = Relaxation(context.problem)
+    relaxation = relaxation_of(context.problem)
     *_, root = root_points(relaxation, relaxation.all_free, lambda: cutoff, context.rng)
     goal = Goal(lambda: min([cutoff, *found]) * (1 - 1e-6), lambda plan: found.append(plan.cost))
     node = TreeNode(root.bound, relaxation.all_free.astype(np.int8), root.multipliers)
@@ -184,7 +184,7 @@ def test_cuts_lift_the_root_above_the_strong_lp():
 
 def test_a_warm_start_with_momentum_nearly_reaches_the_node_s_lp():
     context = context_of(generate(Recipe("random", 15, 120, 60)))
-    relaxation = Relaxation(context.problem)
+    relaxation = relaxation_of(context.problem)
     root = next(
         point for point in root_points(relaxation, relaxation.all_free, lambda: 2e5, context.rng) if point.is_ripe
     )
@@ -204,7 +204,7 @@ def test_any_multipliers_give_a_valid_value_and_valid_reduced_costs(variant):
     for seed in range(25):
         network, rng = awkward_network(seed), np.random.default_rng(seed)
         context = context_of(network, variant)
-        relaxation, unit = Relaxation(context.problem), context.problem.cost_unit
+        relaxation, unit = relaxation_of(context.problem), context.problem.cost_unit
         *_, root = root_points(relaxation, relaxation.all_free, lambda: 1e6, rng)
         multipliers, status = root.multipliers, relaxation.all_free
         multipliers.potential[:] *= rng.normal(1, 0.02, multipliers.potential.shape)
