@@ -46,7 +46,9 @@ def test_balancing_matches_enumeration(seed):
     needed, cost = rng.random(8) < 0.3, rng.uniform(-3, 9, 8)
     designs = [np.array(choice) for choice in itertools.product([False, True], repeat=8)]
     costs = [
-        cost @ design for design in designs if (design >= needed).all() and not (problem.design_rows.matrix @ design).any()
+        cost @ design
+        for design in designs
+        if (design >= needed).all() and not (problem.design_rows.matrix @ design).any()
     ]
     chosen = close_design(problem, needed, cost)
     assert (chosen is None) if not costs else cost @ chosen == pytest.approx(min(costs))

@@ -1,6 +1,7 @@
 """Gives the steps their turns by weighted fair queueing, with more time for a step that has lately improved."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from netdesign.steps.state import SearchState
@@ -14,13 +15,17 @@ NOMINAL_SECONDS = 0.15
 
 @dataclass
 class Task:
-    """A running step. The one with the least `virtual_time`, its seconds divided by its weight, is next."""
+    """A running step. The one with the least `virtual_time`, its seconds divided by its weight, is next.
+
+    `pace` is a factor on the weight that may change during the run.
+    """
 
     name: str
     turns: Turns
     weight: float
     virtual_time: float = 0.0
     reward: float = 0.0
+    pace: Callable[[], float] = lambda: 1.0
 
 
 def take_turns(state: SearchState, tasks: list[Task]) -> None:
@@ -49,6 +54,6 @@ def take_turns(state: SearchState, tasks: list[Task]) -> None:
             seconds, done, idle = seconds / (1.0 if turn is None else turn.factor), done + 1, 0
         else:
             seconds, idle = turn.seconds, idle + 1
-        task.virtual_time += seconds / (task.weight * (1 + BONUS * task.reward))
+        task.virtual_time += seconds / (task.weight * task.pace() * (1 + BONUS * task.reward))
         if idle > 10_000:  # only steps that wait for each other are switched on
             return

@@ -1,7 +1,10 @@
 """The list of `auto`'s steps, and the search that runs them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from netdesign.auto.schedule import Task, take_turns
 from netdesign.bounds import benders, proof
@@ -9,7 +12,7 @@ from netdesign.bounds.cut_sets import step as cut_sets
 from netdesign.bounds.lagrangian import step as bound
 from netdesign.bounds.tree import step as tree
 from netdesign.core.context import Context
-from netdesign.core.features import CLASSIC
+from netdesign.core.features import BACKUPS, CLASSIC, FAILURES
 from netdesign.core.settings import time_factor
 from netdesign.heuristics import dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
@@ -17,6 +20,8 @@ from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.rerouting import step as rerouting
 from netdesign.heuristics.sizing import step as sizing
 from netdesign.steps.state import SearchState
+from netdesign.steps.step import Step
+from netdesign.transform.presolve import presolved
 
 STEPS = (
     proof.FIRST_PROOF,
@@ -31,6 +36,7 @@ STEPS = (
     proof.PROOF,
     bound.LP_BOUND,
     rerouting.REROUTING,
+    rerouting.SINGLE_PATHS,
     cut_sets.CUT_BOUND,
     sizing.SIZING,
     packing.PACKING,
@@ -54,29 +60,57 @@ OPTIONS = (*(kind() for kind in dict.fromkeys(step.options for step in STEPS) if
 def network_kind(state: SearchState) -> str:
     """Judges by the first design. Long paths make the relaxation weak, and many paths an arc make rerouting slow."""
     problem, first = state.context.problem, state.best
-    if problem.rules is not None or first.paths.hops.mean() < 4:
+    if not problem.is_classic or first.paths.hops.mean() < 4:
         return "single" if problem.variant.single_path else "split"
     if flips.FLIPS.factor(state) and problem.commodity_count >= 4 * first.is_open.sum():
         return "map"
     return "sparse_balanced" if problem.variant.balanced else "sparse"
 
 
+TIGHT_GAP = 0.07
+"""The relaxation guides the search well if the best design is within this share of its bound."""
+_PACES = {
+    dives.DIVES: (2.5, 0.1),
+    recombination.RECOMBINATION: (1.0, 0.1),
+    tree.TREE: (1.0, 0.5),
+    rerouting.REROUTING: (0.2, 1.0),
+    sizing.SIZING: (0.1, 1.0),
+    packing.PACKING: (0.3, 1.0),
+    neighbourhoods.NEIGHBOURHOODS: (0.2, 1.0),
+    proof.CUT_PROOF: (0.1, 1.0),
+}
+"""With sizes or rules, these are the factors on a step's weight where the relaxation is tight, and where it is not."""
+
+
+def pace(state: SearchState, step: Step) -> float:
+    if state.context.problem.is_classic or step not in _PACES:
+        return 1.0
+    best = state.best_split
+    has_few_sizes = best.counts.sum() <= 1.2 * np.count_nonzero(best.counts) and not state.context.problem.features & {
+        BACKUPS,
+        FAILURES,
+    }
+    return _PACES[step][not (has_few_sizes and best.cost <= (1 + TIGHT_GAP) * state.relaxed_bound)]
+
+
 def search(context: Context, *options: object) -> None:
     if context.incumbent.plan is None:
         return
+    if (problem := presolved(context.problem)) is not context.problem:
+        context.incumbent.restate(problem)
+        context = replace(context, problem=problem)
     state = SearchState(context, options)
     kind, tasks = network_kind(state), []
     for step in STEPS:
         weight: Any = step.weights(state) if callable(step.weights) else getattr(step.weights, kind, step.weights)
-        tasks.append(Task(step.name, step.run(state), step.factor(state) * weight, step.delay))
+        own_pace = partial(pace, state, step)
+        tasks.append(Task(step.name, step.run(state), step.factor(state) * weight, step.delay, pace=own_pace))
     take_turns(state, tasks)
 
 
 def warm_up(context: Context) -> None:
-    for step in STEPS:
-        if (
-            step.warm_up is not None
-            and context.problem.features <= step.features
-            and (step.features == CLASSIC) == context.problem.is_classic
-        ):
+    problem = context.problem
+    for step in (step for step in STEPS if problem.features <= step.features):
+        is_used = not problem.is_classic or step.features == CLASSIC or step.applies(SearchState(context))
+        if step.warm_up is not None and is_used:
             step.warm_up(SearchState(context))

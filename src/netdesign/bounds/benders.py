@@ -13,7 +13,6 @@ from netdesign.bounds.cut_sets.parameters import CUTS, FailureOptions, Neighbour
 from netdesign.bounds.cut_sets.root import CutModel
 from netdesign.bounds.cut_sets.rows import Rows
 from netdesign.bounds.cut_sets.states import StateSeparator
-from netdesign.bounds.cut_sets.step import has_lp
 from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS, SCENARIOS
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.purchases import capacity_matrix, design_columns
@@ -38,9 +37,7 @@ BENDERS_FEATURES = REAL_LINKS | {HUBS, LIMITS, SCENARIOS, FAILURES}
 def _suits(state: SearchState) -> bool:
     problem = state.context.problem
     is_small = problem.facilities.link_count <= FailureOptions.most_links
-    return (
-        problem.survives and is_small and problem.commodity_count <= FailureOptions.most_commodities and has_lp(state)
-    )
+    return problem.survives and is_small and problem.commodity_count <= FailureOptions.most_commodities
 
 
 class Benders:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from netdesign.bounds.benders import BENDERS
 from netdesign.bounds.cut_sets.root import CutModel
-from netdesign.bounds.cut_sets.step import has_lp
 from netdesign.bounds.whole_mip import gap_of, solve_whole
 from netdesign.core.features import PLANNING
 from netdesign.core.problem import Problem
@@ -14,7 +13,7 @@ from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.mip.design_mip import DesignMip
 from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Pause, Step, Turns, on_last_worker
+from netdesign.steps.step import IDLE, Pause, Step, Turns, is_not_classic, on_last_worker
 
 
 @dataclass(frozen=True)
@@ -107,4 +106,4 @@ def proof(state: SearchState) -> Turns:
 FIRST_PROOF = Step("proof", first_proof, 1.0, ProofOptions, features=PLANNING)
 # With several workers only the last one proves, so it gives the proof more of its time.
 PROOF = Step("proof", proof, lambda state: 1.5 if state.context.workers > 1 else 0.5, ProofOptions, delay=0.4)
-CUT_PROOF = Step("proof", proof, on_last_worker(1.2), ProofOptions, 0.3, PLANNING, has_lp)
+CUT_PROOF = Step("proof", proof, on_last_worker(1.2), ProofOptions, 0.3, PLANNING, is_not_classic)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from netdesign.core.plan import Plan
+from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.translation import to_design
 from netdesign.problem.network import Network
@@ -39,7 +39,7 @@ class Incumbent:
         self.notes: list[str] = []
         self.inbox: list[Any] = []
         self.reserve: Incumbent | None = None
-        self._problem = problem
+        self.problem = problem
         self._send = send
         self._step = ""
         self._step_costs: dict[str, float] | None = None
@@ -51,7 +51,7 @@ class Incumbent:
             self._send("reserve" if kind == "design" else kind, *payload)
 
         self._step_costs = {}
-        self.reserve = Incumbent(self.network, self._problem, send, self.gap) if with_reserve else None
+        self.reserve = Incumbent(self.network, self.problem, send, self.gap) if with_reserve else None
         if self.reserve is not None:
             self.reserve.record_steps(with_reserve=False)
 
@@ -88,13 +88,13 @@ class Incumbent:
         bound = max(self.bound, 0.0 if self.reserve is None else self.reserve.bound)
         known = cost if 0 < cost < 2 * LEAST_OBJECTIVE else bound if bound > MOST_OBJECTIVE else None
         # Rounded, so that the workers mostly agree on it, and can go on sharing their designs.
-        return known and 64.0 ** round(math.log(known * self._problem.cost_unit, 64))
+        return known and 64.0 ** round(math.log(known * self.problem.cost_unit, 64))
 
     def received(self) -> Iterator[Any]:
         """What the other workers have shared, unless they count costs in another unit."""
         while self.inbox:
             cost_unit, item = self.inbox.pop(0)
-            if cost_unit == self._problem.cost_unit:
+            if cost_unit == self.problem.cost_unit:
                 yield item
 
     def rescaled(self, problem: Problem) -> "Incumbent":
@@ -103,13 +103,17 @@ class Incumbent:
         other.inbox = self.inbox
         return other
 
+    def restate(self, problem: Problem) -> None:
+        """Go on with a problem that has the same arcs, commodities and units, and allows the same flows."""
+        self.problem, self.plan = problem, self.plan and make_plan(problem, self.plan.paths, self.plan.share)
+
     def offer(self, plan: Plan | None) -> bool:
         """Keep the plan if it is better and passes the verifier; returns whether it was kept."""
         step_cost = 0.0 if self._step_costs is None else self._step_costs.get(self._step, math.inf)
         if plan is None or not plan.cost < max(self.cost, step_cost) * (1 - IMPROVEMENT):
             return False
-        design = to_design(self._problem, plan)
-        verdict = verify_design(self.network, self._problem.variant, design)
+        design = to_design(self.problem, plan)
+        verdict = verify_design(self.network, self.problem.variant, design)
         if not verdict.ok:
             self.note(f"the verifier refused a design: {verdict.violations[0]}")
             return False
@@ -127,7 +131,7 @@ class Incumbent:
         bound = min(bound, max(bound / 2, 1.01 * MOST_OBJECTIVE))
         if max(self.bound, LEAST_OBJECTIVE) < bound < math.inf:
             self.bound = bound
-            self._send("bound", bound * self._problem.cost_unit)
+            self._send("bound", bound * self.problem.cost_unit)
 
     def estimate_tree(self, nodes_left: float) -> None:
         self._send("tree", nodes_left)
@@ -145,4 +149,4 @@ class Incumbent:
 
     def share(self, item: Any) -> None:
         """Put something in the other workers' inboxes."""
-        self._send("share", (self._problem.cost_unit, item))
+        self._send("share", (self.problem.cost_unit, item))

@@ -11,15 +11,19 @@ from netdesign.kernels.ladders import Ladders, find_levels
 from netdesign.problem.modules import ModuleChoice
 
 MOST_LEVELS, PERIODS = 512, 24
-"""A ladder is thinned to so many levels, and repeats after so many of its best module. No bound rests on a ladder."""
+"""A ladder is thinned to so many levels, and repeats after so many of its best module."""
 
 
 class Sizes(NamedTuple):
-    """`counts` has a row for each level, with the link's modules in its first columns. `repeated` is a module or -1."""
+    """`counts` has a row for each level, with the link's modules in its first columns. `repeated` is a module or -1.
+
+    A link's ladder `is_exact` if no level that is worth buying is missing below its top.
+    """
 
     ladders: Ladders
     counts: Floats
     repeated: Ints
+    is_exact: Mask
 
     def first_size(self, links: Ints) -> tuple[float, float]:
         """The mean capacity and cost of the smallest purchase on these links; 1 in place of 0."""
@@ -50,38 +54,38 @@ def _efficient(counts: Floats, size: Floats, cost: Floats, enough: float) -> Flo
     capacity, price = np.minimum(counts @ size, enough), counts @ cost
     order = np.lexsort((-capacity, price))
     order = order[capacity[order] > np.maximum.accumulate(np.append(-1.0, capacity[order]))[:-1] * (1 + 1e-12)]
-    if len(order) > MOST_LEVELS:
-        order = order[np.linspace(0, len(order) - 1, MOST_LEVELS).astype(int)]
     return np.asarray(counts[order])
 
 
-def _whole_levels(size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int]:
-    """A bounded knapsack for all capacities at once; and the module that repeats above them, or -1."""
+def _whole_levels(size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int, bool]:
+    """The levels, by a bounded knapsack; the module that repeats above them, or -1; and whether none is lost."""
     unlimited = np.flatnonzero(size * most >= enough)
     repeated = int(unlimited[np.lexsort((size[unlimited], (cost / size)[unlimited]))[0]]) if len(unlimited) else -1
     if repeated >= 0:
         better = cost * size[repeated] < cost[repeated] * size
         horizon = PERIODS * size[repeated] + (size * most)[better].sum()
         enough, repeated = (horizon, repeated) if horizon < enough and cost[repeated] > 0 else (enough, -1)
-    counts = np.zeros((1, len(size)))
+    counts, is_exact = np.zeros((1, len(size))), True
     for kind in range(len(size)):
         left, batch = min(most[kind], math.ceil(enough / size[kind])), 1.0
         while left > 0:  # batches of 1, 2, 4, ... make up every count
             more = counts.copy()
             more[:, kind] += min(batch, left)
             counts, left, batch = _efficient(np.vstack([counts, more]), size, cost, enough), left - batch, 2 * batch
-    return counts, repeated
+            if len(counts) > MOST_LEVELS:
+                counts, is_exact = counts[np.linspace(0, len(counts) - 1, MOST_LEVELS).astype(int)], False
+    return counts, repeated, is_exact
 
 
-def _levels(choice: int, size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int]:
+def _levels(choice: int, size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int, bool]:
     """The modules of each level of an open link."""
     if len(size) == 0 or enough <= 0:
-        return np.zeros((1, len(size))), -1
+        return np.zeros((1, len(size))), -1, True
     none = np.zeros((1, len(size)))
     if choice == ModuleChoice.ONE:
-        return _efficient(np.vstack([none, np.eye(len(size))]), size, cost, enough), -1
+        return _efficient(np.vstack([none, np.eye(len(size))]), size, cost, enough), -1, True
     if choice == ModuleChoice.FRACTIONAL:
-        return np.cumsum(np.vstack([none, np.diag(most)[np.argsort(cost / size, kind="stable")]]), axis=0), -1
+        return np.cumsum(np.vstack([none, np.diag(most)[np.argsort(cost / size, kind="stable")]]), axis=0), -1, False
     return _whole_levels(size, cost, most, enough)
 
 
@@ -91,7 +95,7 @@ def make_sizes(
     """`fixed_cost` is that of each whole link."""
     links, starts = facilities.link_count, np.searchsorted(facilities.owner, np.arange(facilities.link_count + 1))
     width, known = int(np.diff(starts).max(initial=0)), {}
-    levels: list[Floats] = []
+    levels, is_exact = list[Floats](), np.zeros(links, bool)
     first, repeated, linear_from = [0], np.full(links, -1), np.full(links, 2**62)
     for link in range(links):
         own, base, choice = slice(starts[link], starts[link + 1]), facilities.base[link], facilities.choice[link]
@@ -100,7 +104,7 @@ def make_sizes(
         key = choice, base, size.tobytes(), most.tobytes(), np.round(cost / (cost.max(initial=0) or 1.0), 12).tobytes()
         if key not in known:
             known[key] = _levels(choice, size, cost, most, total_demand - base)
-        counts, kind = known[key]
+        counts, kind, is_exact[link] = known[key]
         is_linear = choice == ModuleChoice.FRACTIONAL and len(size) > 0
         rows = np.zeros((len(counts), 3 + width))
         rows[:, 0], rows[:, 1] = base + counts @ size, fixed_cost[link] + counts @ cost
@@ -117,4 +121,4 @@ def make_sizes(
     ladders = Ladders(
         np.array(first), table[:, 0].copy(), table[:, 1].copy(), table[:, 2].copy(), period, period_cost, linear_from
     )
-    return Sizes(ladders, table[:, 3:], repeated)
+    return Sizes(ladders, table[:, 3:], repeated, is_exact)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.bounds.lagrangian.dive import DiveRules, dive, rounded_design, route_unless_ruled_out, ruin
-from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.row_ascent import Multipliers
+from netdesign.bounds.lagrangian.step import has_relaxation
+from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS, SCENARIOS
 from netdesign.core.plan import Plan
 from netdesign.core.settings import About, setting, time_factor
 from netdesign.heuristics.flips.parameters import FLIP
@@ -32,6 +34,7 @@ class DiveOptions:
     routing_margin = 0.001  # a design this little above the threshold is still routed, for the pool
     polish_temperature, polish_work, most_polish_work = 0.12, 1e4, 3e8  # the work is per pair of open arcs
     pool_margin = 0.004  # a polished design is routed if it is this near the best
+    overload = 10.0  # times its rate, for each unit that a dive from the root has left a link short of
     restart_after = 150  # dives without a better design, after which the chain goes back to one of the pool
     most_iteration_work = 2e6  # above it, one dive would take many seconds
 
@@ -49,12 +52,16 @@ class _DiveChain:
     """Where flips apply, a short cooling of them polishes each dive's design."""
 
     def __init__(self, state: SearchState) -> None:
-        self._state, self._options, self._relaxation = state, state.options(DiveOptions), state.shared(Relaxation)
+        self._state, self._options, self._relaxation = state, state.options(DiveOptions), state.shared(relaxation_of)
         self._walker = Walker(state.split, state.best) if FLIPS.factor(state) else None
         self._known_costs: dict[bytes, float] = {}
-        self._current = _DiveResult(state.best.cost, state.best.is_open)
+        self._found: dict[bytes, _DiveResult] = {}
+        self._current = self._result(state.best)
         self._multipliers: Multipliers | None = None
         self._best_cost, self._stalled = math.inf, 0
+
+    def _result(self, plan: Plan) -> _DiveResult:
+        return _DiveResult(plan.cost, self._relaxation.rungs.of(plan))
 
     def _dive(self, root: Root, status: Ints, multipliers: Multipliers, cutoff: float) -> Mask | None:
         context = self._state.context
@@ -65,7 +72,7 @@ class _DiveChain:
         if plan is None:
             return None
         self._state.report_split(plan)
-        return _DiveResult(plan.cost, plan.is_open)
+        return self._result(plan)
 
     def _polish(self, walker: Walker, design: PricedDesign, threshold: float, cutoff: float) -> _DiveResult | None:
         state, options = self._state, self._options
@@ -84,6 +91,8 @@ class _DiveChain:
             return None
         if key in self._known_costs and (plan := self._state.split_pool.find(is_open)) is not None:
             return _DiveResult(plan.cost, is_open)
+        if key in self._found:
+            return self._found[key]
         if self._walker is None:
             relaxation, own = self._relaxation, self._relaxation.copy(multipliers)
             outcome = self._report(
@@ -95,6 +104,9 @@ class _DiveChain:
             )
         if len(self._known_costs) >= 100_000:  # to bound the memory
             self._known_costs.clear()
+            self._found.clear()
+        if outcome is not None and not self._relaxation.problem.is_classic:  # the pool cannot find those by their rungs
+            self._found[key] = outcome
         self._known_costs[key] = threshold if outcome is None else outcome.cost
         return outcome
 
@@ -103,21 +115,31 @@ class _DiveChain:
         is_open = self._dive(
             root, relaxation.all_free.copy(), relaxation.copy(relaxation.at_root), 1.5 * state.best.cost
         )
-        if is_open is not None:
+        if is_open is not None and relaxation.problem.is_classic:
             self._report(state.router.route_or_widen(is_open, state.promising))
+        elif is_open is not None:
+            overload_cost = self._options.overload * relaxation.problem.positive_rate
+            self._report(state.router.route_sizes(relaxation.rungs.capacities(is_open), overload_cost))
 
     def advance(self, root: Root) -> None:
         state, rng, best = self._state, self._state.context.rng, self._state.best_split
         self._stalled += 1
         if best.cost < self._best_cost * (1 - 1e-9):
-            self._current, self._best_cost, self._stalled = _DiveResult(best.cost, best.is_open), best.cost, 0
+            self._current, self._best_cost, self._stalled = self._result(best), best.cost, 0
         elif self._stalled % self._options.restart_after == 0 and len(state.split_pool):
             plan = state.split_pool.pick(rng, 10)
-            self._current = _DiveResult(plan.cost, plan.is_open)
+            self._current = self._result(plan)
         warm = self._multipliers if self._multipliers is not None and rng.random() < 0.5 else self._relaxation.at_root
         multipliers, cost = self._relaxation.copy(warm), self._current.cost
         threshold = acceptance.threshold(cost, cost * self._options.dive_temperature, rng.exponential())
-        status = ruin(state.context, self._relaxation.all_free, root.y, root.promising, self._current.is_open)
+        status = ruin(
+            state.context,
+            self._relaxation.rungs,
+            self._relaxation.all_free,
+            root.y,
+            root.promising,
+            self._current.is_open,
+        )
         is_open = self._dive(root, status, multipliers, threshold)
         outcome = None if is_open is None else self._evaluate(is_open, multipliers, threshold)
         if outcome is not None and outcome.cost < threshold:
@@ -125,8 +147,7 @@ class _DiveChain:
 
 
 def dives(state: SearchState) -> Turns:
-    work = state.shared(Relaxation).iteration_work
-    if work > state.options(DiveOptions).most_iteration_work:
+    if (work := state.shared(relaxation_of).iteration_work) > state.options(DiveOptions).most_iteration_work:
         return
     while state.root is None:
         yield IDLE
@@ -141,4 +162,6 @@ def dives(state: SearchState) -> Turns:
 
 
 _WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.35, map=0.1, sparse_balanced=1.5)
-DIVES = Step("dives", dives, _WEIGHTS, DiveOptions)
+DIVES = Step(
+    "dives", dives, _WEIGHTS, DiveOptions, 0.0, REAL_LINKS | {HUBS, LIMITS, PENALTIES, SCENARIOS}, has_relaxation
+)

@@ -6,7 +6,6 @@ import numpy as np
 
 from netdesign.bounds.cut_sets.parameters import NeighbourhoodOptions
 from netdesign.bounds.cut_sets.root import CutModel
-from netdesign.bounds.cut_sets.step import has_lp
 from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS, SCENARIOS
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
@@ -55,10 +54,9 @@ def neighbourhoods(state: SearchState) -> Turns:
     model = state.shared(CutModel)
     context, options, problem = state.context, state.options(NeighbourhoodOptions), model.problem
     facilities, rng, count = problem.facilities, context.rng, float(options.free_links)
+    while not model.is_ready:
+        yield IDLE
     while column_count(problem, state.best.is_open, can_sum_by_origin(problem)) <= options.most_columns:
-        if not model.is_ready:
-            yield IDLE
-            continue
         if state.split is not context:
             began = time.monotonic()
             state.report(solve_paths(state, model, int(count), options.most_seconds))
@@ -83,7 +81,7 @@ def neighbourhoods(state: SearchState) -> Turns:
 def _suits(state: SearchState) -> bool:
     """The MIP over paths knows no rules."""
     problem = state.context.problem
-    return is_not_classic(state) and not (problem.variant.single_path and problem.rules is not None) and has_lp(state)
+    return is_not_classic(state) and not (problem.variant.single_path and problem.rules is not None)
 
 
 _FEATURES = REAL_LINKS | {HUBS, LIMITS, PENALTIES, SCENARIOS}

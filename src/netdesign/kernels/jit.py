@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -82,6 +82,20 @@ def summing(function: Function) -> Function:
 def anywhere(function: Function) -> Function:
     """A function that stays plain Python, and is compiled into each kernel that calls it."""
     return cast(Function, register_jitable(function))
+
+
+def by_type(cases: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """An `inner` function that is one of these, by the named tuple that is its first argument."""
+
+    def chosen(*arguments: Any) -> Any:
+        return cases[type(arguments[0])](*arguments)
+
+    def compiled(*arguments: Any) -> Any:
+        case = cases[arguments[0].instance_class]
+        return lambda *arguments: case(*arguments)
+
+    overload(chosen, jit_options={"_nrt": False}, strict=False)(compiled)
+    return chosen
 
 
 def inlined(function: Function) -> Function:

@@ -96,6 +96,16 @@ class Router:
         parts = by_scenario(problem, ~problem.is_protected)
         return [(own, Router(replace(self._context, problem=part))) for own, part in parts]
 
+    def route_sizes(self, capacity: Floats, overload_cost: Floats | None = None) -> Plan | None:
+        """Routes each scenario within these capacities of the links, and buys what that flow needs."""
+        paths, shares = [NO_PATHS], [np.zeros(0)]
+        for own, router in self._scenario_routers:
+            if (point := router.relax_within(capacity, overload_cost)) is None or not point.serves_all:
+                return None
+            paths.append(point.paths.renumbered(np.flatnonzero(own)))
+            shares.append(point.share)
+        return make_plan(self._context.problem, Paths.join(paths), np.concatenate(shares))
+
     def _improve_scenarios(self, plan: Plan) -> Plan | None:
         """Protected commodities stay as they are."""
         problem, scenario = self._context.problem, rules_of(self._context.problem).scenario

@@ -15,7 +15,7 @@ from netdesign.core.translation import plan_of, to_design
 from netdesign.heuristics.start.first_design import adopt, check_feasibility, find_first_design
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import megabytes, quick_imports
-from netdesign.run.warm_up import kind_of, load_kernels
+from netdesign.run.warm_up import kinds_of, load_kernels
 from netdesign.solvers import load_backend
 from netdesign.transform.preparation import prepare
 
@@ -54,7 +54,7 @@ def run_stage(run: RunOrder, context: Context, order: StageOrder) -> dict[str, A
         if (objective := incumbent.true_scale) is None or stage_end.passed:
             break
         best, reserve = (
-            to_design(problem, own.plan) if own and own.plan else None for own in (incumbent, incumbent.reserve)
+            to_design(own.problem, own.plan) if own and own.plan else None for own in (incumbent, incumbent.reserve)
         )
         bound = max(own.bound for own in (incumbent, incumbent.reserve) if own) * problem.cost_unit
         order = replace(
@@ -83,7 +83,8 @@ def _set_up(run: RunOrder, inbox: list[Any], send: Callable[..., None]) -> Conte
     settings = run.settings
     with quick_imports():
         backend = load_backend(settings.solver)
-        load_kernels(settings.method, backend, kind_of(run.network), on_compile=lambda: send("compiling"))
+        for kind in kinds_of(run.network):
+            load_kernels(settings.method, backend, kind, on_compile=lambda: send("compiling"))
     send("ready")
     problem = prepare(run.network, settings.variant)
     incumbent = Incumbent(run.network, problem, send, settings.gap)

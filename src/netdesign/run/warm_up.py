@@ -24,6 +24,7 @@ from netdesign.routing.negotiation import negotiate_paths
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend
 from netdesign.transform.preparation import prepare
+from netdesign.transform.presolve import may_become_classic
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
@@ -40,8 +41,9 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
 KINDS = ("classic", "links", "rules")
 
 
-def kind_of(network: Network) -> str:
-    return "rules" if network.rules else "classic" if network.is_classic else "links"
+def kinds_of(network: Network) -> set[str]:
+    kind = "rules" if network.rules else "classic" if network.is_classic else "links"
+    return {kind, "classic"} if may_become_classic(network) else {kind}
 
 
 def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callable[[], None]) -> None:

@@ -41,6 +41,7 @@ class SearchState:
             self.split = replace(context, problem=with_split_flow(problem))
             self.split_pool = ElitePool()
         self.root: Root | None = None
+        self.relaxed_bound = 0.0  # of the root, which another worker may have found
         self.lp_capacity: Floats | None = None  # of each link, in the LP with cut-set rows
         self.tree_may_prove = False  # while it does, the solver is not asked for a proof
         self.tree_reports: list[Any] = []
@@ -106,12 +107,14 @@ class SearchState:
             self.split_pool.add(plan)
 
     def collect(self) -> None:
-        """Take in the other workers' designs, their reports on the tree, and their `lp_capacity`."""
+        """Take in the other workers' designs, their reports on the tree, their roots' bounds and their `lp_capacity`."""
         incumbent = self.context.incumbent
         for item in incumbent.received():
             if isinstance(item, Plan):
                 incumbent.offer(item)
                 self.elite_pool.add(item)
+            elif isinstance(item, float):
+                self.relaxed_bound = max(self.relaxed_bound, item)
             elif isinstance(item, np.ndarray):
                 self.lp_capacity = item
             else:

@@ -37,6 +37,8 @@ class CutParameters:
     failure_effort = 10, 4, 8  # the same for each failure
     detailed_columns = 40_000  # a larger LP leaves out the limits and the backups
     failure_work = 300_000  # a round looks at so many failures times the square of the nodes
+    quick_failures = 3  # at a node of the tree
+    near, patience = 0.99, 0.5  # its weight is a quarter after so many seconds below this share of the relaxation
     divisors = 8
     least_violation = 2e-3
     slack_kept = 0.3  # a row with more slack at the end is left out of the MIPs

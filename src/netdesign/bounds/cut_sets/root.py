@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +15,7 @@ from netdesign.core.context import Context
 from netdesign.core.features import BACKUPS, FAILURES, LIMITS
 from netdesign.core.problem import Problem
 from netdesign.core.purchases import capacity_matrix
-from netdesign.core.subproblems import by_scenario, without
+from netdesign.core.subproblems import by_scenario, rules_of, without
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.tolerances import DEMAND_KEPT
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
@@ -56,7 +57,9 @@ def lp_problem(problem: Problem) -> Problem:
     if problem.rules is None:
         return problem
     relaxed = without(problem, FAILURES)
-    if column_count(relaxed, relaxed.may_open, can_sum_by_origin(relaxed)) <= CUTS.detailed_columns:
+    own_flows = np.count_nonzero((rules_of(relaxed).target >= 0) | relaxed.is_protected)
+    may_fit = own_flows * relaxed.arc_count <= CUTS.detailed_columns  # else the layers need not even be built
+    if may_fit and column_count(relaxed, relaxed.may_open, can_sum_by_origin(relaxed)) <= CUTS.detailed_columns:
         return relaxed
     return without(relaxed, LIMITS, BACKUPS)
 
@@ -75,12 +78,18 @@ class CutModel:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = with_split_flow(problem)
-        self._relaxed = lp_problem(self.problem)
         self.rows = Rows(sparse.csr_array((0, problem.width)), np.zeros(0))
-        columns = column_count(self._relaxed, problem.may_open, len(problem.graph.unit_cost) == 1)
-        self.has_lp = columns <= CUTS.most_columns and problem.node_count <= CUTS.most_nodes
         self.bound = -math.inf
         self.is_ready = False
+
+    @cached_property
+    def _relaxed(self) -> Problem:
+        return lp_problem(self.problem)
+
+    @property
+    def has_lp(self) -> bool:
+        columns = column_count(self._relaxed, self.problem.may_open, len(self.problem.graph.unit_cost) == 1)
+        return columns <= CUTS.most_columns and self.problem.node_count <= CUTS.most_nodes
 
     def strengthened(self, model: DesignMip) -> DesignMip:
         return replace(model, mip=model.mip.with_rows(self.rows.matrix, self.rows.least, np.inf))

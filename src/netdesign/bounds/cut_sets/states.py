@@ -27,16 +27,17 @@ class StateSeparator:
             if (lasting := part.graph.demand * (part.is_protected | part.survives)).any():
                 self._failing.append(Separator(on_sites(part, lasting)))
 
-    def separate(self, columns: Floats, seed: int, enough: float = np.inf) -> Rows:
+    def separate(self, columns: Floats, seed: int, enough: float = np.inf, *, is_quick: bool = False) -> Rows:
+        """The search ends once it has `enough` rows. A quick one has few starts, and looks at few failures."""
         problem, rows = self._problem, Rows(sparse.csr_array((0, len(columns))), np.zeros(0))
         for separator in self._normal:
-            rows = rows.joined(separator.separate(columns, seed))
+            is_up = np.ones(problem.facilities.link_count, bool) if is_quick else None
+            rows = rows.joined(separator.separate(columns, seed, is_up))
         capacity = problem.facilities.capacity(columns, columns[problem.arc_count :])
         links = np.flatnonzero((capacity > 1e-7) & problem.is_link[: len(capacity)])
         states = [(separator, link) for separator in self._failing for link in links.tolist()]
-        for state in np.random.default_rng(seed).permutation(len(states))[
-            : 1 + CUTS.failure_work // problem.node_count**2
-        ]:
+        most = CUTS.quick_failures if is_quick else 1 + CUTS.failure_work // problem.node_count**2
+        for state in np.random.default_rng(seed).permutation(len(states))[:most]:
             if len(rows.least) >= enough:
                 break
             separator, link = states[state]

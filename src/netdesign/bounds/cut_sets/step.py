@@ -1,28 +1,31 @@
 """The step that bounds the cost by the LP with cut-set rows. With several workers, the last one solves it."""
 
+import time
+
+from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.root import CutModel, linear_bound
 from netdesign.core.features import PLANNING
 from netdesign.steps.state import SearchState
-from netdesign.steps.step import Step, Turns, is_not_classic
-
-
-def has_lp(state: SearchState) -> bool:
-    return is_not_classic(state) and state.shared(CutModel).has_lp
+from netdesign.steps.step import Haste, Step, Turns, is_not_classic
 
 
 def cut_bound(state: SearchState) -> Turns:
-    context = state.context
+    """The longer the LP stays below the relaxation's bound, the less time it gets."""
+    context, behind = state.context, 0.0
     context.incumbent.raise_bound(linear_bound(context.problem))
     yield None
-    if has_lp(state) and context.worker == context.workers - 1:
-        arcs = context.problem.arc_count
-        for point in state.shared(CutModel).rounds(context):
+    if context.worker == context.workers - 1 and (model := state.shared(CutModel)).has_lp:
+        arcs, began = context.problem.arc_count, time.monotonic()
+        for point in model.rounds(context):
             if point is not None:
                 context.incumbent.raise_bound(point[0] * (1 - 1e-8))
                 state.lp_capacity = context.problem.facilities.capacity(point[1][:arcs], point[1][arcs:])
                 if context.workers > 1:
                     context.incumbent.share(state.lp_capacity)
-            yield None
+            seconds = time.monotonic() - began if context.iterations is None else 0.0
+            behind = behind + seconds if model.bound < CUTS.near * state.relaxed_bound else 0.0
+            yield Haste(1 / (1 + behind / CUTS.patience) ** 2)
+            began = time.monotonic()
 
 
 def _weight(state: SearchState) -> float:

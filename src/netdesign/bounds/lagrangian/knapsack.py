@@ -87,9 +87,9 @@ def probe(arcs: Arcs, arc: int, potential: Rows, multiplier: float, sacks: Knaps
 
 
 @inlined
-def _narrow(arcs: Arcs, arc: int, sacks: Knapsacks, step: float) -> bool:
+def narrow(sacks: Knapsacks, arc: int, capacity: float, tolerance: float, step: float) -> bool:
     """Take the probe into the bracket and choose the next; returns whether one is needed."""
-    capacity, ends = arcs.capacity[arc], sacks.ends
+    ends = sacks.ends
     multiplier, value, flow = sacks.probe[arc, MULTIPLIER], sacks.probe[arc, VALUE], sacks.probe[arc, FLOW]
     end = np.uint64(flow > capacity)
     ends[arc, end, MULTIPLIER], ends[arc, end, VALUE], ends[arc, end, FLOW] = multiplier, value, flow
@@ -100,7 +100,7 @@ def _narrow(arcs: Arcs, arc: int, sacks: Knapsacks, step: float) -> bool:
     further = max(multiplier * (1 + step), -step * value / flow) if high < 0 else max(multiplier * (1 - step), 0.0)
     is_bracketed = (low >= 0) & (high >= 0)
     sacks.probe[arc, MULTIPLIER] = tangents_meet if is_bracketed else further
-    is_rough = (room > arcs.tolerance[arc]) & (low < tangents_meet) & (tangents_meet < high)
+    is_rough = (room > tolerance) & (low < tangents_meet) & (tangents_meet < high)
     return bool((is_bracketed & is_rough) | (~is_bracketed & (high != 0)))
 
 
@@ -117,7 +117,8 @@ def fill(arcs: Arcs, count: int, potential: Rows, multiplier: Floats, enough: Fl
         left = 0
         for place in range(count):
             pending[np.uint64(left)] = arc = pending[place]
-            left += _narrow(arcs, arc, sacks, step) & (sacks.best[arc] < enough[arc])
+            is_rough = narrow(sacks, arc, arcs.capacity[arc], arcs.tolerance[arc], step)
+            left += is_rough & (sacks.best[arc] < enough[arc])
         count, step = left, step * 3.5
         if count == 0:
             return
@@ -141,14 +142,25 @@ def ship_all(arcs: Arcs, arc: int, potential: Rows, imbalance: Rows) -> None:
 
 
 @inlined
+def filling(sacks: Knapsacks, arc: int, capacity: float) -> tuple[float, float, float]:
+    """All that gains more than the second multiplier is taken, and this share of what gains more than the first."""
+    low, high = sacks.ends[arc, LOW, MULTIPLIER], sacks.ends[arc, HIGH, MULTIPLIER]
+    high_flow = sacks.ends[arc, HIGH, FLOW] if high >= 0 else 0.0
+    share = (capacity - high_flow) / (sacks.ends[arc, LOW, FLOW] - high_flow) if low >= 0 else 0.0
+    return low, high if high >= 0 else 1e30, share
+
+
+@inlined
 def ship_filled(arcs: Arcs, arc: int, potential: Rows, sacks: Knapsacks, imbalance: Rows) -> None:
     """The same after `fill`: the commodities inside the bracket share the room that is left."""
     tail, head, row, cost = arcs.tail[arc], arcs.head[arc], arcs.extra_cost_row[arc], arcs.unit_cost[arc]
-    low, high = sacks.ends[arc, LOW, MULTIPLIER], sacks.ends[arc, HIGH, MULTIPLIER]
-    high_flow = sacks.ends[arc, HIGH, FLOW] if high >= 0 else 0.0
-    share = (arcs.capacity[arc] - high_flow) / (sacks.ends[arc, LOW, FLOW] - high_flow) if low >= 0 else 0.0
-    part, rest = spread(share), spread(1 - share)
-    low_threshold, high_threshold = spread(-low - cost), spread(-high - cost if high >= 0 else -1e30)
+    low, high, share = filling(sacks, arc, arcs.capacity[arc])
+    part, rest, low_threshold, high_threshold = (
+        spread(share),
+        spread(1 - share),
+        spread(-low - cost),
+        spread(-high - cost),
+    )
     for column in range(0, arcs.width[arc], WIDTH):
         price, demand = _price(arcs, potential, tail, head, row, column), load(arcs.commodity, DEMAND, column)
         flow = part * where_below(price, low_threshold, demand) + rest * where_below(price, high_threshold, demand)

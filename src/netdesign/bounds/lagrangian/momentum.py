@@ -4,17 +4,17 @@ The volume algorithm moves only when the whole value improves. After a branching
 is hidden by the noise in all the others, so it hardly moves at all. This rule always moves.
 """
 
-from netdesign.bounds.lagrangian.knapsack import WEIGHT, Arcs
+from netdesign.bounds.lagrangian.knapsack import WEIGHT
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.row_ascent import Multipliers, finish_rows, pull_rows, start_rows, step_rows, turn_rows
-from netdesign.bounds.lagrangian.subgradient import Workspace, average, evaluate, new_arc_values
+from netdesign.bounds.lagrangian.subgradient import Data, Workspace, average, evaluate, new_arc_values
 from netdesign.kernels.graph import Ints
 from netdesign.kernels.jit import inner, kernel
 from netdesign.kernels.vectors import WIDTH, Rows, copy_rows, load, spread, store
 
 
 @inner
-def _move(arcs: Arcs, centre: Rows, work: Workspace, mixing: float, pull: float, length: float) -> None:
+def _move(arcs: Data, centre: Rows, work: Workspace, mixing: float, pull: float, length: float) -> None:
     """In one pass: average the direction, try a step from the centre, follow it in part, clear the subgradient."""
     kept, taken, step, part, zero = spread(1 - mixing), spread(mixing), spread(length), spread(pull), spread(0.0)
     floor = spread(1e-15)  # keeps a fading entry out of the subnormal range, where arithmetic is slow
@@ -31,7 +31,7 @@ def _move(arcs: Arcs, centre: Rows, work: Workspace, mixing: float, pull: float,
 
 @kernel
 def refine(
-    arcs: Arcs,
+    arcs: Data,
     status: Ints,
     active: Ints,
     at: Multipliers,

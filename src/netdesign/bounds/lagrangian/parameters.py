@@ -17,6 +17,8 @@ class BoundParameters(NamedTuple):
     shared_root_work: float = 1e5  # above this work an iteration, only the first worker computes the root
     lp_size: int = 20_000  # up to this many arcs times commodities, the LP itself is solved too
 
+    most_pairs: float = 5e7  # of an arc and a commodity, where there are sizes or rules
+    most_modules: float = 10.0  # on the median link with any
     # With momentum:
     mixing: float = 0.02  # the weight of a new subgradient in the direction
     pull: float = 0.4  # the share of each trial step that the centre follows

@@ -26,7 +26,7 @@ class RootPoint(NamedTuple):
 
 def _choose_step(relaxation: Relaxation, status: Ints, point: RootPoint) -> None:
     """Close the most doubtful arc, and climb by factors of 2 to the step that then gains most."""
-    fixed_cost, closed = relaxation.problem.graph.fixed_cost, status.copy()
+    fixed_cost, closed = relaxation.rungs.added_cost, status.copy()
     doubt = (status == FREE) * point.y * (1 - point.y)
     closed[np.argmax(doubt * (fixed_cost + 1e-9))] = CLOSED
 
@@ -81,7 +81,7 @@ def root_points(
 
     best = point = refined(point.multipliers, ROOT.first_iterations, 1.0)
     yield best
-    finder, idle = CutFinder(relaxation.problem, rng), 0
+    finder, idle = CutFinder(relaxation.rungs, rng), 0
     for _ in range(ROOT.rounds):
         violated = finder.violated(status, point.y, ROOT.walks, ROOT.most_cuts)
         point = refined(with_rows(point.multipliers, status, violated), ROOT.round_iterations, ROOT.round_step)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.bounds.lagrangian.knapsack import Arcs
+from netdesign.bounds.lagrangian.link_knapsacks import Links
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.rows import DesignRows, restrict
 from netdesign.kernels.graph import Floats, Ints
@@ -43,7 +44,7 @@ class RowAscent(NamedTuple):
 
 
 @kernel
-def start_rows(arcs: Arcs, at: Multipliers, status: Ints, active: Ints) -> RowAscent:
+def start_rows(arcs: Arcs | Links, at: Multipliers, status: Ints, active: Ints) -> RowAscent:
     """A row's steps are scaled by its largest coefficient, and by its length if it is far longer than a cut's."""
     rows, kept = restrict(at.rows, np.arange(len(at.row)), status)
     count, nodes = len(kept), len(at.balance) * arcs.is_balanced

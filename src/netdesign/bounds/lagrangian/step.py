@@ -1,21 +1,36 @@
 """The lower bound, and with it the fractional design that guides the other steps."""
 
+import numpy as np
+
 from netdesign.bounds.lagrangian.dive import promising_arcs
 from netdesign.bounds.lagrangian.parameters import BOUND
-from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
-from netdesign.core.features import CLASSIC, TWO_WAY
+from netdesign.core.features import CLASSIC, PLANNING, TWO_WAY
 from netdesign.routing.path_lp import PathLp
 from netdesign.steps.state import Root, SearchState
 from netdesign.steps.step import Step, Turns, Weights
 
 
+def has_relaxation(state: SearchState) -> bool:
+    """Where links have many modules each, or fractions of one, sizes hardly matter and the LP is as good."""
+    problem, facilities = state.context.problem, state.context.problem.facilities
+    if problem.is_classic:
+        return True
+    counts = facilities.by_link @ state.best.counts
+    is_coarse = facilities.is_whole.all() and (not counts.any() or np.median(counts[counts > 0]) <= BOUND.most_modules)
+    return bool(is_coarse and problem.arc_count * problem.commodity_count <= BOUND.most_pairs)
+
+
 def lagrangian_bound(state: SearchState) -> Turns:
-    context, relaxation = state.context, state.shared(Relaxation)
+    context, relaxation = state.context, state.shared(relaxation_of)
     if context.worker > 0 and relaxation.iteration_work > BOUND.shared_root_work:
         return
     for point in root_points(relaxation, relaxation.all_free, lambda: state.best.cost, context.rng):
         context.incumbent.raise_bound(point.bound)
+        state.relaxed_bound = max(state.relaxed_bound, point.bound)
+        if point.is_ripe and context.workers > 1 and not context.problem.is_classic:
+            context.incumbent.share(float(point.bound))
         if point.is_ripe:
             promising = promising_arcs(point.y, point.reduced_cost)
             state.root = Root(point.bound, point.y, point.reduced_cost, promising, point.is_final)
@@ -34,5 +49,14 @@ def lp_bound(state: SearchState) -> Turns:
 
 
 _WEIGHTS = Weights(split=3.0, single=3.0, sparse=1.0, map=0.7, sparse_balanced=2.0)
-LAGRANGIAN_BOUND = Step("bound", lagrangian_bound, _WEIGHTS, warm_up=lambda state: list(lagrangian_bound(state)))
+LAGRANGIAN_BOUND = Step(
+    "bound",
+    lagrangian_bound,
+    _WEIGHTS,
+    None,
+    0.0,
+    PLANNING,
+    has_relaxation,
+    lambda state: list(lagrangian_bound(state)),
+)
 LP_BOUND = Step("bound", lp_bound, 1.0, delay=4.0, features=CLASSIC | {TWO_WAY})

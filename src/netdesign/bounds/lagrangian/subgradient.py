@@ -1,16 +1,28 @@
 """One evaluation of the relaxation in `float32`: its value and its subgradient. Both step rules rest on it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.bounds.lagrangian.knapsack import DEMAND, FLOW, Arcs, Knapsacks, fill, probe, ship_all, ship_filled
+from netdesign.bounds.lagrangian.link_knapsacks import (
+    Bench,
+    Links,
+    add_supplies,
+    allowed_sizes,
+    best_size,
+    clip_limit_prices,
+    price_items,
+    rung_values,
+    ship,
+)
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.row_ascent import Multipliers, RowAscent, price_rows
-from netdesign.bounds.lagrangian.rows import FREE
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE
 from netdesign.kernels.graph import Floats, Ints
-from netdesign.kernels.jit import inner, kernel
+from netdesign.kernels.jit import by_type, inner, kernel
 from netdesign.kernels.vectors import Rows
 
 
@@ -21,6 +33,7 @@ class Workspace(NamedTuple):
     imbalance: Rows
     direction: Rows
     knapsacks: Knapsacks
+    bench: Bench
     y: Floats
     reduced_cost: Floats
 
@@ -63,9 +76,9 @@ def _start_imbalance(arcs: Arcs, trial: Rows, imbalance: Rows) -> float:
 @inner
 def _solve_arcs(
     arcs: Arcs, active: Ints, status: Ints, multiplier: Floats, work: Workspace, state: ArcValues, iteration: int
-) -> float:
-    """Solve the knapsacks that are due, ship the open arcs' flow, and return their part of the value."""
-    sacks, result = work.knapsacks, 0.0
+) -> tuple[float, float]:
+    """Solve the knapsacks that are due and ship the open arcs' flow. Returns their and the supplies' values."""
+    sacks, result, supplies = work.knapsacks, 0.0, _start_imbalance(arcs, work.trial, work.imbalance)
     listed = roomy = filled = np.uint64(0)
     for place in range(len(active)):
         state.listed[listed] = arc = np.uint64(active[place])
@@ -93,12 +106,43 @@ def _solve_arcs(
     for place in range(filled):
         if state.is_open[state.filled[place]]:
             ship_filled(arcs, state.filled[place], work.trial, sacks, work.imbalance)
-    return result
+    return result, supplies
+
+
+@inner
+def _solve_links(
+    links: Links, active: Ints, status: Ints, multiplier: Floats, work: Workspace, state: ArcValues, iteration: int
+) -> tuple[float, float]:
+    """The same for links with sizes and rules. There `state` is by rung, and a link is due with its first rung."""
+    bench, result = work.bench, 0.0
+    clip_limit_prices(links, work.trial)
+    for link in range(len(links.tolerance)):
+        first = links.first_rung[link]
+        if status[first] == CLOSED or state.due[first] > iteration:
+            continue
+        (least, most), gain, cost = allowed_sizes(links, status, link), price_items(links, bench, link, work.trial), 0.0
+        for size in range(most):
+            cost += state.fixed_cost[first + size]
+            bench.cost[size], bench.bound[size] = cost, cost + gain
+        chosen, value, bank = best_size(links, bench, link, least, most, multiplier, work.knapsacks)
+        rung_values(bench.bound, least, most, first, state.value)
+        for size in range(most):
+            state.is_open[first + size] = size <= chosen
+        if chosen < 0:
+            state.due[first] = iteration + min(state.value[first] / links.skip_cost[link], BOUND.most_skipped)
+        else:
+            ship(links, bench, link, chosen, work.knapsacks, bank, work.imbalance)
+            result += value
+    return result, add_supplies(links, work.trial, work.imbalance)
+
+
+_solve: Callable[..., tuple[float, float]] = by_type({Arcs: _solve_arcs, Links: _solve_links})
+Data = Arcs | Links
 
 
 @inner
 def evaluate(
-    arcs: Arcs,
+    arcs: Data,
     active: Ints,
     status: Ints,
     at: Multipliers,
@@ -109,8 +153,9 @@ def evaluate(
 ) -> float:
     """The value at the multipliers on trial. It leaves out skipped arcs, so it steers the search but is no bound."""
     copy_to(arcs.fixed_cost, state.fixed_cost)
-    value = _start_imbalance(arcs, work.trial, work.imbalance) + price_rows(rows, state.fixed_cost)
-    return value + _solve_arcs(arcs, active, status, at.capacity, work, state, iteration)
+    priced = price_rows(rows, state.fixed_cost)
+    opened, supplies = _solve(arcs, active, status, at.capacity, work, state, iteration)
+    return supplies + priced + opened
 
 
 @inner

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from netdesign.bounds.lagrangian.knapsack import WEIGHT, Arcs
+from netdesign.bounds.lagrangian.knapsack import WEIGHT
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.row_ascent import Multipliers, finish_rows, pull_rows, start_rows, step_rows, turn_rows
-from netdesign.bounds.lagrangian.subgradient import Workspace, average, copy_to, evaluate, new_arc_values
+from netdesign.bounds.lagrangian.subgradient import Data, Workspace, average, copy_to, evaluate, new_arc_values
 from netdesign.kernels.graph import Ints
 from netdesign.kernels.jit import inner, kernel
 from netdesign.kernels.vectors import WIDTH, Rows, load, spread, store, total
@@ -22,7 +22,7 @@ class AscentSettings(NamedTuple):
 
 
 @inner
-def _products(arcs: Arcs, work: Workspace) -> tuple[float, float, float]:
+def _products(arcs: Data, work: Workspace) -> tuple[float, float, float]:
     """The weighted products of direction and subgradient: d.d, d.g and g.g."""
     old = mixed = new = spread(0.0)
     for node in range(work.trial.shape[0]):
@@ -36,7 +36,7 @@ def _products(arcs: Arcs, work: Workspace) -> tuple[float, float, float]:
 
 
 @inner
-def _advance(arcs: Arcs, best: Rows, work: Workspace, improved: bool, mixing: float, length: float) -> None:
+def _advance(arcs: Data, best: Rows, work: Workspace, improved: bool, mixing: float, length: float) -> None:
     """In one pass: keep the trial if it improved, average the direction, take the step, clear the subgradient."""
     kept, taken, step, zero = spread(1 - mixing), spread(mixing), spread(length), spread(0.0)
     floor = spread(1e-15)  # keeps a fading entry out of the subnormal range, where arithmetic is slow
@@ -54,7 +54,7 @@ def _advance(arcs: Arcs, best: Rows, work: Workspace, improved: bool, mixing: fl
 
 @kernel
 def ascend(
-    arcs: Arcs, status: Ints, active: Ints, best: Multipliers, work: Workspace, settings: AscentSettings
+    arcs: Data, status: Ints, active: Ints, best: Multipliers, work: Workspace, settings: AscentSettings
 ) -> tuple[float, float]:
     """Improve `best` in place, with each arc CLOSED, OPEN or FREE; `active` lists those that are not closed.
 

@@ -18,7 +18,6 @@ from netdesign.bounds.lagrangian.rows import (
     join,
     propagate,
     restrict,
-    rows_between,
     violations,
 )
 from netdesign.bounds.tree.nodes import TreeNode
@@ -45,11 +44,10 @@ class Bounder:
     """`rows` are those that the caller asks for. They are enforced here, as are the balance rows."""
 
     def __init__(self, relaxation: Relaxation, rng: np.random.Generator, rows: DesignRows) -> None:
-        problem = relaxation.problem
         self._relaxation, self._asked = relaxation, rows
-        self.required = join(rows, rows_between(*problem.design_rows))
+        self.required = join(rows, relaxation.rungs.required())
         self._count = self._tunings = 0
-        self._finder = CutFinder(problem, rng)
+        self._finder = CutFinder(relaxation.rungs, rng)
 
     def _tune_step(self, status: Ints, multipliers: Multipliers) -> None:
         """Try a longer and a shorter step on this node, and move towards the better, by less each time."""

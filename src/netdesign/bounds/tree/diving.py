@@ -33,7 +33,7 @@ class Diver:
         status, allowed = self._status.copy(), self._status != CLOSED
         if around is not None and around.any():
             promising = promising_arcs(root.y, np.where(allowed, root.reduced_cost, 1e30))
-            status = ruin(context, status, np.minimum(root.y, 1.0), promising, around)
+            status = ruin(context, relaxation.rungs, status, np.minimum(root.y, 1.0), promising, around)
         multipliers = relaxation.copy(root.multipliers)
         y = dive(context, relaxation, status, multipliers, (root.bound, cutoff), DiveRules())
         if y is None:

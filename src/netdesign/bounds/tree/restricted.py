@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN, rows_between
 from netdesign.bounds.tree.diving import Diver
@@ -80,7 +80,7 @@ def solve_by_tree(
 
     For the classic problem only. It stops at the relative `gap`, the deadline or the node limit.
     """
-    problem, relaxation = context.problem, Relaxation(context.problem)
+    problem, relaxation = context.problem, relaxation_of(context.problem)
     best = _Best(context, min(cutoff, _ceiling(problem)), gap, near)
     goal, rows = Goal(best.cutoff, best.report), rows_between(*scope.as_matrix())
     is_open, usable = scope.arcs(problem)

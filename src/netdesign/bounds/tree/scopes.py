@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.bounds.tree.restricted import solve_by_tree
 from netdesign.bounds.tree.search import warm_up
@@ -56,6 +56,6 @@ def split_design(context: Context, scope: Scope) -> Plan | None:
 
 
 def load_tree_kernels(context: Context) -> None:
-    relaxation = Relaxation(context.problem)
+    relaxation = relaxation_of(context.problem)
     list(root_points(relaxation, relaxation.all_free, lambda: context.incumbent.cost, context.rng))
     warm_up(context)

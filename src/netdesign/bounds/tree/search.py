@@ -33,8 +33,8 @@ class Tree:
         self._context, self.goal, self._cutoff = context, goal, goal.cutoff()
         self.relaxation = relaxation
         self._bounder = Bounder(relaxation, context.rng, rows)
-        self.brancher = Brancher(self._bounder, context.problem.graph.fixed_cost)
-        self._leaves = Leaves(context, goal)
+        self.brancher = Brancher(self._bounder, relaxation.rungs.added_cost)
+        self._leaves = Leaves(context, goal, relaxation.rungs)
         self._unsettled, self._next_plunge, self._plunging = math.inf, 0, False
 
     @property
@@ -89,7 +89,7 @@ class Tree:
         bound = max(leaf.bound, self._leaves.settle(leaf.status == OPEN, leaf.multipliers.capacity, leaf.effort))
         if bound >= self.goal.cutoff():
             return []
-        if self._context.problem.variant.single_path and leaf.effort + 1 < TREE.leaf_attempts:
+        if self._leaves.need_mips and leaf.effort + 1 < TREE.leaf_attempts:
             return [leaf._replace(bound=bound, effort=leaf.effort + 1)]
         self._unsettled = min(self._unsettled, bound)
         return []

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.relaxation import relaxation_of
+from netdesign.bounds.lagrangian.step import has_relaxation
 from netdesign.bounds.tree.granularity import cost_granularity, just_below, round_up
 from netdesign.bounds.tree.leaves import Goal
 from netdesign.bounds.tree.nodes import TreeNode
 from netdesign.bounds.tree.parameters import TREE as DEFAULTS
 from netdesign.bounds.tree.search import Tree, warm_up
 from netdesign.bounds.tree.sharing import SharedTree
+from netdesign.core.features import PLANNING
 from netdesign.core.settings import About, setting, time_factor
 from netdesign.steps.state import SearchState
 from netdesign.steps.step import IDLE, Haste, Pause, Step, Turns
@@ -44,7 +46,7 @@ def haste(options: TreeOptions, stalled_turns: int, nodes_done: float, nodes_lef
 
 
 def _plant(state: SearchState, granularity: float) -> SharedTree:
-    context, incumbent, relaxation = state.context, state.context.incumbent, state.shared(Relaxation)
+    context, incumbent, relaxation = state.context, state.context.incumbent, state.shared(relaxation_of)
 
     def cutoff() -> float:
         return min(incumbent.proof_cutoff, just_below(incumbent.cost, granularity))
@@ -85,12 +87,12 @@ def _report_bound(state: SearchState, bound: float, is_final: bool) -> None:
 
 def branch_and_cut(state: SearchState) -> Turns:
     context, incumbent, options = state.context, state.context.incumbent, state.options(TreeOptions)
-    if state.shared(Relaxation).iteration_work > options.most_iteration_work:
+    if state.shared(relaxation_of).iteration_work > options.most_iteration_work:
         return
     state.tree_may_prove = splits = not context.problem.variant.single_path
     while context.worker == 0 and (state.root is None or not state.root.is_final):
         yield IDLE
-    granularity = cost_granularity(context.problem)
+    granularity = cost_granularity(context.problem) if context.problem.is_classic else 0.0
     shared, cost, stalled = _plant(state, granularity), incumbent.cost, 0
     while True:
         had_work = _take_turn(state, shared)
@@ -107,4 +109,6 @@ def branch_and_cut(state: SearchState) -> Turns:
         yield Haste(factor) if had_work else WAITING
 
 
-TREE = Step("tree", branch_and_cut, 1.0, TreeOptions, delay=0.3, warm_up=lambda state: warm_up(state.context))
+TREE = Step(
+    "tree", branch_and_cut, 1.0, TreeOptions, 0.3, PLANNING, has_relaxation, lambda state: warm_up(state.context)
+)

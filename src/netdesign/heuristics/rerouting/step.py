@@ -1,18 +1,20 @@
 """The rerouting step: cooling cycles from the best design."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netdesign.core.features import PLANNING
+from netdesign.core.features import HUBS, LIMITS, PENALTIES, PLANNING, REAL_LINKS, SCENARIOS
 from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
+from netdesign.core.translation import from_design, to_design
 from netdesign.heuristics.rerouting.layout import fits_slots
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
+from netdesign.routing.negotiation import largest_paths
 from netdesign.steps.state import SearchState
-from netdesign.steps.step import Step, Turns, is_not_classic
+from netdesign.steps.step import IDLE, Step, Turns, is_not_classic
 
 
 @dataclass(frozen=True)
@@ -78,10 +80,34 @@ def long_cycles(state: SearchState) -> Turns:
         work *= REROUTE.cycle_growth if work < 30 * base_work(state) else REROUTE.cycle_growth**0.3
 
 
+def single_paths(state: SearchState) -> Turns:
+    """Turn the dives' designs, whose flow is split, into designs with one path a commodity."""
+    rng, done = state.context.rng, set()
+    while True:
+        waiting = [plan for plan in state.split_pool.ranked() if plan.cost not in done and plan.cost < state.best.cost]
+        if not waiting:
+            yield IDLE
+            continue
+        done.add((plan := waiting[int(rng.exponential(2)) % len(waiting)]).cost)
+        paths = largest_paths(*from_design(state.context.problem, to_design(state.split.problem, plan))[:2])
+        start = replace(plan, paths=paths, share=np.ones(len(paths)))
+        yield from cycle(state, start, REROUTE.warm, REROUTE.last_ramp, 4 * base_work(state))
+
+
 def _suits(state: SearchState) -> bool:
     return is_not_classic(state) and can_reroute(state.context.problem)
 
 
 REROUTING = Step(
     "rerouting", long_cycles, 1.0, ReroutingOptions, 0.0, PLANNING, _suits, lambda state: next(long_cycles(state))
+)
+
+
+SINGLE_PATHS = Step(
+    "single paths",
+    single_paths,
+    0.7,
+    ReroutingOptions,
+    features=REAL_LINKS | {HUBS, LIMITS, PENALTIES, SCENARIOS},
+    applies=lambda state: _suits(state) and state.context.problem.variant.single_path,
 )

@@ -1,0 +1,60 @@
+"""Restates a problem as a classic one on the same arcs and commodities, where that has the same optimum."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.core.facilities import Facilities
+from netdesign.core.features import HUBS, LIMITS, SINGLE_PATHS, TWO_WAY
+from netdesign.core.problem import Problem
+from netdesign.problem.design import Design
+from netdesign.problem.network import Network
+from netdesign.transform.preparation import feature_of
+
+
+class Orientation(NamedTuple):
+    """Each direction of a link is bought on its own. `link` has each arc's link."""
+
+    link: list[int]
+
+    def back(self, design: Design) -> Design:
+        return replace(design, open_arcs=tuple(sorted({self.link[arc] for arc in design.open_arcs})))
+
+    def forward(self, design: Design) -> Design:
+        return replace(design, open_arcs=tuple(sorted({arc for route in design.routes for arc in route.arcs})))
+
+
+def _flows_one_way(problem: Problem) -> bool:
+    """If all demand shares an end and its costs, opposite flows on a link cancel, and some optimum has none."""
+    graph = problem.graph
+    has_one_end = min(len(np.unique(graph.origin)), len(np.unique(graph.destination))) == 1 == len(graph.unit_cost)
+    never_full = (graph.capacity == 0) | (graph.capacity >= problem.most_load)
+    return bool(has_one_end and (never_full | (problem.has_row & (not graph.single_path))).all())
+
+
+def _oriented(problem: Problem) -> Problem:
+    link, arcs = problem.facilities.link, np.arange(problem.arc_count)
+    fixed_cost = problem.link_cost[link] * ~(problem.must_open & (link != arcs))
+    return problem.transformed(
+        Orientation(link.tolist()),
+        features=problem.features - {TWO_WAY},
+        graph=problem.graph._replace(fixed_cost=fixed_cost, row=arcs),
+        facilities=Facilities(arcs, arcs, problem.graph.capacity, np.zeros_like(arcs)),
+    )
+
+
+def presolved(problem: Problem) -> Problem:
+    """A passage is an arc like any other, a limit that no path reaches is none, and a tree's links have a direction."""
+    features, rules = problem.features - {SINGLE_PATHS}, problem.rules
+    if rules is not None and features <= {HUBS, LIMITS} and (rules.target < 0).all():
+        nodes = np.arange(problem.node_count)
+        return replace(problem, features=problem.features - {HUBS, LIMITS}, rules=None, site=nodes)
+    return _oriented(problem) if features == {TWO_WAY} and _flows_one_way(problem) else problem
+
+
+def may_become_classic(network: Network) -> bool:
+    """A quick guess whether `presolved` will change it, so that the kernels of the classic problem can be loaded."""
+    has_one_end = min(len(np.unique(end[network.demand > 0])) for end in (network.origin, network.destination)) <= 1
+    is_plain = not network.modules and set(map(feature_of, network.rules)) <= {HUBS, LIMITS}
+    return is_plain and (has_one_end or not network.two_way.any())
