@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from netdesign.steps.state import SearchState
-from netdesign.steps.step import Pause, Turns
+from netdesign.steps.step import IDLE, Pause, Turns
 
 BONUS, DECAY, HALF_LIFE = 3.0, 0.8, 10.0
 """A weight counts 1 + BONUS * reward times. Rewards fade by DECAY at each improvement, and halve in HALF_LIFE s."""
@@ -17,7 +17,7 @@ NOMINAL_SECONDS = 0.15
 class Task:
     """A running step. The one with the least `virtual_time`, its seconds divided by its weight, is next.
 
-    `pace` is a factor on the weight that may change during the run.
+    `pace` is a factor on the weight that may change during the run. While it is 0, the step waits.
     """
 
     name: str
@@ -28,7 +28,7 @@ class Task:
     pace: Callable[[], float] = lambda: 1.0
 
 
-def take_turns(state: SearchState, tasks: list[Task]) -> None:
+def take_turns(state: SearchState, tasks: list[Task], gives_up: Callable[[], bool] = lambda: False) -> None:
     """Runs the steps until the deadline, the last iteration, or the proof of the optimum."""
     context, incumbent = state.context, state.context.incumbent
     tasks = [task for task in tasks if task.weight > 0]
@@ -41,7 +41,7 @@ def take_turns(state: SearchState, tasks: list[Task]) -> None:
         incumbent.enter(task.name)
         before, began = incumbent.cost, time.monotonic()
         try:
-            turn = next(task.turns)
+            turn = next(task.turns) if (pace := task.pace()) else IDLE
         except StopIteration:
             tasks.remove(task)
             continue
@@ -54,6 +54,6 @@ def take_turns(state: SearchState, tasks: list[Task]) -> None:
             seconds, done, idle = seconds / (1.0 if turn is None else turn.factor), done + 1, 0
         else:
             seconds, idle = turn.seconds, idle + 1
-        task.virtual_time += seconds / (task.weight * task.pace() * (1 + BONUS * task.reward))
-        if idle > 10_000:  # only steps that wait for each other are switched on
+        task.virtual_time += seconds / (task.weight * (pace or 1.0) * (1 + BONUS * task.reward))
+        if idle > 10_000 or (not idle and gives_up()):  # idle if only steps that wait for each other are switched on
             return

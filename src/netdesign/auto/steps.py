@@ -1,18 +1,20 @@
 """The list of `auto`'s steps, and the search that runs them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from netdesign.auto.loose_limits import LooseLimits
 from netdesign.auto.schedule import Task, take_turns
 from netdesign.bounds import benders, proof
 from netdesign.bounds.cut_sets import step as cut_sets
 from netdesign.bounds.lagrangian import step as bound
 from netdesign.bounds.tree import step as tree
 from netdesign.core.context import Context
-from netdesign.core.features import BACKUPS, CLASSIC, FAILURES
+from netdesign.core.features import BACKUPS, CLASSIC, FAILURES, MODULES
 from netdesign.core.settings import time_factor
 from netdesign.heuristics import dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
@@ -67,30 +69,29 @@ def network_kind(state: SearchState) -> str:
     return "sparse_balanced" if problem.variant.balanced else "sparse"
 
 
-TIGHT_GAP = 0.07
-"""The relaxation guides the search well if the best design is within this share of its bound."""
+TIGHT_GAP, FEW_MODULES = 0.07, 1.2
+"""The relaxation is tight if the best design is within this share of it. Links have few modules up to this mean."""
 _PACES = {
-    dives.DIVES: (2.5, 0.1),
-    recombination.RECOMBINATION: (1.0, 0.1),
-    tree.TREE: (1.0, 0.5),
-    rerouting.REROUTING: (0.2, 1.0),
-    sizing.SIZING: (0.1, 1.0),
-    packing.PACKING: (0.3, 1.0),
-    neighbourhoods.NEIGHBOURHOODS: (0.2, 1.0),
-    proof.CUT_PROOF: (0.1, 1.0),
+    dives.DIVES: (2.5, 1.0, 0.7, 0.0),
+    recombination.RECOMBINATION: (1.0, 0.5, 0.0, 0.0),
+    tree.TREE: (2.0, 1.0, 0.5, 0.4),
+    rerouting.REROUTING: (0.2, 1.0, 1.0, 1.0),
+    sizing.SIZING: (0.1, 0.5, 1.0, 1.0),
+    packing.PACKING: (0.3, 1.0, 1.0, 1.0),
+    neighbourhoods.NEIGHBOURHOODS: (0.2, 0.5, 1.0, 1.0),
+    proof.CUT_PROOF: (0.1, 0.5, 1.0, 1.0),
 }
-"""With sizes or rules, these are the factors on a step's weight where the relaxation is tight, and where it is not."""
+"""The factors on a step's weight: for links of one size with a tight relaxation and without, for few modules, and
+for many."""
 
 
 def pace(state: SearchState, step: Step) -> float:
-    if state.context.problem.is_classic or step not in _PACES:
+    problem, best = state.context.problem, state.best_split
+    if problem.is_classic or step not in _PACES:
         return 1.0
-    best = state.best_split
-    has_few_sizes = best.counts.sum() <= 1.2 * np.count_nonzero(best.counts) and not state.context.problem.features & {
-        BACKUPS,
-        FAILURES,
-    }
-    return _PACES[step][not (has_few_sizes and best.cost <= (1 + TIGHT_GAP) * state.relaxed_bound)]
+    if problem.features & {BACKUPS, FAILURES} or best.counts.sum() > FEW_MODULES * np.count_nonzero(best.counts):
+        return _PACES[step][3]
+    return _PACES[step][2 if MODULES in problem.features else best.cost > (1 + TIGHT_GAP) * state.relaxed_bound]
 
 
 def search(context: Context, *options: object) -> None:
@@ -99,13 +100,20 @@ def search(context: Context, *options: object) -> None:
     if (problem := presolved(context.problem)) is not context.problem:
         context.incumbent.restate(problem)
         context = replace(context, problem=problem)
+    if LooseLimits.applies(context):
+        loose = LooseLimits(context)
+        _run(loose.context, options, loose.binds)
+    _run(context, options)
+
+
+def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:
     state = SearchState(context, options)
     kind, tasks = network_kind(state), []
     for step in STEPS:
         weight: Any = step.weights(state) if callable(step.weights) else getattr(step.weights, kind, step.weights)
         own_pace = partial(pace, state, step)
         tasks.append(Task(step.name, step.run(state), step.factor(state) * weight, step.delay, pace=own_pace))
-    take_turns(state, tasks)
+    take_turns(state, tasks, gives_up)
 
 
 def warm_up(context: Context) -> None:

@@ -17,7 +17,7 @@ from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS, SCENARIO
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.purchases import capacity_matrix, design_columns
 from netdesign.core.standby import joined
-from netdesign.core.subproblems import rules_of, without
+from netdesign.core.subproblems import without
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.rules import NORMAL
 from netdesign.kernels.tolerances import DEMAND_KEPT
@@ -48,7 +48,7 @@ class Benders:
         problem, context = model.problem, replace(state.context, problem=model.problem)
         self._normal, self._failures = without(problem, FAILURES), FailureCheck(context)
         self._separator = StateSeparator(problem)
-        self._has_flow = bool(problem.graph.unit_cost.any() or (rules_of(problem).target >= 0).any())
+        self._has_flow = bool(problem.graph.unit_cost.any() or problem.is_limited.any())
         self._capacity_of = capacity_matrix(problem)[: problem.facilities.link_count]
 
     def _master(self, allowed: Mask, fixed_open: Mask) -> DesignMip:

@@ -50,7 +50,11 @@ def _with_cut_sets(state: SearchState, problem: Problem, most: int) -> tuple[Des
     model, options = state.shared(CutModel), state.options(ProofOptions)
     if BENDERS.factor(state):  # it settles all but the smallest sooner
         most = min(most, options.most_columns_by_work * (1 + 4 * state.context.problem.variant.single_path))
-    if not model.is_ready or column_count(problem, problem.may_open, can_sum_by_origin(problem)) > most:
+    if (
+        not model.is_ready
+        or problem.is_limited.sum() * problem.arc_count > most
+        or column_count(problem, problem.may_open, can_sum_by_origin(problem)) > most
+    ):
         return None
     is_tiny = column_count(problem, problem.may_open, by_origin=False) <= options.first_columns
     whole = arc_mip(problem, problem.may_open, by_origin=can_sum_by_origin(problem) and not is_tiny)

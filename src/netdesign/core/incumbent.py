@@ -91,16 +91,31 @@ class Incumbent:
         return known and 64.0 ** round(math.log(known * self.problem.cost_unit, 64))
 
     def received(self) -> Iterator[Any]:
-        """What the other workers have shared, unless they count costs in another unit."""
+        """What the other workers have shared, unless they work in other units or on a relaxation."""
         while self.inbox:
-            cost_unit, item = self.inbox.pop(0)
-            if cost_unit == self.problem.cost_unit:
+            terms, item = self.inbox.pop(0)
+            if terms == (self.problem.cost_unit, self.problem.features):
                 yield item
 
     def rescaled(self, problem: Problem) -> "Incumbent":
         """An empty incumbent of the same run, for the problem in other units."""
         other = Incumbent(self.network, problem, self._send, self.gap)
         other.inbox = self.inbox
+        return other
+
+    def for_relaxation(self, network: Network, problem: Problem, on_design: Callable[[], object]) -> "Incumbent":
+        """The incumbent of a relaxation in the same units. Its bounds count here, but its designs do not."""
+
+        def send(kind: str, *payload: Any) -> None:
+            if kind == "design":
+                on_design()
+            elif kind == "bound":
+                self.raise_bound(other.bound)
+            else:
+                self._send(kind, *payload)
+
+        other = Incumbent(network, problem, send, self.gap)
+        other.inbox, other.plan = self.inbox, self.plan and make_plan(problem, self.plan.paths, self.plan.share)
         return other
 
     def restate(self, problem: Problem) -> None:
@@ -149,4 +164,4 @@ class Incumbent:
 
     def share(self, item: Any) -> None:
         """Put something in the other workers' inboxes."""
-        self._send("share", (self.problem.cost_unit, item))
+        self._send("share", ((self.problem.cost_unit, self.problem.features), item))

@@ -115,6 +115,10 @@ class Problem:
         return np.zeros(self.commodity_count, bool) if self.rules is None else np.isfinite(self.rules.penalty)
 
     @cached_property
+    def is_limited(self) -> Mask:
+        return np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.target >= 0
+
+    @cached_property
     def is_protected(self) -> Mask:
         return np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.protected
 

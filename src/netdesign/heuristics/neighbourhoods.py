@@ -56,6 +56,10 @@ def neighbourhoods(state: SearchState) -> Turns:
     facilities, rng, count = problem.facilities, context.rng, float(options.free_links)
     while not model.is_ready:
         yield IDLE
+    if (
+        problem.is_limited.sum() * state.best.is_open.sum() > options.most_columns / 2
+    ):  # the layers need not even be built
+        return
     while column_count(problem, state.best.is_open, can_sum_by_origin(problem)) <= options.most_columns:
         if state.split is not context:
             began = time.monotonic()

@@ -24,8 +24,7 @@ MOST_FORCED = 5_000
 
 def relaxed_limits(problem: Problem) -> int:
     """The number of split commodities whose layered graph is too large. The model then relaxes their limits."""
-    limited = 0 if problem.rules is None else ((problem.rules.target >= 0) & ~problem.takes_one_path).sum()
-    return int(limited) - len(problem.layers)
+    return int((problem.is_limited & ~problem.takes_one_path).sum()) - len(problem.layers)
 
 
 class StateModel:

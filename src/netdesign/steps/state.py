@@ -107,7 +107,7 @@ class SearchState:
             self.split_pool.add(plan)
 
     def collect(self) -> None:
-        """Take in the other workers' designs, their reports on the tree, their roots' bounds and their `lp_capacity`."""
+        """Take in the other workers' designs, their reports on the tree, their bounds and their `lp_capacity`."""
         incumbent = self.context.incumbent
         for item in incumbent.received():
             if isinstance(item, Plan):

@@ -46,11 +46,12 @@ def _oriented(problem: Problem) -> Problem:
 
 def presolved(problem: Problem) -> Problem:
     """A passage is an arc like any other, a limit that no path reaches is none, and a tree's links have a direction."""
-    features, rules = problem.features - {SINGLE_PATHS}, problem.rules
-    if rules is not None and features <= {HUBS, LIMITS} and (rules.target < 0).all():
+    features = problem.features - {SINGLE_PATHS}
+    if problem.rules is not None and features <= {HUBS, LIMITS} and not problem.is_limited.any():
         nodes = np.arange(problem.node_count)
         return replace(problem, features=problem.features - {HUBS, LIMITS}, rules=None, site=nodes)
-    return _oriented(problem) if features == {TWO_WAY} and _flows_one_way(problem) else problem
+    is_tree = features == {TWO_WAY} and problem.rules is None and _flows_one_way(problem)
+    return _oriented(problem) if is_tree else problem
 
 
 def may_become_classic(network: Network) -> bool:

@@ -15,7 +15,7 @@ from netdesign.core.context import Context
 from netdesign.core.features import BACKUPS, FAILURES, LIMITS
 from netdesign.core.problem import Problem
 from netdesign.core.purchases import capacity_matrix
-from netdesign.core.subproblems import by_scenario, rules_of, without
+from netdesign.core.subproblems import by_scenario, without
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.tolerances import DEMAND_KEPT
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
@@ -57,7 +57,7 @@ def lp_problem(problem: Problem) -> Problem:
     if problem.rules is None:
         return problem
     relaxed = without(problem, FAILURES)
-    own_flows = np.count_nonzero((rules_of(relaxed).target >= 0) | relaxed.is_protected)
+    own_flows = np.count_nonzero(relaxed.is_limited | relaxed.is_protected)
     may_fit = own_flows * relaxed.arc_count <= CUTS.detailed_columns  # else the layers need not even be built
     if may_fit and column_count(relaxed, relaxed.may_open, can_sum_by_origin(relaxed)) <= CUTS.detailed_columns:
         return relaxed

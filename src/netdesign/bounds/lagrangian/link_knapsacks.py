@@ -169,7 +169,7 @@ def solve_size(
     return value, prices
 
 
-@inner
+@inlined
 def best_size(
     links: Links, bench: Bench, link: int, least: int, most: int, multiplier: Floats, sacks: Knapsacks
 ) -> tuple[int, float, int]:

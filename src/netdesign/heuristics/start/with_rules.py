@@ -53,7 +53,7 @@ def split_flow_within_capacities(context: Context, part: Problem, when: str = ""
     lp = PathLp(context, part.without_costs(), forcing=False, design_rows=False)
     if (point := lp.solve(context.deadline, insist=False)) is not None and point.bound > LP_SLACK:
         reason = cut_witness(context.incumbent.network, on_sites(part, part.graph.demand), point.multiplier)
-        limits = "within the demands' max_hops and max_time, " * bool(part.rules and (part.rules.target >= 0).any())
+        limits = "within the demands' max_hops and max_time, " * bool(part.is_limited.any())
         raise InfeasibleError(
             in_scenario(part) + when + (reason or limits + explain_by_lp(replace(context, problem=part)))
         )
