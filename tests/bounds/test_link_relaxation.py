@@ -1,5 +1,6 @@
 """The relaxation and the tree for links with sizes and rules, against a MIP over all paths."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -13,7 +14,11 @@ from netdesign.bounds.lagrangian.relaxation import ArcRelaxation, LinkRelaxation
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.lagrangian.rungs import make_rungs
+from netdesign.bounds.lagrangian.step import lagrangian_bound
+from netdesign.heuristics.dives import dives
+from netdesign.heuristics.rerouting.step import guided_cycles, single_paths
 from netdesign.heuristics.start.first_design import find_first_design
+from netdesign.steps.state import SearchState
 from netdesign.study.instances.generator import Recipe, generate
 from netdesign.transform.presolve import presolved
 from tests.helpers import VARIANTS, context_of, network_of, solve_here, tiny_links
@@ -75,6 +80,38 @@ def test_no_purchase_costs_less_than_its_rung(seed):
 )
 def test_the_root_is_above_what_the_lp_with_cut_sets_gives_on_trucks(rule, least):
     assert root_bound(generate(Recipe("trucks", rule=rule))) > least
+
+
+def test_the_relaxation_s_capacities_give_the_rerouting_a_better_start():
+    network, costs = generate(Recipe("trucks", 100, 400, 600, rule="hops")), []
+    for share in (0, 1):
+        find_first_design(context := context_of(network))
+        list(itertools.islice(lagrangian_bound(state := SearchState(context)), 2))
+        state.relaxed, turns = state.relaxed._replace(capacity=share * state.relaxed.capacity), guided_cycles(state)
+        while len(state.elite_pool) < 2:
+            next(turns)
+        costs.append(state.best.cost)
+    assert costs[1] < 0.99 * costs[0]
+
+
+@pytest.mark.parametrize("variant", ["splittable", "unsplittable"])
+def test_dives_alone_come_near_the_bound_with_hubs_limits_and_penalties(variant):
+    plain = generate(Recipe("random", 12, 70, 30))
+    network = replace(plain, penalty=np.full(30, 500), hub_cost=np.full(12, 900), max_hops=np.full(30, 4))
+    find_first_design(context := context_of(network, variant))
+    list(lagrangian_bound(state := SearchState(context)))
+    assert state.best.cost > 1.06 * state.root.bound
+    list(itertools.islice(dives(state), 10))
+    list(itertools.islice(single_paths(state), 10 * (variant == "unsplittable")))
+    assert state.best.cost < 1.05 * state.root.bound
+
+
+@pytest.mark.parametrize("hops", [2, 5])
+def test_loose_limits_are_first_left_out_and_tight_ones_still_hold(hops):
+    network = replace(generate(Recipe("random", 7, 30, 10, seed=3)), max_hops=np.full(10, hops))
+    result = solve_here(network, proof=0, rerouting=0, neighbourhoods=0, iterations=300)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(network, "splittable")))
+    assert "annealing" in result.step_seconds
 
 
 def a_tree(seed, **more):

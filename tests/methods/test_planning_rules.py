@@ -54,7 +54,7 @@ def test_the_decomposition_alone_proves_free_rerouting():
 
 
 def test_sizing_alone_finds_the_optimum_of_free_rerouting():
-    result = solve_here(read_case("survive"), iterations=8, proof=0, rerouting=0, failures=0)
+    result = solve_here(read_case("survive"), iterations=40, proof=0, rerouting=0, failures=0, tree=0)
     assert (result.objective, result.found_by) == (pytest.approx(3773), "sizing")
 
 

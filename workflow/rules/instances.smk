@@ -42,9 +42,9 @@ rule shuffle:
     input:
         plan.shuffle_source,
     output:
-        f"{plan.generated}/shuffled/{{instance}}.dow",
+        f"{plan.generated}/shuffled/{{instance}}.{{suffix,dow|txt|xlsx}}",
     log:
-        f"{plan.logs}/shuffle/{{instance}}.log",
+        f"{plan.logs}/shuffle/{{instance}}.{{suffix}}.log",
     conda:
         "../envs/netdesign.yaml"
     threads: 1
@@ -53,5 +53,6 @@ rule shuffle:
         runtime=5,
     params:
         seed=plan.shuffle_seed,
+        added=plan.shuffle_rule,
     shell:
-        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline shuffle {input:q} {params.seed} {output:q} 2>&1 | tee {log:q}'
+        '"$NETDESIGN_PYTHON" -m netdesign.cli.pipeline shuffle {input:q} {params.seed} {output:q} {params.added:q} 2>&1 | tee {log:q}'

@@ -45,10 +45,11 @@ properties:
             if: { required: [generate] }
             then: { maxProperties: 1 }
             else: { oneOf: [{ required: [path] }, { required: [sndlib] }, { required: [shuffle] }] }
-            dependentRequired: { seeds: [shuffle], survive: [path] }
-            dependentSchemas: { shuffle: { propertyNames: { enum: [shuffle, seeds] } } }
+            dependentRequired: { seeds: [shuffle], rule: [shuffle], survive: [path] }
+            dependentSchemas: { shuffle: { propertyNames: { enum: [shuffle, seeds, rule] } } }
             properties:
               shuffle: { type: string }
+              rule: { enum: [cheap-hubs, dear-hubs, nine-hops, three-hops, penalties, two-sizes] }
               seeds: { type: array, minItems: 1, uniqueItems: true, items: { type: integer, minimum: 0 } }
               path: { type: string }
               name: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$" }
@@ -61,7 +62,7 @@ properties:
                 additionalProperties: false
                 required: [family]
                 properties:
-                  family: { enum: [random, large, map, trucks] }
+                  family: { enum: [random, large, map, trucks, access] }
                   nodes: { type: integer }
                   arcs: { type: integer }
                   commodities: { type: integer }

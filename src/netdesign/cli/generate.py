@@ -10,9 +10,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     families = (
         "random: small; large: the shape of the GT instances, but not those; map: towns linked to their neighbours; "
-        "trucks: two-way lanes with whole trucks"
+        "trucks: two-way lanes with whole trucks; access: two-way links without capacities, and one origin"
     )
-    add("family", choices=("random", "large", "map", "trucks"), help=families)
+    add("family", choices=("random", "large", "map", "trucks", "access"), help=families)
     for size in ("nodes", "arcs", "commodities"):
         add(f"--{size}", type=int, metavar="N", help="default: the family's usual number")
     add("--neighbours", type=int, metavar="N", help="of each town on a map; default: 4")

@@ -33,11 +33,11 @@ def generate(recipe: str, output: str) -> None:
     write_generated(Recipe(**json.loads(recipe)), Path(output))
 
 
-def shuffle(source: str, seed: str, output: str) -> None:
+def shuffle(source: str, seed: str, output: str, rule: str = "") -> None:
     from netdesign.formats.instance import read, write
     from netdesign.study.instances.shuffle import shuffled
 
-    write(shuffled(read(source), int(seed)), Path(output))
+    write(shuffled(read(source), int(seed), rule), Path(output))
 
 
 def stage(name: str, order: str, threads: str, instance: str, output: str, before: str | None = None) -> None:

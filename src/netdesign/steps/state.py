@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -30,6 +30,14 @@ class Root:
     is_final: bool = True
 
 
+class RelaxedDesign(NamedTuple):
+    """What every worker learns of the root: its bound, and how open each link is and its mean capacity there."""
+
+    bound: float
+    y: Floats
+    capacity: Floats
+
+
 class SearchState:
     """Dives and flips split flow. For single paths that is a relaxed problem, `split`, with a pool of its own."""
 
@@ -41,7 +49,7 @@ class SearchState:
             self.split = replace(context, problem=with_split_flow(problem))
             self.split_pool = ElitePool()
         self.root: Root | None = None
-        self.relaxed_bound = 0.0  # of the root, which another worker may have found
+        self.relaxed: RelaxedDesign | None = None
         self.lp_capacity: Floats | None = None  # of each link, in the LP with cut-set rows
         self.tree_may_prove = False  # while it does, the solver is not asked for a proof
         self.tree_reports: list[Any] = []
@@ -65,6 +73,10 @@ class SearchState:
     def best(self) -> Plan:
         assert self.context.incumbent.plan is not None
         return self.context.incumbent.plan
+
+    @property
+    def relaxed_bound(self) -> float:
+        return 0.0 if self.relaxed is None else self.relaxed.bound
 
     @property
     def best_split(self) -> Plan:
@@ -113,8 +125,8 @@ class SearchState:
             if isinstance(item, Plan):
                 incumbent.offer(item)
                 self.elite_pool.add(item)
-            elif isinstance(item, float):
-                self.relaxed_bound = max(self.relaxed_bound, item)
+            elif isinstance(item, RelaxedDesign):
+                self.relaxed = item if item.bound > self.relaxed_bound else self.relaxed
             elif isinstance(item, np.ndarray):
                 self.lp_capacity = item
             else:

@@ -116,6 +116,9 @@ class Workflow:
     def shuffle_seed(self, wildcards: Any) -> int:
         return self.study.instances[wildcards.instance].seed
 
+    def shuffle_rule(self, wildcards: Any) -> str:
+        return self.study.instances[wildcards.instance].rule
+
     def instance_fingerprint(self, wildcards: Any) -> str:
         return self.study.instances[wildcards.instance].fingerprint
 

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from netdesign.bounds.lagrangian.cuts import CutFinder
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN, propagate, restrict, rows_between, violations
+from netdesign.bounds.lagrangian.rungs import make_rungs
 from tests.helpers import context_of, network_of
 
 
@@ -27,7 +28,7 @@ def test_no_cut_row_removes_a_design_that_holds_the_demand_of_every_cut():
         problem = context_of(network_of([(*pair, 1, 1, rng.integers(1, 16)) for pair in ends], demands)).problem
         graph, status = problem.graph, rng.choice([CLOSED, OPEN, FREE], 11, p=[0.05, 0.1, 0.85])
         y = np.where(status == FREE, np.clip(rng.uniform(-0.3, 1.2, 11), 0, 1), status)
-        rows, designs = CutFinder(problem, rng).violated(status, y, 20, 100), designs_with(status)
+        rows, designs = CutFinder(make_rungs(problem), rng).violated(status, y, 20, 100), designs_with(status)
         for inside in map(np.array, itertools.product([False, True], repeat=problem.node_count)):
             held = designs @ (graph.capacity * (inside[graph.tail] & ~inside[graph.head]))
             designs = designs[held >= graph.demand @ (inside[graph.origin] & ~inside[graph.destination])]
@@ -47,7 +48,7 @@ def test_no_cut_row_removes_a_design_that_holds_the_demand_of_every_cut():
 )
 def test_the_rows_of_one_cut(capacities, y, coefficients, least):
     problem = context_of(network_of([(0, 1, 1, 1, room) for room in capacities], [(0, 1, 10)])).problem
-    rows = CutFinder(problem, np.random.default_rng(0)).violated(np.full(3, FREE), np.array(y), 5, 1)
+    rows = CutFinder(make_rungs(problem), np.random.default_rng(0)).violated(np.full(3, FREE), np.array(y), 5, 1)
     assert (dense(rows, 3).tolist(), rows.least.tolist()) == ([coefficients], [least])
 
 

@@ -10,6 +10,7 @@ import netdesign
 from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, NO_ROWS, OPEN
+from netdesign.bounds.lagrangian.rungs import make_rungs
 from netdesign.bounds.tree.bounding import Bounder
 from netdesign.bounds.tree.granularity import cost_granularity, just_below, round_up
 from netdesign.bounds.tree.leaves import Goal, Leaves
@@ -232,7 +233,7 @@ def test_a_leaf_that_cannot_be_settled_holds_the_bound_down(monkeypatch):
 def test_a_leaf_that_lacks_a_little_capacity_is_ruled_out():
     context = context_of(network_of([(0, 1, 1, 1, 5), (0, 1, 1, 1, 4.999), (0, 1, 90, 1, 5)], [(0, 1, 10)]))
     cutoff = 100 / context.problem.cost_unit
-    leaves = Leaves(context, Goal(lambda: cutoff, pytest.fail))
+    leaves = Leaves(context, Goal(lambda: cutoff, pytest.fail), make_rungs(context.problem))
     assert leaves.settle(np.array([OPEN, OPEN, CLOSED]) == OPEN, np.zeros(3), 0) >= cutoff
 
 

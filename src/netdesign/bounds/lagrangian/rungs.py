@@ -106,6 +106,9 @@ class Rungs:
     def capacities(self, is_open: Mask) -> Floats:
         return np.asarray(np.maximum.reduceat(self.capacity * is_open, self.first[:-1]))
 
+    def mean_capacities(self, y: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(y * (self._below @ self.capacity), self.first[:-1]))
+
     def of(self, plan: Plan) -> Mask:
         """The rungs that a design has."""
         below = self.capacity - self._below @ self.capacity

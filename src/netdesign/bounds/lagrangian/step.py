@@ -8,7 +8,7 @@ from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.core.features import CLASSIC, PLANNING, TWO_WAY
 from netdesign.routing.path_lp import PathLp
-from netdesign.steps.state import Root, SearchState
+from netdesign.steps.state import RelaxedDesign, Root, SearchState
 from netdesign.steps.step import Step, Turns, Weights
 
 
@@ -28,9 +28,11 @@ def lagrangian_bound(state: SearchState) -> Turns:
         return
     for point in root_points(relaxation, relaxation.all_free, lambda: state.best.cost, context.rng):
         context.incumbent.raise_bound(point.bound)
-        state.relaxed_bound = max(state.relaxed_bound, point.bound)
-        if point.is_ripe and context.workers > 1 and not context.problem.is_classic:
-            context.incumbent.share(float(point.bound))
+        if not context.problem.is_classic and point.bound > state.relaxed_bound:
+            rungs = relaxation.rungs
+            state.relaxed = RelaxedDesign(point.bound, point.y[rungs.first[:-1]], rungs.mean_capacities(point.y))
+            if context.workers > 1:
+                context.incumbent.share(state.relaxed)
         if point.is_ripe:
             promising = promising_arcs(point.y, point.reduced_cost)
             state.root = Root(point.bound, point.y, point.reduced_cost, promising, point.is_final)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netdesign.core.features import HUBS, LIMITS, PENALTIES, PLANNING, REAL_LINKS, SCENARIOS
+from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
 from netdesign.core.translation import from_design, to_design
@@ -13,22 +14,30 @@ from netdesign.heuristics.rerouting.layout import fits_slots
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
 from netdesign.routing.negotiation import largest_paths
-from netdesign.steps.state import SearchState
+from netdesign.steps.state import RelaxedDesign, SearchState
 from netdesign.steps.step import IDLE, Step, Turns, is_not_classic
+from netdesign.transform.rules import with_rules
 
 
 @dataclass(frozen=True)
 class ReroutingOptions:
     rerouting: float = time_factor("with two-way links, modules or rules: time for rerouting, as a factor")
 
+    guided_openness = 0.25, 0.45  # a link's capacity is free in a guided start if its `y` is above a draw from these
+    guided_work, guided_growth = 15.0, 1.8  # of the first guided cycle in base works, and from each to the next
     stages = 12  # the fewest different ramps in a cycle
     paths_per_turn = 800  # verifying so many takes a tenth of a turn, so larger designs are offered less often
     most_routed = 3000  # with more commodities, the routing LP takes longer than it is worth
 
 
 def cycle(state: SearchState, start: Plan, hot: float, ramp: float, work: float) -> Turns:
-    context, options = state.context, state.options(ReroutingOptions)
-    rerouter = Rerouter(context.problem, state.shared(make_guide), start.paths, start.share, context.rng, start.standby)
+    problem, rng = state.context.problem, state.context.rng
+    rerouter = Rerouter(problem, state.shared(make_guide), start.paths, start.share, rng, start.standby)
+    yield from _cool(state, rerouter, hot, ramp, work)
+
+
+def _cool(state: SearchState, rerouter: Rerouter, hot: float, ramp: float, work: float) -> Turns:
+    context, options, start = state.context, state.options(ReroutingOptions), state.best
     if not rerouter.is_complete:
         yield None
         return
@@ -80,6 +89,21 @@ def long_cycles(state: SearchState) -> Turns:
         work *= REROUTE.cycle_growth if work < 30 * base_work(state) else REROUTE.cycle_growth**0.3
 
 
+def guided_cycles(state: SearchState) -> Turns:
+    """Ever longer cycles from a new start, in which the capacity that the relaxation buys is free at first."""
+    options, rng, work = state.options(ReroutingOptions), state.context.rng, base_work(state)
+    problem = with_rules(state.context.problem)  # only the kernel for rules inserts commodities
+    while True:
+        if (relaxed := state.relaxed) is None:
+            yield IDLE
+            continue
+        prepaid = relaxed.capacity * (relaxed.y > rng.uniform(*options.guided_openness))
+        rerouter = Rerouter(problem, state.shared(make_guide), NO_PATHS, np.zeros(0), rng, prepaid=prepaid)
+        hot = REROUTE.hot * 2 ** rng.uniform(-1, 1.3)
+        yield from _cool(state, rerouter, hot, 0.75 * REROUTE.first_ramp, options.guided_work * work)
+        work *= options.guided_growth
+
+
 def single_paths(state: SearchState) -> Turns:
     """Turn the dives' designs, whose flow is split, into designs with one path a commodity."""
     rng, done = state.context.rng, set()
@@ -94,6 +118,12 @@ def single_paths(state: SearchState) -> Turns:
         yield from cycle(state, start, REROUTE.warm, REROUTE.last_ramp, 4 * base_work(state))
 
 
+def _warm_up_guided(state: SearchState) -> None:
+    links = np.ones(state.context.problem.facilities.link_count)
+    state.relaxed = RelaxedDesign(0.0, links, links)
+    next(guided_cycles(state))
+
+
 def _suits(state: SearchState) -> bool:
     return is_not_classic(state) and can_reroute(state.context.problem)
 
@@ -103,6 +133,7 @@ REROUTING = Step(
 )
 
 
+GUIDED = Step("guided rerouting", guided_cycles, 1.2, ReroutingOptions, 0.0, PLANNING, _suits, _warm_up_guided)
 SINGLE_PATHS = Step(
     "single paths",
     single_paths,

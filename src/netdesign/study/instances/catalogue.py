@@ -14,6 +14,7 @@ from netdesign.problem.errors import InputError, suggestion
 from netdesign.study.instances.download import SNDLIB, file_name, manifest, matching_names
 from netdesign.study.instances.generator import Recipe
 from netdesign.study.instances.published import TIGHT, Published
+from netdesign.study.instances.shuffle import KEEP_THE_OPTIMUM
 from netdesign.study.planning.fingerprint import hash_of, hash_of_files, package_files
 
 
@@ -21,7 +22,8 @@ from netdesign.study.planning.fingerprint import hash_of, hash_of_files, package
 class Instance:
     """`published_as` is the name under which the papers print values for it. A generated one has none.
 
-    `model` is the code of an SNDlib network's model. With a `source`, it is that instance shuffled by `seed`.
+    `model` is the code of an SNDlib network's model. With a `source`, it is that instance shuffled by `seed`,
+    with the `rule` added.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Instance:
     source: "Instance | None" = None
     seed: int = 0
     survive: str | None = None
+    rule: str = ""
 
     @property
     def files(self) -> list[Path]:
@@ -43,7 +46,7 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         if self.source is not None:
-            return hash_of(self.source.fingerprint, self.seed)
+            return hash_of(self.source.fingerprint, self.seed, *[self.rule] * bool(self.rule))
         if self.recipe is not None:
             return hash_of(self.name, hash_of_files(package_files("study/instances/*generator.py")))
         return (manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)) + self.model
@@ -81,7 +84,9 @@ class Catalogue:
                 yield Instance(recipe.name, path, recipe=recipe, survive=survive)
             elif "shuffle" in entry:
                 for name in self._benchmark_names(entry["shuffle"], variant):
-                    yield from (self._shuffled(name, seed, variant) for seed in entry.get("seeds", [0]))
+                    yield from (
+                        self._shuffled(name, seed, entry.get("rule", ""), variant) for seed in entry.get("seeds", [0])
+                    )
             elif "sndlib" in entry:
                 for name in matching_names(entry["sndlib"]):
                     yield self._downloaded(name, entry.get("model"), variant)
@@ -95,11 +100,14 @@ class Catalogue:
         code = _model_code(model or self.published.sndlib_models(variant)[name], variant)
         return Instance(f"{name}--{code}", path, f"{name}--{code}", downloaded=True, model=code)
 
-    def _shuffled(self, name: str, seed: int, variant: str) -> Instance:
-        source, stem = self._downloaded(name, None, variant), f"{name}_shuffle{seed}"
+    def _shuffled(self, name: str, seed: int, rule: str, variant: str) -> Instance:
+        source, stem = self._downloaded(name, None, variant), f"{name}_shuffle{seed}" + f"_{rule}" * bool(rule)
         if source.model:
             raise InputError(f"shuffle: {name} is an SNDlib network; only the Canad instances can be shuffled")
-        return Instance(stem, self.generated / "shuffled" / f"{stem}.dow", name, source=source, seed=seed)
+        path = self.generated / "shuffled" / f"{stem}.{'xlsx' if rule else 'dow'}"
+        return Instance(
+            stem, path, name if rule in ("", *KEEP_THE_OPTIMUM) else None, source=source, seed=seed, rule=rule
+        )
 
     def _benchmark_names(self, entry: str, variant: str) -> list[str]:
         if entry == "sndlib-known":

@@ -20,10 +20,11 @@ from netdesign.problem.modules import Module
 from netdesign.problem.network import Network
 from netdesign.study.instances.rule_generator import NEEDS_TWO_PATHS, RULES, with_rule
 
-FAMILIES = ("random", "large", "map", "trucks")
+FAMILIES = ("random", "large", "map", "trucks", "access")
+TWO_WAY = ("trucks", "access")
 CAPACITIES = ("loose", "tight")
 MOST_MAP_NODES = 1000
-_SIZES = {"random": (15, 80, 25), "large": (500, 2500, 100), "trucks": (25, 100, 150)}
+_SIZES = {"random": (15, 80, 25), "large": (500, 2500, 100), "trucks": (25, 100, 150), "access": (50, 150, 25)}
 # An arc's capacity in mean demands.
 _ROOM = {"loose": (5.0, 15.0), "tight": (1.5, 4.0)}
 
@@ -52,7 +53,7 @@ class Recipe:
     @property
     def suffix(self) -> str:
         """Of the plainest format that holds it."""
-        return ".xlsx" if self.family == "trucks" else ".dow"
+        return ".xlsx" if self.family in TWO_WAY else ".dow"
 
     def sizes(self) -> tuple[int, int | None, int | None]:
         """The checked numbers of nodes, arcs and commodities; on a map the last two may follow from the first."""
@@ -82,9 +83,9 @@ class Recipe:
         usual_nodes, usual_arcs, usual_commodities = _SIZES[self.family]
         nodes = self.nodes or usual_nodes
         most = max(nodes + 2, nodes * (nodes - 1) * 3 // 4)
-        if self.family == "trucks":
+        if self.family in TWO_WAY:
             if nodes > MOST_MAP_NODES:
-                raise InputError(f"generate: a truck network has at most {MOST_MAP_NODES} nodes")
+                raise InputError(f"generate: a truck or access network has at most {MOST_MAP_NODES} nodes")
             most = nodes * (nodes - 1) // 2
         arcs = self.arcs or min(nodes * usual_arcs // usual_nodes, most)
         least = 2 * nodes - 2 if self.rule in NEEDS_TWO_PATHS else nodes + 2
@@ -98,6 +99,8 @@ def generate(recipe: Recipe) -> Network:
     rng = np.random.default_rng([recipe.seed, nodes, FAMILIES.index(recipe.family)])
     if arcs is None or commodities is None:
         return _on_a_map(rng, nodes, commodities, recipe.capacity, recipe.neighbours or 4)
+    if recipe.family == "access":
+        return _from_one_origin(rng, _with_trucks(rng, nodes, arcs, commodities, recipe.capacity, False))
     if recipe.family == "trucks":
         trucks = _with_trucks(rng, nodes, arcs, commodities, recipe.capacity, recipe.rule in NEEDS_TWO_PATHS)
         return trucks if recipe.rule is None else with_rule(trucks, recipe.rule, recipe.scenarios or 3, rng)
@@ -195,6 +198,16 @@ def _with_trucks(
         destination=destination,
         demand=np.ceil((2 if capacity == "loose" else 8) * size[origin] * size[destination]),
         coordinates=places,
+    )
+
+
+def _from_one_origin(rng: np.random.Generator, trucks: Network) -> Network:
+    """The same towns and links, without capacities. All demand leaves the first town, and both costs go by distance."""
+    count, length = trucks.commodity_count, np.array([(module.cost - 100) / 2 for module in trucks.modules])
+    destination = 1 + rng.choice(trucks.node_count - 1, count, replace=count >= trucks.node_count)
+    links = replace(trucks, fixed_cost=20 * length, unit_cost=length / 20, capacity=np.inf * length, modules=())
+    return replace(
+        links, origin=0 * destination, destination=destination, demand=rng.integers(1, 20, count).astype(float)
     )
 
 

@@ -109,8 +109,13 @@ class Study:
     def behaviour(self, run: Run) -> int | None:
         """The version of the method's behaviour, which `make behaviour` raises when its seeded runs change."""
         model, recipe = run.instance.model, run.instance.recipe
-        kind = " modules" if model or (recipe and recipe.family == "trucks") else ""
-        if (model and not model.endswith("N-N")) or (recipe and recipe.rule) or run.instance.survive:
+        kind = " modules" if model or (recipe and recipe.family in ("trucks", "access")) else ""
+        if (
+            (model and not model.endswith("N-N"))
+            or (recipe and recipe.rule)
+            or run.instance.survive
+            or run.instance.rule
+        ):
             kind = " rules"
         version: int | None = self._behaviours.get(f"{run.series.method} {run.series.variant}{kind}", {}).get("version")
         return version

@@ -82,7 +82,7 @@ def publish(study: Study, archive: Path) -> None:
 
 def _network(study: Study, instance: Instance) -> Network:
     if instance.source is not None:
-        return shuffled(_network(study, instance.source), instance.seed)
+        return shuffled(_network(study, instance.source), instance.seed, instance.rule)
     if instance.recipe is not None:
         return generate(instance.recipe)
     return read(
