@@ -18,6 +18,7 @@ class BoundParameters(NamedTuple):
     lp_size: int = 20_000  # up to this many arcs times commodities, the LP itself is solved too
 
     most_pairs: float = 5e7  # of an arc and a commodity, where there are sizes or rules
+    most_pairs_beside_lp: float = 2e6  # the same where the LP with cut-set rows can be solved instead
     most_modules: float = 10.0  # on the median link with any
     # With momentum:
     mixing: float = 0.02  # the weight of a new subgradient in the direction

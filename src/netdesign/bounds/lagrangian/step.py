@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.lagrangian.dive import promising_arcs
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.relaxation import relaxation_of
@@ -13,13 +14,18 @@ from netdesign.steps.step import Step, Turns, Weights
 
 
 def has_relaxation(state: SearchState) -> bool:
-    """Where links have many modules each, or fractions of one, sizes hardly matter and the LP is as good."""
+    """Where links have many modules each, or fractions of one, sizes hardly matter and the LP is as good.
+
+    With very many demands from few origins the LP, which sums them, is also far quicker.
+    """
     problem, facilities = state.context.problem, state.context.problem.facilities
     if problem.is_classic:
         return True
     counts = facilities.by_link @ state.best.counts
     is_coarse = facilities.is_whole.all() and (not counts.any() or np.median(counts[counts > 0]) <= BOUND.most_modules)
-    return bool(is_coarse and problem.arc_count * problem.commodity_count <= BOUND.most_pairs)
+    pairs, lp_columns = problem.arc_count * problem.commodity_count, problem.arc_count * len(set(problem.graph.origin))
+    has_small_lp = problem.rules is None and len(problem.graph.unit_cost) == 1 and lp_columns <= CUTS.most_columns
+    return bool(is_coarse and pairs <= (BOUND.most_pairs_beside_lp if has_small_lp else BOUND.most_pairs))
 
 
 def lagrangian_bound(state: SearchState) -> Turns:

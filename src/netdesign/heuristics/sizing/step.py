@@ -17,6 +17,7 @@ class SizingOptions:
     sizing: float = time_factor("with two-way links, modules or --survive: time for the search on sizes, as a factor")
 
     most_links, most_commodities = 400, 3000
+    many_failures = 200
     turn_work = 300_000_000  # in entries of the pool, about a tenth of a second
     cut_work, route_work = 2000, 40_000  # what a check counts as, for each square of nodes and for each commodity
     most_of_gap = 0.55  # it aims at most so far from the best cost to the bound
@@ -74,7 +75,9 @@ def sizing(state: SearchState) -> Turns:
 
 def _weight(state: SearchState) -> float:
     problem = state.context.problem
-    return 4.0 if problem.survives else 0.8 if problem.variant.single_path else 2.0
+    if problem.survives:  # a check takes an LP for each failure, which on many links is slower than rerouting
+        return 4.0 if problem.facilities.link_count <= SizingOptions.many_failures else 0.3
+    return 0.8 if problem.variant.single_path else 2.0
 
 
 def _warm_up(state: SearchState) -> None:
