@@ -59,3 +59,19 @@ def test_every_family_has_a_design_over_many_seeds(rule):
         context = context_of(replace(network, survive="links" if rule == "survive" else "none"), variant)
         find_first_design(context)
         assert context.incumbent.plan is not None, seed
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_an_access_network_has_one_origin_and_a_design(variant):
+    network = generate(Recipe("access", 12, 24, 6))
+    assert set(network.origin) == {0} and len(set(network.destination)) == 6
+    assert solve_here(network, variant).status == "optimal"
+
+
+@pytest.mark.parametrize("rule", ["cheap-hubs", "dear-hubs", "nine-hops", "three-hops", "penalties", "two-sizes"])
+def test_a_shuffled_instance_keeps_its_rule_in_a_workbook(rule, tmp_path):
+    network = shuffled(generate(Recipe("random")), 1, rule)
+    netdesign.write(network, tmp_path / "network.xlsx")
+    again = netdesign.read(tmp_path / "network.xlsx")
+    assert not network.is_classic
+    assert (again.rules, len(again.modules)) == (network.rules, len(network.modules))

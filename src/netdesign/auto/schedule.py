@@ -10,7 +10,7 @@ from netdesign.steps.step import IDLE, Pause, Turns
 BONUS, DECAY, HALF_LIFE = 3.0, 0.8, 10.0
 """A weight counts 1 + BONUS * reward times. Rewards fade by DECAY at each improvement, and halve in HALF_LIFE s."""
 NOMINAL_SECONDS = 0.15
-"""What every turn is charged where the clock must not matter."""
+"""Every turn is charged so many seconds where the clock must not matter."""
 
 
 @dataclass

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from netdesign.auto.loose_limits import LooseLimits
 from netdesign.auto.schedule import Task, take_turns
+from netdesign.auto.weights import network_kind, pace
 from netdesign.bounds import benders, proof
 from netdesign.bounds.cut_sets import step as cut_sets
 from netdesign.bounds.lagrangian import step as bound
 from netdesign.bounds.tree import step as tree
 from netdesign.core.context import Context
-from netdesign.core.features import BACKUPS, CLASSIC, FAILURES, MODULES
+from netdesign.core.features import CLASSIC
 from netdesign.core.settings import time_factor
 from netdesign.heuristics import dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
@@ -22,7 +21,6 @@ from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.rerouting import step as rerouting
 from netdesign.heuristics.sizing import step as sizing
 from netdesign.steps.state import SearchState
-from netdesign.steps.step import Step
 from netdesign.transform.presolve import presolved
 
 STEPS = (
@@ -58,42 +56,6 @@ class Retired:
 
 
 OPTIONS = (*(kind() for kind in dict.fromkeys(step.options for step in STEPS) if kind is not None), Retired())
-
-
-def network_kind(state: SearchState) -> str:
-    """Judges by the first design. Long paths make the relaxation weak, and many paths an arc make rerouting slow."""
-    problem, first = state.context.problem, state.best
-    if not problem.is_classic or first.paths.hops.mean() < 4:
-        return "single" if problem.variant.single_path else "split"
-    if flips.FLIPS.factor(state) and problem.commodity_count >= 4 * first.is_open.sum():
-        return "map"
-    return "sparse_balanced" if problem.variant.balanced else "sparse"
-
-
-TIGHT_GAP, FEW_MODULES = 0.07, 1.2
-"""The relaxation is tight if the best design is within this share of it. Links have few modules up to this mean."""
-_PACES = {
-    dives.DIVES: (2.5, 1.0, 0.7, 0.0),
-    recombination.RECOMBINATION: (1.0, 0.5, 0.0, 0.0),
-    tree.TREE: (2.0, 1.0, 0.5, 0.4),
-    rerouting.REROUTING: (0.2, 1.0, 1.0, 1.0),
-    rerouting.GUIDED: (0.0, 0.5, 0.5, 1.0),
-    sizing.SIZING: (0.1, 0.5, 1.0, 1.0),
-    packing.PACKING: (0.3, 1.0, 1.0, 1.0),
-    neighbourhoods.NEIGHBOURHOODS: (0.2, 0.5, 1.0, 1.0),
-    proof.CUT_PROOF: (0.1, 0.5, 1.0, 1.0),
-}
-"""The factors on a step's weight: for links of one size with a tight relaxation and without, for few modules, and
-for many."""
-
-
-def pace(state: SearchState, step: Step) -> float:
-    problem, best = state.context.problem, state.best_split
-    if problem.is_classic or step not in _PACES:
-        return 1.0
-    if problem.features & {BACKUPS, FAILURES} or best.counts.sum() > FEW_MODULES * np.count_nonzero(best.counts):
-        return _PACES[step][3]
-    return _PACES[step][2 if MODULES in problem.features else best.cost > (1 + TIGHT_GAP) * state.relaxed_bound]
 
 
 def search(context: Context, *options: object) -> None:

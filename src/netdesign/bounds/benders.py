@@ -114,7 +114,7 @@ class Benders:
         model.rows = model.rows.select(model.rows.matrix @ columns - model.rows.least < CUTS.slack_kept)
 
     def solve(self, seconds: float, around: tuple[Plan, Mask] | None = None) -> Generator[None, None, Solution]:
-        """One MIP, on all links or on those that are free around a plan."""
+        """Solves one MIP, on all links or on those that are free around a plan."""
         state, problem, found = self._state, self._problem, list[Floats]()
         if around is None:
             master = self._master(problem.may_open, problem.must_open)

@@ -56,7 +56,7 @@ class Incumbent:
             self.reserve.record_steps(with_reserve=False)
 
     def start_from_reserve(self, step: str) -> None:
-        """For a step that needs a start: without a design of the method's own, take the safety net's."""
+        """A step that needs a start calls this. If the method has no design of its own, it gets the safety net's."""
         if self.plan is None and self.reserve is not None and self.reserve.plan is not None:
             self.plan = self.reserve.plan
             self.note(f"the {step} started from the safety net's design")

@@ -33,7 +33,7 @@ class Scope:
         return self.with_row(np.where(centre, -1.0, 1.0), least - count, most - count)
 
     def arcs(self, problem: Problem) -> tuple[Mask, Mask]:
-        """Those that all its designs open, and those that some may."""
+        """The arcs that all of the scope's designs open, and the arcs that some may open."""
         is_open = problem.must_open | (self.fixed_open & problem.may_open)
         return is_open, is_open | (self.allowed & problem.may_open)
 

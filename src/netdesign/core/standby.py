@@ -51,7 +51,7 @@ def failures_cutting(problem: Problem, paths: Paths) -> Ints:
 
 
 def settled(problem: Problem, paths: Paths, share: Floats, standby: Standby) -> Standby | None:
-    """Those of the standby paths that these normal ones need, scaled to what is served; None if one is missing."""
+    """The standby paths that these normal ones need, scaled to what is served; None if one is missing."""
     states, count = problem.states, problem.commodity_count
     width = max(problem.facilities.link_count, len(states.failures)) - BACKUP  # of a commodity's keys
     served, (path, link) = np.bincount(paths.commodity, share, count), links_of(problem, paths)

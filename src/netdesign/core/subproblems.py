@@ -57,7 +57,7 @@ def serving_most(problem: Problem, penalty: Floats | float) -> Problem:
 
 
 def on_sites(problem: Problem, demand: Floats) -> Problem:
-    """These demands without any rule: each hub is one node again, and its passage an idle loop."""
+    """The problem of these demands without any rule: each hub is one node again, and its passage an idle loop."""
     graph, site, facilities = problem.graph, problem.site, problem.facilities
     nodes, is_link = int(site.max()) + 1, problem.is_link
     graph = with_ends(graph, nodes, site[graph.tail], site[graph.head])

@@ -37,7 +37,7 @@ def to_design(problem: Problem, plan: Plan) -> Design:
 
 
 def _loop_free(problem: Problem, routes: Iterable[Route]) -> Iterator[Route]:
-    """Those of the routes that lead from their commodity's origin to its destination without a loop."""
+    """Yields the routes that lead from their commodity's origin to its destination without a loop."""
     graph, tail, head = problem.graph, problem.graph.tail.tolist(), problem.graph.head.tolist()
     for route in routes:
         nodes = [int(graph.origin[route.commodity]), *(head[arc] for arc in route.arcs)]

@@ -85,7 +85,7 @@ class _DiveChain:
         return self._report(state.split_pool.find(design.is_open) or walker.route(design, cutoff))
 
     def _evaluate(self, is_open: Mask, multipliers: Multipliers, threshold: float) -> _DiveResult | None:
-        """What a dive's design leads to. One that is known not to lead below the threshold is not tried again."""
+        """Finds the design that a dive leads to. One known not to lead below the threshold is not tried again."""
         key, cutoff = np.packbits(is_open).tobytes(), threshold * (1 + self._options.routing_margin)
         if self._known_costs.get(key, -math.inf) >= threshold:
             return None

@@ -110,7 +110,7 @@ def lone_link(network: Network, problem: Problem) -> str | None:
 
 
 def explain_infeasible(context: Context) -> str:
-    """For a network that only the MIP has shown to be infeasible. With rules, it names what must give way."""
+    """Explains a network that only the MIP has shown to be infeasible. With rules, it names what must give way."""
     if context.problem.rules is None:
         return explain_by_mip(context)
     network = context.incumbent.network

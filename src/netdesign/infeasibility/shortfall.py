@@ -61,7 +61,7 @@ def explain_by_lp(context: Context) -> str:
 
 
 def explain_by_mip(context: Context) -> str:
-    """For a network where single paths or the balance are what cannot be had."""
+    """Explains a network that can carry split flow, but not on single paths or with the balance."""
     problem, unlimited = context.problem, _unlimited(context.problem)
     arcs = problem.arc_count
     base = arc_mip(unlimited, problem.may_open, by_origin=False).mip

@@ -11,7 +11,7 @@ from netdesign.kernels.tolerances import ROUNDING
 
 
 class Congestion(NamedTuple):
-    """Per arc: the flow, what its first user pays, and the number of rounds that ended with it overloaded."""
+    """Each arc has its flow, what its first user pays, and the number of rounds that ended with it overloaded."""
 
     load: Floats
     opening_cost: Floats

@@ -61,7 +61,7 @@ class StateModel:
         return Shipments(commodity, start, end, part)
 
     def _with_conservation(self, mip: Mip) -> Mip:
-        """What is unserved is so in every state, as if it had gone straight to its destination."""
+        """Adds flow conservation. In every state, unserved demand counts as if it had reached its destination."""
         supplies, (_, arc, tail, head) = self._supplies(), self.flows.columns
         skipped = Shipments._make(column[self._problem.is_optional[supplies.position]] for column in supplies)
         skipped = skipped._replace(position=self._design + np.searchsorted(self.optional, skipped.position))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 EARTH_RADIUS = 6371.0
-"""In kilometres."""
+"""The earth's mean radius, in kilometres."""
 
 
 def distance(first: NDArray[np.float64], second: NDArray[np.float64], geographic: bool) -> NDArray[np.float64]:

@@ -14,7 +14,7 @@ WIDTH, HEIGHT, MARGIN = 1000, 760, 60
 Points = NDArray[np.float64]
 MOST_FOR_DISTANCES, MOST_FOR_SPRINGS = 150, 3000
 SMALLEST_SPAN = 0.01
-"""Of a map, in degrees."""
+"""A map spans at least so many degrees."""
 
 
 class Drawing(NamedTuple):
@@ -29,7 +29,7 @@ class Drawing(NamedTuple):
 
 
 def draw(network: Network, open_arcs: list[int]) -> Drawing:
-    """On the network's coordinates where it has them; otherwise so that open arcs are short."""
+    """Places the nodes at their coordinates where the network has them, and otherwise so that open arcs are short."""
     places, is_map = network.coordinates, network.geographic
     if places is None or not np.isfinite(places).any():
         points, is_map = _laid_out(network, open_arcs), False

@@ -13,7 +13,7 @@ History = Sequence[Sequence[float]]
 
 
 class Comparison(NamedTuple):
-    """By method: each instance's final gap (NaN without a design), each run's history, and the published means.
+    """It holds, by method, each instance's final gap (NaN without a design), each history, and the published means.
 
     A published mean is a pair of seconds (NaN if not printed) and gap.
     """
@@ -68,7 +68,7 @@ def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
 
 
 def comparison_svg(comparison: Comparison) -> str:
-    """Both plots. The same data gives the same bytes."""
+    """Draws both plots. The same data gives the same bytes."""
     with matplotlib.rc_context({"svg.hashsalt": "netdesign", "svg.fonttype": "none", "text.parse_math": False}):
         figure = Figure(figsize=(11, 4.6), layout="constrained")
         left, right = figure.subplots(1, 2)

@@ -96,7 +96,7 @@ def _fullest(figures: DesignFigures) -> Answer:
 
 
 def _detours(figures: DesignFigures) -> Answer:
-    """By the way over the straight line where the nodes have places, and else by the number of links."""
+    """Ranks by the way over the straight line where the nodes have places, and else by the number of links."""
     network, places = figures.network, figures.network.coordinates
     routes = [route for route in figures.design.routes if route.arcs and not route.state]
     header, worst = ["Demand", "Links"], dict[int, list[float]]()

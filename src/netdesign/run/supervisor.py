@@ -21,7 +21,7 @@ from netdesign.run.settings import Settings
 GRACE_SHARE, GRACE_SECONDS = 0.05, 1.5
 """How long after its deadline a worker is ended. Some solvers hand over their design only when they return."""
 FIRST_DESIGN_GRACE = 3.0
-"""The same while there is no design, so that even a very short limit gives one."""
+"""While there is no design, a worker has so many seconds of grace, so that even a very short limit gives one."""
 TICK = 0.2
 MOST_RESTARTS = 5
 SMALL_PROBLEM, HEAD_START = 2_000, 0.3

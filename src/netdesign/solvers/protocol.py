@@ -125,7 +125,7 @@ class MipOptions:
 
 
 NO_SOLUTION = Solution(Status.INFEASIBLE, bound=math.inf)
-"""For a search that has ended without meeting any solution, so that no gap can have cut it short."""
+"""A search returns this if it has ended without meeting any solution, so that no gap can have cut it short."""
 
 
 class LinearProgram(Protocol):

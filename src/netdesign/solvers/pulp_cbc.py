@@ -23,7 +23,7 @@ from netdesign.solvers.protocol import (
 )
 
 _CAREFUL = [f"primalTolerance {CAREFUL_TOLERANCE}", f"integerTolerance {CAREFUL_TOLERANCE}"]
-"""For an ill-conditioned model. This CBC crashes without its presolve, so that stays on."""
+"""An ill-conditioned model gets these options. This CBC crashes without its presolve, so that stays on."""
 
 
 class PulpProgram:

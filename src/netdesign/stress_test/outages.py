@@ -19,7 +19,7 @@ MOST_COLUMNS, MIP_SECONDS = 20_000, 5.0
 
 
 class Outages:
-    """For a problem in which all is bought, and its routes. Each try narrows `least` and `most` for one facility."""
+    """The losses of a problem in which all is bought. Each try narrows `least` and `most` for one facility."""
 
     def __init__(self, context: Context, paths: Paths, share: Floats) -> None:
         self._problem = problem = serving_most(without(context.problem, LIMITS, BACKUPS, FAILURES), 1.0)
@@ -41,7 +41,7 @@ class Outages:
         return np.where(np.arange(len(self._capacity)) == facility, 0.0, self._capacity)
 
     def _lost(self, point: LpPoint | None, demand: Floats) -> float:
-        """Of single paths, only those count that the LP has left whole."""
+        """The demand that the LP leaves unserved. A single path counts as served only if the LP has left it whole."""
         if point is None:
             return np.inf
         share = point.share > 1 - 1e-7 if self._problem.variant.single_path else point.share

@@ -12,7 +12,7 @@ from netdesign.problem.modules import ModuleChoice
 from netdesign.problem.network import ArcStatus, Network
 
 SMALLEST_MODULE, LARGEST_MODULE = 1e-5, 10.0
-"""As shares of the total demand. A fractional module outside this range is counted in batches."""
+"""A fractional module is counted in batches if its size is outside these shares of the total demand."""
 MOST_ENUMERATED = 16
 """Up to this many commodities, every subset's total is considered."""
 

@@ -11,7 +11,7 @@ from netdesign.kernels.jit import anywhere, inner, kernel
 from netdesign.kernels.tolerances import DEMAND_KEPT
 
 OUT, IN, BOTH = range(3)
-"""Which of a cut's demand and capacity rows are added up."""
+"""A cut's mode tells whether the demand and capacity that leave it are added up, those that enter it, or both."""
 CONTINUOUS, CONSTANT, OPEN = -3, -2, -1
 
 

@@ -161,7 +161,7 @@ def _next_size(bound: Floats, least: int, most: int, chosen: int, tried: int) ->
 def exact_link_value(
     links: Links, status: Ints, at: Multipliers, sacks: Knapsacks, bench: Bench
 ) -> tuple[float, Floats]:
-    """The same for links with sizes and rules, by rung. Costs by commodity are `float32`, and were rounded down."""
+    """The bound and the rungs' reduced costs for links with sizes and rules. Costs by commodity were rounded down."""
     potential, reduced_cost = at.potential, links.fixed_cost.copy()
     clip_limit_prices(links, potential)
     value, size = _price_rows(at, reduced_cost, 0.0)

@@ -152,7 +152,7 @@ def filling(sacks: Knapsacks, arc: int, capacity: float) -> tuple[float, float, 
 
 @inlined
 def ship_filled(arcs: Arcs, arc: int, potential: Rows, sacks: Knapsacks, imbalance: Rows) -> None:
-    """The same after `fill`: the commodities inside the bracket share the room that is left."""
+    """Adds the flow of an arc after `fill`: the commodities inside the bracket share the room that is left."""
     tail, head, row, cost = arcs.tail[arc], arcs.head[arc], arcs.extra_cost_row[arc], arcs.unit_cost[arc]
     low, high, share = filling(sacks, arc, arcs.capacity[arc])
     part, rest, low_threshold, high_threshold = (

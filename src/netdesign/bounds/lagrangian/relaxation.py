@@ -104,7 +104,7 @@ class Relaxation(ABC):
 
 
 class ArcRelaxation(Relaxation):
-    """For the classic problem, where each arc has one size and one knapsack, and is its own rung."""
+    """The relaxation of the classic problem, where each arc has one size and one knapsack, and is its own rung."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -167,7 +167,7 @@ class ArcRelaxation(Relaxation):
 
 
 class LinkRelaxation(Relaxation):
-    """For any links and rules. It leaves out the failures, which come in by rows alone."""
+    """The relaxation for any links and rules. It leaves out the failures, which come in by rows alone."""
 
     def __init__(self, problem: Problem) -> None:
         rungs, self._column = make_rungs(problem), columns_of(problem)

@@ -113,7 +113,7 @@ def _solve_arcs(
 def _solve_links(
     links: Links, active: Ints, status: Ints, multiplier: Floats, work: Workspace, state: ArcValues, iteration: int
 ) -> tuple[float, float]:
-    """The same for links with sizes and rules. There `state` is by rung, and a link is due with its first rung."""
+    """Solves the links with sizes and rules. Here `state` is by rung, and a link is due with its first rung."""
     bench, result = work.bench, 0.0
     clip_limit_prices(links, work.trial)
     for link in range(len(links.tolerance)):

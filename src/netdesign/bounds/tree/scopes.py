@@ -43,7 +43,7 @@ def solve_scope_by_tree(
 
 
 def split_design(context: Context, scope: Scope) -> Plan | None:
-    """For single paths: a design of split flow that leaves them some room, if the back end has the tree."""
+    """A design of split flow that leaves some room for single paths, or None if the back end has no tree."""
     problem = context.problem
     if not (has_own_tree(context.backend) and problem.is_classic and problem.variant.single_path):
         return None

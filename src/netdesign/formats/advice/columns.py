@@ -62,7 +62,7 @@ def _is_listed_once(arcs: Sheet) -> bool:
 
 
 def lines_to_paste(naming: Naming, headers: Mapping[str, Row], arcs: Sheet | None, titles: Mapping[str, str]) -> str:
-    """For the tables with these headers, and for those that may be in the parts with these titles."""
+    """The lines that would name these headers' columns, and the tables that the parts with these titles may be."""
     sections: dict[str, dict[str, str]] = {"table": dict(titles), "column": {}, "value": {}}
     for table, header in headers.items():
         schema = naming.schema(table)

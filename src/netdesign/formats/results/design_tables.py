@@ -124,7 +124,7 @@ class DesignFigures:
             yield record | {"penalty_cost": amount * penalty * self._weight(commodity, scenario)}
 
     def costs(self) -> dict[str, float]:
-        """By kind; they add up to the objective."""
+        """The costs by kind, which add up to the objective."""
         network, design = self.network, self.design
         return {
             "links": math.fsum(network.fixed_cost[list(design.open_arcs)]),
@@ -142,7 +142,7 @@ _HEADERS = {
     "modules_bought": ("arc", "from", "to", "module", "name", "count", "capacity_each", "cost_each", "cost"),
     "unserved": ("commodity", "name", "origin", "destination", "scenario", "demand", "unserved", "penalty_cost"),
 }
-"""For a table without rows."""
+"""A table without rows gets these headings."""
 
 
 def _output(name: str, records: list[Record]) -> Output:

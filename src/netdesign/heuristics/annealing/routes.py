@@ -23,7 +23,7 @@ class RouteTable(NamedTuple):
 
 
 class ArcState(NamedTuple):
-    """Per arc: its flow and number of routes, its opening cost, and its penalty per unit of overload.
+    """Each arc has its flow and number of routes, its opening cost, and its penalty per unit of overload.
 
     A move may set an arc's `bias`, a factor on `opening` in the path search: 0 makes the arc free, and `inf` bars it.
     `split_cost` is the most that the search charges for each further route that an arc with too little room causes.

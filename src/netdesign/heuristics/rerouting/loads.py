@@ -51,7 +51,7 @@ def _energy(loads: Loads, peak: float, lower: float, lower_cost: float, capacity
 
 @inlined
 def extra_energy(loads: Loads, link: int, load: float) -> float:
-    """What it adds if one of the link's rows rises to this load."""
+    """The energy that is added if one of the link's rows rises to this load."""
     own = loads.links[link]
     if load > own[CEILING]:
         return np.inf

@@ -34,7 +34,7 @@ def _suits(state: SearchState) -> bool:
 
 
 def _restart(state: SearchState, sizer: Sizer, is_first: bool) -> None:
-    """From the best design, with a guide between it and the LP."""
+    """Restarts the search from the best design, with a guide between that and the LP."""
     rng, best = state.context.rng, state.best_split
     own = state.split.problem.facilities.capacity(best.is_open, best.counts)
     lp = own if state.lp_capacity is None else state.lp_capacity

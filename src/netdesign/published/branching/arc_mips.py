@@ -102,7 +102,7 @@ def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
 
 
 def solve_arc_mip(context: Context, scope: Scope, paths: Paths, cutoff: float = math.inf) -> Outcome:
-    """One MIP that stands alone."""
+    """Solves one MIP that is not part of a series."""
     if (packed := _pack_split_design(context.for_share(NARROW_SHARE), scope)) is None or packed.cost >= cutoff:
         return ArcMips(context, scope, paths).solve(context, scope, cutoff)
     outcome = ArcMips(context, scope, paths).solve(context, scope, packed.cost * (1 - PROOF_GAP))

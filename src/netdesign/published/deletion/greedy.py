@@ -73,7 +73,7 @@ class _Deletion:
         return fewer
 
     def likely_saving(self, arc: int) -> float:
-        """By the LP where the router has one: the savings of MIPs that were cut short are too noisy to rank."""
+        """Estimates by the LP where the router has one, since the savings of MIPs that were cut short are too noisy."""
         if self._context.deadline.passed:
             return 0.0
         if arc not in self._bounds:

@@ -52,7 +52,7 @@ class Recipe:
 
     @property
     def suffix(self) -> str:
-        """Of the plainest format that holds it."""
+        """The suffix of the plainest format that holds the network."""
         return ".xlsx" if self.family in TWO_WAY else ".dow"
 
     def sizes(self) -> tuple[int, int | None, int | None]:

@@ -17,7 +17,7 @@ SPEED, STOP = 65.0, 1.0
 
 
 LEAST_ROUNDS, MOST_ROUNDS, NEGOTIATION_WORK = 100, 2000, 20_000_000
-"""Of the search for paths within the hubs' capacities. The work is in rounds times the square of the nodes."""
+"""These limit the search for paths within the hubs' capacities. The work is in rounds times the square of the nodes."""
 
 
 def _shortest(network: Network, length: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -66,7 +66,7 @@ def _read_earlier(record: Record, label: str, seconds: float) -> _Row:
 
 
 def _best_of(rows: list[_Row], label: str) -> _Row:
-    """Its seconds are those of all the sweep's runs together."""
+    """The best run of a sweep. Its seconds are those of all the sweep's runs together."""
     if absent := next((row for row in rows if row["status"] in ("missing", "failed")), None):
         return {"method": label, "kind": SWEEP, "status": absent["status"]}
     best = min(rows, key=lambda row: np.inf if row["objective"] is None else row["objective"])

@@ -1,0 +1,51 @@
+"""Tells the kinds of network apart, for the weights and the paces of the steps."""
+
+import numpy as np
+
+from netdesign.bounds import proof
+from netdesign.bounds.tree import step as tree
+from netdesign.core.features import BACKUPS, FAILURES, MODULES
+from netdesign.heuristics import dives, neighbourhoods, packing, recombination
+from netdesign.heuristics.flips import step as flips
+from netdesign.heuristics.rerouting import step as rerouting
+from netdesign.heuristics.sizing import step as sizing
+from netdesign.steps.state import SearchState
+from netdesign.steps.step import Step
+
+
+def network_kind(state: SearchState) -> str:
+    """Judges by the first design. Long paths make the relaxation weak, and many paths an arc make rerouting slow."""
+    problem, first = state.context.problem, state.best
+    if not problem.is_classic or first.paths.hops.mean() < 4:
+        return "single" if problem.variant.single_path else "split"
+    if flips.FLIPS.factor(state) and problem.commodity_count >= 4 * first.is_open.sum():
+        return "map"
+    return "sparse_balanced" if problem.variant.balanced else "sparse"
+
+
+TIGHT_GAP = 0.07
+"""The relaxation is tight if the best design is within this share of its bound."""
+FEW_MODULES = 1.2
+"""The links have few modules if the best design buys at most so many of each kind that it uses, in the mean."""
+_PACES = {
+    dives.DIVES: (2.5, 1.0, 0.7, 0.0),
+    recombination.RECOMBINATION: (1.0, 0.5, 0.0, 0.0),
+    tree.TREE: (2.0, 1.0, 0.5, 0.4),
+    rerouting.REROUTING: (0.2, 1.0, 1.0, 1.0),
+    rerouting.GUIDED: (0.0, 0.5, 0.5, 1.0),
+    sizing.SIZING: (0.1, 0.5, 1.0, 1.0),
+    packing.PACKING: (0.3, 1.0, 1.0, 1.0),
+    neighbourhoods.NEIGHBOURHOODS: (0.2, 0.5, 1.0, 1.0),
+    proof.CUT_PROOF: (0.1, 0.5, 1.0, 1.0),
+}
+"""A weight's factor on links of one size with a tight relaxation, without one, with few modules, and with many."""
+
+
+def pace(state: SearchState, step: Step) -> float:
+    """The factor on the step's weight for its next turn."""
+    problem, best = state.context.problem, state.best_split
+    if problem.is_classic or step not in _PACES:
+        return 1.0
+    if problem.features & {BACKUPS, FAILURES} or best.counts.sum() > FEW_MODULES * np.count_nonzero(best.counts):
+        return _PACES[step][3]
+    return _PACES[step][2 if MODULES in problem.features else best.cost > (1 + TIGHT_GAP) * state.relaxed_bound]
