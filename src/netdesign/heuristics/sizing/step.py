@@ -65,7 +65,10 @@ def sizing(state: SearchState) -> Turns:
                 ambition *= 0.3
             elif not sizer.learn_cuts():
                 work -= int(sizer.check_work * options.route_work * (problem.commodity_count + 100))
-                if (plan := sizer.route(best + 0.2 * sizer.move_cost)) is not None:
+                plan = sizer.route(most := best + 0.2 * sizer.move_cost)
+                if plan is not None and isinstance(sizer, SurvivalSizer):
+                    plan = yield from sizer.complete(plan, most)
+                if plan is not None:
                     state.report_split(plan)
                 ambition *= 0.93
                 if plan is not None and plan.cost < best:
@@ -75,8 +78,9 @@ def sizing(state: SearchState) -> Turns:
 
 def _weight(state: SearchState) -> float:
     problem = state.context.problem
-    if problem.survives:  # a check takes an LP for each failure, which on many links is slower than rerouting
-        return 4.0 if problem.facilities.link_count <= SizingOptions.many_failures else 0.3
+    if problem.survives:  # a check takes an LP for each failure, so on many links one worker is left to the rerouting
+        is_first = state.context.worker == 0 and state.context.workers > 1
+        return 0.0 if is_first and problem.facilities.link_count > SizingOptions.many_failures else 4.0
     return 0.8 if problem.variant.single_path else 2.0
 
 

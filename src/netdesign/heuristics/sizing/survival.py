@@ -1,5 +1,6 @@
 """Sizing where all must survive a link's failure: each check also goes through the failures."""
 
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
@@ -30,13 +31,5 @@ class SurvivalSizer(Sizer):
                 break
         return found > 0
 
-    def route(self, cutoff: float) -> Plan | None:
-        if (normal := super().route(cutoff)) is None:
-            return None
-        turns = self._failures.complete(normal, self._choice.capacity, cutoff, self._add_if_violated)
-        try:
-            while True:
-                next(turns)
-        except StopIteration as done:
-            plan: Plan | None = done.value
-            return plan
+    def complete(self, normal: Plan, cutoff: float) -> Generator[None, None, Plan | None]:
+        return self._failures.complete(normal, self._choice.capacity, cutoff, self._add_if_violated)
