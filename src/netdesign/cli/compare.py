@@ -10,13 +10,8 @@ from netdesign.problem.errors import InputError
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("first", type=Path, metavar="A.json")
     parser.add_argument("second", type=Path, metavar="B.json")
-    parser.add_argument(
-        "--output",
-        "-o",
-        type=Path,
-        metavar="PAGE.html",
-        help="also write B's page with the changes; needs --instance, B's network",
-    )
+    page = "also write B's page with the changes; needs --instance, B's network"
+    parser.add_argument("--output", "-o", type=Path, metavar="PAGE.html", help=page)
     add_instance(parser, "--instance")
     add_stress_limit(parser)
 

@@ -7,12 +7,8 @@ from netdesign.cli.shared import Exit, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "names",
-        nargs="+",
-        metavar="NAME",
-        help="c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib",
-    )
+    names = "c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib"
+    parser.add_argument("names", nargs="+", metavar="NAME", help=names)
     parser.add_argument(
         "--output", "-o", type=Path, default=Path("instances/downloads"), metavar="FOLDER", help="default: %(default)s"
     )

@@ -25,20 +25,10 @@ NEAREST = 5
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "instance",
-        type=Path,
-        metavar="SITES",
-        help="a workbook, a folder, or a GraphML, GML or TNTP file with the table nodes; or that table as a CSV file",
-    )
-    add(
-        "--output",
-        "-o",
-        type=Path,
-        required=True,
-        metavar="PATH",
-        help=".csv for the lanes; .xlsx or a folder for the whole network",
-    )
+    sites = "a workbook, a folder, or a GraphML, GML or TNTP file with the table nodes; or that table as a CSV file"
+    add("instance", type=Path, metavar="SITES", help=sites)
+    output = ".csv for the lanes; .xlsx or a folder for the whole network"
+    add("--output", "-o", type=Path, required=True, metavar="PATH", help=output)
     add("--nearest", type=int, metavar="N", help=f"join each site to so many; default: {NEAREST}")
     add("--within", type=float, metavar="KM", help="join the sites within this distance")
     add("--all", action="store_true", help="join all pairs")

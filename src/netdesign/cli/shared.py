@@ -65,12 +65,8 @@ class StoreOnce(argparse.Action):
 
 
 def add_instance(parser: argparse.ArgumentParser, name: str = "instance") -> None:
-    parser.add_argument(
-        name,
-        type=Path,
-        metavar="INSTANCE",
-        help="a folder of CSV files, .xlsx, .xls, .ods, GraphML, GML, TNTP, SNDlib, .dow, .std or .dat",
-    )
+    formats = "a folder of CSV files, .xlsx, .xls, .ods, GraphML, GML, TNTP, SNDlib, .dow, .std or .dat"
+    parser.add_argument(name, type=Path, metavar="INSTANCE", help=formats)
     parser.add_argument(
         "--model", metavar="CODE", help="of an SNDlib network: a code such as U-U-M-N-C-A-N-N, or a file"
     )
@@ -83,13 +79,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--column", action="append", default=[], metavar="TABLE.NAME=HEADER", help="such as demands.demand=Pallets"
     )
-    group.add_argument(
-        "--value",
-        action="append",
-        default=[],
-        metavar="TABLE.NAME=VALUE",
-        help="for all rows, such as arcs.two_way=yes",
-    )
+    example = "for all rows, such as arcs.two_way=yes"
+    group.add_argument("--value", action="append", default=[], metavar="TABLE.NAME=VALUE", help=example)
     group = parser.add_argument_group("for files that can be read in two ways")
     group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, where a file does not show it")
     group.add_argument("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1251")

@@ -29,14 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         claims = ["the lower bound"] * (result.lower_bound is not None) + ['the word "optimal"'] * (
             result.status == "optimal"
         )
-        say(
-            "Checked: the design and its cost. "
-            + (
-                f"Not checked: {' and '.join(claims)}, which only a solver can prove."
-                if claims
-                else "The result claims no bound."
-            )
-        )
+        unchecked = f"Not checked: {' and '.join(claims)}, which only a solver can prove."
+        say(f"Checked: the design and its cost. {unchecked if claims else 'The result claims no bound.'}")
         return Exit.OK
     say(f"{arguments.result} is not valid:")
     for violation in verdict.violations[:MOST_SHOWN]:

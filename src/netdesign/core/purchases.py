@@ -5,6 +5,7 @@ from scipy import sparse
 
 from netdesign.core.features import SIDE_ROWS
 from netdesign.core.problem import Problem
+from netdesign.core.side_rows import no_rows
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.tolerances import FITS
 from netdesign.problem.modules import ModuleChoice
@@ -17,15 +18,10 @@ def design_columns(problem: Problem, fixed_open: Mask, allowed: Mask) -> Mip:
     allowed = (allowed | allowed[facilities.other] | fixed_open | problem.must_open) & problem.may_open
     is_free = (facilities.is_modular & (problem.link_cost == 0))[facilities.link] & allowed
     fixed_open = fixed_open | problem.must_open | (is_free & (SIDE_ROWS not in problem.features))
-    mip = Mip(
-        np.append(problem.graph.fixed_cost, facilities.cost),
-        np.append(fixed_open, np.zeros(facilities.module_count)),
-        np.append(allowed, facilities.most * allowed[facilities.owner]),
-        np.append(np.ones(arcs, bool), facilities.is_whole),
-        sparse.csr_array((0, arcs + facilities.module_count)),
-        np.zeros(0),
-        np.zeros(0),
-    )
+    cost = np.append(problem.graph.fixed_cost, facilities.cost)
+    lower = np.append(fixed_open, np.zeros(facilities.module_count))
+    upper = np.append(allowed, facilities.most * allowed[facilities.owner]).astype(float)
+    mip = Mip(cost, lower, upper, np.append(np.ones(arcs, bool), facilities.is_whole), *no_rows(problem.width))
     if not facilities.module_count:
         return mip
     # Only an open link has modules, and one with the choice `one` at most one in all.
@@ -36,11 +32,8 @@ def design_columns(problem: Problem, fixed_open: Mask, allowed: Mask) -> Mip:
         [-sparse.diags_array(facilities.most) @ y[facilities.owner], sparse.eye_array(facilities.module_count)],
         format="csr",
     )
-    return mip.with_rows(
-        sparse.vstack([in_all, each[np.flatnonzero(~(is_one | fixed_open[: len(is_one)])[facilities.owner])]]),
-        -np.inf,
-        0.0,
-    )
+    needs_row = ~(is_one | fixed_open[: len(is_one)])[facilities.owner]
+    return mip.with_rows(sparse.vstack([in_all, each[np.flatnonzero(needs_row)]]), -np.inf, 0.0)
 
 
 def capacity_matrix(problem: Problem) -> sparse.csr_array:

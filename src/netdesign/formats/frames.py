@@ -75,14 +75,8 @@ def from_frames(
 ) -> Network:
     """The frames have the columns of the CSV files. Messages count rows from 0."""
     tables, decimal = Tables(), ReadOptions(decimal=decimal).decimal
-    frames = {
-        "arcs": arcs,
-        "nodes": nodes,
-        "demands": demands,
-        "modules": modules,
-        "unit_costs": unit_costs,
-        "scenarios": scenarios,
-    }
+    frames = {"arcs": arcs, "nodes": nodes, "demands": demands}
+    frames |= {"modules": modules, "unit_costs": unit_costs, "scenarios": scenarios}
     for table, frame in frames.items():
         if frame is not None or table in ("arcs", "demands"):
             known = node_names(tables.sheets.values()) if table == "demands" else ()

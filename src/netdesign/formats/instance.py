@@ -97,11 +97,8 @@ def _read_sndlib(
     if unused:
         warnings.warn(f"{path}: not used under the model {model.code}: {', '.join(unused)}", InputNote, stacklevel=4)
     options_read = [f"  {option.key} = {option.values[letter]}" for option, letter in zip(OPTIONS, model, strict=True)]
-    return network, [
-        f"an SNDlib network under the model {model.code}",
-        *options_read,
-        *(f"not used: {part}" for part in unused),
-    ]
+    left_out = [f"not used: {part}" for part in unused]
+    return network, [f"an SNDlib network under the model {model.code}", *options_read, *left_out]
 
 
 def _graph_format(path: Path, text: str) -> str | None:

@@ -132,14 +132,8 @@ class _DiveChain:
         warm = self._multipliers if self._multipliers is not None and rng.random() < 0.5 else self._relaxation.at_root
         multipliers, cost = self._relaxation.copy(warm), self._current.cost
         threshold = acceptance.threshold(cost, cost * self._options.dive_temperature, rng.exponential())
-        status = ruin(
-            state.context,
-            self._relaxation.rungs,
-            self._relaxation.all_free,
-            root.y,
-            root.promising,
-            self._current.is_open,
-        )
+        rungs, all_free = self._relaxation.rungs, self._relaxation.all_free
+        status = ruin(state.context, rungs, all_free, root.y, root.promising, self._current.is_open)
         is_open = self._dive(root, status, multipliers, threshold)
         outcome = None if is_open is None else self._evaluate(is_open, multipliers, threshold)
         if outcome is not None and outcome.cost < threshold:

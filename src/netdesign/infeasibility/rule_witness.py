@@ -60,16 +60,10 @@ def _blocked_by_hubs(network: Network, problem: Problem) -> str | None:
     is_blocked = ~problem.is_link & ((graph.capacity == 0) | (graph.single_path & (graph.capacity < one.graph.demand)))
     opened = replace(one, graph=one.graph._replace(capacity=np.where(is_blocked, problem.most_load, graph.capacity)))
     arcs = _lengths(opened, 1.0 * is_blocked)[1].arcs
-    causes = (
-        f"{network.node_name(node)} "
-        + (
-            f"has a hub_capacity of {network.hub_capacity[node]:.10g}"
-            if problem.may_open[arc]
-            else "has the hub_status closed"
-        )
-        for arc in arcs[is_blocked[arcs]]
-        for node in [problem.nodes[graph.tail[arc]]]
-    )
+    causes = []
+    for arc in arcs[is_blocked[arcs]]:
+        limit = f"a hub_capacity of {network.hub_capacity[node := problem.nodes[graph.tail[arc]]]:.10g}"
+        causes.append(f"{network.node_name(node)} has {limit if problem.may_open[arc] else 'the hub_status closed'}")
     demand = f"the demand of {network.demand[one.demands[0]]:.10g} {_between(network, one, 0)}"
     return f"each path for {demand} passes through a hub that cannot take it. On the best of them, {listing(causes)}"
 
@@ -122,11 +116,8 @@ def explain_infeasible(context: Context) -> str:
         f"{PROVED} under {', '.join(rule for rule in rules if rule not in ('hub_cost', 'handling_cost', 'penalty'))}"
     )
     first = problem.width
-    lacking = (
-        solution.values[first : first + problem.commodity_count] * ~context.problem.is_optional
-        if solution.found
-        else np.zeros(0)
-    )
+    unserved = solution.values[first : first + problem.commodity_count]
+    lacking = unserved * ~context.problem.is_optional if solution.found else np.zeros(0)
     left = (
         f"{lacking[k] * problem.graph.demand[k] * problem.flow_unit:.6g} {_between(network, problem, int(k))}"
         for k in np.flatnonzero(lacking > 1e-6)

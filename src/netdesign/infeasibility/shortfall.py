@@ -32,11 +32,7 @@ def _unlimited(problem: Problem) -> Problem:
 def _tell(context: Context, extra: Floats, quality: str) -> str:
     extra = context.problem.facilities.peak(extra) * context.problem.flow_unit
     if not extra.any():
-        return (
-            f"{PROVED}: the vehicles that the demands need cannot be balanced"
-            if context.problem.variant.balanced
-            else PROVED
-        )
+        return PROVED + ": the vehicles that the demands need cannot be balanced" * context.problem.variant.balanced
     arcs = [arc for arc in np.argsort(-extra, kind="stable").tolist() if extra[arc] > 1e-7 * extra.max()]
     network = context.incumbent.network
     places = [f"on {network.arc_label(arc)}" for arc in range(network.arc_count)]

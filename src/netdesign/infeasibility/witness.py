@@ -23,12 +23,8 @@ def simple_witness(network: Network, problem: Problem) -> str | None:
     """A reason that takes no LP to find."""
     # The reasons that hold in every variant come first: another variant would not help against them.
     split = replace(problem, graph=problem.graph._replace(single_path=False))
-    return (
-        without_path(network, split)
-        or overfull_node(network, problem)
-        or (problem.graph.single_path and without_path(network, problem))
-        or unbalanceable(network, problem)
-    )
+    reason = without_path(network, split) or overfull_node(network, problem)
+    return reason or (problem.graph.single_path and without_path(network, problem)) or unbalanceable(network, problem)
 
 
 def _by_link(problem: Problem, column: np.ndarray) -> np.ndarray:

@@ -40,16 +40,12 @@ def _model_with_rules(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]
     model = StateModel(problem, problem.may_open, problem.must_open, True, sums_by_origin(problem))
     flows, numbers = model.flows, problem.demands
     scenario = [f"_s{number}" * (len(problem.states.scenarios) > 1) for number in rules_of(problem).scenario]
-    stems = [
-        (
-            f"f_{problem.nodes[problem.graph.origin[leader]]}" if summed else f"x_{numbers[leader]}",
-            scenario[leader] + {NORMAL: "", BACKUP: "_backup"}.get(state, f"_down{state}"),
-        )
-        for leader, summed, state in zip(flows.leader, flows.is_summed, flows.state.tolist(), strict=True)
-    ]
+    kinds = zip(flows.leader, flows.is_summed, strict=True)
+    stems = [f"f_{problem.nodes[problem.graph.origin[k]]}" if summed else f"x_{numbers[k]}" for k, summed in kinds]
+    states = [{NORMAL: "", BACKUP: "_backup"}.get(state, f"_down{state}") for state in flows.state.tolist()]
     names, seen = [f"u_{numbers[commodity]}{scenario[commodity]}" for commodity in model.optional], Counter[str]()
     for flow, arc in zip(*flows.columns[:2], strict=True):
-        seen[name := f"{stems[flow][0]}_{arcs[arc]}{stems[flow][1]}"] += 1
+        seen[name := f"{stems[flow]}_{arcs[arc]}{scenario[flows.leader[flow]]}{states[flow]}"] += 1
         names.append(name + f"_layer{seen[name]}" * (seen[name] > 1))
     return model.mip, names
 

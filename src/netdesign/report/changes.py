@@ -69,11 +69,8 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
 
     def details(link: Link) -> str:
         modules = f"modules {module_words(link)}, " * bool(link.modules)
-        return (
-            f"{_name(link)}: {modules}"
-            + f"fixed cost {money(link.fixed_cost)}, " * by_name
-            + f"load {money(link.load)}"
-        )
+        fixed = f"fixed cost {money(link.fixed_cost)}, " * by_name
+        return f"{_name(link)}: {modules}{fixed}load {money(link.load)}"
 
     is_named = all(result.hub_names or not result.open_hubs for result in (first, second))
     hubs = [

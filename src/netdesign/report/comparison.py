@@ -64,11 +64,8 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
             costs, link = [0.0 if link is None else link.fixed_cost for link in (before, after)], after or old[key]
             sizes = " to ".join(module_words(own) or "none" for own in (before, after) if own) if link.modules else ""
             kinds |= {position[key]: kind} if key in position else {}
-            cells = [
-                label(*key[:3], link.two_way),
-                f"{kind}: {sizes}" if sizes else kind,
-                signed_money(costs[1] - costs[0]),
-            ]
+            change = f"{kind}: {sizes}" if sizes else kind
+            cells = [label(*key[:3], link.two_way), change, signed_money(costs[1] - costs[0])]
             changes.append((abs(costs[1] - costs[0]), f"link:{position[key]}" if key in position else "", cells))
     for own, other, kind in ((second, first, "opened"), (first, second, "closed")):
         changes += [(0.0, "", [f"hub {name}", kind, ""]) for name in own.hub_names if name not in other.hub_names]
@@ -78,32 +75,12 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
         if (count := list(kinds.values()).count(kind))
     )
     rows = [(pick, cells) for _, pick, cells in sorted(changes, key=lambda change: -change[0])]
-    parts = {
-        "Total": "objective",
-        "Links, modules and hubs": "fixed_cost",
-        "Flow and handling": "flow_cost",
-        "Penalties": "penalty_cost",
-    }
+    parts = {"Total": "objective", "Links, modules and hubs": "fixed_cost", "Flow and handling": "flow_cost"}
+    parts["Penalties"] = "penalty_cost"
     amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
     money_rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]
-    return Differences(
-        _with_links(network, gone),
-        kinds,
-        [
-            Answer(
-                "money",
-                "The change in money",
-                f"From {names[0]} to {names[1]}.",
-                ["Cost", "Before", "After", "Change"],
-                money_rows,
-            ),
-            Answer(
-                "changes",
-                "What changed",
-                f"Of the links, {counts}." if counts else "The same links are open, at the same sizes.",
-                ["Link", "Change", "Cost"],
-                rows,
-                2,
-            ),
-        ],
-    )
+    period, headings = f"From {names[0]} to {names[1]}.", ["Cost", "Before", "After", "Change"]
+    remark = f"Of the links, {counts}." if counts else "The same links are open, at the same sizes."
+    in_money = Answer("money", "The change in money", period, headings, money_rows)
+    in_links = Answer("changes", "What changed", remark, ["Link", "Change", "Cost"], rows, 2)
+    return Differences(_with_links(network, gone), kinds, [in_money, in_links])

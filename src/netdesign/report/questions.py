@@ -38,14 +38,8 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
         (f"link:{link['arc']}", [network.arc_label(int(link["arc"])), *(link[key] for key in columns.values())])
         for link in links
     ]
-    yield Answer(
-        "links",
-        "What to open and buy",
-        f"{len(links)} of {network.arc_count} links{bought}.{each_way}",
-        ["Link", *columns],
-        rows,
-        texts,
-    )
+    remark = f"{len(links)} of {network.arc_count} links{bought}.{each_way}"
+    yield Answer("links", "What to open and buy", remark, ["Link", *columns], rows, texts)
     if design.open_hubs:
         keys = ("name", "through", "hub_capacity", "hub_cost", "handling_cost")
         hubs = [(f"hub:{node['node']}", [node[key] for key in keys]) for node in figures.nodes() if node["hub"]]
@@ -68,11 +62,8 @@ def _unserved(figures: DesignFigures) -> Answer:
         for item in left[: 25 * SHORT]
     ]
     shown = f" The {len(rows)} dearest are listed." * (len(rows) < len(left))
-    remark = (
-        f"{len({item['commodity'] for item in left})} demands are not served in full.{shown}"
-        if left
-        else "All demand is served."
-    )
+    short = len({item["commodity"] for item in left})
+    remark = f"{short} demands are not served in full.{shown}" if left else "All demand is served."
     return Answer("unserved", "What is unserved", remark, ["Demand", "Unserved", "Of", "Penalty"], rows)
 
 
@@ -131,13 +122,8 @@ def _weakest(stress: Stress) -> Answer:
         for loss in stress.losses[:SHORT]
         if loss.most > 0
     ]
-    return Answer(
-        "weakest",
-        "The weakest points",
-        f"{failure_words(stress)} {growth_words(stress)}",
-        ["Failure", "Carries", "Unserved"],
-        rows,
-    )
+    remark = f"{failure_words(stress)} {growth_words(stress)}"
+    return Answer("weakest", "The weakest points", remark, ["Failure", "Carries", "Unserved"], rows)
 
 
 def answers(figures: DesignFigures, stress: Stress | None) -> list[Answer]:

@@ -21,11 +21,8 @@ def signed_money(value: float) -> str:
 
 def certainty(result: Result) -> str:
     if result.kept:
-        saving = (
-            "No routing over it costs less"
-            if result.status == "optimal"
-            else f"A better routing could save at most {result.gap or 1:.2%}"
-        )
+        possible = f"A better routing could save at most {result.gap or 1:.2%}"
+        saving = "No routing over it costs less" if result.status == "optimal" else possible
         return f"What is open and bought was kept as given. {saving}."
     if result.status == "optimal":
         return "This design is optimal: no other costs less."

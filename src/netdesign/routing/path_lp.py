@@ -151,11 +151,8 @@ class PathLp:
         problem = self.problem
         self._known.update(paths.keys.tolist())
         position, is_forced = look_up(self._pairs, paths.pairs(problem.arc_count))
-        rows = [
-            paths.commodity,
-            problem.commodity_count + problem.graph.row[paths.arcs],
-            self._pair_rows[position[is_forced]],
-        ]
+        capacity_rows = problem.commodity_count + problem.graph.row[paths.arcs]
+        rows = [paths.commodity, capacity_rows, self._pair_rows[position[is_forced]]]
         columns = [np.arange(count), paths.owner, paths.owner[is_forced]]
         filling = problem.graph.demand[paths.commodity[paths.owner]] * problem.per_capacity[paths.arcs]
         values = np.concatenate([np.ones(count), filling, np.ones(is_forced.sum())])

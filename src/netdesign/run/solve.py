@@ -42,17 +42,8 @@ def solve(
     """
     if not isinstance(network, Network):
         raise InputError(f"solve needs a Network, as netdesign.read returns it, not a {type(network).__name__}")
-    settings = check_settings(
-        network.variant if variant is None else variant,
-        method,
-        solver,
-        time_limit,
-        iterations,
-        threads,
-        seed,
-        parameters,
-        gap,
-    )
+    variant = network.variant if variant is None else variant
+    settings = check_settings(variant, method, solver, time_limit, iterations, threads, seed, parameters, gap)
     network = network if survive is None else replace(network, survive=survive)
     return run_method(network, settings, start, Hooks(on_progress), keep)
 

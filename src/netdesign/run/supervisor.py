@@ -176,11 +176,8 @@ class _Supervisor:
         log, now = self.log, self.log.seconds
         start = self._start if self._stage == 0 else None
         seconds, run_seconds = self._stage_end - now, max(self._settings.time_limit - now, GRACE_SECONDS)
-        worker.send(
-            StageOrder(
-                self._stage, seconds, run_seconds, log.own_design, log.lower_bound, start, self.support, log.reserve
-            )
-        )
+        known = log.own_design, log.lower_bound, start, self.support, log.reserve
+        worker.send(StageOrder(self._stage, seconds, run_seconds, *known))
 
     def _end_worker(self, number: int) -> None:
         self.log.enter(number, None)

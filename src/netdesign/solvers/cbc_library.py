@@ -74,11 +74,8 @@ def run_cbc(mip: Mip, settings: Mapping[str, object], start: Floats | None) -> S
         values = np.ctypeslib.as_array(best, (len(mip.cost),)).copy()
         objective, bound = float(mip.cost @ values), cbc.Cbc_getBestPossibleObjValue(model)
         # CBC drops the nodes that lie within its gap, and can then report its best objective as the bound.
-        bound = (
-            min(bound, objective - float(str(settings["ratioGap"])) * abs(objective))
-            if abs(bound) < 1e40
-            else -math.inf
-        )
+        within_gap = objective - float(str(settings["ratioGap"])) * abs(objective)
+        bound = min(bound, within_gap) if abs(bound) < 1e40 else -math.inf
         return Solution(Status.OPTIMAL if is_done else Status.FEASIBLE, objective, bound, values)
     finally:
         cbc.Cbc_deleteModel(model)

@@ -11,13 +11,8 @@ from netdesign.solvers.protocol import CAREFUL_TOLERANCE, NO_SOLUTION, Floats, I
 
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
-_COSTLY_HEURISTICS = (
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_root_reduced_cost",
-    "mip_heuristic_run_feasibility_jump",
-    "mip_allow_restart",
-)
+_COSTLY_HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
+_COSTLY_HEURISTICS += ["mip_allow_restart"]
 
 
 def _new(threads: int) -> Any:

@@ -200,11 +200,8 @@ def contract(graph: Graph, point: Point, is_terminal: Mask, found: Found, seed: 
                     for row in range(len(units)):
                         bought[row] += units[row, link]
             for row in range(-1, len(units)):
-                violation = (
-                    has_terminal.sum() - 1 - opened
-                    if row < 0
-                    else partition_units(need, point.divisors[row]) - bought[row]
-                )
+                needed = has_terminal.sum() - 1.0 if row < 0 else partition_units(need, point.divisors[row])
+                violation = needed - (opened if row < 0 else bought[row])
                 if violation > found.violation[start] + 1e-6:
                     found.violation[start], found.divisor[start] = violation, point.divisors[row]
                     found.mode[start] = OPEN if row < 0 else BOTH if adds_up else OUT

@@ -155,12 +155,8 @@ def ship_filled(arcs: Arcs, arc: int, potential: Rows, sacks: Knapsacks, imbalan
     """Adds the flow of an arc after `fill`: the commodities inside the bracket share the room that is left."""
     tail, head, row, cost = arcs.tail[arc], arcs.head[arc], arcs.extra_cost_row[arc], arcs.unit_cost[arc]
     low, high, share = filling(sacks, arc, arcs.capacity[arc])
-    part, rest, low_threshold, high_threshold = (
-        spread(share),
-        spread(1 - share),
-        spread(-low - cost),
-        spread(-high - cost),
-    )
+    part, rest = spread(share), spread(1 - share)
+    low_threshold, high_threshold = spread(-low - cost), spread(-high - cost)
     for column in range(0, arcs.width[arc], WIDTH):
         price, demand = _price(arcs, potential, tail, head, row, column), load(arcs.commodity, DEMAND, column)
         flow = part * where_below(price, low_threshold, demand) + rest * where_below(price, high_threshold, demand)

@@ -114,11 +114,8 @@ def price_items(links: Links, bench: Bench, link: int, potential: Rows) -> float
                 store(bench.items, PRICE, place, price)
                 store(bench.items, ITEM, place, taken)
                 values, flows, place = values + taken * price, flows + taken, place + WIDTH
-        bench.first_item[sack + 1], bench.plain[sack, VALUE], bench.plain[sack, FLOW] = (
-            place,
-            total(values),
-            total(flows),
-        )
+        bench.first_item[sack + 1] = place
+        bench.plain[sack, VALUE], bench.plain[sack, FLOW] = total(values), total(flows)
         gain += bench.plain[sack, VALUE]
     return gain
 

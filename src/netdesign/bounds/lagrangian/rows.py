@@ -35,12 +35,8 @@ def rows_between(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> Desi
 
 
 def join(rows: DesignRows, more: DesignRows) -> DesignRows:
-    return DesignRows(
-        np.concatenate((rows.first, more.first[1:] + len(rows.arc))),
-        np.concatenate((rows.arc, more.arc)),
-        np.concatenate((rows.coefficient, more.coefficient)),
-        np.concatenate((rows.least, more.least)),
-    )
+    shifted = more._replace(first=more.first[1:] + len(rows.arc))
+    return DesignRows._make(map(np.append, rows, shifted))
 
 
 @kernel

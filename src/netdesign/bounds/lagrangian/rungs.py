@@ -120,12 +120,8 @@ class Rungs:
 def _sizes(problem: Problem, link: int, modules: slice) -> list[tuple[float, float, Floats, bool]]:
     """The capacity, the cost, the modules and the exactness of each of a link's rungs."""
     facilities, (ladders, counts, _, is_exact) = problem.facilities, problem.sizes
-    size, most, base, fixed = (
-        facilities.size[modules],
-        facilities.most[modules],
-        facilities.base[link],
-        problem.link_cost[link],
-    )
+    size, most = facilities.size[modules], facilities.most[modules]
+    base, fixed = facilities.base[link], problem.link_cost[link]
     levels = range(ladders.first[link] + (not problem.must_open[link]), ladders.first[link + 1])
     exact = [
         (ladders.capacity[at], ladders.cost[at], counts[at, : len(size)], True) for at in levels[: EXACT_SIZES + 1]

@@ -57,14 +57,13 @@ def lp_bound(state: SearchState) -> Turns:
 
 
 _WEIGHTS = Weights(split=3.0, single=3.0, sparse=1.0, map=0.7, sparse_balanced=2.0)
+
+
+def _warm_up(state: SearchState) -> None:
+    list(lagrangian_bound(state))
+
+
 LAGRANGIAN_BOUND = Step(
-    "bound",
-    lagrangian_bound,
-    _WEIGHTS,
-    None,
-    0.0,
-    PLANNING,
-    has_relaxation,
-    lambda state: list(lagrangian_bound(state)),
+    "bound", lagrangian_bound, _WEIGHTS, features=PLANNING, applies=has_relaxation, warm_up=_warm_up
 )
 LP_BOUND = Step("bound", lp_bound, 1.0, delay=4.0, features=CLASSIC | {TWO_WAY})

@@ -54,11 +54,8 @@ def _guesses(schema: Schema, header: Row, needed: Sequence[str]) -> Iterator[tup
 
 def _is_listed_once(arcs: Sheet) -> bool:
     pairs = {(arcs.raw(row, "from"), arcs.raw(row, "to")) for row in arcs.rows}
-    return (
-        arcs.columns.keys().isdisjoint(("two_way", "directed"))
-        and len(pairs) > 2
-        and not any(pair[::-1] in pairs for pair in pairs)
-    )
+    is_unsaid = arcs.columns.keys().isdisjoint(("two_way", "directed"))
+    return is_unsaid and len(pairs) > 2 and not any(pair[::-1] in pairs for pair in pairs)
 
 
 def lines_to_paste(naming: Naming, headers: Mapping[str, Row], arcs: Sheet | None, titles: Mapping[str, str]) -> str:

@@ -10,20 +10,10 @@ from netdesign.formats.tables.sheet import Sheet
 from netdesign.problem.errors import warn
 
 COST_COLUMNS: tuple[tuple[str, str], ...] = (("arcs", "fixed_cost"), ("arcs", "unit_cost"), ("unit_costs", "unit_cost"))
-COST_COLUMNS += (
-    ("arcs", "module_cost"),
-    ("modules", "cost"),
-    ("nodes", "hub_cost"),
-    ("nodes", "handling_cost"),
-    ("demands", "penalty"),
-)
-QUANTITY_COLUMNS = (
-    ("arcs", "capacity"),
-    ("demands", "demand"),
-    ("arcs", "module_capacity"),
-    ("modules", "capacity"),
-    ("nodes", "hub_capacity"),
-)
+COST_COLUMNS += (("arcs", "module_cost"), ("modules", "cost"), ("nodes", "hub_cost"), ("nodes", "handling_cost"))
+COST_COLUMNS += (("demands", "penalty"),)
+QUANTITY_COLUMNS: tuple[tuple[str, str], ...] = (("arcs", "capacity"), ("demands", "demand"))
+QUANTITY_COLUMNS += (("arcs", "module_capacity"), ("modules", "capacity"), ("nodes", "hub_capacity"))
 TIME_COLUMNS = (("arcs", "time"), ("nodes", "handling_time"), ("demands", "max_time"))
 
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "euro": "EUR", "dollar": "USD", "ct": "CENT"}

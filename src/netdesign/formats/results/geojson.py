@@ -24,11 +24,9 @@ def _line(points: list[list[float]]) -> dict[str, Any]:
             parts[-1].append([edge, crossing])
             parts.append([[-edge, crossing]])
         parts[-1].append(there)
-    return (
-        {"type": "LineString", "coordinates": parts[0]}
-        if len(parts) == 1
-        else {"type": "MultiLineString", "coordinates": parts}
-    )
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
 
 
 def _features(figures: DesignFigures, places: list[list[float]]) -> Iterator[tuple[str, Record, dict[str, Any]]]:

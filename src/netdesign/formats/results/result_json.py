@@ -54,14 +54,8 @@ _RESULT_2 |= {
     "survive": (str, None),
 }
 _ONLY_IF_SET = ("step_objectives", "safety_net", "penalty_cost", "kept", "hub_names")
-_KINDS = {
-    int: "a whole number",
-    float: "a number",
-    str: "text",
-    bool: "true or false",
-    list: "a list",
-    dict: "an object",
-}
+_KINDS: dict[type, str] = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}
+_KINDS |= {list: "a list", dict: "an object"}
 
 
 def _link_json(link: Link, version: int) -> dict[str, Any]:
@@ -111,14 +105,8 @@ def to_json(result: Result) -> dict[str, Any]:
 def _design(given: dict[str, Any]) -> Design:
     """Takes its keys out of `given`."""
     routes = tuple(
-        Route(
-            route["commodity"],
-            tuple(route["arcs"]),
-            route["flow"],
-            route.get("state") or "",
-            route.get("scenario") or "",
-        )
-        for route in given.pop("routes", [])
+        Route(own["commodity"], tuple(own["arcs"]), own["flow"], own.get("state") or "", own.get("scenario") or "")
+        for own in given.pop("routes", [])
     )
     modules = tuple(Purchase(**item) for item in given.pop("modules", []))
     unserved = tuple(

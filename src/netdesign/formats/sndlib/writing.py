@@ -109,11 +109,8 @@ def _items(network: Network) -> tuple[list[Item], list[Item], list[Item]]:
         capacity, kinds = _finite(network, capacity), network.kinds.get(arc, [])
         if _is_one_module(network, arc):
             kinds, fixed_cost = [Module(arc, capacity, fixed_cost)], 0.0
-        figures = (
-            [capacity, fixed_cost, unit_cost, 0.0]
-            if network.status[arc] == ArcStatus.OPEN
-            else [0.0, 0.0, unit_cost, fixed_cost]
-        )
+        is_open = network.status[arc] == ArcStatus.OPEN
+        figures = [capacity, fixed_cost, unit_cost, 0.0] if is_open else [0.0, 0.0, unit_cost, fixed_cost]
         figures += [figure for kind in kinds for figure in (_finite(network, kind.capacity), kind.cost)]
         links.append(Item(0, name, [names[network.tail[arc]], names[network.head[arc]]], [*map(_number, figures)]))
     demands = []
@@ -144,23 +141,14 @@ def _native(nodes: list[Item], links: list[Item], demands: list[Item], model: Mo
         return " ".join(["(", *words, ")"])
 
     lines = ["?SNDlib native format; type: network; version: 1.0", f"# written by netdesign for the model {model.code}"]
-    lines += [
-        "",
-        "NODES (",
-        *(f"  {node.name} {group(node.figures) if node.figures else ''}".rstrip() for node in nodes),
-        ")",
-    ]
+    places = (f"  {node.name} {group(node.figures) if node.figures else ''}".rstrip() for node in nodes)
+    lines += ["", "NODES (", *places, ")"]
     lines += ["", "LINKS ("]
     lines += [
         f"  {link.name} {group(link.ends)} {' '.join(link.figures[:4])} {group(link.figures[4:])}" for link in links
     ]
-    lines += [
-        ")",
-        "",
-        "DEMANDS (",
-        *(f"  {item.name} {group(item.ends)} {' '.join(item.figures)}" for item in demands),
-        ")",
-    ]
+    wanted = (f"  {item.name} {group(item.ends)} {' '.join(item.figures)}" for item in demands)
+    lines += [")", "", "DEMANDS (", *wanted, ")"]
     return "\n".join([*lines, "", "ADMISSIBLE_PATHS (", ")", ""])
 
 

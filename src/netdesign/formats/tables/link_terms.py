@@ -40,24 +40,8 @@ YES: tuple[str, ...] = (
     "sim",
 )
 YES += ("verdadero", "verdadeiro", "vero", "waar", "sant", "tak", "prawda")
-NO = (
-    "no",
-    "n",
-    "false",
-    "f",
-    "0",
-    "-",
-    "nein",
-    "falsch",
-    "non",
-    "faux",
-    "falso",
-    "não",
-    "nee",
-    "onwaar",
-    "falskt",
-    "nie",
-)
+NO: tuple[str, ...] = ("no", "n", "false", "f", "0", "-")
+NO += ("nein", "falsch", "non", "faux", "falso", "não", "nee", "onwaar", "falskt", "nie")
 """What people and their spreadsheets, in several languages, write for yes and no."""
 _DIRECTIONS: dict[str, int] = dict.fromkeys(NO, TwoWay.NO) | dict.fromkeys(YES, TwoWay.YES) | {"shared": TwoWay.SHARED}
 _DIRECTED: dict[str, int] = dict.fromkeys(NO, TwoWay.YES) | dict.fromkeys(YES, TwoWay.NO)
@@ -87,12 +71,9 @@ def _warn_of_links_listed_twice(network: Network, arcs: Sheet) -> None:
 
 def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_times: bool) -> Network:
     """`network` has the arcs' ends and names."""
-    network = replace(
-        network,
-        status=np.array(arcs.choices("status", STATUSES, "candidate, open or closed")),
-        two_way=np.array(_two_way(arcs)),
-        module_choice=np.array(arcs.choices("module_choice", _CHOICES, "any, one or fractional")),
-    )
+    status = np.array(arcs.choices("status", STATUSES, "candidate, open or closed"))
+    two_way, choice = _two_way(arcs), arcs.choices("module_choice", _CHOICES, "any, one or fractional")
+    network = replace(network, status=status, two_way=np.array(two_way), module_choice=np.array(choice))
     _warn_of_links_listed_twice(network, arcs)
     modules = _own_modules(network, arcs) + (_listed_modules(network, table) if table else [])
     modular = {arcs.rows[module.arc].number for module in modules}

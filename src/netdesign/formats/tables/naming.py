@@ -40,11 +40,8 @@ class Naming:
         """Check that the named headings are there, and add the columns that have one value."""
         for key, heading in self.columns.items():
             if key[0] == table and (sheet is None or position_of(heading, sheet.header.cells) is None):
-                hint = (
-                    ""
-                    if sheet is None
-                    else f" among {listing((str(cell) for cell in sheet.header.cells if cell != ''), 20)}"
-                )
+                headings = () if sheet is None else (str(cell) for cell in sheet.header.cells if cell != "")
+                hint = "" if sheet is None else f" among {listing(headings, 20)}"
                 self.does_not_fit(
                     key, f"{source}: {'.'.join(key)} is to be {heading!r}, but there is no such column{hint}"
                 )

@@ -182,12 +182,8 @@ def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row])
         cells = (row.cells[position] for row in kept for position in positions if position < len(row.cells))
         return (cell.removesuffix("%") for cell in cells if isinstance(cell, str))
 
-    numbers = NumberReader(
-        texts(*NUMERIC_COLUMNS, *NUMERIC_RULES),
-        origin.decimal,
-        point_is_usual=origin.point_is_usual,
-        coordinates=texts(*COORDINATES),
-    )
+    amounts, places = texts(*NUMERIC_COLUMNS, *NUMERIC_RULES), texts(*COORDINATES)
+    numbers = NumberReader(amounts, origin.decimal, point_is_usual=origin.point_is_usual, coordinates=places)
     return Sheet(origin, schema, header, columns, kept, numbers)
 
 

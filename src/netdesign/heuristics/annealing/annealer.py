@@ -57,14 +57,9 @@ class Annealer:
         self.route_scale = min(1.0, ANNEAL.routes_per_arc * len(used) / len(paths))
         may_change = problem.may_open & ~problem.must_open
         penalty = np.full(arcs, ANNEAL.first_penalty * self.scale * self.route_scale)
-        self._arc_state = ArcState(
-            np.zeros(arcs),
-            np.zeros(arcs, np.int64),
-            graph.fixed_cost * may_change,
-            penalty,
-            np.ones(arcs),
-            ANNEAL.split_cost * self.scale * self.route_scale,
-        )
+        opening_cost, split_cost = graph.fixed_cost * may_change, ANNEAL.split_cost * self.scale * self.route_scale
+        flow, routes = np.zeros(arcs), np.zeros(arcs, np.int64)
+        self._arc_state = ArcState(flow, routes, opening_cost, penalty, np.ones(arcs), split_cost)
         nodes, kept = (problem.node_count, problem.must_open) if problem.variant.balanced else (0, np.zeros(0, bool))
         current, trial = ((kept.copy(), np.zeros(nodes)) for _ in range(2))
         self._balance = Balance(may_change, *current, *trial, kept.copy(), np.zeros(nodes, np.int64))

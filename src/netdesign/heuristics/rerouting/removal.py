@@ -73,11 +73,10 @@ def _neighbour(graph: Graph, loads: Loads, link: int, is_loaded: bool) -> int:
         leaving = graph.first_out[node + 1] - graph.first_out[node]
         entering = graph.first_in[node + 1] - graph.first_in[node]
         pick = below(leaving + entering)
-        arc = (
-            graph.out_arcs[graph.first_out[node] + pick]
-            if pick < leaving
-            else graph.in_arcs[graph.first_in[node] + pick - leaving]
-        )
+        if pick < leaving:
+            arc = graph.out_arcs[graph.first_out[node] + pick]
+        else:
+            arc = graph.in_arcs[graph.first_in[node] + pick - leaving]
         found = loads.link[arc]
         if found != link and (loads.links[found, PEAK] > 0 or not is_loaded):
             break

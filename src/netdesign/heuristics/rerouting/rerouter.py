@@ -40,16 +40,12 @@ MOST_SHIFTS = 2e8
 def make_guide(problem: Problem) -> Guide:
     graph, nodes = problem.graph, problem.node_count
     rate = problem.positive_rate
-    lengths = graph.unit_cost.min(axis=0), rate[problem.facilities.link]
-    unit, by_rate = (
-        np.ascontiguousarray(distances(problem.graph, length, np.arange(nodes), towards=True))
-        if nodes <= MOST_TABLED
-        else np.zeros((1, nodes))
-        for length in lengths
-    )
-    return Guide(
-        unit, by_rate, rate, float(rate.mean()), np.random.default_rng(0).random(len(rate) + 4096), new_search(graph)
-    )
+    unit = by_rate = np.zeros((1, nodes))
+    if nodes <= MOST_TABLED:
+        lengths = graph.unit_cost.min(axis=0), rate[problem.facilities.link]
+        unit, by_rate = (np.ascontiguousarray(distances(graph, own, np.arange(nodes), towards=True)) for own in lengths)
+    noise = np.random.default_rng(0).random(len(rate) + 4096)
+    return Guide(unit, by_rate, rate, float(rate.mean()), noise, new_search(graph))
 
 
 def can_reroute(problem: Problem) -> bool:
@@ -78,17 +74,10 @@ def _new_loads(problem: Problem, first_size: float, first_cost: float) -> Loads:
     if problem.rules is not None:  # where little is left to buy, an overload must still be dearer than a detour
         costs = np.append(graph.unit_cost[0], problem.rules.penalty)
         overload_cost = max(overload_cost, widest * float(np.median(np.append(costs[np.isfinite(costs)], 0.0))))
+    load, excess = np.zeros(len(problem.states.scenarios) * problem.arc_count), np.zeros(problem.node_count)
+    penalties = 0.5 * first_cost * problem.variant.balanced, overload_cost
     return Loads(
-        problem.sizes.ladders,
-        facilities.link,
-        facilities.other,
-        np.zeros(len(problem.states.scenarios) * problem.arc_count),
-        links,
-        np.zeros(problem.node_count),
-        sums,
-        0.5 * first_cost * problem.variant.balanced,
-        overload_cost,
-        widest,
+        problem.sizes.ladders, facilities.link, facilities.other, load, links, excess, sums, *penalties, widest
     )
 
 

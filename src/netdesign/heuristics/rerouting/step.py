@@ -70,11 +70,8 @@ def _start(state: SearchState) -> Plan:
 def base_work(state: SearchState) -> float:
     """The work that is enough to move each path a few times."""
     problem, start = state.context.problem, _start(state)
-    return (
-        30.0
-        * (len(start.paths.arcs) + len(start.standby.paths.arcs) // 2 + 100)
-        * (problem.arc_count / problem.node_count + 4)
-    )
+    hops = len(start.paths.arcs) + len(start.standby.paths.arcs) // 2
+    return 30.0 * (hops + 100) * (problem.arc_count / problem.node_count + 4)
 
 
 def long_cycles(state: SearchState) -> Turns:

@@ -129,14 +129,8 @@ def satisfy(
             for way in range(MOVES):
                 capacity, dearer = change[link, way, 0], change[link, way, 1]
                 if pool.price[link, chosen] * capacity > pool.per_cost[chosen] * dearer:
-                    gain = _gain(
-                        pool.price[link, :rows],
-                        pool.per_cost,
-                        pool.weight,
-                        slack,
-                        np.float32(capacity),
-                        np.float32(dearer),
-                    )
+                    price, change_in = pool.price[link, :rows], (np.float32(capacity), np.float32(dearer))
+                    gain = _gain(price, pool.per_cost, pool.weight, slack, *change_in)
                     away = choice.capacity[link] - choice.guide[link]
                     gain -= scale.pull * ((away + capacity) ** 2 - away**2) / max(scale.size, abs(capacity)) ** 2
                     score = gain / (abs(dearer) + 0.05 * scale.cost) + 1e-3 * np.random.random() / scale.cost

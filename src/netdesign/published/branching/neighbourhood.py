@@ -41,11 +41,8 @@ def around(scope: Scope, centre: Mask, settings: Neighbourhood) -> Scope:
 
 
 def shrunk(settings: Neighbourhood) -> Neighbourhood:
-    return replace(
-        settings,
-        max_closed=math.floor(settings.max_closed / settings.closed_shrink),
-        max_opened=math.floor(settings.max_opened / settings.opened_shrink),
-    )
+    closed, opened = settings.max_closed / settings.closed_shrink, settings.max_opened / settings.opened_shrink
+    return replace(settings, max_closed=math.floor(closed), max_opened=math.floor(opened))
 
 
 def _search(context: Context, kept: Scope, paths: Paths, settings: Neighbourhood) -> bool:

@@ -23,20 +23,8 @@ from netdesign.study.tables.files import write_tables
 from netdesign.study.tables.page import write_page
 from netdesign.study.tables.records import Record, collect_records, read_records, reusable_records, write_records
 
-_DESIGN_KEYS = (
-    "format_version",
-    "variant",
-    "method",
-    "status",
-    "objective",
-    "lower_bound",
-    "open_arcs",
-    "modules",
-    "open_hubs",
-    "unserved",
-    "survive",
-    "routes",
-)
+_DESIGN_KEYS: tuple[str, ...] = ("format_version", "variant", "method", "status", "objective", "lower_bound")
+_DESIGN_KEYS += ("open_arcs", "modules", "open_hubs", "unserved", "survive", "routes")
 
 
 def write_outputs(study: Study, records: Mapping[str, Record], folder: Path) -> None:

@@ -70,12 +70,8 @@ def _best_of(rows: list[_Row], label: str) -> _Row:
     if absent := next((row for row in rows if row["status"] in ("missing", "failed")), None):
         return {"method": label, "kind": SWEEP, "status": absent["status"]}
     best = min(rows, key=lambda row: np.inf if row["objective"] is None else row["objective"])
-    return best | {
-        "method": label,
-        "kind": SWEEP,
-        "seconds": sum(row["seconds"] for row in rows),
-        "notes": best["method"],
-    }
+    seconds = sum(row["seconds"] for row in rows)
+    return best | {"method": label, "kind": SWEEP, "seconds": seconds, "notes": best["method"]}
 
 
 def _printed_rows(experiment: Experiment, published: Published) -> Iterator[_Row]:

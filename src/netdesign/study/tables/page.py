@@ -34,19 +34,14 @@ def _comparison(
         histories.setdefault(run.series.label, []).append(points)
     printed = table[table["kind"] == PRINTED].groupby("method", sort=False)
     mean_seconds = published.mean_seconds(experiment.variant, (item.published_as for item in experiment.instances))
-    return Comparison(
-        "the best known" if is_published else "the best run",
-        {
-            str(method): runs["gap"].tolist()
-            for method, runs in table[table["kind"] == SINGLE].groupby("method", sort=False)
-        },
-        histories,
-        {
-            str(method): (mean_seconds.get(str(method), rows["seconds"].mean(skipna=False)), rows["gap"].mean())
-            for method, rows in printed
-            if rows["gap"].notna().all()
-        },
-    )
+    singles = table[table["kind"] == SINGLE].groupby("method", sort=False)
+    gaps = {str(method): runs["gap"].tolist() for method, runs in singles}
+    means = {
+        str(method): (mean_seconds.get(str(method), rows["seconds"].mean(skipna=False)), rows["gap"].mean())
+        for method, rows in printed
+        if rows["gap"].notna().all()
+    }
+    return Comparison("the best known" if is_published else "the best run", gaps, histories, means)
 
 
 def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> None:
