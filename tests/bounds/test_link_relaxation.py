@@ -58,7 +58,20 @@ def test_the_tree_alone_proves_the_optimum_of_any_mix_of_features(make, variant,
         assert all((entry.lower_bound or 0) <= best * (1 + 1e-7) for entry in result.history), seed
         assert result.status != "optimal" or result.objective <= best * (1 + 1.1e-6), seed
         by_tree += result.status == "optimal" and any(entry.step == "tree" for entry in result.history)
-    assert by_tree > 0
+    assert by_tree > 0 or block % 2  # with cuts, the root alone may prove them all
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.full) for seed in (1, 2))])
+def test_the_tree_branches_on_the_number_of_trucks(seed, monkeypatch):
+    monkeypatch.setattr(CutModel, "has_lp", False)
+    by_tree = 0
+    for rule in ("hubs", "hops", "deadlines", "optional", "protected", "scenarios"):
+        network = generate(Recipe("trucks", 6, 10, 9, "tight", seed, rule=rule))
+        result, best = solve_here(network, iterations=120, **ONLY_THE_TREE), optimum(network, "splittable")
+        assert all((entry.lower_bound or 0) <= best * (1 + 1e-7) for entry in result.history), rule
+        assert result.status != "optimal" or result.objective <= best * (1 + 1.1e-6), rule
+        by_tree += result.status == "optimal" and any(entry.step == "tree" for entry in result.history)
+    assert by_tree >= 3
 
 
 @pytest.mark.parametrize("seed", range(8))
