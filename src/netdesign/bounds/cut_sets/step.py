@@ -23,7 +23,7 @@ def cut_bound(state: SearchState) -> Turns:
                 if context.workers > 1:
                     context.incumbent.share(state.lp_capacity)
             seconds = time.monotonic() - began if context.iterations is None else 0.0
-            behind = behind + seconds if model.bound < CUTS.near * state.relaxed_bound else 0.0
+            behind = behind + seconds if max(model.bound, 0.0) < CUTS.near * state.relaxed_bound else 0.0
             yield Haste(1 / (1 + behind / CUTS.patience) ** 2)
             began = time.monotonic()
 
