@@ -12,13 +12,15 @@ if TYPE_CHECKING:
     from netdesign.formats.instance import read, write
     from netdesign.formats.results.result_json import read_result, write_result
     from netdesign.pages import Page, show
-    from netdesign.problem.design import Design, Purchase, Route, Unserved
+    from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unserved
     from netdesign.problem.errors import InputError, InputWarning
-    from netdesign.problem.modules import Module
+    from netdesign.problem.measures import Limit
+    from netdesign.problem.modules import HubModule, Module
     from netdesign.problem.network import Network
     from netdesign.problem.result import Result
     from netdesign.problem.rules import Scenario
     from netdesign.problem.stress import Loss, Stress
+    from netdesign.problem.supplies import Supply
     from netdesign.problem.variant import Variant
     from netdesign.problem.verifier import Verdict, verify
     from netdesign.run.solve import solve
@@ -27,8 +29,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Design",
+    "HubModule",
+    "HubPurchase",
     "InputError",
     "InputWarning",
+    "Limit",
     "Loss",
     "Module",
     "Network",
@@ -38,6 +43,7 @@ __all__ = [
     "Route",
     "Scenario",
     "Stress",
+    "Supply",
     "Unserved",
     "Variant",
     "Verdict",
@@ -60,10 +66,12 @@ _HOMES = {
     "formats.graphs.networkx_graphs": ("from_networkx", "to_networkx"),
     "formats.instance": ("read", "write"),
     "formats.results.result_json": ("read_result", "write_result"),
-    "problem.design": ("Design", "Purchase", "Route", "Unserved"),
+    "problem.design": ("Design", "HubPurchase", "Purchase", "Route", "Unserved"),
     "problem.rules": ("Scenario",),
     "problem.errors": ("InputError", "InputWarning"),
-    "problem.modules": ("Module",),
+    "problem.modules": ("HubModule", "Module"),
+    "problem.measures": ("Limit",),
+    "problem.supplies": ("Supply",),
     "problem.network": ("Network",),
     "problem.result": ("Result",),
     "problem.variant": ("Variant",),

@@ -13,7 +13,7 @@ from netdesign.bounds.cut_sets.parameters import CUTS, FailureOptions, Neighbour
 from netdesign.bounds.cut_sets.root import CutModel
 from netdesign.bounds.cut_sets.rows import Rows
 from netdesign.bounds.cut_sets.states import StateSeparator
-from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS, SCENARIOS
+from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS, SCENARIOS, SUPPLIES
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.purchases import capacity_matrix, design_columns
 from netdesign.core.standby import joined
@@ -30,7 +30,7 @@ from netdesign.solvers.protocol import Solution, Status
 from netdesign.steps.state import SearchState
 from netdesign.steps.step import IDLE, Step, Turns, on_last_worker
 
-BENDERS_FEATURES = REAL_LINKS | {HUBS, LIMITS, SCENARIOS, FAILURES}
+BENDERS_FEATURES = REAL_LINKS | {HUBS, SUPPLIES, LIMITS, SCENARIOS, FAILURES}
 """With optional demand or backups, what must survive would depend on the routing."""
 
 

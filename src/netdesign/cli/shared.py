@@ -70,6 +70,8 @@ def add_instance(parser: argparse.ArgumentParser, name: str = "instance") -> Non
     parser.add_argument(
         "--model", metavar="CODE", help="of an SNDlib network: a code such as U-U-M-N-C-A-N-N, or a file"
     )
+    meaning = "the max of a measure, such as hubs=3, fixed_cost=2e6 or far=10%%"
+    parser.add_argument("--limit", action="append", default=[], metavar="NAME=VALUE", help=meaning)
     add_reading_options(parser)
 
 
@@ -87,10 +89,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_survive(parser: argparse.ArgumentParser) -> None:
-    meaning = "links: after any one link fails, all that was served can be routed again"
-    parser.add_argument(
-        "--survive", choices=("none", "links"), help=f"{meaning}; default: none, or what an SNDlib model says"
-    )
+    meaning = "any of links,hubs,risks: after one of those fails, all that was served can be routed again"
+    parser.add_argument("--survive", metavar="KINDS", help=f"{meaning}; default: none, or what an SNDlib model says")
 
 
 def add_stress_limit(parser: argparse.ArgumentParser) -> None:
@@ -113,9 +113,8 @@ def assignments(option: str, texts: list[str]) -> dict[str, str]:
 def naming_of(arguments: argparse.Namespace) -> "Naming":
     from netdesign.formats.tables.naming import make_naming
 
-    return make_naming(
-        {f"{kind}s": assignments(kind, getattr(arguments, kind)) for kind in ("table", "column", "value")}
-    )
+    given = {f"{kind}s": assignments(kind, getattr(arguments, kind)) for kind in ("table", "column", "value")}
+    return replace(make_naming(given), limits=dict(assignments("limit", getattr(arguments, "limit", []))))
 
 
 def read_instance(arguments: argparse.Namespace) -> "Network":

@@ -8,10 +8,16 @@ Features = frozenset[str]
 SINGLE_PATHS, BALANCE, TWO_WAY, MODULES = "single paths", "the balance", "two-way links", "modules"
 HUBS, LIMITS, PENALTIES, BACKUPS = "hubs", "limits on routes", "penalties", "backups"
 SCENARIOS, FAILURES, SIDE_ROWS = "scenarios", "failures", "side rows"
+SUPPLIES, CHOICES, UNSPLIT = "supplies", "one way for a destination", "demands that do not split"
+MEASURES, FLOW_ROWS, MINIMA = "measures", "side rows on the flow", "side rows that ask for more"
 
 VARIANTS = frozenset({SINGLE_PATHS, BALANCE})
 CLASSIC = VARIANTS | {SIDE_ROWS}
-"""The problem of the literature, whose arcs are one-way and have one size, with any linear rows on what is bought."""
+"""The problem of the literature, whose arcs are one-way and have one size, with upper limits on what is bought."""
 REAL_LINKS = CLASSIC | {TWO_WAY, MODULES}
-PLANNING_RULES = frozenset({HUBS, LIMITS, PENALTIES, BACKUPS, SCENARIOS, FAILURES})
-PLANNING = REAL_LINKS | PLANNING_RULES
+PATH_RULES = frozenset({HUBS, SUPPLIES, LIMITS, PENALTIES, SCENARIOS})
+"""With these, an LP over paths still routes a design."""
+COUPLING_RULES = frozenset({CHOICES, UNSPLIT, FLOW_ROWS, MINIMA})
+"""The arc model states these exactly. The relaxation and the LP over paths leave them out."""
+PLANNING_RULES = PATH_RULES | COUPLING_RULES | {BACKUPS, FAILURES}
+PLANNING = REAL_LINKS | PLANNING_RULES | {MEASURES}

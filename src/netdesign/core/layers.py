@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.kernels.graph import Graph, Ints
-from netdesign.kernels.rules import Rules
+from netdesign.kernels.rules import UNSPLIT, Rules
 
 MOST_EDGES = 400_000
 """The layered graphs of all commodities together may have so many edges."""
@@ -22,7 +22,9 @@ class Layers(NamedTuple):
 
 def layered_graphs(graph: Graph, rules: Rules) -> dict[int, Layers]:
     """The layers of each limited commodity whose flow may split, unless they would be too large."""
-    chosen = np.flatnonzero((rules.target >= 0) & ~rules.protected & (not graph.single_path)).tolist()
+    chosen = np.flatnonzero(
+        (rules.target >= 0) & ~rules.protected & (rules.terms[:, UNSPLIT] == 0) & (not graph.single_path)
+    ).tolist()
     leaving: list[list[tuple[int, int, float, float]]] = [[] for _ in graph.first_out]
     for arc in np.flatnonzero(graph.capacity > 0).tolist():
         leaving[graph.tail[arc]].append((arc, int(graph.head[arc]), *rules.use[arc].tolist()))

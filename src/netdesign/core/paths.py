@@ -99,6 +99,11 @@ class Paths:
         """The cost of each path if it carries its commodity's whole demand."""
         return _sums(self.owner, problem.flow_cost(self.commodity[self.owner], self.arcs), len(self))
 
+    def paid_flow(self, problem: Problem, share: Floats) -> Floats:
+        """The flow on each arc, with the scenarios' weights."""
+        amount = problem.graph.demand * (1.0 if problem.rules is None else problem.rules.weight)
+        return _sums(self.arcs, (share * amount[self.commodity])[self.owner], problem.arc_count)
+
     def loads(self, problem: Problem, share: Floats) -> Floats:
         """The flow in each arc's capacity row if each path carries this share of its commodity."""
         return _sums(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netdesign.core.choices import keep_choices
 from netdesign.core.features import SIDE_ROWS
 from netdesign.core.paths import Paths
 from netdesign.core.problem import Problem
@@ -53,14 +54,19 @@ def make_plan(
     share = share / np.where(is_short, 1.0, shipped)[paths.commodity]
     if problem.rules is None:
         load = paths.loads(problem, share)
-    elif keep_limits(problem, paths).all() and (needed := settled(problem, paths, share, standby)) is not None:
+    elif not (keep_limits(problem, paths).all() and keep_choices(problem, paths)):
+        return None
+    elif (needed := settled(problem, paths, share, standby)) is not None:
         standby, load = needed, peak_loads(problem, paths, share, needed)
     else:
         return None
     if (load > graph.capacity * (1 + LP_SLACK)).any():
         return None
     if problem.facilities.module_count or problem.rules is not None:
-        is_open, counts = cheapest_purchase(problem, load, bought) or (None, np.zeros(0))
+        rows = problem.design_rows
+        if (measures := problem.measures) is not None and measures.counts_flow.any():
+            rows = rows.joined(measures.rows_beside(paths.paid_flow(problem, share)))
+        is_open, counts = cheapest_purchase(problem, load, bought, rows) or (None, np.zeros(0))
     else:
         is_open, counts = close_design(problem, load > 0), np.zeros(0)
     if is_open is None or (SIDE_ROWS in problem.features and not problem.design_rows.hold(np.append(is_open, counts))):

@@ -9,20 +9,21 @@ import numpy as np
 from netdesign.core.facilities import Facilities
 from netdesign.core.features import CLASSIC, FAILURES, Features
 from netdesign.core.layers import Layers, layered_graphs
+from netdesign.core.measures import Measures
 from netdesign.core.side_rows import SideRows, no_rows, zero_sums
 from netdesign.core.sizes import Sizes, make_sizes
-from netdesign.core.states import States
+from netdesign.core.states import Hazards, States
 from netdesign.kernels.dijkstra import PathTable, Search, new_search, new_table
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.limited_pricing import price_within_limits
 from netdesign.kernels.pricing import Prices, plain_prices, price
-from netdesign.kernels.rules import Labels, Rules, new_labels
+from netdesign.kernels.rules import GROUP, UNSPLIT, Labels, Rules, new_labels
 from netdesign.kernels.tolerances import ROUNDING
 from netdesign.problem.design import Design
 from netdesign.problem.variant import Variant
 
-LINK, PASSAGE = range(2)
-"""The kinds of arc: a direction of one of the user's links, or the way through a hub."""
+LINK, PASSAGE, SUPPLY, CONNECTOR = range(4)
+"""The kinds of arc: a direction of one of the user's links, the way through a hub, a supply, or a free way in a hub."""
 
 
 class WayBack(Protocol):
@@ -37,7 +38,8 @@ class WayBack(Protocol):
 class Problem:
     """Three things are kept apart: the arcs of `graph`, their capacity rows, and the `facilities` that provide those.
 
-    In the classic problem the three coincide. Each arc has a `kind`, and takes `use` of a route's hops and time.
+    In the classic problem the three coincide. Each arc has a `kind`, stands for the link, the node or the supply
+    `subject` of the network, and takes `use` of a route's hops and time. The products follow the network's nodes.
     `nodes` gives each node's position in the network, and `site` the node itself or its hub's entry. `demands` gives
     each commodity's position there. A cost of 1 here is `cost_unit` for the user, and a flow of 1 is `flow_unit`.
     `rules` is None if the network uses none. `ways_back` are those of the transformations that made the problem.
@@ -49,6 +51,7 @@ class Problem:
     must_open: Mask
     may_open: Mask
     kind: Ints
+    subject: Ints
     use: Floats
     nodes: Ints
     site: Ints
@@ -58,7 +61,9 @@ class Problem:
     flow_unit: float = 1.0
     rules: Rules | None = None
     states: States = States()  # noqa: RUF009 (it is immutable)
+    hazards: Hazards = Hazards()  # noqa: RUF009
     side_rows: SideRows | None = None
+    measures: Measures | None = None
     ways_back: tuple[WayBack, ...] = ()
 
     def transformed(self, way_back: WayBack, **changes: Any) -> "Problem":
@@ -97,6 +102,11 @@ class Problem:
         """For each arc, whether it belongs to one of the user's links. Only those count as shared by a backup."""
         return np.asarray(self.kind == LINK)
 
+    @cached_property
+    def is_vehicle(self) -> Mask:
+        """For each link, whether it or its modules count in the balance."""
+        return np.asarray(self.is_link[: self.facilities.link_count] & ~self.facilities.two_way)
+
     def is_up(self, state: int) -> Mask:
         """For each link, whether it can carry flow in this state."""
         return ~self.states.is_down(state, np.arange(self.facilities.link_count))
@@ -124,7 +134,18 @@ class Problem:
 
     @cached_property
     def takes_one_path(self) -> Mask:
-        return self.is_protected | self.variant.single_path
+        return self.is_protected | self.never_splits
+
+    @cached_property
+    def never_splits(self) -> Mask:
+        """For each commodity, whether it takes one path in every state."""
+        is_unsplit = np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.terms[:, UNSPLIT] > 0
+        return is_unsplit | self.variant.single_path
+
+    @cached_property
+    def has_chosen_way(self) -> Mask:
+        """For each commodity, whether single sourcing or a load plan binds it."""
+        return np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.terms[:, GROUP] >= 0
 
     @cached_property
     def unserved_cost(self) -> Floats:
@@ -155,7 +176,9 @@ class Problem:
 
     @cached_property
     def sizes(self) -> Sizes:
-        return make_sizes(self.facilities, self.link_cost, self.must_open, self.may_open, self.most_load)
+        return make_sizes(
+            self.facilities, self.link_cost, self.must_open, self.may_open, self.most_load, self.is_vehicle
+        )
 
     @cached_property
     def rate(self) -> Floats:

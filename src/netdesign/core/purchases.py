@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from netdesign.core.features import SIDE_ROWS
+from netdesign.core.features import MINIMA, SIDE_ROWS
 from netdesign.core.problem import Problem
-from netdesign.core.side_rows import no_rows
+from netdesign.core.side_rows import SideRows, no_rows
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.tolerances import FITS
 from netdesign.problem.modules import ModuleChoice
@@ -43,7 +43,9 @@ def capacity_matrix(problem: Problem) -> sparse.csr_array:
     return sparse.hstack([sparse.diags_array(facilities.base[facilities.link]), modules], format="csr")
 
 
-def cheapest_purchase(problem: Problem, load: Floats, known: Floats | None) -> tuple[Mask, Floats] | None:
+def cheapest_purchase(
+    problem: Problem, load: Floats, known: Floats | None, rows: SideRows
+) -> tuple[Mask, Floats] | None:
     """The open arcs and the modules' counts for these loads: from the ladders, or the `known` ones if cheaper."""
     facilities, arcs = problem.facilities, problem.arc_count
     peak = facilities.peak(load)
@@ -51,9 +53,10 @@ def cheapest_purchase(problem: Problem, load: Floats, known: Floats | None) -> t
     if (counts := problem.sizes.buy(facilities, peak)) is not None:
         found.append(np.append((peak > 0)[facilities.link] | problem.must_open, counts))
     found = [_tidied(problem, columns, peak) for columns in found]
-    suitable = [columns for columns in found if _suits(problem, columns, peak)]
-    if not suitable and counts is not None and (balanced := _with_empty_vehicles(problem, found[-1])) is not None:
-        suitable = [columns for columns in [_tidied(problem, balanced, peak)] if _suits(problem, columns, peak)]
+    suitable = [columns for columns in found if _suits(problem, rows, columns, peak)]
+    may_be_completed = not suitable and counts is not None and not rows.is_past(found[-1])
+    if may_be_completed and (completed := _completed(problem, rows, found[-1])) is not None:
+        suitable = [columns for columns in [_tidied(problem, completed, peak)] if _suits(problem, rows, columns, peak)]
     if not suitable:
         return None
     best = min(
@@ -66,29 +69,32 @@ def _tidied(problem: Problem, columns: Floats, peak: Floats) -> Floats:
     """Removes a solver's rounding errors from a purchase, and closes the links that serve nothing."""
     facilities, arcs = problem.facilities, problem.arc_count
     counts = np.where(facilities.is_whole, np.round(columns[arcs:]), columns[arcs:] * (columns[arcs:] > 1e-12))
-    is_vehicle = ~facilities.two_way & ~facilities.is_modular & problem.variant.balanced
-    is_open = (peak > 0) | (facilities.by_link @ counts > 0) | (is_vehicle & (columns[: len(peak)] > 0.5))
+    may_idle = problem.is_vehicle & ~facilities.is_modular & problem.variant.balanced
+    if MINIMA in problem.features:
+        may_idle |= ((problem.design_rows.lower > 0) @ problem.design_rows.matrix)[: len(peak)] > 0
+    is_open = (peak > 0) | (facilities.by_link @ counts > 0) | (may_idle & (columns[: len(peak)] > 0.5))
     return np.append(is_open[facilities.link] | problem.must_open, counts + 0.0)
 
 
-def _suits(problem: Problem, columns: Floats, peak: Floats) -> bool:
+def _suits(problem: Problem, rows: SideRows, columns: Floats, peak: Floats) -> bool:
     facilities, arcs = problem.facilities, problem.arc_count
     is_open, counts = columns[:arcs] > 0.5, columns[arcs:]
     too_many = (facilities.by_link @ counts > 1)[facilities.choice == ModuleChoice.ONE]
     if (is_open & ~problem.may_open).any() or too_many.any() or (counts > facilities.most * FITS).any():
         return False
-    return problem.design_rows.hold(columns) and bool((peak <= facilities.capacity(is_open, counts) * FITS).all())
+    return rows.hold(columns) and bool((peak <= facilities.capacity(is_open, counts) * FITS).all())
 
 
-def _with_empty_vehicles(problem: Problem, columns: Floats) -> Floats | None:
-    """The cheapest additions that balance a purchase. This is nearly a least-cost circulation, and solves at once."""
-    from scipy import optimize  # slow to import, and only the balanced variant needs it
+def _completed(problem: Problem, side_rows: SideRows, columns: Floats) -> Floats | None:
+    """The cheapest additions that balance a purchase, or bring it up to a minimum. This solves at once."""
+    from scipy import optimize  # slow to import, and few problems need it
 
     facilities, arcs = problem.facilities, problem.arc_count
-    mip = design_columns(problem, columns[:arcs] > 0.5, problem.may_open).with_rows(*problem.design_rows)
+    mip = design_columns(problem, columns[:arcs] > 0.5, problem.may_open).with_rows(*side_rows)
     lower, upper = np.maximum(mip.lower, columns), mip.upper.copy()
     settled = arcs + np.flatnonzero(facilities.two_way[facilities.owner])
-    upper[settled] = lower[settled]
+    if MINIMA not in problem.features:
+        upper[settled] = lower[settled]
     rows = optimize.LinearConstraint(mip.matrix, mip.row_lower, mip.row_upper)
     options = {"node_limit": 20, "mip_rel_gap": 1e-4}
     found = optimize.milp(

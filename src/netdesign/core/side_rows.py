@@ -23,6 +23,11 @@ class SideRows(NamedTuple):
         activity, slack = self.matrix @ columns, 1e-7 * (abs(self.matrix) @ columns)
         return bool(((self.lower - slack <= activity) & (activity <= self.upper + slack)).all())
 
+    def is_past(self, columns: Floats) -> bool:
+        """Whether a row that buying more cannot lower is above its limit."""
+        only_rises = abs(self.matrix).sum(axis=1) <= self.matrix.sum(axis=1)
+        return bool((only_rises & ((self.matrix @ columns) * (1 - 1e-7) > self.upper)).any())
+
 
 def no_rows(width: int) -> SideRows:
     return SideRows(sparse.csr_array((0, width)), np.zeros(0), np.zeros(0))

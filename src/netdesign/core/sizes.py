@@ -27,6 +27,8 @@ class Sizes(NamedTuple):
 
     def first_size(self, links: Ints) -> tuple[float, float]:
         """The mean capacity and cost of the smallest purchase on these links; 1 in place of 0."""
+        if not len(links):
+            return 1.0, 1.0
         ladders = self.ladders
         level = np.minimum(ladders.first[links] + 1, ladders.first[links + 1] - 1)
         return float(ladders.capacity[level].mean()) or 1.0, float(ladders.cost[level].mean()) or 1.0
@@ -90,14 +92,15 @@ def _levels(choice: int, size: Floats, cost: Floats, most: Floats, enough: float
 
 
 def make_sizes(
-    facilities: Facilities, fixed_cost: Floats, must_open: Mask, may_open: Mask, total_demand: float
+    facilities: Facilities, fixed_cost: Floats, must_open: Mask, may_open: Mask, total_demand: float, is_vehicle: Mask
 ) -> Sizes:
     """`fixed_cost` is that of each whole link."""
     links, starts = facilities.link_count, np.searchsorted(facilities.owner, np.arange(facilities.link_count + 1))
     width, known = int(np.diff(starts).max(initial=0)), {}
-    levels, is_exact = list[Floats](), np.zeros(links, bool)
-    first, repeated, linear_from = [0], np.full(links, -1), np.full(links, 2**62)
-    for link in range(links):
+    levels, is_exact = list[Floats](), np.ones(links, bool)
+    repeated, linear_from = np.full(links, -1), np.full(links, 2**62)
+    must_open, modular = must_open[:links], np.flatnonzero(facilities.is_modular)
+    for link in modular.tolist():
         own, base, choice = slice(starts[link], starts[link + 1]), facilities.base[link], facilities.choice[link]
         size, cost, most = facilities.size[own], facilities.cost[own], facilities.most[own]
         # Links whose costs differ only by a factor have the same levels.
@@ -105,20 +108,24 @@ def make_sizes(
         if key not in known:
             known[key] = _levels(choice, size, cost, most, total_demand - base)
         counts, kind, is_exact[link] = known[key]
-        is_linear = choice == ModuleChoice.FRACTIONAL and len(size) > 0
+        is_linear = choice == ModuleChoice.FRACTIONAL
         rows = np.zeros((len(counts), 3 + width))
         rows[:, 0], rows[:, 1] = base + counts @ size, fixed_cost[link] + counts @ cost
-        rows[:, 2] = (counts.sum(axis=1) if len(size) else 1.0) * (not facilities.two_way[link])
-        rows[:, 3 : 3 + len(size)] = counts
-        if not must_open[link]:
-            rows = np.vstack([np.zeros(3 + width), rows[((rows[:, 0] > 0) | is_linear) & may_open[link]]])
-        linear_from[link] = first[-1] + (not must_open[link]) if is_linear else linear_from[link]
+        rows[:, 2], rows[:, 3 : 3 + len(size)] = counts.sum(axis=1) * is_vehicle[link], counts
+        levels.append(rows if must_open[link] else rows[((rows[:, 0] > 0) | is_linear) & may_open[link]])
         repeated[link] = starts[link] + kind if kind >= 0 else -1
-        levels.append(rows)
-        first.append(first[-1] + len(rows))
-    table = np.vstack(levels)
+    is_plain = ~facilities.is_modular & (must_open | ((facilities.base > 0) & may_open[:links]))
+    open_levels = is_plain.astype(np.int64)
+    open_levels[modular] = [len(rows) for rows in levels]
+    first = np.append(0, np.cumsum(open_levels + ~must_open))
+    table, first_open = np.zeros((first[-1], 3 + width)), first[:-1] + ~must_open
+    table[first_open[is_plain], :3] = np.column_stack([facilities.base, fixed_cost, is_vehicle])[is_plain]
+    for link, rows in zip(modular.tolist(), levels, strict=True):
+        table[first_open[link] : first[link + 1]] = rows
+    linear = modular[facilities.choice[modular] == ModuleChoice.FRACTIONAL]
+    linear_from[linear] = first_open[linear]
     period, period_cost = (np.append(values, 0.0)[repeated] for values in (facilities.size, facilities.cost))
     ladders = Ladders(
-        np.array(first), table[:, 0].copy(), table[:, 1].copy(), table[:, 2].copy(), period, period_cost, linear_from
+        first, table[:, 0].copy(), table[:, 1].copy(), table[:, 2].copy(), period, period_cost, linear_from
     )
     return Sizes(ladders, table[:, 3:], repeated, is_exact)

@@ -10,7 +10,7 @@ from netdesign.core.paths import NO_PATHS, Paths
 from netdesign.core.problem import Problem
 from netdesign.core.subproblems import rules_of
 from netdesign.kernels.graph import Floats, Ints, Mask
-from netdesign.kernels.rules import BACKUP
+from netdesign.kernels.rules import BACKUP, BY_NODES
 from netdesign.kernels.tolerances import NEGLIGIBLE_SHARE
 
 
@@ -46,6 +46,16 @@ def links_of(problem: Problem, paths: Paths) -> tuple[Ints, Ints]:
     return paths.owner[is_link], problem.facilities.link[paths.arcs[is_link]]
 
 
+def _exposure(problem: Problem, paths: Paths) -> Ints:
+    """A number for each pair of a commodity and a hazard on its paths that a backup must avoid."""
+    if not problem.is_protected.any():
+        return np.zeros(0, np.int64)
+    hop, hazard = problem.hazards.of(problem.facilities.link[paths.arcs])
+    commodity = paths.commodity[paths.owner[hop]]
+    counts = (hazard < problem.hazards.first_node) | (rules_of(problem).terms[commodity, BY_NODES] > 0)
+    return np.asarray(((commodity << 32) + hazard)[counts])
+
+
 def failures_cutting(problem: Problem, paths: Paths) -> Ints:
     return problem.states.failures_of(problem.facilities.link[paths.arcs])
 
@@ -53,9 +63,11 @@ def failures_cutting(problem: Problem, paths: Paths) -> Ints:
 def settled(problem: Problem, paths: Paths, share: Floats, standby: Standby) -> Standby | None:
     """The standby paths that these normal ones need, scaled to what is served; None if one is missing."""
     states, count = problem.states, problem.commodity_count
-    width = max(problem.facilities.link_count, len(states.failures)) - BACKUP  # of a commodity's keys
-    served, (path, link) = np.bincount(paths.commodity, share, count), links_of(problem, paths)
-    crossed, (hop, failure) = paths.commodity[path] * width + link, states.cuts(problem.facilities.link[paths.arcs])
+    width = len(states.failures) - BACKUP  # of a commodity's keys
+    served, (hop, failure) = (
+        np.bincount(paths.commodity, share, count),
+        states.cuts(problem.facilities.link[paths.arcs]),
+    )
     owner, is_backup = standby.paths.commodity, standby.state == BACKUP
     is_needed = np.where(is_backup, problem.is_protected[owner], np.isin(standby.state, failure))
     standby = standby.select(is_needed & (served[owner] > 0) & (standby.share > NEGLIGIBLE_SHARE))
@@ -63,10 +75,9 @@ def settled(problem: Problem, paths: Paths, share: Floats, standby: Standby) -> 
     pairs, pair, parts = np.unique(owner * width + standby.state - BACKUP, return_inverse=True, return_counts=True)
     cut = paths.commodity[paths.owner[hop]] * width + failure - BACKUP
     needed = np.append(np.flatnonzero(problem.is_protected & (served > 0)) * width, cut)
-    own, used = links_of(problem, standby.paths)
-    overlaps = is_backup[own] & np.isin(owner[own] * width + used, crossed)
+    overlaps = np.isin(_exposure(problem, standby.paths.select(is_backup)), _exposure(problem, paths))
     is_down = states.is_down(standby.state[standby.paths.owner], problem.facilities.link[standby.paths.arcs])
-    is_split = (parts[pair] > 1) & (is_backup | problem.variant.single_path)
+    is_split = (parts[pair] > 1) & (is_backup | problem.never_splits[owner])
     if not np.isin(needed, pairs).all() or overlaps.any() or is_down.any() or is_split.any():
         return None
     standby = standby._replace(share=standby.share * served[owner] / np.bincount(pair, standby.share)[pair])

@@ -34,6 +34,25 @@ class States(NamedTuple):
 
     def cuts(self, links: Ints) -> tuple[Ints, Ints]:
         """Each pair of a position in `links` and a failure that takes down the link there."""
-        shape = max(links.max(initial=0), self.link.max(initial=0)) + 1, len(self.failures)
-        hits = sparse.csr_array((np.ones(len(self.link)), (self.link, self.failure)), shape)[links].tocoo()
-        return hits.row.astype(np.int64), hits.col.astype(np.int64)
+        return _hits(self.link, self.failure, links)
+
+
+class Hazards(NamedTuple):
+    """What a route and its backup may not share: hazard `hazard[i]` includes `link[i]`.
+
+    The hazards from `first_node` on are the hubs, which count only for `1+1 nodes`.
+    """
+
+    hazard: Ints = np.zeros(0, np.int64)
+    link: Ints = np.zeros(0, np.int64)
+    first_node: int = 0
+
+    def of(self, links: Ints) -> tuple[Ints, Ints]:
+        """Each pair of a position in `links` and a hazard that includes the link there."""
+        return _hits(self.link, self.hazard, links)
+
+
+def _hits(link: Ints, group: Ints, links: Ints) -> tuple[Ints, Ints]:
+    shape = max(links.max(initial=0), link.max(initial=0)) + 1, group.max(initial=0) + 1
+    hits = sparse.csr_array((np.ones(len(link)), (link, group)), shape)[links].tocoo()
+    return hits.row.astype(np.int64), hits.col.astype(np.int64)

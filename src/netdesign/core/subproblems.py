@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.core.features import BACKUPS, FAILURES, LIMITS, PLANNING_RULES
-from netdesign.core.problem import Problem, weighted
+from netdesign.core.problem import SUPPLY, Problem, weighted
 from netdesign.core.states import States
 from netdesign.kernels.graph import Floats, Mask, with_commodities, with_ends
 from netdesign.kernels.rules import Rules
 
-_BY_COMMODITY = ("target", "most", "penalty", "protected", "scenario", "weight")
+_BY_COMMODITY = ("target", "most", "penalty", "protected", "scenario", "weight", "terms")
 
 
 def rules_of(problem: Problem) -> Rules:
@@ -59,9 +59,16 @@ def serving_most(problem: Problem, penalty: Floats | float) -> Problem:
 def on_sites(problem: Problem, demand: Floats) -> Problem:
     """The problem of these demands without any rule: each hub is one node again, and its passage an idle loop."""
     graph, site, facilities = problem.graph, problem.site, problem.facilities
-    nodes, is_link = int(site.max()) + 1, problem.is_link
+    nodes, is_link = int(site.max()) + 1, problem.is_link | (problem.kind == SUPPLY)
     graph = with_ends(graph, nodes, site[graph.tail], site[graph.head])
     graph = graph._replace(origin=site[graph.origin], demand=demand, capacity=graph.capacity * is_link)
     facilities = replace(facilities, base=facilities.base * is_link[: facilities.link_count])
-    plain = replace(problem, features=problem.features - PLANNING_RULES, rules=None, graph=graph, facilities=facilities)
+    plain = replace(
+        problem,
+        features=problem.features - PLANNING_RULES,
+        rules=None,
+        measures=None,
+        graph=graph,
+        facilities=facilities,
+    )
     return replace(plain, nodes=problem.nodes[:nodes], site=site[:nodes], must_open=problem.must_open & is_link)

@@ -16,6 +16,7 @@ from netdesign.problem.design import Design, Purchase, Route, Unserved
 
 
 def with_routes(design: Design, arcs_of: Callable[[Route], Iterable[int]]) -> Design:
+    """The routes' supplies are the first thing that a problem translates, and the last on the way back."""
     routes = (Route(own.commodity, tuple(arcs_of(own)), own.flow, own.state, own.scenario) for own in design.routes)
     return replace(design, routes=tuple(routes))
 

@@ -15,7 +15,7 @@ from netdesign.formats.tables.found import Tables, node_names
 from netdesign.formats.tables.from_sheets import network_from_sheets
 from netdesign.formats.tables.matrix import is_matrix_header, matrix_sheet
 from netdesign.formats.tables.remarks import drop_totals
-from netdesign.formats.tables.schema import SCHEMAS, missing_columns
+from netdesign.formats.tables.schema import SCHEMAS, Schema, missing_columns
 from netdesign.formats.tables.sheet import NoHeaderError, Origin, Sheet, make_sheet
 from netdesign.formats.tables.to_sheets import network_tables
 from netdesign.formats.text.decoding import ReadOptions
@@ -43,10 +43,11 @@ def _rows(frame: pd.DataFrame) -> list[Row]:
     return [Row(number, cells) for number, cells in enumerate(zip(*columns, strict=True))]
 
 
-def _sheet(table: str, frame: pd.DataFrame, decimal: str | None, nodes: Collection[str]) -> Sheet:
+def _sheet(schema: Schema, frame: pd.DataFrame, decimal: str | None, nodes: Collection[str]) -> Sheet:
+    table = schema.name
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{table} must be a pandas DataFrame, not a {type(frame).__name__}")
-    schema, origin = SCHEMAS[table], Origin(table, "row", decimal, point_is_usual=True)
+    origin = Origin(table, "row", decimal, point_is_usual=True)
     if missing_columns(schema, frame.columns):
         name = "name" if table == "nodes" and frame.index.name is None else None
         indexed = frame.reset_index(names=name, allow_duplicates=True)
@@ -71,16 +72,18 @@ def from_frames(
     modules: pd.DataFrame | None = None,
     scenarios: pd.DataFrame | None = None,
     *,
+    supplies: pd.DataFrame | None = None,
+    limits: pd.DataFrame | None = None,
     decimal: str | None = None,
 ) -> Network:
     """The frames have the columns of the CSV files. Messages count rows from 0."""
     tables, decimal = Tables(), ReadOptions(decimal=decimal).decimal
-    frames = {"arcs": arcs, "nodes": nodes, "demands": demands}
+    frames = {"limits": limits, "arcs": arcs, "nodes": nodes, "supplies": supplies, "demands": demands}
     frames |= {"modules": modules, "unit_costs": unit_costs, "scenarios": scenarios}
     for table, frame in frames.items():
         if frame is not None or table in ("arcs", "demands"):
             known = node_names(tables.sheets.values()) if table == "demands" else ()
-            tables.sheets[table] = _sheet(table, frame, decimal, known)
+            tables.sheets[table] = _sheet(tables.extended(SCHEMAS[table]), frame, decimal, known)
     network = network_from_sheets(tables.sheets)
     tables.note_unused("network")
     return warn_of_oddities(network, "network")

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,7 @@ from netdesign.formats.text.decoding import ReadOptions, read_text
 from netdesign.formats.text.files import PathLike, plain_suffix
 from netdesign.formats.text.xml_tree import is_xml
 from netdesign.problem.errors import InputError, InputNote, InputWarning
+from netdesign.problem.measures import with_maxima
 from netdesign.problem.network import Network
 
 _FORMATS = "a folder with arcs.csv and demands.csv, an .xlsx workbook, SNDlib's .txt or .xml, or .dow, .std or .dat"
@@ -48,6 +50,7 @@ def read(
     tables: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, str | float] | None = None,
+    limits: Mapping[str, str | float] | None = None,
 ) -> Network:
     """Read a folder of CSV files, a workbook, or a GraphML, GML, TNTP, SNDlib, `.dow` or MMCF file.
 
@@ -55,8 +58,10 @@ def read(
     `encoding` names the code page of text that is not Unicode. `decimal` is "point" or "comma".
     An SNDlib network needs its `model`: a code such as "U-U-M-N-C-A-N-N", or a model file.
     `tables` names the sheet or file of a table, `columns` the heading of "TABLE.NAME", and `values` one value for it.
+    `limits` sets the `max` of each measure that it names.
     """
     naming = make_naming({"tables": tables, "columns": columns, "values": values})
+    naming.limits = dict(limits or {})
     return read_described(Path(path), ReadOptions(encoding, decimal), model, naming)[0]
 
 
@@ -69,7 +74,7 @@ def read_described(
     is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
     text = read_text(path, options, has_names=False) if is_text else ""
     has_tables = path.is_dir() or plain_suffix(path) in _WORKBOOKS or bool(_graph_format(path, text))
-    if is_text and not has_tables and naming != Naming():
+    if is_text and not has_tables and naming != Naming(limits=naming.limits):
         raise InputError(
             f"{path}: --table, --column and --value are only for a workbook, a folder, GraphML, GML or TNTP"
         )
@@ -79,10 +84,12 @@ def read_described(
         raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
     elif has_tables:
         tables = read_tables(path, options, naming)
-        network, description = network_from_sheets(tables.sheets), tables.describe()
+        network, description = network_from_sheets(tables.sheets, naming.limits), tables.describe()
         tables.note_unused(str(path))
     else:
         network, description = _read_numbered(path, options)
+    if naming.limits and not has_tables:
+        network = replace(network, limits=with_maxima((), naming.limits))
     return warn_of_oddities(network, str(path)), description
 
 

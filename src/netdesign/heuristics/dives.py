@@ -10,7 +10,7 @@ from netdesign.bounds.lagrangian.dive import DiveRules, dive, rounded_design, ro
 from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.row_ascent import Multipliers
 from netdesign.bounds.lagrangian.step import has_relaxation
-from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS, SCENARIOS
+from netdesign.core.features import FLOW_ROWS, MINIMA, PATH_RULES, REAL_LINKS
 from netdesign.core.plan import Plan
 from netdesign.core.settings import About, setting, time_factor
 from netdesign.heuristics.flips.parameters import FLIP
@@ -156,6 +156,4 @@ def dives(state: SearchState) -> Turns:
 
 
 _WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.35, map=0.1, sparse_balanced=1.5)
-DIVES = Step(
-    "dives", dives, _WEIGHTS, DiveOptions, 0.0, REAL_LINKS | {HUBS, LIMITS, PENALTIES, SCENARIOS}, has_relaxation
-)
+DIVES = Step("dives", dives, _WEIGHTS, DiveOptions, 0.0, REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA}, has_relaxation)

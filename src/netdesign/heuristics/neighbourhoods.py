@@ -6,7 +6,7 @@ import numpy as np
 
 from netdesign.bounds.cut_sets.parameters import NeighbourhoodOptions
 from netdesign.bounds.cut_sets.root import CutModel
-from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS, SCENARIOS
+from netdesign.core.features import COUPLING_RULES, PATH_RULES, REAL_LINKS
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
 from netdesign.kernels.dijkstra import new_table
@@ -88,7 +88,7 @@ def _suits(state: SearchState) -> bool:
     return is_not_classic(state) and not (problem.variant.single_path and problem.rules is not None)
 
 
-_FEATURES = REAL_LINKS | {HUBS, LIMITS, PENALTIES, SCENARIOS}
+_FEATURES = REAL_LINKS | PATH_RULES | COUPLING_RULES
 NEIGHBOURHOODS = Step(
     "neighbourhoods", neighbourhoods, on_last_worker(0.7), NeighbourhoodOptions, 0.0, _FEATURES, _suits
 )

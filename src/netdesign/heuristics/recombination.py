@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS
+from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS, SUPPLIES
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
@@ -59,5 +59,5 @@ def recombine(state: SearchState) -> Turns:
 
 _WEIGHTS = Weights(split=0.3, single=0.15, sparse=0.2, map=0.15, sparse_balanced=0.3)
 RECOMBINATION = Step(
-    "recombination", recombine, _WEIGHTS, RecombinationOptions, 0.5, REAL_LINKS | {HUBS, LIMITS, PENALTIES}
+    "recombination", recombine, _WEIGHTS, RecombinationOptions, 0.5, REAL_LINKS | {HUBS, SUPPLIES, LIMITS, PENALTIES}
 )

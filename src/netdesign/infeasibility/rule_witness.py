@@ -3,21 +3,27 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from netdesign.core.context import Context
+from netdesign.core.distances import adjacency_matrix
 from netdesign.core.paths import Paths
-from netdesign.core.problem import Problem
-from netdesign.core.standby import links_of
+from netdesign.core.problem import PASSAGE, Problem
 from netdesign.core.subproblems import by_scenario, on_sites, only, rules_of, serving_most
+from netdesign.infeasibility.limit_witness import explain_limits
+from netdesign.infeasibility.names import failure_label
 from netdesign.infeasibility.shortfall import LONGEST_SECONDS, PROVED, explain_by_mip
+from netdesign.infeasibility.supply_witness import lacking_supply, too_large_for_one_source
 from netdesign.infeasibility.witness import overfull_node, unbalanceable, without_path
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.pricing import cheapest_paths
-from netdesign.kernels.rules import HOPS, TIME
+from netdesign.kernels.rules import BY_NODES, HOPS, TIME
 from netdesign.mip.arc_mip import arc_mip
 from netdesign.problem.errors import listing
 from netdesign.problem.network import Network
+from netdesign.problem.rules import FAILURE_KINDS, survived
+from netdesign.transform.failures import failure_table
 
 
 def in_scenario(part: Problem) -> str:
@@ -35,13 +41,18 @@ def rule_witness(network: Network, problem: Problem) -> str | None:
     if problem.is_optional.all():
         return None
     required = only(problem, ~problem.is_optional)
+    for _, part in by_scenario(required) if network.supplies else ():
+        if reason := lacking_supply(network, part):
+            return in_scenario(part) + reason
     sites = on_sites(required, required.graph.demand)
     if reason := without_path(network, sites) or _blocked_by_hubs(network, required) or _too_far(network, required):
         return reason
     for _, part in by_scenario(required):
         if reason := overfull_node(network, on_sites(part, part.graph.demand * (1 + part.is_protected))):
             return in_scenario(part) + ("with the backups of protection 1+1, " * bool(part.is_protected.any())) + reason
-        if reason := unbalanceable(network, on_sites(part, part.graph.demand)):
+        if reason := unbalanceable(network, on_sites(part, part.graph.demand)) or too_large_for_one_source(
+            network, part
+        ):
             return in_scenario(part) + reason
     return None
 
@@ -57,7 +68,9 @@ def _blocked_by_hubs(network: Network, problem: Problem) -> str | None:
     if not len(cut_off := np.flatnonzero(np.isinf(_lengths(problem, np.zeros(problem.arc_count))[0]))):
         return None
     one = only(problem, np.arange(problem.commodity_count) == cut_off[0])
-    is_blocked = ~problem.is_link & ((graph.capacity == 0) | (graph.single_path & (graph.capacity < one.graph.demand)))
+    is_blocked = (problem.kind == PASSAGE) & (
+        (graph.capacity == 0) | (graph.single_path & (graph.capacity < one.graph.demand))
+    )
     opened = replace(one, graph=one.graph._replace(capacity=np.where(is_blocked, problem.most_load, graph.capacity)))
     arcs = _lengths(opened, 1.0 * is_blocked)[1].arcs
     causes = []
@@ -85,26 +98,41 @@ def _too_far(network: Network, problem: Problem) -> str | None:
     return f"no path {between} keeps to both its max_hops of {most_hops:g} and its max_time of {most_time:.10g}{others}"
 
 
-def lone_link(network: Network, problem: Problem) -> str | None:
-    """A link that all paths of a demand cross, though that demand needs a backup or must survive."""
+def lone_failure(network: Network, problem: Problem) -> str | None:
+    """A link, a node or a risk that all paths of a demand cross, though that demand needs a backup or must survive."""
     chosen: Mask = ~problem.is_optional & (problem.is_protected | problem.survives)
     if not chosen.any():
         return None
-    problem = only(problem, chosen)
-    paths = _lengths(problem, np.ones(problem.arc_count))[1]
-    path, crossed = links_of(problem, paths)
-    for link in np.unique(crossed):
-        users = only(problem, np.isin(np.arange(problem.commodity_count), paths.commodity[path[crossed == link]]))
-        distance = _lengths(users, np.where(problem.facilities.link == link, np.inf, 1.0))[0]
-        for commodity in np.flatnonzero(np.isinf(distance))[:1]:
-            rule = "--survive links" if problem.survives else "its protection 1+1"
-            between, label = _between(network, users, int(commodity)), network.arc_label(link)
-            return f"the loss of the link {label} cuts off the demand {between}, so {rule} cannot be met"
+    problem, kinds = only(problem, chosen), survived(network.survive)
+    failures, number, link = failure_table(network, problem, FAILURE_KINDS)
+    paths, by_nodes = _lengths(problem, np.ones(problem.arc_count))[1], rules_of(problem).terms[:, BY_NODES] > 0
+    crossed = problem.facilities.link[paths.arcs]
+    for at in np.unique(number[np.isin(link, crossed)]).tolist():
+        failure, is_down = failures[at], np.isin(problem.facilities.link, link[number == at])
+        must_last = (problem.is_protected & (by_nodes | (failure.kind != "hubs"))) | (failure.kind in kinds)
+        must_last &= np.isin(np.arange(problem.commodity_count), paths.commodity[paths.owner[is_down[paths.arcs]]])
+        if not must_last.any() or _is_bypassed(problem, is_down):
+            continue
+        users = only(problem, must_last)
+        for commodity in np.flatnonzero(np.isinf(_lengths(users, np.where(is_down, np.inf, 1.0))[0]))[:1]:
+            rule = f"--survive {failure.kind}" if failure.kind in kinds else "its protection 1+1"
+            between, label = _between(network, users, int(commodity)), failure_label(network, failure.state)
+            return f"the loss of {label} cuts off the demand {between}, so {rule} cannot be met"
     return None
+
+
+def _is_bypassed(problem: Problem, is_down: Mask) -> bool:
+    """Whether each arc that is down has a way round it that any demand can take."""
+    graph = problem.graph
+    is_up = ~is_down & (graph.capacity >= (graph.demand.max() if graph.single_path else 1e-300))
+    part = csgraph.connected_components(adjacency_matrix(graph, is_up), connection="strong")[1]
+    return len(graph.unit_cost) == 1 and bool((part[graph.tail] == part[graph.head])[is_down].all())
 
 
 def explain_infeasible(context: Context) -> str:
     """Explains a network that only the MIP has shown to be infeasible. With rules, it names what must give way."""
+    if reason := explain_limits(context.for_share(0.5).for_seconds(3 * LONGEST_SECONDS)):
+        return reason
     if context.problem.rules is None:
         return explain_by_mip(context)
     network = context.incumbent.network
@@ -112,9 +140,7 @@ def explain_infeasible(context: Context) -> str:
     model = arc_mip(problem, problem.may_open)
     solution = context.for_share(0.5).for_seconds(LONGEST_SECONDS).solve_mip(model.mip)
     rules = [*network.rules, *[f"the {problem.variant} variant"] * (problem.variant != "splittable")]
-    reason = (
-        f"{PROVED} under {', '.join(rule for rule in rules if rule not in ('hub_cost', 'handling_cost', 'penalty'))}"
-    )
+    reason = f"{PROVED} under {', '.join(rule for rule in rules if rule not in ('hub_cost', 'handling_cost', 'penalty', 'supplies'))}"
     first = problem.width
     unserved = solution.values[first : first + problem.commodity_count]
     lacking = unserved * ~context.problem.is_optional if solution.found else np.zeros(0)

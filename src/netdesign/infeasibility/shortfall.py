@@ -7,6 +7,7 @@ from scipy import sparse
 
 from netdesign.core.context import Context
 from netdesign.core.problem import Problem, usable_pairs
+from netdesign.infeasibility.names import facility_label
 from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip
 from netdesign.problem.errors import listing
@@ -35,9 +36,11 @@ def _tell(context: Context, extra: Floats, quality: str) -> str:
         return PROVED + ": the vehicles that the demands need cannot be balanced" * context.problem.variant.balanced
     arcs = [arc for arc in np.argsort(-extra, kind="stable").tolist() if extra[arc] > 1e-7 * extra.max()]
     network = context.incumbent.network
-    places = [f"on {network.arc_label(arc)}" for arc in range(network.arc_count)]
-    places += [f"in the hub_capacity of {network.node_name(node)}" for node in network.hubs]
-    where = listing(f"{extra[arc]:.6g} {places[arc]}" for arc in arcs)
+    labels = (
+        facility_label(network, context.problem, arc).replace("the hub ", "the hub_capacity of ", 1) for arc in arcs
+    )
+    places = zip(extra[arcs], np.where(context.problem.is_link[arcs], "on", "in"), labels, strict=True)
+    where = listing(f"{amount:.6g} {word} {label}" for amount, word, label in places)
     return f"{PROVED}. {quality} is {extra.sum():.6g}: {where}"
 
 

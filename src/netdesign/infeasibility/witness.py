@@ -7,6 +7,7 @@ from scipy.sparse import csgraph
 
 from netdesign.core.distances import adjacency_matrix
 from netdesign.core.problem import Problem
+from netdesign.infeasibility.names import facility_label, node_label
 from netdesign.kernels.balls import new_balls, violated_ball
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
@@ -35,7 +36,8 @@ def _by_link(problem: Problem, column: np.ndarray) -> np.ndarray:
 def _capacities(network: Network, problem: Problem) -> Floats:
     """The most that each arc can hold, in the user's units."""
     facilities, given = problem.facilities, _by_link(problem, network.capacity)
-    return np.where(facilities.is_modular, facilities.largest * problem.flow_unit, given)[facilities.link]
+    is_given = problem.is_link[: facilities.link_count] & ~facilities.is_modular
+    return np.where(~is_given, facilities.largest * problem.flow_unit, given)[facilities.link]
 
 
 def connects(problem: Problem, commodity: int, arcs: Mask, directed: bool = True) -> bool:
@@ -120,7 +122,7 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
         return None
     receives = inside.sum() <= len(inside) / 2
     side = problem.nodes[inside == receives]
-    names = listing(map(network.node_name, side))
+    names = listing(node_label(network, node) for node in side)
     who, whose = (names, "its") if len(side) == 1 else (f"the nodes {names} together", "their")
     verb, direction = ("receive", "incoming") if receives else ("send", "outgoing")
     verb, direction = ("send and receive", "shared") if both_ways else (verb, direction)
@@ -128,12 +130,12 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     most = " at most" * bool(problem.facilities.is_modular[links].any())
     return (
         f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold{most} {held:.10g}: "
-        f"{needed - held:.10g} is missing. The bottleneck is {listing(map(network.arc_label, links))}"
+        f"{needed - held:.10g} is missing. The bottleneck is {listing(facility_label(network, problem, link) for link in links)}"
     )
 
 
 def unbalanceable(network: Network, problem: Problem) -> str | None:
-    if not problem.variant.balanced or problem.facilities.module_count:
+    if not problem.variant.balanced or problem.facilities.module_count or network.supplies:
         return None
     graph = problem.graph
     arcs = problem.may_open & problem.is_link

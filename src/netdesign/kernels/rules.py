@@ -14,6 +14,10 @@ HOPS, TIME, COST = range(3)
 """The columns of `Labels.value`. The first two are the resources that a path uses up."""
 ARC, PARENT, NEXT = range(3)
 """The columns of `Labels.chain`. NEXT is the label that was settled at the same node before."""
+UNSPLIT, BY_NODES, SOURCED, GROUP = range(4)
+"""The columns of `Rules.terms`: whether a commodity takes one path, whether its backup shares no node, whether it must
+arrive in one way, and its destination's number among those for which a way is chosen, or -1.
+"""
 
 
 class Rules(NamedTuple):
@@ -22,6 +26,7 @@ class Rules(NamedTuple):
     Arc `a` takes `use[a]` of each resource, and a route of commodity `k` may take `most[k]`. From node `v` it needs at
     least `left[target[k], v]`; `target` is -1 without limits. `penalty` is per unit, and `inf` for what must be served.
     A commodity is routed in one `scenario`, and its unit costs and its penalty count `weight` times.
+    `stop` numbers the nodes with one next stop, for each arc that leaves one, and is -1 for the others.
     """
 
     site: Ints
@@ -34,6 +39,8 @@ class Rules(NamedTuple):
     protected: Mask
     scenario: Ints
     weight: Floats
+    terms: Ints
+    stop: Ints
     survive: bool
 
 

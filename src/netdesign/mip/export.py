@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.core.problem import Problem, usable_pairs
+from netdesign.core.problem import CONNECTOR, PASSAGE, SUPPLY, Problem, usable_pairs
 from netdesign.core.subproblems import rules_of
 from netdesign.kernels.rules import BACKUP, NORMAL
 from netdesign.mip.arc_mip import MAX_FLOW_COLUMNS, arc_mip, flow_sources, is_buildable, sums_by_origin
@@ -47,7 +47,7 @@ def _model_with_rules(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]
     for flow, arc in zip(*flows.columns[:2], strict=True):
         seen[name := f"{stems[flow]}_{arcs[arc]}{scenario[flows.leader[flow]]}{states[flow]}"] += 1
         names.append(name + f"_layer{seen[name]}" * (seen[name] > 1))
-    return model.mip, names
+    return model.mip, names + [f"w_{number}" for number in range(len(model.mip.cost) - problem.width - len(names))]
 
 
 def model_text(network: Network, variant: Variant, suffix: str) -> str:
@@ -57,11 +57,16 @@ def model_text(network: Network, variant: Variant, suffix: str) -> str:
         raise InputError(f"the arc model would have more than the limit of {MAX_FLOW_COLUMNS:,} flow columns")
     facilities = problem.facilities
     arcs = [f"{link}{'b' * (link != arc)}" for arc, link in enumerate(facilities.link.tolist())]
-    for passage in np.flatnonzero(~problem.is_link):
-        arcs[passage] = f"h{problem.nodes[problem.graph.tail[passage]]}"
+    for arc in np.flatnonzero(~problem.is_link):
+        kind = problem.kind[arc]
+        arcs[arc] = (
+            f"{ {PASSAGE: 'h', SUPPLY: 's', CONNECTOR: 'c'}[kind] }{arc if kind == CONNECTOR else problem.subject[arc]}"
+        )
     mip, flows = _plain_model(problem, arcs) if problem.rules is None else _model_with_rules(problem, arcs)
     names = [f"y_{arc}" for arc in arcs]
-    names += [f"z_{link}_{kind}" for link, kind in zip(facilities.owner, facilities.position, strict=True)] + flows
+    names += [
+        f"z_{arcs[link]}_{kind}" for link, kind in zip(facilities.owner, facilities.position, strict=True)
+    ] + flows
     mip = replace(mip, cost=mip.cost * problem.cost_unit)
     if mip.cost.max(initial=0) >= SOLVERS_INFINITY:
         dearest = f"{names[mip.cost.argmax()]} costs {mip.cost.max():g}"

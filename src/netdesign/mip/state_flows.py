@@ -38,9 +38,11 @@ def _sources(problem: Problem, state: int, by_origin: bool) -> Ints:
     """For each commodity a number that those of one flow share; a negative one for a flow of its own."""
     graph, rules, count = problem.graph, rules_of(problem), problem.commodity_count
     is_summed = graph.demand >= SMALLEST_PART * problem.most_load
-    is_summed &= not graph.single_path and len(graph.unit_cost) == 1 and state != BACKUP
+    is_summed &= ~problem.never_splits & (len(graph.unit_cost) == 1 and state != BACKUP)
     if state == NORMAL:
-        is_summed &= ~rules.protected & ~np.isin(np.arange(count), list(problem.layers)) & by_origin
+        is_summed &= (
+            ~rules.protected & ~problem.has_chosen_way & ~np.isin(np.arange(count), list(problem.layers)) & by_origin
+        )
     return np.where(is_summed, rules.scenario * problem.node_count + graph.origin, -1 - np.arange(count))
 
 

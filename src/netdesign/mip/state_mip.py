@@ -1,4 +1,6 @@
-"""The arc model with a planner's rules. After the design come the unserved shares, and then the flows of all states."""
+"""The arc model with a planner's rules. After the design come the unserved shares, the flows of all states,
+the ways that are chosen for a destination, and the risks that protected routes take.
+"""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -6,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from netdesign.core.choices import ways_taken
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.standby import Standby
 from netdesign.core.subproblems import rules_of
-from netdesign.kernels.graph import Floats, Mask
-from netdesign.kernels.rules import BACKUP, NORMAL
+from netdesign.kernels.graph import Floats, Ints, Mask
+from netdesign.kernels.rules import BACKUP, BY_NODES, NORMAL
 from netdesign.mip.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation
 from netdesign.mip.flow_paths import take_paths
 from netdesign.mip.state_flows import StateFlows
@@ -45,11 +48,11 @@ class StateModel:
         mip = link_flows_to_arcs(
             flows.sources, uses, fixed_open, allowed, forcing=forced, state=np.unique(states, return_inverse=True)[1]
         )
-        is_single = (problem.is_protected[flows.leader] & (flows.state < 0)) | problem.variant.single_path
+        is_single = (problem.is_protected[flows.leader] & (flows.state < 0)) | problem.never_splits[flows.leader]
         integer = np.concatenate([mip.integer[: self._design], problem.takes_one_path[self.optional], is_single[flow]])
-        self.mip = self._with_limits(
-            self._with_disjoint_backups(self._with_conservation(replace(mip, integer=integer)))
-        )
+        mip = self._with_measures(self._with_limits(self._with_conservation(replace(mip, integer=integer))))
+        self._end, self._marks = len(mip.cost), list[tuple[Ints, Ints]]()
+        self.mip = self._with_disjoint_backups(self._with_choices(mip))
 
     @property
     def design_mip(self) -> DesignMip:
@@ -68,15 +71,47 @@ class StateModel:
         edges = Shipments(self._first + np.arange(len(arc)), tail, head, np.ones(len(arc)))
         return with_conservation(mip, Shipments._make(map(np.concatenate, zip(skipped, edges, strict=True))), supplies)
 
+    def _with_measures(self, mip: Mip) -> Mip:
+        if (measures := self._problem.measures) is None or not len(rows := np.flatnonzero(measures.counts_flow)):
+            return mip
+        sources, (flow, arc, _, _) = self.flows.sources, self.flows.columns
+        flowing = measures.flowing[rows][:, arc] * (sources.graph.demand * rules_of(sources).weight)[flow]
+        parts = measures.bought[rows], sparse.csr_array((len(rows), len(self.optional))), sparse.csr_array(flowing)
+        return mip.with_rows(sparse.hstack(parts), -np.inf, measures.upper[rows])
+
+    def _with_choices(self, mip: Mip) -> Mip:
+        """A flow takes only a way that is chosen, and each choice is of one way. These are the first `_marks`."""
+        flows, (flow, arc, _, _) = self.flows, self.flows.columns
+        normal = np.flatnonzero(((flows.state == NORMAL) & self._problem.has_chosen_way[flows.leader])[flow])
+        ways = ways_taken(self._problem, flows.leader[flow[normal]], arc[normal])
+        column, first, count = normal[ways.use], len(mip.cost), len(ways.choice)
+        self._marks.append((self._first + column, first + ways.way))
+        if not count:
+            return mip
+        mip = _at_most(mip.with_columns(np.zeros(count), 1.0, True), flow[column], *self._marks[-1], -1.0)
+        return mip.with_rows(sparse.csr_array((np.ones(count), (ways.choice, first + np.arange(count)))), -np.inf, 1.0)
+
     def _with_disjoint_backups(self, mip: Mip) -> Mip:
-        """A route and its backup together cross a link at most once, and only if it is open."""
+        """A route and its backup together cross a link at most once, and only if it is open. So too a hub, if asked.
+
+        A risk gets a column for each commodity: the route may take it if that is 1, and the backup if it is 0.
+        """
         problem, flows, (flow, arc, _, _) = self._problem, self.flows, self.flows.columns
-        column = np.flatnonzero((problem.is_protected[flows.leader] & (flows.state < 0))[flow] & problem.is_link[arc])
-        keys = flows.leader[flow[column]] * problem.arc_count + problem.facilities.link[arc[column]]
-        pairs, row = np.unique(keys, return_inverse=True)
-        place = np.append(row, np.arange(len(pairs))), np.append(self._first + column, pairs % problem.arc_count)
-        entries = np.repeat([1.0, -1.0], [len(row), len(pairs)])
-        return mip.with_rows(sparse.csr_array((entries, place), (len(pairs), len(mip.cost))), -np.inf, 0.0)
+        column = np.flatnonzero((problem.is_protected[flows.leader] & (flows.state < 0))[flow])
+        if not len(column):
+            return mip
+        hazards, link = problem.hazards, problem.facilities.link[arc[column]]
+        use, hazard = hazards.of(link)
+        column, link = column[use], link[use]
+        leader, is_risk = flows.leader[flow[column]], np.bincount(hazards.hazard)[hazard] > 1
+        is_alone = np.where(hazard < hazards.first_node, hazard == link, rules_of(problem).terms[leader, BY_NODES] > 0)
+        mip = _at_most(mip, leader[is_alone], self._first + column[is_alone], link[is_alone], -1.0)
+        keys, risk = np.unique(((leader << 32) + hazard)[is_risk], return_inverse=True)
+        column, link, risk = column[is_risk], link[is_risk], len(mip.cost) + risk
+        mip, is_route = mip.with_columns(np.zeros(len(keys)), 1.0, False), flows.state[flow[column]] == NORMAL
+        self._marks.append((self._first + column[is_route], risk[is_route]))
+        mip = _at_most(mip, link[is_route], *self._marks[-1], -1.0)
+        return _at_most(mip, link[~is_route], self._first + column[~is_route], risk[~is_route], 1.0)
 
     def _with_limits(self, mip: Mip) -> Mip:
         """Adds the limits' rows, which are exact for a single path. For split flow they only limit the mean."""
@@ -100,7 +135,9 @@ class StateModel:
         # A failure of links that are not open needs no routes. The last two entries are for BACKUP and NORMAL.
         matters = np.arange(len(problem.states.failures) + 2) >= len(problem.states.failures)
         matters[problem.states.failures_of(np.flatnonzero(values[: problem.arc_count] > 0.5))] = True
-        used = np.flatnonzero((values[self._first :] > 1e-13) & matters[self.flows.state[columns.flow]])
+        for column, way in self._marks[:1]:
+            values[column[values[way] < 0.5]] = 0.0
+        used = np.flatnonzero((values[self._first : self._end] > 1e-13) & matters[self.flows.state[columns.flow]])
         tail, head, arc = (column[used].tolist() for column in (columns.tail, columns.head, columns.arc))
         entering: defaultdict[int, dict[int, float]] = defaultdict(dict)
         for edge, amount in enumerate(values[self._first + used].tolist()):
@@ -143,7 +180,20 @@ class StateModel:
                         return None
                     flows[edge], place = flows[edge] + amount * part, head[edge]
         unserved = 1 - plan.served(problem)[self.optional]
-        return np.asarray(np.maximum(np.concatenate([plan.is_open, plan.counts, unserved, flows]), self.mip.lower))
+        values: Floats = np.concatenate(
+            [plan.is_open, plan.counts, unserved, flows, np.zeros(len(self.mip.cost) - self._end)]
+        )
+        for column, mark in self._marks:
+            values[mark[values[column] > 0]] = 1.0
+        return np.asarray(np.maximum(values, self.mip.lower))
+
+
+def _at_most(mip: Mip, group: Ints, column: Ints, switch: Ints, sign: float) -> Mip:
+    """The columns of one group and switch add up to at most the switch, or with the `sign` 1 its opposite."""
+    pairs, row = np.unique((group << 32) + switch, return_inverse=True)
+    place = np.append(row, np.arange(len(pairs))), np.append(column, pairs % 2**32)
+    entries = np.repeat([1.0, sign], [len(row), len(pairs)])
+    return mip.with_rows(sparse.csr_array((entries, place), (len(pairs), len(mip.cost))), -np.inf, max(sign, 0.0))
 
 
 def _without_loops(arcs: list[int], head: list[int]) -> list[int]:

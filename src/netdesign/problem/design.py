@@ -1,10 +1,13 @@
-"""An answer to the problem: the open arcs and hubs, the modules bought, the routes, and what stays unserved."""
+"""An answer to the problem: what is opened and bought, the routes, and what stays unserved."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
+
+from netdesign.problem.extended import Extended
 
 BACKUP, FAILURE = "backup", "failure:"
-"""A route's `state` is empty, the first of these, or the second with the number of the link that is down."""
+"""A route's `state` is empty, the first of these, or a failure's name, which starts with the second."""
+NO_SUPPLY = -1
 
 
 class _Flow(NamedTuple):
@@ -13,49 +16,70 @@ class _Flow(NamedTuple):
     flow: float
 
 
-class Route(_Flow):
+class Route(Extended, _Flow):  # type: ignore[misc]
     """`flow` units of one commodity's demand along consecutive arcs. Their order settles each one's direction.
 
     It unpacks as those three. `state` is empty in the normal state. `scenario` is empty unless there are several.
+    `supply` is the position of the supply at which it starts, if its demand has no origin.
     """
 
+    EXTRAS: ClassVar[dict[str, Any]] = {"state": "", "scenario": "", "supply": NO_SUPPLY}
     state: str = ""
     scenario: str = ""
+    supply: int = NO_SUPPLY
 
-    def __new__(cls, commodity: int, arcs: tuple[int, ...], flow: float, state: str = "", scenario: str = "") -> Self:
+    def __new__(
+        cls,
+        commodity: int,
+        arcs: tuple[int, ...],
+        flow: float,
+        state: str = "",
+        scenario: str = "",
+        supply: int = NO_SUPPLY,
+    ) -> Self:
         route = tuple.__new__(cls, (commodity, arcs, flow))
-        if state or scenario:
-            route.state, route.scenario = state, scenario
+        if state or scenario or supply != NO_SUPPLY:
+            route.state, route.scenario, route.supply = state, scenario, supply
         return route
 
-    def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | {key: value for key in ("state", "scenario") if (value := getattr(self, key))}
 
-    def _replace(self, **changes: Any) -> Self:
-        return type(self)(**self._asdict() | changes)
+class Failure(NamedTuple):
+    """The loss of one of the "links" or "hubs", by its `position`, or of one of the "risks", by its name."""
 
-    def __eq__(self, other: object) -> bool:
-        same_state = (self.state, self.scenario) == (getattr(other, "state", ""), getattr(other, "scenario", ""))
-        return tuple.__eq__(self, other) is True and same_state
+    kind: str
+    position: int = -1
+    risk: str = ""
 
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = tuple.__hash__
-
-    def __repr__(self) -> str:
-        return f"Route({', '.join(f'{key}={value!r}' for key, value in self._asdict().items())})"
+    @property
+    def state(self) -> str:
+        return FAILURE + {"links": f"{self.position}", "hubs": f"hub:{self.position}"}.get(
+            self.kind, f"risk:{self.risk}"
+        )
 
 
-def failed_link(state: str) -> int | None:
-    number = state.removeprefix(FAILURE)
-    return int(number) if number != state and number.isascii() and number.isdigit() and len(number) < 20 else None
+def failure_of(state: str) -> Failure | None:
+    """The failure that a route's state names: `failure:N`, `failure:hub:N` or `failure:risk:NAME`."""
+    if (rest := state.removeprefix(FAILURE)) == state:
+        return None
+    if rest.startswith("risk:"):
+        return Failure("risks", risk=rest.removeprefix("risk:"))
+    number = rest.removeprefix("hub:")
+    is_number = number.isascii() and number.isdigit() and len(number) < 19
+    return Failure("links" if number == rest else "hubs", int(number)) if is_number else None
 
 
 class Purchase(NamedTuple):
     """`count` modules on an arc; `module` is the position among that arc's kinds."""
 
     arc: int
+    module: int
+    count: float  # type: ignore[assignment]
+
+
+class HubPurchase(NamedTuple):
+    """`count` modules at a hub; `module` is the position among that node's kinds."""
+
+    node: int
     module: int
     count: float  # type: ignore[assignment]
 
@@ -75,6 +99,8 @@ class Design:
     modules: tuple[Purchase, ...] = ()
     open_hubs: tuple[int, ...] = ()
     unserved: tuple[Unserved, ...] = ()
+    hub_modules: tuple[HubPurchase, ...] = ()
+    open_supplies: tuple[int, ...] = ()
 
     def loads(self) -> dict[int, float]:
         """The total flow of the normal state on each open arc, in both directions, in the arc's busiest scenario."""

@@ -1,6 +1,5 @@
 """A network with its demands."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
@@ -10,19 +9,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from netdesign.problem.columns import checked_column
+from netdesign.problem.checksum import checksum_of
+from netdesign.problem.columns import checked_column, checked_words
+from netdesign.problem.design import NO_SUPPLY, Route
 from netdesign.problem.display import html_table
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import MAX_VALUE, check_count
-from netdesign.problem.modules import Module, ModuleChoice, checked_module
-from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, SURVIVE, Scenario, checked_scenarios
+from netdesign.problem.measure_checks import check_measures, checked_twins
+from netdesign.problem.measures import NODE_TWINS, Limit, checked_limits
+from netdesign.problem.modules import HubModule, Module, ModuleChoice, checked_hub_modules, checked_modules
+from netdesign.problem.rules import (
+    DEMAND_COLUMNS,
+    DISJOINT_NODES,
+    HUB_COLUMNS,
+    SHARED_FAILURE_RULES,
+    SITE_COLUMNS,
+    SPLIT_COLUMN,
+    SUPPLY_CHAIN_RULES,
+    Scenario,
+    checked_risks,
+    checked_scenarios,
+    survive_text,
+    survived,
+)
+from netdesign.problem.status import ArcStatus as ArcStatus
+from netdesign.problem.supplies import ANY_SUPPLY, Supply, checked_supply
 from netdesign.problem.variant import Variant
-
-
-class ArcStatus(IntEnum):
-    CANDIDATE = 0
-    OPEN = 1
-    CLOSED = 2
 
 
 class TwoWay(IntEnum):
@@ -37,7 +49,19 @@ _WORDS: dict[str, Mapping[str, int]] = {
     "two_way": TwoWay.__members__,
     "module_choice": ModuleChoice.__members__,
     "hub_status": {"": 0, **ArcStatus.__members__},
-    "protection": {"": 0, "NONE": 0, "1+1": 1},
+    "protection": {"": 0, "NONE": 0, "1+1": 1, "1+1 NODES": 2},
+    "hub_module_choice": {"": 0, **ModuleChoice.__members__},
+    "single_source": {"": 0, "NO": 0, "YES": 1},
+    "one_next_stop": {"": 0, "NO": 0, "YES": 1},
+    "split": {"": 1, "NO": 0, "YES": 1},
+}
+_HIGHEST = {
+    "hub_status": 2,
+    "protection": 2,
+    "hub_module_choice": 2,
+    "single_source": 1,
+    "one_next_stop": 1,
+    "split": 1,
 }
 
 
@@ -53,6 +77,10 @@ class Network:
     The hubs' columns have an entry for each node, and those from `max_hops` to `scenario` for each commodity. An `inf`
     is no limit, or a demand that must be served. An empty name in `scenario` stands for all `scenarios`.
     `routing_units` has, by a commodity's name, the unit in which SNDlib's files count its flow, where that is not 1.
+
+    A commodity whose `origin` is -1 is served from the `supplies` of its `product`. A node with `hub_modules` has no
+    other capacity, unless its `hub_capacity` is finite. `amounts` has the twins of the arcs' and the hubs' costs by
+    their names, such as `unit_co2`, for the measures that `limits` names. `risks` has each arc's, by name.
     """
 
     node_count: int
@@ -88,6 +116,17 @@ class Network:
     scenarios: tuple[Scenario, ...] = ()
     survive: str = "none"
     routing_units: Mapping[str, float] = field(default_factory=dict)
+    product: tuple[str, ...] = ()
+    split: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    supplies: tuple[Supply, ...] = ()
+    node_type: tuple[str, ...] = ()
+    hub_modules: tuple[HubModule, ...] = ()
+    hub_module_choice: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    single_source: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    one_next_stop: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    limits: tuple[Limit, ...] = ()
+    amounts: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    risks: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         arcs, commodities = len(self.tail), len(self.origin)
@@ -96,18 +135,18 @@ class Network:
         object.__setattr__(self, "variant", Variant.named(self.variant))
         for name, words in _WORDS.items():
             if np.asarray(given := getattr(self, name)).dtype.kind in "UO":
-                object.__setattr__(self, name, [words.get(str(word or "").upper(), word) for word in given])
+                object.__setattr__(self, name, [words.get(_word(word), word) for word in given])
         for name in ("status", "two_way", "module_choice", "time"):
             # A column that says nothing fits any number of arcs, also after `replace` has changed that number.
             if len(given := getattr(self, name)) == 0 or (name != "status" and not any(given)):
                 object.__setattr__(self, name, np.zeros(arcs))
         for name, count in (("tail", arcs), ("head", arcs), ("origin", commodities), ("destination", commodities)):
-            self._freeze(name, (count,), self.node_count - 1, whole=True)
+            lowest = ANY_SUPPLY if name == "origin" and self.supplies else 0
+            self._freeze(name, (count,), self.node_count - 1, whole=True, lowest=lowest)
         for name in ("status", "two_way", "module_choice"):
             self._freeze(name, (arcs,), 2, whole=True)
         self._freeze("time", (arcs,), MAX_VALUE)
-        modules = [checked_module(position, module, self.module_choice) for position, module in enumerate(self.modules)]
-        object.__setattr__(self, "modules", tuple(sorted(modules, key=lambda module: module.arc)))
+        object.__setattr__(self, "modules", checked_modules(self.modules, self.module_choice))
         self._freeze("fixed_cost", (arcs,), MAX_VALUE)
         self._freeze("capacity", (arcs,), np.inf)
         self._freeze("demand", (commodities,), MAX_VALUE)
@@ -116,6 +155,7 @@ class Network:
         else:
             self._freeze("unit_cost", (arcs,), MAX_VALUE)
         self._check_rules()
+        self._check_supply_chain()
         for name, count in (("node_names", self.node_count), ("arc_names", arcs), ("commodity_names", commodities)):
             names = tuple(map(str, getattr(self, name)))
             if len(names) not in (0, count):
@@ -129,26 +169,43 @@ class Network:
                 raise InputError(f"network: coordinates must have the shape ({self.node_count}, 2)")
 
     def _check_rules(self) -> None:
-        for columns, count in ((HUB_COLUMNS, self.node_count), (DEMAND_COLUMNS, self.commodity_count)):
+        by_node, by_demand = HUB_COLUMNS | SITE_COLUMNS, DEMAND_COLUMNS | SPLIT_COLUMN
+        for columns, count in ((by_node, self.node_count), (by_demand, self.commodity_count)):
             for name, nothing in columns.items():
                 given = np.asarray(getattr(self, name))
                 if given.dtype.kind in "fO":  # None and NaN are empty cells
                     given = np.where((given == None) | (given != given), nothing, given)  # noqa: E711
                 object.__setattr__(self, name, np.full(count, nothing) if (given == nothing).all() else given)
-                highest = {"hub_status": 2, "protection": 1}.get(name, max(nothing, MAX_VALUE))
+                highest = _HIGHEST.get(name, max(nothing, MAX_VALUE))
                 self._freeze(name, (count,), highest, whole=isinstance(nothing, int))
         if len(broken := np.flatnonzero(self.max_hops != np.floor(self.max_hops))):
             raise InputError(f"network: max_hops[{broken[0]}] is {self.max_hops[broken[0]]:g}, not a whole number")
-        if self.survive not in SURVIVE:
-            raise InputError(f"survive is {self.survive!r}; it must be {' or '.join(SURVIVE)}")
-        names = tuple("" if name is None else str(name) for name in self.scenario)
-        if any(names) and len(names) != self.commodity_count:
-            raise InputError(f"network: scenario has {len(names)} entries, not {self.commodity_count}")
-        object.__setattr__(self, "scenario", names if any(names) else ())
+        object.__setattr__(self, "survive", survive_text(self.survive))
+        object.__setattr__(self, "scenario", checked_words("scenario", self.scenario, self.commodity_count))
         object.__setattr__(self, "scenarios", checked_scenarios(self.scenarios, self.scenario))
 
-    def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False) -> None:
-        object.__setattr__(self, name, checked_column(name, getattr(self, name), shape, highest, whole))
+    def _check_supply_chain(self) -> None:
+        nodes, sizes = self.node_count, checked_hub_modules(self.hub_modules, self.hub_module_choice)
+        has_no_base = np.isin(np.arange(nodes), [size.node for size in sizes]) & np.isinf(self.hub_capacity)
+        checked = {
+            "product": checked_words("product", self.product, self.commodity_count),
+            "node_type": checked_words("node_type", self.node_type, nodes),
+            "supplies": tuple(checked_supply(at, supply, nodes) for at, supply in enumerate(self.supplies)),
+            "hub_modules": sizes,
+            "hub_capacity": np.where(has_no_base, 0.0, self.hub_capacity),
+            "limits": checked_limits(self.limits),
+            "amounts": checked_twins(self.amounts, self.arc_count, nodes),
+            "risks": checked_risks(self.risks, self.arc_count),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self.hub_capacity.setflags(write=False)
+        check_measures(self)
+        if "risks" in survived(self.survive) and not self.risks:
+            raise InputError("survive names risks, but no link has any: the table arcs needs a column risks")
+
+    def _freeze(self, name: str, shape: tuple[int, ...], highest: float, whole: bool = False, lowest: int = 0) -> None:
+        object.__setattr__(self, name, checked_column(name, getattr(self, name), shape, highest, whole, lowest))
 
     def __getstate__(self) -> dict[str, Any]:
         """Only the fields are pickled: another thread may be filling the cached properties."""
@@ -190,12 +247,90 @@ class Network:
         columns = HUB_COLUMNS | DEMAND_COLUMNS
         used = [name for name, nothing in columns.items() if (getattr(self, name) != nothing).any()]
         has_scenarios = [scenario.weight for scenario in self.scenarios] not in ([], [1.0])
-        return (*used, *["scenario"] * has_scenarios, *["survive"] * (self.survive != "none"))
+        kinds = survived(self.survive)
+        others = {
+            "scenario": has_scenarios,
+            "survive": "links" in kinds,
+            "supplies": self.supplies,
+            "hub_modules": self.hub_modules,
+            "single_source": self.single_source.any(),
+            "one_next_stop": self.one_next_stop.any(),
+            "split": not self.split.all(),
+            "limits": self.limits,
+            "fleet": len(self.fleets) > 1,
+            "risks": self.risks and self.protection.any(),
+            "protection 1+1 nodes": (self.protection == DISJOINT_NODES).any(),
+            "survive hubs": "hubs" in kinds,
+            "survive risks": "risks" in kinds,
+        }
+        return (*used, *(name for name, is_used in others.items() if is_used))
+
+    @property
+    def result_format(self) -> int:
+        """The oldest version of the result file that can describe its designs."""
+        return 3 if {*SUPPLY_CHAIN_RULES, *SHARED_FAILURE_RULES} & set(self.rules) else 1 if self.is_classic else 2
 
     @cached_property
     def hubs(self) -> NDArray[np.int64]:
-        """The nodes that set some term for the flow that passes through them."""
-        return np.flatnonzero(np.any([getattr(self, name) != nothing for name, nothing in HUB_COLUMNS.items()], axis=0))
+        """The nodes that set some term for the flow that passes through them, or that a limit counts."""
+        names = [limit.measure for limit in self.limits if limit.binds]
+        twins = [self.twin(kind, name) > 0 for name in names for kind in NODE_TWINS]
+        return np.flatnonzero(np.any([self._has_hub_terms, *twins, *map(self.counted_hubs, names)], axis=0))
+
+    @cached_property
+    def _has_hub_terms(self) -> NDArray[np.bool_]:
+        return np.asarray(np.any([getattr(self, name) != nothing for name, nothing in HUB_COLUMNS.items()], axis=0))
+
+    @cached_property
+    def passable(self) -> NDArray[np.bool_]:
+        """The nodes that flow can pass through: each has a supply, or a way in and a way out."""
+        both, nodes = np.append(self.tail[self.two_way > 0], self.head[self.two_way > 0]), np.arange(self.node_count)
+        ways = (np.isin(nodes, np.append(end, both)) for end in (self.tail, self.head))
+        return np.asarray(np.logical_and(*ways) | np.isin(nodes, [supply.node for supply in self.supplies]))
+
+    def counted_hubs(self, measure: str) -> NDArray[np.bool_]:
+        """The nodes that each add 1 to the measure if they are open hubs."""
+        is_named = (np.array(self.node_type or "") == measure) | (measure == "hubs")
+        return np.asarray(is_named & (self.passable | self._has_hub_terms))
+
+    def twin(self, kind: str, measure: str) -> NDArray[np.float64]:
+        """The measure's twin of `unit_cost`, `fixed_cost`, `hub_cost` or `handling_cost`."""
+        return self.amounts.get(
+            f"{kind}_{measure}", np.zeros(self.node_count if kind in NODE_TWINS else self.arc_count)
+        )
+
+    def most_of(self, limit: Limit) -> float:
+        """A share is of all demand, with the scenarios' weights."""
+        if limit.percent is None:
+            return float(limit.max)
+        total = sum(weight * self.demand[self.commodities_in(name)].sum() for name, weight in self.routed_scenarios)
+        return float(total * limit.percent / 100)
+
+    @cached_property
+    def supplied(self) -> NDArray[np.int64]:
+        """The commodities without an origin."""
+        return np.flatnonzero(self.origin == ANY_SUPPLY)
+
+    def product_of(self, commodity: int) -> str:
+        return self.product[commodity] if self.product else ""
+
+    def start_of(self, route: Route) -> int:
+        return int(self.origin[route.commodity]) if route.supply == NO_SUPPLY else self.supplies[route.supply].node
+
+    @cached_property
+    def fleets(self) -> tuple[str, ...]:
+        """The fleets of the one-way links. A link without modules is a vehicle of the one without a name."""
+        names = {module.fleet for module in self.modules if not self.two_way[module.arc]}
+        has_plain = (self.two_way == 0).sum() > sum(not self.two_way[arc] for arc in self.kinds)
+        return tuple(sorted(names | {""} if has_plain else names))
+
+    @cached_property
+    def links_at_risk(self) -> dict[str, list[int]]:
+        links: dict[str, list[int]] = {}
+        for arc, names in enumerate(self.risks):
+            for name in names:
+                links.setdefault(name, []).append(arc)
+        return links
 
     @property
     def routed_scenarios(self) -> tuple[Scenario, ...]:
@@ -224,9 +359,17 @@ class Network:
             kinds.setdefault(module.arc, []).append(module)
         return kinds
 
+    @cached_property
+    def hub_kinds(self) -> dict[int, list[HubModule]]:
+        """The modules of each node that has any. A result refers to one by its position in this list."""
+        kinds: dict[int, list[HubModule]] = {}
+        for module in self.hub_modules:
+            kinds.setdefault(module.node, []).append(module)
+        return kinds
+
     def nodes_along(self, origin: int, arcs: tuple[int, ...]) -> list[int] | None:
         """The nodes that these arcs lead through from the origin, or None if they do not join up."""
-        nodes, ends = [int(origin)], self._ends
+        nodes, ends = [int(origin)], self.ends
         for arc in arcs:
             tail, head, two_way = ends[arc]
             if nodes[-1] != tail and not (two_way and nodes[-1] == head):
@@ -235,7 +378,8 @@ class Network:
         return nodes
 
     @cached_property
-    def _ends(self) -> list[tuple[int, int, int]]:
+    def ends(self) -> list[tuple[int, int, int]]:
+        """Each arc's tail, head and `two_way`, for loops in Python."""
         return list(zip(self.tail.tolist(), self.head.tolist(), self.two_way.tolist(), strict=True))
 
     def node_name(self, node: int) -> str:
@@ -249,7 +393,13 @@ class Network:
 
     def commodity_key(self, commodity: int) -> tuple[str, str, str]:
         name = self.commodity_names[commodity] if self.commodity_names else ""
-        return self.node_name(self.origin[commodity]), self.node_name(self.destination[commodity]), name
+        origin = self.origin[commodity]
+        start = self.node_name(origin) if origin >= 0 else f"any supply of {self.product_of(commodity) or 'goods'}"
+        return start, self.node_name(self.destination[commodity]), name
+
+    def supply_label(self, supply: int) -> str:
+        node, product = self.supplies[supply][:2]
+        return f"the supply{f' of {product}' * bool(product)} at {self.node_name(node)}"
 
     def arc_label(self, arc: int) -> str:
         return label(*self.arc_key(arc), two_way=bool(self.two_way[arc]))
@@ -259,24 +409,11 @@ class Network:
 
     @cached_property
     def checksum(self) -> str:
-        """SHA-256 of the numbers; the same for every file format, and whatever the nodes are called."""
-        ends = np.concatenate([self.tail, self.head, self.origin, self.destination])
-        _, first_seen, node = np.unique(ends, return_index=True, return_inverse=True)
-        costs = self.unit_cost
-        if costs.ndim == 2 and costs.size and (costs == costs[:, :1]).all():
-            costs = costs[:, 0]
-        digest = hashlib.sha256(f"{self.arc_count} {self.commodity_count}".encode())
-        for values in (first_seen[node], self.status, self.fixed_cost, costs, self.capacity, self.demand):
-            digest.update(values.astype("<f8").tobytes())
-        if not self.is_classic or self.time.any():
-            modules = [(*module[:4], self.module_choice[module.arc]) for module in self.modules]
-            digest.update(np.concatenate([self.two_way, self.time, np.ravel(modules)]).astype("<f8").tobytes())
-        if set(self.rules) - {"survive"}:
-            seen = np.unique(ends)[np.argsort(first_seen)]
-            columns = [getattr(self, name)[seen] for name in HUB_COLUMNS] + [getattr(self, n) for n in DEMAND_COLUMNS]
-            columns += [self.commodities_in(name) * (1 + weight) for name, weight in self.routed_scenarios]
-            digest.update(np.concatenate(columns).astype("<f8").tobytes())
-        return digest.hexdigest()
+        return checksum_of(self)
+
+
+def _word(given: object) -> str:
+    return "" if given is None or given != given else str(given).upper()
 
 
 def network_from_rows(node_count: int, arcs: ArrayLike, commodities: ArrayLike) -> Network:

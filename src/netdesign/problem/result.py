@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from netdesign.problem.design import Design, Purchase, Route, Unserved
+from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unserved
 from netdesign.problem.display import html_table
 from netdesign.problem.variant import Variant
 
@@ -42,6 +42,27 @@ class Link(NamedTuple):
     modules: tuple[tuple[float, float], ...] = ()
 
 
+class Site(NamedTuple):
+    """An open hub in the user's names. `fixed_cost` includes its modules, which are listed as on a link."""
+
+    node: int
+    name: str
+    type: str
+    fixed_cost: float
+    load: float
+    modules: tuple[tuple[float, float], ...] = ()
+
+
+class Source(NamedTuple):
+    """An open supply in the user's names. `twin` counts the earlier ones of the same node and product."""
+
+    supply: int
+    node: str
+    product: str
+    twin: int
+    load: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     variant: Variant
@@ -77,6 +98,10 @@ class Result:
     links: tuple[Link, ...] = field(default=(), repr=False)
     hub_names: tuple[str, ...] = field(default=(), repr=False)  # of `open_hubs`
     format_version: int = field(default=1, repr=False)
+    measures: dict[str, float] = field(default_factory=dict, repr=False)
+    sites: tuple[Site, ...] = field(default=(), repr=False)
+    sources: tuple[Source, ...] = field(default=(), repr=False)
+    new_spending: float | None = field(default=None, repr=False)  # the fixed cost beyond that of an extended design
     nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
 
     def _repr_html_(self) -> str:
@@ -87,6 +112,7 @@ class Result:
             "open links": len(self.open_arcs) or None,
         }
         facts |= {"modules": sum(item.count for item in self.modules) or None, "hubs": ", ".join(self.hub_names)}
+        facts |= self.measures
         return html_table(
             f"Result: {self.variant}, {self.method}, {self.seconds:.1f} s", facts | {"notes": "; ".join(self.notes)}
         )
@@ -106,6 +132,14 @@ class Result:
     @property
     def open_hubs(self) -> list[int]:
         return list(self.design.open_hubs) if self.design else []
+
+    @property
+    def hub_modules(self) -> list[HubPurchase]:
+        return list(self.design.hub_modules) if self.design else []
+
+    @property
+    def open_supplies(self) -> list[int]:
+        return list(self.design.open_supplies) if self.design else []
 
     @property
     def unserved(self) -> list[Unserved]:

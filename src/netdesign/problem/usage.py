@@ -6,18 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.design import BACKUP, Design, Route
+from netdesign.problem.design import BACKUP, NO_SUPPLY, Design, Route
 from netdesign.problem.network import Network, TwoWay
 
 Floats = NDArray[np.float64]
 
 
 class Usage(NamedTuple):
-    """Each link's flow from its tail and from its head, and the flow that passes through each node."""
+    """Each link's flow from its tail and from its head, the flow that passes through each node, and each supply's."""
 
     forward: Floats
     back: Floats
     through: Floats
+    supplied: Floats
 
     def fullest(self, network: Network) -> Floats:
         """What each link's capacity must hold."""
@@ -32,6 +33,14 @@ def capacities(network: Network, design: Design) -> Floats:
     return capacity
 
 
+def hub_capacities(network: Network, design: Design) -> Floats:
+    """What may pass through each node, if it is open."""
+    capacity = network.hub_capacity.copy()
+    for node, module, count in design.hub_modules:
+        capacity[node] += count * network.hub_kinds[node][module].capacity if count else 0.0
+    return capacity
+
+
 def routes_by_state(network: Network, design: Design, scenario: str) -> defaultdict[str, list[Route]]:
     belongs, states = network.commodities_in(scenario).tolist(), defaultdict[str, list[Route]](list)
     for route in design.routes:
@@ -41,23 +50,34 @@ def routes_by_state(network: Network, design: Design, scenario: str) -> defaultd
 
 
 def usage_of(network: Network, routes: list[Route]) -> Usage:
-    forward, back, through = [0.0] * network.arc_count, [0.0] * network.arc_count, [0.0] * network.node_count
-    tail, head, origin = network.tail.tolist(), network.head.tolist(), network.origin.tolist()
-    for commodity, arcs, flow in routes:
+    ends, origin = network.ends, network.origin.tolist() if len(routes) > 100 else network.origin
+    sums: list[defaultdict[int, float]] = [defaultdict(float) for _ in Usage._fields]
+    forward, back, through, supplied = sums
+    for route in routes:
+        commodity, arcs, flow = route
         node = start = origin[commodity]
+        if route.supply != NO_SUPPLY:
+            node = start = network.supplies[route.supply].node
+            through[node] += flow
+            supplied[route.supply] += flow
         for arc in arcs:
+            tail, head, _ = ends[arc]
             through[node] += flow * (node != start)
-            (forward if node == tail[arc] else back)[arc] += flow
-            node = head[arc] if node == tail[arc] else tail[arc]
-    return Usage(np.array(forward), np.array(back), np.array(through))
+            (forward if node == tail else back)[arc] += flow
+            node = head if node == tail else tail
+    counts = network.arc_count, network.arc_count, network.node_count, len(network.supplies)
+    columns = (
+        np.bincount(np.array([*own], int), [*own.values()], count) for own, count in zip(sums, counts, strict=True)
+    )
+    return Usage(*(column.astype(float) for column in columns))
 
 
 def normal_usage(network: Network, design: Design) -> Usage:
     """The flow of the normal state, in each link's and each node's busiest scenario."""
     each = [usage_of(network, routes_by_state(network, design, name)[""]) for name, _ in network.routed_scenarios]
-    forward, back, through = map(np.array, zip(*each, strict=True))
+    forward, back, through, supplied = map(np.array, zip(*each, strict=True))
     busiest, arcs = (forward + back).argmax(axis=0), np.arange(network.arc_count)
-    return Usage(forward[busiest, arcs], back[busiest, arcs], through.max(axis=0))
+    return Usage(forward[busiest, arcs], back[busiest, arcs], through.max(axis=0), supplied.max(axis=0))
 
 
 def peak_loads(network: Network, design: Design) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.formats.results.design_tables import DesignFigures, module_words
-from netdesign.problem.design import BACKUP, failed_link
+from netdesign.problem.design import BACKUP
 from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.network import Network
 from netdesign.problem.stress import Stress
@@ -75,7 +75,7 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
             route.commodity,
             flow,
             cost,
-            _STATES.get(route.state, failed_link(route.state)),
+            _STATES.get(route.state, _failed_link(route.state)),
             scenario(route.commodity, route.scenario),
             route.arcs,
         ]

@@ -91,9 +91,16 @@ class Router:
         self._lp.add_paths(paths)
 
     @cached_property
+    def _stays(self) -> Mask:
+        problem = self._context.problem
+        return (
+            problem.takes_one_path & (problem.is_protected | (not problem.variant.single_path))
+        ) | problem.has_chosen_way
+
+    @cached_property
     def _scenario_routers(self) -> list[tuple[Mask, "Router"]]:
         problem = self._context.problem
-        parts = by_scenario(problem, ~problem.is_protected)
+        parts = by_scenario(problem, ~self._stays)
         return [(own, Router(replace(self._context, problem=part))) for own, part in parts]
 
     def route_sizes(self, capacity: Floats, overload_cost: Floats | None = None) -> Plan | None:
@@ -107,9 +114,9 @@ class Router:
         return make_plan(self._context.problem, Paths.join(paths), np.concatenate(shares))
 
     def _improve_scenarios(self, plan: Plan) -> Plan | None:
-        """Protected commodities stay as they are."""
+        """The commodities that the LP cannot route stay as they are."""
         problem, scenario = self._context.problem, rules_of(self._context.problem).scenario
-        stays = problem.is_protected[plan.paths.commodity]
+        stays = self._stays[plan.paths.commodity]
         paths, shares = [plan.paths.select(stays)], [plan.share[stays]]
         held = Paths.join([paths[0], plan.standby.paths])
         capacity = problem.facilities.capacity(plan.is_open, plan.counts)
@@ -129,7 +136,7 @@ class Router:
         normal ones, so a plan that has them stays as it is.
         """
         problem = self._context.problem
-        if plan is None or problem.takes_one_path.all() or problem.survives:
+        if plan is None or problem.variant.single_path or self._stays.all() or problem.survives:
             return plan
         if problem.rules is not None:
             rerouted = self._improve_scenarios(plan)

@@ -9,10 +9,10 @@ from importlib import metadata
 from typing import Any
 
 from netdesign.problem.design import Design
-from netdesign.problem.links import LinkKey, arc_keys, describe_links
+from netdesign.problem.links import LinkKey, arc_keys, described
 from netdesign.problem.network import Network
 from netdesign.problem.result import OPTIMALITY_GAP, Improvement, Result
-from netdesign.problem.verifier import Verdict
+from netdesign.problem.verifier import Verdict, with_costs
 from netdesign.run.settings import Settings
 
 BY_SAFETY_NET = "the design is not the method's own, but the safety net's"
@@ -39,7 +39,7 @@ class RunLog:
             notes=tuple(note for note in earlier.notes if not note.startswith(BY_SAFETY_NET)) if earlier else (),
             checksum=network.checksum,
             survive=network.survive,
-            format_version=1 if network.is_classic else 2,
+            format_version=network.result_format,
             solver=settings.solver,
             seed=settings.seed,
             threads=settings.threads,
@@ -139,9 +139,7 @@ class RunLog:
     def _keep_if_better(self, worker: int, design: Design, verdict: Verdict, safety_net: str | None) -> None:
         best = self._result.objective
         if best is None or verdict.objective < best * (1 - 1e-10):
-            costs = {"objective": verdict.objective, "fixed_cost": verdict.fixed_cost, "flow_cost": verdict.flow_cost}
-            costs["penalty_cost"] = verdict.penalty_cost
-            self._result = replace(self._result, design=design, safety_net=safety_net, **costs)  # type: ignore[arg-type]
+            self._result = with_costs(replace(self._result, design=design, safety_net=safety_net), verdict)
             self._record(worker)
 
     def _add_step_objective(self, worker: int, objective: float) -> None:
@@ -189,8 +187,7 @@ class RunLog:
         result = self._result
         if result.design is not None and self._described is not result.design:
             self._described = result.design
-            links, hubs = describe_links(self._network, self._arc_keys, result.design), result.open_hubs
-            self._result = result = replace(result, links=links, hub_names=tuple(map(self._network.node_name, hubs)))
+            self._result = result = described(result, self._network, self._arc_keys)
         if self._has_reached_gap:
             result = replace(
                 result, notes=(*result.notes, f"stopped at the gap of {100 * self._gap:g}% that was asked for")

@@ -42,8 +42,11 @@ KINDS = ("classic", "links", "rules")
 
 
 def kinds_of(network: Network) -> set[str]:
-    kind = "rules" if network.rules else "classic" if network.is_classic else "links"
-    return {kind, "classic"} if may_become_classic(network) else {kind}
+    plain = "links" if network.modules or network.two_way.any() else "classic"
+    kinds = {"rules"} if network.rules else set()
+    if set(network.rules) <= {"limits", "fleet"}:  # these may leave the problem without rules
+        kinds.add(plain)
+    return kinds | {"classic"} if may_become_classic(network) else kinds
 
 
 def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callable[[], None]) -> None:

@@ -1,15 +1,17 @@
 """The capacities and the modules on offer, cut to what the demand can use and widened by the verifier's tolerance."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from netdesign.core.facilities import Facilities
-from netdesign.core.problem import Problem
+from netdesign.core.problem import PASSAGE, Problem
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.tolerances import REACH
-from netdesign.problem.modules import ModuleChoice
-from netdesign.problem.network import ArcStatus, Network
+from netdesign.problem.measures import Limit
+from netdesign.problem.modules import HubModule, Module, ModuleChoice
+from netdesign.problem.network import Network
 
 SMALLEST_MODULE, LARGEST_MODULE = 1e-5, 10.0
 """A fractional module is counted in batches if its size is outside these shares of the total demand."""
@@ -35,6 +37,14 @@ def effective_capacity(capacity: Floats, demand: Floats, ends: list[Ints], singl
     return np.maximum(capacity, totals[np.searchsorted(totals, reach, "right") - 1])
 
 
+def _for_minima(kind: Module | HubModule, minima: list[Limit]) -> float:
+    """The count of this kind that meets each `min` that it adds to."""
+    adds = (
+        (own.min, kind.cost if own.measure == "fixed_cost" else kind.amounts.get(own.measure, 0.0)) for own in minima
+    )
+    return max((least / amount for least, amount in adds if amount), default=0.0)
+
+
 def _with_modules(network: Network, problem: Problem, batches: bool) -> Facilities:
     """With `batches`, a fractional module that is far from the size of the demand is counted in batches of that size.
 
@@ -42,31 +52,36 @@ def _with_modules(network: Network, problem: Problem, batches: bool) -> Faciliti
     """
     rows, choice = [], problem.facilities.choice.copy()
     total_demand, balanced = problem.most_load, problem.variant.balanced
-    for arc, kinds in network.kinds.items():
-        if network.status[arc] == ArcStatus.CLOSED or network.tail[arc] == network.head[arc]:
+    passages = np.flatnonzero(problem.kind == PASSAGE)
+    sized = {int(link): network.hub_kinds.get(problem.subject[link], []) for link in passages}
+    on_offer: dict[int, Any] = {**network.kinds, **sized}
+    is_one_way, minima = problem.is_vehicle, [limit for limit in network.limits if limit.min > 0]
+    for link, kinds in on_offer.items():
+        if not kinds or not problem.may_open[link] or problem.graph.tail[link] == problem.graph.head[link]:
             continue
-        offered = [(arc, position, *kind[1:4]) for position, kind in enumerate(kinds) if kind.max_count > 0]
-        if not offered and balanced and not network.two_way[arc]:
+        offered = [
+            (link, at, *kind[1:4], _for_minima(kind, minima)) for at, kind in enumerate(kinds) if kind.max_count > 0
+        ]
+        if not offered and balanced and is_one_way[link]:
             # Without any module the link itself would count as a vehicle, so it keeps one that cannot be bought.
-            offered, choice[arc] = [(arc, 0, *kinds[0][1:4])], ModuleChoice.ANY
+            offered, choice[link] = [(link, 0, *kinds[0][1:4], 0.0)], ModuleChoice.ANY
         rows += offered
-    owner, position, size, cost, most = np.reshape(rows, (-1, 5)).T
+    owner, position, size, cost, most, asked = np.reshape(rows, (-1, 6)).T
     owner = owner.astype(np.int64)
     whole = choice[owner] != ModuleChoice.FRACTIONAL
     size = np.minimum(size, np.where(whole, total_demand or 1.0, np.inf))
     is_far = (size > LARGEST_MODULE * total_demand) | (size < SMALLEST_MODULE * total_demand)
-    is_batched = is_far & ~whole & ~(balanced & (network.two_way[owner] == 0)) & batches & (total_demand > 0)
+    is_batched = is_far & ~whole & ~(balanced & is_one_way[owner]) & batches & (total_demand > 0)
     batch = np.where(is_batched, total_demand / size, 1.0)
     size, cost, most = size * batch, cost * batch, most / batch
     needed = np.where(whole, np.ceil(total_demand / size), total_demand / size)
+    needed = np.maximum(needed, np.where(whole, np.ceil(asked), asked / batch))
     if balanced:  # a link may have to take back, empty, the vehicles of all other one-way links
-        one_way = network.two_way[owner] == 0
-        needed = np.where(
-            one_way, np.ceil(needed[one_way].sum()) + (network.two_way == 0).sum() + len(network.hubs), needed
-        )
+        one_way = is_one_way[owner]
+        needed = np.where(one_way, np.ceil(needed[one_way].sum()) + is_one_way.sum() + len(passages), needed)
     most = np.minimum(most, np.where(choice[owner] == ModuleChoice.ONE, 1.0, needed))
-    link, other, base = problem.facilities.link, problem.facilities.other, problem.facilities.base
-    return Facilities(link, other, base, choice, owner, position.astype(np.int64), size, cost, most, batch)
+    kinds = {"owner": owner, "position": position.astype(np.int64), "size": size, "cost": cost}
+    return replace(problem.facilities, choice=choice, most=most, batch=batch, **kinds)
 
 
 def capacities(network: Network, problem: Problem, batches: bool = True) -> Problem:

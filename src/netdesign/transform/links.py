@@ -21,15 +21,16 @@ def as_problem(network: Network, variant: Variant) -> Problem:
     costs, base = np.atleast_2d(network.unit_cost.T), np.where(may_open, network.capacity, 0.0)
     arcs = *adjacency(nodes, tail), *adjacency(nodes, head), tail, head, costs, network.fixed_cost, base
     graph = Graph(*arcs, network.origin, network.destination, network.demand, variant.single_path, np.arange(links))
-    properties = must_open, may_open | must_open, np.full(links, LINK), np.column_stack([np.ones(links), network.time])
+    properties = must_open, may_open | must_open, np.full(links, LINK), np.arange(links)
+    use = np.column_stack([np.ones(links), network.time])
     numbers = np.arange(nodes), np.arange(nodes), np.arange(network.commodity_count)
     facilities = Facilities(np.arange(links), np.arange(links), base, network.module_choice)
-    return Problem(variant, frozenset(), graph, *properties, *numbers, facilities)
+    return Problem(variant, frozenset(), graph, *properties, use, *numbers, facilities)
 
 
 def with_arcs(problem: Problem, arcs: np.ndarray) -> Problem:
     """The problem on these arcs, with their properties. The caller sets the ends of the copies, and the facilities."""
-    properties = {name: getattr(problem, name)[arcs] for name in ("must_open", "may_open", "kind", "use")}
+    properties = {name: getattr(problem, name)[arcs] for name in ("must_open", "may_open", "kind", "subject", "use")}
     return replace(problem, graph=restricted_to(problem.graph, arcs), **properties)
 
 
@@ -63,11 +64,15 @@ def two_way_links(network: Network, problem: Problem) -> Problem:
         return problem
     link, other = np.append(np.arange(links), paired), np.append(np.arange(links), paired)
     other[paired] = links + np.arange(len(paired))
-    tail, head = np.append(network.tail, network.head[paired]), np.append(network.head, network.tail[paired])
+    tail, head = (
+        np.append(problem.graph.tail, network.head[paired]),
+        np.append(problem.graph.head, network.tail[paired]),
+    )
+    is_shared = np.isin(link, np.flatnonzero(network.two_way == TwoWay.SHARED))
     problem, arcs = with_arcs(problem, link), np.arange(len(link))
     graph = with_ends(problem.graph, problem.node_count, tail, head)._replace(
         fixed_cost=problem.graph.fixed_cost / (1 + (other != arcs)),
-        row=np.where(network.two_way[link] == TwoWay.SHARED, link, arcs),
+        row=np.where(is_shared, link, arcs),
     )
     way_back = Directions(*(column.tolist() for column in (link, other, tail, head, graph.origin)))
     return problem.transformed(way_back, graph=graph, facilities=replace(problem.facilities, link=link, other=other))

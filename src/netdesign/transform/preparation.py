@@ -13,8 +13,11 @@ from netdesign.problem.variant import Variant
 from netdesign.transform import rules
 from netdesign.transform.capacities import capacities
 from netdesign.transform.demands import merged, scenarios
-from netdesign.transform.hubs import hubs
+from netdesign.transform.failures import backups, failures
+from netdesign.transform.hubs import hubs, hubs_of
 from netdesign.transform.links import as_problem, two_way_links
+from netdesign.transform.measures import measures
+from netdesign.transform.supplies import supplies
 from netdesign.transform.units import DEAREST, scaled
 
 
@@ -32,15 +35,19 @@ class Transformation(NamedTuple):
 
 # First those that change the graph, then those on the commodities, and last those that need the final capacities.
 TRANSFORMATIONS = [
+    Transformation(supplies, ["supplies"], features.SUPPLIES),
     Transformation(two_way_links, is_always=True),
-    Transformation(hubs, HUB_COLUMNS, features.HUBS),
+    Transformation(hubs, [*HUB_COLUMNS, "hub_modules"], features.HUBS),
     Transformation(scenarios, ["scenario"], features.SCENARIOS, is_always=True),
     Transformation(rules.penalties, ["penalty"], features.PENALTIES),
-    Transformation(rules.backups, ["protection"], features.BACKUPS),
-    Transformation(rules.link_failures, ["survive"], features.FAILURES),
+    Transformation(rules.unsplit_demands, ["split"], features.UNSPLIT),
+    Transformation(rules.chosen_ways, ["single_source", "one_next_stop"], features.CHOICES),
+    Transformation(backups, ["protection", "risks", "protection 1+1 nodes"], features.BACKUPS),
+    Transformation(failures, ["survive", "survive hubs", "survive risks"], features.FAILURES),
     Transformation(capacities, is_always=True),
     Transformation(rules.route_limits, ["max_hops", "max_time"], features.LIMITS),
-    Transformation(rules.balance, is_always=True),
+    Transformation(rules.balance, ["fleet"], features.MODULES, is_always=True),
+    Transformation(measures, ["limits"], features.MEASURES),
 ]
 
 
@@ -51,11 +58,12 @@ def feature_of(rule: str) -> str:
 
 def prepare(network: Network, variant: Variant, objective: float | None = None, *, as_given: bool = False) -> Problem:
     """`objective` is the order of the optimum, if a run has shown it. `as_given` cuts no cost and batches no module."""
-    problem = replace(as_problem(network, variant), features=frozenset(map(feature_of, network.rules)))
+    used = {*network.rules, *["hub_status"] * bool(len(hubs_of(network)))}  # limits and failures make hubs too
+    problem = replace(as_problem(network, variant), features=frozenset(map(feature_of, used)))
     for own in TRANSFORMATIONS:
         if own.apply is capacities:
             problem = capacities(network, problem, batches=not as_given)
-        elif own.is_always or set(own.rules) & set(network.rules):
+        elif own.is_always or used.intersection(own.rules):
             problem = own.apply(network, problem)
     others: dict[str, object] = {features.SINGLE_PATHS: variant.single_path, features.BALANCE: variant.balanced}
     others |= {

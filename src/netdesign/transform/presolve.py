@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.core.facilities import Facilities
-from netdesign.core.features import HUBS, LIMITS, SINGLE_PATHS, TWO_WAY
+from netdesign.core.features import HUBS, LIMITS, MEASURES, SINGLE_PATHS, SUPPLIES, TWO_WAY
 from netdesign.core.problem import Problem
 from netdesign.problem.design import Design
 from netdesign.problem.network import Network
 from netdesign.transform.preparation import feature_of
+
+_AS_ARCS = {HUBS, SUPPLIES, LIMITS}
 
 
 class Orientation(NamedTuple):
@@ -45,11 +47,11 @@ def _oriented(problem: Problem) -> Problem:
 
 
 def presolved(problem: Problem) -> Problem:
-    """A passage is an arc like any other, a limit that no path reaches is none, and a tree's links have a direction."""
+    """Passages and supplies are plain arcs, a limit that no path reaches is none, and a tree has a direction."""
     features = problem.features - {SINGLE_PATHS}
-    if problem.rules is not None and features <= {HUBS, LIMITS} and not problem.is_limited.any():
+    if problem.rules is not None and features <= _AS_ARCS and not problem.is_limited.any():
         nodes = np.arange(problem.node_count)
-        return replace(problem, features=problem.features - {HUBS, LIMITS}, rules=None, site=nodes)
+        return replace(problem, features=problem.features - _AS_ARCS, rules=None, site=nodes)
     is_tree = features == {TWO_WAY} and problem.rules is None and _flows_one_way(problem)
     return _oriented(problem) if is_tree else problem
 
@@ -57,5 +59,5 @@ def presolved(problem: Problem) -> Problem:
 def may_become_classic(network: Network) -> bool:
     """A quick guess whether `presolved` will change it, so that the kernels of the classic problem can be loaded."""
     has_one_end = min(len(np.unique(end[network.demand > 0])) for end in (network.origin, network.destination)) <= 1
-    is_plain = not network.modules and set(map(feature_of, network.rules)) <= {HUBS, LIMITS}
+    is_plain = not network.modules and set(map(feature_of, network.rules)) <= _AS_ARCS | {MEASURES}
     return is_plain and (has_one_end or not network.two_way.any())

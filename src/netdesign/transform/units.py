@@ -49,6 +49,7 @@ def scaled(problem: Problem, objective: float | None, dearest: float) -> Problem
         graph=graph._replace(unit_cost=in_units(graph.unit_cost), fixed_cost=in_units(graph.fixed_cost)),
         facilities=replace(facilities, cost=in_units(facilities.cost)),
         rules=rules and rules._replace(penalty=in_units(rules.penalty * flow_unit)),
+        measures=problem.measures and problem.measures._replace(flowing=problem.measures.flowing * flow_unit),
         cost_unit=cost_unit,
         flow_unit=flow_unit,
     )

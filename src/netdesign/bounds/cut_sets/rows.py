@@ -1,5 +1,6 @@
 """Builds the rounded rows, on the design columns. Each is worked out from the problem, whatever the search claimed."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,12 @@ def _new_found(starts: int, nodes: int) -> Found:
     return Found(np.zeros((starts, nodes), np.int64), np.zeros(starts), np.zeros(starts, np.int64), np.zeros(starts))
 
 
+def _terminals(demand: Floats) -> Mask:
+    """The largest group of nodes that the demands join."""
+    group = csgraph.connected_components(sparse.csr_array(demand), directed=False)[1]
+    return np.asarray(group == np.bincount(group).argmax())
+
+
 class Separator:
     def __init__(self, problem: Problem) -> None:
         facilities, links = problem.facilities, problem.facilities.link_count
@@ -51,9 +58,15 @@ class Separator:
         self._tail, self._head = problem.graph.tail[:links], problem.graph.head[:links]
         is_open = design_columns(problem, problem.must_open, problem.may_open).lower[:links] > 0
         self._kept, self._base = facilities.base * is_open, facilities.base * ~is_open
-        # Those of the largest group of nodes that the demands join.
-        group = csgraph.connected_components(sparse.csr_array(self._demand), directed=False)[1]
-        self._is_terminal = group == np.bincount(group).argmax()
+        self._is_terminal = _terminals(self._demand)
+
+    def without_node(self, node: int) -> tuple["Separator", Mask]:
+        """The separator of the other nodes' demand, and the links that it may use while this node is down."""
+        other = copy.copy(self)
+        other._demand = self._demand.copy()
+        other._demand[node] = other._demand[:, node] = 0.0
+        other._is_terminal = _terminals(other._demand)
+        return other, (self._tail != node) & (self._head != node)
 
     def _point(self, columns: Floats, is_up: Mask) -> Point:
         facilities, links = self._problem.facilities, self._problem.facilities.link_count
@@ -91,6 +104,8 @@ class Separator:
 
     def separate(self, columns: Floats, seed: int, is_up: Mask | None = None) -> Rows:
         """The most violated rows that were found. With `is_up`, a shorter search for rows on those links alone."""
+        if not self._demand.any():
+            return Rows(sparse.csr_array((0, len(columns))), np.zeros(0))
         starts, orders, most = CUTS.effort if is_up is None else CUTS.failure_effort
         is_up = np.ones(len(self._kept), bool) if is_up is None else is_up
         graph, point, nodes = self._problem.graph, self._point(columns, is_up), self._problem.node_count

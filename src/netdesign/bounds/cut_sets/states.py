@@ -7,25 +7,25 @@ from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.rows import Rows, Separator
 from netdesign.core.distances import own_distances
 from netdesign.core.paths import Paths
-from netdesign.core.problem import Problem
+from netdesign.core.problem import PASSAGE, Problem
 from netdesign.core.subproblems import by_scenario, on_sites
 from netdesign.kernels.dijkstra import new_table
-from netdesign.kernels.graph import Floats
+from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.pricing import cheapest_paths
+from netdesign.kernels.rules import BY_NODES
 
 PAIR_ENTRIES = 4_000_000
 """One search for disjoint paths takes at most so many pairs of a commodity and an arc."""
 
 
 class StateSeparator:
-    """A route and its backup both cross a cut, and without any one link a protected demand still crosses it."""
+    """A route and its backup both cross a cut, and after a failure the demand that lasts still crosses it."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._normal, self._failing = problem, [], []
+        self._problem, self._normal, self._failing = problem, [], list[tuple[Separator, Ints, Ints]]()
         for _, part in by_scenario(problem, ~problem.is_optional):
             self._normal.append(Separator(on_sites(part, part.graph.demand * (1 + part.is_protected))))
-            if (lasting := part.graph.demand * (part.is_protected | part.survives)).any():
-                self._failing.append(Separator(on_sites(part, lasting)))
+            self._failing += _lasting(part)
 
     def separate(self, columns: Floats, seed: int, enough: float = np.inf, *, is_quick: bool = False) -> Rows:
         """The search ends once it has `enough` rows. A quick one has few starts, and looks at few failures."""
@@ -34,15 +34,37 @@ class StateSeparator:
             is_up = np.ones(problem.facilities.link_count, bool) if is_quick else None
             rows = rows.joined(separator.separate(columns, seed, is_up))
         capacity = problem.facilities.capacity(columns, columns[problem.arc_count :])
-        links = np.flatnonzero((capacity > 1e-7) & problem.is_link[: len(capacity)])
-        states = [(separator, link) for separator in self._failing for link in links.tolist()]
+        states = [
+            (own, number) for own in self._failing for number in np.unique(own[1][capacity[own[2]] > 1e-7]).tolist()
+        ]
         most = CUTS.quick_failures if is_quick else 1 + CUTS.failure_work // problem.node_count**2
         for state in np.random.default_rng(seed).permutation(len(states))[:most]:
             if len(rows.least) >= enough:
                 break
-            separator, link = states[state]
-            rows = rows.joined(separator.separate(columns, seed + state, np.arange(len(capacity)) != link))
+            (separator, failure, link), number = states[state]
+            is_up = np.isin(np.arange(len(capacity)), link[failure == number], invert=True)
+            for passage in np.flatnonzero(~is_up & (problem.kind[: len(is_up)] == PASSAGE)):
+                separator, is_up = separator.without_node(problem.site[problem.graph.head[passage]])
+            rows = rows.joined(separator.separate(columns, seed + state, is_up))
         return rows if len(self._normal) == 1 and not states else _distinct(rows)
+
+
+def _lasting(part: Problem) -> list[tuple[Separator, Ints, Ints]]:
+    """Each demand that must outlast some failures, with the pairs of such a failure and a link that it takes down."""
+    if part.rules is None:
+        return []
+    hazards, found = part.hazards, []
+    is_node, by_nodes = hazards.hazard >= hazards.first_node, part.rules.terms[:, BY_NODES] > 0
+    tables = [(np.ones(part.commodity_count, bool), part.states.failure, part.states.link)] if part.survives else []
+    is_new = ~is_node & ~np.isin(hazards.link, part.states.link) | ~is_node & (
+        np.bincount(hazards.hazard)[hazards.hazard] > 1
+    )
+    for lasts, chosen in ((part.is_protected, is_new), (part.is_protected & by_nodes, is_node)):
+        tables.append((lasts, hazards.hazard[chosen], hazards.link[chosen]))
+    for lasts, failure, link in tables:
+        if lasts.any() and len(link):
+            found.append((Separator(on_sites(part, part.graph.demand * lasts)), failure, link))
+    return found
 
 
 def _distinct(rows: Rows) -> Rows:
@@ -67,7 +89,9 @@ def pair_lengths(problem: Problem, length: Floats) -> Floats:
         own, is_taken = paths.select(np.isin(paths.commodity, some)), np.zeros((len(some), problem.arc_count), bool)
         is_taken[own.owner, own.arcs] = True
         # A little less is given back, so that rounding makes no cycle negative.
-        lengths = np.hstack([np.where(is_taken, np.inf, length), np.where(is_taken, -length * (1 - 1e-9), np.inf)])
+        lengths = np.hstack(
+            [np.where(is_taken & problem.is_link, np.inf, length), np.where(is_taken, -length * (1 - 1e-9), np.inf)]
+        )
         second = own_distances(lengths, graph.origin[some], tail, head, sites.node_count)
         total[some] = (shortest[some] + second[np.arange(len(some)), graph.destination[some]]) * (1 - 1e-8)
     return total

@@ -102,7 +102,7 @@ def make_links(rungs: Rungs, column: Ints) -> Links:
     run_terms[:, 1 : 1 + use.shape[1]] = use[arc]
     terms, commodity = _commodity_terms(problem, column, limits), new_rows(2, len(column))
     commodity[DEMAND], commodity[WEIGHT] = terms[:, AMOUNT], (column >= 0) / np.clip(terms[:, AMOUNT], 1e-2, 1e2)
-    is_vehicle = ~facilities.two_way[rungs.link]
+    is_vehicle = problem.is_vehicle[rungs.link]
     first_cost = np.minimum.reduceat(np.where(rungs.cost > 0, rungs.cost, np.inf), rungs.first[:-1])
     first_cost = np.nan_to_num(first_cost, posinf=0.0)
     return Links(

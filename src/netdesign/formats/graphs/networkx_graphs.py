@@ -23,7 +23,7 @@ def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
     """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold the other tables.
 
     An undirected edge is an arc each way, unless its `two_way` says that it is one link for both.
-    Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`, and the columns of a hub.
+    Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`, and the other columns of the table `nodes`.
     `demands` is a frame, {(origin, destination): demand}, or triples; the default is `graph.graph["demands"]`.
     """
     if not isinstance(graph, nx.Graph):
@@ -43,10 +43,9 @@ def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
         [{"name": node} for node in graph], [_with_position(data) for _, data in graph.nodes(data=True)], ("name",)
     )
     demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
-    unit_costs, modules = (_renamed(graph.graph.get(table), table, same) for table in ("unit_costs", "modules"))
-    return from_frames(
-        arcs, _renamed(demand_frame, "demands", same), nodes, unit_costs, modules, graph.graph.get("scenarios")
-    )
+    tables = ("unit_costs", "modules", "scenarios", "supplies", "limits")
+    others = {table: _renamed(graph.graph.get(table), table, same) for table in tables}
+    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, **others)
 
 
 def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
@@ -97,7 +96,12 @@ def _renamed(frame: Any, table: str, same: Mapping[Any, Any]) -> Any:
     if not isinstance(frame, pd.DataFrame):
         return frame
     schema, frame = SCHEMAS[table], frame.copy()
-    ends = {folded(name) for names in schema.required + schema.optional if names[0] in schema.ends for name in names}
+    ends = {
+        folded(name)
+        for names in schema.required + schema.optional
+        if names[0] in (*schema.ends, "node")
+        for name in names
+    }
     for position, (heading, column) in enumerate(frame.items()):
         if folded(heading) in ends:
             nodes = [same.get(node, node) if isinstance(node, Hashable) else node for node in column.array]

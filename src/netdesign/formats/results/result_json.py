@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,13 @@ from typing import Any
 from netdesign.formats.text.decoding import ReadOptions, read_text
 from netdesign.formats.text.files import PathLike, write_text
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.design import FAILURE, Design, Purchase, Route, Unserved
+from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unserved, failure_of
 from netdesign.problem.errors import InputError
-from netdesign.problem.result import STATUSES, Improvement, Link, Result
-from netdesign.problem.rules import SURVIVE
+from netdesign.problem.result import STATUSES, Improvement, Link, Result, Site, Source
+from netdesign.problem.rules import survive_text
 from netdesign.problem.variant import Variant
 
-FORMAT_VERSIONS = (1, 2)
+FORMAT_VERSIONS = (1, 2, 3)
 
 # A shape is a type, a list of one shape, a dict of named shapes, {str: shape}, or (shape, None) for an optional one.
 _ROUTE = {"commodity": int, "arcs": [int], "flow": float}
@@ -53,20 +54,40 @@ _RESULT_2 |= {
     "penalty_cost": (float, None),
     "survive": (str, None),
 }
+_RESULT_2 |= {"new_spending": (float, None)}
+_SITE = {"node": int, "name": str, "type": str, "fixed_cost": float, "load": float, "modules": _LINK_2["modules"]}
+_RESULT_3 = _RESULT_2 | {
+    "routes": ([_ROUTE | {"state": (str, None), "scenario": (str, None), "supply": (int, None)}], None),
+    "modules": (_RESULT_2["modules"], None),
+    "hub_modules": ([{"node": int, "module": int, "count": float}], None),
+    "open_supplies": ([int], None),
+    "measures": ({str: float}, None),
+    "sites": ([_SITE], None),
+    "sources": ([{"supply": int, "node": str, "product": str, "twin": int, "load": float}], None),
+}
+_SHAPES: dict[int, Any] = {1: _RESULT | {"new_spending": (float, None)}, 2: _RESULT_2, 3: _RESULT_3}
 _ONLY_IF_SET = ("step_objectives", "safety_net", "penalty_cost", "kept", "hub_names")
+_ONLY_IN_3 = ("measures", "sites", "sources")
 _KINDS: dict[type, str] = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}
 _KINDS |= {list: "a list", dict: "an object"}
 
 
+def _sizes_json(modules: Iterable[tuple[float, float]]) -> list[dict[str, Any]]:
+    return [{"capacity": size if size < math.inf else None, "count": _count(count)} for size, count in modules]
+
+
+def _sizes(data: dict[str, Any]) -> tuple[tuple[float, float], ...]:
+    return tuple((item["capacity"] or math.inf, item["count"]) for item in data.get("modules") or ())
+
+
 def _link_json(link: Link, version: int) -> dict[str, Any]:
-    modules = [{"capacity": size if size < math.inf else None, "count": _count(count)} for size, count in link.modules]
+    modules = _sizes_json(link.modules)
     return dict(zip(_LINK if version == 1 else _LINK_2, (*link[:-1], modules), strict=False))
 
 
 def _link(data: dict[str, Any]) -> Link:
-    modules = tuple((item["capacity"] or math.inf, item["count"]) for item in data.get("modules") or ())
     return Link(*(data[key] for key in _LINK))._replace(
-        two_way=bool(data.get("two_way")), load_back=data.get("load_back") or 0.0, modules=modules
+        two_way=bool(data.get("two_way")), load_back=data.get("load_back") or 0.0, modules=_sizes(data)
     )
 
 
@@ -76,11 +97,16 @@ def _count(count: float) -> float:
 
 def to_json(result: Result) -> dict[str, Any]:
     has_rules = result.open_hubs or result.unserved or any(route.state or route.scenario for route in result.routes)
-    version = 2 if result.modules or has_rules else result.format_version
+    is_chain = (
+        result.hub_modules or result.open_supplies or result.measures or any(r.supply >= 0 for r in result.routes)
+    )
+    is_chain = is_chain or result.survive not in ("none", "links")
+    version = max(3 if is_chain else 2 if result.modules or has_rules else 1, result.format_version)
     data = {
         item.name: getattr(result, item.name)
         for item in fields(result)
-        if item.name not in ("design", "format_version", "nodes_left")
+        if item.name not in ("design", "format_version", "nodes_left", *_ONLY_IN_3)
+        and (item.name != "new_spending" or result.new_spending is not None)
         and (item.name not in _ONLY_IF_SET or getattr(result, item.name))
         and (item.name != "survive" or result.survive != "none")
     }
@@ -94,25 +120,32 @@ def to_json(result: Result) -> dict[str, Any]:
     }
     if version > 1:
         data["modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.modules]
-    if has_rules:
+    if has_rules or version > 2:
         data["open_hubs"] = result.open_hubs
         data["unserved"] = [
             {key: value for key, value in item._asdict().items() if value != ""} for item in result.unserved
         ]
+    if version > 2:
+        data["measures"], data["open_supplies"] = result.measures, result.open_supplies
+        data["hub_modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.hub_modules]
+        data["sites"] = [site._asdict() | {"modules": _sizes_json(site.modules)} for site in result.sites]
+        data["sources"] = [source._asdict() for source in result.sources]
     return data | {"routes": [route._asdict() for route in result.routes]}
 
 
 def _design(given: dict[str, Any]) -> Design:
     """Takes its keys out of `given`."""
     routes = tuple(
-        Route(own["commodity"], tuple(own["arcs"]), own["flow"], own.get("state") or "", own.get("scenario") or "")
+        Route(**{key: value for key, value in own.items() if value is not None} | {"arcs": tuple(own["arcs"])})
         for own in given.pop("routes", [])
     )
     modules = tuple(Purchase(**item) for item in given.pop("modules", []))
     unserved = tuple(
         Unserved(item["commodity"], item["amount"], item["scenario"] or "") for item in given.pop("unserved", [])
     )
-    return Design(tuple(given.pop("open_arcs", [])), routes, modules, tuple(given.pop("open_hubs", [])), unserved)
+    sizes = tuple(HubPurchase(**item) for item in given.pop("hub_modules", []))
+    hubs, supplies = (tuple(given.pop(key, [])) for key in ("open_hubs", "open_supplies"))
+    return Design(tuple(given.pop("open_arcs", [])), routes, modules, hubs, unserved, sizes, supplies)
 
 
 def from_json(data: Any, source: str) -> Result:
@@ -121,18 +154,22 @@ def from_json(data: Any, source: str) -> Result:
     if (version := data["format_version"]) not in FORMAT_VERSIONS:
         raise InputError(
             f"{source}: format_version is {shortened(repr(version))}, "
-            f"and this netdesign reads {' and '.join(map(str, FORMAT_VERSIONS))}; a newer release may read it"
+            f"and this netdesign reads 1 to {FORMAT_VERSIONS[-1]}; a newer release may read it"
         )
-    checked = _checked(data, _RESULT if version == 1 else _RESULT_2, source, "")
+    checked = _checked(data, _SHAPES[version], source, "")
     given = {key: value for key, value in checked.items() if value is not None}
     given["format_version"] = int(version)
     for key, known in (("variant", tuple(Variant)), ("status", STATUSES)):
         if given[key] not in known:
             raise InputError(f"{source}: {key} is {shortened(given[key])!r}, not one of {', '.join(known)}")
     design = _design(given)
-    survive = given.setdefault("survive", SURVIVE[any(route.state.startswith(FAILURE) for route in design.routes)])
-    if survive not in SURVIVE:
-        raise InputError(f"{source}: survive is {shortened(survive)!r}, not one of {', '.join(SURVIVE)}")
+    kinds = {failure.kind for state in {route.state for route in design.routes} if (failure := failure_of(state))}
+    try:
+        given["survive"] = survive_text(given.get("survive", kinds))
+    except InputError:
+        raise InputError(
+            f"{source}: survive is {shortened(given['survive'])!r}, not one of none, links, hubs, risks"
+        ) from None
     if "objective" not in given and (given["status"] in ("optimal", "feasible") or design.routes):
         raise InputError(f"{source}: objective is missing")
     given |= {
@@ -146,6 +183,8 @@ def from_json(data: Any, source: str) -> Result:
         },
         "history": tuple(Improvement(**entry) for entry in given.get("history", [])),
         "links": tuple(map(_link, given.get("links", []))),
+        "sites": tuple(Site(**site | {"modules": _sizes(site)}) for site in given.get("sites", [])),
+        "sources": tuple(Source(**source) for source in given.get("sources", [])),
     }
     return Result(**given)
 

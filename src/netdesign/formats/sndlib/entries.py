@@ -101,10 +101,14 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
     for kind, items in (("nodes", listing.nodes), ("arcs", listing.links), ("commodities", listing.demands)):
         check_count(kind, len(items), str(path))
     builder, links, demands, modules = _Builder(path, listing, decimal), [], [], []
+    choice, left_out = CHOICE.get(model.capacities, ModuleChoice.ANY), 0
     for arc, item in enumerate(listing.links):
         with listing.faults.noted():
             links.append([*builder.ends(item), *(builder.amount(item, *figure) for figure in enumerate(LINK_FIGURES))])
-            modules += builder.modules(item, arc, CHOICE[model.capacities])
+            kinds = builder.modules(item, arc, choice)
+            # The model S offers whole numbers of the smallest module only.
+            modules += sorted(kinds, key=lambda kind: kind[1:3])[:1] if model.capacities == "S" else kinds
+            left_out += model.capacities == "S" and len(kinds) > 1
     units = {}
     for item in listing.demands:
         with listing.faults.noted():
@@ -131,7 +135,7 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         capacity=installed,
         status=np.where(installed > 0, ArcStatus.OPEN, ArcStatus.CANDIDATE),
         two_way=np.full(len(links), TWO_WAY[model.links]),
-        module_choice=np.full(len(links), CHOICE[model.capacities]),
+        module_choice=np.full(len(links), choice),
         modules=tuple(modules),
         origin=origin,
         destination=destination,
@@ -148,6 +152,7 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         routing_units={name: unit for name, unit in units.items() if unit not in (0, 1)},
     )
     unused = ["the set-up costs"] * bool(model.setup_costs == "N" and setup_cost.any())
+    unused += ["all but each link's smallest module"] * bool(left_out)
     unused += ["the hop limits"] * (
         model.hop_limits == "N" and any(item.figures[2].upper() != "UNLIMITED" for item in listing.demands)
     )

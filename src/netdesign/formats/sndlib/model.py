@@ -27,7 +27,7 @@ _FAILURES = {"N": "NO_SURVIVABILITY", "P": "ONE_PLUS_ONE_PROTECTION", "U": "UNRE
 OPTIONS = (
     ModelOption("DEMAND_MODEL", "demands", {"D": "DIRECTED", "U": "UNDIRECTED"}, "DU"),
     ModelOption("LINK_MODEL", "links", {"D": "DIRECTED", "B": "BIDIRECTED", "U": "UNDIRECTED"}, "DBU"),
-    ModelOption("LINK_CAPACITY_MODEL", "capacities", _CAPACITIES | {"S": "SINGLE_MODULAR_CAPACITIES"}, "MEL"),
+    ModelOption("LINK_CAPACITY_MODEL", "capacities", _CAPACITIES | {"S": "SINGLE_MODULAR_CAPACITIES"}, "MELS"),
     ModelOption("FIXED_CHARGE_MODEL", "set-up costs", {"Y": "YES", "N": "NO"}, "YN"),
     ModelOption("ROUTING_MODEL", "routing", {"C": "CONTINUOUS", "S": "SINGLE_PATH", "I": "INTEGER"}, "CS"),
     ModelOption("ADMISSIBLE_PATH_MODEL", "admissible paths", {"A": "ALL_PATHS", "E": "EXPLICIT_LIST"}, "A"),

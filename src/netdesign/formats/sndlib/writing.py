@@ -13,7 +13,7 @@ import numpy as np
 from netdesign.formats.sndlib.entries import CHOICE, TWO_WAY, Item
 from netdesign.formats.sndlib.model import Model
 from netdesign.formats.text.files import plain_suffix, write_text
-from netdesign.problem.design import failed_link
+from netdesign.problem.design import failure_of
 from netdesign.problem.errors import InputError, warn
 from netdesign.problem.modules import Module, ModuleChoice
 from netdesign.problem.network import ArcStatus, Network
@@ -215,7 +215,7 @@ def solution_text(network: Network, result: Result) -> str:
     lines.append(")")
     normal = states.pop("", defaultdict(list))
     for state, routes in [("", normal), *states.items()]:
-        link = failed_link(state)
+        link = failure.position if (failure := failure_of(state)) else None
         title = f" {links[link]}" if link is not None else " DEFAULT_BACKUP" * bool(state)
         listed = routes if link is None else normal | routes  # a failure's routing also lists the demands that stay
         lines += ["", f"ROUTINGS{title} ("]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netdesign.formats.sheets.cells import Row, plain_text, shown_text
 from netdesign.formats.tables.matrix import is_matrix_header, matrix_sheet
 from netdesign.formats.tables.remarks import drop_totals, is_comment, without_comments
-from netdesign.formats.tables.schema import Schema, folded, folded_header, missing_columns
+from netdesign.formats.tables.schema import Schema, extended, folded, folded_header, missing_columns
 from netdesign.formats.tables.sheet import NoHeaderError, Origin, Sheet, make_sheet
 from netdesign.problem.errors import InputNote, listing
 
@@ -31,6 +31,12 @@ class Tables:
     titles: dict[str, str] = field(default_factory=dict)
     kind: str = "table"
     unused: list[str] = field(default_factory=list)
+
+    def extended(self, schema: Schema, measures: Iterable[str] = ()) -> Schema:
+        """The schema as the tables that were read before it make it."""
+        limits = self.sheets.get("limits")
+        named = [] if limits is None else [str(shown_text(limits.raw(row, "measure"))) for row in limits.rows]
+        return extended(schema, filter(None, [*named, *measures]), "supplies" in self.sheets)
 
     def not_used(self, most: int) -> list[str]:
         def some(kind: str, names: list[str]) -> str:

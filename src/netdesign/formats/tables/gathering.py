@@ -12,6 +12,7 @@ from netdesign.formats.tables.link_terms import lacking_sizes
 from netdesign.formats.tables.naming import Naming
 from netdesign.formats.tables.schema import (
     GUIDE,
+    READING_ORDER,
     REQUIRED_TABLES,
     SCHEMAS,
     TABLE_NAMES,
@@ -22,6 +23,9 @@ from netdesign.formats.tables.schema import (
 )
 from netdesign.formats.tables.sheet import NoHeaderError, Sheet
 from netdesign.problem.errors import InputError, listing, warn
+
+_COMMON_NAMES = ("scenarios", "supplies", "limits")
+"""A workbook may well have a sheet of such a name that holds something else."""
 
 
 def _lacks_sizes(tables: Tables, parts: Sequence[Part]) -> list[str]:
@@ -49,7 +53,8 @@ def gather(
 ) -> Tables:
     """One refusal tells of all the tables and columns that were not found, with the lines that may mend it."""
     tables, faults, headers, guessed = Tables(kind=kind), list[str](), dict[str, Row](), dict[str, str]()
-    for schema in map(naming.schema, SCHEMAS):
+    for schema in map(naming.schema, READING_ORDER):
+        schema = tables.extended(schema, naming.limits)
         nodes = node_names(tables.sheets.values()) if schema.name == "demands" else set()
         schema = gmns.keyed_by_id(schema) if gmns.is_gmns(tables.sheets) else schema
         try:
@@ -105,7 +110,7 @@ def _candidates(source: str, schema: Schema, parts: Sequence[Part], naming: Nami
     ]
     own = [part for part in free if TABLE_NAMES.get(folded(part.stem)) == schema.name]
     own = [part for part in own if not gives_way(part.stem)] or own
-    return [(part, folded(part.stem) != folded(schema.name) or schema.name == "scenarios") for part in own]
+    return [(part, folded(part.stem) != folded(schema.name) or schema.name in _COMMON_NAMES) for part in own]
 
 
 def _find(
@@ -136,5 +141,5 @@ def _find(
 
 
 def _is_keyed(sheet: Sheet) -> bool:
-    keys = (("arc", "from"), ("commodity", "origin"))
+    keys = (("arc", "from"), ("commodity", "origin", "product"))
     return sheet.schema.name != "unit_costs" or all(sheet.columns.keys() & key for key in keys)

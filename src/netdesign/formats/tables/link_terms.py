@@ -3,6 +3,8 @@
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +18,11 @@ from netdesign.problem.limits import check_count
 from netdesign.problem.modules import Module, ModuleChoice, module_fault
 from netdesign.problem.network import ArcStatus, Network, TwoWay
 
+LISTED = ("capacity", "cost", "max_count")
 MODULES_PER_ARC = 5
 """A catalogue of modules may give so many times the limit on arcs."""
 STATUSES: dict[str, int] = {status.name.lower(): status for status in ArcStatus}
-_CHOICES: dict[str, int] = {choice.name.lower(): choice for choice in ModuleChoice}
+CHOICES: dict[str, int] = {choice.name.lower(): choice for choice in ModuleChoice}
 YES: tuple[str, ...] = (
     "yes",
     "y",
@@ -72,9 +75,10 @@ def _warn_of_links_listed_twice(network: Network, arcs: Sheet) -> None:
 def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_times: bool) -> Network:
     """`network` has the arcs' ends and names."""
     status = np.array(arcs.choices("status", STATUSES, "candidate, open or closed"))
-    two_way, choice = _two_way(arcs), arcs.choices("module_choice", _CHOICES, "any, one or fractional")
+    two_way, choice = _two_way(arcs), arcs.choices("module_choice", CHOICES, "any, one or fractional")
     network = replace(network, status=status, two_way=np.array(two_way), module_choice=np.array(choice))
     _warn_of_links_listed_twice(network, arcs)
+    table = table and replace(table, rows=[row for row in table.rows if table.raw(row, "node") == ""])
     modules = _own_modules(network, arcs) + (_listed_modules(network, table) if table else [])
     modular = {arcs.rows[module.arc].number for module in modules}
     if arcs.faults or (table is not None and table.faults):  # any arc may be one that a faulty row meant
@@ -85,12 +89,14 @@ def with_link_terms(network: Network, arcs: Sheet, table: Sheet | None, needs_ti
     fixed_cost = arcs.each(
         lambda row: arcs.amount(row, "fixed_cost", empty=0.0 if row.number in modular else None), 0.0
     )
+    risks: Any = arcs.each(partial(arcs.text, column="risks", required=False), "") if "risks" in arcs.columns else ()
     return replace(
         network,
         fixed_cost=np.array(fixed_cost),
         unit_cost=arcs.amounts("unit_cost", empty=None if "unit_cost" in arcs.columns else 0.0),
         capacity=_capacities(arcs, modular),
         modules=tuple(modules),
+        risks=risks,
         time=arcs.amounts("time") if needs_times and "time" in arcs.columns else _times(arcs),
     )
 
@@ -132,12 +138,15 @@ def _times(arcs: Sheet) -> NDArray[np.float64]:
         return np.zeros(0)
 
 
-def _module(network: Network, arc: int, sheet: Sheet, row: Row, columns: tuple[str, str, str]) -> Module:
+def read_module(owner: int, choice: int, sheet: Sheet, row: Row, columns: tuple[str, str, str] = LISTED) -> Module:
     capacity, cost = sheet.amount(row, columns[0], may_be_infinite=True), sheet.amount(row, columns[1])
-    module = Module(arc, capacity, cost, sheet.amount(row, columns[2], may_be_infinite=True, empty=math.inf))
-    if cause := module_fault(module, ModuleChoice(network.module_choice[arc])):
+    module = Module(owner, capacity, cost, sheet.amount(row, columns[2], may_be_infinite=True, empty=math.inf))
+    if cause := module_fault(module, ModuleChoice(choice)):
         raise InputError(f"{sheet.place(row, columns[0 if capacity in (0, math.inf) else 2])}: {cause}")
-    return module
+    prefix = columns[1].removesuffix("cost")
+    twins = [twin for twin in sheet.schema.twins if twin in sheet.columns and twin.startswith(prefix)]
+    amounts = {twin.removeprefix(prefix): sheet.amount(row, twin, empty=0.0) for twin in twins}
+    return module._replace(amounts=amounts) if any(amounts.values()) else module
 
 
 def _own_modules(network: Network, arcs: Sheet) -> list[Module]:
@@ -151,8 +160,11 @@ def _own_modules(network: Network, arcs: Sheet) -> list[Module]:
             hint = "it limits the arc's own module; for those in the table modules, use max_count there"
             raise InputError(f"{arcs.place(row, 'max_modules')}: there is no module_capacity; {hint}")
         if all(cell in ("", "0", 0) for cell in (capacity, cost)):
+            for twin in (twin for twin in arcs.schema.twins if twin.startswith("module_")):
+                if arcs.amount(row, twin, empty=0.0):
+                    raise InputError(f"{arcs.place(row, twin)}: there is no module_capacity in this row")
             return None
-        return _module(network, position[row.number], arcs, row, MODULE_COLUMNS)
+        return read_module(arc := position[row.number], network.module_choice[arc], arcs, row, MODULE_COLUMNS)
 
     return list(filter(None, arcs.each(read, None)))
 
@@ -168,9 +180,9 @@ def _listed_modules(network: Network, table: Sheet) -> list[Module]:
     turned = []
 
     def read(row: Row) -> list[Module]:
-        name, columns = table.text(row, "name", required=False), ("capacity", "cost", "max_count")
+        words = {column: table.text(row, column, required=False) for column in ("name", "fleet")}
         arcs = range(network.arc_count) if find_arc is None or row.number in general else [find_arc(row)]
-        modules = [_module(network, arc, table, row, columns)._replace(name=name) for arc in arcs]
+        modules = [read_module(arc, network.module_choice[arc], table, row)._replace(**words) for arc in arcs]
         if (start := table.text(row, "from", required=False)) and starts.setdefault(modules[0][:3], start) != start:
             turned.append(row.number)
         return modules

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.sheets.cells import Row
-from netdesign.formats.tables.schema import SCHEMAS, TABLE_NAMES, Schema, folded, position_of
+from netdesign.formats.tables.schema import SCHEMAS, TABLE_NAMES, TWIN_PREFIXES, Schema, folded, near_miss, position_of
 from netdesign.formats.tables.sheet import Sheet
 from netdesign.formats.text.decoding import ReadOptions, read_text
 from netdesign.problem.errors import InputError, listing, suggestion, warn
@@ -20,12 +20,14 @@ SECTIONS = ("tables", "columns", "values")
 class Naming:
     """`tables` has a sheet or a file by table. `columns` has a heading, and `values` one value for all rows, by table
     and column. `from_file` has the entries that the file gave; it may serve other data too, so they need not all fit.
+    `limits` has a `max` by measure, in place of the table's.
     """
 
     tables: dict[str, str] = field(default_factory=dict)
     columns: dict[tuple[str, str], str] = field(default_factory=dict)
     values: dict[tuple[str, str], str] = field(default_factory=dict)
     from_file: dict[object, Path] = field(default_factory=dict)
+    limits: dict[str, float | str] = field(default_factory=dict)
 
     def schema(self, table: str) -> Schema:
         given = tuple((column, heading) for (own, column), heading in self.columns.items() if own == table)
@@ -38,6 +40,10 @@ class Naming:
 
     def apply_to(self, table: str, sheet: Sheet | None, source: str) -> None:
         """Check that the named headings are there, and add the columns that have one value."""
+        for key in (*self.columns, *self.values):
+            if key[0] == table and sheet is not None and key[1] not in sheet.schema.column_names:
+                known = f"{suggestion(key[1], sheet.schema.column_names)} The table limits names no such measure"
+                raise InputError(f"{source}: the table {table} has no column {key[1]!r}.{known}")
         for key, heading in self.columns.items():
             if key[0] == table and (sheet is None or position_of(heading, sheet.header.cells) is None):
                 headings = () if sheet is None else (str(cell) for cell in sheet.header.cells if cell != "")
@@ -75,6 +81,10 @@ def _column(key: str, place: str) -> tuple[str, str]:
     for names in schema.required + schema.optional:
         if folded(column) in map(folded, names):
             return schema.name, names[0]
+    if any(prefix and column.startswith(prefix) for prefix in TWIN_PREFIXES.get(schema.name, ())) and not near_miss(
+        column, (name for name in schema.column_names if folded(name)[:-2] in folded(column))
+    ):
+        return schema.name, column
     known = f"{suggestion(column, schema.column_names)} Its columns are {', '.join(schema.column_names)}"
     raise InputError(f"{place}: the table {schema.name} has no column {column!r}.{known}")
 
@@ -134,4 +144,6 @@ def with_file(naming: Naming, instance: Path) -> Naming:
     columns, values = (
         {key: text for key, text in part.items() if key not in said} for part in (stored.columns, stored.values)
     )
-    return Naming(stored.tables | naming.tables, columns | naming.columns, values | naming.values, from_file)
+    return Naming(
+        stored.tables | naming.tables, columns | naming.columns, values | naming.values, from_file, naming.limits
+    )

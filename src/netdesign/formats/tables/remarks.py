@@ -47,8 +47,10 @@ def drop_totals(sheet: Sheet) -> None:
 
     def is_total(row: Row) -> bool:
         names = [sheet.raw(row, end) for end in ends]
-        if len(filled(names)) > 1:
-            return all(map(is_total_label, names))
+        if sheet.schema.name == "modules" and sheet.raw(row, "node") != "":
+            return False
+        if len(filled(names)) > 1 or (len(sheet.schema.required) == 2 and sheet.raw(row, "destination") != ""):
+            return all(map(is_total_label, filled(names)))
         if any(_WITH_TOTAL.search(str(cell)) for cell in row.cells):
             return True
         return row is sheet.rows[-1] and not filled(names) and _adds_up(sheet)

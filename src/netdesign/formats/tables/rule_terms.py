@@ -20,7 +20,10 @@ from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, Scenario
 
 _WORDS = {
     "hub_status": (STATUSES, "candidate, open or closed"),
-    "protection": (dict.fromkeys(("1+1", "1 + 1", *YES), 1) | dict.fromkeys(("none", *NO), 0), "1+1 or none"),
+    "protection": (
+        dict.fromkeys(("1+1", "1 + 1", *YES), 1) | dict.fromkeys(("none", *NO), 0) | {"1+1 nodes": 2, "1 + 1 nodes": 2},
+        "1+1, 1+1 nodes or none",
+    ),
 }
 
 

@@ -13,7 +13,7 @@ class Schema(NamedTuple):
     """One table. Each column is a tuple of the names that it may have, its own first.
 
     `ends` are the columns that name nodes. `counts` is the kind of thing whose size limit holds for the rows.
-    `given` has the heading that the user has named for a column.
+    `given` has the heading that the user has named for a column. `twins` are the columns of the measures.
     """
 
     name: str
@@ -23,6 +23,7 @@ class Schema(NamedTuple):
     aliases: tuple[str, ...] = ()
     counts: str | None = None
     given: tuple[tuple[str, str], ...] = ()
+    twins: tuple[str, ...] = ()
 
     @property
     def column_names(self) -> list[str]:
@@ -51,6 +52,7 @@ SCHEMAS = {
                     "module_choice",
                     "time",
                     "directed",
+                    "risks",
                 )
             ),
             ends=("from", "to"),
@@ -65,11 +67,19 @@ SCHEMAS = {
                 ("y", "y_coord"),
                 ("longitude", "lon", "lng", "long"),
                 ("latitude", "lat"),
-                *((name,) for name in HUB_COLUMNS),
+                *((name,) for name in (*HUB_COLUMNS, "type", "module_choice", "single_source", "one_next_stop")),
             ),
             ends=("name",),
             aliases=("sites", "locations", "node"),
             counts="nodes",
+        ),
+        Schema(
+            "supplies",
+            (("node", "site", "plant", "location"),),
+            (("product",), ("capacity",), ("unit_cost",), ("fixed_cost",), ("status",)),
+            ends=("node",),
+            aliases=("supply",),
+            counts="arcs",
         ),
         Schema(
             "demands",
@@ -78,7 +88,16 @@ SCHEMAS = {
                 ("destination", "to", "target", "d_node_id", "d_zone_id"),
                 ("demand", "volume", "quantity"),
             ),
-            (("name",), ("max_hops",), ("max_time", "max_hours"), ("penalty",), ("protection",), ("scenario",)),
+            (
+                ("name",),
+                ("max_hops",),
+                ("max_time", "max_hours"),
+                ("penalty",),
+                ("protection",),
+                ("scenario",),
+                ("split",),
+                ("product",),
+            ),
             ends=("origin", "destination"),
             aliases=("flows", "demand"),
             counts="commodities",
@@ -86,17 +105,18 @@ SCHEMAS = {
         Schema(
             "modules",
             (("capacity", "module_capacity"), ("cost", "module_cost")),
-            (("arc", "link"), ("from",), ("to",), ("max_count", "max_modules"), ("name",)),
+            (("arc", "link"), ("from",), ("to",), ("max_count", "max_modules"), ("name",), ("node",), ("fleet",)),
             ends=("from", "to"),
         ),
         Schema(
             "unit_costs",
             (("unit_cost",),),
-            (("arc",), ("from",), ("to",), ("commodity", "demand"), ("origin",), ("destination",)),
+            (("arc",), ("from",), ("to",), ("commodity", "demand"), ("origin",), ("destination",), ("product",)),
             ends=("from", "to", "origin", "destination"),
             aliases=("costs",),
         ),
         Schema("scenarios", (("name", "scenario"), ("weight", "probability"))),
+        Schema("limits", (("measure",),), (("max",), ("min",), ("price",))),
     )
 }
 GUIDE = "About netdesign"
@@ -105,8 +125,16 @@ REQUIRED_TABLES = ("arcs", "demands")
 NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand")
 COORDINATES = ("x", "y", "longitude", "latitude")
 TIMES = ("time", "handling_time", "max_time")
-NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", *TIMES, "penalty", "weight")
-RULE_TABLES = dict.fromkeys(HUB_COLUMNS, "nodes") | {names[0]: "demands" for names in SCHEMAS["demands"].optional[1:]}
+NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", *TIMES, "penalty", "weight", "max", "min", "price")
+TWIN_PREFIXES = {
+    "arcs": ("unit_", "fixed_", "module_"),
+    "nodes": ("hub_", "handling_"),
+    "supplies": ("unit_", "fixed_"),
+    "modules": ("",),
+}
+READING_ORDER = ("limits", *(name for name in SCHEMAS if name != "limits"))
+RULE_TABLES = dict.fromkeys([*HUB_COLUMNS, "single_source", "one_next_stop"], "nodes") | {"risks": "arcs"}
+RULE_TABLES |= {names[0]: "demands" for names in SCHEMAS["demands"].optional[1:-1]}
 """In another table, one of these columns deserves a warning: it was meant to change the answer."""
 
 
@@ -127,6 +155,16 @@ def folded(name: object) -> str:
 
 
 TABLE_NAMES = {folded(name): schema.name for schema in SCHEMAS.values() for name in (schema.name, *schema.aliases)}
+
+
+def extended(schema: Schema, measures: Iterable[str], has_supplies: bool) -> Schema:
+    """The schema with the columns of these measures. Where there are supplies, a demand needs no origin."""
+    if schema.name == "demands" and has_supplies:
+        return schema._replace(required=schema.required[1:], optional=(*schema.optional, schema.required[0]))
+    known = {folded(name) for names in schema.required + schema.optional for name in names}
+    twins = [prefix + name for name in measures for prefix in TWIN_PREFIXES.get(schema.name, ())]
+    twins = list({folded(twin): twin for twin in twins if folded(twin) not in known}.values())
+    return schema._replace(optional=(*schema.optional, *((twin,) for twin in twins)), twins=tuple(twins))
 
 
 def position_of(heading: str, header: Sequence[object]) -> int | None:

@@ -16,6 +16,7 @@ from netdesign.formats.tables.schema import (
     NUMERIC_RULES,
     RULE_TABLES,
     TIMES,
+    TWIN_PREFIXES,
     Schema,
     folded,
     folded_header,
@@ -182,7 +183,7 @@ def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row])
         cells = (row.cells[position] for row in kept for position in positions if position < len(row.cells))
         return (cell.removesuffix("%") for cell in cells if isinstance(cell, str))
 
-    amounts, places = texts(*NUMERIC_COLUMNS, *NUMERIC_RULES), texts(*COORDINATES)
+    amounts, places = texts(*NUMERIC_COLUMNS, *NUMERIC_RULES, *schema.twins), texts(*COORDINATES)
     numbers = NumberReader(amounts, origin.decimal, point_is_usual=origin.point_is_usual, coordinates=places)
     return Sheet(origin, schema, header, columns, kept, numbers)
 
@@ -197,14 +198,23 @@ def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[
     refuse(twice)
 
 
+def _measure_in(schema: Schema, heading: Cell) -> str:
+    """The measure that a heading such as unit_co2 would belong to."""
+    prefixes = (prefix for prefix in TWIN_PREFIXES.get(schema.name, ()) if prefix and str(heading).startswith(prefix))
+    return next((shortened(str(heading).removeprefix(prefix)) for prefix in prefixes), "")
+
+
 def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str, int]) -> None:
     absent: Sequence[str] = [names[0] for names in schema.optional if names[0] not in (*columns, "directed")]
+    absent = [name for name in absent if name not in schema.twins or len(name) > 4]
     for position, cell in enumerate(header.cells):
         if position in columns.values():
             continue
         heading = shortened(" ".join(str(cell).split()))
         if table := next((table for name, table in RULE_TABLES.items() if folded(name) == folded(cell)), None):
             warn(f"{place}: the column {heading!r} is a rule only in the table {table}, so the design ignores it here")
+        elif (measure := _measure_in(schema, cell)) and not near_miss(cell, absent):
+            warn(f"{place}: the column {heading!r} is not used. If it is a measure, name {measure} in the table limits")
         elif meant := near_miss(cell, absent):
             option = shlex.quote(f"{schema.name}.{meant}={' '.join(str(cell).split())}")
             mend = f"Then rename it, or add --column {option}"

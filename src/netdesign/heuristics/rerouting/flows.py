@@ -6,7 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.heuristics.rerouting.loads import TOTAL_COST, TOTAL_ENERGY, WORK, Loads, update
-from netdesign.heuristics.rerouting.states import StateLoads, load_entry, paid_share, shift_load, unserved_cost
+from netdesign.heuristics.rerouting.states import (
+    StateLoads,
+    load_entry,
+    paid_share,
+    shift_load,
+    take_way,
+    unserved_cost,
+)
 from netdesign.kernels.graph import Floats, Graph, Ints, cost_row
 from netdesign.kernels.jit import inlined, inner
 from netdesign.kernels.rules import BACKUP, NORMAL
@@ -17,13 +24,14 @@ Entries = NDArray[np.int32]
 class Slots(NamedTuple):
     """Commodity `k` owns the `width` rows from `k * width` on. Its paths come first; the rest have no hops.
 
-    With rules, the last row's amount is unserved. A backup follows its route. Where all must survive, row `1 + i` is
-    the path for the failure of the route's hop `i`.
+    With rules, the last row's amount is unserved. A backup follows its route. Where all must survive, each later row
+    is the path for its `failure`, up to the first in which that is NORMAL.
     """
 
     arcs: Entries
     hops: Ints
     amount: Floats
+    failure: Ints
     width: int
 
 
@@ -46,7 +54,9 @@ class Traffic(NamedTuple):
 
 def new_slots(commodities: int, width: int, longest: int) -> Slots:
     rows = commodities * width
-    return Slots(np.zeros((rows, longest), np.int32), np.zeros(rows, np.int64), np.zeros(rows), width)
+    return Slots(
+        np.zeros((rows, longest), np.int32), np.zeros(rows, np.int64), np.zeros(rows), np.full(rows, NORMAL), width
+    )
 
 
 def new_users(links: int, slots: Slots) -> Users:
@@ -63,15 +73,13 @@ def slot_of(users: Users, slots: Slots, entry: int) -> tuple[int, int]:
 
 
 @inlined
-def state_of(loads: Loads, slots: Slots, states: StateLoads | None, slot: int) -> int:
+def state_of(slots: Slots, states: StateLoads | None, slot: int) -> int:
     if states is None:
         return NORMAL
     position = slot % slots.width
     if position > 0 and states.rules.protected[slot // slots.width]:
         return BACKUP
-    return (
-        int(loads.link[slots.arcs[slot - position, position - 1]]) if position > 0 and states.rules.survive else NORMAL
-    )
+    return int(slots.failure[slot])
 
 
 @inlined
@@ -84,16 +92,38 @@ def _load_states(
         return
     loads.load[entry] += amount
     if states.rules.survive and not states.rules.protected[slot // slots.width]:
-        for hop in range(slots.hops[slot]):
-            if states.rules.is_link[loads.link[slots.arcs[slot, hop]]]:
-                shift_load(loads, states, entry, loads.link[slots.arcs[slot, hop]], -amount)
+        while slots.failure[slot + 1] >= 0:
+            slot += 1
+            shift_load(loads, states, entry, slots.failure[slot], -amount)
+
+
+@inner
+def list_failures(loads: Loads, slots: Slots, states: StateLoads | None, route: int, hops: int) -> bool:
+    """Gives each failure that cuts the route one of the rows after it. Returns whether there are enough."""
+    if states is None:
+        return True
+    if not states.rules.survive or states.rules.protected[route // slots.width]:
+        return True
+    end = route + 1
+    for hop in range(hops):
+        link = loads.link[slots.arcs[route, hop]]
+        for failure in states.member[states.first[link] : states.first[link + 1]]:
+            known = route + 1
+            while known < end and slots.failure[known] != failure:
+                known += 1
+            if known == end and failure < states.shift.shape[1]:
+                if end == route + slots.width - 1:
+                    return False
+                slots.failure[end], end = failure, end + 1
+    slots.failure[end] = NORMAL
+    return True
 
 
 @inner
 def book(traffic: Traffic, states: StateLoads | None, slot: int, sign: float) -> None:
     """Put a slot's path on the network, at the end of each list, or with the sign -1 take it off."""
     graph, loads, slots, users = traffic
-    commodity, state = slot // slots.width, state_of(loads, slots, states, slot)
+    commodity, state = slot // slots.width, state_of(slots, states, slot)
     unit_cost, amount, cost = graph.unit_cost[cost_row(graph, commodity)], sign * slots.amount[slot], 0.0
     after, before = users.after, users.before
     for hop in range(slots.hops[slot]):
@@ -108,6 +138,8 @@ def book(traffic: Traffic, states: StateLoads | None, slot: int, sign: float) ->
             loads.load[graph.row[arc]] += amount
         else:
             _load_states(loads, slots, states, slot, state, load_entry(graph, states, commodity, arc), amount)
+            if state == NORMAL:
+                take_way(graph, states, commodity, arc, int(sign))
         offset = 0
         while after[head] == head and offset < len(loads.load):  # without its rounding errors
             loads.load[offset + head] = loads.load[offset + loads.other[head]] = 0.0
@@ -150,5 +182,6 @@ def book_commodity(traffic: Traffic, states: StateLoads | None, commodity: int, 
 def copy_commodity(source: Slots, target: Slots, commodity: int) -> None:
     for slot in range(commodity * source.width, (commodity + 1) * source.width):
         target.hops[slot], target.amount[slot] = source.hops[slot], source.amount[slot]
+        target.failure[slot] = source.failure[slot]
         for hop in range(source.hops[slot]):
             target.arcs[slot, hop] = source.arcs[slot, hop]

@@ -2,15 +2,23 @@
 
 import numpy as np
 
-from netdesign.heuristics.rerouting.flows import Slots, Traffic, book, book_commodity, book_unserved, state_of
+from netdesign.heuristics.rerouting.flows import (
+    Slots,
+    Traffic,
+    book,
+    book_commodity,
+    book_unserved,
+    list_failures,
+    state_of,
+)
 from netdesign.heuristics.rerouting.loads import TOTAL_ENERGY, Loads, extra_energy, spare
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.path_search import Bias, Guide, Request, find_path
-from netdesign.heuristics.rerouting.states import StateLoads, load_met, unserved_cost
+from netdesign.heuristics.rerouting.states import StateLoads, bar_hazard, load_met, unserved_cost
 from netdesign.kernels.dijkstra import Search
 from netdesign.kernels.graph import Graph, cost_row
 from netdesign.kernels.jit import inner
-from netdesign.kernels.rules import BACKUP, NORMAL
+from netdesign.kernels.rules import BACKUP, BY_NODES, NORMAL, UNSPLIT
 
 
 @inner
@@ -73,6 +81,8 @@ def _route(
                 amount = amount if least < amount < left * (1 - 1e-9) else left
         if hops == 0 or _is_too_dear(graph, loads, slots, states, bias, slot, hops, amount):
             break
+        if not list_failures(loads, slots, states, slot, hops):
+            break
         slots.hops[slot], slots.amount[slot] = hops, amount
         book(traffic, states, slot, 1.0)
         left -= amount
@@ -82,24 +92,32 @@ def _route(
 
 
 @inner
+def _bar(loads: Loads, slots: Slots, states: StateLoads, route: int, state: int, is_barred: bool) -> None:
+    """A backup also avoids each failure that cuts its route, since it is the path for those too."""
+    if state != BACKUP:
+        bar_hazard(states, state, is_barred)
+        return
+    by_nodes = states.rules.terms[route // slots.width, BY_NODES] > 0
+    for hop in range(slots.hops[route]):
+        link = loads.link[slots.arcs[route, hop]]
+        for hazard in states.member[states.first[link] : states.first[link + 1]]:
+            if by_nodes or hazard < states.first_node:
+                bar_hazard(states, hazard, is_barred)
+
+
+@inner
 def _add_standby(traffic: Traffic, states: StateLoads, guide: Guide, bias: Bias, commodity: int, limit: float) -> bool:
-    """The route's backup, or a path for the failure of each of its links. The energy should stay below the limit."""
+    """The route's backup, or a path for each failure that cuts it. The energy should stay below the limit."""
     graph, loads, slots, _ = traffic
-    route, rules, demand = commodity * slots.width, states.rules, graph.demand[commodity]
-    count = 1 if rules.protected[commodity] else slots.hops[route]
-    if count > slots.width - 2:
-        return False
-    for slot in range(route + 1, route + 1 + count):
-        state = state_of(loads, slots, states, slot)
-        if state >= 0 and not rules.is_link[state]:
-            continue
-        for hop in range(slots.hops[route]):
-            link = loads.link[slots.arcs[route, hop]]
-            states.is_barred[link] = link == state or (state == BACKUP and rules.is_link[link])
+    route, demand = commodity * slots.width, graph.demand[commodity]
+    for slot in range(route + 1, route + (2 if states.rules.protected[commodity] else slots.width)):
+        state = state_of(slots, states, slot)
+        if state == NORMAL:
+            break
+        _bar(loads, slots, states, route, state, True)
         budget = limit - loads.sums[TOTAL_ENERGY] + REROUTE.standby_detour * bias.smoothing * demand * guide.mean_rate
         found = find_path(graph, loads, states, guide, bias, Request(commodity, state, demand, 0.0), budget)
-        for hop in range(slots.hops[route]):
-            states.is_barred[loads.link[slots.arcs[route, hop]]] = False
+        _bar(loads, slots, states, route, state, False)
         slots.hops[slot] = _store(graph, loads, states, guide.search, slots, slot)[0] if found else 0
         slots.amount[slot] = demand
         if slots.hops[slot] == 0:
@@ -118,7 +136,8 @@ def insert(
         return _route(traffic, states, guide, bias, commodity, slots.width if splits else 1, budget) <= 0
     demand, has_standby = graph.demand[commodity], states.rules.protected[commodity] or states.rules.survive
     worth, before = bias.eagerness * unserved_cost(states, commodity, demand), loads.sums[TOTAL_ENERGY]
-    parts = slots.width - 1 if (splits or worth < np.inf) and not (has_standby or graph.single_path) else 1
+    is_single = has_standby or graph.single_path or states.rules.terms[commodity, UNSPLIT] > 0
+    parts = slots.width - 1 if (splits or worth < np.inf) and not is_single else 1
     left = _route(traffic, states, guide, bias, commodity, parts, min(budget, worth))
     if has_standby and left <= 0:
         is_safe = _add_standby(traffic, states, guide, bias, commodity, before + min(budget, worth))

@@ -32,6 +32,9 @@ class ReroutingParameters(NamedTuple):
     """Some moves serve what costs up to this many times its penalty, so that others may come to share the cost."""
     unserved_scan: int = 150
     """The commodities that a move looks through for unserved ones."""
+    mates_share: float = 0.8
+    changed_ways: float = 3.0
+    """That share of the moves also removes the paths that hold a chosen way in place, for about so many ways."""
     attempts: int = 100
     """A commodity gets so many attempts to enter the first design."""
     turn_work: float = 6e6

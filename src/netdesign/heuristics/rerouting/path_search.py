@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.heuristics.rerouting.loads import WORK, Loads, extra_energy, spare
-from netdesign.heuristics.rerouting.states import StateLoads, load_met, paid_share
+from netdesign.heuristics.rerouting.states import StateLoads, keeps_way, load_met, paid_share
 from netdesign.kernels.dijkstra import Search, begin, pop, push
 from netdesign.kernels.graph import Floats, Graph, cost_row
 from netdesign.kernels.jit import inlined, inner
@@ -54,7 +54,7 @@ def _size_cost(
     """What crossing the arc adds, beside its unit cost."""
     link, load = loads.link[arc], load_met(graph, loads, states, request.commodity, request.state, arc)
     if states is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
-        if states.is_barred[link]:
+        if states.is_barred[link] or (request.state == NORMAL and not keeps_way(graph, states, request.commodity, arc)):
             return np.inf
     if request.least > 0 and spare(loads, arc, load) < request.least:
         return np.inf

@@ -23,6 +23,7 @@ from netdesign.heuristics.rerouting.states import StateLoads, load_met
 from netdesign.kernels.acceptance import below
 from netdesign.kernels.graph import Graph, Ints
 from netdesign.kernels.jit import inner
+from netdesign.kernels.rules import SOURCED
 from netdesign.kernels.tolerances import FITS
 
 
@@ -48,7 +49,7 @@ def _remove_users(
         while count < most and loads.links[link, PEAK] > down_to and users.after[kept] != link:
             slot, hop = slot_of(users, slots, users.after[kept])
             loads.sums[WORK] += 1
-            commodity, state = slot // slots.width, state_of(loads, slots, states, slot)
+            commodity, state = slot // slots.width, state_of(slots, states, slot)
             if (
                 load_met(graph, loads, states, commodity, state, slots.arcs[slot, hop]) <= down_to
                 or np.random.random() < skipping
@@ -103,6 +104,39 @@ def _loaded_link(loads: Loads) -> int:
 
 
 @inner
+def _uses(slots: Slots, commodity: int, arc: int) -> bool:
+    """Whether one of the commodity's paths has this arc; or, for the arc -1, whether it has any path."""
+    for slot in range(commodity * slots.width, (commodity + 1) * slots.width):
+        for hop in range(slots.hops[slot]):
+            if arc < 0 or slots.arcs[slot, hop] == arc:
+                return True
+    return False
+
+
+@inner
+def _remove_mates(traffic: Traffic, states: StateLoads, journal: Journal, count: int) -> int:
+    """A way can change only once all its paths are gone. Returns the number removed in all."""
+    slots, saved, first_count = traffic.slots, journal.saved, count
+    for position in range(first_count):
+        commodity = journal.removed[position]
+        route, arc = commodity * slots.width, -1
+        if states.rules.terms[commodity, SOURCED] == 0:
+            if saved.hops[route] == 0 or np.random.random() * first_count > REROUTE.changed_ways:
+                continue
+            arc = saved.arcs[route, below(saved.hops[route])]
+        mate = states.mate[commodity]
+        while mate != commodity and count < len(journal.removed):
+            traffic.loads.sums[WORK] += 1
+            if _uses(slots, mate, arc):
+                journal.removed[count] = mate
+                count += 1
+                copy_commodity(slots, saved, mate)
+                book_commodity(traffic, states, mate, -1.0)
+            mate = states.mate[mate]
+    return count
+
+
+@inner
 def _remove_unserved(traffic: Traffic, states: StateLoads, journal: Journal, count: int, link: int) -> int:
     """Removes unserved commodities with an end at the link, and a few others. Returns the number removed in all."""
     graph, _, slots, _ = traffic
@@ -150,4 +184,6 @@ def remove(traffic: Traffic, states: StateLoads | None, journal: Journal) -> tup
         return count, link, prepaid
     if np.random.random() < (0.8 if raises else 0.3):
         count = _remove_unserved(traffic, states, journal, count, prepaid)
+    if len(states.ways) > 0 and count > 0 and np.random.random() < REROUTE.mates_share:
+        count = _remove_mates(traffic, states, journal, count)
     return count, link, prepaid

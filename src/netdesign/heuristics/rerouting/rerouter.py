@@ -28,8 +28,8 @@ from netdesign.heuristics.rerouting.removal import Journal
 from netdesign.heuristics.rerouting.states import StateLoads
 from netdesign.kernels.acceptance import Cooling
 from netdesign.kernels.dijkstra import new_search
-from netdesign.kernels.graph import Floats
-from netdesign.kernels.rules import new_labels
+from netdesign.kernels.graph import Floats, Ints, adjacency
+from netdesign.kernels.rules import GROUP, new_labels
 
 MOST_TABLED = 2000
 """With more nodes, the searches do without tables of distances."""
@@ -49,20 +49,32 @@ def make_guide(problem: Problem) -> Guide:
 
 
 def can_reroute(problem: Problem) -> bool:
-    return (
-        len(problem.states.scenarios) * problem.arc_count * problem.facilities.link_count * problem.survives
-        <= MOST_SHIFTS
-    )
+    return len(problem.states.scenarios) * problem.arc_count * len(problem.states.failures) <= MOST_SHIFTS
+
+
+def _mates(group: Ints) -> Ints:
+    order, mate = np.argsort(group, kind="stable"), np.arange(len(group))
+    for own in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+        mate[own] = np.roll(own, -1) if len(own) and group[own[0]] >= 0 else own
+    return mate
 
 
 def _new_states(problem: Problem) -> StateLoads | None:
-    if problem.rules is None:
+    if (rules := problem.rules) is None:
         return None
-    entries, links = len(problem.states.scenarios) * problem.arc_count, problem.facilities.link_count
-    shift, labels = np.zeros((entries, links * problem.survives)), new_labels(problem.graph, problem.rules)
-    return StateLoads(
-        problem.rules, shift, np.zeros(entries), labels, np.zeros(problem.arc_count), np.zeros(links, bool)
+    states, hazards, links, group = (
+        problem.states,
+        problem.hazards,
+        problem.facilities.link_count,
+        rules.terms[:, GROUP],
     )
+    entries, failures = len(states.scenarios) * problem.arc_count, len(states.failures)
+    link, hazard = np.append(states.link, hazards.link), np.append(states.failure, failures + hazards.hazard)
+    first, order = adjacency(links + hazard.max(initial=0) + 1, np.append(link, links + hazard))
+    ways = np.zeros((group.max(initial=-1) + 1, rules.stop.max(initial=-1) + 2, 2), np.int64)
+    room = new_labels(problem.graph, rules), np.zeros(problem.arc_count), np.zeros(links, bool)
+    table = first, np.append(hazard, link)[order], failures + hazards.first_node
+    return StateLoads(rules, np.zeros((entries, failures)), np.zeros(entries), *room, *table, ways, _mates(group))
 
 
 def _new_loads(problem: Problem, first_size: float, first_cost: float) -> Loads:
@@ -108,7 +120,9 @@ class Rerouter:
             best, np.full(1, np.inf), np.arange(commodities), np.ones(commodities, bool), np.full(1, commodities)
         )
         used = np.unique(paths.arcs) if len(paths) else np.arange(problem.arc_count)
-        first_size, first_cost = problem.sizes.first_size(facilities.link[used[problem.is_link[used]]])
+        # Where the links cost nothing, the hubs and the supplies are what is decided.
+        is_decided = problem.is_link if problem.rate[problem.is_link[: len(problem.rate)]].any() else ~problem.is_link
+        first_size, first_cost = problem.sizes.first_size(facilities.link[used[is_decided[used]]])
         self._loads = loads = _new_loads(problem, first_size, first_cost)
         self._traffic = Traffic(graph, loads, slots, new_users(facilities.link_count, slots))
         load_all(self._traffic, self._states, rng.permutation(commodities))
@@ -120,7 +134,7 @@ class Rerouter:
             seed = int(rng.integers(2**31))
             self.is_complete = insert_all(self._traffic, self._states, guide, order[is_missing[order]], seed)
             links[:, PREPAID] = 0.0
-        is_jump = (links[:, LOWER] >= 0) & np.isfinite(links[:, COST]) & problem.is_link[: len(links)]
+        is_jump = (links[:, LOWER] >= 0) & np.isfinite(links[:, COST]) & is_decided[: len(links)]
         jumps = (links[:, COST] - links[:, LOWER_COST])[is_jump]
         self.move_cost = max(float(jumps.mean()), 0.6 * first_cost) if jumps.any() else 0.1 * first_cost
 
@@ -134,5 +148,8 @@ class Rerouter:
         cooling = Cooling(hot * self.move_cost, cold * self.move_cost, int(work), int(self._rng.integers(2**31)))
         reroute(self._traffic, self._states, self._guide, self._journal, self._record, cooling)
 
-    def best(self) -> Plan | None:
-        return read_slots(self._problem, self._record.slots) if self.best_cost < np.inf else None
+    def best(self, target: Problem | None = None) -> Plan | None:
+        """The best design met, for a `target` with other costs or side rows if one is given."""
+        return (
+            read_slots(self._problem, self._record.slots, target or self._problem) if self.best_cost < np.inf else None
+        )

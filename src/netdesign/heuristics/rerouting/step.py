@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netdesign.core.features import HUBS, LIMITS, PENALTIES, PLANNING, REAL_LINKS, SCENARIOS
+from netdesign.core.features import FLOW_ROWS, MINIMA, PATH_RULES, PLANNING, REAL_LINKS
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
@@ -136,6 +136,6 @@ SINGLE_PATHS = Step(
     single_paths,
     0.7,
     ReroutingOptions,
-    features=REAL_LINKS | {HUBS, LIMITS, PENALTIES, SCENARIOS},
+    features=REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA},
     applies=lambda state: _suits(state) and state.context.problem.variant.single_path,
 )

@@ -14,7 +14,7 @@ from netdesign.heuristics.start.with_rules import (
     route_at_full_capacity,
     split_flow_within_capacities,
 )
-from netdesign.infeasibility.rule_witness import explain_infeasible, lone_link, rule_witness
+from netdesign.infeasibility.rule_witness import explain_infeasible, lone_failure, rule_witness
 from netdesign.infeasibility.witness import simple_witness
 from netdesign.mip.arc_mip import arc_mip, column_count, is_buildable
 from netdesign.mip.solving import solve_design_mip
@@ -93,7 +93,7 @@ def _check_simple_witnesses(context: Context) -> None:
 
 
 def _check_states(context: Context) -> Plan | None:
-    if reason := lone_link(context.incumbent.network, context.problem):
+    if reason := lone_failure(context.incumbent.network, context.problem):
         raise InfeasibleError(reason)
     return route_at_full_capacity(context)
 

@@ -14,12 +14,12 @@ from netdesign.core.standby import NO_STANDBY, Standby, failures_cutting, joined
 from netdesign.core.subproblems import by_scenario, on_sites, without
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
+from netdesign.infeasibility.names import failure_label
 from netdesign.infeasibility.rule_witness import in_scenario
 from netdesign.infeasibility.shortfall import explain_by_lp
 from netdesign.infeasibility.witness import cut_witness
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.tolerances import LP_SLACK
-from netdesign.problem.errors import listing
 from netdesign.routing.overload_lp import failure_lps
 from netdesign.routing.path_lp import PathLp
 
@@ -77,8 +77,10 @@ def route_at_full_capacity(context: Context) -> Plan | None:
                 is_up = problem.is_up(failure)[problem.facilities.link]
                 cut = replace(without(part, LIMITS), may_open=part.may_open & is_up, must_open=part.must_open & is_up)
                 cut = replace(cut, graph=part.graph._replace(capacity=part.graph.capacity * is_up))
-                down = listing(map(network.arc_label, np.flatnonzero(~problem.is_up(failure)).tolist()))
-                split_flow_within_capacities(context, cut, f"--survive links cannot be met: while {down} is down, ")
+                down = failure_label(network, problem.states.failures[failure]).removeprefix("the link ")
+                split_flow_within_capacities(
+                    context, cut, f"--survive {network.survive} cannot be met: while {down} is down, "
+                )
                 return None
             standby.append(rerouting.standby)
     return None if problem.variant.single_path else make_plan(problem, normal, share, standby=joined(standby))

@@ -2,16 +2,20 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from netdesign.problem.design import BACKUP, FAILURE, Design, Route, Unserved, failed_link
+from netdesign.problem.design import BACKUP, FAILURE, NO_SUPPLY, Design, Failure, Route, Unserved, failure_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import OPTIMALITY_GAP, TOLERANCE, Result
+from netdesign.problem.rules import survive_text
 from netdesign.problem.variant import Variant
+from netdesign.problem.verifier.measures import limit_violations, measure_totals
 from netdesign.problem.verifier.purchase import purchase_cost, purchase_violations
 from netdesign.problem.verifier.routes import Walk, follow_routes
+from netdesign.problem.verifier.sites import site_violations
 from netdesign.problem.verifier.states import ScenarioCheck
 
 
@@ -19,13 +23,15 @@ from netdesign.problem.verifier.states import ScenarioCheck
 class Verdict:
     """The violations found, and the costs as the verifier adds them up.
 
-    `fixed_cost` includes the modules and the hubs, and `flow_cost` the handling.
+    `fixed_cost` includes the modules, the hubs and the supplies, and `flow_cost` the handling and what is supplied.
+    Each includes its part of the measures' prices. `measures` has each measure's total.
     """
 
     violations: tuple[str, ...]
     fixed_cost: float = math.nan
     flow_cost: float = math.nan
     penalty_cost: float = 0.0
+    measures: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
 
     @property
     def ok(self) -> bool:
@@ -51,7 +57,13 @@ def verify_design(network: Network, variant: Variant, design: Design) -> Verdict
         check = ScenarioCheck(network, variant, design, named[""] + named[name] if name else walks, name)
         violations += (f"in the scenario {name}, " * bool(name) + text for text in check.violations())
         flow_cost, penalty_cost = flow_cost + weight * check.flow_cost, penalty_cost + weight * check.penalty_cost
-    return Verdict(tuple(violations), purchase_cost(network, design), flow_cost, penalty_cost)
+    totals, fixed_cost = measure_totals(network, design, walks), purchase_cost(network, design)
+    violations += (*site_violations(network, walks), *limit_violations(network, totals))
+    for limit in network.limits:
+        fixed_cost += limit.price * totals[limit.measure].bought
+        flow_cost += limit.price * totals[limit.measure].flowing
+    measures = {name: sum(total) for name, total in totals.items()}
+    return Verdict(tuple(violations), fixed_cost, flow_cost, penalty_cost, measures)
 
 
 def verify(network: Network, result: Result) -> Verdict:
@@ -61,7 +73,10 @@ def verify(network: Network, result: Result) -> Verdict:
     """
     if result.design is None or result.objective is None:
         return Verdict((f"the result holds no design (its status is {result.status})",))
-    ruled = network if result.survive in ("none", network.survive) else replace(network, survive=result.survive)
+    if "risks" in result.survive and not network.risks:
+        return Verdict(("the result is to survive risks, but no link of this network has any",))
+    survive = survive_text(network.survive, result.survive)
+    ruled = network if survive == network.survive else replace(network, survive=survive)
     verdict = verify_design(ruled, result.variant, result.design)
     violations = list(verdict.violations)
     cost, bound = verdict.objective, result.lower_bound
@@ -74,6 +89,9 @@ def verify(network: Network, result: Result) -> Verdict:
             violations.append(f"the lower bound {bound:.12g} is above the design's cost {cost:.12g}")
         if result.status == "optimal" and (bound is None or bound < cost * (1 - OPTIMALITY_GAP - 1e-12)):
             violations.append("the status is optimal, but the lower bound does not prove it")
+    for name, total in verdict.measures.items():
+        if abs(result.measures.get(name, total) - total) > TOLERANCE * total:
+            violations.append(f"the measure {name} is given as {result.measures[name]:.12g}, but it is {total:.12g}")
     if violations and result.checksum not in (None, network.checksum):
         violations.insert(0, "the result was made for another network: the checksums differ")
     return replace(verdict, violations=tuple(violations))
@@ -83,28 +101,42 @@ def _malformed(network: Network, design: Design) -> Iterator[str]:
     for kind, listed, most in (
         ("arc", design.open_arcs, network.arc_count),
         ("hub", design.open_hubs, network.node_count),
+        ("supply", design.open_supplies, len(network.supplies)),
     ):
         for position, count in Counter(listed).items():
             if not 0 <= position < most:
                 yield f"open {kind} {position} does not exist"
             elif count > 1:
                 yield f"open {kind} {position} is listed {count} times"
-    for (arc, module), times in Counter(item[:2] for item in design.modules).items():
-        if not 0 <= module < len(network.kinds.get(arc, ())):
-            yield f"arc {arc} has no module {module}"
-        elif times > 1:
-            yield f"module {module} of arc {arc} is listed {times} times"
-    for arc, module, amount in design.modules:
-        if not 0 <= amount < 1e100:
-            yield f"module {module} of arc {arc}: the count {amount} is negative or not finite"
+    purchases: list[tuple[str, Any, Any]] = [("arc", design.modules, network.kinds)]
+    for kind, bought, kinds in [*purchases, ("node", design.hub_modules, network.hub_kinds)]:
+        for (owner, module), times in Counter(item[:2] for item in bought).items():
+            if not 0 <= module < len(kinds.get(owner, ())):
+                yield f"{kind} {owner} has no module {module}"
+            elif times > 1:
+                yield f"module {module} of {kind} {owner} is listed {times} times"
+        for owner, module, amount in bought:
+            if not 0 <= amount < 1e100:
+                yield f"module {module} of {kind} {owner}: the count {amount} is negative or not finite"
+    arcs, is_supplied = network.arc_count, (network.origin < 0).tolist()
     for number, route in enumerate(design.routes):
-        if not 0 <= route.commodity < network.commodity_count:
+        if not 0 <= route.commodity < len(is_supplied):
             yield f"route {number}: commodity {route.commodity} does not exist"
+        elif is_supplied[route.commodity] and not 0 <= route.supply < len(network.supplies):
+            yield f"route {number}: its demand has no origin, so it must name a supply that exists"
+        elif not is_supplied[route.commodity] and route.supply != NO_SUPPLY:
+            yield f"route {number}: its demand has an origin, so it cannot start at a supply"
         if not 0 <= route.flow < 1e100:
             yield f"route {number}: the flow {route.flow} is negative or not finite"
         for arc in route.arcs:
-            if not 0 <= arc < network.arc_count:
+            if not 0 <= arc < arcs:
                 yield f"route {number}: arc {arc} does not exist"
+
+
+def _exists(network: Network, failure: Failure) -> bool:
+    if failure.kind == "risks":
+        return failure.risk in network.links_at_risk
+    return failure.position < (network.arc_count if failure.kind == "links" else network.node_count)
 
 
 def _malformed_rules(network: Network, design: Design) -> Iterator[str]:
@@ -112,8 +144,10 @@ def _malformed_rules(network: Network, design: Design) -> Iterator[str]:
         if not (0 <= commodity < network.commodity_count and 0 <= amount < 1e100):
             yield f"unserved entry {number}: it needs a commodity that exists, and a finite amount that is not negative"
     for state in sorted({route.state for route in design.routes} - {"", BACKUP}):
-        if (link := failed_link(state)) is None or link >= network.arc_count:
-            yield f"a route has the state {state[:40]!r}, which is neither {BACKUP} nor {FAILURE}N for an arc N"
+        if (failure := failure_of(state)) is None or not _exists(network, failure):
+            others = f"{FAILURE}hub:N for a node N, nor {FAILURE}risk:NAME for a risk"
+            known = f"{BACKUP} nor {FAILURE}N for an arc N, {others}"
+            yield f"a route has the state {state[:40]!r}, which is neither {known}"
     names = {scenario.name for scenario in network.scenarios}
     listed: list[Route | Unserved] = [*design.routes, *design.unserved]
     for commodity, name in sorted({(item.commodity, item.scenario) for item in listed if item.scenario}):
@@ -127,3 +161,11 @@ def verified(network: Network, result: Result) -> Verdict:
     if not verdict.ok:
         raise InputError(f"the result is not a design of this network: {verdict.violations[0]}")
     return verdict
+
+
+def with_costs(result: Result, verdict: Verdict) -> Result:
+    """The result with the costs and the measures that the verifier has added up."""
+    result = replace(
+        result, fixed_cost=verdict.fixed_cost, flow_cost=verdict.flow_cost, measures=dict(verdict.measures)
+    )
+    return replace(result, objective=verdict.objective, penalty_cost=verdict.penalty_cost)

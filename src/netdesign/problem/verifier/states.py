@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from netdesign.problem.design import BACKUP, FAILURE, Design, failed_link
+from netdesign.problem.design import BACKUP, Design, Failure, failure_of
 from netdesign.problem.network import Network
 from netdesign.problem.result import TOLERANCE
+from netdesign.problem.rules import DISJOINT_NODES, survived
 from netdesign.problem.variant import Variant
 from netdesign.problem.verifier.routes import Walk
 
@@ -21,12 +22,12 @@ def _flow(walks: Iterable[Walk]) -> float:
     return sum(walk.route.flow for walk in walks)
 
 
-def _paths(walks: Iterable[Walk]) -> set[tuple[int, ...]]:
-    return {walk.route.arcs for walk in walks}
+def _paths(walks: Iterable[Walk]) -> set[tuple[int, tuple[int, ...]]]:
+    return {(walk.route.supply, walk.route.arcs) for walk in walks}
 
 
 def _add_loads(loads: defaultdict[int, float], walks: Iterable[Walk], sign: float = 1.0) -> defaultdict[int, float]:
-    for route, capacities, _ in walks:
+    for route, capacities, _, _, _ in walks:
         flow = sign * route.flow
         for capacity in capacities:
             loads[capacity] += flow
@@ -37,16 +38,16 @@ class ScenarioCheck:
     """`walks` name this scenario or none. Without a name, one counts in each scenario that its commodity belongs to."""
 
     def __init__(self, network: Network, variant: Variant, design: Design, walks: list[Walk], scenario: str) -> None:
-        self._network, self._design, self._single = network, design, variant is Variant.UNSPLITTABLE
+        self._network, self._design = network, design
+        self._single = ((network.split == 0) | (variant is Variant.UNSPLITTABLE)).tolist()
         is_own = network.commodities_in(scenario)
         self._travelling = (is_own & (network.origin != network.destination)).nonzero()[0].tolist()
         belongs = is_own.tolist()
-        self._states: defaultdict[str, ByCommodity] = defaultdict(dict)
+        self._states: defaultdict[Failure | str, ByCommodity] = defaultdict(dict)
         for walk in walks:
             route = walk.route
             if route.flow > 0 and belongs[route.commodity]:
-                state = route.state if route.state in ("", BACKUP) else f"{FAILURE}{failed_link(route.state)}"
-                self._states[state].setdefault(route.commodity, []).append(walk)
+                self._states[failure_of(route.state) or route.state].setdefault(route.commodity, []).append(walk)
         self._normal, self._backups = self._states.pop("", {}), self._states.pop(BACKUP, {})
         self._unserved: defaultdict[int, float] = defaultdict(float)
         for commodity, amount, named in design.unserved:
@@ -55,6 +56,9 @@ class ScenarioCheck:
         self._capacity = network.capacity.tolist()
         for arc, module, count in design.modules:
             self._capacity[arc] += count * network.kinds[arc][module].capacity if count else 0.0
+        self._node_capacity = [*network.hub_capacity.tolist(), *(supply.capacity for supply in network.supplies)]
+        for node, module, count in design.hub_modules:
+            self._node_capacity[node] += count * network.hub_kinds[node][module].capacity if count else 0.0
 
     @property
     def flow_cost(self) -> float:
@@ -71,15 +75,35 @@ class ScenarioCheck:
         yield from self._broken_protection()
         loads = _add_loads(defaultdict(float), _all(self._normal))
         yield from self._overloads(_add_loads(loads.copy(), _all(self._backups)))
-        failing = {failed_link(state) or 0 for state in self._states}
-        failing |= set(self._design.open_arcs if self._network.survive == "links" else ())
-        users: defaultdict[int, set[int]] = defaultdict(set)
-        for walk in _all(self._normal) if failing else ():
-            for arc in walk.route.arcs:
-                users[arc].add(walk.route.commodity)
-        for link in sorted(failing):
-            for text in self._failure(link, users[link], loads):
-                yield f"while arc {link}, {self._network.arc_label(link)}, is down, {text}"
+        kinds, failing = survived(self._network.survive), {key for key in self._states if isinstance(key, Failure)}
+        kinds += tuple({failure.kind for failure in failing})
+        users: defaultdict[Failure, set[int]] = defaultdict(set)
+        for walk in _all(self._normal) if kinds else ():
+            for failure in self._exposure(walk, kinds):
+                users[failure].add(walk.route.commodity)
+        failing |= {failure for failure in users if failure.kind in survived(self._network.survive)}
+        for failure in sorted(failing):
+            for text in self._failure(failure, users[failure], loads):
+                yield f"while {self._failure_name(failure)}{',' * (failure.kind == 'links')} is down, {text}"
+
+    def _exposure(self, walk: Walk, kinds: tuple[str, ...]) -> list[Failure]:
+        """The failures of these kinds that would cut the walk."""
+        arcs, risks = walk.route.arcs, self._network.risks
+        failures = [Failure("links", arc) for arc in arcs] if "links" in kinds else []
+        failures += [Failure("hubs", node) for node in walk.passed] if "hubs" in kinds else []
+        named = (name for arc in arcs for name in risks[arc]) if risks and "risks" in kinds else ()
+        return failures + [Failure("risks", risk=name) for name in named]
+
+    def _is_cut(self, walk: Walk, failure: Failure) -> bool:
+        if failure.kind == "risks":
+            return any(failure.risk in self._network.risks[arc] for arc in walk.route.arcs)
+        return failure.position in (walk.route.arcs if failure.kind == "links" else walk.passed)
+
+    def _failure_name(self, failure: Failure) -> str:
+        if failure.kind == "links":
+            return f"arc {failure.position}, {self._network.arc_label(failure.position)}"
+        is_hub = failure.kind == "hubs"
+        return f"the node {self._network.node_name(failure.position)}" if is_hub else f"the risk {failure.risk}"
 
     def _name(self, commodity: int) -> str:
         return f"commodity {commodity}, {self._network.commodity_label(commodity)},"
@@ -93,38 +117,46 @@ class ScenarioCheck:
             elif abs(shipped + unserved - demand) > TOLERANCE * demand:
                 left = f" and leaves {unserved:.12g} unserved" * bool(unserved)
                 yield f"{self._name(commodity)} ships {shipped:.12g}{left} but its demand is {demand:.12g}"
-            elif min(shipped, unserved) > TOLERANCE * demand and (self._single or network.protection[commodity]):
+            elif min(shipped, unserved) > TOLERANCE * demand and (
+                self._single[commodity] or network.protection[commodity]
+            ):
                 yield f"{self._name(commodity)} takes one path, so it must be served wholly or not at all"
 
     def _split_commodities(self, walks: ByCommodity, protected_too: bool) -> Iterator[str]:
         for commodity, own in walks.items():
-            takes_one = len(own) > 1 and (self._single or (protected_too and self._network.protection[commodity]))
-            if takes_one and (count := len(_paths(own))) > 1:
+            takes_one = self._single[commodity] or (protected_too and self._network.protection[commodity])
+            if len(own) > 1 and takes_one and (count := len(_paths(own))) > 1:
                 yield f"{self._name(commodity)} is split over {count} paths"
 
     def _broken_protection(self) -> Iterator[str]:
         for commodity in sorted({*self._network.protection.nonzero()[0].tolist(), *self._backups}):
             own, backups = self._normal.get(commodity, []), self._backups.get(commodity, [])
-            if not any(_paths(own)) and not backups:
+            if not any(walk.route.arcs or walk.passed for walk in own) and not backups:
                 continue
             held, shipped = _flow(backups), _flow(own)
             if len(_paths(backups)) != 1:
                 yield f"{self._name(commodity)} needs one backup, but has {len(_paths(backups))}"
             elif abs(held - shipped) > TOLERANCE * shipped:
                 yield f"{self._name(commodity)} ships {shipped:.12g}, but its backup holds {held:.12g}"
-            elif shared := {arc for path in _paths(own) for arc in path} & set(backups[0].route.arcs):
-                label = self._network.arc_label(min(shared))
-                yield f"{self._name(commodity)} has a backup that shares arc {min(shared)}, {label}, with its route"
+            elif shared := self._shared(own, backups[0]):
+                named = self._failure_name(shared[0]) + "," * (shared[0].kind == "links")
+                yield f"{self._name(commodity)} has a backup that shares {named} with its route"
 
-    def _failure(self, link: int, users: set[int], loads: defaultdict[int, float]) -> Iterator[str]:
+    def _shared(self, own: list[Walk], backup: Walk) -> list[Failure]:
+        by_nodes = self._network.protection[backup.route.commodity] == DISJOINT_NODES
+        exposure = self._exposure(backup, ("links", "risks", *["hubs"] * bool(by_nodes)))
+        shared = (failure for failure in exposure if any(self._is_cut(walk, failure) for walk in own))
+        return sorted(shared, key=lambda failure: (failure.kind != "links", failure))
+
+    def _failure(self, failure: Failure, users: set[int], loads: defaultdict[int, float]) -> Iterator[str]:
         """A commodity without routes for this state keeps its normal ones, so only the changes need adding up."""
-        rerouted = self._states.get(f"{FAILURE}{link}", {})
+        rerouted = self._states.get(failure, {})
         for commodity in sorted(users - rerouted.keys()):
             yield f"{self._name(commodity)} has no other route"
         change: defaultdict[int, float] = defaultdict(float)
         for commodity, own in rerouted.items():
             normal = self._normal.get(commodity, [])
-            if any(link in walk.route.arcs for walk in own):
+            if any(self._is_cut(walk, failure) for walk in own):
                 yield f"{self._name(commodity)} still uses it"
             if abs(_flow(own) - _flow(normal)) > TOLERANCE * self._network.demand[commodity]:
                 yield f"{self._name(commodity)} ships {_flow(own):.12g} of the {_flow(normal):.12g} that was served"
@@ -135,9 +167,12 @@ class ScenarioCheck:
     def _overloads(self, loads: dict[int, float]) -> Iterator[str]:
         network = self._network
         for row, load in loads.items():
-            if row < 0 and load > (capacity := network.hub_capacity[-1 - row]) * (1 + TOLERANCE):
-                name = network.node_name(-1 - row)
-                yield f"{load:.12g} passes through the hub {name}, over its hub_capacity {capacity:.12g}"
+            if row < 0 and load > (capacity := self._node_capacity[-1 - row]) * (1 + TOLERANCE):
+                if (supply := -1 - row - network.node_count) >= 0:
+                    yield f"{network.supply_label(supply)} gives {load:.12g}, over its capacity {capacity:.12g}"
+                else:
+                    name = network.node_name(-1 - row)
+                    yield f"{load:.12g} passes through the hub {name}, over its hub_capacity {capacity:.12g}"
             elif row >= 0 and load > (capacity := self._capacity[row // 2]) * (1 + TOLERANCE):
                 carried, label = f"{load:.12g}{' backwards' * (row % 2)}", network.arc_label(row // 2)
                 yield f"arc {row // 2}, {label}, carries {carried}, over its capacity {capacity:.12g}"

@@ -1,0 +1,72 @@
+"""Finds the limit that leaves no design, and the nearest value that would do."""
+
+import math
+from dataclasses import replace
+
+from netdesign.core.context import Context
+from netdesign.mip.arc_mip import is_buildable
+from netdesign.mip.whole import whole_mip
+from netdesign.problem.errors import listing
+from netdesign.problem.measures import Limit
+from netdesign.problem.network import Network
+from netdesign.solvers.protocol import Solution, Status
+from netdesign.transform.measures import amounts_of, with_prices
+from netdesign.transform.preparation import prepare
+
+SCALE = 1e5
+"""The largest part of the measure is scaled to this cost, far above the solvers' absolute tolerances."""
+
+
+def _without(network: Network, limits: list[Limit]) -> Network:
+    """A slight price on each measure keeps the hubs that it counts."""
+    kept = (Limit(own.measure) if own in limits else own for own in network.limits)
+    return replace(network, limits=tuple(own._replace(price=1e-100) for own in kept))
+
+
+def _extreme(context: Context, limit: Limit, sign: float, dropped: list[Limit]) -> tuple[Solution, float]:
+    """Minimises the measure, or with the `sign` -1 maximises it. Returns the solution, and the measure's unit there."""
+    network = _without(context.incumbent.network, dropped)
+    priced = prepare(network, context.problem.variant)
+    bought, flowing = amounts_of(network, priced, limit.measure)
+    if limit.measure == "fixed_cost":
+        bought = bought * priced.cost_unit
+    flowing = flowing * priced.flow_unit
+    unit = (max(bought.max(initial=0), flowing.max(initial=0) * priced.most_load) or 1.0) / SCALE
+    priced = with_prices(priced.without_costs(), sign * bought / unit, flowing / unit)
+    return context.solve_mip(whole_mip(priced).mip, gap=1e-6), sign * unit
+
+
+def _as_given(network: Network, limit: Limit, value: float) -> str:
+    """The value, rounded up so that it still does; and its share, if the limit is one."""
+
+    def up(number: float) -> float:
+        step = 10.0 ** (math.floor(math.log10(number)) - 6) if number > 0 else 1.0
+        return math.ceil(number / step - 0.05) * step
+
+    share = limit.percent is not None and 100 * value / network.most_of(Limit("", "100%"))
+    return f"{up(value):.10g}" + f" ({up(share):.7g}%)" * bool(share)
+
+
+def explain_limits(context: Context) -> str | None:
+    """Call it on a network that is known to have no design. Returns None if it has none without its limits either."""
+    network, problem = context.incumbent.network, context.problem
+    limits = [own for own in network.limits if own.max != math.inf or own.min > 0]
+    if not limits or not is_buildable(problem, problem.may_open):
+        return None
+    for done, limit in enumerate(limits):
+        for sign in (1.0, -1.0) if limit.min > 0 else (1.0,):
+            solution, unit = _extreme(context.for_share(1 / (len(limits) - done + 1)), limit, sign, [limit])
+            if not solution.found:
+                break
+            value, found = solution.objective * unit, "" if solution.status is Status.OPTIMAL else " found"
+            others = ", beside the other limits," * (len(limits) > 1)
+            if sign > 0 and value > network.most_of(limit):
+                most = limit.max if isinstance(limit.max, str) else f"{limit.max:.10g}"
+                least = f"the least value{found} that would do{others} is {_as_given(network, limit, value)}"
+                return f"the limit on {limit.measure} cannot be met: its max is {most}, and {least}"
+            if sign < 0 and value < limit.min:
+                reached = f"the most{found} that a design can reach{others} is {value + 0.0:.7g}"
+                return f"the limit on {limit.measure} cannot be met: its min is {limit.min:.10g}, and {reached}"
+    if _extreme(context, limits[0], 0.0, limits)[0].found:
+        return f"the limits on {listing(own.measure for own in limits)} cannot be met together; without them a design exists"
+    return None

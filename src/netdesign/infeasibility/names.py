@@ -1,0 +1,28 @@
+"""What the user calls a problem's nodes and facilities."""
+
+from netdesign.core.problem import LINK, SUPPLY, Problem
+from netdesign.problem.design import failure_of
+from netdesign.problem.network import Network
+from netdesign.transform.supplies import products_of
+
+
+def node_label(network: Network, node: int) -> str:
+    """`node` is an entry of `Problem.nodes`."""
+    if node < network.node_count:
+        return network.node_name(node)
+    return f"the supplies of {products_of(network)[node - network.node_count] or 'goods'}"
+
+
+def facility_label(network: Network, problem: Problem, link: int) -> str:
+    kind, subject = problem.kind[link], int(problem.subject[link])
+    if kind in (LINK, SUPPLY):
+        return network.arc_label(subject) if kind == LINK else network.supply_label(subject)
+    return f"the hub {network.node_name(subject)}"
+
+
+def failure_label(network: Network, state: str) -> str:
+    failure = failure_of(state)
+    assert failure is not None
+    if failure.kind == "links":
+        return f"the link {network.arc_label(failure.position)}"
+    return f"the node {network.node_name(failure.position)}" if failure.kind == "hubs" else f"the risk {failure.risk}"

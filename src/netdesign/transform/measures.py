@@ -1,0 +1,76 @@
+"""A measure's price is added to the costs, and its limits become side rows."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from netdesign.core.features import FLOW_ROWS, MEASURES, MINIMA, SIDE_ROWS
+from netdesign.core.measures import Measures
+from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
+from netdesign.core.side_rows import SideRows
+from netdesign.kernels.graph import Floats
+from netdesign.problem.modules import HubModule, Module
+from netdesign.problem.network import Network
+from netdesign.transform.rules import with_rules
+
+
+def kinds_on_offer(network: Network, problem: Problem) -> list[Module | HubModule]:
+    """The network's kind for each of the problem's modules."""
+    owner, position = problem.facilities.owner, problem.facilities.position.tolist()
+    owners = zip(problem.is_link[owner].tolist(), problem.subject[owner].tolist(), position, strict=True)
+    return [
+        network.kinds[subject][at] if is_link else network.hub_kinds[subject][at] for is_link, subject, at in owners
+    ]
+
+
+def _by_arc(problem: Problem, links: Floats, nodes: Floats, supplies: list[float]) -> Floats:
+    values = np.zeros(problem.arc_count)
+    for kind, column in ((LINK, links), (PASSAGE, nodes), (SUPPLY, np.array(supplies))):
+        values[problem.kind == kind] = column[problem.subject[problem.kind == kind]]
+    return values
+
+
+def amounts_of(network: Network, problem: Problem, name: str) -> tuple[Floats, Floats]:
+    """What each design column adds to the measure, and each unit on each arc. A link's two arcs add half each."""
+    facilities, hubs = problem.facilities, network.twin("hub", name) + network.counted_hubs(name)
+    fixed, unit = ([own.amounts.get(f"{kind}_{name}", 0.0) for own in network.supplies] for kind in ("fixed", "unit"))
+    opening = _by_arc(problem, network.twin("fixed", name) + (name == "links"), hubs, fixed)
+    modules = facilities.batch * [kind.amounts.get(name, 0.0) for kind in kinds_on_offer(network, problem)]
+    bought = np.append(opening / (1 + facilities.two_way[facilities.link]), modules)
+    bought += np.append(problem.graph.fixed_cost, facilities.cost) * (name == "fixed_cost")
+    return bought, _by_arc(problem, network.twin("unit", name), network.twin("handling", name), unit)
+
+
+def with_prices(problem: Problem, bought: Floats, flowing: Floats) -> Problem:
+    """The problem with these added to the costs of the design columns, and of a unit on each arc."""
+    graph, facilities, arcs = problem.graph, problem.facilities, problem.arc_count
+    graph = graph._replace(fixed_cost=graph.fixed_cost + bought[:arcs], unit_cost=graph.unit_cost + flowing)
+    return replace(problem, graph=graph, facilities=replace(facilities, cost=facilities.cost + bought[arcs:]))
+
+
+def measures(network: Network, problem: Problem) -> Problem:
+    """What is left of them has features of its own, so a mere price leaves a problem as it was."""
+    limits, problem = (
+        [own for own in network.limits if own.binds],
+        replace(problem, features=problem.features - {MEASURES}),
+    )
+    if not limits:
+        return problem
+    bought, flowing = map(np.array, zip(*(amounts_of(network, problem, own.measure) for own in limits), strict=True))
+    price, lower, upper = np.array([(own.price, own.min, network.most_of(own)) for own in limits]).T
+    problem = with_prices(problem, price @ bought, price @ flowing)
+    if not len(kept := np.flatnonzero((lower > 0) | (np.isfinite(upper) & (bought.any(axis=1) | flowing.any(axis=1))))):
+        return problem
+    # A limit becomes 1, so that a solver's absolute tolerance is a share of it.
+    largest = np.maximum(bought.max(axis=1), flowing.max(axis=1) * problem.most_load)
+    unit = np.where(lower > 0, lower, np.where((upper > 0) & np.isfinite(upper), upper, 1e-3 * largest))[kept]
+    names, matrix = tuple(limits[at].measure for at in kept), sparse.csr_array(bought[kept] / unit[:, None])
+    lower, upper = np.where(lower > 0, lower, -np.inf)[kept] / unit, upper[kept] / unit
+    limited = Measures(names, matrix, flowing[kept] / unit[:, None], lower, upper, unit)
+    rows = np.flatnonzero(bought[kept].any(axis=1) | (lower > 0))
+    features = {SIDE_ROWS: len(rows) > 0, FLOW_ROWS: limited.counts_flow.any(), MINIMA: (lower > 0).any()}
+    problem = replace(problem, measures=limited, features=problem.features.union(filter(features.get, features)))
+    if len(rows):
+        problem = problem.with_side_rows(SideRows(matrix[rows], lower[rows], upper[rows]))
+    return with_rules(problem) if features[FLOW_ROWS] or features[MINIMA] else problem
