@@ -9,9 +9,9 @@ from netdesign.core.incumbent import PROOF_GAP, Incumbent, InfeasibleError
 from netdesign.core.plan import Plan
 from netdesign.core.scope import Scope
 from netdesign.infeasibility.rule_witness import explain_infeasible
-from netdesign.mip.arc_mip import arc_mip, is_buildable
 from netdesign.mip.solving import solve_design_mip
 from netdesign.mip.state_mip import relaxed_limits
+from netdesign.mip.whole import has_whole_mip, whole_mip
 from netdesign.solvers.protocol import Status
 
 GAP_SHARE = 0.999
@@ -28,7 +28,7 @@ def solve_whole(context: Context, cutoff: float = math.inf, step: str = "whole M
     allowed, fixed_open = problem.may_open, problem.must_open
     incumbent.enter(step)
     by_tree = tree_applies(context) and not options.get("light")  # a light MIP is a part of auto, which has its tree
-    if not by_tree and not is_buildable(problem, allowed):
+    if not by_tree and not has_whole_mip(problem):
         incumbent.note("the arc model is too large; skipped the whole MIP")
         return None
     if not options.get("light") and (relaxed := relaxed_limits(problem)):
@@ -39,9 +39,7 @@ def solve_whole(context: Context, cutoff: float = math.inf, step: str = "whole M
         outcome = solve_scope_by_tree(context, Scope(allowed, fixed_open), cutoff, options.get("gap", PROOF_GAP))
     else:
         start = incumbent.plan if cutoff == math.inf else None
-        outcome = solve_design_mip(
-            context, arc_mip(problem, allowed, fixed_open), cutoff=cutoff, start=start, **options
-        )
+        outcome = solve_design_mip(context, whole_mip(problem), cutoff=cutoff, start=start, **options)
     if outcome.status is Status.INFEASIBLE and cutoff == math.inf and incumbent.plan is None:
         raise InfeasibleError(explain_infeasible(context))
     if outcome.status is not Status.INFEASIBLE or cutoff < math.inf:

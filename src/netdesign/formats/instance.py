@@ -10,6 +10,7 @@ import numpy as np
 
 from netdesign.formats.benchmarks.dow import parse_dow, write_dow
 from netdesign.formats.benchmarks.lines import NumberedFile
+from netdesign.formats.benchmarks.location import layout_of, parse_location
 from netdesign.formats.benchmarks.mmcf import parse_mmcf, write_mmcf
 from netdesign.formats.benchmarks.tntp import is_tntp, tntp_parts
 from netdesign.formats.graphs.gml import is_gml, parse_gml
@@ -69,6 +70,7 @@ def read_described(
     path: Path, options: ReadOptions, model: PathLike | None, naming: Naming
 ) -> tuple[Network, Iterable[str]]:
     """The network, and lines that say what was read as what."""
+    description: Iterable[str]
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
     is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
@@ -78,7 +80,9 @@ def read_described(
         raise InputError(
             f"{path}: --table, --column and --value are only for a workbook, a folder, GraphML, GML or TNTP"
         )
-    if not has_tables and (is_xml(text) or is_native(text)):
+    if is_text and not has_tables and (layout := layout_of(path, model)):
+        network, description = parse_location(path, text, layout), [f"a location problem of the set {layout}"]
+    elif not has_tables and (is_xml(text) or is_native(text)):
         network, description = _read_sndlib(path, is_xml(text), options, model)
     elif model is not None:
         raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")

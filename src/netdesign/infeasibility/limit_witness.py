@@ -4,8 +4,7 @@ import math
 from dataclasses import replace
 
 from netdesign.core.context import Context
-from netdesign.mip.arc_mip import is_buildable
-from netdesign.mip.whole import whole_mip
+from netdesign.mip.whole import has_whole_mip, whole_mip
 from netdesign.problem.errors import listing
 from netdesign.problem.measures import Limit
 from netdesign.problem.network import Network
@@ -51,7 +50,7 @@ def explain_limits(context: Context) -> str | None:
     """Call it on a network that is known to have no design. Returns None if it has none without its limits either."""
     network, problem = context.incumbent.network, context.problem
     limits = [own for own in network.limits if own.max != math.inf or own.min > 0]
-    if not limits or not is_buildable(problem, problem.may_open):
+    if not limits or not has_whole_mip(problem):
         return None
     for done, limit in enumerate(limits):
         for sign in (1.0, -1.0) if limit.min > 0 else (1.0,):
@@ -68,5 +67,6 @@ def explain_limits(context: Context) -> str | None:
                 reached = f"the most{found} that a design can reach{others} is {value + 0.0:.7g}"
                 return f"the limit on {limit.measure} cannot be met: its min is {limit.min:.10g}, and {reached}"
     if _extreme(context, limits[0], 0.0, limits)[0].found:
-        return f"the limits on {listing(own.measure for own in limits)} cannot be met together; without them a design exists"
+        names = listing(own.measure for own in limits)
+        return f"the limits on {names} cannot be met together; without them a design exists"
     return None

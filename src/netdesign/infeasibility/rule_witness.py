@@ -19,11 +19,13 @@ from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.pricing import cheapest_paths
 from netdesign.kernels.rules import BY_NODES, HOPS, TIME
-from netdesign.mip.arc_mip import arc_mip
+from netdesign.mip.arc_mip import arc_mip, is_buildable
 from netdesign.problem.errors import listing
 from netdesign.problem.network import Network
 from netdesign.problem.rules import FAILURE_KINDS, survived
 from netdesign.transform.failures import failure_table
+
+_NEVER_TO_BLAME = ("hub_cost", "handling_cost", "penalty", "supplies")
 
 
 def in_scenario(part: Problem) -> str:
@@ -137,10 +139,11 @@ def explain_infeasible(context: Context) -> str:
         return explain_by_mip(context)
     network = context.incumbent.network
     problem = serving_most(context.problem, np.where(context.problem.is_optional, 0.0, 1e3))
-    model = arc_mip(problem, problem.may_open)
-    solution = context.for_share(0.5).for_seconds(LONGEST_SECONDS).solve_mip(model.mip)
     rules = [*network.rules, *[f"the {problem.variant} variant"] * (problem.variant != "splittable")]
-    reason = f"{PROVED} under {', '.join(rule for rule in rules if rule not in ('hub_cost', 'handling_cost', 'penalty', 'supplies'))}"
+    reason = f"{PROVED} under {', '.join(rule for rule in rules if rule not in _NEVER_TO_BLAME)}"
+    if not is_buildable(problem, problem.may_open):
+        return reason.removesuffix(" under ")
+    solution = context.for_share(0.5).for_seconds(LONGEST_SECONDS).solve_mip(arc_mip(problem, problem.may_open).mip)
     first = problem.width
     unserved = solution.values[first : first + problem.commodity_count]
     lacking = unserved * ~context.problem.is_optional if solution.found else np.zeros(0)

@@ -10,6 +10,8 @@ from netdesign.kernels.jit import inlined, kernel
 
 COMMODITIES_FOR_TREES, FEW_COMMODITIES = 2, 500
 """Trees pay from so many commodities for each node on, beyond the few that are quick in any case."""
+MANY_PAIRS, FROM_ONE_ORIGIN = 1e6, 40
+"""They also pay with so many pairs of a commodity and an arc, and so many commodities for each origin."""
 
 
 class Prices(NamedTuple):
@@ -69,10 +71,9 @@ def _price_by_trees(graph: Graph, prices: Prices, order: Ints, search: Search, t
 def price(graph: Graph, prices: Prices, search: Search, table: PathTable, cost: Floats) -> None:
     """Each commodity's cheapest path and its cost; no arcs and the limit where none is below it."""
     left = np.arange(len(graph.demand))
-    if (
-        len(graph.unit_cost) == 1
-        and len(graph.demand) >= COMMODITIES_FOR_TREES * len(graph.first_out) + FEW_COMMODITIES
-    ):
+    is_many = len(left) >= COMMODITIES_FOR_TREES * len(graph.first_out) + FEW_COMMODITIES
+    is_wide = len(left) * len(graph.tail) >= MANY_PAIRS and len(np.unique(graph.origin)) * FROM_ONE_ORIGIN <= len(left)
+    if len(graph.unit_cost) == 1 and (is_many or is_wide):
         left = np.flatnonzero(_price_by_trees(graph, prices, np.argsort(graph.origin), search, table, cost))
     price_each(graph, prices, left, search, table, cost)
 

@@ -38,7 +38,7 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
         pass
 
 
-KINDS = ("classic", "links", "rules")
+KINDS = ("classic", "sites", "links", "rules")
 
 
 def kinds_of(network: Network) -> set[str]:
@@ -46,6 +46,8 @@ def kinds_of(network: Network) -> set[str]:
     kinds = {"rules"} if network.rules else set()
     if set(network.rules) <= {"limits", "fleet"}:  # these may leave the problem without rules
         kinds.add(plain)
+    if network.rules and not network.passable[network.destination].all():
+        kinds.add("sites")
     return kinds | {"classic"} if may_become_classic(network) else kinds
 
 
@@ -56,8 +58,13 @@ def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callab
         network = replace(network, modules=(Module(0, 1, 1),), two_way=np.ones(2, np.int64))
     if kind == "rules" and method.features >= PLANNING_RULES:
         network = replace(network, survive="links")
+    if kind == "sites":
+        if not method.features >= PLANNING_RULES:
+            return
+        network = network_from_rows(3, [(0, 1, 0, 1, 9), (1, 2, 0, 1, 9)], [(0, 2, 1)])
+        network = replace(network, hub_cost=np.ones(3), single_source=np.ones(3, np.int64))
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
-        problem = prepare(network, Variant.BALANCED)
+        problem = prepare(network, Variant.SPLITTABLE if kind == "sites" else Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
         context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
         load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
@@ -77,6 +84,6 @@ def load_all(*kinds: str) -> None:
 
 if __name__ == "__main__":  # `make install` compiles everything ahead, in two halves that share few kernels
     with ProcessPoolExecutor(1) as other:
-        half = other.submit(load_all, *KINDS[:0:-1])
-        load_all(KINDS[0])
+        half = other.submit(load_all, *KINDS[:1:-1])
+        load_all(*KINDS[:2])
         half.result()

@@ -25,6 +25,7 @@ from netdesign.formats.tables.schema import (
 )
 from netdesign.formats.text.numbers import NumberReader, clock_hours, shortened
 from netdesign.problem.errors import MOST_FAULTS, InputError, and_more, refuse, suggestion, warn
+from netdesign.problem.measures import RESERVED
 
 Value = TypeVar("Value")
 HEADER_SEARCH = 100
@@ -201,7 +202,8 @@ def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[
 def _measure_in(schema: Schema, heading: Cell) -> str:
     """The measure that a heading such as unit_co2 would belong to."""
     prefixes = (prefix for prefix in TWIN_PREFIXES.get(schema.name, ()) if prefix and str(heading).startswith(prefix))
-    return next((shortened(str(heading).removeprefix(prefix)) for prefix in prefixes), "")
+    measure = next((shortened(str(heading).removeprefix(prefix)) for prefix in prefixes), "")
+    return measure * (measure not in RESERVED)
 
 
 def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str, int]) -> None:

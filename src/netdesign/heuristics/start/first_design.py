@@ -6,9 +6,12 @@ import numpy as np
 
 from netdesign.core.context import Context
 from netdesign.core.incumbent import InfeasibleError
+from netdesign.core.last_mile import last_mile
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan, close_design, make_plan
 from netdesign.core.translation import from_design
+from netdesign.heuristics.rerouting.priced import first_within_limits
+from netdesign.heuristics.sites.first import first_on_sites
 from netdesign.heuristics.start.with_rules import (
     insert_and_anneal,
     route_at_full_capacity,
@@ -16,8 +19,9 @@ from netdesign.heuristics.start.with_rules import (
 )
 from netdesign.infeasibility.rule_witness import explain_infeasible, lone_failure, rule_witness
 from netdesign.infeasibility.witness import simple_witness
-from netdesign.mip.arc_mip import arc_mip, column_count, is_buildable
+from netdesign.mip.arc_mip import arc_mip, column_count
 from netdesign.mip.solving import solve_design_mip
+from netdesign.mip.whole import has_whole_mip, whole_mip
 from netdesign.problem.design import Design
 from netdesign.routing.negotiation import complete_design, negotiate_paths
 from netdesign.routing.router import Router
@@ -74,6 +78,8 @@ def find_first_design(context: Context) -> None:
     if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
         return
     incumbent.offer(_check_that_split_flow_fits(context))
+    if incumbent.plan is None and problem.measures is not None and column_count(problem, problem.may_open) > SMALL_MIP:
+        incumbent.offer(first_within_limits(context.for_share(0.5)))
     incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
     if incumbent.plan is None and problem.variant.balanced and not problem.facilities.module_count:
         _negotiate_balance(context.for_share(0.5))
@@ -100,7 +106,15 @@ def _check_states(context: Context) -> Plan | None:
 
 def _first_with_rules(context: Context) -> None:
     incumbent, problem = context.incumbent, context.problem
+    if incumbent.plan is not None or (last_mile(problem) is not None and incumbent.offer(first_on_sites(context))):
+        return
+    if last_mile(problem) is not None and problem.measures is not None:  # the search on paths knows no limits
+        _decide_by_mip(context)
     if incumbent.plan is not None or incumbent.offer(insert_and_anneal(context, QUICK_TURNS)):
+        return
+    if problem.measures is not None and column_count(problem, problem.may_open) > SMALL_MIP:
+        incumbent.offer(first_within_limits(context.for_share(0.5)))
+    if incumbent.plan is not None:
         return
     if not incumbent.offer(_check_states(context)) and column_count(problem, problem.may_open) > SMALL_MIP:
         incumbent.offer(insert_and_anneal(context.for_share(0.6), PATIENT_TURNS))
@@ -140,9 +154,10 @@ def _negotiate_balance(context: Context) -> None:
 
 def _decide_by_mip(context: Context) -> None:
     problem = context.problem
-    if context.incumbent.plan is not None or not is_buildable(problem, problem.may_open):
+    if context.incumbent.plan is not None or not has_whole_mip(problem):
         return
     # Any design will do, so the solver may stop at its first.
-    model = arc_mip(problem, problem.may_open, problem.may_open if problem.side_rows is None else None)
+    is_all_open = problem.side_rows is None and last_mile(problem) is None
+    model = arc_mip(problem, problem.may_open, problem.may_open) if is_all_open else whole_mip(problem)
     if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
         raise InfeasibleError(explain_infeasible(context))

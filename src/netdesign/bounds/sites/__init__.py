@@ -1,0 +1,1 @@
+"""The relaxation and the tree of a problem with a last mile."""

@@ -1,0 +1,301 @@
+"""The relaxation of flow conservation on a last mile. It falls apart by facility, as it does for any network.
+
+Each customer has a multiplier. Within the trunk the potentials are shortest distances, under multipliers for the
+capacities and the side rows. Each layer of facilities must hold all demand, which is kept as a knapsack.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
+from netdesign.bounds.sites.knapsacks import cover, fill
+from netdesign.kernels.graph import Floats, Ints
+from netdesign.kernels.jit import inner, kernel
+
+TAIL, HEAD, FACILITY, PRICE = range(4)
+"""The columns of `Trunk.arcs`. The last is the position of the multiplier of the arc's capacity row, or -1."""
+
+
+class Trunk(NamedTuple):
+    """`cost` is by stream and arc, and `use` by side row and arc. The nodes are numbered anew."""
+
+    arcs: Ints
+    cost: Floats
+    use: Floats
+    origin: Ints
+    site_node: Ints
+
+
+class Sites(NamedTuple):
+    """Facility `e` has the sizes from `first_size[e]` on, lies in `layer[e]` and is the gate of `site[e]`; or those are -1.
+
+    The multipliers are the customers', then the side rows', and then those of the capacity rows, which `owner` has.
+    Side row `m` is at most `limit[m]`. It counts `opening[m, e]`, and `use[m, s, j]` unless that has no row `m`.
+    """
+
+    cost: Floats
+    demand: Floats
+    weight: Floats
+    use: Floats
+    opening: Floats
+    limit: Floats
+    first_size: Ints
+    capacity: Floats
+    size_cost: Floats
+    site: Ints
+    layer: Ints
+    owner: Ints
+    scale: Floats
+    order: Ints
+    layers: int
+    total: float
+
+
+class Scratch(NamedTuple):
+    """The last evaluation. `value` is what each facility adds if it is open, at the capacity `held`.
+
+    Site `s` then takes the first `taken[s]` of `items[s]` and the `part[s]` of the next; more room is worth `rent[s]`.
+    """
+
+    distance: Floats
+    via: Ints
+    gain: Floats
+    items: Ints
+    taken: Ints
+    part: Floats
+    rent: Floats
+    value: Floats
+    held: Floats
+    largest: Floats
+    y: Floats
+    members: Ints
+    path: Ints
+    slope: Floats
+
+
+@inner
+def _find_distances(trunk: Trunk, status: Ints, price: Floats, first_row: int, work: Scratch) -> None:
+    """Bellman and Ford's method. The arcs are ordered by depth, so a second pass mostly finds nothing."""
+    arcs = trunk.arcs
+    for stream in range(len(trunk.origin)):
+        distance, via, is_changed = work.distance[stream], work.via[stream], True
+        distance[:], via[:] = 1e30, -1
+        distance[trunk.origin[stream]] = 0.0
+        while is_changed:
+            is_changed, latest = False, 0
+            for arc in range(len(arcs)):
+                latest, further = max(latest, arcs[arc, TAIL]), distance[arcs[arc, TAIL]] + trunk.cost[stream, arc]
+                if further >= distance[arcs[arc, HEAD]] or (
+                    arcs[arc, FACILITY] >= 0 and status[arcs[arc, FACILITY]] == CLOSED
+                ):
+                    continue
+                further += price[arcs[arc, PRICE]] if arcs[arc, PRICE] >= 0 else 0.0
+                for row in range(len(trunk.use)):
+                    further += price[first_row + row] * trunk.use[row, arc]
+                if further < distance[arcs[arc, HEAD]]:
+                    distance[arcs[arc, HEAD]], via[arcs[arc, HEAD]] = further, arc
+                    is_changed |= arcs[arc, HEAD] <= latest
+
+
+@inner
+def _offers(data: Sites, trunk: Trunk, price: Floats, site: int, work: Scratch) -> tuple[int, float]:
+    """Lists the customers that gain at this site, with their gains for each unit. Returns their number and weight."""
+    gain, items, cost, customers = work.gain, work.items[site], data.cost[site], len(data.weight)
+    for customer in range(customers):
+        gain[customer] = price[customer] - cost[customer]
+    for stream in range(len(data.demand)):
+        distance, demand = work.distance[stream, trunk.site_node[site]], data.demand[stream]
+        for customer in range(customers if distance > 0 else 0):
+            gain[customer] -= distance * demand[customer]
+    for row in range(len(data.use)):
+        factor, use = price[customers + row], data.use[row, site]
+        for customer in range(customers if factor > 0 else 0):
+            gain[customer] -= factor * use[customer]
+    count, wanted = 0, 0.0
+    for customer in range(customers):
+        items[count] = customer
+        count += gain[customer] > 0
+    for customer in items[:count]:
+        gain[customer] /= data.weight[customer]
+        wanted += data.weight[customer]
+    return count, wanted
+
+
+@inner
+def _take(data: Sites, work: Scratch, site: int, count: int, wanted: float, room: float) -> float:
+    if wanted > room:
+        total, work.taken[site], work.part[site], work.rent[site] = fill(
+            work.gain, data.weight, work.items[site], count, room
+        )
+        return total
+    total, work.taken[site], work.part[site], work.rent[site] = 0.0, count, 0.0, 0.0
+    for customer in work.items[site, :count]:
+        total += work.gain[customer] * data.weight[customer]
+    return total
+
+
+@inner
+def _value_facilities(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scratch) -> None:
+    customers, rows = len(data.weight), len(data.limit)
+    work.held[:] = 0.0
+    for row in range(len(data.owner)):
+        work.held[data.owner[row]] += price[customers + rows + row]
+    for facility in range(len(status)):
+        site, refund, count, wanted = data.site[facility], work.held[facility], 0, 0.0
+        if status[facility] == CLOSED:
+            continue
+        if site >= 0:
+            count, wanted = _offers(data, trunk, price, site, work)
+        least, last = np.inf, data.first_size[facility + 1] - 1
+        for size in range(data.first_size[facility], last + 1):
+            value = data.size_cost[size] - refund * data.capacity[size]
+            value -= _take(data, work, site, count, wanted, data.capacity[size]) if site >= 0 else 0.0
+            if value < least:
+                least, work.held[facility] = value, data.capacity[size]
+        if site >= 0 and work.held[facility] != data.capacity[last]:
+            _take(data, work, site, count, wanted, work.held[facility])
+        for row in range(rows):
+            least += price[customers + row] * data.opening[row, facility]
+        work.value[facility] = least
+
+
+@inner
+def _choose(data: Sites, status: Ints, layer: int, work: Scratch) -> float:
+    """The least value of this layer's facilities. Those of the layer -1 need not hold anything."""
+    total, need, count, place = 0.0, data.total * (1 - 1e-6) * (layer >= 0), 0, 0
+    for facility in data.order:
+        if data.layer[facility] == layer:
+            work.y[facility] = status[facility] == OPEN or (status[facility] == FREE and work.value[facility] < 0)
+            if work.y[facility]:
+                total, need = total + work.value[facility], need - work.largest[facility]
+            elif status[facility] == FREE and work.largest[facility] > 0:
+                work.members[count], count = facility, count + 1
+    if need <= 0:
+        return total
+    total += cover(work.value, work.largest, work.members, count, need, work.y, work.path)
+    for position in range(len(data.order)):  # keeps the order for the next call
+        facility = data.order[position]
+        if (
+            data.layer[facility] == layer
+            and status[facility] == FREE
+            and work.value[facility] >= 0
+            and work.largest[facility] > 0
+        ):
+            data.order[position], place = work.members[place], place + 1
+    return total
+
+
+@inner
+def _find_slope(data: Sites, trunk: Trunk, work: Scratch) -> None:
+    slope, customers, rows = work.slope, len(data.weight), len(data.limit)
+    slope[:customers] = 1.0
+    for row in range(rows):
+        slope[customers + row] = -data.limit[row]
+    for row in range(len(data.owner)):
+        slope[customers + rows + row] = -work.held[data.owner[row]] * work.y[data.owner[row]]
+    for facility in range(len(work.y)):
+        site = data.site[facility]
+        for row in range(rows):
+            slope[customers + row] += data.opening[row, facility] * work.y[facility]
+        if site < 0 or not work.y[facility]:
+            continue
+        taken, part, items = work.taken[site], work.part[site], work.items[site]
+        for position in range(taken + (part > 0)):
+            share = 1.0 if position < taken else part
+            slope[items[position]] -= share
+            for row in range(len(data.use)):
+                slope[customers + row] += share * data.use[row, site, items[position]]
+        for stream in range(len(data.demand) if len(slope) > customers else 0):
+            flow, arc = 0.0, work.via[stream, trunk.site_node[site]]
+            for position in range(taken + (part > 0)):
+                flow += data.demand[stream, items[position]] * (1.0 if position < taken else part)
+            while arc >= 0:
+                if trunk.arcs[arc, PRICE] >= 0:
+                    slope[trunk.arcs[arc, PRICE]] += flow
+                for row in range(len(trunk.use)):
+                    slope[customers + row] += flow * trunk.use[row, arc]
+                arc = work.via[stream, trunk.arcs[arc, TAIL]]
+
+
+@inner
+def _evaluate(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scratch) -> float:
+    customers = len(data.weight)
+    _find_distances(trunk, status, price, customers, work)
+    _value_facilities(data, trunk, status, price, work)
+    total = 0.0
+    for customer in range(customers):
+        total += price[customer] - 1e-11 * abs(price[customer])
+    for row in range(len(data.limit)):
+        total -= price[customers + row] * data.limit[row]
+    for layer in range(-1, data.layers):
+        total += _choose(data, status, layer, work)
+    return total
+
+
+@kernel
+def ascend(
+    data: Sites,
+    trunk: Trunk,
+    status: Ints,
+    price: Floats,
+    y: Floats,
+    work: Scratch,
+    goal: tuple[float, float, float, int, int],
+) -> tuple[float, float]:
+    """The volume algorithm. It leaves the best multipliers in `price` and the mean design in `y`.
+
+    `goal` has the cutoff, the share by which it aims above its bound at most, the first step, the iterations, and how
+    many may fail before the step shrinks. Returns the bound and the last step.
+    """
+    cutoff, ambition, step, iterations, patience = goal
+    best, customers, failed = _evaluate(data, trunk, status, price, work), len(data.weight), 0
+    _find_slope(data, trunk, work)
+    direction, trial, y[:] = work.slope.copy(), price.copy(), work.y
+    for iteration in range(iterations):
+        norm = 0.0
+        for at in range(len(price)):
+            norm += data.scale[at] * direction[at] ** 2 * (at < customers or price[at] > 0 or direction[at] > 0)
+        if best >= cutoff or norm < 1e-18 or step < 1e-5:
+            break
+        stride = step * min(cutoff - best + 2e-4 * abs(best), ambition * abs(best) + 1.0) / norm
+        for at in range(len(price)):
+            trial[at] = price[at] + stride * data.scale[at] * direction[at]
+            trial[at] = trial[at] if at < customers else max(trial[at], 0.0)
+        value = _evaluate(data, trunk, status, trial, work)
+        _find_slope(data, trunk, work)
+        both = own = mean = 0.0
+        for at in range(len(price)):
+            if at < customers or trial[at] > 0 or work.slope[at] > 0:
+                weighted = data.scale[at] * direction[at]
+                both, mean = both + weighted * work.slope[at], mean + weighted * direction[at]
+                own += data.scale[at] * work.slope[at] ** 2
+        most = max(0.1 * min(1.0, 0.3 + 20 * step), 1 / (iteration + 2))
+        share = min(max((mean - both) / (mean - 2 * both + own + 1e-30), most / 8), most)
+        for at in range(len(price)):
+            direction[at] += share * (work.slope[at] - direction[at])
+        for facility in range(len(y)):
+            y[facility] += max(share, most / 2) * (work.y[facility] - y[facility])
+        if value > best:
+            best, price[:], failed, step = value, trial, 0, min(step * (1.1 if both >= 0 else 1.0), 2.0)
+        else:
+            failed += 1
+            step *= 1.0 if failed % patience else 0.66
+    return best, step
+
+
+@kernel
+def probe(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scratch) -> Floats:
+    """The bounds at these multipliers with each facility closed, in the first row, and with it open."""
+    bound = _evaluate(data, trunk, status, price, work)
+    bounds, y, own = np.full((2, len(status)), bound), work.y.copy(), np.zeros(data.layers + 1)
+    for layer in range(-1, len(own) - 1):
+        own[layer] = _choose(data, status, layer, work)
+    for facility in np.flatnonzero(status == FREE):
+        layer = data.layer[facility]
+        status[facility] = CLOSED if y[facility] else OPEN
+        change = _choose(data, status, layer, work) - own[layer] if layer >= 0 else abs(work.value[facility])
+        bounds[int(1 - y[facility]), facility] += max(change, 0.0)
+        status[facility] = FREE
+    work.y[:] = y
+    return bounds

@@ -1,0 +1,90 @@
+"""Branch and bound on which facilities are open. What is left at a leaf is a routing, with the sizes."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
+from netdesign.bounds.sites.relaxation import Effort, SitePoint, SiteRelaxation
+
+NODE, LEAF = Effort(70, 6, 0.1), Effort(400, 10, 0.1)
+DECIDED = 0.02
+"""A facility whose mean `y` is this near 0 or 1 is no candidate for branching while others are."""
+
+
+class SiteTree:
+    """It takes the node with the least bound, and plunges from there. `leaves` has the designs that it has not ruled out."""
+
+    def __init__(
+        self,
+        relaxation: SiteRelaxation,
+        root: SitePoint,
+        cutoff: Callable[[], float],
+        rng: np.random.Generator,
+        noise: float = 0.0,
+    ) -> None:
+        self._relaxation, self._cutoff, self._rng, self._noise = relaxation, cutoff, rng, noise
+        self._waiting: list[tuple[float, int, SitePoint]] = []
+        self._next: SitePoint | None = root
+        self._numbers, self._ruled_out = itertools.count(), math.inf
+        self._size = relaxation.data.size_cost[relaxation.data.first_size[1:] - 1] + 1e-9
+        self.leaves: list[SitePoint] = []
+
+    @property
+    def is_done(self) -> bool:
+        return self._next is None and not (self._waiting and self._waiting[0][0] < self._cutoff())
+
+    @property
+    def bound(self) -> float:
+        """It holds for all designs but those of the leaves that were taken out of `leaves`."""
+        open_nodes = [*(entry[2] for entry in self._waiting[:1]), *self.leaves, *filter(None, [self._next])]
+        return min([self._ruled_out, *(point.bound for point in open_nodes)])
+
+    def _fixed(self, point: SitePoint) -> SitePoint:
+        """The point with the facilities fixed whose other side cannot beat the cutoff."""
+        bounds, is_free = self._relaxation.probe(point), point.status == FREE
+        is_out = (bounds >= self._cutoff()) & is_free
+        self._ruled_out = min(self._ruled_out, bounds[is_out].min(initial=math.inf))
+        return point._replace(status=np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status))
+
+    def _is_out(self, point: SitePoint) -> bool:
+        if is_out := point.bound >= self._cutoff():
+            self._ruled_out = min(self._ruled_out, point.bound)
+        return is_out
+
+    def advance(self) -> None:
+        """Bounds one node, and branches on it."""
+        point, self._next = self._next or heapq.heappop(self._waiting)[2], None
+        if self._is_out(point) or self._is_out(point := self._relaxation.raised(point, self._cutoff(), NODE)):
+            return
+        point = self._fixed(point)
+        if not (is_free := point.status == FREE).any():
+            point = self._relaxation.raised(point, self._cutoff(), LEAF)
+            self.leaves += [point] * (not self._is_out(point))
+            return
+        y = point.y + self._noise * self._rng.normal(size=len(point.y)) * (np.abs(point.y - 0.5) < 0.5 - DECIDED)
+        doubt = np.minimum(y, 1 - y).clip(min=1e-4)
+        if doubt[is_free].max() < DECIDED:  # the design is clear, so it is looked at before all its neighbours are
+            clear = point._replace(status=np.where(is_free, np.where(y > 0.5, OPEN, CLOSED), point.status))
+            self._split_off(point, clear, np.flatnonzero(is_free & (y > 0.5)), np.flatnonzero(is_free & (y <= 0.5)))
+            return
+        facility = int(np.argmax(np.where(is_free, doubt * np.sqrt(self._size), -1.0)))
+        sides = [point._replace(status=point.status.copy()) for _ in range(2)]
+        sides[0].status[facility], sides[1].status[facility] = (OPEN, CLOSED) if y[facility] > 0.4 else (CLOSED, OPEN)
+        self._next = sides[0]
+        self._wait(sides[1])
+
+    def _split_off(self, point: SitePoint, clear: SitePoint, opened: np.ndarray, closed: np.ndarray) -> None:
+        """Each other design differs from the clear one first in one facility."""
+        bounds, status = self._relaxation.probe(point), point.status.copy()
+        for facility in (*opened.tolist(), *closed[np.argsort(-bounds[1, closed])].tolist()):
+            other, is_open = status.copy(), clear.status[facility] == OPEN
+            other[facility], status[facility] = (CLOSED, OPEN) if is_open else (OPEN, CLOSED)
+            self._wait(point._replace(status=other, bound=max(point.bound, bounds[int(not is_open), facility])))
+        self._next = clear
+
+    def _wait(self, point: SitePoint) -> None:
+        heapq.heappush(self._waiting, (point.bound, next(self._numbers), point))

@@ -1,0 +1,102 @@
+"""The public sets of facility location. Each becomes the tables that a user would write for it."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdesign.problem.errors import InputError
+from netdesign.problem.limits import check_count
+from netdesign.problem.network import Network
+from netdesign.problem.supplies import ANY_SUPPLY, Supply
+
+Floats = NDArray[np.float64]
+LAYOUTS = ("cap", "holmberg", "yang", "i300", "two-stage")
+"""The files are bare numbers, so only the name of the set tells their order."""
+_STATED = re.compile(rf"({'|'.join(LAYOUTS)})(?:[_:](\d+))?")
+
+
+def layout_of(path: Path, model: object) -> str | None:
+    """The set that `model` names, or else the one that the file's name or its folder does."""
+    if model is not None:
+        return str(model) if _STATED.fullmatch(str(model)) else None
+    name = path.name.removesuffix(".gz").removesuffix(".txt")
+    if found := re.fullmatch(r"cap(?:\d+|[abc](_\d+)?)", name):
+        return "cap" + (found[1] or "")
+    if re.fullmatch(r"PSC\d-C\d-\d+", name):
+        return "two-stage"
+    found = re.fullmatch(r"(?:(holmberg|yang|i300)_)?p\d+", name)
+    return found and (found[1] or (path.parent.name if path.parent.name in LAYOUTS else None))
+
+
+class _Numbers:
+    def __init__(self, path: Path, text: str, layout: str, capacity: str | None) -> None:
+        self._path, self._layout, self._taken = path, layout, 0
+        if "capacity" in text and capacity is None:
+            raise InputError(f"{path}: the file leaves the sites' capacity open; give it as in --model cap:8000")
+        words = text.replace("capacity", capacity or "").replace("\x00", " ").replace("\x1a", " ").split()
+        try:
+            self._values = np.array(words, float)
+            faulty = np.flatnonzero(~(np.isfinite(self._values) & (self._values >= 0)))
+        except ValueError:
+            faulty = np.flatnonzero([not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", word) for word in words])
+        if len(faulty):
+            line = np.searchsorted(np.cumsum([len(line.split()) for line in text.split("\n")]), faulty[0], "right")
+            raise InputError(f"{path}, line {line + 1}: {words[faulty[0]][:40]!r} is not a number from 0 up")
+
+    def take(self, *shape: int) -> Floats:
+        start, self._taken = self._taken, self._taken + int(np.prod(shape))
+        if self._taken > len(self._values):
+            raise InputError(
+                f"{self._path}: it ends after {len(self._values):,} numbers, too early for the set {self._layout}"
+            )
+        return self._values[start : self._taken].reshape(shape)
+
+    def counts(self, count: int) -> list[int]:
+        if ((values := self.take(count)) != np.floor(values)).any() or not values.all():
+            raise InputError(f"{self._path}, line 1: it must start with {count} whole numbers above 0")
+        check_count("arcs", int(values[-2] * (values.sum() - values[-2])), str(self._path))
+        return [int(value) for value in values]
+
+    def finish(self) -> None:
+        if left := len(self._values) - self._taken:
+            raise InputError(f"{self._path}: {left:,} numbers are left over, so it is not of the set {self._layout}")
+
+
+def parse_location(path: Path, text: str, stated: str) -> Network:
+    found = _STATED.fullmatch(stated)
+    assert found is not None
+    numbers, layout = _Numbers(path, text, found[1], found[2]), found[1]
+    plants, sites, customers = numbers.counts(3) if layout == "two-stage" else (0, *numbers.counts(2))
+    plant, inbound = np.zeros((0, 2)), np.zeros((0, sites))
+    if layout == "two-stage":
+        demand, plant, inbound = numbers.take(customers), numbers.take(plants, 2), numbers.take(plants, sites)
+        site, cost = numbers.take(sites, 2), numbers.take(sites, customers)
+    elif layout == "i300":
+        demand, site, cost = numbers.take(customers), numbers.take(2, sites).T, numbers.take(sites, customers)
+    else:
+        site = numbers.take(sites, 2)
+        rows = numbers.take(customers, 1 + sites).T if layout == "cap" else numbers.take(1 + sites, customers)
+        demand, cost = rows[0], rows[1:] / np.where(rows[0] > 0, rows[0], 1.0)
+    numbers.finish()
+    (start, customer), (source, end) = np.indices(cost.shape).reshape(2, -1), np.indices(inbound.shape).reshape(2, -1)
+    hubs, arcs = np.vstack([site, plant]), cost.size + inbound.size
+    kinds = (("site", sites), ("plant", plants), ("customer", customers))
+    return Network(
+        node_count=len(hubs) + customers,
+        tail=np.append(start, sites + source),
+        head=np.append(len(hubs) + customer, end),
+        fixed_cost=np.zeros(arcs),
+        unit_cost=np.append(cost, inbound),
+        capacity=np.full(arcs, np.inf),
+        origin=np.full(customers, ANY_SUPPLY),
+        destination=len(hubs) + np.arange(customers),
+        demand=demand,
+        node_names=tuple(f"{kind[0].upper()}{number + 1}" for kind, count in kinds for number in range(count)),
+        node_type=tuple(kind for kind, count in kinds for _ in range(count)),
+        hub_capacity=np.append(hubs[:, 0], np.full(customers, np.inf)),
+        hub_cost=np.append(hubs[:, 1], np.zeros(customers)),
+        single_source=np.repeat([0, int(layout not in ("cap", "two-stage"))], [len(hubs), customers]),
+        supplies=tuple(map(Supply, range(sites, len(hubs)) if plants else range(sites))),
+    )

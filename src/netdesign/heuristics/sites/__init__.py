@@ -1,0 +1,1 @@
+"""The search on a problem with a last mile."""

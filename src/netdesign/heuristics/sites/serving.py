@@ -1,0 +1,128 @@
+"""Turns a choice of facilities into a design."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.bounds.lagrangian.rows import CLOSED, OPEN
+from netdesign.bounds.sites.relaxation import Effort, SitePoint, SiteRelaxation
+from netdesign.core.context import Context
+from netdesign.core.last_mile import last_mile
+from netdesign.core.plan import Plan
+from netdesign.core.problem import Problem
+from netdesign.heuristics.sites.assignment import Offer, anneal
+from netdesign.kernels.acceptance import Cooling
+from netdesign.kernels.graph import Floats, Mask
+from netdesign.mip.design_mip import DesignMip
+from netdesign.mip.last_mile_mip import LastMileModels
+
+NEAR_SITES, HOT, COLD = 7, 0.5, 0.04
+"""A customer may move among so many sites. The temperatures are shares of the usual regret at the second best."""
+QUICK_MOVES = 1500
+"""A first look at a choice of sites takes so many moves for each customer."""
+
+
+def best_pairs(reduced: Floats, count: int, share: float = 0.0) -> Mask:
+    """Each customer's best sites, and beyond those so many pairs for each customer of the best of all others."""
+    count = min(count, len(reduced))
+    regret = reduced - np.minimum(reduced.min(axis=0), 1e20)
+    pairs = regret <= np.partition(regret, count - 1, axis=0)[count - 1]
+    others = regret[~pairs & np.isfinite(regret)]
+    if (more := min(int(share * reduced.shape[1]), len(others))) > 0:
+        pairs |= regret <= np.partition(others, more - 1)[more - 1]
+    return np.asarray(pairs & np.isfinite(reduced))
+
+
+class Assigned(NamedTuple):
+    """`cost` is the annealer's estimate, which is exact if no multiplier but the customers' is in it."""
+
+    cost: float
+    pairs: Mask
+
+
+class Server:
+    def __init__(self, problem: Problem) -> None:
+        mile = last_mile(problem)
+        assert mile is not None
+        self.mile, self.relaxation, self.models = mile, SiteRelaxation(mile), LastMileModels(mile)
+        self.has_whole_customers = bool(mile.is_whole.mean() > 0.5)
+        self._root: SitePoint | None = None
+
+    def root(self, cutoff: float, effort: Effort | None = None) -> SitePoint:
+        """The relaxation with nothing fixed. Each call with an `effort` raises it further."""
+        if self._root is None or effort is not None:
+            start = self._root or self.relaxation.first_point()
+            self._root = self.relaxation.raised(start, cutoff, effort or Effort(250, 10, 0.1))
+        return self._root
+
+    def model(self, status: np.ndarray, pairs: Mask) -> DesignMip:
+        own = status[: len(self.mile.links)]
+        return self.models.build(own != CLOSED, own == OPEN, pairs)
+
+    def solve(self, context: Context, model: DesignMip, cutoff: float, gap: float = 1e-5) -> Plan | None:
+        solution = context.solve_mip(model.mip, cutoff=cutoff, gap=gap, light=cutoff < math.inf)
+        return model.to_plan(solution.values) if solution.found else None
+
+    def route(self, context: Context, leaf: SitePoint, cutoff: float) -> Plan | None:
+        """The model on the pairs that the leaf's multipliers favour; on more of them if it has no solution."""
+        reduced = self.relaxation.reduced_costs(leaf)[0]
+        gap = 1e-3 if cutoff < math.inf else 1e-2
+        for count, share in ((2, 0.5), (6, 2.0))[: 1 + (cutoff == math.inf)]:
+            if plan := self.solve(context, self.model(leaf.status, best_pairs(reduced, count, share)), cutoff, gap):
+                return plan
+        return None
+
+    def assign(self, context: Context, leaf: SitePoint, moves: float) -> Assigned:
+        """Anneals with so many moves for each customer. It starts from the sites that the multipliers favour."""
+        relaxation, data, weight = self.relaxation, self.relaxation.data, self.mile.weight
+        sites, first = np.flatnonzero(leaf.status[relaxation.gate] != CLOSED), len(weight)
+        price = leaf.price.copy()
+        price[first : first + len(data.limit)] *= context.rng.uniform(1.0, 1.15)  # to stay within the limits
+        cost, rent = relaxation.pair_costs(leaf._replace(price=price))[sites].T, relaxation.rents(leaf)[sites]
+        if not np.isfinite(cost).any(axis=1).all():
+            return Assigned(math.inf, np.zeros(data.cost.shape, bool))
+        reduced, gates = cost + rent * weight[:, None], relaxation.gate[sites]
+        near = np.argsort(reduced, axis=1, kind="stable")[:, :NEAR_SITES].copy()
+        regret = np.diff(np.take_along_axis(reduced, near[:, :2], 1), axis=1).ravel()
+        heat = float(np.quantile(regret[np.isfinite(regret)], 0.4)) if np.isfinite(regret).any() else 1.0
+        heat = heat or float(np.abs(leaf.price[:first]).mean()) * 0.01 + 1e-9
+        size = data.first_size[gates, None] + np.arange(np.diff(data.first_size)[gates].max())
+        size = np.minimum(size, data.first_size[gates + 1, None] - 1)
+        offer = Offer(
+            np.ascontiguousarray(np.minimum(cost, 1e15)), near, weight, data.capacity[size], data.size_cost[size]
+        )
+        best, cooling = near[:, 0].copy(), Cooling(HOT * heat, COLD * heat, int(moves * first), context.new_seed())
+        least = anneal(offer, best.copy(), rent + heat / weight.mean(), best, cooling)
+        pairs = np.zeros(data.cost.shape, bool)
+        pairs[sites[best], np.arange(first)] = True
+        is_other = (leaf.status != CLOSED) & (data.site < 0)
+        refund = price[len(price) - len(data.owner) :] @ (relaxation.largest * (leaf.status != CLOSED))[data.owner]
+        least += (
+            data.size_cost[data.first_size[:-1]][is_other].sum()
+            - refund
+            - price[first:][: len(data.use)] @ data.limit[: len(data.use)]
+        )
+        return Assigned(least, pairs)
+
+    def complete(self, context: Context, leaf: SitePoint, assigned: Assigned, cutoff: float) -> Plan | None:
+        """Routes the trunk for an assignment. Customers whose flow may split can also take their next best sites."""
+        if assigned.cost >= cutoff:
+            return None
+        pairs = assigned.pairs
+        if not self.mile.is_whole.all():
+            pairs = pairs | (best_pairs(self.relaxation.reduced_costs(leaf)[0], 3) & ~self.mile.is_whole)
+        return self.solve(context, self.model(leaf.status, pairs), cutoff)
+
+    def serve(self, context: Context, leaf: SitePoint, cutoff: float) -> Plan | None:
+        if not self.has_whole_customers:
+            return self.route(context, leaf, cutoff)
+        return self.complete(context, leaf, self.assign(context, leaf, QUICK_MOVES), cutoff)
+
+
+def server_of(problem: Problem) -> Server:
+    """The first design and the steps share one, and with it the root."""
+    if "server" not in problem.__dict__:
+        problem.__dict__["server"] = Server(problem)
+    server: Server = problem.__dict__["server"]
+    return server
