@@ -237,3 +237,37 @@ def tiny_chain(seed, failures=False):
         fields["survive"] = ["none", "hubs", "risks", "none", "links,hubs", "links,hubs,risks", "links"][seed // 7 % 7]
         fields["protection"] = rng.choice([0, 1, 2], 4) * (fields["survive"] == "none" or rng.random() < 0.2)
     return replace(network, **fields)
+
+
+def tiny_location(seed):
+    """Two plants, three sites and six customers, with a random mix of what a last mile can have."""
+    rng = np.random.default_rng([seed, 3])
+    trunk = [(p, s, rng.choice([0, 0, 0, 20]), rng.integers(0, 4), rng.choice([np.inf, 25])) for p in (0, 1) for s in (2, 3, 4)]
+    trunk = [] if seed % 3 == 0 else trunk + [(2, 3, 0, 1, np.inf)] * (seed % 5 == 0)
+    is_single = rng.random(11) < (0, 0.5, 1)[seed // 3 % 3]
+    lanes = [(s, c) for s in (0, 2, 3, 4) for c in range(5, 11) if rng.random() < (0.85 if s else 0.15) or s == 2 + c % 3]
+    last = [(s, c, rng.choice([0, 7]) * is_single[c], rng.integers(1, 9), np.inf) for s, c in lanes]
+    demands = [(0, c, rng.integers(1, 9)) for c in [*range(5, 11), *rng.integers(5, 11, 3), *[3] * (seed % 4 == 1)]]
+    network, count, arcs = network_of(trunk + last, demands), len(demands), len(trunk + last)
+    is_site = np.isin(range(11), (2, 3, 4))
+    fields = {"origin": np.full(count, -1), "product": rng.choice(["dry", "cold"], count).tolist()}
+    fields["supplies"] = [
+        Supply(node, product, rng.choice([22, np.inf]), rng.integers(0, 3), rng.choice([0, 15]))
+        for node in ((0, 1) if trunk else (2, 3, 4))
+        for product in ("dry", "cold")
+    ]
+    fields["single_source"] = is_single & (np.arange(11) > 4)
+    fields["hub_cost"] = rng.integers(10, 70, 11) * (np.arange(11) < 5) * (rng.random(11) < 0.9)
+    fields["hub_capacity"] = np.where(is_site, rng.integers(14, 36, 11), rng.choice([35, np.inf], 11))
+    fields["node_type"], fields["hub_status"] = np.where(is_site, "DC", "").tolist(), rng.choice([0] * 12 + [1], 11)
+    if rng.random() < 0.35:
+        fields["hub_modules"] = [HubModule(v, *size) for v in (2, 3, 4) for size in ((9, 12), (24, 25))]
+        fields["hub_capacity"] = np.where(is_site, rng.choice([0, 4]), fields["hub_capacity"])
+        fields["hub_module_choice"] = rng.choice([0, 1, 1, 2], 11)
+    if rng.random() < 0.5:
+        fields["amounts"] = {"unit_far": rng.random(arcs) < 0.35, "hub_far": rng.integers(0, 3, 11) * is_site}
+        limits = [Limit("far", "45%"), Limit("DC", 2), Limit("DC", min=3), Limit("fixed_cost", 230)]
+        fields["limits"] = [limits[rng.integers(4)]]
+    if rng.random() < 0.2:
+        fields["unit_cost"] = network.unit_cost[:, None] + rng.integers(0, 3, (arcs, count))
+    return replace(network, **fields)

@@ -43,9 +43,9 @@ properties:
             type: [string, object]
             additionalProperties: false
             if: { required: [generate] }
-            then: { maxProperties: 1 }
+            then: { propertyNames: { enum: [generate, survive] } }
             else: { oneOf: [{ required: [path] }, { required: [sndlib] }, { required: [shuffle] }] }
-            dependentRequired: { seeds: [shuffle], rule: [shuffle], survive: [path] }
+            dependentRequired: { seeds: [shuffle], rule: [shuffle] }
             dependentSchemas: { shuffle: { propertyNames: { enum: [shuffle, seeds, rule] } } }
             properties:
               shuffle: { type: string }
@@ -55,19 +55,23 @@ properties:
               name: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$" }
               sndlib: { type: string }
               model: { type: string }
-              survive: { enum: [links] }
+              survive: { type: string, pattern: "^(links|hubs|risks)(,(links|hubs|risks))*$" }
               published_as: { type: string }
               generate:
                 type: object
                 additionalProperties: false
                 required: [family]
                 properties:
-                  family: { enum: [random, large, map, trucks, access] }
+                  family: { enum: [random, large, map, trucks, access, supply-chain] }
+                  plants: { type: integer }
+                  warehouses: { type: integer }
+                  customers: { type: integer }
+                  products: { type: integer }
                   nodes: { type: integer }
                   arcs: { type: integer }
                   commodities: { type: integer }
                   neighbours: { type: integer }
-                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios] }
+                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios, load-plan] }
                   scenarios: { type: integer }
                   capacity: { enum: [loose, tight] }
                   seed: { type: integer }

@@ -7,12 +7,15 @@ from netdesign.cli.shared import Exit, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    names = "c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib"
+    names = "c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib, location, cap, holmberg, "
+    names += "yang, i300, two-stage"
     parser.add_argument("names", nargs="+", metavar="NAME", help=names)
     parser.add_argument(
         "--output", "-o", type=Path, default=Path("instances/downloads"), metavar="FOLDER", help="default: %(default)s"
     )
-    parser.add_argument("--url", help="another server that has the files as SET/NAME.dow or SNDlib/NAME.txt")
+    parser.add_argument(
+        "--url", help="another server that has the files as SET/NAME.dow, SNDlib/NAME.txt or Location/SET/FILE"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -10,6 +10,8 @@ from netdesign.problem.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE.xlsx")
+    meaning = "carrier: lanes with trucks; supply-chain: plants, warehouses and customers; default: carrier"
+    parser.add_argument("--template", choices=("carrier", "supply-chain"), default="carrier", help=meaning)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -20,6 +22,6 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{path}: the template is a workbook, so its name must end in .xlsx")
     if os.path.lexists(path):
         raise InputError(f"{path}: it exists already; choose another name")
-    write_template(path)
+    write_template(path, arguments.template)
     say(f"Wrote {path}. Its last sheet explains the columns; `netdesign solve` takes it as it is.")
     return Exit.OK

@@ -35,9 +35,13 @@ def generate(recipe: str, output: str) -> None:
 
 def shuffle(source: str, seed: str, output: str, rule: str = "") -> None:
     from netdesign.formats.instance import read, write
+    from netdesign.study.instances.ducts import DUCTS, with_ducts
     from netdesign.study.instances.shuffle import shuffled
 
-    write(shuffled(read(source), int(seed), rule), Path(output))
+    if rule.startswith(DUCTS):
+        write(with_ducts(read(source, model=rule.removeprefix(DUCTS))), Path(output))
+    else:
+        write(shuffled(read(source), int(seed), rule), Path(output))
 
 
 def stage(name: str, order: str, threads: str, instance: str, output: str, before: str | None = None) -> None:

@@ -19,9 +19,10 @@ from netdesign.cli.shared import (
 from netdesign.problem.errors import InputError
 from netdesign.run.idle import starting_a_worker
 
+SETTINGS = ("method", "solver", "time_limit", "iterations", "gap", "threads", "seed")
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    add_instance(parser)
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--variant", choices=VARIANTS, help="default: splittable, or what an SNDlib model says")
     add_survive(parser)
@@ -33,8 +34,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="default: the cores available, at most 8")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="change the method's parameters")
+
+
+def settings_given(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {key: getattr(arguments, key) for key in SETTINGS} | {"parameters": assignments("set", arguments.set)}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    add_settings(parser)
+    add = parser.add_argument
     add("--start", type=Path, metavar="RESULT.json", help="continue from this design, also after editing the network")
     add("--keep", type=Path, metavar="RESULT.json", help="hold this design's links, modules and hubs fixed; only route")
+    add("--extend", type=Path, metavar="RESULT.json", help="keep all that this design bought, and only add to it")
     add("--output", "-o", type=Path, metavar="RESULT.json", help="kept up to date as the design improves")
     add("--quiet", "-q", action="store_true", help="show no progress")
 
@@ -50,25 +62,24 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.run.solve import run_method
         from netdesign.run.supervisor import Hooks
 
-    keys = ("method", "solver", "time_limit", "iterations", "gap", "threads", "seed")
-    given: dict[str, Any] = {key: getattr(arguments, key) for key in keys} | {
-        "parameters": assignments("set", arguments.set)
-    }
+    given = settings_given(arguments)
     if arguments.model is None:  # refuse bad settings before a large file is read
         check_settings(arguments.variant or "splittable", **given)
     if arguments.output is not None:
         check_writable(arguments.output)
-        refuse_to_overwrite(arguments.output, arguments.instance, arguments.keep)
+        refuse_to_overwrite(arguments.output, arguments.instance, arguments.keep, arguments.extend)
     network = read_instance(arguments)
     settings = check_settings(arguments.variant or network.variant, **given)
-    start, keep = (None if path is None else read_result(path) for path in (arguments.start, arguments.keep))
+    start, keep, extend = (path and read_result(path) for path in (arguments.start, arguments.keep, arguments.extend))
     progress, autosave = Progress(arguments.quiet), Autosave(arguments.output)
 
     def on_progress(result: Result) -> None:
         autosave.refresh(result)
         progress.show(result)
 
-    result = run_method(network, settings, start, Hooks(on_progress, progress.compiling, stop_on_signals()), keep)
+    result = run_method(
+        network, settings, start, Hooks(on_progress, progress.compiling, stop_on_signals()), keep, extend
+    )
     progress.close(result)
     try:
         saved = autosave.finish(result)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Loss(NamedTuple):
-    """The failure of one link or hub, by its position, and the demand that it leaves unserved in the worst scenario.
+    """The failure of one link, hub or risk, by its position, and the demand that it strands in the worst scenario.
 
     The best rerouting leaves at least `least`, and one was found that leaves `most`. As a rule the two are equal.
     """

@@ -1,6 +1,7 @@
 """How much of a design's capacity its routes take, for tables and pages."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -80,9 +81,8 @@ def normal_usage(network: Network, design: Design) -> Usage:
     return Usage(forward[busiest, arcs], back[busiest, arcs], through.max(axis=0), supplied.max(axis=0))
 
 
-def peak_loads(network: Network, design: Design) -> tuple[Floats, Floats]:
-    """The most that each link's capacity and each node must hold: in any scenario, with backups or after a failure."""
-    links, nodes = np.zeros(network.arc_count), np.zeros(network.node_count)
+def state_usages(network: Network, design: Design) -> Iterator[tuple[str, str, Usage]]:
+    """The scenario, the state and the usage of the normal state with its backups, and of each failure."""
     for name, _ in network.routed_scenarios:
         states = routes_by_state(network, design, name)
         normal, by_commodity = usage_of(network, states[""]), defaultdict(list)
@@ -92,5 +92,18 @@ def peak_loads(network: Network, design: Design) -> tuple[Floats, Floats]:
             moved = {route.commodity for route in routes if state != BACKUP}
             gone = usage_of(network, [route for commodity in moved for route in by_commodity[commodity]])
             usage = Usage(*(a + b - c for a, b, c in zip(normal, usage_of(network, routes), gone, strict=True)))
-            links, nodes = np.maximum(links, usage.fullest(network)), np.maximum(nodes, usage.through)
+            yield name, state * bool(routes), usage
+
+
+def peak_loads(network: Network, design: Design) -> tuple[Floats, Floats]:
+    """The most that each link's capacity and each node must hold: in any scenario, with backups or after a failure."""
+    links, nodes = np.zeros(network.arc_count), np.zeros(network.node_count)
+    for _, _, usage in state_usages(network, design):
+        links, nodes = np.maximum(links, usage.fullest(network)), np.maximum(nodes, usage.through)
     return links, nodes
+
+
+def peak_supplies(network: Network, design: Design) -> Floats:
+    """The most that each supply must give, in the same way."""
+    each = [usage.supplied for _, _, usage in state_usages(network, design)] if network.supplies else [np.zeros(0)]
+    return np.asarray(np.max(each, axis=0))

@@ -75,7 +75,7 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
             route.commodity,
             flow,
             cost,
-            _STATES.get(route.state, _failed_link(route.state)),
+            _STATES.get(route.state, 0),
             scenario(route.commodity, route.scenario),
             route.arcs,
         ]

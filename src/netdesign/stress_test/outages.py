@@ -1,34 +1,59 @@
-"""The demand that one scenario loses when a link or a hub is down."""
+"""The demand that one scenario loses when a link, a hub or the links of a risk are down."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from netdesign.core.context import Context
 from netdesign.core.distances import adjacency_matrix
 from netdesign.core.features import BACKUPS, FAILURES, LIMITS
 from netdesign.core.paths import Paths
+from netdesign.core.problem import Problem
 from netdesign.core.subproblems import only, serving_most, without
+from netdesign.kernels.dijkstra import new_search
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.mip.arc_mip import arc_mip, column_count
 from netdesign.routing.path_lp import LpPoint
 from netdesign.routing.router import Router
+from netdesign.stress_test.greedy import greedy_loss
 
 MOST_COLUMNS, MIP_SECONDS = 20_000, 5.0
 
 
 class Outages:
-    """The losses of a problem in which all is bought. Each try narrows `least` and `most` for one facility."""
+    """The losses of a problem in which all is bought. Each try narrows `least` and `most` for one facility.
 
-    def __init__(self, context: Context, paths: Paths, share: Floats) -> None:
+    The facilities are the problem's links, and then the `risks`, each with its links. The quick tries may run in threads.
+    """
+
+    def __init__(self, context: Context, paths: Paths, share: Floats, risks: list[list[int]]) -> None:
         self._problem = problem = serving_most(without(context.problem, LIMITS, BACKUPS, FAILURES), 1.0)
         self._context, self._paths, self._share = replace(context, problem=problem), paths, share
-        self._capacity = problem.graph.capacity[: problem.facilities.link_count]
-        amount = (share * problem.graph.demand[paths.commodity])[paths.owner]
-        self.load = np.bincount(problem.facilities.link[paths.arcs], amount, len(self._capacity)).astype(float)
+        self._capacity, self._risks = problem.graph.capacity[: problem.facilities.link_count], risks
+        self._amount, self._row_load = share * problem.graph.demand[paths.commodity], paths.loads(problem, share)
+        uses = np.ones(len(paths.arcs)), (problem.facilities.link[paths.arcs], paths.owner)
+        self._users = sparse.csr_array(uses, (len(self._capacity), len(paths)))
+        self.load = np.append(
+            self._users @ self._amount,
+            [self._amount[self._cut(len(self._capacity) + at)].sum() for at in range(len(risks))],
+        )
         self.least, self.most = np.zeros(len(self.load)), self.load.copy()
         self._router = Router(self._context, paths)
+
+    def _links(self, facility: int) -> list[int]:
+        return [facility] if facility < len(self._capacity) else self._risks[facility - len(self._capacity)]
+
+    def _is_up(self, facility: int) -> Mask:
+        """For each arc, whether it is up."""
+        return np.isin(self._problem.facilities.link, self._links(facility), invert=True)
+
+    def _cut(self, facility: int) -> Mask:
+        """For each path, whether the failure cuts it."""
+        is_cut = np.zeros(len(self._paths), bool)
+        is_cut[self._users[self._links(facility)].indices] = True
+        return is_cut
 
     def is_settled(self, facility: int) -> bool:
         if self.most[facility] - self.least[facility] <= 1e-6 * self.load[facility]:
@@ -38,21 +63,22 @@ class Outages:
         return bool(self.least[facility] == self.most[facility])
 
     def _without(self, facility: int) -> Floats:
-        return np.where(np.arange(len(self._capacity)) == facility, 0.0, self._capacity)
+        return self._capacity * self._is_up(facility)[: len(self._capacity)]
 
-    def _lost(self, point: LpPoint | None, demand: Floats) -> float:
+    def _lost(self, point: LpPoint | None, part: Problem) -> float:
         """The demand that the LP leaves unserved. A single path counts as served only if the LP has left it whole."""
         if point is None:
             return np.inf
-        share = point.share > 1 - 1e-7 if self._problem.variant.single_path else point.share
+        demand, never_splits = part.graph.demand, part.never_splits
+        share = np.where(never_splits[point.paths.commodity], point.share > 1 - 1e-7, point.share)
         return float(demand @ (1 - np.bincount(point.paths.commodity, share, len(demand))).clip(min=0))
 
     def look_at_cuts(self, facility: int) -> None:
         """The demand out of what each end of the facility still reaches, and that beyond the capacity at those ends."""
         problem, graph = self._problem, self._problem.graph
-        capacity = graph.capacity * (problem.facilities.link != facility)
+        capacity = graph.capacity * (is_up := self._is_up(facility))
         matrix, lacking = adjacency_matrix(graph, capacity > 0), 0.0
-        for arc in {facility, int(problem.facilities.other[facility])}:
+        for arc in np.flatnonzero(~is_up):
             tail, head = graph.tail[arc], graph.head[arc]
             is_reached = np.isin(np.arange(problem.node_count), csgraph.breadth_first_order(matrix, tail, True, False))
             cut_off = graph.demand[is_reached[graph.origin] & ~is_reached[graph.destination]].sum()
@@ -61,27 +87,38 @@ class Outages:
             lacking = max(lacking, cut_off, sent, received)
         self.least[facility] = min(lacking, self.most[facility])
 
+    def move_greedily(self, facility: int) -> None:
+        """The paths that are cut find others in the capacity that is left, the largest first."""
+        problem, is_cut = self._problem, self._cut(facility)
+        cut, amounts = self._paths.select(is_cut), self._amount[is_cut]
+        spare = (problem.graph.capacity - self._row_load + cut.loads(problem, self._share[is_cut])) * self._is_up(
+            facility
+        )
+        order, search = np.argsort(-amounts, kind="stable"), new_search(problem.graph)
+        lost = greedy_loss(problem.graph, spare, cut.commodity[order], amounts[order], problem.never_splits, search)
+        self.most[facility] = max(min(self.most[facility], lost), self.least[facility])
+
     def move_those_cut(self, facility: int) -> None:
         """All other demand stays where it is."""
         problem, paths = self._problem, self._paths
-        is_up = problem.facilities.link != facility
+        is_up = self._is_up(facility)
         is_cut: Mask = np.isin(np.arange(problem.commodity_count), paths.commodity[~paths.within(is_up)])
         cut, taken = only(problem, is_cut), paths.loads(problem, self._share * ~is_cut[paths.commodity])
         cut_off = cut.graph.demand[np.isinf(cut.least_costs(np.where(is_up, 0.0, np.inf)))].sum()
         self.least[facility] = max(self.least[facility], cut_off)
         if not self.is_settled(facility):
             point = Router(replace(self._context, problem=cut)).relax_within(self._without(facility), taken=taken)
-            self.most[facility] = min(self.most[facility], self._lost(point, cut.graph.demand))
+            self.most[facility] = min(self.most[facility], self._lost(point, cut))
 
     def move_all(self, facility: int) -> None:
         if (point := self._router.relax_within(self._without(facility))) is not None:
-            self.most[facility] = min(self.most[facility], self._lost(point, self._problem.graph.demand))
+            self.most[facility] = min(self.most[facility], self._lost(point, self._problem))
             self.least[facility] = min(max(self.least[facility], point.bound), self.most[facility])
 
     def move_single_paths(self, facility: int) -> None:
         problem = self._problem
-        if problem.variant.single_path and column_count(problem, problem.may_open) <= MOST_COLUMNS:
-            graph = problem.graph._replace(capacity=problem.graph.capacity * (problem.facilities.link != facility))
+        if problem.never_splits.any() and column_count(problem, problem.may_open) <= MOST_COLUMNS:
+            graph = problem.graph._replace(capacity=problem.graph.capacity * self._is_up(facility))
             model = arc_mip(replace(problem, graph=graph), problem.may_open)
             solution = self._context.for_seconds(MIP_SECONDS).solve_mip(model.mip, light=True)
             self.most[facility] = min(self.most[facility], max(solution.objective, 0.0))

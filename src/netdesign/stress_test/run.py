@@ -1,8 +1,11 @@
 """The library's `stress`."""
 
 import math
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +13,24 @@ import numpy as np
 from netdesign.core.context import Context, Deadline
 from netdesign.core.incumbent import Incumbent
 from netdesign.core.paths import Paths
-from netdesign.core.problem import Problem
+from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
 from netdesign.core.translation import from_design
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.pricing import load_tree_pricing
 from netdesign.problem.design import Design
-from netdesign.problem.earlier import held_to
 from netdesign.problem.errors import InputError
+from netdesign.problem.measure_checks import has_unit_part
 from netdesign.problem.network import ArcStatus, Network, network_from_rows
+from netdesign.problem.purchased import held_to
 from netdesign.problem.result import Result
+from netdesign.problem.rules import survive_text, survived
 from netdesign.problem.stress import Loss, Stress
-from netdesign.problem.usage import capacities, normal_usage, peak_loads, routes_by_state
+from netdesign.problem.usage import capacities, hub_capacities, normal_usage, peak_loads, peak_supplies, routes_by_state
 from netdesign.problem.variant import Variant
 from netdesign.problem.verifier import verified
 from netdesign.solvers import load_backend
+from netdesign.stress_test.greedy import greedy_loss
 from netdesign.stress_test.growth import largest_growth
 from netdesign.stress_test.outages import Outages
 from netdesign.transform.preparation import prepare
@@ -49,42 +55,79 @@ def _scenarios(network: Network, design: Design, variant: Variant) -> Iterator[_
     status = np.where(passed & (held.hub_status == ArcStatus.CANDIDATE), ArcStatus.OPEN, held.hub_status)
     for name, _ in network.routed_scenarios:
         routes, served = routes_by_state(network, design, name)[""], np.zeros(network.commodity_count)
-        for commodity, arcs, flow in routes:
-            served[commodity] += flow * bool(arcs)
+        for route in routes:
+            served[route.commodity] += route.flow * (bool(route.arcs) or route.supply >= 0)
         if (served * (network.origin != network.destination)).any():
             own = replace(held, demand=served, hub_status=status, scenario=(), scenarios=(), survive="none")
+            own = replace(own, single_source=np.zeros(0, np.int64), one_next_stop=np.zeros(0, np.int64), limits=())
             # The stress test drops all costs, so any scale for them will do.
             problem = prepare(own, Variant.UNSPLITTABLE if variant.single_path else Variant.SPLITTABLE, objective=1.0)
             yield _ServedScenario(name, own, problem, *from_design(problem, Design((), tuple(routes)))[:2])
 
 
-def _growth_on_present_routes(network: Network, design: Design) -> float:
-    load = np.concatenate(peak_loads(network, design))
-    capacity = np.append(capacities(network, design), network.hub_capacity)
+def _growth_on_present_routes(network: Network, design: Design, measures: Mapping[str, float]) -> float:
+    load = np.concatenate([*peak_loads(network, design), peak_supplies(network, design)])
+    supplies = [supply.capacity for supply in network.supplies]
+    capacity = np.concatenate([capacities(network, design), hub_capacities(network, design), supplies])
+    for limit in (own for own in network.limits if has_unit_part(network, own.measure)):  # as if all of it grew
+        load, capacity = np.append(load, measures[limit.measure]), np.append(capacity, network.most_of(limit))
     return max(1.0, float((capacity[load > 0] / load[load > 0]).min(initial=math.inf)))
 
 
-def _name(network: Network, held: Network, facility: int) -> tuple[str, int, str]:
-    if facility < network.arc_count:
-        return "link", facility, network.arc_label(facility)
-    node = int(held.hubs[facility - network.arc_count])
-    return "hub", node, network.node_name(node)
+def _true_capacities(held: Network, problem: Problem) -> Floats:
+    """Each facility's capacity in the user's units, which the problem has cut to the demand."""
+    links, supplies = problem.facilities.link_count, np.array([supply.capacity for supply in held.supplies])
+    capacity = np.full(links, np.inf)
+    for kind, column in ((LINK, held.capacity), (PASSAGE, held.hub_capacity), (SUPPLY, supplies)):
+        own = np.flatnonzero(problem.kind[:links] == kind)
+        capacity[own] = column[problem.subject[own]]
+    return capacity
+
+
+def _name(network: Network, problem: Problem, facility: int) -> tuple[str, int, str]:
+    if (risk := facility - problem.facilities.link_count) >= 0:
+        return "risk", risk, list(network.links_at_risk)[risk]
+    position = int(problem.subject[facility])
+    if problem.kind[facility] == SUPPLY:
+        return "supply", position, network.supply_label(position)
+    return (
+        ("link", position, network.arc_label(position))
+        if problem.is_link[facility]
+        else ("hub", position, network.node_name(position))
+    )
 
 
 def _losses(network: Network, result: Result, scenario: _ServedScenario, context: Context) -> Iterator[Loss]:
     """The cheaper tries go through all facilities first, each from the largest loss that is still possible."""
-    outages, links = Outages(context, scenario.paths, scenario.share), network.arc_count
-    outages.most[:links] *= "links" not in (network.survive, result.survive)
-    for attempt in (outages.look_at_cuts, outages.move_those_cut, outages.move_all, outages.move_single_paths):
-        for facility in np.argsort(-outages.most, kind="stable").tolist():
-            if not context.deadline.passed and not outages.is_settled(facility):
-                attempt(facility)
-    for facility in (*result.open_arcs, *(links + np.flatnonzero(outages.load[links:])).tolist()):
+    problem, risks = context.problem, list(network.links_at_risk.values())
+    outages, kind = (
+        Outages(context, scenario.paths, scenario.share, risks),
+        problem.kind[: problem.facilities.link_count],
+    )
+    kinds = np.append(np.select([kind == LINK, kind == PASSAGE], ["links", "hubs"], ""), ["risks"] * len(risks))
+    outages.most[np.isin(kinds, ["", *survived(survive_text(network.survive, result.survive))])] = 0.0
+
+    def narrow(attempt: Callable[[int], None], facility: int) -> None:
+        if not context.deadline.passed and not outages.is_settled(facility):
+            attempt(facility)
+
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None) as threads:
+        quick, slow = (
+            (outages.look_at_cuts, outages.move_greedily),
+            (outages.move_those_cut, outages.move_all, outages.move_single_paths),
+        )
+        for attempt in (*quick, *slow):
+            order = np.argsort(-outages.most, kind="stable")[: np.count_nonzero(outages.most)].tolist()
+            list((threads.map if attempt in quick else map)(partial(narrow, attempt), order))
+    for facility in (
+        *result.open_arcs,
+        *np.flatnonzero(np.isin(kinds, ["hubs", "risks"]) & (outages.load > 0)).tolist(),
+    ):
         outages.is_settled(facility)
         load, least, most = (
             part.item(facility) * context.problem.flow_unit for part in (outages.load, outages.least, outages.most)
         )
-        yield Loss(*_name(network, scenario.held, facility), load, least, most, scenario.name)
+        yield Loss(*_name(network, problem, facility), load, least, most, scenario.name)
 
 
 def _worst(losses: list[Loss]) -> tuple[Loss, ...]:
@@ -105,6 +148,7 @@ def _load_kernels() -> None:
         replace(network_from_rows(2, [(0, 1, 1, 1, 1)], [(0, 1, 1)]), survive="links"), Variant.SPLITTABLE
     )
     problem.least_costs(np.zeros(problem.arc_count))
+    greedy_loss(problem.graph, np.ones(1), np.zeros(0, np.int64), np.zeros(0), problem.never_splits, problem.search)
     load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
 
 
@@ -118,21 +162,22 @@ def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Str
         raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
     _load_kernels()
     deadline = Deadline.after(time_limit)
-    verified(network, result)
+    measures = verified(network, result).measures
     assert result.design is not None
     variant = result.variant
     scenarios, backend = list(_scenarios(network, result.design, variant)), load_backend("highs")
-    is_split = not ("links" in (network.survive, result.survive) or variant.single_path or network.protection.any())
-    present = _growth_on_present_routes(network, result.design)
+    is_split = survive_text(network.survive, result.survive) == "none" and not variant.single_path
+    is_split &= {"protection", "single_source", "one_next_stop", "split", "limits"}.isdisjoint(network.rules)
+    present = _growth_on_present_routes(network, result.design, measures)
     losses, growth, most_growth, bottleneck = list[Loss](), math.inf, math.inf, list[str]()
     for done, scenario in enumerate(scenarios):
         held, problem = scenario.held, scenario.problem
         context = Context(problem, backend, Incumbent(held, problem), np.random.default_rng(0), deadline)
         context = context.for_share(1 / (len(scenarios) - done))
-        capacity = np.append(held.capacity, held.hub_capacity[held.hubs])
+        capacity = _true_capacities(held, problem)
         found = largest_growth(context.for_share(GROWTH_SHARE), capacity / problem.flow_unit, scenario.paths)
         if found.most < most_growth:
-            most_growth, bottleneck = found.most, [_name(network, held, item)[2] for item in found.full.tolist()]
+            most_growth, bottleneck = found.most, [_name(network, problem, item)[2] for item in found.full.tolist()]
         growth = min(growth, found.most if found.is_reached and is_split else present)
         losses += _losses(network, result, scenario, context)
     served = max((float(scenario.held.demand.sum()) for scenario in scenarios), default=0.0)

@@ -58,7 +58,7 @@ def _side_rows(mile: LastMile) -> tuple[Floats, Floats, Floats]:
         rows += [(opening, measures.flowing[row], measures.upper[row] * FITS)] * bool(np.isfinite(measures.upper[row]))
         if measures.lower[row] > 0 and not bought[problem.arc_count :].any():
             rows.append((-opening, 0 * measures.flowing[row], -measures.lower[row] / FITS))
-    opening, flowing, limit = (np.array([row[at] for row in rows]) for at in range(3))
+    opening, flowing, limit = (np.array([row[at] for row in rows], float) for at in range(3))
     return opening.reshape(len(rows), len(mile.links)), flowing.reshape(len(rows), problem.arc_count), limit
 
 
@@ -88,7 +88,18 @@ class SiteRelaxation:
         scale = np.concatenate(
             [weight / weight.mean(), 1 / np.maximum(sensitivity, 1e-12), 1 / (weight.mean() * largest[owner])]
         )
-        by_facility = first_size, capacity * FITS, size_cost, site, layer, owner, scale, np.arange(count), len(mile.layers), float(weight.sum())
+        by_facility = (
+            first_size,
+            capacity * FITS,
+            size_cost,
+            site,
+            layer,
+            owner,
+            scale,
+            np.arange(count),
+            len(mile.layers),
+            float(weight.sum()),
+        )
         self.data = Sites(
             mile.cost, mile.demand, weight, use, np.pad(opening, ((0, 0), (0, extra))), limit, *by_facility
         )
@@ -98,7 +109,7 @@ class SiteRelaxation:
         )
         room = np.zeros(len(weight)), np.zeros((sites, len(weight) + 1), np.int64), np.zeros(sites, np.int64)
         values = *np.zeros((2, sites)), *np.zeros((2, count)), largest, np.zeros(count), *np.zeros((2, count), np.int64)
-        self._work = Scratch(np.zeros(places), np.zeros(places, np.int64), *room, *values, np.zeros(len(scale)))  # type: ignore[call-arg]
+        self._work = Scratch(np.zeros(places), np.zeros(places, np.int64), *room, *values, np.zeros(len(scale)))  # type: ignore[arg-type, call-arg]
         self.largest = largest
 
     def _lay_out_trunk(self, flowing: Floats, first_price: int) -> tuple[Trunk, Ints]:

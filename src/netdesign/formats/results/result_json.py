@@ -1,5 +1,6 @@
 """The result file."""
 
+from netdesign.problem.design import NO_SUPPLY
 import json
 import math
 from collections.abc import Iterable
@@ -136,7 +137,8 @@ def to_json(result: Result) -> dict[str, Any]:
 def _design(given: dict[str, Any]) -> Design:
     """Takes its keys out of `given`."""
     routes = tuple(
-        Route(**{key: value for key, value in own.items() if value is not None} | {"arcs": tuple(own["arcs"])})
+        Route(own["commodity"], tuple(own["arcs"]), own["flow"], own.get("state") or "", own.get("scenario") or "",
+              NO_SUPPLY if own.get("supply") is None else own["supply"])
         for own in given.pop("routes", [])
     )
     modules = tuple(Purchase(**item) for item in given.pop("modules", []))

@@ -81,6 +81,7 @@ def model_of(network: Network, path: Path) -> Model:
         ),
     }
     obstacles |= dict.fromkeys(sorted(set(network.rules) - {"max_hops", "protection", "survive"}), True)
+    obstacles |= {"risks": bool(network.risks)}
     is_protected = bool(network.protection.any())
     obstacles["protection for only some demands"] = is_protected and not network.protection.all()
     obstacles["both protection and survive"] = is_protected and network.survive == "links"

@@ -79,6 +79,7 @@ def sites_from_sheet(sheet: Sheet) -> Network:
     drop_named_totals(sheet, ())
     nodes, nothing = _listed_nodes(sheet), network_from_rows(0, [], [])
     sites = with_coordinates(replace(nothing, node_count=len(nodes), node_names=tuple(nodes)), sheet)
+    sites = replace(sites, node_type=words_of(sheet, "type")) if len(nodes) == len(sheet.rows) else sites
     refuse_faults([sheet])
     warn_of_twins(sheet.source, nodes)
     if sites.coordinates is not None and not sites.geographic and np.isfinite(sites.coordinates).all() and nodes:

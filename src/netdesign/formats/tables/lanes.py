@@ -1,19 +1,22 @@
 """Proposes links between sites from their coordinates, with costs from the user's rates."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from netdesign.formats.sheets.cells import Cell, Output
-from netdesign.problem.errors import InputError, listing, warn
+from netdesign.problem.errors import InputError, listing, suggestion, warn
 from netdesign.problem.geography import distance
 from netdesign.problem.network import Network
 
 MOST_SITES, MOST_LANES = 5000, 1_000_000
 """A two-way lane is two arcs, and a sheet of a workbook holds little more than a million rows."""
+Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,62 @@ def _chosen(length: NDArray[np.float64], nearest: int | None, within: float | No
     return np.asarray(chosen | chosen.T)
 
 
-def propose_lanes(sites: Network, rates: Rates, nearest: int | None, within: float | None) -> Output:
-    """Two-way links, as the table `arcs`. The shortest further ones are added where sites would be left apart."""
+class Join(NamedTuple):
+    """One-way lanes from each site of one type to each of another. With no types, two-way lanes among all sites."""
+
+    rates: Rates
+    nearest: int | None = None
+    within: float | None = None
+    types: tuple[str, str] | None = None
+
+
+def _between_types(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.float64]]:
+    """`nearest` counts at the receiving site, which keeps its nearest lane in any case."""
+    assert join.types is not None and sites.coordinates is not None
+    for kind in (kind for kind in join.types if kind not in sites.node_type):
+        known = sorted(set(sites.node_type) - {""})
+        has = f"The types are {listing(known)}" if known else "The table nodes needs the column type"
+        raise InputError(f"--join: no site has the type {kind!r}.{suggestion(kind, known)} {has}")
+    starts, ends = (np.flatnonzero(np.array(sites.node_type) == kind) for kind in join.types)
+    length = join.rates.detour * distance(
+        sites.coordinates[starts, None], sites.coordinates[None, ends], sites.geographic
+    )
+    length[starts[:, None] == ends] = np.inf
+    rank = np.argsort(np.argsort(length, axis=0, kind="stable"), axis=0)
+    chosen = (length <= (join.within or math.inf)) & (rank < (join.nearest or math.inf))
+    if len(apart := ends[~chosen.any(axis=0)]):
+        warn(
+            f"no {join.types[0]} is within {join.within:g} of these, so each gets its nearest: {listing(map(sites.node_name, apart))}"
+        )
+    tail, head = np.nonzero((chosen | (rank == 0)) & np.isfinite(length))
+    return starts[tail], ends[head], length[tail, head]
+
+
+def _among_all(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.float64]]:
+    """The shortest further lanes are added where sites would be left apart."""
+    assert sites.coordinates is not None
+    length = join.rates.detour * distance(sites.coordinates[:, None], sites.coordinates[None, :], sites.geographic)
+    chosen = _chosen(length, join.nearest, join.within)
+    tree = csgraph.minimum_spanning_tree(np.where(chosen, 1.0, 2 + length)).toarray() > 1
+    if tree.any():
+        added = (" - ".join(map(sites.node_name, pair)) for pair in np.argwhere(tree))
+        warn(f"these lanes are added, or some sites could not be reached: {listing(added)}")
+    tail, head = np.nonzero(np.triu(chosen | tree | tree.T, 1))
+    return tail, head, length[tail, head]
+
+
+def propose_lanes(sites: Network, joins: Sequence[Join]) -> Output:
+    """The table `arcs`. A column that only some of the joins have is empty for the others."""
+    parts = [_lanes(sites, join) for join in joins]
+    header = list(dict.fromkeys(name for part in parts for name in part))
+    filled = (
+        [part.get(name, [0.0 if name == "time" else ""] * len(part["from"])) for name in header] for part in parts
+    )
+    return Output("arcs", header, [row for columns in filled for row in zip(*columns, strict=True)])
+
+
+def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
+    rates, nearest, within, types = join
     places = sites.coordinates
     if places is None or sites.node_count < 2:
         raise InputError("lanes need at least two sites, with longitude and latitude or with x and y")
@@ -64,19 +121,13 @@ def propose_lanes(sites: Network, rates: Rates, nearest: int | None, within: flo
         raise InputError(
             f"lanes are proposed for at most {MOST_SITES:,} sites, and --nearest and --within must be above 0"
         )
-    length = rates.detour * distance(places[:, None], places[None, :], sites.geographic)
-    chosen = _chosen(length, nearest, within)
-    tree = csgraph.minimum_spanning_tree(np.where(chosen, 1.0, 2 + length)).toarray() > 1
-    if tree.any():
-        added = (" - ".join(map(sites.node_name, pair)) for pair in np.argwhere(tree))
-        warn(f"these lanes are added, or some sites could not be reached: {listing(added)}")
-    tail, head = np.nonzero(np.triu(chosen | tree | tree.T, 1))
+    tail, head, length = (_between_types if types else _among_all)(sites, join)
     if len(tail) > MOST_LANES:
         raise InputError(
             f"{sites.node_count:,} sites would get {len(tail):,} lanes, above the limit of {MOST_LANES:,}; "
             "choose fewer with --nearest or --within"
         )
-    length, has_modules = length[tail, head], rates.module_capacity is not None
+    has_modules = rates.module_capacity is not None
     if len(same := np.flatnonzero(length == 0)):
         pairs = (f"{sites.node_name(tail[lane])} - {sites.node_name(head[lane])}" for lane in same)
         warn(f"these lanes have no length, as their sites have the same coordinates: {listing(pairs)}")
@@ -98,12 +149,12 @@ def propose_lanes(sites: Network, rates: Rates, nearest: int | None, within: flo
     columns: dict[str, list[Cell]] = {
         "from": [*map(sites.node_name, tail.tolist())],
         "to": [*map(sites.node_name, head.tolist())],
-        "two_way": ["yes"] * len(tail),
+        "two_way": ["no" if types else "yes"] * len(tail),
     }
     columns |= {
         name: [_rounded(value) for value in values.tolist()] for name, values in numbers.items() if values is not None
     }
-    return Output("arcs", list(columns), list(zip(*columns.values(), strict=True)))
+    return columns
 
 
 def _rounded(value: float) -> float:

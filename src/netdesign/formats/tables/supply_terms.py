@@ -52,7 +52,7 @@ def read_origins(demands: Sheet, supplies: Sheet | None, nodes: Mapping[str, int
     offered = set() if supplies is None else set(words_of(supplies, "product") or [""] * len(supplies.rows))
 
     def read(row: Row) -> int:
-        if supplies is None or demands.cell(row, "origin") != "":
+        if supplies is None or demands.cell(row, "origin") != "" or (not supplies.rows and "origin" in demands.columns):
             return known_node(demands, "origin", nodes, row)
         product = demands.text(row, "product", required=False)
         if product in offered or (offered and demands.cell(row, "penalty") != ""):

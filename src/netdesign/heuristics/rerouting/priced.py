@@ -1,5 +1,6 @@
 """Rerouting under limits on measures. The kernel knows no side rows, so each limit gets a price that is steered."""
 
+from netdesign.core.side_rows import SideRows
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ def _unlimited(problem: Problem) -> Problem:
     rows = problem.side_rows
     if rows is not None:  # the balance stays
         kept = np.flatnonzero((rows.lower == 0) & (rows.upper == 0))
-        rows = rows._make((rows.matrix[kept], rows.lower[kept], rows.upper[kept]))
+        rows = SideRows(rows.matrix[kept], rows.lower[kept], rows.upper[kept])
     features = problem.features - {SIDE_ROWS, FLOW_ROWS, MINIMA}
     return rules.with_rules(replace(problem, features=features, side_rows=rows, measures=None))
 

@@ -8,8 +8,13 @@ from netdesign.kernels.acceptance import Cooling, below, temperature_after
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inlined, kernel
 
-RISE, FALL, PERIOD = 1.04, 0.985, 6
-"""After so many moves for each customer, the price of an overload rises where there is one, and else falls."""
+PERIOD, FIRST_LEVEL, GROWTH, FALL = 6, 12.0, 6.0, 0.95
+"""A unit of overload costs the site's rent and a level of temperatures, which changes after so many moves a customer.
+
+While there is an overload, the level grows by so many powers of e over the whole cooling. Else it falls by that factor.
+"""
+SITE_RISE, SITE_FADE = 1.035, 0.97
+"""A site that stays overloaded gets a factor of its own. If no assignment has fitted by the end, none fades any more."""
 
 
 class Offer(NamedTuple):
@@ -41,7 +46,7 @@ def _move(members: Ints, count: Ints, place: Ints, site_of: Ints, customer: int,
 
 
 @kernel
-def anneal(offer: Offer, site_of: Ints, price: Floats, best: Ints, cooling: Cooling) -> float:
+def anneal(offer: Offer, site_of: Ints, rent: Floats, best: Ints, cooling: Cooling) -> float:
     """Goes on from `site_of`. Returns the least cost without an overload, and leaves that assignment in `best`."""
     np.random.seed(cooling.seed)
     cost, weight, (customers, sites) = offer.cost, offer.weight, offer.cost.shape
@@ -58,8 +63,17 @@ def anneal(offer: Offer, site_of: Ints, price: Floats, best: Ints, cooling: Cool
     overloaded, free, one = (load > most).sum(), np.zeros(sites), 0
     for site in range(sites):
         total += _site_cost(offer, free, site, load[site])
-    for done in range(0, cooling.work, PERIOD * customers):
-        temperature, was_feasible = temperature_after(cooling, done), False
+    extra, level = np.ones(sites), FIRST_LEVEL / weight.mean()
+    price = rent + level * cooling.hot
+    growth = 1 + min(GROWTH * PERIOD * customers / cooling.work, 0.02)
+    for done in range(0, 2 * cooling.work + 200 * PERIOD * customers, PERIOD * customers):
+        temperature, was_feasible, is_late = (
+            temperature_after(cooling, min(done, cooling.work)),
+            False,
+            done > cooling.work,
+        )
+        if is_late and least < np.inf:
+            break
         for _ in range(PERIOD * customers):
             if overloaded == 0:
                 was_feasible = True
@@ -97,6 +111,12 @@ def anneal(offer: Offer, site_of: Ints, price: Floats, best: Ints, cooling: Cool
             if other >= 0:
                 _move(members, count, place, site_of, other, start)
         for site in range(sites):
-            price[site] *= RISE if load[site] > most[site] else FALL if was_feasible else 0.998
+            extra[site] = (
+                extra[site] * SITE_RISE
+                if load[site] > most[site]
+                else 1 + (extra[site] - 1) * (1.0 if is_late else SITE_FADE)
+            )
+            price[site] = rent[site] + level * temperature * extra[site]
+        level = level * FALL if was_feasible else min(level * growth, 1e3)
         one = below(customers)
     return least

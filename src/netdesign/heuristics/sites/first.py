@@ -6,9 +6,11 @@ import numpy as np
 
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.sites.relaxation import Effort
+from netdesign.bounds.sites.tree import LEAF
 from netdesign.core.context import Context
 from netdesign.core.plan import Plan
 from netdesign.heuristics.sites.serving import server_of
+from netdesign.kernels.graph import Mask
 
 DIVE, ROUNDS, MIP_SECONDS = Effort(40, 5, 0.1), 12, 5.0
 
@@ -35,6 +37,20 @@ def first_on_sites(context: Context) -> Plan | None:
         if leaf.bound < hopeless and not context.deadline.passed:
             limited = context.for_seconds(MIP_SECONDS)
             plan = server.serve(limited, leaf, math.inf)
-            if plan := plan or (server.route(limited, leaf, math.inf) if more and server.has_whole_customers else None):
+            if plan is None and server.has_whole_customers and server.mile.problem.measures is not None:
+                plan = server.route(limited, leaf, math.inf)
+            if plan is not None:
                 return plan
     return None
+
+
+def on_these_sites(context: Context, is_open: Mask) -> Plan | None:
+    """Serves the customers anew from the facilities among these open arcs."""
+    server = server_of(context.problem)
+    root = server.root(math.inf)
+    leaf = server.relaxation.raised(root._replace(status=server.status_of(is_open)), 3 * abs(root.bound) + 1e3, LEAF)
+    return (
+        server.serve(context.for_seconds(MIP_SECONDS), leaf, math.inf)
+        if leaf.bound < 3 * abs(root.bound) + 1e3
+        else None
+    )

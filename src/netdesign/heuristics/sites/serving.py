@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.bounds.lagrangian.rows import CLOSED, OPEN
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.sites.relaxation import Effort, SitePoint, SiteRelaxation
 from netdesign.core.context import Context
 from netdesign.core.last_mile import last_mile
@@ -17,7 +17,7 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.mip.design_mip import DesignMip
 from netdesign.mip.last_mile_mip import LastMileModels
 
-NEAR_SITES, HOT, COLD = 7, 0.5, 0.04
+NEAR_SITES, HOT, COLD = 7, 0.6, 0.12
 """A customer may move among so many sites. The temperatures are shares of the usual regret at the second best."""
 QUICK_MOVES = 1500
 """A first look at a choice of sites takes so many moves for each customer."""
@@ -56,6 +56,13 @@ class Server:
             self._root = self.relaxation.raised(start, cutoff, effort or Effort(250, 10, 0.1))
         return self._root
 
+    def status_of(self, is_open: Mask) -> np.ndarray:
+        """Each facility fixed as it is among these open arcs."""
+        status = self.relaxation.all_free.copy()
+        free = np.flatnonzero(status == FREE)
+        status[free] = np.where(is_open[self.mile.links[free]], OPEN, CLOSED)
+        return status
+
     def model(self, status: np.ndarray, pairs: Mask) -> DesignMip:
         own = status[: len(self.mile.links)]
         return self.models.build(own != CLOSED, own == OPEN, pairs)
@@ -93,7 +100,7 @@ class Server:
             np.ascontiguousarray(np.minimum(cost, 1e15)), near, weight, data.capacity[size], data.size_cost[size]
         )
         best, cooling = near[:, 0].copy(), Cooling(HOT * heat, COLD * heat, int(moves * first), context.new_seed())
-        least = anneal(offer, best.copy(), rent + heat / weight.mean(), best, cooling)
+        least = anneal(offer, best.copy(), rent, best, cooling)
         pairs = np.zeros(data.cost.shape, bool)
         pairs[sites[best], np.arange(first)] = True
         is_other = (leaf.status != CLOSED) & (data.site < 0)

@@ -1,5 +1,6 @@
 """The steps of `auto` on a last mile: the tree on the facilities, moves of sites, and small MIPs on a core."""
 
+from functools import partial
 import heapq
 import math
 import time
@@ -14,7 +15,6 @@ from netdesign.bounds.sites.relaxation import Effort, SitePoint
 from netdesign.bounds.sites.tree import LEAF, SiteTree
 from netdesign.bounds.whole_mip import gap_of
 from netdesign.core.last_mile import FEATURES, last_mile
-from netdesign.core.plan import Plan
 from netdesign.core.problem import Problem
 from netdesign.core.settings import time_factor
 from netdesign.heuristics.sites.serving import QUICK_MOVES, Server, best_pairs, server_of
@@ -67,13 +67,6 @@ def _efforts(problem: Problem) -> list[Effort]:
 def _looked_at(problem: Problem) -> dict[bytes, float]:
     """Each choice of facilities that has been served, with its estimated cost."""
     return {}
-
-
-def _status_of(server: Server, plan: Plan) -> Ints:
-    status = server.relaxation.all_free.copy()
-    free = np.flatnonzero(status == FREE)
-    status[free] = np.where(plan.is_open[server.mile.links[free]], OPEN, CLOSED)
-    return status
 
 
 def _look_at(state: SearchState, server: Server, leaf: SitePoint) -> None:
@@ -192,7 +185,7 @@ def site_moves(state: SearchState) -> Turns:
             plan, moves = state.best, 10.0 * QUICK_MOVES
             shares, start = (
                 shares_of(server.mile, plan),
-                server.root(math.inf)._replace(status=_status_of(server, plan)),
+                server.root(math.inf)._replace(status=server.status_of(plan.is_open)),
             )
             own = server.relaxation.raised(start, plan.cost, LEAF)
         if server.has_whole_customers and context.rng.random() < 0.1:
@@ -204,8 +197,8 @@ def site_moves(state: SearchState) -> Turns:
         cutoff = plan.cost - options.kept_gap * server.has_whole_customers * max(plan.cost - own.bound, 0.0)
         start = server.root(math.inf)._replace(status=status)
         tree = SiteTree(
-            server.relaxation, start, lambda own=cutoff: min(own, state.best.cost), context.rng, options.noise
-        )  # type: ignore[misc]
+            server.relaxation, start, partial(min, cutoff, plan.cost), context.rng, options.noise
+        )
         for node in range(options.nodes):
             if not tree.is_done:
                 tree.advance()
@@ -224,7 +217,7 @@ def cores(state: SearchState) -> Turns:
     while True:
         plan, began = state.best, time.monotonic()
         shares, count = shares_of(server.mile, plan), max(2, round(size / 2.5))
-        status, is_in_region = _freed(state, server, _status_of(server, plan), shares, count, count + 1)
+        status, is_in_region = _freed(state, server, server.status_of(plan.is_open), shares, count, count + 1)
         point = server.relaxation.raised(server.root(math.inf)._replace(status=status), plan.cost, Effort(150, 8, 0.1))
         if point.bound < context.incumbent.cutoff:
             reduced, bounds = server.relaxation.reduced_costs(point)

@@ -11,7 +11,7 @@ from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan, close_design, make_plan
 from netdesign.core.translation import from_design
 from netdesign.heuristics.rerouting.priced import first_within_limits
-from netdesign.heuristics.sites.first import first_on_sites
+from netdesign.heuristics.sites.first import first_on_sites, on_these_sites
 from netdesign.heuristics.start.with_rules import (
     insert_and_anneal,
     route_at_full_capacity,
@@ -45,6 +45,9 @@ def adopt(context: Context, design: Design) -> None:
     if plan is None:
         context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
     is_open = bought[: problem.arc_count] > 0
+    if last_mile(problem) is not None:
+        context.incumbent.offer(on_these_sites(context, is_open))
+        return
     if problem.rules is not None:
         capacity = problem.facilities.capacity(is_open, bought[problem.arc_count :])
         plan = plan or insert_and_anneal(context, QUICK_TURNS, paths, share, standby, capacity)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from netdesign.formats.sndlib.model import read_model
 from netdesign.formats.tables.naming import naming_file
 from netdesign.problem.errors import InputError, suggestion
 from netdesign.study.instances.download import SNDLIB, file_name, manifest, matching_names
+from netdesign.study.instances.ducts import DUCTS
 from netdesign.study.instances.generator import Recipe
 from netdesign.study.instances.published import TIGHT, Published
 from netdesign.study.instances.shuffle import KEEP_THE_OPTIMUM
@@ -80,7 +81,7 @@ class Catalogue:
             elif "generate" in entry:
                 recipe = Recipe(**entry["generate"])
                 path = self.generated / f"{recipe.name}{recipe.suffix}"
-                survive = "links" if recipe.rule == "survive" else None
+                survive = entry.get("survive", "links" if recipe.rule == "survive" else None)
                 yield Instance(recipe.name, path, recipe=recipe, survive=survive)
             elif "shuffle" in entry:
                 for name in self._benchmark_names(entry["shuffle"], variant):
@@ -89,7 +90,7 @@ class Catalogue:
                     )
             elif "sndlib" in entry:
                 for name in matching_names(entry["sndlib"]):
-                    yield self._downloaded(name, entry.get("model"), variant)
+                    yield self._with_failures(self._downloaded(name, entry.get("model"), variant), entry.get("survive"))
             else:
                 yield self._own(entry, variant)
 
@@ -100,10 +101,22 @@ class Catalogue:
         code = _model_code(model or self.published.sndlib_models(variant)[name], variant)
         return Instance(f"{name}--{code}", path, f"{name}--{code}", downloaded=True, model=code)
 
+    def _with_failures(self, source: Instance, survive: str | None) -> Instance:
+        """Links that share a stretch get a risk, so the network is made anew, as a shuffled one is."""
+        if survive is None:
+            return source
+        name = f"{source.name}--{survive.replace(',', '-')}"
+        if "risks" not in survive:
+            return replace(source, name=name, published_as=None, survive=survive)
+        path = self.generated / "shuffled" / f"{name}.xlsx"
+        return Instance(name, path, source=source, survive=survive, rule=f"{DUCTS}{source.model}")
+
     def _shuffled(self, name: str, seed: int, rule: str, variant: str) -> Instance:
         source, stem = self._downloaded(name, None, variant), f"{name}_shuffle{seed}" + f"_{rule}" * bool(rule)
-        if source.model:
-            raise InputError(f"shuffle: {name} is an SNDlib network; only the Canad instances can be shuffled")
+        if source.path.suffix != ".dow":
+            raise InputError(
+                f"shuffle: {name} is an SNDlib network or a location problem; only the Canad instances can be shuffled"
+            )
         path = self.generated / "shuffled" / f"{stem}.{'xlsx' if rule else 'dow'}"
         return Instance(
             stem, path, name if rule in ("", *KEEP_THE_OPTIMUM) else None, source=source, seed=seed, rule=rule

@@ -1,4 +1,4 @@
-"""Fetches the Canad and SNDlib instances. They may not be redistributed, so the package holds only their checksums."""
+"""Fetches the benchmark instances. They may not be redistributed, so the package holds only their checksums."""
 
 import fnmatch
 import hashlib
@@ -18,43 +18,70 @@ SOURCE = (
 )
 SNDLIB_SOURCE = "https://raw.githubusercontent.com/sikorski-as/sndlib/c06f3efa7829a4ceae36d35aebda843c77037dbe/native/"
 SNDLIB = "SNDlib"
+_GITHUB = "https://raw.githubusercontent.com/"
+_SINGLE_SOURCE = (
+    "Oscar-Oliveira/OR-Datasets/e31f6d172e9fab17f6a8c070e173fd63d781c271/Facility-Location/SSCFLP/original/"
+)
+LOCATION_SOURCES = {
+    "cap": f"{_GITHUB}Yasaswini-ch/Hybrid-MLGA-CFLP/9cda28c91518b5a1b6c036e87ac4d07e57aff518/data/raw/",
+    "holmberg": f"{_GITHUB}{_SINGLE_SOURCE}Lib_2/",
+    "yang": f"{_GITHUB}{_SINGLE_SOURCE}Lib_4/",
+    "i300": f"{_GITHUB}{_SINGLE_SOURCE}Lib_5_1/",
+    "two-stage": f"{_GITHUB}pehgonzalez/OCA/16310661c05d62f6f9078943b2e9ad9944ec78d0/TSCFL/Instances/",
+}
+CAPACITIES = {"capa": (8000, 10000, 12000, 14000), "capb": (5000, 6000, 7000, 8000), "capc": (5000, 5750, 6500, 7250)}
+"""Each of these files is four problems, whose names give the sites' capacity."""
 RETRIES = 2
 TIMEOUT = 30
 
 
 class Entry(NamedTuple):
+    """`source` is the file's name at its source, where that differs from ours."""
+
     group: str
     sha256: str
+    source: str = ""
 
 
 @cache
 def manifest() -> dict[str, Entry]:
     lines = Path(__file__).with_name("canad.sha256").read_text().splitlines()
     lines += Path(__file__).with_name("sndlib.sha256").read_text().splitlines()
-    return {Path(path).stem: Entry(Path(path).parent.name or SNDLIB, digest) for digest, path in map(str.split, lines)}
+    entries = {
+        Path(path).stem: Entry(Path(path).parent.name or SNDLIB, digest) for digest, path in map(str.split, lines)
+    }
+    for digest, path in map(str.split, Path(__file__).with_name("location.sha256").read_text().splitlines()):
+        group, stem = Path(path).parent.name, Path(path).stem
+        names = [f"{stem}_{size}" for size in CAPACITIES.get(stem, ())] or [f"{group}_" * (stem[0] == "p") + stem]
+        entries |= dict.fromkeys(names, Entry(group, digest, Path(path).name))
+    return entries
 
 
 def file_name(name: str) -> str:
-    return f"{name}.txt" if manifest()[name].group == SNDLIB else f"{name}.dow"
+    return f"{name}.txt" if manifest()[name].group in (SNDLIB, *LOCATION_SOURCES) else f"{name}.dow"
 
 
 def matching_names(pattern: str) -> list[str]:
     """The instances meant by a set (`C`, `CPlus`, `R`, `sndlib`, `all`), a name, or a pattern such as `r1?.7`.
 
-    `all` and patterns mean the Canad sets only.
+    `all` means the Canad sets, and so does a pattern that does not start as the name of a location problem does.
     """
     entries = manifest()
 
     def matches(name: str, group: str) -> bool:
         if group == SNDLIB:
             return pattern.removesuffix(".txt").lower() in (name, "sndlib")
+        if group in LOCATION_SOURCES:
+            is_like = name[:3] == pattern[:3] and fnmatch.fnmatchcase(name, pattern.removesuffix(".txt"))
+            return is_like or pattern in ("location", group, name.partition("_")[0])
         return pattern in ("all", group) or fnmatch.fnmatchcase(name, pattern.removesuffix(".dow"))
 
     names = [name for name, entry in entries.items() if matches(name, entry.group)]
     if not names:
         raise InputError(
             f"no benchmark instance is called {pattern!r}.{suggestion(pattern, entries)} "
-            "Give a name such as c37, a pattern such as 'r10.*', or a set: C, CPlus, R, all or sndlib"
+            "Give a name such as c37, a pattern such as 'r10.*', or a set: C, CPlus, R, all, sndlib, "
+            f"location, {', '.join(LOCATION_SOURCES)}"
         )
     return sorted(names)
 
@@ -66,12 +93,14 @@ def fetch(name: str, folder: Path, url: str | None = None) -> Path:
 
     entry, file = manifest()[name], file_name(name)
     usual = f"{SNDLIB_SOURCE}{name}/{file}" if entry.group == SNDLIB else f"{SOURCE}{entry.group}/{file}"
-    address = f"{url.rstrip('/')}/{entry.group}/{file}" if url else usual
+    group, source = f"Location/{entry.group}" if entry.source else entry.group, entry.source or file
+    usual = LOCATION_SOURCES[entry.group] + source if entry.source else usual
+    address = f"{url.rstrip('/')}/{group}/{source}" if url else usual
     mirror = os.environ.get("NETDESIGN_MIRROR")
     make_folder(folder)
     pooch.get_logger().setLevel(logging.WARNING)
     store = pooch.Pooch(folder, "", {file: entry.sha256}, {file: address}, retry_if_failed=0 if mirror else RETRIES)
-    downloader: Any = _copier(Path(mirror), entry.group, file) if mirror else pooch.HTTPDownloader(timeout=TIMEOUT)
+    downloader: Any = _copier(Path(mirror), group, source) if mirror else pooch.HTTPDownloader(timeout=TIMEOUT)
     try:
         store.fetch(file, downloader=downloader)
     except InputError:
@@ -83,7 +112,7 @@ def fetch(name: str, folder: Path, url: str | None = None) -> Path:
             raise InputError(f"{folder / file}: cannot be written: {error}") from None
         raise InputError(
             f"{file}: could not download {address}: {_cause(error)}. "
-            f"Or set NETDESIGN_MIRROR to a folder that holds {entry.group}/{file} or {file}"
+            f"Or set NETDESIGN_MIRROR to a folder that holds {group}/{source} or {source}"
         ) from None
     return folder / file
 

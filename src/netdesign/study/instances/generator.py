@@ -18,9 +18,11 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_count
 from netdesign.problem.modules import Module
 from netdesign.problem.network import Network
+from netdesign.study.instances.chain_generator import supply_chain
 from netdesign.study.instances.rule_generator import NEEDS_TWO_PATHS, RULES, with_rule
 
-FAMILIES = ("random", "large", "map", "trucks", "access")
+FAMILIES = ("random", "large", "map", "trucks", "access", "supply-chain")
+_CHAIN = {"plants": 3, "warehouses": 12, "customers": 150, "products": 3}
 TWO_WAY = ("trucks", "access")
 CAPACITIES = ("loose", "tight")
 MOST_MAP_NODES = 1000
@@ -42,10 +44,14 @@ class Recipe:
     neighbours: int | None = None  # of each town on a map
     rule: str | None = None  # of a truck network
     scenarios: int | None = None  # with that rule
+    plants: int | None = None  # this and the next three are of a supply chain
+    warehouses: int | None = None
+    customers: int | None = None
+    products: int | None = None
 
     @property
     def name(self) -> str:
-        sizes = [str(size) for size in self.sizes() if size is not None]
+        sizes = [str(size) for size in (self.chain_sizes() or self.sizes()) if size is not None]
         sizes += [] if self.neighbours is None else [f"n{self.neighbours}"]
         sizes += [] if self.rule is None else [f"{self.rule}{self.scenarios or ''}"]
         return "_".join(["own", self.family, *sizes, self.capacity, f"s{self.seed}"])
@@ -53,7 +59,28 @@ class Recipe:
     @property
     def suffix(self) -> str:
         """The suffix of the plainest format that holds the network."""
-        return ".xlsx" if self.family in TWO_WAY else ".dow"
+        return ".xlsx" if self.family in (*TWO_WAY, "supply-chain") else ".dow"
+
+    def chain_sizes(self) -> list[int]:
+        """The checked numbers of plants, warehouses, customers and products; none for another family."""
+        given = {name: count for name in _CHAIN if (count := getattr(self, name)) is not None}
+        if self.family != "supply-chain":
+            if given:
+                raise InputError(f"generate: only a supply chain has {next(iter(given))}")
+            return []
+        if any(
+            size is not None
+            for size in (self.nodes, self.arcs, self.commodities, self.neighbours, self.rule, self.scenarios)
+        ):
+            raise InputError(f"generate: a supply chain is sized by its {', '.join(_CHAIN)} alone")
+        plants, warehouses, customers, products = sizes = list((_CHAIN | given).values())
+        if min(sizes) < 1 or self.seed < 0 or self.capacity not in CAPACITIES:
+            raise InputError(
+                "generate: each size must be at least 1, the seed not negative, and the capacity loose or tight"
+            )
+        check_count("arcs", warehouses * (plants + customers), "generate")
+        check_count("commodities", max(plants, customers) * products, "generate")
+        return sizes
 
     def sizes(self) -> tuple[int, int | None, int | None]:
         """The checked numbers of nodes, arcs and commodities; on a map the last two may follow from the first."""
@@ -95,6 +122,11 @@ class Recipe:
 
 
 def generate(recipe: Recipe) -> Network:
+    if sizes := recipe.chain_sizes():
+        plants, warehouses, customers, products = sizes
+        return supply_chain(
+            np.random.default_rng([recipe.seed, *sizes]), plants, warehouses, customers, products, recipe.capacity
+        )
     nodes, arcs, commodities = recipe.sizes()
     rng = np.random.default_rng([recipe.seed, nodes, FAMILIES.index(recipe.family)])
     if arcs is None or commodities is None:

@@ -40,6 +40,9 @@ class Published:
             if best := _number(row["best_known"]):
                 proved = best if row["proven_optimal"] == "true" else None
                 bounds["splittable", f"{row['network']}--{row['model']}"] = Bounds("SNDlib", proved, best)
+        for row in self._rows("location.csv"):
+            best = float(row["best_known"])
+            bounds["splittable", row["instance"]] = Bounds(row["set"], best if row["proved"] == "yes" else None, best)
         return bounds
 
     def sndlib_models(self, variant: str) -> dict[str, str]:

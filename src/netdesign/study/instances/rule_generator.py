@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from netdesign.problem.network import Network
 
-RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios")
+RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan")
 NEEDS_TWO_PATHS = ("protected", "survive")
 SPEED, STOP = 65.0, 1.0
 """In kilometres an hour, and the hours that each leg adds."""

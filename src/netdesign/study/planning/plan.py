@@ -112,7 +112,7 @@ class Study:
         kind = " modules" if model or (recipe and recipe.family in ("trucks", "access")) else ""
         if (
             (model and not model.endswith("N-N"))
-            or (recipe and recipe.rule)
+            or (recipe and (recipe.rule or recipe.family == "supply-chain"))
             or run.instance.survive
             or run.instance.rule
         ):
