@@ -242,10 +242,16 @@ def tiny_chain(seed, failures=False):
 def tiny_location(seed):
     """Two plants, three sites and six customers, with a random mix of what a last mile can have."""
     rng = np.random.default_rng([seed, 3])
-    trunk = [(p, s, rng.choice([0, 0, 0, 20]), rng.integers(0, 4), rng.choice([np.inf, 25])) for p in (0, 1) for s in (2, 3, 4)]
+    trunk = [
+        (p, s, rng.choice([0, 0, 0, 20]), rng.integers(0, 4), rng.choice([np.inf, 25]))
+        for p in (0, 1)
+        for s in (2, 3, 4)
+    ]
     trunk = [] if seed % 3 == 0 else trunk + [(2, 3, 0, 1, np.inf)] * (seed % 5 == 0)
     is_single = rng.random(11) < (0, 0.5, 1)[seed // 3 % 3]
-    lanes = [(s, c) for s in (0, 2, 3, 4) for c in range(5, 11) if rng.random() < (0.85 if s else 0.15) or s == 2 + c % 3]
+    lanes = [
+        (s, c) for s in (0, 2, 3, 4) for c in range(5, 11) if rng.random() < (0.85 if s else 0.15) or s == 2 + c % 3
+    ]
     last = [(s, c, rng.choice([0, 7]) * is_single[c], rng.integers(1, 9), np.inf) for s, c in lanes]
     demands = [(0, c, rng.integers(1, 9)) for c in [*range(5, 11), *rng.integers(5, 11, 3), *[3] * (seed % 4 == 1)]]
     network, count, arcs = network_of(trunk + last, demands), len(demands), len(trunk + last)

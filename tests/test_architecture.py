@@ -29,6 +29,7 @@ MAY_IMPORT = {
     "stress_test": MODELS,
     "report": {"problem", "formats"},
     "study": {"problem", "formats", "report", "run"},
+    "sweeps": {"problem", "formats", "report", "run"},
 }
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from netdesign.problem.verifier import Verdict, verify
     from netdesign.run.solve import solve
     from netdesign.stress_test.run import stress
+    from netdesign.sweeps.run import Sweep, sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "Scenario",
     "Stress",
     "Supply",
+    "Sweep",
     "Unserved",
     "Variant",
     "Verdict",
@@ -54,6 +56,7 @@ __all__ = [
     "show",
     "solve",
     "stress",
+    "sweep",
     "to_frames",
     "to_networkx",
     "verify",
@@ -80,6 +83,7 @@ _HOMES = {
     "pages": ("Page", "show"),
     "problem.stress": ("Loss", "Stress"),
     "stress_test.run": ("stress",),
+    "sweeps.run": ("Sweep", "sweep"),
 }
 
 

@@ -6,12 +6,17 @@ from pathlib import Path
 from netdesign.cli.shared import Exit, add_instance, add_stress_limit, read_instance, refuse_to_overwrite, say
 from netdesign.problem.errors import InputError
 
+MOST_SHOWN = 6
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("first", type=Path, metavar="A.json")
     parser.add_argument("second", type=Path, metavar="B.json")
     page = "also write B's page with the changes; needs --instance, B's network"
     parser.add_argument("--output", "-o", type=Path, metavar="PAGE.html", help=page)
+    parser.add_argument(
+        "--all", action="store_true", help=f"list every change, not only the {MOST_SHOWN} largest of each kind"
+    )
     add_instance(parser, "--instance")
     add_stress_limit(parser)
 
@@ -25,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     if (arguments.output is None) != (arguments.instance is None):
         raise InputError(f"a page needs both --output and --instance, the network of {second}")
     before, after = read_result(first), read_result(second)
-    say("\n".join(describe_changes(before, after, names)))
+    say("\n".join(describe_changes(before, after, names, None if arguments.all else MOST_SHOWN)))
     if arguments.output is not None:
         from netdesign.pages import make_page
 

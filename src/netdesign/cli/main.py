@@ -17,11 +17,27 @@ from netdesign.cli import (
     report,
     solve,
     stress,
+    sweep,
     verify,
 )
 from netdesign.cli.shared import StoreOnce, guarded
 
-_COMMANDS = (init, lanes, solve, verify, stress, report, compare, export, convert, info, methods, fetch, generate)
+_COMMANDS = (
+    init,
+    lanes,
+    solve,
+    sweep,
+    verify,
+    stress,
+    report,
+    compare,
+    export,
+    convert,
+    info,
+    methods,
+    fetch,
+    generate,
+)
 _EXIT_CODES = (
     "exit codes: 0 done; 1 a violation, no memory or disk space left, or an internal fault; 2 bad input or usage; "
     "3 proved infeasible; 4 no design within the limit; 130 interrupted"

@@ -16,15 +16,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.results.result_json import read_result
+    from netdesign.problem.rules import survive_text
     from netdesign.problem.verifier import verify
-    from netdesign.report.words import money
+    from netdesign.report.words import money, survival_words
 
     network, result = read_instance(arguments), read_result(arguments.result)
     verdict = verify(network, result)
     if verdict.ok:
         costs = f"{money(verdict.objective)} (fixed {money(verdict.fixed_cost)}, flow {money(verdict.flow_cost)}"
         costs += f", penalties {money(verdict.penalty_cost)}" * bool(verdict.penalty_cost) + ")"
-        costs += ", and survives any one link's failure" * ("links" in (network.survive, result.survive))
+        failures = survival_words(survive_text(network.survive, result.survive))
+        costs += f", and survives {failures}'s failure" * bool(failures)
         say(f"Verified: a feasible {result.variant} design that costs {costs}")
         claims = ["the lower bound"] * (result.lower_bound is not None) + ['the word "optimal"'] * (
             result.status == "optimal"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.core.context import Context
-from netdesign.core.features import FAILURES, LIMITS, REAL_LINKS
+from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem, weighted
@@ -155,5 +155,5 @@ def _must_survive(state: SearchState) -> bool:
 
 PACKING = Step("packing", packing, 2.0, PackingOptions, 0.3, REAL_LINKS, _suits, _warm_up)
 FAILURE_PACKING = Step(
-    "packing", failure_packing, 4.0, PackingOptions, 0.0, REAL_LINKS | {FAILURES, LIMITS}, _must_survive
+    "packing", failure_packing, 4.0, PackingOptions, 0.0, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _must_survive
 )

@@ -11,12 +11,16 @@ from netdesign.kernels.tolerances import ROUNDING
 
 
 class TabuRules(NamedTuple):
-    """The paper's gamma and zeta, the least value of its eta, and the cap on rounds."""
+    """The paper's gamma and zeta, the least value of its eta, and the cap on rounds.
+
+    With `on_every_arc`, a path pays for the overload that it would leave on each arc; else only on the one in hand.
+    """
 
     penalty: float
     growth: float
     tenure: float
     rounds: int
+    on_every_arc: bool
 
 
 @inner
@@ -63,10 +67,13 @@ def tabu_route(graph: Graph, is_open: Mask, rules: TabuRules, seed: int, search:
                 if tabu_until[commodity] > round_number or not _uses(graph, table, commodity, arc):
                     continue
                 _set_lengths(graph, is_open, commodity, length)
-                for other in range(arcs):
-                    length[other] += penalty * (load[arc] - graph.capacity[arc]) * (graph.row[other] == arc)
-                shortest_path(graph, length, commodity, np.inf, search)
+                excess = load[arc] - graph.capacity[arc]
                 add_load(graph, table, commodity, -1.0, load)
+                for other in range(arcs):
+                    row = graph.row[other]
+                    would_exceed = max(load[row] + graph.demand[commodity] - graph.capacity[row] * ROUNDING, 0.0)
+                    length[other] += penalty * (would_exceed if rules.on_every_arc else excess * (row == arc))
+                shortest_path(graph, length, commodity, np.inf, search)
                 table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
                 add_load(graph, table, commodity, 1.0, load)
                 tabu_until[commodity] = round_number + rules.tenure * (1 + np.random.random())

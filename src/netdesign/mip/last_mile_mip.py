@@ -52,12 +52,21 @@ class LastMileModels:
         every = np.ones(len(self.mile.links), bool)
         return self.build(every, ~every, np.isfinite(self.mile.cost))
 
-    def build(self, allowed: Mask, fixed_open: Mask, pairs: Mask) -> DesignMip:
-        """`allowed` and `fixed_open` are by facility, and `pairs` by site and customer."""
+    def build(self, allowed: Mask, fixed_open: Mask, pairs: Mask, level: Ints | None = None) -> DesignMip:
+        """`pairs` is by site and customer, and the rest by facility. A `level` from 0 fixes the modules of its ladder."""
         mile, problem, graph = self.mile, self.mile.problem, self.mile.problem.graph
         is_up, own = np.append(allowed, True), self._facility[self.columns]
         lower, upper = self._design.lower.copy(), self._design.upper * is_up[own]
         lower[self._y[fixed_open]] = 1.0
+        if (
+            level is not None
+            and len(level)
+            and len(sized := np.flatnonzero((self.columns >= problem.arc_count) & (level[own] >= 0)))
+        ):
+            module, owner = self.columns[sized] - problem.arc_count, problem.facilities.owner
+            lower[sized] = upper[sized] = problem.sizes.counts[
+                level[own[sized]], module - np.searchsorted(owner, owner[module])
+            ]
         mip = replace(self._design, lower=np.minimum(lower, upper), upper=upper)
         site, customer = np.nonzero(pairs & np.isfinite(mile.cost) & is_up[mile.gate][:, None])
         stream, at = np.nonzero(self._carries(is_up[self._facility[mile.trunk]], mile.sites[site]))

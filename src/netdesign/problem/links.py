@@ -74,7 +74,7 @@ def described(result: Result, network: Network, keys: list[LinkKey]) -> Result:
         return result
     usage, hubs = normal_usage(network, design), tuple(map(network.node_name, design.open_hubs))
     result = replace(result, links=describe_links(network, keys, design, usage), hub_names=hubs)
-    if result.format_version < 3:
+    if result.format_version < 2 or not (len(network.hubs) or result.format_version > 2):
         return result
     names = supply_keys(network)
     sources = tuple(Source(at, *names[at], float(usage.supplied[at])) for at in design.open_supplies)

@@ -1,12 +1,13 @@
 """What differs between two results."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from netdesign.formats.results.design_tables import module_words
+from netdesign.formats.results.figures import module_words
 from netdesign.problem.links import LinkKey, link_key
 from netdesign.problem.network import label
 from netdesign.problem.result import Link, Result
-from netdesign.report.words import money
+from netdesign.report.words import money, signed_money
 
 
 def _links(result: Result, by_name: bool) -> dict[LinkKey, Link]:
@@ -39,7 +40,32 @@ def _change(before: float | None, after: float | None) -> str:
     return f"{'+' if after > before else '-'}{money(abs(after - before))}{percent}"
 
 
-def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> Iterator[str]:
+def hub_changes(first: Result, second: Result) -> Iterator[tuple[str, str, str, float | None]]:
+    """Each hub that differs: what became of it, its name, its sizes, and its change in fixed cost if the results tell."""
+    if not all(result.hub_names or not result.open_hubs for result in (first, second)):
+        first, second = (
+            replace(own, hub_names=tuple(f"node {node}" for node in own.open_hubs)) for own in (first, second)
+        )
+    old, new = (dict.fromkeys(own.hub_names) | {site.name: site for site in own.sites} for own in (first, second))
+    for name in old | new:
+        sites = [own[name] for own in (old, new) if name in own]
+        sizes = [module_words(site) or "none" for site in sites if site and any(own and own.modules for own in sites)]
+        costs = [
+            0.0 if name not in own else site and site.fixed_cost
+            for own, site in ((old, old.get(name)), (new, new.get(name)))
+        ]
+        change = None if costs[0] is None or costs[1] is None else costs[1] - costs[0]
+        if len(sites) == 1 or len(set(sizes)) > 1 or change:
+            yield (
+                "changed" if len(sites) > 1 else "opened" if name in new else "closed",
+                name,
+                " to ".join(sizes),
+                change,
+            )
+
+
+def describe_changes(first: Result, second: Result, names: tuple[str, str], most: int | None = None) -> Iterator[str]:
+    """Each group of changes has the largest first, and at `most` so many."""
     rows = [
         ("", *names, "change"),
         ("variant", first.variant, second.variant, ""),
@@ -52,6 +78,9 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
         ]
         shown = ["-" if value is None else money(value) for value in values]
         rows.append((title, shown[0], shown[1], _change(*values)))
+    for name in first.measures | second.measures:
+        values = [result.measures.get(name) for result in (first, second)]
+        rows.append((name, *("-" if value is None else money(value) for value in values), _change(*values)))  # type: ignore[arg-type]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for title, *cells, change in rows:
         yield "  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), change]).rstrip()
@@ -72,15 +101,25 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
         fixed = f"fixed cost {money(link.fixed_cost)}, " * by_name
         return f"{_name(link)}: {modules}{fixed}load {money(link.load)}"
 
-    is_named = all(result.hub_names or not result.open_hubs for result in (first, second))
-    hubs = [
-        result.hub_names if is_named else [f"node {node}" for node in result.open_hubs] for result in (first, second)
-    ]
+    def by_cost(links: dict[LinkKey, Link], others: dict[LinkKey, Link]) -> list[str]:
+        own = (link for key, link in links.items() if key not in others)
+        return [details(link) for link in sorted(own, key=lambda link: (-link.fixed_cost, -link.load))]
+
+    hubs = sorted(hub_changes(first, second), key=lambda change: -abs(change[3] or 0.0))
     groups = {
-        "Opened": [details(link) for key, link in new.items() if key not in old],
-        "Closed": [details(link) for key, link in old.items() if key not in new],
-        "Hubs opened": [name for name in hubs[1] if name not in hubs[0]],
-        "Hubs closed": [name for name in hubs[0] if name not in hubs[1]],
+        f"Hubs {what}": [
+            name
+            + f": modules {sizes}" * bool(sizes)
+            + f"{',' if sizes else ':'} fixed cost {signed_money(cost or 0)}" * bool(cost)
+            for kind, name, sizes, cost in hubs
+            if kind == what
+        ]
+        for what in ("opened", "closed", "changed")
+    }
+    kept.sort(key=lambda pair: -abs(pair[1].fixed_cost - pair[0].fixed_cost))
+    groups |= {
+        "Opened": by_cost(new, old),
+        "Closed": by_cost(old, new),
         "Modules changed": [
             f"{_name(b)}: {before or 'none'} to {after or 'none'}"
             for a, b in kept
@@ -92,7 +131,9 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
             if _differs(a.fixed_cost, b.fixed_cost)
         ],
         "Load changed": [
-            f"{_name(b)}: {money(a.load)} to {money(b.load)}" for a, b in kept if _differs(a.load, b.load)
+            f"{_name(b)}: {money(a.load)} to {money(b.load)}"
+            for a, b in sorted(kept, key=lambda pair: -abs(pair[1].load - pair[0].load))
+            if _differs(a.load, b.load)
         ],
     }
     if not any(groups.values()):
@@ -100,4 +141,5 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str]) -> I
     for title, lines in groups.items():
         if lines:
             yield f"\n{title} ({len(lines)}):"
-            yield from (f"  {line}" for line in lines)
+            yield from (f"  {line}" for line in lines[:most])
+            yield from [f"  and {len(lines[most:])} smaller ones; --all lists them"] * bool(most and lines[most:])

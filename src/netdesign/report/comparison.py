@@ -1,15 +1,16 @@
 """What opened, closed, grew and shrank between two designs, for the page."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.formats.results.design_tables import module_words
+from netdesign.formats.results.figures import module_words
 from netdesign.problem.errors import InputError
 from netdesign.problem.links import arc_keys, describe_links, link_key
 from netdesign.problem.network import Network, label
 from netdesign.problem.result import Link, Result
+from netdesign.report.changes import hub_changes
 from netdesign.report.questions import Answer
 from netdesign.report.words import money, signed_money
 
@@ -38,16 +39,30 @@ def _with_links(network: Network, links: list[Link]) -> Network:
     tail = np.append(network.tail, [node[link.start] for link in links])
     head = np.append(network.head, [node[link.end] for link in links])
     two_way, nothing = np.append(network.two_way, [link.two_way for link in links]), np.zeros(len(tail))
-    columns = dict.fromkeys(("fixed_cost", "unit_cost", "capacity", "status", "time", "module_choice"), nothing)
+    columns: dict[str, Any] = dict.fromkeys(
+        ("fixed_cost", "unit_cost", "capacity", "status", "time", "module_choice"), nothing
+    )
+    risks = network.risks and (*network.risks, *[()] * len(links))
     names = network.arc_names and (*network.arc_names, *(link.name for link in links))
-    return replace(network, tail=tail, head=head, two_way=two_way, arc_names=names, modules=(), **columns)  # type: ignore[arg-type]
+    return replace(
+        network,
+        tail=tail,
+        head=head,
+        two_way=two_way,
+        arc_names=names,
+        modules=(),
+        limits=(),
+        amounts={},
+        risks=risks,
+        **columns,
+    )
 
 
 def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
     """`second` is a verified design of the network. `first` may be one of an earlier state of it."""
     if first.design is None or second.design is None:
         raise InputError(f"{names[first.design is not None]} holds no design, so there is nothing to draw")
-    keys, nodes = arc_keys(network), set(map(network.node_name, range(network.node_count)))
+    keys, nodes = arc_keys(network), {network.node_name(node): node for node in range(network.node_count)}
     if first.open_arcs and not first.links:
         raise InputError(f"{names[0]} does not name its links; `netdesign solve --keep` writes it again with them")
     old, new = (
@@ -55,7 +70,7 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
         for links in (first.links, describe_links(network, keys, second.design))
     )
     position = {key: arc for arc, key in enumerate(keys)}
-    gone = [link for key, link in old.items() if key not in position and {link.start, link.end} <= nodes]
+    gone = [link for key, link in old.items() if key not in position and {link.start, link.end} <= nodes.keys()]
     position |= {link_key(link): network.arc_count + number for number, link in enumerate(gone)}
     kinds, changes = dict[int, str](), []
     for key in old | new:
@@ -67,8 +82,9 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
             change = f"{kind}: {sizes}" if sizes else kind
             cells = [label(*key[:3], link.two_way), change, signed_money(costs[1] - costs[0])]
             changes.append((abs(costs[1] - costs[0]), f"link:{position[key]}" if key in position else "", cells))
-    for own, other, kind in ((second, first, "opened"), (first, second, "closed")):
-        changes += [(0.0, "", [f"hub {name}", kind, ""]) for name in own.hub_names if name not in other.hub_names]
+    for kind, name, sizes, cost in hub_changes(first, second):
+        cells = [f"hub {name}", f"{kind}: {sizes}" if sizes else kind, "" if cost is None else signed_money(cost)]
+        changes.append((abs(cost or 0.0), f"hub:{nodes[name]}" if name in nodes else "", cells))
     counts = ", ".join(
         f"{count} {kind}"
         for kind in ("opened", "closed", "grew", "shrank")

@@ -1,6 +1,6 @@
 """One offline page that shows a design, or how it differs from an earlier one."""
 
-from netdesign.formats.results.design_tables import DesignFigures
+from netdesign.formats.results.figures import DesignFigures
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.stress import Stress
@@ -10,7 +10,7 @@ from netdesign.report.drawing import draw
 from netdesign.report.html import render
 from netdesign.report.page_data import design_data, network_data
 from netdesign.report.questions import answers
-from netdesign.report.words import certainty
+from netdesign.report.words import certainty, survival_words
 
 
 def design_page(
@@ -30,6 +30,7 @@ def design_page(
         verdict=figures and figures.verdict,
         costs={kind: cost for kind, cost in figures.costs().items() if cost} if figures else {},
         certainty=certainty(result),
+        survival=survival_words(result.survive),
         changes=comparison.answers if comparison else [],
         answers=answers(figures, stress) if figures else [],
         drawing=drawing,

@@ -10,6 +10,9 @@ from matplotlib.figure import Figure
 
 History = Sequence[Sequence[float]]
 """Pairs of seconds and percent above the reference, for one run."""
+MARKERS = "Dos^v<>Px*"
+REACHED, SHORTEST = 1.0, 0.1
+"""In the performance profile, a run is done within this percentage, and takes at least so many seconds."""
 
 
 class Comparison(NamedTuple):
@@ -38,8 +41,30 @@ def plot_profile(axes: Any, comparison: Comparison) -> None:
         axes.step([0, *solved, end], [*shares, shares[-1]], where="post", label=method, **_style(position))
     axes.set_xscale("symlog", linthresh=0.01)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlim=(0, end), ylim=(0, 1.02), title="Performance profile", ylabel="share of instances")
+    axes.set(xlim=(0, end), ylim=(0, 1.02), title="Final gaps", ylabel="share of instances")
     axes.set_xlabel(f"within this % of {comparison.reference}")
+
+
+def _seconds_to_reach(history: History) -> float:
+    return min((max(seconds, SHORTEST) for seconds, gap in history if gap <= REACHED), default=np.inf)
+
+
+def plot_time_profile(axes: Any, comparison: Comparison) -> None:
+    """Dolan and Moré's profile: the share of instances that a method solves within a factor of the quickest's time."""
+    methods = [method for method in comparison.gaps if method in comparison.histories]
+    seconds = np.array([list(map(_seconds_to_reach, comparison.histories[method])) for method in methods])
+    ratios = seconds / np.nan_to_num(seconds.min(axis=0), posinf=1.0) if methods else seconds
+    end = 1.5 * max(2.0, ratios[np.isfinite(ratios)].max(initial=0))
+    for method, own in zip(methods, ratios, strict=True):
+        reached = np.sort(own[np.isfinite(own)])
+        shares = np.arange(len(reached) + 1) / len(own)
+        axes.step(
+            [1, *reached, end], [*shares, shares[-1]], where="post", **_style(list(comparison.gaps).index(method))
+        )
+    axes.set_xscale("log", base=2)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlim=(1, end), ylim=(0, 1.02), title="Performance profile", ylabel="share of instances")
+    axes.set_xlabel(f"time to within {REACHED:g}% of {comparison.reference},\nas a multiple of the quickest method's")
 
 
 def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
@@ -50,34 +75,36 @@ def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
             times = sorted({max(point[0], first, 0.01) for history in histories for point in history})
             means = [np.mean([min(gap for when, gap in run if when <= time) for run in histories]) for time in times]
             axes.step(times, means, where="post", **_style(position))
-    label = {"xytext": (4, 4), "textcoords": "offset points", "fontsize": 8}
-    for method, (seconds, gap) in comparison.published.items():
+    for position, (method, (seconds, gap)) in enumerate(comparison.published.items()):
+        style = {"color": "k", "label": f"{method} (published)"}
         if np.isfinite(seconds):
-            axes.plot(seconds, gap, "kD", markersize=4)
-            axes.annotate(method, (seconds, gap), **label)
+            axes.plot(seconds, gap, linestyle="", marker=MARKERS[position % len(MARKERS)], markersize=5, **style)
         else:
-            axes.axhline(gap, color="k", linestyle=":", linewidth=0.8)
-            axes.annotate(method, (0, gap), xycoords=axes.get_yaxis_transform(), **label)
+            axes.axhline(gap, linestyle=(0, (1 + 2 * position, 2)), linewidth=0.8, **style)
     if axes.dataLim.x1 > 0:
         axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=0.1)
     axes.set_ylim(bottom=min(0.0, axes.dataLim.y0) - 0.02)
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.set(title="Gap over time; published means in black", xlabel="seconds")
+    axes.set(title="Gap over time", xlabel="seconds")
     axes.set_ylabel(f"mean % above {comparison.reference}")
 
 
-def comparison_svg(comparison: Comparison) -> str:
-    """Draws both plots. The same data gives the same bytes."""
-    with matplotlib.rc_context({"svg.hashsalt": "netdesign", "svg.fonttype": "none", "text.parse_math": False}):
-        figure = Figure(figsize=(11, 4.6), layout="constrained")
-        left, right = figure.subplots(1, 2)
-        plot_profile(left, comparison)
-        plot_gap_over_time(right, comparison)
-        right.xaxis.set_major_formatter("{x:g}")
-        for axes in (left, right):
+def comparison_files(comparison: Comparison) -> dict[str, bytes]:
+    """The three plots as SVG and as PDF, by suffix. The same data gives the same bytes."""
+    settings = {"svg.hashsalt": "netdesign", "svg.fonttype": "none", "text.parse_math": False, "pdf.fonttype": 42}
+    with matplotlib.rc_context(settings):  # type: ignore[arg-type]
+        rows = (len(comparison.gaps) + len(comparison.published) + 2) // 3
+        figure, files = Figure(figsize=(11, 4.2 + 0.22 * rows), layout="constrained"), {}
+        for axes, plot in zip(
+            figure.subplots(1, 3), (plot_profile, plot_time_profile, plot_gap_over_time), strict=True
+        ):
+            plot(axes, comparison)
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter("")
             axes.grid(alpha=0.3)
-        figure.legend(loc="outside lower center", ncols=4, frameon=False)
-        text = io.StringIO()
-        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    return text.getvalue()
+        figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        for kind, undated in (("svg", {"Date": None}), ("pdf", {"CreationDate": None, "Producer": None})):
+            figure.savefig(content := io.BytesIO(), format=kind, metadata=undated | {"Creator": None})
+            files[f".{kind}"] = content.getvalue()
+    return files

@@ -15,7 +15,7 @@ class Chart(NamedTuple):
     cost_ticks: list[tuple[float, float]]
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def ticks(low: float, high: float) -> list[float]:
     rough = (high - low) / 5
     magnitude = 10.0 ** math.floor(math.log10(rough))
     step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor >= rough)
@@ -47,6 +47,6 @@ def history_chart(result: Result) -> Chart | None:
     return Chart(
         steps([(entry.seconds, entry.objective) for entry in result.history]),
         steps([(entry.seconds, entry.lower_bound) for entry in result.history]),
-        [(x(seconds), seconds) for seconds in _ticks(0, end)],
-        [(y(cost), cost) for cost in _ticks(low, high)],
+        [(x(seconds), seconds) for seconds in ticks(0, end)],
+        [(y(cost), cost) for cost in ticks(low, high)],
     )

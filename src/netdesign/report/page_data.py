@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.formats.results.design_tables import DesignFigures, module_words
-from netdesign.problem.design import BACKUP
-from netdesign.problem.links import arc_keys, describe_links
+from netdesign.formats.results.figures import DesignFigures, named_modules
+from netdesign.problem.design import BACKUP, failure_of
 from netdesign.problem.network import Network
+from netdesign.problem.rules import survive_text, survived
 from netdesign.problem.stress import Stress
 from netdesign.problem.usage import capacities
 from netdesign.report.drawing import HEIGHT, WIDTH, Drawing, bends
@@ -23,6 +23,15 @@ def _numbers(values: Any) -> list[float | None]:
     """Seven digits, and None for no limit."""
     rounded = (float(f"{value:.7g}") for value in np.asarray(values, float).tolist())
     return [None if math.isinf(value) else int(value) if value.is_integer() else value for value in rounded]
+
+
+def state_number(network: Network, state: str) -> int:
+    """The failures are numbered as the links, then the nodes, and then the risks."""
+    if (failure := failure_of(state)) is None:
+        return _STATES[state]
+    if failure.kind == "risks":
+        return network.arc_count + network.node_count + list(network.links_at_risk).index(failure.risk)
+    return failure.position + network.arc_count * (failure.kind == "hubs")
 
 
 def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
@@ -46,8 +55,11 @@ def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
             "destination": network.destination.tolist(),
             "amount": _numbers(network.demand),
             "name": network.commodity_names,
+            "product": network.product,
         },
         "scenarios": [scenario.name for scenario in network.scenarios] if len(network.scenarios) > 1 else [],
+        "risks": list(network.links_at_risk.items()),
+        "survives": [],
         "open": [],
         "routes": [],
         "unserved": [],
@@ -58,7 +70,7 @@ def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
 
 
 def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]:
-    """A route is its commodity, flow, cost, state, scenario and arcs. The scenario is -1 for all."""
+    """A route is its commodity, flow, cost, state, scenario, arcs and any supply's node. The scenario -1 is all."""
     network, design = figures.network, figures.design
     position = {
         scenario.name: number for number, scenario in enumerate(network.scenarios) if len(network.scenarios) > 1
@@ -70,26 +82,31 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
     has_failures = sum(len(route.arcs) for route in design.routes if route.state not in _STATES) <= MOST_FAILURE_HOPS
     flows = _numbers([route.flow for route in design.routes])
     costs = _numbers([route["flow_cost"] for route in figures.routes])
+    numbers = {state: state_number(network, state) for state in {route.state for route in design.routes}}
     routes = [
         [
             route.commodity,
             flow,
             cost,
-            _STATES.get(route.state, 0),
+            numbers[route.state],
             scenario(route.commodity, route.scenario),
             route.arcs,
+            *[network.start_of(route)] * (route.supply >= 0),
         ]
         for route, flow, cost in zip(design.routes, flows, costs, strict=True)
         if has_failures or route.state in _STATES
     ]
-    links, capacity = describe_links(network, arc_keys(network), design), _numbers(capacities(network, design))
+    links, capacity = figures.described, _numbers(capacities(network, design))
     return {
-        "open": [[link.arc, capacity[link.arc], *_numbers([link.fixed_cost]), module_words(link)] for link in links],
+        "open": [
+            [link.arc, capacity[link.arc], *_numbers([link.fixed_cost]), named_modules(figures.bought[link.arc])]
+            for link in links
+        ],
         "routes": routes,
         "unserved": [
             [commodity, *_numbers([amount]), scenario(commodity, name)] for commodity, amount, name in design.unserved
         ],
-        "hubs": [[node, *_numbers([network.hub_capacity[node]])] for node in design.open_hubs],
+        "hubs": [[node, *_numbers([figures.hub_capacity[node]])] for node in design.open_hubs],
         "losses": {f"{loss.kind}:{loss.position}": loss_words(loss) for loss in stress.losses} if stress else {},
-        "survives": has_failures and "links" in (network.survive, figures.result.survive),
+        "survives": survived(survive_text(network.survive, figures.result.survive)) * has_failures,
     }

@@ -1,10 +1,14 @@
 """A result in words."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
+from netdesign.formats.results.figures import named_modules
 from netdesign.problem.errors import listing
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
+from netdesign.problem.rules import survived
 from netdesign.problem.stress import Loss, Stress
 
 
@@ -24,12 +28,50 @@ def certainty(result: Result) -> str:
         possible = f"A better routing could save at most {result.gap or 1:.2%}"
         saving = "No routing over it costs less" if result.status == "optimal" else possible
         return f"What is open and bought was kept as given. {saving}."
+    if result.new_spending is not None:
+        possible = f"Other additions could save at most {result.gap or 1:.2%} of the total"
+        return f"The earlier design was kept. {'No other additions cost less' if result.status == 'optimal' else possible}."
     if result.status == "optimal":
         return "This design is optimal: no other costs less."
     if result.gap is None or not result.lower_bound:
         return "No lower bound was found, so it is not known how much a better design could save."
     percent = f"{result.gap:.2%}" if result.gap >= 1e-4 else "0.01%"
     return f"No design costs less than {money(result.lower_bound)}, so a better one could save at most {percent}."
+
+
+def survival_words(survive: str) -> str:
+    """Such as `any one link or node`; empty if nothing must be survived."""
+    kinds = [{"links": "link", "hubs": "node", "risks": "risk"}[kind] for kind in survived(survive)]
+    return "any one " + " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]])) if kinds else ""
+
+
+def _counted(counts: Mapping[str, float]) -> str:
+    return listing((f"{money(count)} x {name}" for name, count in counts.items()), 6)
+
+
+def _in_planners_terms(network: Network, result: Result) -> Iterator[str]:
+    kinds, types = defaultdict[str, float](float), defaultdict[str, list[str]](list)
+    for arc, position, count in result.modules:
+        kinds[(kind := network.kinds[arc][position]).name or f"{kind.capacity:.10g}"] += count
+    if any(module.name for module in network.modules) and kinds:
+        yield f"Modules     {_counted(kinds)}"
+    for node in result.open_hubs if network.node_type or network.hub_modules else ():
+        sizes = named_modules(
+            (network.hub_kinds[node][at], count) for own, at, count in result.hub_modules if own == node
+        )
+        size = f" ({sizes.removeprefix('1 x ') if '+' not in sizes else sizes})" * bool(sizes)
+        types["".join(network.node_type[node : node + 1]) or "hub"].append(network.node_name(node) + size)
+    for word, names in types.items():
+        yield f"Open        {len(names)} x {word}: {listing(names, 8)}"
+    for limit in (own for own in network.limits if own.measure in result.measures):
+        sides = [f"at least {money(limit.min)}"] * (limit.min > 0)
+        sides += [
+            f"at most {money(network.most_of(limit))}" + f", {limit.max} of all demand" * (limit.percent is not None)
+        ] * (limit.max != math.inf)
+        yield (
+            f"Measure     {limit.measure} is {money(result.measures[limit.measure])}"
+            + f" ({'; '.join(sides)})" * bool(sides)
+        )
 
 
 def summary(network: Network, result: Result) -> str:
@@ -46,7 +88,11 @@ def summary(network: Network, result: Result) -> str:
             f"Fixed cost  {money(result.fixed_cost or 0)} for {arcs}{bought}",
             f"Flow cost   {money(result.flow_cost or 0)} for {demands}",
             *[f"Penalties   {money(result.penalty_cost)} for what is unserved"] * bool(result.unserved),
-            *["All that is served can be routed again after any one link fails."] * (result.survive == "links"),
+            *[f"New         {money(result.new_spending or 0)} of the fixed cost is new spending"]
+            * (result.new_spending is not None),
+            *_in_planners_terms(network, result),
+            *[f"All that is served can be routed again after {survival_words(result.survive)} fails."]
+            * (result.survive != "none"),
             certainty(result),
         ]
     elif result.status == "infeasible":
@@ -76,10 +122,12 @@ def failure_words(stress: Stress) -> str:
     if not stress.losses:
         return "The design serves no demand."
     parts, unsettled = [], sum(loss.least == 0 < loss.most for loss in stress.losses)
-    for kind in ("link", "hub"):
+    for kind, name in (("link", "links"), ("hub", "sites that flow passes through"), ("risk", "risks")):
         settled = [loss for loss in stress.losses if loss.kind == kind and not loss.least == 0 < loss.most]
         if settled:
-            parts.append(f"{sum(loss.least > 0 for loss in settled):,} of {len(settled):,} {kind}s")
+            parts.append(f"{sum(loss.least > 0 for loss in settled):,} of {len(settled):,} {name}")
+    if not any(loss.most for loss in stress.losses):
+        return f"All demand can still be served after each of the {len(stress.losses):,} failures."
     if not unsettled:
         return f"Demand goes unserved on the loss of {' and '.join(parts)}."
     known = f" Among the others, demand goes unserved on the loss of {' and '.join(parts)}." * bool(parts)

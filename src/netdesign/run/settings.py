@@ -47,6 +47,11 @@ def check_settings(
     gap: float = 0.0,
 ) -> Settings:
     """Fill in the defaults. With `iterations`, there is no time limit unless one is given. `gap` is in percent."""
+    if not isinstance(method, str):
+        raise InputError(
+            f"the method is a {type(method).__name__}, but must be a name such as 'auto'. To compare a function of your "
+            "own with the methods, list it in a study's config, as docs/study.md shows"
+        )
     known_variant = Variant.named(variant)
     own_tree = solver == "native" and not known_variant.single_path
     values = find_method(method, known_variant).resolve(parameters or {}, own_tree)

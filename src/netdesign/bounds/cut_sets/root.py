@@ -104,7 +104,7 @@ class CutModel:
         """Solve and separate until the bound stalls. Yields each LP's value and design, and None within a long one."""
         problem = self.problem
         # Forcing rows would make it many times slower, and the cut-set rows do most of their work.
-        forcing = ~problem.is_link if problem.rules is not None else False
+        forcing = ~problem.is_link & (problem.rate > 0)[problem.facilities.link] if problem.rules is not None else False
         mip = arc_mip(self._relaxed, problem.may_open, forcing=forcing, by_origin=can_sum_by_origin(problem)).mip
         for rows in _pair_rows(problem):
             mip = mip.with_rows(rows.matrix, rows.least, np.inf)

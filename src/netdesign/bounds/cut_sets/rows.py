@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 
 from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.separation import BOTH, IN, OPEN, OUT, Found, Point, climb, contract, rounded, rounding
-from netdesign.core.problem import Problem
+from netdesign.core.problem import PASSAGE, Problem
 from netdesign.core.purchases import design_columns
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.tolerances import DEMAND_KEPT
@@ -60,9 +60,11 @@ class Separator:
         self._kept, self._base = facilities.base * is_open, facilities.base * ~is_open
         self._is_terminal = _terminals(self._demand)
 
-    def without_node(self, node: int) -> tuple["Separator", Mask]:
-        """The separator of the other nodes' demand, and the links that it may use while this node is down."""
-        other = copy.copy(self)
+    def after(self, problem: Problem, is_up: Mask) -> tuple["Separator", Mask]:
+        """The separator and the links for this state of the problem with hubs. A failed hub's own demand is left out."""
+        if not len(down := np.flatnonzero(~is_up & (problem.kind[: len(is_up)] == PASSAGE))):
+            return self, is_up
+        node, other = problem.site[problem.graph.head[down[0]]], copy.copy(self)
         other._demand = self._demand.copy()
         other._demand[node] = other._demand[:, node] = 0.0
         other._is_terminal = _terminals(other._demand)
@@ -87,6 +89,8 @@ class Separator:
 
     def thin_cuts(self, capacity: Floats, is_up: Mask, seed: int) -> list[MetricRow]:
         """The cuts that hill climbing finds to be too small with these capacities of the links."""
+        if not self._demand.any():
+            return []
         problem, capacity, divisors = self._problem, capacity * is_up, np.array([2 * self._demand.sum()])
         amount, found = np.column_stack([capacity, 0 * capacity, capacity > 0]), _new_found(*self._demand.shape)
         point = Point(self._demand, problem.facilities.link, self._weight, self._modes, np.zeros(0), divisors, amount)

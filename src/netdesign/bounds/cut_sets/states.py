@@ -7,7 +7,7 @@ from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.rows import Rows, Separator
 from netdesign.core.distances import own_distances
 from netdesign.core.paths import Paths
-from netdesign.core.problem import PASSAGE, Problem
+from netdesign.core.problem import Problem
 from netdesign.core.subproblems import by_scenario, on_sites
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Ints
@@ -37,14 +37,13 @@ class StateSeparator:
         states = [
             (own, number) for own in self._failing for number in np.unique(own[1][capacity[own[2]] > 1e-7]).tolist()
         ]
-        most = CUTS.quick_failures if is_quick else 1 + CUTS.failure_work // problem.node_count**2
+        most = CUTS.quick_failures if is_quick else 1 + CUTS.failure_work // (problem.site.max() + 1) ** 2
         for state in np.random.default_rng(seed).permutation(len(states))[:most]:
             if len(rows.least) >= enough:
                 break
             (separator, failure, link), number = states[state]
             is_up = np.isin(np.arange(len(capacity)), link[failure == number], invert=True)
-            for passage in np.flatnonzero(~is_up & (problem.kind[: len(is_up)] == PASSAGE)):
-                separator, is_up = separator.without_node(problem.site[problem.graph.head[passage]])
+            separator, is_up = separator.after(problem, is_up)
             rows = rows.joined(separator.separate(columns, seed + state, is_up))
         return rows if len(self._normal) == 1 and not states else _distinct(rows)
 

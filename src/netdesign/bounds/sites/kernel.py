@@ -55,6 +55,7 @@ class Sites(NamedTuple):
 class Scratch(NamedTuple):
     """The last evaluation. `value` is what each facility adds if it is open, at the capacity `held`.
 
+    It has the `size` among those in its `window`, which the caller sets: from the first row to the second.
     Site `s` then takes the first `taken[s]` of `items[s]` and the `part[s]` of the next; more room is worth `rent[s]`.
     """
 
@@ -72,6 +73,8 @@ class Scratch(NamedTuple):
     members: Ints
     path: Ints
     slope: Floats
+    size: Floats
+    window: Ints
 
 
 @inner
@@ -147,12 +150,13 @@ def _value_facilities(data: Sites, trunk: Trunk, status: Ints, price: Floats, wo
             continue
         if site >= 0:
             count, wanted = _offers(data, trunk, price, site, work)
-        least, last = np.inf, data.first_size[facility + 1] - 1
-        for size in range(data.first_size[facility], last + 1):
+        least, last = np.inf, work.window[1, facility]
+        work.largest[facility] = data.capacity[last]
+        for size in range(work.window[0, facility], last + 1):
             value = data.size_cost[size] - refund * data.capacity[size]
             value -= _take(data, work, site, count, wanted, data.capacity[size]) if site >= 0 else 0.0
             if value < least:
-                least, work.held[facility] = value, data.capacity[size]
+                least, work.held[facility], work.size[facility] = value, data.capacity[size], size
         if site >= 0 and work.held[facility] != data.capacity[last]:
             _take(data, work, site, count, wanted, work.held[facility])
         for row in range(rows):
@@ -233,6 +237,13 @@ def _evaluate(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scra
     return total
 
 
+@inner
+def _mix(y: Floats, work: Scratch, share: float) -> None:
+    for facility in range(len(work.y)):
+        for power in range(3):
+            y[power, facility] += share * (work.y[facility] * work.size[facility] ** power - y[power, facility])
+
+
 @kernel
 def ascend(
     data: Sites,
@@ -245,13 +256,16 @@ def ascend(
 ) -> tuple[float, float]:
     """The volume algorithm. It leaves the best multipliers in `price` and the mean design in `y`.
 
+    The rows of `y` are how open each facility is, and that times its size's number and times that number's square.
+
     `goal` has the cutoff, the share by which it aims above its bound at most, the first step, the iterations, and how
     many may fail before the step shrinks. Returns the bound and the last step.
     """
     cutoff, ambition, step, iterations, patience = goal
     best, customers, failed = _evaluate(data, trunk, status, price, work), len(data.weight), 0
     _find_slope(data, trunk, work)
-    direction, trial, y[:] = work.slope.copy(), price.copy(), work.y
+    direction, trial = work.slope.copy(), price.copy()
+    _mix(y, work, 1.0)
     for iteration in range(iterations):
         norm = 0.0
         for at in range(len(price)):
@@ -274,8 +288,7 @@ def ascend(
         share = min(max((mean - both) / (mean - 2 * both + own + 1e-30), most / 8), most)
         for at in range(len(price)):
             direction[at] += share * (work.slope[at] - direction[at])
-        for facility in range(len(y)):
-            y[facility] += max(share, most / 2) * (work.y[facility] - y[facility])
+        _mix(y, work, max(share, most / 2))
         if value > best:
             best, price[:], failed, step = value, trial, 0, min(step * (1.1 if both >= 0 else 1.0), 2.0)
         else:

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.sites.kernel import Scratch, Sites, Trunk, ascend, probe
 from netdesign.core.distances import adjacency_matrix
+from netdesign.core.features import MINIMA
 from netdesign.core.last_mile import LastMile
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.tolerances import FITS
@@ -25,26 +26,41 @@ class Effort(NamedTuple):
 
 
 class SitePoint(NamedTuple):
-    """A bound for the designs with these fixings of the facilities, its multipliers, and its mean design."""
+    """A bound for the designs with these fixings of the facilities, its multipliers, and its mean design.
+
+    `window` has each facility's first and last size. `size` has the mean number of its size, and the variance.
+    """
 
     bound: float
     status: Ints
     price: Floats
     y: Floats
+    window: Ints
+    size: Floats
     step: float = 0.1
 
 
-def _sizes(mile: LastMile, link: int) -> list[tuple[float, float]]:
-    """Each capacity with its cost. Where they are too many, one at its least cost stands for those between two."""
-    problem, ladders = mile.problem, mile.problem.sizes.ladders
-    base, largest = problem.facilities.base[link], problem.graph.capacity[link]
-    fixed, levels = problem.link_cost[link], range(ladders.first[link] + 1, ladders.first[link + 1])
-    if not problem.facilities.is_modular[link]:
-        return [(base, fixed)]
-    if problem.sizes.is_exact[link] and not ladders.period[link] and len(levels) <= MOST_SIZES:
-        return [(base, fixed), *((ladders.capacity[at], ladders.cost[at]) for at in levels)]
+def _sizes(mile: LastMile, link: int) -> list[tuple[float, float, int]]:
+    """Each capacity with its cost. Where they are too many, one at its least cost stands for those between two.
+
+    The third entry is its level in the ladder if that settles the purchase, which it does not beside a side row; or -1.
+    """
+    problem, ladders, facilities = mile.problem, mile.problem.sizes.ladders, mile.problem.facilities
+    base, largest = facilities.base[link], problem.graph.capacity[link]
+    fixed, levels = (
+        problem.link_cost[link],
+        range(ladders.first[link] + (not problem.must_open[link]), ladders.first[link + 1]),
+    )
+    if not facilities.is_modular[link]:
+        return [(base, fixed, -1)]
+    if problem.sizes.is_exact[link] and not ladders.period[link] and 0 < len(levels) <= MOST_SIZES:
+        columns = problem.arc_count + np.flatnonzero(facilities.owner == link)
+        is_settled = problem.side_rows is None or not np.isin(columns, problem.side_rows.matrix.indices).any()
+        sizes = [(ladders.capacity[at], ladders.cost[at], at if is_settled else -1) for at in levels]
+        may_idle = MINIMA in problem.features and sizes[0][0] > base
+        return [(base, fixed, ladders.first[link] if is_settled else -1)] * bool(may_idle) + sizes
     steps = np.linspace(base, max(largest, base), 4 * MOST_SIZES)
-    return [(high, fixed + (low - base) * problem.facilities.unit_price[link]) for low, high in pairwise(steps)]
+    return [(high, fixed + (low - base) * problem.facilities.unit_price[link], -1) for low, high in pairwise(steps)]
 
 
 def _side_rows(mile: LastMile) -> tuple[Floats, Floats, Floats]:
@@ -58,7 +74,8 @@ def _side_rows(mile: LastMile) -> tuple[Floats, Floats, Floats]:
         rows += [(opening, measures.flowing[row], measures.upper[row] * FITS)] * bool(np.isfinite(measures.upper[row]))
         if measures.lower[row] > 0 and not bought[problem.arc_count :].any():
             rows.append((-opening, 0 * measures.flowing[row], -measures.lower[row] / FITS))
-    opening, flowing, limit = (np.array([row[at] for row in rows], float) for at in range(3))
+    parts: list[Floats] = [np.array([row[at] for row in rows], float) for at in range(3)]
+    opening, flowing, limit = parts
     return opening.reshape(len(rows), len(mile.links)), flowing.reshape(len(rows), problem.arc_count), limit
 
 
@@ -72,8 +89,9 @@ class SiteRelaxation:
         is_open = problem.must_open[mile.links] | ~mile.is_decided[mile.links]
         self.all_free = np.append(np.where(is_open, OPEN, FREE), np.full(extra, OPEN))
         self._kept_cost = float(problem.link_cost[problem.must_open[: len(mile.facility)] & (mile.facility < 0)].sum())
-        sizes = [_sizes(mile, link) for link in mile.links.tolist()] + [[(weight.sum(), 0.0)]] * extra
-        capacity, size_cost = np.array([size for own in sizes for size in own]).T.copy()
+        sizes = [_sizes(mile, link) for link in mile.links.tolist()] + [[(weight.sum(), 0.0, -1)]] * extra
+        capacity, size_cost, level = np.array([size for own in sizes for size in own]).T.copy()
+        self.level = level.astype(np.int64)
         first_size, (opening, flowing, limit) = np.cumsum([0, *map(len, sizes)]), _side_rows(mile)
         site, layer = np.full((2, count), -1)
         site[self.gate], largest = np.arange(len(mile.sites)), np.maximum.reduceat(capacity * FITS, first_size[:-1])
@@ -108,8 +126,22 @@ class SiteRelaxation:
             len(mile.sites),
         )
         room = np.zeros(len(weight)), np.zeros((sites, len(weight) + 1), np.int64), np.zeros(sites, np.int64)
-        values = *np.zeros((2, sites)), *np.zeros((2, count)), largest, np.zeros(count), *np.zeros((2, count), np.int64)
-        self._work = Scratch(np.zeros(places), np.zeros(places, np.int64), *room, *values, np.zeros(len(scale)))  # type: ignore[arg-type, call-arg]
+        values = (
+            *np.zeros((2, sites)),
+            *np.zeros((2, count)),
+            largest.copy(),
+            np.zeros(count),
+            *np.zeros((2, count), np.int64),
+        )
+        self._work = Scratch(
+            np.zeros(places),
+            np.zeros(places, np.int64),
+            *room,
+            *values,
+            np.zeros(len(scale)),
+            np.zeros(count),
+            np.zeros((2, count), np.int64),
+        )  # type: ignore[arg-type, call-arg]
         self.largest = largest
 
     def _lay_out_trunk(self, flowing: Floats, first_price: int) -> tuple[Trunk, Ints]:
@@ -138,7 +170,8 @@ class SiteRelaxation:
         rate = np.minimum.reduceat(data.size_cost / np.maximum(data.capacity, 1e-30), data.first_size[:-1])
         rate = np.where(np.isfinite(rate) & (rate < 1e20) & (self.all_free == FREE), rate, 0.0)
         price[len(price) - len(data.owner) :] = rate[data.owner] * (data.site[data.owner] < 0)
-        point = SitePoint(-np.inf, self.all_free.copy(), price, np.zeros(len(rate)))
+        window = np.array([data.first_size[:-1], data.first_size[1:] - 1])
+        point = SitePoint(-np.inf, self.all_free.copy(), price, np.zeros(len(rate)), window, np.zeros((2, len(rate))))
         price[: len(data.weight)] = (
             (self.pair_costs(point) + rate[self.gate, None] * data.weight).min(axis=0).clip(max=1e20)
         )
@@ -146,20 +179,21 @@ class SiteRelaxation:
 
     def raised(self, point: SitePoint, cutoff: float, effort: Effort) -> SitePoint:
         """An ascent from the point's multipliers, under its fixings."""
-        price, y = point.price.copy(), np.zeros(len(point.status))
+        price, y, self._work.window[:] = point.price.copy(), np.zeros((3, len(point.status))), point.window
         goal = float(cutoff - self._kept_cost), 0.03, float(effort.step), effort.iterations, effort.patience
         bound, step = ascend(self.data, self._trunk, point.status, price, y, self._work, goal)
-        return SitePoint(max(bound + self._kept_cost, point.bound), point.status, price, y, step)
+        mean, square = y[1:] / np.maximum(y[0], 1e-9)
+        size = np.array([mean, square - mean**2])
+        return SitePoint(max(bound + self._kept_cost, point.bound), point.status, price, y[0], point.window, size, step)
 
     def probe(self, point: SitePoint) -> Floats:
         """The bound with each facility closed, and in the second row with it open."""
+        self._work.window[:] = point.window
         return probe(self.data, self._trunk, point.status, point.price, self._work) + self._kept_cost
 
     def pair_costs(self, point: SitePoint) -> Floats:
         """What each customer costs at each site, with the trunk and the side rows at their multipliers."""
-        ascend(
-            self.data, self._trunk, point.status, point.price, np.zeros(len(point.y)), self._work, (0.0, 0.0, 0.0, 0, 1)
-        )
+        self.raised(point, 0.0, Effort(0, 1, 0.0))
         data, first = self.data, len(self.data.weight)
         costs = data.cost + self._work.distance[:, self._trunk.site_node].T @ data.demand
         costs += np.tensordot(point.price[first : first + len(data.use)], data.use, 1)
@@ -170,7 +204,7 @@ class SiteRelaxation:
         """The pairs' reduced costs at the sites' rents; and the bound if each site serves each customer wholly."""
         costs, opened = self.pair_costs(point) - point.price[: len(self.data.weight)], self.probe(point)[1, self.gate]
         rents = self._work.rent[:, None] * self.data.weight
-        has_one_size = (np.diff(self.data.first_size) == 1)[self.gate, None]
+        has_one_size = (point.window[0] == point.window[1])[self.gate, None]
         return costs + rents, opened[:, None] + np.maximum(costs + rents * has_one_size, 0.0)
 
     def rents(self, point: SitePoint) -> Floats:

@@ -1,4 +1,4 @@
-"""Branch and bound on which facilities are open. What is left at a leaf is a routing, with the sizes."""
+"""Branch and bound on which facilities are open, and at which size. What is left at a leaf is a routing."""
 
 import heapq
 import itertools
@@ -61,7 +61,19 @@ class SiteTree:
         if self._is_out(point) or self._is_out(point := self._relaxation.raised(point, self._cutoff(), NODE)):
             return
         point = self._fixed(point)
-        if not (is_free := point.status == FREE).any():
+        is_free = point.status == FREE
+        is_sized = (
+            (point.status == OPEN)
+            & (point.window[0] < point.window[1])
+            & (self._relaxation.level[point.window[0]] >= 0)
+        )
+        spread = np.where(is_sized, point.size[1].clip(1e-4, 0.5) * np.sqrt(self._size), -1.0)
+        if is_sized.any() and spread.max() >= (np.minimum(point.y, 1 - point.y) * np.sqrt(self._size))[is_free].max(
+            initial=0
+        ):
+            self._split_sizes(point, int(spread.argmax()))
+            return
+        if not is_free.any():
             point = self._relaxation.raised(point, self._cutoff(), LEAF)
             self.leaves += [point] * (not self._is_out(point))
             return
@@ -76,6 +88,14 @@ class SiteTree:
         sides[0].status[facility], sides[1].status[facility] = (OPEN, CLOSED) if y[facility] > 0.4 else (CLOSED, OPEN)
         self._next = sides[0]
         self._wait(sides[1])
+
+    def _split_sizes(self, point: SitePoint, facility: int) -> None:
+        mean, (first, last) = point.size[0, facility], point.window[:, facility]
+        lower, upper = (point._replace(window=point.window.copy()) for _ in range(2))
+        lower.window[1, facility] = middle = min(max(math.floor(mean), first), last - 1)
+        upper.window[0, facility] = middle + 1
+        self._next, other = (upper, lower) if mean > middle + 0.4 else (lower, upper)
+        self._wait(other)
 
     def _split_off(self, point: SitePoint, clear: SitePoint, opened: np.ndarray, closed: np.ndarray) -> None:
         """Each other design differs from the clear one first in one facility."""

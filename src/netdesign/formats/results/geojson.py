@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.formats.results.design_tables import DesignFigures, Record
+from netdesign.formats.results.figures import DesignFigures, Record
 from netdesign.problem.errors import InputError, listing
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
@@ -38,7 +38,7 @@ def _features(figures: DesignFigures, places: list[list[float]]) -> Iterator[tup
         yield "link", record, _line([places[end[int(record["arc"])]] for end in (network.tail, network.head)])
     for route, record in zip(figures.design.routes, figures.routes, strict=True):
         if route.arcs:
-            nodes = network.nodes_along(network.origin[route.commodity], route.arcs) or ()
+            nodes = network.nodes_along(network.start_of(route), route.arcs) or ()
             yield "route", record, _line([places[node] for node in nodes])
 
 

@@ -1,6 +1,5 @@
 """The result file."""
 
-from netdesign.problem.design import NO_SUPPLY
 import json
 import math
 from collections.abc import Iterable
@@ -11,7 +10,7 @@ from typing import Any
 from netdesign.formats.text.decoding import ReadOptions, read_text
 from netdesign.formats.text.files import PathLike, write_text
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unserved, failure_of
+from netdesign.problem.design import NO_SUPPLY, Design, HubPurchase, Purchase, Route, Unserved, failure_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import STATUSES, Improvement, Link, Result, Site, Source
 from netdesign.problem.rules import survive_text
@@ -55,15 +54,14 @@ _RESULT_2 |= {
     "penalty_cost": (float, None),
     "survive": (str, None),
 }
-_RESULT_2 |= {"new_spending": (float, None)}
 _SITE = {"node": int, "name": str, "type": str, "fixed_cost": float, "load": float, "modules": _LINK_2["modules"]}
+_RESULT_2 |= {"new_spending": (float, None), "sites": ([_SITE], None)}
 _RESULT_3 = _RESULT_2 | {
     "routes": ([_ROUTE | {"state": (str, None), "scenario": (str, None), "supply": (int, None)}], None),
     "modules": (_RESULT_2["modules"], None),
     "hub_modules": ([{"node": int, "module": int, "count": float}], None),
     "open_supplies": ([int], None),
     "measures": ({str: float}, None),
-    "sites": ([_SITE], None),
     "sources": ([{"supply": int, "node": str, "product": str, "twin": int, "load": float}], None),
 }
 _SHAPES: dict[int, Any] = {1: _RESULT | {"new_spending": (float, None)}, 2: _RESULT_2, 3: _RESULT_3}
@@ -126,10 +124,11 @@ def to_json(result: Result) -> dict[str, Any]:
         data["unserved"] = [
             {key: value for key, value in item._asdict().items() if value != ""} for item in result.unserved
         ]
+    if result.sites:
+        data["sites"] = [site._asdict() | {"modules": _sizes_json(site.modules)} for site in result.sites]
     if version > 2:
         data["measures"], data["open_supplies"] = result.measures, result.open_supplies
         data["hub_modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.hub_modules]
-        data["sites"] = [site._asdict() | {"modules": _sizes_json(site.modules)} for site in result.sites]
         data["sources"] = [source._asdict() for source in result.sources]
     return data | {"routes": [route._asdict() for route in result.routes]}
 
@@ -137,8 +136,14 @@ def to_json(result: Result) -> dict[str, Any]:
 def _design(given: dict[str, Any]) -> Design:
     """Takes its keys out of `given`."""
     routes = tuple(
-        Route(own["commodity"], tuple(own["arcs"]), own["flow"], own.get("state") or "", own.get("scenario") or "",
-              NO_SUPPLY if own.get("supply") is None else own["supply"])
+        Route(
+            own["commodity"],
+            tuple(own["arcs"]),
+            own["flow"],
+            own.get("state") or "",
+            own.get("scenario") or "",
+            NO_SUPPLY if own.get("supply") is None else own["supply"],
+        )
         for own in given.pop("routes", [])
     )
     modules = tuple(Purchase(**item) for item in given.pop("modules", []))

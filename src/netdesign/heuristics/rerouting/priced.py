@@ -1,6 +1,5 @@
 """Rerouting under limits on measures. The kernel knows no side rows, so each limit gets a price that is steered."""
 
-from netdesign.core.side_rows import SideRows
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from netdesign.core.features import FLOW_ROWS, MINIMA, PLANNING, SIDE_ROWS
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan
 from netdesign.core.problem import Problem
+from netdesign.core.side_rows import SideRows
 from netdesign.core.standby import NO_STANDBY
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide

@@ -35,6 +35,8 @@ MOST_TABLED = 2000
 """With more nodes, the searches do without tables of distances."""
 MOST_SHIFTS = 2e8
 """The kernel keeps eight bytes for each capacity row in each scenario and failure, for at most so many of those."""
+MOST_SURVIVING = 5e6
+"""The paths for failures take about 300 bytes for each pair of a commodity and a node, for at most so many pairs."""
 
 
 def make_guide(problem: Problem) -> Guide:
@@ -49,7 +51,8 @@ def make_guide(problem: Problem) -> Guide:
 
 
 def can_reroute(problem: Problem) -> bool:
-    return len(problem.states.scenarios) * problem.arc_count * len(problem.states.failures) <= MOST_SHIFTS
+    has_room = not problem.survives or problem.commodity_count * problem.node_count <= MOST_SURVIVING
+    return has_room and len(problem.states.scenarios) * problem.arc_count * len(problem.states.failures) <= MOST_SHIFTS
 
 
 def _mates(group: Ints) -> Ints:

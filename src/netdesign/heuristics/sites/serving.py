@@ -63,9 +63,11 @@ class Server:
         status[free] = np.where(is_open[self.mile.links[free]], OPEN, CLOSED)
         return status
 
-    def model(self, status: np.ndarray, pairs: Mask) -> DesignMip:
-        own = status[: len(self.mile.links)]
-        return self.models.build(own != CLOSED, own == OPEN, pairs)
+    def model(self, point: SitePoint, pairs: Mask) -> DesignMip:
+        """A facility that is open at one size has the modules of that size."""
+        own, (first, last) = point.status[: len(self.mile.links)], point.window[:, : len(self.mile.links)]
+        level = np.where((own == OPEN) & (first == last), self.relaxation.level[first], -1)
+        return self.models.build(own != CLOSED, own == OPEN, pairs, level)
 
     def solve(self, context: Context, model: DesignMip, cutoff: float, gap: float = 1e-5) -> Plan | None:
         solution = context.solve_mip(model.mip, cutoff=cutoff, gap=gap, light=cutoff < math.inf)
@@ -76,7 +78,7 @@ class Server:
         reduced = self.relaxation.reduced_costs(leaf)[0]
         gap = 1e-3 if cutoff < math.inf else 1e-2
         for count, share in ((2, 0.5), (6, 2.0))[: 1 + (cutoff == math.inf)]:
-            if plan := self.solve(context, self.model(leaf.status, best_pairs(reduced, count, share)), cutoff, gap):
+            if plan := self.solve(context, self.model(leaf, best_pairs(reduced, count, share)), cutoff, gap):
                 return plan
         return None
 
@@ -94,8 +96,8 @@ class Server:
         regret = np.diff(np.take_along_axis(reduced, near[:, :2], 1), axis=1).ravel()
         heat = float(np.quantile(regret[np.isfinite(regret)], 0.4)) if np.isfinite(regret).any() else 1.0
         heat = heat or float(np.abs(leaf.price[:first]).mean()) * 0.01 + 1e-9
-        size = data.first_size[gates, None] + np.arange(np.diff(data.first_size)[gates].max())
-        size = np.minimum(size, data.first_size[gates + 1, None] - 1)
+        least_size, most_size = leaf.window[:, gates, None]
+        size = np.minimum(least_size + np.arange((most_size - least_size).max() + 1), most_size)
         offer = Offer(
             np.ascontiguousarray(np.minimum(cost, 1e15)), near, weight, data.capacity[size], data.size_cost[size]
         )
@@ -119,7 +121,7 @@ class Server:
         pairs = assigned.pairs
         if not self.mile.is_whole.all():
             pairs = pairs | (best_pairs(self.relaxation.reduced_costs(leaf)[0], 3) & ~self.mile.is_whole)
-        return self.solve(context, self.model(leaf.status, pairs), cutoff)
+        return self.solve(context, self.model(leaf, pairs), cutoff)
 
     def serve(self, context: Context, leaf: SitePoint, cutoff: float) -> Plan | None:
         if not self.has_whole_customers:

@@ -1,11 +1,11 @@
 """The steps of `auto` on a last mile: the tree on the facilities, moves of sites, and small MIPs on a core."""
 
-from functools import partial
 import heapq
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -72,7 +72,10 @@ def _looked_at(problem: Problem) -> dict[bytes, float]:
 def _look_at(state: SearchState, server: Server, leaf: SitePoint) -> None:
     """Serves a new choice of facilities. An assignment that is near the best gets ever longer coolings."""
     context, known = state.context.for_seconds(CoreOptions.most_seconds), state.shared(_looked_at)
-    if (key := (leaf.status == OPEN).tobytes()) in known:
+    if (
+        key := ((leaf.status == OPEN) * leaf.window.sum(axis=0)).astype(np.int32).tobytes()
+        + (leaf.status == OPEN).tobytes()
+    ) in known:
         return
     known[key] = math.inf
     if not server.has_whole_customers:
@@ -99,7 +102,10 @@ def _settle(
         return cutoff
     if pairs[status[server.relaxation.gate] != CLOSED].sum() > most_pairs:
         return None
-    model, nodes = server.model(status, pairs), None if context.iterations is None else int(200 * seconds)
+    model, nodes = (
+        server.model(point._replace(status=status), pairs),
+        None if context.iterations is None else int(200 * seconds),
+    )
     options = gap_of(context.incumbent) | {"on_solution": lambda values: state.report(model.to_plan(values))}
     solution = context.for_seconds(seconds).solve_mip(model.mip, cutoff=cutoff, light=True, node_limit=nodes, **options)
     state.report(model.to_plan(solution.values) if solution.found else None)
@@ -196,9 +202,7 @@ def site_moves(state: SearchState) -> Turns:
         status = _freed(state, server, own.status, shares, size, 2 * size + 2)[0]
         cutoff = plan.cost - options.kept_gap * server.has_whole_customers * max(plan.cost - own.bound, 0.0)
         start = server.root(math.inf)._replace(status=status)
-        tree = SiteTree(
-            server.relaxation, start, partial(min, cutoff, plan.cost), context.rng, options.noise
-        )
+        tree = SiteTree(server.relaxation, start, partial(min, cutoff, plan.cost), context.rng, options.noise)
         for node in range(options.nodes):
             if not tree.is_done:
                 tree.advance()
@@ -231,7 +235,7 @@ def cores(state: SearchState) -> Turns:
             )
             pairs = (pairs & ~(server.mile.is_whole & (bounds >= plan.cost))) | (shares > 0)
             limited = context.for_seconds(options.most_seconds)
-            state.report(server.solve(limited, server.model(status, pairs), context.incumbent.cutoff))
+            state.report(server.solve(limited, server.model(point, pairs), context.incumbent.cutoff))
         size = state.steered(size, began + options.target_seconds, 3 * len(server.mile.sites))
         yield None
 

@@ -8,6 +8,7 @@ from netdesign.bounds.cut_sets.rows import Separator
 from netdesign.core.context import Context
 from netdesign.core.facilities import Facilities
 from netdesign.core.plan import Plan, make_plan
+from netdesign.core.subproblems import on_sites
 from netdesign.heuristics.sizing.kernel import VIOLATED, Scale, new_choice, new_pool, satisfy
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.ladders import describe
@@ -35,10 +36,12 @@ class Sizer:
     def __init__(self, context: Context, start: Plan) -> None:
         problem, graph, links = context.problem, context.problem.graph, context.problem.facilities.link_count
         self._context, self._problem = context, problem
-        self.move_size, self.move_cost = problem.sizes.first_size(np.flatnonzero(start.is_open[:links]))
+        self.move_size, self.move_cost = problem.sizes.first_size(
+            np.flatnonzero((start.is_open & problem.is_link)[:links])
+        )
         self._pool, self._rows = new_pool(links, MOST_ROWS), 0
         self._choice, self._pull = new_choice(_strides(problem.facilities)), 0.0
-        self._separator, self._unlimited = Separator(problem), replace(problem, rules=None)
+        self._separator, self._unlimited = Separator(on_sites(problem, graph.demand)), replace(problem, rules=None)
         self._free = self._unlimited.without_costs()
         self._has_flow_costs, self._checked = bool(graph.unit_cost.any()), b""
 
@@ -54,6 +57,8 @@ class Sizer:
         """Go on from these capacities, and with this pull towards those of the guide."""
         self._choice.capacity[:] = np.minimum(capacity, self._problem.graph.capacity[: len(capacity)])
         self._choice.guide[:], self._pull = guide, pull
+        passages = np.flatnonzero(~self._problem.is_link)  # they cost nothing
+        self._choice.capacity[passages] = self._choice.guide[passages] = self._problem.graph.capacity[passages]
         np.sqrt(self._pool.weight, out=self._pool.weight)
 
     def propose(self, cutoff: float, work: int) -> tuple[bool, int]:
@@ -84,7 +89,8 @@ class Sizer:
     def learn_cuts(self, is_up: Mask | None = None) -> bool:
         """Returns whether hill climbing has found a cut that is too small, on the links that are up."""
         is_up = np.ones(len(self._choice.capacity), bool) if is_up is None else is_up
-        for row in (rows := self._separator.thin_cuts(self._choice.capacity, is_up, self._context.new_seed())):
+        separator, is_up = self._separator.after(self._problem, is_up)
+        for row in (rows := separator.thin_cuts(self._choice.capacity, is_up, self._context.new_seed())):
             self._add(row)
         return bool(rows)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.core.features import FAILURES, LIMITS, REAL_LINKS
+from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS
 from netdesign.core.settings import time_factor
 from netdesign.heuristics.sizing.sizer import Sizer
 from netdesign.heuristics.sizing.survival import SurvivalSizer
@@ -25,12 +25,21 @@ class SizingOptions:
 
 
 def _suits(state: SearchState) -> bool:
-    """It needs whole sizes that balance themselves, and a quick LP."""
+    """It needs whole sizes that balance themselves, hubs that are only there to fail, and a quick LP."""
     problem, facilities, options = state.context.problem, state.context.problem.facilities, SizingOptions()
     if problem.is_classic or (LIMITS in problem.features and not problem.survives):
         return False
-    is_small = facilities.link_count <= options.most_links and problem.commodity_count <= options.most_commodities
-    return bool(is_small and facilities.is_whole.all() and (facilities.two_way.all() or not problem.variant.balanced))
+    passages = np.flatnonzero(~problem.is_link)
+    has_terms = problem.rate[passages].any() or (problem.graph.capacity[passages] < problem.most_load).any()
+    if len(passages) and (has_terms or not problem.survives):
+        return False
+    is_small = (
+        facilities.link_count - len(passages) <= options.most_links
+        and problem.commodity_count <= options.most_commodities
+    )
+    return bool(
+        is_small and facilities.is_whole.all() and (not problem.is_vehicle.any() or not problem.variant.balanced)
+    )
 
 
 def _restart(state: SearchState, sizer: Sizer, is_first: bool) -> None:
@@ -88,4 +97,4 @@ def _warm_up(state: SearchState) -> None:
     Sizer(state.split, state.best_split).propose(0.0, 1)
 
 
-SIZING = Step("sizing", sizing, _weight, SizingOptions, 0.2, REAL_LINKS | {FAILURES, LIMITS}, _suits, _warm_up)
+SIZING = Step("sizing", sizing, _weight, SizingOptions, 0.2, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _suits, _warm_up)

@@ -23,6 +23,8 @@ ATTEMPTS, EFFORT_GROWTH = 3, 4
 @dataclass(frozen=True)
 class Greedy:
     batch: int = setting(10, About("arcs added before each test for a routing", published="10", least=1))
+    path_arcs: bool = setting(True, About("also keep the arcs of all paths that scaling generated"))
+    slack: float = setting(0.0, About("share of further arcs, in descending y, that are opened once a routing exists"))
     deletion_share: float = setting(
         0.55, About("share of the step's time for deleting; the final MIP has the rest", most=1)
     )
@@ -140,11 +142,17 @@ def greedy_deletion(context: Context, support: Support, settings: Greedy, routin
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("greedy deletion")
     deleting, kept = context.for_share(settings.deletion_share), support.ever_positive
+    kept = kept | (np.isin(np.arange(len(kept)), support.paths.arcs) & settings.path_arcs)
     router = routing.router(deleting)
     point = strong_lp(deleting.for_share(0.3), Scope(kept, problem.must_open), support.paths)
     y = np.minimum(support.y, 1.0) if point is None else point.y
     is_open, plan = first_routable(deleting, y, kept, settings.batch, router)
     incumbent.offer(plan)
+    if plan is not None and (more := int(settings.slack * is_open.sum())):
+        waiting = np.flatnonzero(kept & ~is_open)
+        added = waiting[np.lexsort((-support.y[waiting], -y[waiting]))][:more]
+        is_open[added] = is_open[problem.facilities.other[added]] = True
+        incumbent.offer(plan := router.route(is_open).plan or plan)
     if plan is None:
         is_open = _without_routing(context, kept, router)
     else:

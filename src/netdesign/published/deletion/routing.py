@@ -49,6 +49,13 @@ class TabuRouting:
     max_tenure: float = setting(
         7.0, About("a commodity is tabu for min(K / 5, this) * (1 + random) rounds", "eta", "7")
     )
+    penalty_on: str = setting(
+        "every-arc",
+        About(
+            "the arcs whose overload a path pays for; one-arc is the paper's listing as printed",
+            choices=("every-arc", "one-arc"),
+        ),
+    )
     tabu_rounds: int = setting(300, About("rounds after which the tabu search gives up", least=1))
     repair_rounds: int = setting(
         0, About("rounds of negotiation for a start, where no tabu search succeeds", is_addition=True)
@@ -64,7 +71,13 @@ class _TabuRouter:
         self._context, self._table, self._repair_rounds = context, new_table(problem.graph), settings.repair_rounds
         penalty = settings.penalty * problem.flow_unit / problem.cost_unit
         tenure = min(problem.commodity_count / 5, settings.max_tenure)
-        self._rules = TabuRules(penalty, float(settings.penalty_growth), float(tenure), settings.tabu_rounds)
+        self._rules = TabuRules(
+            penalty,
+            float(settings.penalty_growth),
+            float(tenure),
+            settings.tabu_rounds,
+            settings.penalty_on == "every-arc",
+        )
 
     def least_cost(self, is_open: Mask, cutoff: float) -> None:
         return None

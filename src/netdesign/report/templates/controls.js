@@ -1,16 +1,23 @@
 // The search, the choice of scenario and state, and the pointer.
 const MOST_FOUND = 10;
-const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+// München, Muenchen and Munchen are one word.
+const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replace(/ß/g, "ss").replace(/ø/g, "o").replace(/([aou])e/g, "$1");
 let entries;
 
 function redraw() {
+  const parts = ["scenario", "state"].filter((name) => !byId(name).parentElement.hidden).map((name) => byId(name).selectedOptions[0].textContent);
+  byId("showing").textContent = parts.length ? `The map shows ${parts.join(", ")}.` : "";
   addUpFlows();
   drawPick();
   drawView();
 }
 
-function pick(what) {
-  const [kind, position] = what.split(":");
+// A pick may go on with a scenario and a state to show, as in link:4@0@7.
+function pick(whole) {
+  const [what, ...where] = whole.split("@"), [kind, position] = what.split(":");
+  ["scenario", "state"].forEach((name, at) => {
+    if ([...byId(name).options].some((option) => option.value === where[at])) byId(name).value = shown[name] = Number(where[at]);
+  });
   // A demand that this scenario lacks is shown in one that has it.
   const scenarios = kind !== "demand" ? [] : [...data.routes.map((route) => [route[0], route[4]]), ...data.unserved.map((item) => [item[0], item[2]])]
     .filter(([demand]) => demand === Number(position)).map(([, scenario]) => scenario);
@@ -27,7 +34,8 @@ function search(query) {
     ...drawnLinks.map((arc) => [`link:${arc}`, "Link", linkName(arc)]),
     ...demands.origin.map((_, k) => [`demand:${k}`, "Demand", demandName(k)]),
   ].map(([what, kind, name]) => ({ what, text: `${kind}: ${name}`, words: ` ${plain(`${kind} ${name}`).replace(/[↔→()]/g, " ").split(/\s+/).join(" ")} ` }));
-  const words = plain(query).split(/[\s→↔()]+/).filter((word) => word && !/^<?-?>?$/.test(word));
+  const words = plain(query).split(/[\s→↔()]+/).filter((word) => word && !/^<?-?>?$/.test(word))
+    .filter((word, at, all) => !((word === "from" && at < all.length - 1) || (word === "to" && at > 0)));
   const rank = (entry) => 2 * !entry.words.includes(words.join(" ")) + words.filter((word) => !entry.words.includes(` ${word} `)).length;
   const fitting = words.length ? entries.filter((entry) => words.every((word) => entry.words.includes(word))) : [];
   const found = byId("found");
@@ -51,10 +59,11 @@ function offer(name, choices) {
 }
 
 offer("scenario", [...data.scenarios.entries()]);
+const failures = { links: [...opened.keys()], hubs: [...hubs.keys()].map((node) => FIRST_NODE + node), risks: data.risks.map((_, risk) => FIRST_RISK + risk) };
 offer("state", [
   [NORMAL, "the normal state"],
   ...(routes.some((route) => route.state === BACKUP) ? [[BACKUP, "routes and backups"]] : []),
-  ...(data.survives ? [...opened.keys()].map((arc) => [arc, `${linkName(arc)} down`]) : []),
+  ...data.survives.flatMap((kind) => failures[kind]).map((state) => [state, failureName(state)]),
 ]);
 byId("search").addEventListener("input", (event) => search(event.target.value));
 byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("found").querySelector("button")?.click());
@@ -64,22 +73,35 @@ document.addEventListener("keydown", (event) => {
 });
 document.addEventListener("click", (event) => {
   const what = event.target.closest("[data-pick]")?.dataset.pick;
+  if (event.target.matches("button.all")) {
+    const isAll = event.target.closest(".card").querySelector(".scroll").classList.toggle("all");
+    Object.assign(event.target, { textContent: isAll ? "Show fewer" : "Show all", ariaExpanded: isAll });
+  }
   if (!what) return;
   view.zoom = 1;
   pick(what);
-  byId("atlas").scrollIntoView({ block: "nearest" });
+  // The map is in view as far as the first words of the answer below it allow.
+  byId("frame").scrollIntoView({ block: "nearest" });
+  byId("picked").querySelector("p")?.scrollIntoView({ block: "nearest" });
 });
 
-const showClosed = () => byId("closed").setAttribute("display", byId("show-closed").checked ? "inline" : "none");
 byId("show-closed").checked = opened.size === 0;
-byId("show-closed").addEventListener("change", showClosed);
-showClosed();
+byId("show-closed").addEventListener("change", drawClosed);
+drawClosed();
 
 const pixelOf = (event) => [event.clientX - map.getBoundingClientRect().left, event.clientY - map.getBoundingClientRect().top];
 const pointers = new Map();
 let dragged = 0;
 byId("zoom-in").addEventListener("click", () => zoomBy(2));
 byId("zoom-out").addEventListener("click", () => zoomBy(0.5));
+map.addEventListener("keydown", (event) => {
+  const [across, down, factor] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1], "+": [0, 0, 2], "=": [0, 0, 2], "-": [0, 0, 0.5] }[event.key] ?? [];
+  if (across === undefined || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  view.x += (80 * across) / view.scale;
+  view.y += (80 * down) / view.scale;
+  zoomBy(factor ?? 1);
+});
 map.addEventListener("wheel", (event) => {
   if (!event.ctrlKey && !event.metaKey) return;
   event.preventDefault();

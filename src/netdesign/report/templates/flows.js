@@ -1,9 +1,10 @@
-// The design, and its flows in the scenario and the state that are shown. A state is NORMAL, BACKUP or the link that is down.
+// The design, and its flows in the scenario and the state that are shown. A state is NORMAL, BACKUP or a failure.
+// The failures are numbered as the links, then the nodes, and then the risks.
 const data = JSON.parse(document.getElementById("data").textContent);
 const { nodes, links, demands } = data;
 const NORMAL = -1, BACKUP = -2, EACH_WAY = 1;
 const byId = (id) => document.getElementById(id);
-const routes = data.routes.map(([demand, flow, cost, state, scenario, arcs]) => ({ demand, flow, cost, state, scenario, arcs }));
+const routes = data.routes.map(([demand, flow, cost, state, scenario, arcs, supply]) => ({ demand, flow, cost, state, scenario, arcs, supply }));
 const opened = new Map(data.open.map(([arc, capacity, cost, modules]) => [arc, { capacity: capacity ?? Infinity, cost, modules }]));
 const hubs = new Map(data.hubs);
 const shown = { scenario: 0, state: NORMAL, pick: "" };
@@ -13,11 +14,14 @@ const numbers = new Intl.NumberFormat("en", { maximumFractionDigits: 2, maximumS
 const amount = (value) => (value === Infinity ? "no limit" : numbers.format(value));
 const named = (name, ends) => (name ? `${name} (${ends})` : ends);
 const linkName = (arc) => named(links.name[arc], `${nodes.name[links.tail[arc]]} ${links.twoWay[arc] ? "↔" : "→"} ${nodes.name[links.head[arc]]}`);
-const demandName = (k) => named(demands.name[k], `${nodes.name[demands.origin[k]]} → ${nodes.name[demands.destination[k]]}`);
+const FIRST_NODE = links.tail.length, FIRST_RISK = FIRST_NODE + nodes.name.length;
+const linksDown = (state) => (state >= FIRST_RISK ? data.risks[state - FIRST_RISK][1] : state >= 0 && state < FIRST_NODE ? [state] : []);
+const failureName = (state) => `${state >= FIRST_RISK ? data.risks[state - FIRST_RISK][0] : nodes.name[state - FIRST_NODE] ?? linkName(state)} down`;
+const demandName = (k) => named(demands.name[k], `${nodes.name[demands.origin[k]] ?? (demands.product[k] || "Any supply")} → ${nodes.name[demands.destination[k]]}`);
 const inScenario = (scenario) => scenario < 0 || scenario === shown.scenario;
 
 function nodesAlong(route) {
-  const visited = [demands.origin[route.demand]];
+  const visited = [route.supply ?? demands.origin[route.demand]];
   for (const arc of route.arcs) visited.push(visited.at(-1) === links.tail[arc] ? links.head[arc] : links.tail[arc]);
   return visited;
 }
@@ -35,8 +39,9 @@ function addUpFlows() {
       (visited[hop] === links.tail[arc] ? forward : back)[arc] += route.flow;
       if (hop > 0) through[visited[hop]] += route.flow;
     });
+    if (route.supply !== undefined) through[visited[0]] += route.flow;
     if (route.state !== BACKUP) {
-      sent[visited[0]] += route.flow;
+      if (route.supply === undefined) sent[visited[0]] += route.flow;
       received[visited.at(-1)] += route.flow;
     }
   }

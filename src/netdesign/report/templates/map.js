@@ -1,7 +1,7 @@
 // Draws the map. Land and links are in the page's units and zoom as one; sites, arrows and labels are placed in pixels.
 const map = byId("map");
 const view = { zoom: 1, x: data.frame.width / 2, y: data.frame.height / 2, scale: 1, width: 0, height: 0 };
-const MOST_ZOOM = 200;
+const MOST_ZOOM = 200, MOST_ARROWS = 1500;
 const drawnLinks = [...new Set([...opened.keys(), ...Object.keys(data.changes).map(Number)])];
 const drawnNodes = [...new Set([...links.tail, ...links.head])];
 const box = (values) => values.reduce(([least, most], value) => [Math.min(least, value), Math.max(most, value)], [Infinity, -Infinity]);
@@ -26,17 +26,30 @@ function pointOn([ax, ay, cx, cy, bx, by], t) {
   return [(1 - t) ** 2 * ax + 2 * t * (1 - t) * cx + t * t * bx, (1 - t) ** 2 * ay + 2 * t * (1 - t) * cy + t * t * by];
 }
 
-const curves = links.tail.map((_, arc) => curve(arc));
-const outline = (arc) => `M${curves[arc].slice(0, 2)}Q${curves[arc].slice(2)}`;
+const curves = [];
+const outline = (arc) => `M${(curves[arc] ??= curve(arc)).slice(0, 2)}Q${curves[arc].slice(2)}`;
 const inPixels = (x, y) => [(x - view.x) * view.scale + view.width / 2, (y - view.y) * view.scale + view.height / 2];
 const nodeInPixels = (node) => inPixels(nodes.x[node], nodes.y[node]);
 const lines = new Map(drawnLinks.map((arc) => [arc, shape(byId("lines"), "path", { id: `arc-${arc}`, d: outline(arc) })]));
-const arrows = new Map(drawnLinks.filter((arc) => !links.twoWay[arc]).map((arc) => [arc, shape(byId("arrows"), "path", { d: "M6 0L-4 4.5V-4.5Z" })]));
+const arrows = new Map(drawnLinks.filter((arc) => !links.twoWay[arc] && drawnLinks.length <= MOST_ARROWS).map((arc) => [arc, shape(byId("arrows"), "path", { d: "M6 0L-4 4.5V-4.5Z" })]));
 const dots = new Map(drawnNodes.map((node) => [node, shape(byId("dots"), "circle", { id: `node-${node}`, class: hubs.has(node) ? "node hub" : "node" })]));
-byId("closed").setAttribute("d", links.tail.map((_, arc) => (lines.has(arc) ? "" : outline(arc))).join(""));
+
+function drawClosed() {
+  const isShown = byId("show-closed").checked;
+  if (isShown) byId("closed").setAttribute("d", links.tail.map((_, arc) => (lines.has(arc) ? "" : outline(arc))).join(""));
+  byId("closed").setAttribute("display", isShown ? "inline" : "none");
+}
+
+// What is down is drawn over all else, with a cross.
+function drawFailure() {
+  const down = linksDown(shown.state), node = shown.state - FIRST_NODE;
+  byId("failed").setAttribute("d", down.map(outline).join(""));
+  const places = [...down.map((arc) => inPixels(...pointOn(curves[arc], 0.5))), ...(node in nodes.name ? [nodeInPixels(node)] : [])];
+  byId("crosses").setAttribute("d", places.map(([x, y]) => `M${x - 8} ${y - 8}l16 16m0 -16l-16 16`).join(""));
+}
 
 function colourOf(arc) {
-  if (arc === shown.state) return "down";
+  if (linksDown(shown.state).includes(arc)) return "down";
   if (byId("money")) return data.changes[arc] ?? "same";
   const used = utilisation(arc);
   return load(arc) === 0 ? "empty" : used >= 0.999 ? "full" : used >= 0.7 ? "busy" : "calm";
@@ -63,8 +76,11 @@ function drawScale() {
   const kmAPixel = (111.195 * data.frame.degrees) / Math.cosh(north) / view.scale;
   const power = 10 ** Math.floor(Math.log10(110 * kmAPixel));
   const km = [5, 2, 1].map((factor) => factor * power).find((length) => length <= 110 * kmAPixel);
-  byId("scale").style.width = `${km / kmAPixel}px`;
-  byId("scale").textContent = `${amount(km)} km`;
+  // It is part of the drawing, so that a printed page scales it with the map.
+  const [bar, text] = byId("scale").children, width = km / kmAPixel;
+  bar.setAttribute("d", `M10 ${view.height - 16}v7h${width}v-7`);
+  Object.entries({ x: 10 + width / 2, y: view.height - 14 }).forEach(([name, value]) => text.setAttribute(name, value));
+  text.textContent = `${amount(km)} km`;
 }
 
 function drawView() {
@@ -88,6 +104,7 @@ function drawView() {
     const angle = (Math.atan2(by - ay, bx - ax) * 180) / Math.PI;
     arrow.setAttribute("transform", `translate(${inPixels(...pointOn(curves[arc], 0.5))}) rotate(${angle}) scale(${size})`);
   }
+  drawFailure();
   drawScale();
   drawLabels();
 }

@@ -1,4 +1,4 @@
-// A click on a heading sorts its table. Cells in a number column sort by their data-value, or else by their text.
+// A click on a heading sorts its table. Cells in a number column sort by their data-value, or else by their text. Blanks come last.
 const collator = new Intl.Collator(undefined, { numeric: true });
 for (const heading of document.querySelectorAll("table.sortable th")) {
   heading.addEventListener("click", () => {
@@ -10,9 +10,10 @@ for (const heading of document.querySelectorAll("table.sortable th")) {
     const keyed = [...body.rows].map((row) => {
       const cell = row.cells[heading.cellIndex];
       const number = parseFloat(cell.dataset.value ?? cell.textContent);
-      return [numeric ? (Number.isNaN(number) ? Number.MAX_VALUE : number) : cell.textContent, row];
+      return [numeric ? (cell.dataset.value === "inf" ? Number.MAX_VALUE : number) : cell.textContent, row];
     });
-    keyed.sort(([a], [b]) => sign * (numeric ? a - b : collator.compare(a, b)));
+    const isBlank = (key) => key === "" || Number.isNaN(key);
+    keyed.sort(([a], [b]) => isBlank(a) - isBlank(b) || (isBlank(a) ? 0 : sign * (numeric ? a - b : collator.compare(a, b))));
     body.replaceChildren();
     for (const [, row] of keyed) body.append(row);
   });

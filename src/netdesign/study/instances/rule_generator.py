@@ -88,6 +88,8 @@ def with_rule(network: Network, rule: str, scenarios: int, rng: np.random.Genera
         return replace(network, penalty=np.where(rng.random(count) < 0.7, worth, np.inf))
     if rule == "protected":
         return replace(network, protection=(rng.random(count) < 0.4).astype(np.int64))
+    if rule == "load-plan":
+        return replace(network, one_next_stop=np.ones(nodes, np.int64))
     if rule == "scenarios":
         season = rng.lognormal(0, 0.35, (scenarios, nodes))
         demand = np.ceil(network.demand * season[:, network.origin] * season[:, network.destination]).ravel()

@@ -14,6 +14,7 @@ from netdesign.problem.errors import InputError
 from netdesign.run.settings import check_settings
 from netdesign.study.instances.catalogue import Instance
 from netdesign.study.planning.fingerprint import hash_of, hash_of_files, solver_code
+from netdesign.study.planning.imports import with_own_imports
 
 OUTSIDE = "outside"
 _NAMES = ("label", "sweep")
@@ -131,7 +132,7 @@ def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], p
 
 
 def _outside_code(given: Mapping[str, Any]) -> str:
-    """A hash of the function's file, or of the files that the command names."""
+    """A hash of the function's file, or of the files that the command names, with the user's modules that they import."""
     if "command" in given:
         try:
             words = shlex.split(given["command"])
@@ -139,7 +140,8 @@ def _outside_code(given: Mapping[str, Any]) -> str:
             raise InputError(f"command: {error}") from None
         if "{output}" not in given["command"]:
             raise InputError("command: it must write its result file to {output}")
-        return hash_of_files(Path(word) for word in words if len(word) < 250 and Path(word).is_file())
+        named = (Path(word) for word in words if len(word) < 250 and Path(word).is_file())
+        return hash_of_files(path for file in named for path in with_own_imports(file))
     source = given["function"].rpartition(":")[0]
     if not source.endswith(".py"):
         try:
@@ -149,4 +151,4 @@ def _outside_code(given: Mapping[str, Any]) -> str:
         source = spec.origin if spec and spec.origin else source
     if not Path(source).is_file():
         raise InputError(f"function: found no file or module {source}")
-    return hash_of_files([Path(source)])
+    return hash_of_files(with_own_imports(Path(source)))

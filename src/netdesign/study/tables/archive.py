@@ -1,7 +1,10 @@
 """The committed results: each study's config and run records, and the best design of each instance and variant."""
 
-from collections.abc import Iterator, Mapping
+import shutil
+import subprocess
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -14,6 +17,7 @@ from netdesign.problem.result import TOLERANCE
 from netdesign.problem.verifier import verify
 from netdesign.study.instances.catalogue import Instance
 from netdesign.study.instances.download import fetch
+from netdesign.study.instances.ducts import DUCTS, with_ducts
 from netdesign.study.instances.generator import generate
 from netdesign.study.instances.shuffle import shuffled
 from netdesign.study.planning.config import read_config
@@ -23,8 +27,10 @@ from netdesign.study.tables.files import write_tables
 from netdesign.study.tables.page import write_page
 from netdesign.study.tables.records import Record, collect_records, read_records, reusable_records, write_records
 
+LOST_COMMITS = "lost-commits.txt"
+"""This file of the archive admits the commits that records name but nobody can check out."""
 _DESIGN_KEYS: tuple[str, ...] = ("format_version", "variant", "method", "status", "objective", "lower_bound")
-_DESIGN_KEYS += ("open_arcs", "modules", "open_hubs", "unserved", "survive", "routes")
+_DESIGN_KEYS += ("open_arcs", "modules", "open_hubs", "unserved", "survive", "hub_modules", "open_supplies", "routes")
 
 
 def write_outputs(study: Study, records: Mapping[str, Record], folder: Path) -> None:
@@ -39,6 +45,30 @@ def present_records(study: Study) -> dict[str, Record]:
 
 def _design_path(archive: Path, run: Run) -> Path:
     return archive / "designs" / run.series.variant / f"{run.instance.name}.json.gz"
+
+
+def _rank(data: Mapping[str, Any]) -> tuple[float, bool]:
+    """Among designs of one cost, the one with its proof is kept."""
+    return float(f"{data['objective']:.11g}"), data["status"] != "optimal"
+
+
+def unknown_commits(root: Path, records: Iterable[Record]) -> list[str]:
+    """The commits that records name, but the history lacks. Without git, or with only a part of the history, none."""
+
+    def git(*words: str) -> str:
+        return subprocess.run(["git", "-C", root, *words], capture_output=True, text=True, check=False).stdout
+
+    if shutil.which("git") is None or git("rev-parse", "--is-shallow-repository").strip() != "false":
+        return []
+    history, named = (
+        git("rev-list", "HEAD").split(),
+        {str(record["commit"]).rstrip("+") for record in records if record.get("commit")},
+    )
+    return sorted(
+        name
+        for name in named
+        if not any(commit.startswith(name) for commit in history)
+    )
 
 
 def publish(study: Study, archive: Path) -> None:
@@ -57,7 +87,7 @@ def publish(study: Study, archive: Path) -> None:
         source, target = study.result_path(study.runs[name]), _design_path(archive, study.runs[name])
         if record.get("objective") is not None and source.exists():
             data = read_json(source)
-            if not target.exists() or data["objective"] < read_json(target)["objective"]:
+            if not target.exists() or _rank(data) < _rank(read_json(target)):
                 make_folder(target.parent)
                 write_json({key: data[key] for key in _DESIGN_KEYS if key in data}, target)
     records = earlier | records
@@ -69,6 +99,8 @@ def publish(study: Study, archive: Path) -> None:
 
 
 def _network(study: Study, instance: Instance) -> Network:
+    if instance.source is not None and instance.rule.startswith(DUCTS):
+        return with_ducts(_network(study, instance.source))
     if instance.source is not None:
         return shuffled(_network(study, instance.source), instance.seed, instance.rule)
     if instance.recipe is not None:
@@ -82,8 +114,11 @@ def _network(study: Study, instance: Instance) -> Network:
 def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:
     """Verify the designs and write every table again, without solving. Yields what is wrong."""
     objectives: dict[Path, float] = {}
+    lost = (archive / LOST_COMMITS).read_text(encoding="utf-8").split() if (archive / LOST_COMMITS).exists() else []
     for path in sorted(archive.glob("*/config.yaml")):
         study, records = Study(read_config(path), root), read_records(path.with_name("records.jsonl"))
+        for commit in (name for name in unknown_commits(root, records.values()) if name not in lost):
+            yield f"{path.with_name('records.jsonl')}: its records name the commit {commit}, which is not in the history"
         for name, run in study.runs.items():
             if (objective := records.get(name, {}).get("objective")) is None:
                 continue

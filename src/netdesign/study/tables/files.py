@@ -11,7 +11,7 @@ from netdesign.formats.sheets.csv_folder import as_csv
 from netdesign.formats.text.files import make_folder, write_text
 from netdesign.study.instances.published import Published
 from netdesign.study.planning.plan import Experiment
-from netdesign.study.tables.gaps import EARLIER, PRINTED, mean_table, run_table
+from netdesign.study.tables.gaps import EARLIER, PRINTED, SINGLE, mean_table, run_table
 from netdesign.study.tables.records import Record
 from netdesign.study.tables.steps import step_table
 
@@ -60,7 +60,7 @@ def sections(table: pd.DataFrame, steps: pd.DataFrame) -> list[Section]:
     means = means.assign(designs=counted.where(complete, "only " + counted))
     gaps = ["gap_to_published_bound", "gap_to_best_known", "gap_to_own_bound"]
     columns = ["method", "kind", "designs", *gaps, "matched", "proved", "seconds", "without_design"]
-    columns += ["design_by_safety_net", "start_by_safety_net"]
+    columns += ["design_by_safety_net", "start_by_safety_net", "widened"]
     found = [Section(f"Means: {group}", _shown(part, columns)) for group, part in means.groupby("group", sort=False)]
     by_method = list(table.groupby(["method", "kind"], sort=False))
     side_by_side = _shown(by_method[0][1], ["instance", "published_bound", "best_known"])
@@ -120,10 +120,43 @@ def _latex(text: str) -> str:
     return "{}" + escaped if escaped.lstrip().startswith(("[", "*")) else escaped
 
 
-def _latex_table(title: str, cells: pd.DataFrame) -> str:
-    header, *body = [" & ".join(map(_latex, row)) + r" \\" for row in [list(cells.columns), *cells.to_numpy().tolist()]]
+def best_rows(cells: pd.DataFrame) -> list[int]:
+    """In a table of means, our single runs with all designs and the least gap."""
+    gaps = [
+        heading for heading in ("% over best known", "% over published bound", "% over our bound") if heading in cells
+    ]
+    if not gaps or not {"kind", "designs"} <= set(cells):
+        return []
+    counts = (cells["kind"] == SINGLE) & ~cells["designs"].str.startswith("only")
+    gap = pd.to_numeric(cells[gaps[0]], errors="coerce").where(counts)
+    return [row for row, value in enumerate(gap) if value == gap.min()]
+
+
+def _bold_cells(title: str, cells: pd.DataFrame) -> set[tuple[int, int]]:
+    """The best mean's row, or each instance's least objective."""
+    if title != "Objectives":
+        return {(row, column) for row in best_rows(cells) for column in range(len(cells.columns))}
+    methods = cells.drop(columns=["instance", "published bound", "best known"], errors="ignore")
+    values, first = methods.apply(pd.to_numeric, errors="coerce"), len(cells.columns) - len(methods.columns)
+    return {
+        (int(row), first + int(column))
+        for row, column in zip(*values.eq(values.min(axis=1), axis=0).to_numpy().nonzero(), strict=True)
+    }
+
+
+def _latex_table(caption: str, section: Section) -> str:
+    cells, bold = section.cells, _bold_cells(*section)
+    body = [
+        " & ".join(
+            rf"\textbf{{{_latex(cell)}}}" if cell and (row, at) in bold else _latex(cell) for at, cell in enumerate(own)
+        )
+        + r" \\"
+        for row, own in enumerate(cells.to_numpy().tolist())
+    ]
+    header = " & ".join(map(_latex, cells.columns)) + r" \\"
     begin = rf"\begin{{longtable}}{{l{'r' * (len(cells.columns) - 1)}}}"
-    lines = [begin, rf"\caption{{{_latex(title)}}} \\", r"\toprule", header, r"\midrule", r"\endhead", *body]
+    caption += " The best is in bold." * bool(bold)
+    lines = [begin, rf"\caption{{{_latex(caption)}}} \\", r"\toprule", header, r"\midrule", r"\endhead", *body]
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", ""])
 
 
@@ -138,7 +171,8 @@ def write_tables(experiment: Experiment, records: Mapping[str, Record], publishe
     markdown = [f"# {experiment.title}\n", "".join(f"- {line}\n".replace("<", "\\<") for line in notes)]
     markdown += [f"## {part.title}\n\n{markdown_table(part.cells)}" for part in parts]
     latex = ["% Needs the packages booktabs and longtable.\n" + "".join(f"% {line}\n" for line in notes)]
-    latex += [_latex_table(f"{experiment.title}. {part.title}", part.cells) for part in parts]
+    setting = " ".join(notes[1 : 1 + next(at for at, line in enumerate(notes) if line.startswith("Machine"))])
+    latex += [_latex_table(f"{experiment.title}. {part.title}. {setting}", part) for part in parts]
     make_folder(folder)
     for suffix, text in zip(
         SUFFIXES, (_csv(table), _csv(mean_table(table)), "\n".join(markdown), "\n".join(latex)), strict=True

@@ -20,6 +20,8 @@ _GAPS = {
 _COLUMNS = ["instance", "method", "kind", "status", *_NUMBERS[:4], *_GAPS, *_NUMBERS[4:], "found_by", "notes"]
 _COLUMNS += ["safety_net"]
 UNUSED = "unused"
+WIDENED = "the restricted MIP had no design; widened"
+"""A run with this note has left its paper's restriction, so the means count it as they count the safety net."""
 _Row = dict[str, Any]
 
 
@@ -107,5 +109,6 @@ def mean_table(table: pd.DataFrame) -> pd.DataFrame:
             is_marked = solved["safety_net"].notna().any()
             for supplied in ("design", "start"):
                 row[f"{supplied}_by_safety_net"] = (solved["safety_net"] == supplied).sum() if is_marked else np.nan
-            rows.append(row)
+            widened = runs["notes"].astype(str).str.contains(WIDENED).sum()
+            rows.append(row | {"widened": widened or np.nan})
     return pd.DataFrame(rows)

@@ -7,15 +7,26 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from netdesign.formats.text.files import make_folder, write_text
-from netdesign.report.figures import Comparison, comparison_svg
+from netdesign.formats.text.files import make_folder, write_bytes, write_text
+from netdesign.report.figures import Comparison, comparison_files
 from netdesign.report.html import render
 from netdesign.study.instances.published import Published
 from netdesign.study.planning.plan import Experiment, Study
-from netdesign.study.tables.files import conditions, sections
+from netdesign.study.tables.files import best_rows, conditions, sections
 from netdesign.study.tables.gaps import PRINTED, SINGLE, run_table
 from netdesign.study.tables.records import Record
 from netdesign.study.tables.steps import step_table
+
+CODES = {
+    "Bold row": "The least mean gap among our runs that have a design for every instance.",
+    "kind": "A single run of ours, the best of a sweep of settings, our run read at an earlier time, or a published figure.",
+    "% over ...": "The mean percent by which the cost is above the best known design, a published bound, or our own bound.",
+    "matched, proved": "The instances on which the best known cost was reached, and those that were proved optimal.",
+    "safety net": "What supplies a design or a start where a published method's own steps have found none.",
+    "widened": "The runs whose restricted MIP had no design, so that more arcs were let in than the paper says.",
+    "C, CPlus, R": "The Canad sets of instances. Names that start with own_ come from netdesign's generator.",
+    "U-U-M-N-C-A-N-N": "An SNDlib model: demands, links, capacities, set-up costs, routing, paths, hop limits and failures.",
+}
 
 
 def _comparison(
@@ -49,10 +60,14 @@ def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> Non
     chapters = []
     for name, experiment in study.experiments.items():
         table = run_table(experiment, records, study.published)
-        figure = comparison_svg(_comparison(experiment, table, records, study.published))
-        write_text(folder / "figures" / f"{name}.svg", figure)
-        chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(figure.encode()).decode()}
+        files = comparison_files(_comparison(experiment, table, records, study.published))
+        for suffix, content in files.items():
+            write_bytes(folder / "figures" / f"{name}{suffix}", content)
+        chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(files[".svg"]).decode()}
         parts = sections(table, step_table(experiment, records, study.published))
         chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
     config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
-    write_text(folder / "report.html", render("study.html", title=study.title, chapters=chapters, config=config))
+    write_text(
+        folder / "report.html",
+        render("study.html", title=study.title, chapters=chapters, config=config, codes=CODES, best_rows=best_rows),
+    )

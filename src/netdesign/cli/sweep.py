@@ -1,0 +1,113 @@
+"""Solve a network over the values of a limit, a column or a factor, or solve several networks, and draw the curve."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from netdesign.cli.shared import Exit, add_instance, assignments, complain, read_instance, say, stop_on_signals
+from netdesign.cli.solve import add_settings, settings_given
+from netdesign.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from netdesign.problem.network import Network
+    from netdesign.sweeps.points import Setting
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Give one --limit, --value or --factor several values, such as --limit DC=3,4,5, --factor demand=1..2:0.25 "
+        "or --value nodes.hub_cost=100,200; or name several instances. The time limit is for each point."
+    )
+    add_instance(parser)
+    add = parser.add_argument
+    add("others", type=Path, nargs="*", metavar="INSTANCE", help="more networks, to compare them")
+    add(
+        "--factor",
+        action="append",
+        default=[],
+        metavar="TABLE.NAME=VALUES",
+        help="multiply a column, such as demands.demand",
+    )
+    add_settings(parser)
+    add(
+        "--output",
+        "-o",
+        type=Path,
+        required=True,
+        metavar="FOLDER",
+        help="a sweep goes on from the results that are there",
+    )
+    add("--list", action="store_true", help="only print the points, one a line")
+    add("--only", type=int, metavar="N", help="solve only the point in line N of --list, as a cluster's job does")
+
+
+def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
+    """The name of the axis, the points, and the measure if its limit is what varies."""
+    from netdesign.sweeps.points import over_factor, over_limit, setting, values_in
+
+    given = {kind: assignments(kind, getattr(arguments, kind)) for kind in ("limit", "value", "factor")}
+    varying = [(kind, name) for kind in given for name, text in given[kind].items() if len(values_in(text)) > 1]
+    if len(varying) + bool(arguments.others) != 1:
+        raise InputError(
+            "a sweep varies one thing: give one --limit, --value or --factor several values, or name several instances"
+        )
+
+    def read(instance: Path, **changes: dict[str, str]) -> "Network":
+        own = {kind: given[kind] | changes.get(kind, {}) for kind in given}
+        texts = {kind: [f"{name}={text}" for name, text in own[kind].items()] for kind in own}
+        network = read_instance(argparse.Namespace(**vars(arguments) | texts | {"instance": instance}))
+        for column, factor in own["factor"].items():
+            network = over_factor(network, column, [factor])[0].network
+        return network
+
+    if not varying:
+        paths = [arguments.instance, *arguments.others]
+        names = [path.stem for path in paths] if len({path.stem for path in paths}) == len(paths) else map(str, paths)
+        return "network", [setting(name, read(path)) for name, path in zip(names, paths, strict=True)], ""
+    (kind, name), values = varying[0], values_in(given[varying[0][0]][varying[0][1]])
+    if kind == "value":
+        return name, [setting(value, read(arguments.instance, value={name: value})) for value in values], ""
+    if kind == "factor":
+        return f"the factor on {name}", over_factor(read(arguments.instance, factor={name: "1"}), name, values), ""
+    return f"the most {name}", over_limit(read(arguments.instance, limit={name: values[-1]}), name, values), name
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.report.words import money
+    from netdesign.run.settings import check_settings
+    from netdesign.run.supervisor import Hooks
+    from netdesign.sweeps.run import SweepRun
+
+    axis, points, measure = _points(arguments)
+    settings = check_settings(arguments.variant or points[0].network.variant, **settings_given(arguments))
+    if arguments.list:
+        say("\n".join(point.label for point in points))
+        return Exit.OK
+    if arguments.only is not None and not 1 <= arguments.only <= len(points):
+        raise InputError(f"--only is {arguments.only}, but the points are 1 to {len(points)}")
+    if any(
+        path.is_dir() and arguments.output.resolve() == path.resolve()
+        for path in (arguments.instance, *arguments.others)
+    ):
+        raise InputError(f"{arguments.output}: this is an input of the command; choose another output")
+    sweep, hooks = SweepRun(axis, points, settings, arguments.output, measure), Hooks(stop=stop_on_signals())
+    for point in sweep.order if arguments.only is None else [points[arguments.only - 1]]:
+        if point.label not in sweep.done:
+            result = sweep.solve(point, hooks)
+            complain(f"{axis} {point.label}: {result.status} after {result.seconds:.1f} s")
+        if hooks.stop.is_set():
+            complain("interrupted; the same command goes on from here")
+            return Exit.INTERRUPTED
+    if arguments.only is not None:
+        return Exit.OK
+    results = sweep.finish().results
+    rows = [(axis, "status", "total cost", "could save", "")]
+    for label, own in results.items():
+        cost, gap = "-" if own.objective is None else money(own.objective), "-" if own.gap is None else f"{own.gap:.2%}"
+        rows.append((label, own.status, cost, gap, own.reason or ""))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    say("\n".join("  ".join([*map(str.rjust, row[:4], widths), row[4]]).rstrip() for row in rows))
+    say(f"Wrote {arguments.output / 'sweep.html'}, with sweep.csv and each point's result beside it")
+    if any(own.design is not None for own in results.values()):
+        return Exit.OK
+    return Exit.INFEASIBLE if all(own.status == "infeasible" for own in results.values()) else Exit.NO_DESIGN

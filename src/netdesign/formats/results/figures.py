@@ -1,0 +1,183 @@
+"""A design's figures, a record for each link, node, route and module."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from netdesign.formats.sheets.cells import Cell
+from netdesign.problem.design import Design, Route
+from netdesign.problem.links import arc_keys, describe_links
+from netdesign.problem.modules import HubModule, Module
+from netdesign.problem.network import Network, TwoWay
+from netdesign.problem.result import Link, Result, Site
+from netdesign.problem.usage import capacities, hub_capacities, normal_usage, state_usages
+from netdesign.problem.verifier import verified
+
+Record = dict[str, Cell]
+
+
+def module_words(link: Link | Site) -> str:
+    """Such as `2 x 40 + 1 x 10`. A negative size stands for a kind that is known only by its position."""
+    sizes = ((f"{size:.10g}" if size > 0 else f"kind {-1 - size:g}", count) for size, count in link.modules if count)
+    return " + ".join(f"{count:.6g} x {size}" for size, count in sizes)
+
+
+def named_modules(bought: Iterable[tuple[Module | HubModule, float]]) -> str:
+    """Such as `12 x lorry + 1 x van`. A kind without a name goes by its capacity."""
+    return " + ".join(f"{count:.6g} x {kind.name or f'{kind.capacity:.10g}'}" for kind, count in bought if count)
+
+
+class DesignFigures:
+    """A verified design's figures, a record a row. Flow costs and penalties hold their scenarios' weights."""
+
+    def __init__(self, network: Network, result: Result) -> None:
+        self.network, self.result, self.verdict = network, result, verified(network, result)
+        assert result.design is not None
+        self.design: Design = result.design
+        self._find_peaks()
+        self.usage, self.hub_capacity = normal_usage(network, self.design), hub_capacities(network, self.design)
+        self.bought: defaultdict[int, list[tuple[Module, float]]] = defaultdict(list)
+        self.sizes: defaultdict[int, list[tuple[HubModule, float]]] = defaultdict(list)
+        for arc, position, count in self.design.modules:
+            self.bought[arc].append((network.kinds[arc][position], count))
+        for node, position, count in self.design.hub_modules:
+            self.sizes[node].append((network.hub_kinds[node][position], count))
+        self.supply_costs = [0.0] * len(network.supplies)
+        self._has_rules = bool(network.rules) or result.survive != "none"
+        self._weights = dict(network.scenarios)
+        self.link_costs, self.handling = [0.0] * network.arc_count, [0.0] * network.node_count
+        self._names = [network.node_name(node) for node in range(network.node_count)]
+        self.routes = [self._route(route) for route in self.design.routes]
+
+    def _find_peaks(self) -> None:
+        """`peak_state` has the scenario and the state in which each link is fullest, unless those are the first."""
+        network, self.peak_state = self.network, dict[int, tuple[str, str]]()
+        self.peak, self.peak_through = np.zeros(network.arc_count), np.zeros(network.node_count)
+        for number, (scenario, state, usage) in enumerate(state_usages(network, self.design)):
+            load = usage.fullest(network)
+            if number or state:
+                self.peak_state |= dict.fromkeys(
+                    np.flatnonzero(load > self.peak * (1 + 1e-9)).tolist(), (scenario, state)
+                )
+            self.peak, self.peak_through = np.maximum(self.peak, load), np.maximum(self.peak_through, usage.through)
+
+    def weight(self, commodity: int, scenario: str) -> float:
+        scenario = scenario or "".join(self.network.scenario[commodity : commodity + 1])
+        return self._weights.get(scenario, sum(self._weights.values()) if self._weights else 1.0)
+
+    def _route(self, route: Route) -> Record:
+        network, (commodity, arcs, flow) = self.network, route
+        nodes = network.nodes_along(network.start_of(route), arcs) or []
+        passed = nodes[:1] * (route.supply >= 0) + nodes[1:-1]
+        paid, cost = flow * self.weight(commodity, route.scenario) * (not route.state), 0.0
+        unit_costs = network.unit_cost if network.unit_cost.ndim == 1 else network.unit_cost[:, commodity]
+        for totals, costs, items in (
+            (self.link_costs, unit_costs, arcs),
+            (self.handling, network.handling_cost, passed),
+        ):
+            for item in items if paid else ():
+                totals[item] += (part := paid * costs.item(item))
+                cost += part
+        origin, destination, name = network.commodity_key(commodity)
+        if route.supply >= 0:
+            self.supply_costs[route.supply] += (part := paid * network.supplies[route.supply].unit_cost)
+            origin, cost = self._names[nodes[0]], cost + part
+        record: Record = {"commodity": commodity, "name": name, "origin": origin, "destination": destination}
+        record |= {"demand": float(network.demand[commodity]), "flow": flow, "flow_cost": cost}
+        record |= {"path": " > ".join(self._names[node] for node in nodes), "arcs": " ".join(map(str, arcs))}
+        if self._has_rules:
+            time = sum(map(network.time.item, arcs)) + sum(map(network.handling_time.item, passed))
+            record |= {"state": route.state or "normal", "scenario": route.scenario, "hops": len(arcs), "time": time}
+        record |= {"product": network.product_of(commodity)} if network.product else {}
+        record |= {"supply": route.supply if route.supply >= 0 else ""} if network.supplies else {}
+        return record
+
+    @cached_property
+    def described(self) -> tuple[Link, ...]:
+        return describe_links(self.network, arc_keys(self.network), self.design, self.usage)
+
+    def links(self) -> Iterator[Record]:
+        """The utilisation is that of the fuller direction, in the state that needs most of it."""
+        network, capacity = self.network, capacities(self.network, self.design).tolist()
+        has_names = any(module.name for module in network.modules)
+        for link in sorted(self.described):
+            arc, peak = link.arc, float(self.peak[link.arc])
+            record: Record = {"arc": arc, "name": link.name, "from": link.start, "to": link.end, "load": link.load}
+            record |= {"capacity": capacity[arc], "utilisation": peak / capacity[arc] if capacity[arc] else 0.0}
+            record |= {"fixed_cost": link.fixed_cost, "flow_cost": self.link_costs[arc]}
+            if not network.is_classic:
+                record |= {
+                    "two_way": TwoWay(network.two_way[arc]).name.lower(),
+                    "load_forward": link.load - link.load_back,
+                }
+                record |= {"load_back": link.load_back, "modules": module_words(link)}
+            record |= {"peak_load": peak} if self._has_rules else {}
+            yield record | ({"module_names": named_modules(self.bought[arc])} if has_names else {})
+
+    def nodes(self) -> Iterator[Record]:
+        """What is sent and received is the demand of the node's busiest scenario, served or not."""
+        network = self.network
+        through = self.usage.through
+        hubs = set(self.design.open_hubs)
+        each = [
+            network.demand * network.commodities_in(name) * (network.origin != network.destination)
+            for name, _ in network.routed_scenarios
+        ]
+        sent, received = (
+            np.max([np.bincount(end + 1, own, network.node_count + 1)[1:] for own in each], axis=0)
+            for end in (network.origin, network.destination)
+        )
+        for node, name in enumerate(self._names):
+            record: Record = {"node": node, "name": name, "sent": float(sent[node]), "received": float(received[node])}
+            record["through"] = float(through[node])
+            if len(network.hubs):
+                record |= {
+                    "hub": "open" if node in hubs else "",
+                    "hub_cost": float(network.hub_cost[node]) * (node in hubs),
+                }
+                record |= {"handling_cost": self.handling[node], "hub_capacity": float(self.hub_capacity[node])}
+                record["peak_through"] = float(self.peak_through[node])
+            yield record | ({"type": network.node_type[node]} if network.node_type else {})
+
+    def modules(self) -> Iterator[Record]:
+        for arc, position, count in self.design.modules:
+            kind, (start, end, _) = self.network.kinds[arc][position], self.network.arc_key(arc)
+            record: Record = {
+                "arc": arc,
+                "from": start,
+                "to": end,
+                "module": position,
+                "name": kind.name,
+                "count": count,
+            }
+            yield record | {"capacity_each": kind.capacity, "cost_each": kind.cost, "cost": count * kind.cost}
+
+    def unserved(self) -> Iterator[Record]:
+        for commodity, amount, scenario in self.design.unserved:
+            origin, destination, name = self.network.commodity_key(commodity)
+            record: Record = {"commodity": commodity, "name": name, "origin": origin, "destination": destination}
+            record |= {"scenario": scenario, "demand": float(self.network.demand[commodity]), "unserved": amount}
+            penalty = float(self.network.penalty[commodity]) if amount else 0.0
+            yield record | {"penalty_cost": amount * penalty * self.weight(commodity, scenario)}
+
+    def costs(self) -> dict[str, float]:
+        """The costs by kind, which add up to the objective."""
+        network, design = self.network, self.design
+        costs = {
+            "links": math.fsum(network.fixed_cost[list(design.open_arcs)]),
+            "modules": math.fsum(count * network.kinds[arc][kind].cost for arc, kind, count in design.modules),
+            "hubs": math.fsum(network.hub_cost[list(design.open_hubs)])
+            + math.fsum(count * kind.cost for own in self.sizes.values() for kind, count in own),
+            "flow": math.fsum(self.link_costs),
+            "handling": math.fsum(self.handling),
+            "penalties": self.verdict.penalty_cost,
+        }
+        if network.supplies:
+            costs["supply"] = math.fsum(
+                [*self.supply_costs, *(network.supplies[at].fixed_cost for at in design.open_supplies)]
+            )
+        priced = (limit for limit in network.limits if limit.price)
+        return costs | {f"price of {own.measure}": own.price * self.verdict.measures[own.measure] for own in priced}

@@ -1,0 +1,153 @@
+"""A design in a planner's terms: sites, sourcing, next stops, measures, and costs by stage and by product.
+
+Each table is empty where it does not apply. Distances are straight lines, in km or in the unit of x and y.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from netdesign.formats.results.figures import DesignFigures, Record, named_modules
+from netdesign.problem.geography import distance
+from netdesign.problem.network import Network
+
+
+def _type_of(network: Network, node: int) -> str:
+    return network.node_type[node] if network.node_type else ""
+
+
+def _lengths(network: Network) -> list[float] | None:
+    if (places := network.coordinates) is None or not np.isfinite(places).all():
+        return None
+    return list(distance(places[network.tail], places[network.head], network.geographic).tolist())
+
+
+def sites(figures: DesignFigures) -> Iterator[Record]:
+    network = figures.network
+    for node in (
+        sorted(figures.design.open_hubs, key=lambda node: _type_of(network, node))
+        if network.node_type or network.hub_modules
+        else ()
+    ):
+        record: Record = {"node": node, "name": network.node_name(node), "type": _type_of(network, node)}
+        record |= {"size": named_modules(figures.sizes[node]), "through": float(figures.usage.through[node])}
+        record |= {"peak_through": float(figures.peak_through[node]), "capacity": float(figures.hub_capacity[node])}
+        fixed = float(network.hub_cost[node]) + sum(count * kind.cost for kind, count in figures.sizes[node])
+        yield record | {"fixed_cost": fixed, "handling_cost": figures.handling[node]}
+
+
+def supplies(figures: DesignFigures) -> Iterator[Record]:
+    network = figures.network
+    for at in sorted({*figures.design.open_supplies, *np.flatnonzero(figures.usage.supplied).tolist()}):
+        supply = network.supplies[at]
+        record: Record = {"supply": at, "node": network.node_name(supply.node), "product": supply.product}
+        record |= {"supplied": float(figures.usage.supplied[at]), "capacity": supply.capacity}
+        yield record | {"fixed_cost": supply.fixed_cost, "flow_cost": figures.supply_costs[at]}
+
+
+def _normal_routes(figures: DesignFigures) -> Iterator[tuple[int, str, float, list[int], tuple[int, ...], float]]:
+    """Each normal route's commodity, scenario, flow, nodes, arcs and cost."""
+    network = figures.network
+    for route, record in zip(figures.design.routes, figures.routes, strict=True):
+        if not route.state and route.flow > 0:
+            nodes = network.nodes_along(network.start_of(route), route.arcs) or []
+            yield route.commodity, route.scenario, route.flow, nodes, route.arcs, float(record["flow_cost"])
+
+
+def sourcing(figures: DesignFigures) -> Iterator[Record]:
+    """The site from which each customer gets its demand, which is itself if it has its own supply."""
+    network, served = figures.network, defaultdict[tuple[int, int, int, str], list[float]](lambda: [0.0, 0.0])
+    if not (network.supplies or network.single_source.any()):
+        return
+    for _, scenario, flow, nodes, arcs, cost in _normal_routes(figures):
+        totals = served[nodes[-1], nodes[-2:][0], arcs[-1] if arcs else -1, scenario]
+        totals[:] = totals[0] + flow, totals[1] + cost
+    lengths = _lengths(network)
+    for (customer, site, arc, scenario), (flow, cost) in sorted(served.items()):
+        record: Record = {
+            "node": customer,
+            "customer": network.node_name(customer),
+            "served_from": network.node_name(site),
+        }
+        record |= {"scenario": scenario} if len(network.scenarios) > 1 else {}
+        yield record | {"flow": flow, "flow_cost": cost} | ({"distance": lengths[arc] * (arc >= 0)} if lengths else {})
+
+
+def next_stops(figures: DesignFigures) -> Iterator[Record]:
+    """The load plan: where each site sends the flow for each destination. Flow counts with the scenarios' weights."""
+    network, sent = figures.network, defaultdict[tuple[int, int, int, int], float](float)
+    for commodity, scenario, flow, nodes, arcs, _ in _normal_routes(figures) if network.one_next_stop.any() else ():
+        for here, there, arc in zip(nodes, nodes[1:], arcs, strict=False):
+            sent[here, nodes[-1], there, arc] += flow * figures.weight(commodity, scenario)
+    for (*nodes, arc), flow in sorted(sent.items()):
+        names: Record = dict(zip(("site", "destination", "next_stop"), map(network.node_name, nodes), strict=True))
+        yield names | {"arc": arc, "flow": flow}
+
+
+def measures(figures: DesignFigures) -> Iterator[Record]:
+    for limit in figures.network.limits:
+        total, most = figures.verdict.measures[limit.measure], figures.network.most_of(limit)
+        record: Record = {
+            "measure": limit.measure,
+            "total": total,
+            "min": limit.min or "",
+            "max": "" if most == math.inf else most,
+        }
+        yield record | {"price": limit.price or "", "cost": limit.price * total}
+
+
+def stage_costs(figures: DesignFigures) -> Iterator[Record]:
+    """A stage is the supply, a type of site, or the links from one type to another. The rows add up to the total."""
+    network, lengths = figures.network, _lengths(figures.network)
+    if not network.node_type:
+        return
+    stages = defaultdict[str, list[float]](lambda: [0.0] * 4)
+
+    def count(stage: str, *amounts: float) -> None:
+        stages[stage] = [total + amount for total, amount in zip(stages[stage], (*amounts, 0.0), strict=False)]
+
+    for own in supplies(figures):
+        count("supply", *(float(own[key]) for key in ("supplied", "fixed_cost", "flow_cost")))
+    for own in sites(figures):
+        count(
+            str(own["type"] or "other sites"), *(float(own[key]) for key in ("through", "fixed_cost", "handling_cost"))
+        )
+    for link in figures.described:
+        start, end = (_type_of(network, end[link.arc]) or "other" for end in (network.tail, network.head))
+        hauled = link.load * lengths[link.arc] if lengths else 0.0
+        count(f"{start} to {end}", link.load, link.fixed_cost, figures.link_costs[link.arc], hauled)
+    for kind, cost in figures.costs().items():
+        if cost and kind.startswith(("penalties", "price of")):
+            count(kind, 0.0, 0.0, cost)
+    for stage, (flow, fixed, flowing, hauled) in stages.items():
+        record: Record = {
+            "stage": stage,
+            "flow": flow or "",
+            "fixed_cost": fixed,
+            "flow_cost": flowing,
+            "cost": fixed + flowing,
+        }
+        yield record | ({"mean_distance": hauled / flow if hauled else ""} if lengths else {})
+
+
+def product_costs(figures: DesignFigures) -> Iterator[Record]:
+    """What each product's supply, handling and transport cost. Fixed costs belong to no product."""
+    network, totals = figures.network, defaultdict[str, list[float]](lambda: [0.0, 0.0])
+    for commodity, scenario, flow, _, _, cost in _normal_routes(figures) if network.product else ():
+        own = totals[network.product[commodity]]
+        own[:] = own[0] + flow * figures.weight(commodity, scenario), own[1] + cost
+    for product, (flow, cost) in sorted(totals.items()):
+        yield {"product": product, "served": flow, "flow_cost": cost, "cost_a_unit": cost / flow if flow else 0.0}
+
+
+TABLES: dict[str, Callable[[DesignFigures], Iterator[Record]]] = {
+    "hubs_opened": sites,
+    "supplies_used": supplies,
+    "sourcing": sourcing,
+    "next_stops": next_stops,
+    "measures": measures,
+    "cost_by_stage": stage_costs,
+    "cost_by_product": product_costs,
+}

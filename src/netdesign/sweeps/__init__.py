@@ -1,0 +1,1 @@
+"""What-if studies: one network over many values, or a list of networks."""

@@ -1,0 +1,96 @@
+"""The networks of a sweep."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netdesign.problem.errors import InputError, suggestion
+from netdesign.problem.measures import with_maxima
+from netdesign.problem.network import Network
+
+MOST_POINTS = 1000
+_FIELDS = {
+    "arcs": ("fixed_cost", "unit_cost", "capacity", "time"),
+    "nodes": ("hub_cost", "hub_capacity", "handling_cost", "handling_time"),
+    "demands": ("demand", "penalty", "max_time"),
+}
+_ROWS = {
+    **{f"modules.{name}": (("modules", "hub_modules"), name) for name in ("capacity", "cost")},
+    **{f"arcs.module_{name}": (("modules",), name) for name in ("capacity", "cost")},
+    **{f"supplies.{name}": (("supplies",), name) for name in ("capacity", "unit_cost", "fixed_cost")},
+    "limits.price": (("limits",), "price"),
+}
+COLUMNS = (*(f"{table}.{name}" for table, names in _FIELDS.items() for name in names), *_ROWS)
+
+
+class Setting(NamedTuple):
+    """One point of a sweep: its label, its place on the axis if it has one, and its network."""
+
+    label: str
+    value: float | None
+    network: Network
+
+
+def values_in(text: str) -> list[str]:
+    """A list such as `3,4,5`, in which `1..2:0.25` stands for a range with its step, and `3..7` for whole steps."""
+    values: list[str] = []
+    for part in map(str.strip, text.split(",")):
+        if ".." not in part:
+            values.append(part)
+            continue
+        span, _, step = part.replace("%", "").partition(":")
+        try:
+            first, last, stride = *map(float, span.split("..")), float(step or 1)
+            count = math.floor((last - first) / stride + 1e-9) + 1
+        except (ValueError, ZeroDivisionError, OverflowError):
+            count = 0
+        if not 0 < count <= MOST_POINTS:
+            raise InputError(f"{part!r} is not a range such as 3..7 or 1..2:0.25, of at most {MOST_POINTS} values")
+        values += [f"{first + number * stride:.12g}" + "%" * ("%" in part) for number in range(count)]
+    return values
+
+
+def setting(value: object, network: Network) -> Setting:
+    try:
+        number = float(str(value).removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    return Setting(str(value), number if math.isfinite(number) else None, network)
+
+
+def over_limit(network: Network, measure: str, values: Iterable[float | str]) -> list[Setting]:
+    return [setting(most, replace(network, limits=with_maxima(network.limits, {measure: most}))) for most in values]
+
+
+def _times(values: Any, factor: float) -> Any:
+    """What is unlimited stays so."""
+    return np.where(np.isinf(values), np.inf, np.nan_to_num(values, posinf=0.0) * factor)
+
+
+def over_factor(network: Network, column: str, factors: Iterable[float | str]) -> list[Setting]:
+    """`column` is TABLE.NAME, or a name that only one table has."""
+    if len(fitting := [own for own in COLUMNS if column in (own, own.partition(".")[2])]) != 1:
+        raise InputError(
+            f"a factor cannot be put on {column!r}.{suggestion(column, COLUMNS)} It can on {', '.join(fitting or COLUMNS)}"
+        )
+    column, points = fitting[0], []
+    for label, factor, _ in (setting(given, network) for given in factors):
+        if factor is None or factor < 0 or label.endswith("%"):
+            raise InputError(f"the factor {label!r} on {column} is not a number from 0 up")
+        if column in _ROWS:
+            fields, name = _ROWS[column]
+            changes = {
+                key: [
+                    own._replace(**{name: float(_times(getattr(own, name), factor))}) for own in getattr(network, key)
+                ]
+                for key in fields
+            }
+        else:
+            changes = {(name := column.partition(".")[2]): _times(getattr(network, name), factor)}
+        points.append(Setting(label, factor, replace(network, **changes)))  # type: ignore[arg-type]
+    if len({point.network.checksum for point in points}) == 1 < len({point.value for point in points}):
+        raise InputError(f"a factor on {column} changes nothing, since this network has no such figures")
+    return points

@@ -1,0 +1,142 @@
+"""The library's `sweep`."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from netdesign.formats.sheets.csv_folder import write_files
+from netdesign.formats.text.files import PathLike, write_text
+from netdesign.problem.earlier import carry_over
+from netdesign.problem.errors import InputError
+from netdesign.problem.network import Network
+from netdesign.problem.result import Result
+from netdesign.run.run_log import RunLog
+from netdesign.run.settings import Settings, check_settings
+from netdesign.run.solve import run_method
+from netdesign.run.supervisor import Hooks
+from netdesign.sweeps.outputs import sweep_page, sweep_table
+from netdesign.sweeps.points import Setting, over_factor, over_limit, setting
+from netdesign.sweeps.sharing import with_bound_of, with_design_of
+from netdesign.sweeps.store import Store
+
+Values = Iterable[float | str]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Each point's result and network by its label, the rows of the one table, and the page."""
+
+    results: dict[str, Result]
+    networks: dict[str, Network] = field(repr=False)
+    table: list[dict[str, Any]] = field(repr=False)
+    html: str = field(repr=False)
+
+
+class SweepRun:
+    """With a `measure`, the points differ only in its `max`. They then run from the loosest, whose bounds hold for all."""
+
+    def __init__(
+        self, axis: str, points: Sequence[Setting], settings: Settings, folder: Path | None, measure: str = ""
+    ) -> None:
+        labels = [point.label for point in points]
+        if not points or len(set(labels)) < len(labels):
+            raise InputError("a sweep needs at least one point, and each only once")
+        self._axis, self._points, self._settings, self._folder = axis, points, settings, folder
+        self._store, self._results = Store(folder, labels), dict[str, Result]()
+        limits = {own.label: limit for own in points for limit in own.network.limits if limit.measure == measure}
+        self._most = {own.label: own.network.most_of(limits[own.label]) for own in points if measure}
+        self.order = sorted(points, key=lambda point: -self._most.get(point.label, 0.0))
+        self.done = set[str]()
+        for point in points:
+            result, is_done = self._store.load(point, settings)
+            self._results |= {} if result is None else {point.label: result}
+            self.done |= {point.label} if is_done else set()
+
+    def _helped(self, point: Setting, result: Result) -> Result:
+        for label, other in self._results.items():
+            if self._most.get(label, -1.0) >= self._most.get(point.label, math.inf) or label == point.label:
+                result = with_bound_of(result, other)
+            is_ruled_out = bool(self._most) and (other.objective or math.inf) >= (result.objective or math.inf)
+            result = result if is_ruled_out else with_design_of(result, point.network, other, label)
+        return result
+
+    def _nearest(self, point: Setting) -> Result | None:
+        """The design of the nearest point that has one, unless its network has no link in common with this one."""
+        labels = [own.label for own in self.order]
+        known = [label for label, result in self._results.items() if result.design is not None]
+        near = min(known, key=lambda label: abs(labels.index(label) - labels.index(point.label)), default=None)
+        try:
+            return self._results[near] if near is not None and carry_over(self._results[near], point.network) else None
+        except InputError:
+            return None
+
+    def solve(self, point: Setting, hooks: Hooks) -> Result:
+        """A point that the others have settled needs no run of its own."""
+        result = self._helped(point, RunLog(point.network, self._settings).result())
+        if result.status != "optimal" and (result.gap is None or result.gap > self._settings.gap):
+            start = result if result.design is not None else self._nearest(point)
+            result = self._helped(point, run_method(point.network, self._settings, start, hooks))
+        self._results[point.label] = result
+        self._store.save(point.label, result)
+        return result
+
+    def finish(self) -> Sweep:
+        """Each design is tried on all points, until none gains."""
+        for _ in self._points:
+            before = dict(self._results)
+            for point in self.order:
+                self._results[point.label] = self._helped(point, self._results[point.label])
+            if not (changed := [label for label in before if self._results[label] is not before[label]]):
+                break
+            for label in changed:
+                self._store.save(label, self._results[label])
+        results = {point.label: self._results[point.label] for point in self._points}
+        table, page = sweep_table(self._points, results), sweep_page(self._axis, self._points, results)
+        if self._folder is not None:
+            write_files({self._folder / "sweep.csv": table})
+            write_text(self._folder / "sweep.html", page)
+        rows = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+        return Sweep(results, {point.label: point.network for point in self._points}, rows, page)
+
+
+def sweep(
+    network: Network | Mapping[Any, Network] | Sequence[Network],
+    *,
+    limit: tuple[str, Values] | None = None,
+    factor: tuple[str, Values] | None = None,
+    folder: PathLike | None = None,
+    variant: str | None = None,
+    method: str = "auto",
+    solver: str = "highs",
+    survive: str | None = None,
+    on_point: Callable[[str, Result], None] | None = None,
+    **settings: Any,
+) -> Sweep:
+    """Solve a network for each `max` of a measure or each factor on a column, or solve several networks by their labels.
+
+    `limit` is such as `("DC", [3, 4, 5])`, and `factor` such as `("demands.demand", [1, 1.2])`. The other `settings` are
+    those of `solve`, and hold for each point. With a `folder`, it writes each result, `sweep.csv` and `sweep.html`,
+    and goes on from the results that are there.
+    """
+    if (limit is not None) + (factor is not None) != isinstance(network, Network):
+        raise InputError("sweep needs one Network with either limit or factor, or several networks with neither")
+    if isinstance(network, Network):
+        name, values = limit or factor or ("", ())
+        axis = f"the most {name}" if limit else f"the factor on {name}"
+        points = (over_limit if limit else over_factor)(network, name, values)
+    else:
+        named = network.items() if isinstance(network, Mapping) else enumerate(network, 1)
+        axis, points = "network", [setting(label, own) for label, own in named]
+    if not points or not all(isinstance(point.network, Network) for point in points):
+        raise InputError("sweep needs at least one point, and a Network for each")
+    points = [own._replace(network=replace(own.network, survive=survive)) if survive else own for own in points]
+    checked = check_settings(variant or points[0].network.variant, method, solver, **settings)
+    run = SweepRun(axis, points, checked, None if folder is None else Path(folder), limit[0] if limit else "")
+    for point in (own for own in run.order if own.label not in run.done):
+        if (result := run.solve(point, Hooks())).interrupted:
+            raise KeyboardInterrupt
+        if on_point is not None:
+            on_point(point.label, result)
+    return run.finish()
