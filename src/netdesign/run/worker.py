@@ -1,6 +1,7 @@
 """A worker process: reads pickled orders from its input, and writes each event as a pickled tuple."""
 
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -58,6 +59,7 @@ def main() -> None:
     with quick_imports():
         from netdesign.run.stages import serve
 
+    gc.set_threshold(100_000)  # a large design is millions of small objects, none of them in a cycle
     orders: queue.Queue[Any] = queue.Queue()
     inbox: list[Any] = []
     listener = threading.Thread(target=_listen, args=(source, orders, inbox, send, sys.argv[1]), daemon=True)

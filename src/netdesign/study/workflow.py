@@ -51,7 +51,9 @@ class Workflow:
         self.config_file = str(study.folder / "config.json")
         self.table_suffixes = SUFFIXES
         self.tables = [f"{study.folder}/tables/{name}{suffix}" for name in study.experiments for suffix in SUFFIXES]
-        self.figures = [f"{study.folder}/figures/{name}.{kind}" for name in study.experiments for kind in ("svg", "pdf")]
+        self.figures = [
+            f"{study.folder}/figures/{name}.{kind}" for name in study.experiments for kind in ("svg", "pdf")
+        ]
         self.experiment_names = "|".join(map(re.escape, study.experiments))
 
     def export_variables(self, with_conda: bool) -> None:

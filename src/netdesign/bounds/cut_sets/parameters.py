@@ -35,6 +35,7 @@ class CutParameters:
     first_slice, slices = 0.5, 12  # an LP gets so many seconds, and twice as many in each further turn
     effort = 300, 100, 120  # in a round: the starts of the hill climbing, those of the partitions, and the most rows
     failure_effort = 10, 4, 8  # the same for each failure
+    starts_at_failure = 10  # further starts of the hill climbing, from the ends of the links that are down
     detailed_columns = 40_000  # a larger LP leaves out the limits and the backups
     failure_work = 300_000  # a round looks at so many failures times the square of the nodes
     quick_failures = 3  # at a node of the tree

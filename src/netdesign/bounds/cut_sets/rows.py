@@ -70,6 +70,12 @@ class Separator:
         other._is_terminal = _terminals(other._demand)
         return other, (self._tail != node) & (self._head != node)
 
+    def _origins(self, is_up: Mask, seed: int) -> Ints:
+        """The nodes that cuts grow from. Only a cut through a link that is down can show anything new."""
+        if is_up.all():
+            return np.arange(self._problem.node_count)
+        return np.random.default_rng(seed).permutation(np.union1d(self._tail[~is_up], self._head[~is_up]))
+
     def _point(self, columns: Floats, is_up: Mask) -> Point:
         facilities, links = self._problem.facilities, self._problem.facilities.link_count
         y, counts = columns[:links], columns[self._problem.arc_count :]
@@ -87,21 +93,23 @@ class Separator:
         amount[~is_up] = 0.0
         return Point(self._demand, facilities.link, self._weight, self._modes, sizes, divisors, amount)
 
-    def thin_cuts(self, capacity: Floats, is_up: Mask, seed: int) -> list[MetricRow]:
-        """The cuts that hill climbing finds to be too small with these capacities of the links."""
+    def thin_cuts(self, capacity: Floats, is_up: Mask, seed: int) -> list[tuple[MetricRow, Mask, int]]:
+        """The cuts that hill climbing finds too small for these capacities, each with its nodes and its mode."""
         if not self._demand.any():
             return []
         problem, capacity, divisors = self._problem, capacity * is_up, np.array([2 * self._demand.sum()])
-        amount, found = np.column_stack([capacity, 0 * capacity, capacity > 0]), _new_found(*self._demand.shape)
+        origins, nodes = self._origins(is_up, seed), problem.node_count
+        amount = np.column_stack([capacity, 0 * capacity, capacity > 0])
+        found = _new_found(nodes if is_up.all() else min(nodes, CUTS.starts_at_failure), nodes)
         point = Point(self._demand, problem.facilities.link, self._weight, self._modes, np.zeros(0), divisors, amount)
-        climb(problem.graph, point, found, 0, seed)
-        rows: dict[bytes, MetricRow] = {}
+        climb(problem.graph, point, found, origins, 0, seed)
+        rows: dict[bytes, tuple[MetricRow, Mask, int]] = {}
         for start in np.flatnonzero(found.violation > 0):
-            row = self._across(found.label[start] > 0, found.mode[start], is_up)
-            rows.setdefault(row.prices.tobytes(), row)
+            row = self.across(*(cut := (found.label[start] > 0, int(found.mode[start]))), is_up)
+            rows.setdefault(row.prices.tobytes(), (row, *cut))
         return list(rows.values())
 
-    def _across(self, inside: Mask, mode: int, is_up: Mask) -> MetricRow:
+    def across(self, inside: Mask, mode: int, is_up: Mask) -> MetricRow:
         leaving, entering = self._demand[inside][:, ~inside].sum(), self._demand[~inside][:, inside].sum()
         weight = np.where(inside[self._tail], *self._weight[mode]) * (inside[self._tail] != inside[self._head]) * is_up
         return MetricRow(weight, (leaving, entering, leaving + entering)[mode])
@@ -113,8 +121,12 @@ class Separator:
         starts, orders, most = CUTS.effort if is_up is None else CUTS.failure_effort
         is_up = np.ones(len(self._kept), bool) if is_up is None else is_up
         graph, point, nodes = self._problem.graph, self._point(columns, is_up), self._problem.node_count
-        cuts, partitions = _new_found(nodes + starts, nodes), _new_found(orders, nodes)
-        climb(graph, point, cuts, nodes, seed)
+        origins = self._origins(is_up, seed)
+        cuts, partitions = (
+            _new_found(len(origins) + starts + CUTS.starts_at_failure * (not is_up.all()), nodes),
+            _new_found(orders, nodes),
+        )
+        climb(graph, point, cuts, origins, len(origins), seed)
         if self._problem.facilities.is_whole.all():
             contract(graph, point, self._is_terminal, partitions, seed)
         rows: dict[bytes, tuple[float, Floats, float]] = {}
@@ -131,7 +143,7 @@ class Separator:
         return Rows(sparse.csr_array(matrix), np.array([entry[2] for entry in best]))
 
     def _cut_row(self, label: Ints, mode: int, divisor: float, columns: Floats, is_up: Mask) -> tuple[Floats, float]:
-        facilities, (weight, demand) = self._problem.facilities, self._across(label > 0, mode, is_up)
+        facilities, (weight, demand) = self._problem.facilities, self.across(label > 0, mode, is_up)
         if (demand := demand * DEMAND_KEPT - float(weight @ self._kept)) <= 0:
             return 0 * columns, 0.0
         units, rest = rounding(demand, divisor)

@@ -109,13 +109,16 @@ def _violation(point: Point, across: Floats, crossing: Floats, least: float) -> 
 
 
 @kernel
-def climb(graph: Graph, point: Point, found: Found, singles: int, seed: int) -> None:
-    """Move nodes across a cut while its violation rises. The first starts are `singles`, the rest connected sets."""
+def climb(graph: Graph, point: Point, found: Found, origins: Ints, singles: int, seed: int) -> None:
+    """Move nodes across a cut while its violation rises.
+
+    The starts take the `origins` in turn. The first are `singles`, and the rest connected sets.
+    """
     np.random.seed(seed)
     nodes, least = len(point.demand), 1e-9 * point.demand.sum()
     for start in range(len(found.violation)):
         inside, across, crossing = np.zeros(nodes, np.bool_), np.zeros((3, point.amount.shape[1])), np.zeros(3)
-        _flip(graph, point, inside, start % nodes, across, crossing)
+        _flip(graph, point, inside, origins[start % len(origins)], across, crossing)
         wanted = 0 if start < singles else int((0.6 * nodes) ** np.random.random())
         for _ in range(50 * len(point.amount)):
             link = below(len(point.amount))

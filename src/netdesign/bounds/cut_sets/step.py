@@ -10,7 +10,10 @@ from netdesign.steps.step import Haste, Step, Turns, is_not_classic
 
 
 def cut_bound(state: SearchState) -> Turns:
-    """The longer the LP stays below the relaxation's bound, the less time it gets."""
+    """The longer the LP stays below the relaxation's bound, the less time it gets.
+
+    With failures it starts far below, but it is the only bound that knows them well, and the sizing waits for it.
+    """
     context, behind = state.context, 0.0
     context.incumbent.raise_bound(linear_bound(context.problem))
     yield None
@@ -22,7 +25,7 @@ def cut_bound(state: SearchState) -> Turns:
                 state.lp_capacity = context.problem.facilities.capacity(point[1][:arcs], point[1][arcs:])
                 if context.workers > 1:
                     context.incumbent.share(state.lp_capacity)
-            seconds = time.monotonic() - began if context.iterations is None else 0.0
+            seconds = time.monotonic() - began if context.iterations is None and not context.problem.survives else 0.0
             behind = behind + seconds if max(model.bound, 0.0) < CUTS.near * state.relaxed_bound else 0.0
             yield Haste(1 / (1 + behind / CUTS.patience) ** 2)
             began = time.monotonic()

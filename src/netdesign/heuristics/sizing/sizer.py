@@ -89,8 +89,7 @@ class Sizer:
     def learn_cuts(self, is_up: Mask | None = None) -> bool:
         """Returns whether hill climbing has found a cut that is too small, on the links that are up."""
         is_up = np.ones(len(self._choice.capacity), bool) if is_up is None else is_up
-        separator, is_up = self._separator.after(self._problem, is_up)
-        for row in (rows := separator.thin_cuts(self._choice.capacity, is_up, self._context.new_seed())):
+        for row, _, _ in (rows := self._separator.thin_cuts(self._choice.capacity, is_up, self._context.new_seed())):
             self._add(row)
         return bool(rows)
 

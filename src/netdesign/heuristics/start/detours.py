@@ -1,17 +1,24 @@
 """A first survivable design of a large network: all flow that a failure cuts takes one detour round it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netdesign.core.context import Context
+from netdesign.core.features import FAILURES
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.standby import Standby
+from netdesign.core.subproblems import without
+from netdesign.heuristics.start.with_rules import insert_and_anneal
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Ints
 from netdesign.kernels.pricing import plain_prices, price_each
 
 CLOSED_FACTOR = 3.0
 """In a detour, a link that the normal state does not use counts as so many times as long."""
+HOP_FACTOR, TURNS = 20.0, 6
+"""Each hop costs so many mean links more, since the paths for failures grow with the square of a route's hops."""
 
 
 def _spliced(route: list[int], first: int, last: int, detour: list[int], head: list[int], origin: int) -> list[int]:
@@ -41,7 +48,7 @@ def _detours(context: Context, normal: Plan, wanted: Ints) -> list[list[int]] | 
     return found
 
 
-def with_detours(context: Context, normal: Plan) -> Plan | None:
+def _with_detours(context: Context, normal: Plan) -> Plan | None:
     """`normal` is a design without the failures. There is none where a link cannot grow as far as the detours need."""
     problem, graph, paths = context.problem, context.problem.graph, normal.paths
     hop, failure = problem.states.cuts(problem.facilities.link[paths.arcs])
@@ -64,3 +71,11 @@ def with_detours(context: Context, normal: Plan) -> Plan | None:
     ]
     standby = Standby(Paths.from_lists(paths.commodity[path].tolist(), spliced), normal.share[path], keys >> 32)
     return make_plan(problem, paths, normal.share, standby=standby)
+
+
+def first_with_detours(context: Context) -> Plan | None:
+    problem, graph = context.problem, context.problem.graph
+    hop = HOP_FACTOR * (problem.rate.mean() + np.median(graph.unit_cost[np.isfinite(graph.unit_cost)]))
+    graph = graph._replace(single_path=True, unit_cost=graph.unit_cost + hop * problem.is_link)
+    normal = insert_and_anneal(replace(context, problem=replace(without(problem, FAILURES), graph=graph)), TURNS)
+    return normal and _with_detours(context, normal)

@@ -5,17 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.core.context import Context
-from netdesign.core.features import FAILURES
 from netdesign.core.incumbent import InfeasibleError
 from netdesign.core.last_mile import last_mile
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan, close_design, make_plan
-from netdesign.core.subproblems import without
 from netdesign.core.translation import from_design
 from netdesign.heuristics.rerouting.priced import first_within_limits
 from netdesign.heuristics.rerouting.rerouter import can_reroute
 from netdesign.heuristics.sites.first import first_on_sites, on_these_sites
-from netdesign.heuristics.start.detours import with_detours
+from netdesign.heuristics.start.detours import first_with_detours
 from netdesign.heuristics.start.with_rules import (
     insert_and_anneal,
     route_at_full_capacity,
@@ -115,11 +113,9 @@ def _first_with_rules(context: Context) -> None:
     incumbent, problem = context.incumbent, context.problem
     if incumbent.plan is not None or (last_mile(problem) is not None and incumbent.offer(first_on_sites(context))):
         return
-    if problem.survives and not can_reroute(problem) and not problem.is_protected.any():
-        normal = replace(without(problem, FAILURES), graph=problem.graph._replace(single_path=True))
-        found = insert_and_anneal(replace(context, problem=normal), QUICK_TURNS)
-        if found is not None and incumbent.offer(with_detours(context, found)):
-            return
+    is_vast = problem.survives and not can_reroute(problem) and not problem.is_protected.any()
+    if is_vast and incumbent.offer(first_with_detours(context)):
+        return
     if last_mile(problem) is not None and problem.measures is not None:  # the search on paths knows no limits
         _decide_by_mip(context)
     if incumbent.plan is not None or incumbent.offer(insert_and_anneal(context, QUICK_TURNS)):

@@ -64,11 +64,7 @@ def unknown_commits(root: Path, records: Iterable[Record]) -> list[str]:
         git("rev-list", "HEAD").split(),
         {str(record["commit"]).rstrip("+") for record in records if record.get("commit")},
     )
-    return sorted(
-        name
-        for name in named
-        if not any(commit.startswith(name) for commit in history)
-    )
+    return sorted(name for name in named if not any(commit.startswith(name) for commit in history))
 
 
 def publish(study: Study, archive: Path) -> None:
