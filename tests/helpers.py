@@ -57,7 +57,7 @@ def read_case(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netdesign.InputWarning)
         network = netdesign.read(CASES / name)
-    return replace(network, survive="links") if name == "survive" else network
+    return replace(network, survive=name.partition("-")[2] or "links") if name.startswith("survive") else network
 
 
 def context_of(network, variant="splittable", solver="highs", send=lambda *event: None, **more):

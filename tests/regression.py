@@ -29,7 +29,6 @@ import netdesign
 from netdesign.methods import METHODS
 from netdesign.study.instances.download import fetch
 from netdesign.study.instances.generator import Recipe, generate
-from netdesign.study.instances.rule_generator import RULES
 from tests.helpers import ROOT, solve_here
 
 RECORD = ROOT / "results/behaviour.json"
@@ -38,6 +37,7 @@ GENERATED = {
     "trucks": Recipe("trucks", 14, 30, 60),
     "few trucks": Recipe("trucks", 7, 12, 14),
 }
+RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios")
 GENERATED |= {rule: Recipe("trucks", 6, 11, 8, rule=rule) for rule in RULES}
 GENERATED |= {f"more {rule}": Recipe("trucks", 12, 26, 44, rule=rule) for rule in RULES}
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.

@@ -47,7 +47,7 @@ def test_each_rule_changes_the_checksum():
             "Lyon,Nantes,14,2.5,",
             "demands.csv, line 4, max_hops: 2.5 is not a whole",
         ),
-        ("demands.csv", "1+1,winter", "maybe,winter", "line 5, protection: 'maybe' is not 1\\+1 or none"),
+        ("demands.csv", "1+1,winter", "maybe,winter", "line 5, protection: 'maybe' is not 1\\+1, 1\\+1 nodes or none"),
         (
             "demands.csv",
             "1+1,winter",
@@ -138,7 +138,7 @@ def test_sndlib_s_last_letters(mirror, tmp_path, suffix):
         assert "IP must send" in reason and ("is down" if code[-1] == "U" else "protection 1+1") in reason
 
 
-def test_426_of_the_library_s_models_are_taken(mirror):
+def test_619_of_the_library_s_models_are_taken(mirror):
     def is_taken(code):
         try:
             return bool(read_model(code))
@@ -146,4 +146,4 @@ def test_426_of_the_library_s_models_are_taken(mirror):
             return False
 
     with (mirror / "SNDlib/models.csv").open() as file:
-        assert sum(is_taken(row["model"]) for row in csv.DictReader(file)) == 426
+        assert sum(is_taken(row["model"]) for row in csv.DictReader(file)) == 619

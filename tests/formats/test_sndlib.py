@@ -66,7 +66,6 @@ def test_each_letter_of_the_model_has_its_meaning(triangle, model, cost):
     ("model", "words"),
     [
         (None, "--model"),
-        ("U-U-S-N-C-A-N-N", "SINGLE_MODULAR_CAPACITIES"),
         ("U-U-M-N-I-A-N-N", "ROUTING_MODEL = INTEGER"),
         ("U-U-M-N-C-E-N-N", "EXPLICIT_LIST"),
         ("U-U-M-N-C-A-N-S", "SHARED_PATH_PROTECTION"),
@@ -196,3 +195,9 @@ def test_the_lp_has_miplibs_value(mirror, tmp_path, row):
     assert (
         float(row["lp_value"]) * (1 - 1e-6) <= value <= float(row["best_known" if is_cut else "lp_value"]) * (1 + 1e-6)
     )
+
+
+def test_the_model_s_offers_only_the_smallest_module(mirror):
+    with pytest.warns(netdesign.InputWarning, match="smallest module"):
+        network = netdesign.read(mirror / "SNDlib/polska.txt", model="U-U-S-N-C-A-N-N")
+    assert ({module.capacity for module in network.modules}, len(network.modules)) == ({155}, network.arc_count)

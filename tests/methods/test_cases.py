@@ -29,6 +29,14 @@ ANSWERS = {
 REAL_LINKS = {"two-way": (3087, 3245), "trucks": (4332, 4332), "link-sizes": (3274, 3542)}
 RULES = {"hubs": (4069, 4111), "deadlines": (3314, 3334), "optional-demand": (2307, 2307), "protected": (2793, 2793)}
 RULES |= {"survive": (3773,), "scenarios": (2379.5, 2379.5), "all-rules": (4750, 4752.25)}
+RULES |= {"supply": (2630, 2630), "hub-sizes": (2800, 2800), "single-source": (3029, 3059), "load-plan": (2676, 2676)}
+RULES |= {"limits": (3061.45, 3069.45), "supply-chain": (3326.05, 3390.55), "fleets": (None, None, 3802)}
+RULES |= {
+    "survive-hubs": (2637,),
+    "survive-risks": (2616,),
+    "disjoint-nodes": (142, 142),
+    "disjoint-risks": (2771, 2771),
+}
 REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",
@@ -54,6 +62,8 @@ def test_case(name, solver):
 @pytest.mark.parametrize("name", REAL_LINKS | RULES)
 def test_case_with_real_links_or_rules(name, method):
     for variant, answer in zip(VARIANTS, (REAL_LINKS | RULES)[name], strict=False):
+        if answer is None:
+            continue
         result = solve_here(read_case(name), variant, method, seconds=60)
         assert (result.status, result.objective) == ("optimal", pytest.approx(answer))
 

@@ -24,6 +24,7 @@ _RATES = {
     "unit_cost": "for each unit of flow",
     "unit_cost_per_km": "for each unit of flow, by distance",
     "capacity": "of a lane; default: only its modules', or else unlimited",
+    "far": "a longer lane gets a unit_far of 1, so that a limit on the measure far states a service level",
 }
 NEAREST = 5
 
@@ -69,6 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.instance import read_tables, write_tables
     from netdesign.formats.sheets.cells import Output, Row
     from netdesign.formats.sheets.csv_folder import SUFFIXES, file_part, write_files
+    from netdesign.formats.tables.found import Tables
     from netdesign.formats.tables.from_sheets import network_from_sheets, sites_from_sheet
     from netdesign.formats.tables.gathering import gather
     from netdesign.formats.tables.lanes import Join, Rates, propose_lanes
@@ -114,9 +116,10 @@ def run(arguments: argparse.Namespace) -> int:
             warn(f"{source}: the new lanes take the place of its {' and '.join(dropped)}")
         for table in (lanes, Output("demands", ("origin", "destination", "demand"), [])):
             rows = (Row(number, row) for number, row in enumerate(table.rows, start=2))
+            schema = Tables(sheets).extended(SCHEMAS[table.name], ["far"])
             sheets.setdefault(
                 table.name,
-                make_sheet(Origin(str(output), "row", None, True), SCHEMAS[table.name], Row(1, table.header), rows),
+                make_sheet(Origin(str(output), "row", None, True), schema, Row(1, table.header), rows),
             )
         write_tables([lanes, *network_tables(network_from_sheets(sheets))[1:]], output)
     say(f"Wrote {output} with {len(lanes.rows)} {'one-way' if arguments.join else 'two-way'} lanes")

@@ -18,7 +18,7 @@ from netdesign.kernels.tolerances import ROUNDING
 
 FEATURES = (features.REAL_LINKS | features.COUPLING_RULES | {features.HUBS, features.SUPPLIES}) - {features.BALANCE}
 MOST_PAIRS, MOST_TRUNK_COLUMNS, LEAST_LEAVES = 3e7, 2e6, 0.75
-"""The view needs so few pairs of a site and a customer, and of a stream and an arc, and that share of its demands at leaves."""
+"""The most pairs of a site and a customer, and of a stream and an arc; and the least share of demands at leaves."""
 NO_WAY, NO_ARC = -1, -2
 
 

@@ -19,8 +19,9 @@ def lacking_supply(network: Network, part: Problem) -> str | None:
         product = products_of(network)[part.nodes[node] - network.node_count]
         backups = ", with the backups," * bool(part.is_protected[graph.origin == node].any())
         return (
-            f"{f'the product {product}' if product else 'the demand'} lacks {wanted[node] - offered[node]:.10g} units of "
-            f"supply: the demand{backups} is {wanted[node]:.10g}, and the supplies give at most {offered[node]:.10g}"
+            f"{f'the product {product}' if product else 'the demand'} lacks {wanted[node] - offered[node]:.10g} "
+            "units of supply: "
+            f"the demand{backups} is {wanted[node]:.10g}, and the supplies give at most {offered[node]:.10g}"
         )
     return None
 
@@ -43,7 +44,8 @@ def too_large_for_one_source(network: Network, part: Problem) -> str | None:
         )
         largest = facility_label(network, part, gates[0] if len(gates) else part.facilities.link[arc])
         return (
-            f"{network.node_name(part.nodes[node])} is single_source and must receive {wanted[node] * part.flow_unit:.10g}, "
+            f"{network.node_name(part.nodes[node])} is single_source and must receive "
+            f"{wanted[node] * part.flow_unit:.10g}, "
             f"but no single source can hold that: the largest, {largest}, holds {most[node] * part.flow_unit:.10g}"
         )
     return None

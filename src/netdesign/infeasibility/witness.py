@@ -130,7 +130,8 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     most = " at most" * bool(problem.facilities.is_modular[links].any())
     return (
         f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold{most} {held:.10g}: "
-        f"{needed - held:.10g} is missing. The bottleneck is {listing(facility_label(network, problem, link) for link in links)}"
+        f"{needed - held:.10g} is missing. "
+        f"The bottleneck is {listing(facility_label(network, problem, link) for link in links)}"
     )
 
 

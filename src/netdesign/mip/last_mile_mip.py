@@ -1,4 +1,4 @@
-"""The arc model of a problem with a last mile: the trunk's design, its streams, and each customer's share at each site."""
+"""The arc model on a last mile: the trunk's design, its streams, and each customer's share at each site."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -53,7 +53,7 @@ class LastMileModels:
         return self.build(every, ~every, np.isfinite(self.mile.cost))
 
     def build(self, allowed: Mask, fixed_open: Mask, pairs: Mask, level: Ints | None = None) -> DesignMip:
-        """`pairs` is by site and customer, and the rest by facility. A `level` from 0 fixes the modules of its ladder."""
+        """`pairs` is by site and customer, and the rest by facility. A `level` from 0 fixes the modules."""
         mile, problem, graph = self.mile, self.mile.problem, self.mile.problem.graph
         is_up, own = np.append(allowed, True), self._facility[self.columns]
         lower, upper = self._design.lower.copy(), self._design.upper * is_up[own]

@@ -32,7 +32,7 @@ def _supply_chain(network: "Network", seen: NDArray[np.int64]) -> Iterator[Any]:
         name = limit.measure
         yield [network.most_of(limit), limit.min, limit.price, *name.encode()]
         for twin, column in sorted(network.amounts.items()):
-            if twin.partition("_")[2] == name:
+            if twin.partition("_")[2] == name and column.any():
                 yield [*twin.encode(), *(column[seen] if twin.startswith("h") else column)]
         yield network.counted_hubs(name)[seen]
         yield [kind.amounts.get(name, 0.0) for kinds in (network.modules, sizes) for kind in kinds]

@@ -70,7 +70,7 @@ def held_to(network: Network, purchase: Design, variant: Variant) -> Network:
 def _still_on_offer(
     kinds: dict[int, list[Any]], bought: tuple[Any, ...], choices: np.ndarray, sizes: np.ndarray
 ) -> list[Any]:
-    """Each kind keeps its position. Nothing is added to one module that had to be the only one, or to an unlimited size."""
+    """Each kind keeps its position. Nothing is added to a module that must be the only one, or is unlimited."""
     counts = {item[:2]: item.count for item in bought}
     is_full = {
         owner for owner, _, count in bought if count and (choices[owner] == ModuleChoice.ONE or sizes[owner] == np.inf)

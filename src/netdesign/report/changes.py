@@ -41,7 +41,7 @@ def _change(before: float | None, after: float | None) -> str:
 
 
 def hub_changes(first: Result, second: Result) -> Iterator[tuple[str, str, str, float | None]]:
-    """Each hub that differs: what became of it, its name, its sizes, and its change in fixed cost if the results tell."""
+    """Each hub that differs: what became of it, its name, its sizes, and any known change in fixed cost."""
     if not all(result.hub_names or not result.open_hubs for result in (first, second)):
         first, second = (
             replace(own, hub_names=tuple(f"node {node}" for node in own.open_hubs)) for own in (first, second)

@@ -30,7 +30,8 @@ def certainty(result: Result) -> str:
         return f"What is open and bought was kept as given. {saving}."
     if result.new_spending is not None:
         possible = f"Other additions could save at most {result.gap or 1:.2%} of the total"
-        return f"The earlier design was kept. {'No other additions cost less' if result.status == 'optimal' else possible}."
+        saving = "No other additions cost less" if result.status == "optimal" else possible
+        return f"The earlier design was kept. {saving}."
     if result.status == "optimal":
         return "This design is optimal: no other costs less."
     if result.gap is None or not result.lower_bound:

@@ -49,8 +49,8 @@ def check_settings(
     """Fill in the defaults. With `iterations`, there is no time limit unless one is given. `gap` is in percent."""
     if not isinstance(method, str):
         raise InputError(
-            f"the method is a {type(method).__name__}, but must be a name such as 'auto'. To compare a function of your "
-            "own with the methods, list it in a study's config, as docs/study.md shows"
+            f"the method is a {type(method).__name__}, but must be a name such as 'auto'. To compare a "
+            "function of your own with the methods, list it in a study's config, as docs/study.md shows"
         )
     known_variant = Variant.named(variant)
     own_tree = solver == "native" and not known_variant.single_path

@@ -25,7 +25,7 @@ MOST_COLUMNS, MIP_SECONDS = 20_000, 5.0
 class Outages:
     """The losses of a problem in which all is bought. Each try narrows `least` and `most` for one facility.
 
-    The facilities are the problem's links, and then the `risks`, each with its links. The quick tries may run in threads.
+    The facilities are the problem's links, and then the `risks`, each with its links. Quick tries may run in threads.
     """
 
     def __init__(self, context: Context, paths: Paths, share: Floats, risks: list[list[int]]) -> None:

@@ -74,7 +74,8 @@ def over_factor(network: Network, column: str, factors: Iterable[float | str]) -
     """`column` is TABLE.NAME, or a name that only one table has."""
     if len(fitting := [own for own in COLUMNS if column in (own, own.partition(".")[2])]) != 1:
         raise InputError(
-            f"a factor cannot be put on {column!r}.{suggestion(column, COLUMNS)} It can on {', '.join(fitting or COLUMNS)}"
+            f"a factor cannot be put on {column!r}.{suggestion(column, COLUMNS)} "
+            f"It can on {', '.join(fitting or COLUMNS)}"
         )
     column, points = fitting[0], []
     for label, factor, _ in (setting(given, network) for given in factors):

@@ -35,7 +35,7 @@ class Sweep:
 
 
 class SweepRun:
-    """With a `measure`, the points differ only in its `max`. They then run from the loosest, whose bounds hold for all."""
+    """With a `measure`, the points differ only in its `max`. They run from the loosest, whose bounds hold for all."""
 
     def __init__(
         self, axis: str, points: Sequence[Setting], settings: Settings, folder: Path | None, measure: str = ""
@@ -114,11 +114,11 @@ def sweep(
     on_point: Callable[[str, Result], None] | None = None,
     **settings: Any,
 ) -> Sweep:
-    """Solve a network for each `max` of a measure or each factor on a column, or solve several networks by their labels.
+    """Solve a network for each `max` of a measure or each factor on a column, or solve several networks.
 
-    `limit` is such as `("DC", [3, 4, 5])`, and `factor` such as `("demands.demand", [1, 1.2])`. The other `settings` are
-    those of `solve`, and hold for each point. With a `folder`, it writes each result, `sweep.csv` and `sweep.html`,
-    and goes on from the results that are there.
+    `limit` is such as `("DC", [3, 4, 5])`, and `factor` such as `("demands.demand", [1, 1.2])`. The other
+    `settings` are those of `solve`, and hold for each point. With a `folder`, it writes each result,
+    `sweep.csv` and `sweep.html`, and goes on from the results that are there.
     """
     if (limit is not None) + (factor is not None) != isinstance(network, Network):
         raise InputError("sweep needs one Network with either limit or factor, or several networks with neither")

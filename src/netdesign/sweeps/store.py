@@ -1,4 +1,4 @@
-"""A sweep's folder. A point's file is written once the point is done, so a sweep that was stopped goes on from there."""
+"""A sweep's folder. A point's file is written once it is done, so a sweep that was stopped goes on from there."""
 
 import hashlib
 import math

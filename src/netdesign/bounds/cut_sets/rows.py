@@ -61,7 +61,7 @@ class Separator:
         self._is_terminal = _terminals(self._demand)
 
     def after(self, problem: Problem, is_up: Mask) -> tuple["Separator", Mask]:
-        """The separator and the links for this state of the problem with hubs. A failed hub's own demand is left out."""
+        """The separator and the links for this state of the problem. A failed hub's own demand is left out."""
         if not len(down := np.flatnonzero(~is_up & (problem.kind[: len(is_up)] == PASSAGE))):
             return self, is_up
         node, other = problem.site[problem.graph.head[down[0]]], copy.copy(self)

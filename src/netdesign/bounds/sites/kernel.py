@@ -28,7 +28,7 @@ class Trunk(NamedTuple):
 
 
 class Sites(NamedTuple):
-    """Facility `e` has the sizes from `first_size[e]` on, lies in `layer[e]` and is the gate of `site[e]`; or those are -1.
+    """Facility `e` has the sizes from `first_size[e]` on, and lies in `layer[e]` and is the gate of `site[e]`, or -1.
 
     The multipliers are the customers', then the side rows', and then those of the capacity rows, which `owner` has.
     Side row `m` is at most `limit[m]`. It counts `opening[m, e]`, and `use[m, s, j]` unless that has no row `m`.

@@ -64,7 +64,7 @@ def _sizes(mile: LastMile, link: int) -> list[tuple[float, float, int]]:
 
 
 def _side_rows(mile: LastMile) -> tuple[Floats, Floats, Floats]:
-    """Each limit as what it counts for each open facility and for each unit on an arc, and its most. Flow rows are first."""
+    """What each limit counts for an open facility and for a unit on an arc, and its most. Flow rows are first."""
     problem, rows = mile.problem, []
     if (measures := problem.measures) is None:
         return np.zeros((0, len(mile.links))), np.zeros((0, problem.arc_count)), np.zeros(0)

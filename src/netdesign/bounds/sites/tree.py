@@ -16,7 +16,7 @@ DECIDED = 0.02
 
 
 class SiteTree:
-    """It takes the node with the least bound, and plunges from there. `leaves` has the designs that it has not ruled out."""
+    """It plunges from the node with the least bound. `leaves` has the designs that it has not ruled out."""
 
     def __init__(
         self,

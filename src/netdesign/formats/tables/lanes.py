@@ -34,6 +34,7 @@ class Rates:
     module_capacity: float | None = None
     module_cost: float = 0.0
     module_cost_per_km: float = 0.0
+    far: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -81,7 +82,8 @@ def _between_types(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.f
     chosen = (length <= (join.within or math.inf)) & (rank < (join.nearest or math.inf))
     if len(apart := ends[~chosen.any(axis=0)]):
         warn(
-            f"no {join.types[0]} is within {join.within:g} of these, so each gets its nearest: {listing(map(sites.node_name, apart))}"
+            f"no {join.types[0]} is within {join.within:g} of these, so each gets its nearest: "
+            f"{listing(map(sites.node_name, apart))}"
         )
     tail, head = np.nonzero((chosen | (rank == 0)) & np.isfinite(length))
     return starts[tail], ends[head], length[tail, head]
@@ -143,6 +145,7 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
         "fixed_cost": rates.fixed_cost + rates.fixed_cost_per_km * length,
         "unit_cost": rates.unit_cost + rates.unit_cost_per_km * length,
         "capacity": np.full(len(tail), capacity),
+        "unit_far": None if rates.far is None else 1.0 * (length > rates.far),
         "module_capacity": np.full(len(tail), rates.module_capacity) if has_modules else None,
         "module_cost": rates.module_cost + rates.module_cost_per_km * length if has_modules else None,
     }

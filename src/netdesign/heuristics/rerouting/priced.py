@@ -35,7 +35,7 @@ def _unlimited(problem: Problem) -> Problem:
 
 
 def priced_designs(context: Context, start: Plan | None, growth: float) -> Iterator[Plan | None]:
-    """Each round anneals at the prices, and ends with its design if that keeps the limits. The work grows by a factor."""
+    """Each round anneals at the prices, and ends with its design if that keeps the limits."""
     problem, measures, free = context.problem, context.problem.measures, _unlimited(context.problem)
     assert measures is not None
     price, factor, was_over = np.zeros(len(measures.upper)), np.full(len(measures.upper), FIRST_FACTOR), None

@@ -14,7 +14,7 @@ PERIOD, FIRST_LEVEL, GROWTH, FALL = 6, 12.0, 6.0, 0.95
 While there is an overload, the level grows by so many powers of e over the whole cooling. Else it falls by that factor.
 """
 SITE_RISE, SITE_FADE = 1.035, 0.97
-"""A site that stays overloaded gets a factor of its own. If no assignment has fitted by the end, none fades any more."""
+"""A site that stays overloaded gets a factor of its own. If nothing has fitted by the end, none fades any more."""
 
 
 class Offer(NamedTuple):

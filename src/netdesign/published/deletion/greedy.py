@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.core.context import Context
+from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
 from netdesign.core.scope import Scope
 from netdesign.core.settings import About, setting
@@ -18,13 +19,17 @@ from netdesign.published.branching.kept_arcs import solve_on_arcs
 from netdesign.published.deletion.routing import MipRouting, SingleRouter, TabuRouting
 
 ATTEMPTS, EFFORT_GROWTH = 3, 4
+FIRST_WIDENING, WIDENING_GROWTH = 0.15, 2.6
+"""The second pass starts with this share more arcs than the first, and the share grows by that factor each time."""
 
 
 @dataclass(frozen=True)
 class Greedy:
     batch: int = setting(10, About("arcs added before each test for a routing", published="10", least=1))
     path_arcs: bool = setting(True, About("also keep the arcs of all paths that scaling generated"))
-    slack: float = setting(0.0, About("share of further arcs, in descending y, that are opened once a routing exists"))
+    passes: int = setting(
+        4, About("passes while time is left, each from a wider set of arcs than the last", published="1", least=1)
+    )
     deletion_share: float = setting(
         0.55, About("share of the step's time for deleting; the final MIP has the rest", most=1)
     )
@@ -138,27 +143,46 @@ def _without_routing(context: Context, kept: Mask, router: SingleRouter) -> Mask
     return kept if incumbent.plan is None else kept | incumbent.plan.is_open
 
 
+def _finish(
+    context: Context, settings: Greedy, routing: MipRouting | TabuRouting, is_open: Mask, y: Floats, paths: Paths
+) -> None:
+    """A later pass: it routes over these arcs, deletes, and solves the MIP on what remains."""
+    context.incumbent.enter("greedy deletion")
+    deleting = context.for_share(settings.deletion_share)
+    router = routing.router(deleting)
+    if (plan := router.route(is_open).plan) is not None:
+        context.incumbent.offer(plan)
+        is_open = delete_arcs(deleting, router, is_open, plan, _removable(context, is_open, y))
+        solve_on_arcs(context.for_seconds(settings.final_seconds), Scope(is_open, context.problem.must_open), paths)
+
+
+def _removable(context: Context, is_open: Mask, y: Floats) -> list[int]:
+    """The order does not change the result, unless the time runs out: then the likeliest arcs were tried."""
+    removable = np.flatnonzero((is_open & ~context.problem.must_open)[: context.problem.facilities.link_count])
+    return list(removable[np.argsort(y[removable], kind="stable")].tolist())
+
+
 def greedy_deletion(context: Context, support: Support, settings: Greedy, routing: MipRouting | TabuRouting) -> None:
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("greedy deletion")
     deleting, kept = context.for_share(settings.deletion_share), support.ever_positive
-    kept = kept | (np.isin(np.arange(len(kept)), support.paths.arcs) & settings.path_arcs)
     router = routing.router(deleting)
     point = strong_lp(deleting.for_share(0.3), Scope(kept, problem.must_open), support.paths)
-    y = np.minimum(support.y, 1.0) if point is None else point.y
-    is_open, plan = first_routable(deleting, y, kept, settings.batch, router)
+    y, paths = (np.minimum(support.y, 1.0), support.paths) if point is None else (point.y, point.paths)
+    kept = kept | (np.isin(np.arange(len(kept)), support.paths.arcs) & settings.path_arcs)
+    first, plan = first_routable(deleting, y, kept, settings.batch, router)
     incumbent.offer(plan)
-    if plan is not None and (more := int(settings.slack * is_open.sum())):
-        waiting = np.flatnonzero(kept & ~is_open)
-        added = waiting[np.lexsort((-support.y[waiting], -y[waiting]))][:more]
-        is_open[added] = is_open[problem.facilities.other[added]] = True
-        incumbent.offer(plan := router.route(is_open).plan or plan)
     if plan is None:
         is_open = _without_routing(context, kept, router)
     else:
-        removable = np.flatnonzero((is_open & ~problem.must_open)[: problem.facilities.link_count])
-        # The order does not change the result, unless the time runs out: then the likeliest arcs were tried.
-        arcs = removable[np.argsort(y[removable], kind="stable")].tolist()
-        is_open = delete_arcs(deleting, router, is_open, plan, arcs)
-    paths = support.paths if point is None else point.paths
+        is_open = delete_arcs(deleting, router, first, plan, _removable(context, first, y))
     solve_on_arcs(context.for_seconds(settings.final_seconds), Scope(is_open, problem.must_open), paths)
+    waiting = np.flatnonzero(kept & ~first)
+    waiting = waiting[np.lexsort((-support.y[waiting], ~support.ever_positive[waiting], -y[waiting]))]
+    counts = (
+        math.ceil(FIRST_WIDENING * WIDENING_GROWTH**done * first.sum()) for done in range(min(settings.passes - 1, 20))
+    )
+    for count in sorted({min(count, len(waiting)) for count in counts} - {0}):
+        if not context.deadline.passed and not incumbent.is_optimal:
+            wider = first | np.isin(np.arange(len(first)), waiting[:count])
+            _finish(context, settings, routing, wider | wider[problem.facilities.other], y, paths)

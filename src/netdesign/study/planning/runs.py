@@ -132,7 +132,7 @@ def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], p
 
 
 def _outside_code(given: Mapping[str, Any]) -> str:
-    """A hash of the function's file, or of the files that the command names, with the user's modules that they import."""
+    """A hash of the function's file, or of the files that the command names, with the modules that they import."""
     if "command" in given:
         try:
             words = shlex.split(given["command"])

@@ -114,7 +114,7 @@ def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:
     for path in sorted(archive.glob("*/config.yaml")):
         study, records = Study(read_config(path), root), read_records(path.with_name("records.jsonl"))
         for commit in (name for name in unknown_commits(root, records.values()) if name not in lost):
-            yield f"{path.with_name('records.jsonl')}: its records name the commit {commit}, which is not in the history"
+            yield f"{path.with_name('records.jsonl')}: the commit {commit} is not in the history"
         for name, run in study.runs.items():
             if (objective := records.get(name, {}).get("objective")) is None:
                 continue

@@ -19,13 +19,13 @@ from netdesign.study.tables.steps import step_table
 
 CODES = {
     "Bold row": "The least mean gap among our runs that have a design for every instance.",
-    "kind": "A single run of ours, the best of a sweep of settings, our run read at an earlier time, or a published figure.",
-    "% over ...": "The mean percent by which the cost is above the best known design, a published bound, or our own bound.",
+    "kind": "A run of ours, the best of a sweep of settings, our run read at an earlier time, or a published figure.",
+    "% over ...": "The mean percent above the best known cost, a published bound, or our own bound.",
     "matched, proved": "The instances on which the best known cost was reached, and those that were proved optimal.",
     "safety net": "What supplies a design or a start where a published method's own steps have found none.",
     "widened": "The runs whose restricted MIP had no design, so that more arcs were let in than the paper says.",
     "C, CPlus, R": "The Canad sets of instances. Names that start with own_ come from netdesign's generator.",
-    "U-U-M-N-C-A-N-N": "An SNDlib model: demands, links, capacities, set-up costs, routing, paths, hop limits and failures.",
+    "U-U-M-N-C-A-N-N": "SNDlib's model of demands, links, capacities, set-up costs, routing, paths, hops and failures.",
 }
 
 

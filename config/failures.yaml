@@ -1,0 +1,29 @@
+# Designs that survive the loss of a node or of a duct. A duct holds two links that leave a node in one direction.
+name: failures
+title: auto on designs that survive links, nodes and shared risks
+reuse: true
+solver: highs
+threads: 2
+experiments:
+  small:
+    title: Nodes and ducts on two small SNDlib networks, beside the direct MIP
+    time_limit: 15
+    instances:
+      - { sndlib: polska, survive: hubs }
+      - { sndlib: polska, survive: risks }
+      - { sndlib: nobel-germany, model: U-U-E-N-C-A-N-N, survive: hubs }
+      - { sndlib: nobel-germany, model: U-U-E-N-C-A-N-N, survive: risks }
+    methods: [auto, { method: mip, time_limit: 150, threads: 1 }]
+  germany50:
+    title: germany50, built to survive any link and any node
+    time_limit: 30
+    instances:
+      - { sndlib: germany50, survive: "links,hubs" }
+    methods: [auto]
+  towns:
+    title: Truck networks of 100 and of 1,000 towns that survive any link
+    time_limit: 60
+    instances:
+      - generate: { family: trucks, nodes: 100, commodities: 600, rule: survive }
+      - generate: { family: trucks, nodes: 1000, arcs: 5000, commodities: 20000, rule: survive }
+    methods: [auto]
