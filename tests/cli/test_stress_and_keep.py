@@ -58,7 +58,7 @@ def test_losses_and_growth_agree_with_the_path_mip(seed, variant):
 def test_a_design_that_survives_loses_nothing_with_a_link(tmp_path):
     netdesign.write_result(solved_case("survive")[1], tmp_path / "plan.json")
     done = command("stress", CASES / "survive", tmp_path / "plan.json", "--output", tmp_path / "stress.json")
-    assert "Demand goes unserved on the loss of 0 of" in done.out
+    assert "All demand can still be served after each of the" in done.out
     assert {
         loss["most"] for loss in json.loads((tmp_path / "stress.json").read_text())["losses"] if loss["kind"] == "link"
     } == {0}

@@ -32,5 +32,13 @@ def test_from_a_spreadsheet_to_a_map(tmp_path, monkeypatch):
 @pytest.mark.full
 def test_a_telecom_network(tmp_path, monkeypatch, mirror):
     monkeypatch.setenv("NETDESIGN_MIRROR", str(mirror))
+    shutil.copytree(ROOT / "instances/recipes", tmp_path / "instances/recipes")
     monkeypatch.chdir(tmp_path)
     run_all("telecom.md")
+
+
+@pytest.mark.full
+def test_the_recipes(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "instances/recipes", tmp_path / "instances/recipes")
+    monkeypatch.chdir(tmp_path)
+    run_all("recipes.md")

@@ -54,13 +54,21 @@ def test_balancing_matches_enumeration(seed):
     assert (chosen is None) if not costs else cost @ chosen == pytest.approx(min(costs))
 
 
+def test_only_a_penalty_on_every_arc_looks_past_the_next_full_one():
+    arcs = [(0, 1, 0, 1, 10), (0, 1, 0, 2, 10), (0, 1, 0, 50, 10)]
+    problem = context_of(network_of(arcs, [(0, 1, 9)] * 3), "unsplittable").problem
+    for on_every_arc in (False, True):
+        rules, table = TabuRules(1e6, 1.1, 1.0, 50, on_every_arc), new_table(problem.graph)
+        assert tabu_route(problem.graph, np.ones(3, bool), rules, 0, problem.search, table) == on_every_arc
+
+
 def test_tabu_search_moves_the_cheaper_detour_once_the_penalty_has_grown():
     network = network_of([(0, 1, 0, 1, 10), (0, 1, 0, 50, 10)], [(0, 1, 9), (0, 1, 2)])
     problem = context_of(network, "unsplittable").problem
     table, both = new_table(problem.graph), np.ones(2, bool)
 
     def route(is_open, rounds):
-        rules = TabuRules(10 * problem.flow_unit / problem.cost_unit, 1.1, 1.0, rounds)
+        rules = TabuRules(10 * problem.flow_unit / problem.cost_unit, 1.1, 1.0, rounds, False)
         return tabu_route(problem.graph, is_open, rules, 0, problem.search, table)
 
     # The detour costs 2 * 49 and the overload is 1, so the penalty 10 * 1.1^n wins from n = 24.

@@ -56,10 +56,14 @@ def test_every_published_method_is_covered():
 @pytest.mark.parametrize("solver", ["highs", "native"])
 @pytest.mark.parametrize("method", STEPS)
 def test_without_additions_each_published_step_lowers_the_cost(method, solver):
-    result = run(method, solver, additions=False)
+    result = run(method, solver, additions=False, **{"passes": 1} if method.startswith("greedy") else {})
     costs = [result.step_objectives[step] for step in STEPS[method][2]]
     assert costs == sorted(set(costs), reverse=True)
     assert result.safety_net is None and not SAFETY_NET & result.step_seconds.keys()
+
+
+def test_a_wider_pass_of_the_greedy_deletion_finds_a_cheaper_design():
+    assert run("greedy-tabu", "highs").objective < run("greedy-tabu", "highs", passes=1).objective
 
 
 @pytest.mark.parametrize("method", ["capacity-scaling", "restricted-bb"])
