@@ -5,15 +5,28 @@ reuse: true
 solver: highs
 threads: 2
 experiments:
-  small:
-    title: Nodes and ducts on two small SNDlib networks, beside the direct MIP
+  hubs:
+    title: Six SNDlib networks that survive any node, beside the direct MIP
     time_limit: 15
     instances:
-      - { sndlib: polska, survive: hubs }
-      - { sndlib: polska, survive: risks }
+      - { sndlib: cost266, model: U-U-M-N-C-A-N-N, survive: hubs }
+      - { sndlib: france, model: U-U-M-N-C-A-N-N, survive: hubs }
+      - { sndlib: germany50, model: U-U-M-N-C-A-N-N, survive: hubs }
       - { sndlib: nobel-germany, model: U-U-E-N-C-A-N-N, survive: hubs }
+      - { sndlib: pdh, model: U-U-E-N-C-A-N-N, survive: hubs }
+      - { sndlib: polska, model: U-U-M-N-C-A-N-N, survive: hubs }
+    methods: &both [auto, { method: mip, time_limit: 150, threads: 1 }]
+  risks:
+    title: Six SNDlib networks that survive any duct, beside the direct MIP
+    time_limit: 15
+    instances:
+      - { sndlib: cost266, model: U-U-M-N-C-A-N-N, survive: risks }
+      - { sndlib: france, model: U-U-M-N-C-A-N-N, survive: risks }
+      - { sndlib: germany50, model: U-U-M-N-C-A-N-N, survive: risks }
       - { sndlib: nobel-germany, model: U-U-E-N-C-A-N-N, survive: risks }
-    methods: [auto, { method: mip, time_limit: 150, threads: 1 }]
+      - { sndlib: pdh, model: U-U-E-N-C-A-N-N, survive: risks }
+      - { sndlib: polska, model: U-U-M-N-C-A-N-N, survive: risks }
+    methods: *both
   germany50:
     title: germany50, built to survive any link and any node
     time_limit: 30

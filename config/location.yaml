@@ -1,4 +1,4 @@
-# Facility location and supply chains. `mip` is the compact MIP in HiGHS. About 70 minutes on two cores.
+# Facility location and supply chains. `mip` is the compact MIP in HiGHS. About 40 minutes on two cores.
 name: location
 title: auto on facility location problems and supply chains
 reuse: true

@@ -51,7 +51,7 @@ experiments:
       - { sndlib: pdh, model: U-U-E-N-C-A-N-U }
       - { sndlib: polska, model: U-U-M-N-C-A-N-U }
     methods: *longer
-  # Of the 426 models that netdesign solves, 40 drawn at random: one for each network, with a rule where it has such a
+  # Of the 426 models without the capacity model S, 40 drawn at random: one for each network, with a rule where it has such a
   # model, and 14 more with a rule.
   sample-splittable:
     title: A sample of SNDlib's models, with split flow
