@@ -11,7 +11,14 @@ if "experiments" not in config and not workflow.config_settings.configfiles:
 
 
 plan = Workflow(config, workflow.basedir)
-plan.export_variables(DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
+deployment = workflow.deployment_settings.deployment_method
+plan.export_variables(bool({DeploymentMethod.CONDA, DeploymentMethod.APPTAINER} & set(deployment)))
+ENVIRONMENT = plan.conda_environment(DeploymentMethod.CONDA in deployment)
+
+
+# The image of envs/Dockerfile, under `--sdm apptainer`.
+container: plan.container
+
 
 # Not in onstart, which a dry run skips.
 if workflow.is_main_process:

@@ -56,6 +56,7 @@ def visit(browser, tmp_path):
         metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
         page.save(tmp_path / "page.html")
+        browser.get("about:blank")  # for the same address, the driver does not wait until the page has loaded
         browser.get((tmp_path / "page.html").as_uri())
         return lambda selector: browser.find_elements(By.CSS_SELECTOR, selector)
 
@@ -64,7 +65,8 @@ def visit(browser, tmp_path):
     yield open_page
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
     asked = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
-    assert (browser.get_log("browser"), asked - {"data:,"}) == ([], {(tmp_path / "page.html").as_uri()})
+    outside = {url for url in asked if not url.startswith("data:")}
+    assert (browser.get_log("browser"), outside) == ([], {(tmp_path / "page.html").as_uri()})
 
 
 def traced(find, kind=""):
@@ -241,6 +243,9 @@ def test_a_long_table_tells_its_rows_and_opens(browser, visit):
     find = visit(netdesign.show(network, solve_here(network, iterations=1)))
     card = find("#sourcing")[0].find_element(By.XPATH, "../..")
     assert "40 rows" in card.text
+    for box in find(".card .scroll"):
+        is_cut = box.get_property("scrollHeight") > box.get_property("clientHeight") + 1
+        assert box.find_element(By.XPATH, "following-sibling::p").is_displayed() == is_cut
     height = card.size["height"]
     click_on(browser, card.find_element(By.CSS_SELECTOR, "button.all"))
     assert card.size["height"] > 2 * height

@@ -5,7 +5,6 @@ import csv
 import gzip
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -170,14 +169,6 @@ def test_a_shuffled_instance_keeps_its_published_value(tmp_path, mirror):
     table = rows(tmp_path / "runs/test/tables/one.csv")
     assert [row["instance"] for row in table] == ["r01.1_shuffle1", "r01.1_shuffle2"]
     assert all(abs(float(row["objective"]) - float(row["best_known"])) <= 1 for row in table)
-
-
-def test_the_jobs_conda_environment_names_no_other_file():
-    """Snakemake copies it to another folder before conda reads it."""
-    (name,) = {name for rule in ROOT.glob("workflow/rules/*") for name in re.findall(r'"(.*\.yaml)"', rule.read_text())}
-    path = ROOT / "workflow/rules" / name
-    assert all(isinstance(package, str) for package in read_config(path)["dependencies"])
-    assert "$NETDESIGN_ROOT/envs/requirements.txt" in path.with_suffix(".post-deploy.sh").read_text()
 
 
 def test_own_methods_are_verified_and_tabulated(tmp_path):

@@ -6,7 +6,7 @@ rule download:
     # A cluster's compute nodes often cannot reach the internet.
     localrule: True
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=500,
@@ -23,7 +23,7 @@ rule generate:
     log:
         f"{plan.logs}/generate/{{instance}}.{{suffix}}.log",
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,
@@ -46,7 +46,7 @@ rule shuffle:
     log:
         f"{plan.logs}/shuffle/{{instance}}.{{suffix}}.log",
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=500,

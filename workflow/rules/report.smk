@@ -8,7 +8,7 @@ rule report:
         f"{plan.folder}/logs/report.html.log",
     localrule: True
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,

@@ -11,7 +11,7 @@ rule scaling:
     log:
         f"{plan.logs}/{{instance}}/{{key}}.scaling.log",
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: plan.job_threads
     resources:
         mem_mb=plan.job_megabytes,
@@ -58,7 +58,7 @@ rule verify:
     priority: 3
     localrule: True
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,

@@ -10,7 +10,7 @@ rule table:
     priority: 4
     localrule: True
     conda:
-        "../envs/netdesign.yaml"
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,

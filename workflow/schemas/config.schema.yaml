@@ -8,6 +8,7 @@ properties:
   title: { type: string }
   output: { type: string, minLength: 1 }
   downloads: { type: string, minLength: 1 }
+  container: { type: string, pattern: "^\\S+$" }
   budget: { enum: [default, paper] }
   reuse: { type: boolean }
   memory_mb: { type: integer, minimum: 500 }

@@ -69,7 +69,7 @@ def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
         return name, [setting(value, read(arguments.instance, value={name: value})) for value in values], ""
     if kind == "factor":
         return f"the factor on {name}", over_factor(read(arguments.instance, factor={name: "1"}), name, values), ""
-    return f"the most {name}", over_limit(read(arguments.instance, limit={name: values[-1]}), name, values), name
+    return f"the limit on {name}", over_limit(read(arguments.instance, limit={name: values[-1]}), name, values), name
 
 
 def run(arguments: argparse.Namespace) -> int:

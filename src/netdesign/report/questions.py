@@ -117,12 +117,20 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
         ] * bool(hubs)
 
 
+def _rounded(length: float) -> float:
+    return round(length) if length >= 100 else float(f"{length:.3g}")
+
+
+def _cell(key: str, value: Cell) -> Cell:
+    return _rounded(value) if key.endswith("distance") and isinstance(value, float) else value
+
+
 def _in_planners_terms(figures: DesignFigures) -> Iterator[Answer]:
     for name, (title, remark, texts, columns) in _PLANNERS.items():
         if records := list(TABLES[name](figures)):
             shown = {key: heading for key, heading in columns.items() if any(own.get(key, "") != "" for own in records)}
             picks = (f"hub:{own['node']}" if isinstance(own.get("node"), int) else "" for own in records)
-            rows = [(pick, [own[key] for key in shown]) for pick, own in zip(picks, records, strict=True)]
+            rows = [(pick, [_cell(key, own[key]) for key in shown]) for pick, own in zip(picks, records, strict=True)]
             yield Answer(
                 name, title, remark, list(shown.values()), rows, sum(key in shown for key in list(columns)[:texts])
             )
@@ -169,9 +177,8 @@ def _fullest(figures: DesignFigures) -> Answer:
         {"scenario", "protection"} & set(figures.network.rules) or figures.result.survive != "none"
     )
     full = sum(float(link["utilisation"]) >= 0.999 for link in links)
-    return Answer(
-        "fullest", "The fullest links", f"{full} of {len(links)} are full.{states}", ["Link", "Used", "Capacity"], rows
-    )
+    remark = f"{full} of {len(links)} are full.{states}" if rows else "No link that carries anything has a capacity."
+    return Answer("fullest", "The fullest links", remark, ["Link", "Used", "Capacity"], rows)
 
 
 def _detours(figures: DesignFigures) -> Answer:
@@ -186,11 +193,7 @@ def _detours(figures: DesignFigures) -> Answer:
         header += ["Way, km" if network.geographic else "Way", "Direct"]
         for (commodity, arcs, _), direct in zip(routes, directs, strict=True):
             way = sum(length[arc] for arc in arcs)
-            figure = [
-                way - direct,
-                len(arcs),
-                *(round(value) if value >= 100 else float(f"{value:.3g}") for value in (way, direct)),
-            ]
+            figure = [way - direct, len(arcs), _rounded(way), _rounded(direct)]
             worst[commodity] = max(worst.get(commodity, figure), figure)
     else:
         for commodity, arcs, _ in routes:

@@ -13,6 +13,7 @@ from typing import Any
 from netdesign.formats.text.files import make_folder, write_text
 from netdesign.problem.errors import InputError
 from netdesign.study.instances.download import check_copy
+from netdesign.study.planning.environment import SOURCE, stamped_environment
 from netdesign.study.planning.fingerprint import hash_of, table_code
 from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Job, Run
@@ -49,6 +50,7 @@ class Workflow:
         self.downloads, self.generated = str(study.downloads), str(study.generated)
         self.logs = str(study.work / "_logs")
         self.config_file = str(study.folder / "config.json")
+        self.container = study.config.get("container", "netdesign.sif")
         self.table_suffixes = SUFFIXES
         self.tables = [f"{study.folder}/tables/{name}{suffix}" for name in study.experiments for suffix in SUFFIXES]
         self.figures = [
@@ -56,9 +58,17 @@ class Workflow:
         ]
         self.experiment_names = "|".join(map(re.escape, study.experiments))
 
-    def export_variables(self, with_conda: bool) -> None:
-        """Paths reach the jobs through the environment. As parameters, a moved checkout would rerun every job."""
-        os.environ["NETDESIGN_PYTHON"] = "python" if with_conda else sys.executable
+    def conda_environment(self, is_used: bool) -> str:
+        """The file of the jobs' environment. A study without conda writes none."""
+        root = self.study.root.resolve()
+        return str(stamped_environment(root, self.study.work / "_conda") if is_used else root / SOURCE)
+
+    def export_variables(self, is_deployed: bool) -> None:
+        """Paths reach the jobs through the environment. As parameters, a moved checkout would rerun every job.
+
+        Jobs that are deployed with conda or in a container take the Python that they find there.
+        """
+        os.environ["NETDESIGN_PYTHON"] = "python" if is_deployed else sys.executable
         os.environ["NETDESIGN_ROOT"] = str(self.study.root.resolve())
 
     def check_downloads(self) -> None:

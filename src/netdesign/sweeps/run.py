@@ -124,7 +124,7 @@ def sweep(
         raise InputError("sweep needs one Network with either limit or factor, or several networks with neither")
     if isinstance(network, Network):
         name, values = limit or factor or ("", ())
-        axis = f"the most {name}" if limit else f"the factor on {name}"
+        axis = f"the limit on {name}" if limit else f"the factor on {name}"
         points = (over_limit if limit else over_factor)(network, name, values)
     else:
         named = network.items() if isinstance(network, Mapping) else enumerate(network, 1)

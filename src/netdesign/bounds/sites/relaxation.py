@@ -74,9 +74,8 @@ def _side_rows(mile: LastMile) -> tuple[Floats, Floats, Floats]:
         rows += [(opening, measures.flowing[row], measures.upper[row] * FITS)] * bool(np.isfinite(measures.upper[row]))
         if measures.lower[row] > 0 and not bought[problem.arc_count :].any():
             rows.append((-opening, 0 * measures.flowing[row], -measures.lower[row] / FITS))
-    parts: list[Floats] = [np.array([row[at] for row in rows], float) for at in range(3)]
-    opening, flowing, limit = parts
-    return opening.reshape(len(rows), len(mile.links)), flowing.reshape(len(rows), problem.arc_count), limit
+    for_opening, for_flow, limit = (np.array([row[at] for row in rows], float) for at in range(3))
+    return for_opening.reshape(len(rows), len(mile.links)), for_flow.reshape(len(rows), problem.arc_count), limit
 
 
 class SiteRelaxation:
@@ -121,27 +120,26 @@ class SiteRelaxation:
         self.data = Sites(
             mile.cost, mile.demand, weight, use, np.pad(opening, ((0, 0), (0, extra))), limit, *by_facility
         )
-        places, sites = (
-            (len(mile.leader), self._trunk.arcs[:, :2].max(initial=0) + len(mile.sites) + len(mile.leader) + 1),
-            len(mile.sites),
-        )
-        room = np.zeros(len(weight)), np.zeros((sites, len(weight) + 1), np.int64), np.zeros(sites, np.int64)
-        values = (
-            *np.zeros((2, sites)),
-            *np.zeros((2, count)),
-            largest.copy(),
-            np.zeros(count),
-            *np.zeros((2, count), np.int64),
-        )
+        sites, streams = len(mile.sites), len(mile.leader)
+        places = streams, int(self._trunk.arcs[:, :2].max(initial=0)) + sites + streams + 1
         self._work = Scratch(
-            np.zeros(places),
-            np.zeros(places, np.int64),
-            *room,
-            *values,
-            np.zeros(len(scale)),
-            np.zeros(count),
-            np.zeros((2, count), np.int64),
-        )  # type: ignore[arg-type, call-arg]
+            distance=np.zeros(places),
+            via=np.zeros(places, np.int64),
+            gain=np.zeros(len(weight)),
+            items=np.zeros((sites, len(weight) + 1), np.int64),
+            taken=np.zeros(sites, np.int64),
+            part=np.zeros(sites),
+            rent=np.zeros(sites),
+            value=np.zeros(count),
+            held=np.zeros(count),
+            largest=largest.copy(),
+            y=np.zeros(count),
+            members=np.zeros(count, np.int64),
+            path=np.zeros(count, np.int64),
+            slope=np.zeros(len(scale)),
+            size=np.zeros(count),
+            window=np.zeros((2, count), np.int64),
+        )
         self.largest = largest
 
     def _lay_out_trunk(self, flowing: Floats, first_price: int) -> tuple[Trunk, Ints]:

@@ -3,8 +3,10 @@
 import io
 import re
 import zipfile
+from collections.abc import Callable
 from datetime import datetime, time, timedelta
-from functools import partial
+from functools import cache, partial
+from itertools import tee
 from typing import Any
 
 import openpyxl
@@ -19,29 +21,37 @@ _TAG = re.compile(rb"<(?:\w+:)?(row|col|mergeCell)\s([^<>]*)>")
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)["']""")
 # Not from openpyxl, which reports this attribute as set where it is absent.
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)["']""")
+# A zero byte means UTF-16, in which this pattern would miss the tag.
+_MAY_HAVE_FORMULAS = re.compile(rb"<(?:\w+:)?f[\s/>]|\x00")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 def xlsx_loaders(data: bytes, archive: zipfile.ZipFile) -> Loaders:
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-    )
+    load = partial(openpyxl.load_workbook, read_only=True)
+    values, formulas = load(io.BytesIO(data), data_only=True), cache(lambda: load(io.BytesIO(data), data_only=False))
     settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     uncalculated = bool(_UNCALCULATED.search(settings))
     return {
         title: None
         if isinstance(values[title], Chartsheet)
-        else partial(_worksheet, values[title], formulas[title], archive, uncalculated)
+        else partial(_worksheet, values[title], formulas, archive, uncalculated)
         for title in values.sheetnames
     }
 
 
-def _worksheet(values: Any, formulas: Any, archive: zipfile.ZipFile, uncalculated: bool) -> Worksheet:
-    """`values` and `formulas` are openpyxl's two views of the sheet. An `uncalculated` workbook says that it is."""
-    sheet = Worksheet(values.sheet_state != "visible")
-    values.reset_dimensions()  # some programs state a wrong size
-    formulas.reset_dimensions()
-    for number, cells, sources in zip(range(1, MOST_ROWS + 1), values.iter_rows(), formulas.iter_rows(), strict=False):
+def _rows(view: Any) -> Any:
+    view.reset_dimensions()  # some programs state a wrong size
+    return view.iter_rows()
+
+
+def _worksheet(values: Any, formulas: Callable[[], Any], archive: zipfile.ZipFile, uncalculated: bool) -> Worksheet:
+    """openpyxl shows a sheet's values or its formulas, so a sheet with formulas is read twice.
+
+    `formulas` opens the workbook for that. An `uncalculated` workbook says that it is.
+    """
+    sheet, xml = Worksheet(values.sheet_state != "visible"), archive.read(values._worksheet_path)
+    views = (_rows(values), _rows(formulas()[values.title])) if _MAY_HAVE_FORMULAS.search(xml) else tee(_rows(values))
+    for number, cells, sources in zip(range(1, MOST_ROWS + 1), *views, strict=False):
         pairs = list(zip(cells, sources, strict=False))
         sheet.add_row(number, [_cell(cell, source.data_type == "f", uncalculated) for cell, source in pairs])
         if uncalculated:
@@ -49,7 +59,7 @@ def _worksheet(values: Any, formulas: Any, archive: zipfile.ZipFile, uncalculate
                 (number, at) for at, (cell, source) in enumerate(pairs) if source.data_type == "f" and cell.value
             ]
     number = 0
-    for tag in _TAG.finditer(archive.read(values._worksheet_path)):
+    for tag in _TAG.finditer(xml):
         given = {name.decode(): value.decode() for name, value in _ATTRIBUTE.findall(tag[2])}
         hidden = given.get("hidden") in ("1", "true")
         if tag[1] == b"row":

@@ -126,5 +126,15 @@ map.addEventListener("pointermove", (event) => {
 for (const ending of ["pointerup", "pointercancel"]) window.addEventListener(ending, (event) => pointers.delete(event.pointerId));
 map.addEventListener("click", (event) => dragged < 6 && pick(event.target.dataset.node ? `hub:${event.target.dataset.node}` : nearestTo(pixelOf(event))));
 
+// A table that does not fit its box says how many rows it has. That depends on the width of the screen.
+function countRows() {
+  for (const note of document.querySelectorAll(".card .rows")) {
+    const box = note.previousElementSibling;
+    note.hidden = !box.classList.contains("all") && box.scrollHeight <= box.clientHeight + 1;
+  }
+}
+
 redraw();
+countRows();
+window.addEventListener("resize", countRows);
 new ResizeObserver(drawView).observe(byId("frame"));

@@ -1,4 +1,4 @@
-// Places the sites' names so that none covers another. The picked and the busiest come first; zooming in shows more.
+// Places the sites' names so that none covers another. The picked, the hubs and the busiest come first; zooming in shows more.
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "600 12px system-ui, sans-serif";
 const LABEL_HEIGHT = 18, LONGEST_LABEL = 28, PIXELS_A_LABEL = 4500;
@@ -14,7 +14,7 @@ function drawLabels() {
     .map((own) => [own.left - frame.left, own.top - frame.top, own.right - frame.left, own.bottom - frame.top]);
   const isPicked = (node) => dots.get(node).classList.contains("picked");
   const visible = drawnNodes.map((node) => [node, ...nodeInPixels(node)]).filter(([, x, y]) => x > 0 && y > 0 && x < view.width && y < view.height);
-  visible.sort(([a], [b]) => isPicked(b) - isPicked(a) || throughput(b) - throughput(a));
+  visible.sort(([a], [b]) => isPicked(b) - isPicked(a) || hubs.has(b) - hubs.has(a) || throughput(b) - throughput(a));
   const marks = visible.map(([node, x, y]) => [x - radius[node], y - radius[node], x + radius[node], y + radius[node]]);
   const most = Math.max(30, (view.width * view.height) / PIXELS_A_LABEL), labels = byId("labels");
   const isSparse = visible.length < 2 * most;
