@@ -16,7 +16,7 @@ from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import read_case, solve_here
 
 NETWORK = generate(Recipe("random", 9, 44, 16, "tight", seed=9))
-LOOSE = generate(Recipe("random", 9, 44, 16, seed=31))  # the tabu search needs room
+LOOSE = generate(Recipe("random", 9, 44, 16, seed=57))  # the tabu search needs room
 SAFETY_NET = {"first design", "rounding", "LP dive", "repair"}
 BRANCHING, KEPT = "restricted branch-and-bound", "MIP on the kept arcs"
 FAST = {"rate": 0.5}

@@ -74,13 +74,14 @@ def read_described(
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
     is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
-    text = read_text(path, options, has_names=False) if is_text else ""
+    layout = layout_of(path, model)
+    text = read_text(path, options, has_names=False, is_padded=bool(layout)) if is_text else ""
     has_tables = path.is_dir() or plain_suffix(path) in _WORKBOOKS or bool(_graph_format(path, text))
     if is_text and not has_tables and naming != Naming(limits=naming.limits):
         raise InputError(
             f"{path}: --table, --column and --value are only for a workbook, a folder, GraphML, GML or TNTP"
         )
-    if is_text and not has_tables and (layout := layout_of(path, model)):
+    if is_text and not has_tables and layout:
         network, description = parse_location(path, text, layout), [f"a location problem of the set {layout}"]
     elif not has_tables and (is_xml(text) or is_native(text)):
         network, description = _read_sndlib(path, is_xml(text), options, model)

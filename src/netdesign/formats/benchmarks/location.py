@@ -35,7 +35,7 @@ class _Numbers:
         self._path, self._layout, self._taken = path, layout, 0
         if "capacity" in text and capacity is None:
             raise InputError(f"{path}: the file leaves the sites' capacity open; give it as in --model cap:8000")
-        words = text.replace("capacity", capacity or "").replace("\x00", " ").replace("\x1a", " ").split()
+        words = text.replace("capacity", capacity or "").replace("\x1a", " ").split()
         try:
             self._values = np.array(words, float)
             faulty = np.flatnonzero(~(np.isfinite(self._values) & (self._values >= 0)))

@@ -38,8 +38,11 @@ class ReadOptions:
                 raise InputError(f"unknown encoding {self.encoding!r}; try utf-8, cp1252, cp1250 or cp1251") from None
 
 
-def read_text(path: Path, options: ReadOptions, *, has_names: bool = True) -> str:
-    """The file's text, with `\\n` for every line end. Without names in it, the code page does not matter."""
+def read_text(path: Path, options: ReadOptions, *, has_names: bool = True, is_padded: bool = False) -> str:
+    """The file's text, with `\\n` for every line end. Without names in it, the code page does not matter.
+
+    A padded file ends at its first zero byte, after which old programs left what their buffer held.
+    """
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(
@@ -55,7 +58,11 @@ def read_text(path: Path, options: ReadOptions, *, has_names: bool = True) -> st
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\0")) >= 0:
         line = text.count("\n", 0, position) + 1
-        raise InputError(f"{path}, line {line}: a zero byte; the file is damaged or not text")
+        if not is_padded:
+            raise InputError(f"{path}, line {line}: a zero byte; the file is damaged or not text")
+        if text[position:].strip("\0"):
+            warn(f"{path}, line {line}: a zero byte ends the text, and what follows it is not read")
+        return text[:position]
     return text
 
 
