@@ -105,6 +105,10 @@ def test_runs_reruns_and_the_archive(tmp_path, monkeypatch):
     assert "scaling" in planned(tmp_path, CONFIG, env=ENVIRONMENT | {"PYTHONPATH": str(tmp_path / "src")})
 
     monkeypatch.chdir(tmp_path)
+    with monkeypatch.context() as patched:
+        patched.setattr("netdesign.study.tables.archive.MOST_ROUTES", 0)
+        publish(Study(CONFIG, ROOT), tmp_path / "lean")
+    assert not (tmp_path / "lean/designs").exists() and list(check_and_rebuild(ROOT, tmp_path / "lean")) == []
     archive = tmp_path / "results"
     publish(Study(CONFIG, ROOT), archive)
     shutil.rmtree(archive / "test/tables")

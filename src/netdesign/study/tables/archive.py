@@ -29,6 +29,8 @@ from netdesign.study.tables.records import Record, collect_records, read_records
 
 LOST_COMMITS = "lost-commits.txt"
 """This file of the archive admits the commits that records name but nobody can check out."""
+MOST_ROUTES = 50_000
+"""A design with more routes takes megabytes, and is not archived. Its run has verified it."""
 _DESIGN_KEYS: tuple[str, ...] = ("format_version", "variant", "method", "status", "objective", "lower_bound")
 _DESIGN_KEYS += ("open_arcs", "modules", "open_hubs", "unserved", "survive", "hub_modules", "open_supplies", "routes")
 
@@ -83,7 +85,9 @@ def publish(study: Study, archive: Path) -> None:
         source, target = study.result_path(study.runs[name]), _design_path(archive, study.runs[name])
         if record.get("objective") is not None and source.exists():
             data = read_json(source)
-            if not target.exists() or _rank(data) < _rank(read_json(target)):
+            if len(data["routes"]) > MOST_ROUTES and not target.exists():
+                records[name] = record | {"design_kept": False}
+            elif not target.exists() or _rank(data) < _rank(read_json(target)):
                 make_folder(target.parent)
                 write_json({key: data[key] for key in _DESIGN_KEYS if key in data}, target)
     records = earlier | records
@@ -119,6 +123,8 @@ def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:
             if (objective := records.get(name, {}).get("objective")) is None:
                 continue
             design = _design_path(archive, run)
+            if not records[name].get("design_kept", True):
+                continue
             if design not in objectives:
                 result = read_result(design)
                 verdict = verify(_network(study, run.instance), result)
