@@ -13,7 +13,7 @@ from netdesign.study.planning.config import read_config
 from netdesign.study.planning.environment import stamped_environment
 from tests.helpers import CASES, ROOT
 
-STUDY = {"name": "test", "solver": "highs", "experiments": {"one": {"instances": ["plain"], "methods": ["mip"]}}}
+STUDY = {"name": "test", "solver": "highs", "experiments": {"one": {"instances": ["./plain"], "methods": ["mip"]}}}
 
 
 def needs(*tools):
@@ -87,7 +87,9 @@ def test_the_image_builds_and_runs_the_demo(tmp_path):
     if subprocess.run([*buildah, "pull", "--retry", "0", base], capture_output=True).returncode:
         _stand_in_for(base, buildah, tmp_path / "root")
     # pip in the image trusts what this machine trusts, so that it also works behind a proxy.
-    trusted = ["--volume", f"{ssl.get_default_verify_paths().cafile}:/trusted.pem:ro", "--env", "PIP_CERT=/trusted.pem"]
+    (tmp_path / "pip.conf").write_text("[global]\ncert = /trusted.pem\n")
+    trusted = [f"--volume={ssl.get_default_verify_paths().cafile}:/trusted.pem:ro"]
+    trusted.append(f"--volume={tmp_path / 'pip.conf'}:/etc/pip.conf:ro")
     isolation = ["--isolation", "chroot"]
     try:
         run(*buildah, "bud", "--pull-never", *isolation, *trusted, "--file", dockerfile, "--tag", "netdesign", ROOT)
