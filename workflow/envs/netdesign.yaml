@@ -2,7 +2,6 @@
 # the script beside it installs the pinned packages and the checkout.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
