@@ -1,4 +1,4 @@
-# The relaxation, the dives and the tree on networks with sizes and rules. About 50 minutes on two cores.
+# The relaxation, the dives and the tree on networks with sizes and rules. About 70 minutes on two cores.
 name: engine
 title: auto on the C instances with a rule, on access networks and on 1,000 towns
 reuse: true
@@ -39,8 +39,7 @@ experiments:
       - { shuffle: "c5[0-2]", rule: two-sizes }
     methods: [auto]
   dear-hubs:
-    title: Every second of the twelve, whose hubs cost as much as the mean arc, beside the direct MIP
-    every: 2
+    title: Twelve C instances, shuffled, whose hubs cost as much as the mean arc, beside the direct MIP
     instances:
       - { shuffle: "c3[7-9]", rule: dear-hubs }
       - { shuffle: c40, rule: dear-hubs }
@@ -48,8 +47,7 @@ experiments:
       - { shuffle: "c5[0-2]", rule: dear-hubs }
     methods: &both [auto, { method: mip, time_limit: 150, threads: 1 }]
   three-hops:
-    title: Every second of the twelve, with a max_hops of 3, beside the direct MIP
-    every: 2
+    title: Twelve C instances, shuffled, with a max_hops of 3, beside the direct MIP
     instances:
       - { shuffle: "c3[7-9]", rule: three-hops }
       - { shuffle: c40, rule: three-hops }
