@@ -158,3 +158,11 @@ def test_an_ods_workbook_with_the_same(tmp_path):
         for name, data in files.items():
             archive.writestr(name, data)
     check_awkward(tmp_path / "awkward.ods")
+
+
+@pytest.mark.parametrize("name", ["Village_net.tntp", "Village_trips.tntp", "Village_node.tntp"])
+def test_an_empty_tntp_file_is_refused(name, tmp_path):
+    shutil.copytree(SAMPLES / "tntp", tmp_path, dirs_exist_ok=True)
+    (tmp_path / name).write_text("\n")
+    with pytest.raises(InputError, match=f"{name}: the file is empty"):
+        read(tmp_path / "Village_net.tntp", **BY_LENGTH)

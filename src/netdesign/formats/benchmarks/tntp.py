@@ -54,6 +54,8 @@ def _load(path: Path, options: ReadOptions) -> TntpFile:
             lines.append((number, data.strip()))
         elif tilde and not lines and comment.strip():
             heading = comment
+    if not tags and not lines:
+        raise InputError(f"{path}: the file is empty; was its download or export cut short?")
     return TntpFile(path, tags, heading, lines)
 
 
