@@ -16,7 +16,8 @@ FIRST_PENALTY = 0.005
 RISING_ROUNDS = 200
 FORCED_SHARE = 0.2
 """Each round of negotiation also moves this share of the commodities that overload no arc, to make room."""
-POLISHING_ROUNDS = 2
+POLISHING_ROUNDS, MOST_POLISHED = 2, 3e8
+"""So many rounds follow the first that fits, up to so many arcs times commodities. Beyond that each takes seconds."""
 
 
 class Negotiation:
@@ -53,7 +54,7 @@ def negotiate_paths(
         penalty = lowest * (highest / lowest) ** min(done / min(rounds / 2, RISING_ROUNDS), 1.5)
         order = None if done else np.argsort(-graph.demand, kind="stable")
         if (overloaded := negotiation.round(math.ceil(FORCED_SHARE * count), penalty, order)) == 0:
-            for _ in range(POLISHING_ROUNDS):
+            for _ in range(POLISHING_ROUNDS if count * problem.arc_count <= MOST_POLISHED else 0):
                 negotiation.round(count, np.inf)
             return make_plan(problem, negotiation.paths)
         if overloaded < 0 or context.deadline.passed:
