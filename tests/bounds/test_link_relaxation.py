@@ -24,7 +24,9 @@ from netdesign.transform.presolve import presolved
 from tests.helpers import VARIANTS, context_of, network_of, solve_here, tiny_links
 from tests.path_mip import optimum, tiny_rules
 
-ONLY_THE_TREE = dict.fromkeys(("dives", "rerouting", "sizing", "packing", "neighbourhoods", "failures", "proof"), 0)
+ONLY_THE_TREE = dict.fromkeys(
+    ("dives", "lp_dives", "rerouting", "sizing", "packing", "neighbourhoods", "failures", "proof"), 0
+)
 BLOCKS = [0, *(pytest.param(block, marks=pytest.mark.full) for block in range(1, 4))]
 
 

@@ -7,7 +7,9 @@ import pytest
 
 from netdesign import Module
 from netdesign.bounds.cut_sets.root import CutModel
+from netdesign.bounds.cut_sets.step import cut_bound
 from netdesign.core.paths import Paths
+from netdesign.heuristics.lp_dives import lp_dives
 from netdesign.heuristics.neighbourhoods import solve_around, solve_paths
 from netdesign.heuristics.packing import pack
 from netdesign.heuristics.rerouting.rerouter import Rerouter, make_guide
@@ -16,7 +18,7 @@ from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.ladders import describe
 from netdesign.steps.state import SearchState
 from netdesign.study.instances.generator import Recipe, generate
-from tests.helpers import context_of, network_of, read_case
+from tests.helpers import context_of, network_of, read_case, solve_here
 
 TRUCKS = generate(Recipe("trucks", 14, 30, 60))
 
@@ -58,6 +60,22 @@ def test_sizing_alone_finds_the_optimum():
     assert state.best.cost * state.context.problem.cost_unit > 3300
     list(itertools.islice(sizing(state), 12))
     assert state.best.cost * state.context.problem.cost_unit == pytest.approx(3274)
+
+
+@pytest.mark.parametrize(("case", "optimum"), [("trucks", 4332), ("link-sizes", 3274)])
+def test_lp_dives_alone_find_the_optimum(case, optimum):
+    state = started(read_case(case))
+    list(cut_bound(state))
+    assert state.best.cost * state.context.problem.cost_unit > 1.005 * optimum
+    list(itertools.islice(lp_dives(state), 200))
+    assert state.best.cost * state.context.problem.cost_unit == pytest.approx(optimum)
+
+
+def test_auto_gives_the_lp_dives_their_turns():
+    others = dict.fromkeys(("dives", "tree", "proof", "rerouting", "sizing", "neighbourhoods"), 0)
+    found, without = (solve_here(TRUCKS, iterations=150, lp_dives=factor, **others) for factor in (1, 0))
+    assert found.found_by == "LP dives"
+    assert found.objective < 0.95 * without.objective
 
 
 def test_a_neighbourhood_changes_only_its_links():

@@ -17,7 +17,7 @@ from netdesign.core.features import CLASSIC
 from netdesign.core.last_mile import last_mile
 from netdesign.core.problem import Problem
 from netdesign.core.settings import time_factor
-from netdesign.heuristics import dives, neighbourhoods, packing, recombination
+from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
 from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.rerouting import priced
@@ -45,6 +45,7 @@ STEPS = (
     rerouting.SINGLE_PATHS,
     priced.PRICED,
     cut_sets.CUT_BOUND,
+    lp_dives.LP_DIVES,
     sizing.SIZING,
     packing.PACKING,
     packing.FAILURE_PACKING,

@@ -5,7 +5,7 @@ import numpy as np
 from netdesign.bounds import proof
 from netdesign.bounds.tree import step as tree
 from netdesign.core.features import BACKUPS, FAILURES, MODULES
-from netdesign.heuristics import dives, neighbourhoods, packing, recombination
+from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.rerouting import step as rerouting
 from netdesign.heuristics.sizing import step as sizing
@@ -27,25 +27,36 @@ TIGHT_GAP = 0.07
 """The relaxation is tight if the best design is within this share of its bound."""
 FEW_MODULES = 1.2
 """The links have few modules if the best design buys at most so many of each kind that it uses, in the mean."""
+FAR_BEHIND = 0.9
+"""The relaxation leads if it is tight, and the LP with cut-set rows is below this share of its bound."""
 _PACES = {
-    dives.DIVES: (2.5, 1.0, 0.7, 0.0),
-    recombination.RECOMBINATION: (1.0, 0.5, 0.0, 0.0),
-    tree.TREE: (2.0, 1.0, 0.5, 0.4),
-    rerouting.REROUTING: (0.2, 1.0, 1.0, 1.0),
-    rerouting.GUIDED: (0.0, 0.5, 0.5, 1.0),
-    sizing.SIZING: (0.1, 0.5, 1.0, 1.0),
-    packing.PACKING: (0.3, 1.0, 1.0, 1.0),
-    neighbourhoods.NEIGHBOURHOODS: (0.2, 0.5, 1.0, 1.0),
-    proof.CUT_PROOF: (0.1, 0.5, 1.0, 1.0),
+    dives.DIVES: (2.5, 1.0, 1.5, 0.7, 0.0),
+    recombination.RECOMBINATION: (1.0, 0.5, 0.0, 0.0, 0.0),
+    tree.TREE: (2.0, 1.0, 10.0, 0.5, 0.4),
+    rerouting.REROUTING: (0.2, 1.0, 0.4, 1.0, 1.0),
+    rerouting.GUIDED: (0.0, 0.5, 0.15, 0.5, 1.0),
+    lp_dives.LP_DIVES: (0.0, 0.0, 0.0, 0.4, 1.0),
+    sizing.SIZING: (0.1, 0.5, 0.1, 1.0, 1.0),
+    packing.PACKING: (0.3, 1.0, 1.0, 1.0, 1.0),
+    neighbourhoods.NEIGHBOURHOODS: (0.2, 0.5, 0.2, 1.0, 1.0),
+    proof.CUT_PROOF: (0.1, 0.5, 0.0, 1.0, 1.0),
 }
-"""A weight's factor on links of one size with a tight relaxation, without one, with few modules, and with many."""
+"""A weight's factor for each of the cases below."""
+TIGHT, LOOSE, RELAXATION_LEADS, FEW, MANY = range(5)
+"""Links have one size, and the relaxation is tight or loose; or few modules, where it may lead; or many modules."""
+
+
+def _case(state: SearchState) -> int:
+    problem, best = state.context.problem, state.best_split
+    if problem.features & {BACKUPS, FAILURES} or best.counts.sum() > FEW_MODULES * np.count_nonzero(best.counts):
+        return MANY
+    is_tight = best.cost <= (1 + TIGHT_GAP) * state.relaxed_bound
+    if MODULES not in problem.features:
+        return TIGHT if is_tight else LOOSE
+    is_ahead = state.lp is None or state.lp.bound < FAR_BEHIND * state.relaxed_bound
+    return RELAXATION_LEADS if is_tight and is_ahead else FEW
 
 
 def pace(state: SearchState, step: Step) -> float:
     """The factor on the step's weight for its next turn."""
-    problem, best = state.context.problem, state.best_split
-    if problem.is_classic or step not in _PACES:
-        return 1.0
-    if problem.features & {BACKUPS, FAILURES} or best.counts.sum() > FEW_MODULES * np.count_nonzero(best.counts):
-        return _PACES[step][3]
-    return _PACES[step][2 if MODULES in problem.features else best.cost > (1 + TIGHT_GAP) * state.relaxed_bound]
+    return 1.0 if state.context.problem.is_classic or step not in _PACES else _PACES[step][_case(state)]

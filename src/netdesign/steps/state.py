@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numpy as np
+from scipy import sparse
 
 from netdesign.core.context import Context
 from netdesign.core.plan import Plan
@@ -38,6 +38,14 @@ class RelaxedDesign(NamedTuple):
     capacity: Floats
 
 
+class LpDesign(NamedTuple):
+    """What every worker learns of the LP with cut-set rows. The `rows` come last, when no more are found."""
+
+    bound: float
+    capacity: Floats  # of each link
+    rows: tuple[sparse.csr_array, Floats] | None = None
+
+
 class SearchState:
     """Dives and flips split flow. For single paths that is a relaxed problem, `split`, with a pool of its own."""
 
@@ -50,7 +58,8 @@ class SearchState:
             self.split_pool = ElitePool()
         self.root: Root | None = None
         self.relaxed: RelaxedDesign | None = None
-        self.lp_capacity: Floats | None = None  # of each link, in the LP with cut-set rows
+        self.lp: LpDesign | None = None
+        self.lp_capacity: Floats | None = None  # of each link, in that LP or in the decomposition's
         self.tree_may_prove = False  # while it does, the solver is not asked for a proof
         self.tree_reports: list[Any] = []
         self._parts: dict[Any, Any] = {type(group): group for group in options}
@@ -118,8 +127,11 @@ class SearchState:
         else:
             self.split_pool.add(plan)
 
+    def take_lp(self, lp: LpDesign) -> None:
+        self.lp, self.lp_capacity = lp, lp.capacity
+
     def collect(self) -> None:
-        """Take in the other workers' designs, their reports on the tree, their bounds and their `lp_capacity`."""
+        """Take in the other workers' designs, their reports on the tree, their bounds and their LP."""
         incumbent = self.context.incumbent
         for item in incumbent.received():
             if isinstance(item, Plan):
@@ -127,7 +139,7 @@ class SearchState:
                 self.elite_pool.add(item)
             elif isinstance(item, RelaxedDesign):
                 self.relaxed = item if item.bound > self.relaxed_bound else self.relaxed
-            elif isinstance(item, np.ndarray):
-                self.lp_capacity = item
+            elif isinstance(item, LpDesign):
+                self.take_lp(item)
             else:
                 self.tree_reports.append(item)

@@ -73,6 +73,13 @@ def _pair_rows(problem: Problem) -> Iterator[Rows]:
         yield Rows(sparse.csr_array(prices[None, :] / prices.max()), np.array([taken / prices.max()]))
 
 
+def linear_program(context: Context, mip: Mip) -> LinearProgram:
+    lp = context.linear_program()
+    lp.add_columns(mip.cost, mip.lower, mip.upper, sparse.csc_array((0, len(mip.cost))))
+    lp.add_rows(mip.row_lower, mip.row_upper, mip.matrix)
+    return lp
+
+
 class CutModel:
     """The arc model of split flow, and the rows found for it."""
 
@@ -86,29 +93,34 @@ class CutModel:
     def _relaxed(self) -> Problem:
         return lp_problem(self.problem)
 
+    @cached_property
+    def _columns(self) -> int:
+        return column_count(self._relaxed, self.problem.may_open, len(self.problem.graph.unit_cost) == 1)
+
     @property
     def has_lp(self) -> bool:
-        columns = column_count(self._relaxed, self.problem.may_open, len(self.problem.graph.unit_cost) == 1)
-        return columns <= CUTS.most_columns and self.problem.node_count <= CUTS.most_nodes
+        return self._columns <= CUTS.most_columns and self.problem.node_count <= CUTS.most_nodes
+
+    def is_exact_within(self, columns: int) -> bool:
+        """Whether there is an LP of at most so many flow columns that leaves out no rule."""
+        return self.has_lp and self._columns <= columns and self._relaxed.features == self.problem.features
 
     def strengthened(self, model: DesignMip) -> DesignMip:
         return replace(model, mip=model.mip.with_rows(self.rows.matrix, self.rows.least, np.inf))
 
-    def _program(self, context: Context, mip: Mip) -> LinearProgram:
-        lp = context.linear_program()
-        lp.add_columns(mip.cost, mip.lower, mip.upper, sparse.csc_array((0, len(mip.cost))))
-        lp.add_rows(mip.row_lower, mip.row_upper, mip.matrix)
-        return lp
-
-    def rounds(self, context: Context) -> Iterator[tuple[float, Floats] | None]:
-        """Solve and separate until the bound stalls. Yields each LP's value and design, and None within a long one."""
+    def arc_model(self) -> DesignMip:
+        """The model of the LP, before any cut-set row."""
         problem = self.problem
         # Forcing rows would make it many times slower, and the cut-set rows do most of their work.
         forcing = ~problem.is_link & (problem.rate > 0)[problem.facilities.link] if problem.rules is not None else False
-        mip = arc_mip(self._relaxed, problem.may_open, forcing=forcing, by_origin=can_sum_by_origin(problem)).mip
+        return arc_mip(self._relaxed, problem.may_open, forcing=forcing, by_origin=can_sum_by_origin(problem))
+
+    def rounds(self, context: Context) -> Iterator[tuple[float, Floats] | None]:
+        """Solve and separate until the bound stalls. Yields each LP's value and design, and None within a long one."""
+        problem, mip = self.problem, self.arc_model().mip
         for rows in _pair_rows(problem):
             mip = mip.with_rows(rows.matrix, rows.least, np.inf)
-        separator, lp, bounds = StateSeparator(problem), self._program(context, mip), [-math.inf] * 3
+        separator, lp, bounds = StateSeparator(problem), linear_program(context, mip), [-math.inf] * 3
         columns, stalled = None, CUTS.stalled_with_failures if problem.survives else CUTS.stalled
         for _ in range(CUTS.rounds):
             for turn in range(CUTS.slices):

@@ -5,8 +5,14 @@ import time
 from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.root import CutModel, linear_bound
 from netdesign.core.features import PLANNING
-from netdesign.steps.state import SearchState
+from netdesign.steps.state import LpDesign, SearchState
 from netdesign.steps.step import Haste, Step, Turns, is_not_classic
+
+
+def _publish(state: SearchState, lp: LpDesign) -> None:
+    state.take_lp(lp)
+    if state.context.workers > 1:
+        state.context.incumbent.share(lp)
 
 
 def cut_bound(state: SearchState) -> Turns:
@@ -22,13 +28,14 @@ def cut_bound(state: SearchState) -> Turns:
         for point in model.rounds(context):
             if point is not None:
                 context.incumbent.raise_bound(point[0] * (1 - 1e-8))
-                state.lp_capacity = context.problem.facilities.capacity(point[1][:arcs], point[1][arcs:])
-                if context.workers > 1:
-                    context.incumbent.share(state.lp_capacity)
+                capacity = context.problem.facilities.capacity(point[1][:arcs], point[1][arcs:])
+                _publish(state, LpDesign(point[0], capacity))
             seconds = time.monotonic() - began if context.iterations is None and not context.problem.survives else 0.0
             behind = behind + seconds if max(model.bound, 0.0) < CUTS.near * state.relaxed_bound else 0.0
             yield Haste(1 / (1 + behind / CUTS.patience) ** 2)
             began = time.monotonic()
+        if state.lp is not None and not context.problem.survives:
+            _publish(state, state.lp._replace(rows=model.rows))
 
 
 def _weight(state: SearchState) -> float:
