@@ -80,3 +80,10 @@ experiments:
     instances:
       - generate: { family: trucks, nodes: 1000, commodities: 100000 }
     methods: [auto]
+  sparse-splittable: &sparse
+    title: Splittable flow on a map of 80 towns with few demands, five seeds
+    time_limit: 30
+    instances: [{ path: tests/cases/sparse-map }]
+    methods: [{ method: auto, seed: [0, 1, 2, 3, 4] }]
+  sparse-unsplittable: { <<: *sparse, variant: unsplittable, title: Single paths on the same map }
+  sparse-balanced: { <<: *sparse, variant: balanced, title: A balanced design on the same map }
