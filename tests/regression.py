@@ -36,14 +36,20 @@ GENERATED = {
     "map": Recipe("map", 24, capacity="tight"),
     "trucks": Recipe("trucks", 14, 30, 60),
     "few trucks": Recipe("trucks", 7, 12, 14),
+    "trucks by the LP": Recipe("trucks", 10, 20, 60),
 }
+# Beside these steps, the LP would need hundreds of turns to come to its dives.
+SWITCHED_OFF = {"trucks by the LP": ("dives", "tree", "proof", "rerouting", "sizing", "neighbourhoods")}
 RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios")
 GENERATED |= {rule: Recipe("trucks", 6, 11, 8, rule=rule) for rule in RULES}
 GENERATED |= {f"more {rule}": Recipe("trucks", 12, 26, 44, rule=rule) for rule in RULES}
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
 PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3), ("r05.6", "native", 3)]
-MODULE_RUNS = {"auto": [("trucks", "highs", 16)], "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)]}
+MODULE_RUNS = {
+    "auto": [("trucks", "highs", 16), ("trucks by the LP", "highs", 80)],
+    "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)],
+}
 RULE_RUNS = {"auto": [(f"more {rule}", "highs", 14) for rule in RULES], "mip": [(rule, "highs", 1) for rule in RULES]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
@@ -69,7 +75,8 @@ def measure(method, case, path_of):
     for name, solver, iterations in _runs_of(method, case):
         network = generate(GENERATED[name]) if name in GENERATED else netdesign.read(path_of(name))
         network = replace(network, survive="links" if name.endswith("survive") else "none")
-        result = solve_here(network, variant, method, solver, 1e6, iterations)
+        factors = dict.fromkeys(SWITCHED_OFF.get(name, ()), 0)
+        result = solve_here(network, variant, method, solver, 1e6, iterations, **factors)
         course = " ".join(dict.fromkeys(f"{entry.objective or 0:.9g}" for entry in result.history))
         figures = f"{result.objective or 0:.9g} {result.lower_bound or 0:.9g}"
         runs[f"{name} {solver}"] = f"{figures} {hashlib.sha256(course.encode()).hexdigest()[:8]}"
