@@ -29,6 +29,16 @@ def test_the_committed_configs_are_valid(path, monkeypatch):
         assert Study(read_config(path) | {"budget": budget}, ROOT).jobs
 
 
+TOWNS = {"generate": {"family": "trucks"}}
+
+
+@pytest.mark.parametrize(("one", "other"), [("capa_8000", "capa_10000"), (TOWNS, TOWNS | {"survive": "hubs"})])
+def test_two_problems_from_one_file_do_not_share_their_records(one, other):
+    (first,), (second,) = (study_with(instances=[entry], methods=["auto"]).runs.values() for entry in (one, other))
+    assert first.settings_key != second.settings_key
+    assert first.jobs[-1].key != second.jobs[-1].key
+
+
 def test_the_paper_has_its_sets_and_takes_about_eight_hours():
     study = Study(read_config(ROOT / "config/paper.yaml"), ROOT)
     assert [len(experiment.instances) for experiment in study.experiments.values()][:5] == [37, 24, 54, 31, 81]

@@ -11,7 +11,7 @@ from netdesign.formats.sheets.csv_folder import table_files
 from netdesign.formats.sndlib.model import read_model
 from netdesign.formats.tables.naming import naming_file
 from netdesign.problem.errors import InputError, suggestion
-from netdesign.study.instances.download import SNDLIB, file_name, manifest, matching_names
+from netdesign.study.instances.download import CAPACITIES, SNDLIB, file_name, manifest, matching_names
 from netdesign.study.instances.ducts import DUCTS
 from netdesign.study.instances.generator import Recipe
 from netdesign.study.instances.published import TIGHT, Published
@@ -50,7 +50,10 @@ class Instance:
             return hash_of(self.source.fingerprint, self.seed, *[self.rule] * bool(self.rule))
         if self.recipe is not None:
             return hash_of(self.name, hash_of_files(package_files("study/instances/*generator.py")))
-        return (manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)) + self.model
+        content = manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)
+        # Such a file is several problems, and the reader takes the capacity from its name.
+        is_named = self.path.stem.partition("_")[0] in CAPACITIES
+        return content + self.model + self.path.stem * is_named
 
 
 @dataclass(frozen=True)

@@ -70,9 +70,9 @@ class Run:
     def settings_key(self) -> str:
         """A hash of the instance and of what the config asks for, without the code."""
         asked = {key: value for key, value in asdict(self.series).items() if value is not None and key not in _NAMES}
-        instance = (
-            self.instance.name if self.instance.recipe else self.instance.fingerprint + (self.instance.survive or "")
-        )
+        recipe, survive = self.instance.recipe, self.instance.survive or ""
+        is_implied = recipe is not None and (recipe.rule, survive) == ("survive", "links")
+        instance = (self.instance.name if recipe else self.instance.fingerprint) + survive * (not is_implied)
         return hash_of(asked if self.series.is_outside else asked | {"code": ""}, instance)
 
     @cached_property
