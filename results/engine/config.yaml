@@ -1,5 +1,5 @@
 name: engine
-title: auto on the C instances with a rule, and on access networks
+title: auto on the C instances with a rule, on access networks and on 1,000 towns
 solver: highs
 threads: 2
 time_limit: 15
@@ -36,6 +36,25 @@ experiments:
     - {shuffle: 'c4[5-9]', rule: two-sizes}
     - {shuffle: 'c5[0-2]', rule: two-sizes}
     methods: [auto]
+  dear-hubs:
+    title: Twelve C instances, shuffled, whose hubs cost as much as the mean arc,
+      beside the direct MIP
+    instances:
+    - {shuffle: 'c3[7-9]', rule: dear-hubs}
+    - {shuffle: c40, rule: dear-hubs}
+    - {shuffle: 'c4[5-9]', rule: dear-hubs}
+    - {shuffle: 'c5[0-2]', rule: dear-hubs}
+    methods: &id001
+    - auto
+    - {method: mip, time_limit: 150, threads: 1}
+  three-hops:
+    title: Twelve C instances, shuffled, with a max_hops of 3, beside the direct MIP
+    instances:
+    - {shuffle: 'c3[7-9]', rule: three-hops}
+    - {shuffle: c40, rule: three-hops}
+    - {shuffle: 'c4[5-9]', rule: three-hops}
+    - {shuffle: 'c5[0-2]', rule: three-hops}
+    methods: *id001
   access:
     title: Access networks of netdesign's own, with one origin and 100 to 2,000 two-way
       links
@@ -50,4 +69,16 @@ experiments:
     - generate: {family: access, nodes: 350, arcs: 1000, commodities: 175, seed: 1}
     - generate: {family: access, nodes: 700, arcs: 2000, commodities: 350, seed: 0}
     - generate: {family: access, nodes: 700, arcs: 2000, commodities: 350, seed: 1}
+    methods: [auto]
+  thousand-towns:
+    title: A truck network of netdesign's own with 1,000 towns and 20,000 demands
+    time_limit: 120
+    instances:
+    - generate: {family: trucks, nodes: 1000, commodities: 20000}
+    methods: [auto]
+  many-demands:
+    title: The same towns with 100,000 demands
+    time_limit: 300
+    instances:
+    - generate: {family: trucks, nodes: 1000, commodities: 100000}
     methods: [auto]
