@@ -82,3 +82,23 @@ experiments:
     instances:
     - generate: {family: trucks, nodes: 1000, commodities: 100000}
     methods: [auto]
+  sparse-splittable:
+    title: Splittable flow on a map of 80 towns with few demands, five seeds
+    time_limit: 30
+    instances: &id002
+    - {path: tests/cases/sparse-map}
+    methods: &id003
+    - method: auto
+      seed: [0, 1, 2, 3, 4]
+  sparse-unsplittable:
+    title: Single paths on the same map
+    time_limit: 30
+    instances: *id002
+    methods: *id003
+    variant: unsplittable
+  sparse-balanced:
+    title: A balanced design on the same map
+    time_limit: 30
+    instances: *id002
+    methods: *id003
+    variant: balanced
