@@ -41,10 +41,20 @@ REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",
 }
+BEST_KNOWN = {"sparse-map": (140_796, 141_115, 145_482)}
+"""No optimum of these is proved."""
 
 
 def test_every_case_has_an_answer():
-    assert {path.name for path in CASES.iterdir() if path.is_dir()} == {*ANSWERS, *REAL_LINKS, *RULES, *REFUSALS}
+    answered = {*ANSWERS, *REAL_LINKS, *RULES, *REFUSALS, *BEST_KNOWN}
+    assert {path.name for path in CASES.iterdir() if path.is_dir()} == answered
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("name", BEST_KNOWN)
+def test_no_bound_passes_a_known_design(name):
+    for variant, cost in zip(VARIANTS, BEST_KNOWN[name], strict=True):
+        assert 0 < solve_here(read_case(name), variant, seconds=3).lower_bound <= cost
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
