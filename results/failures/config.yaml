@@ -5,7 +5,7 @@ threads: 2
 experiments:
   hubs:
     title: Six SNDlib networks that survive any node, beside the direct MIP
-    time_limit: 15
+    time_limit: 60
     instances:
     - {sndlib: cost266, model: U-U-M-N-C-A-N-N, survive: hubs}
     - {sndlib: france, model: U-U-M-N-C-A-N-N, survive: hubs}
@@ -15,10 +15,10 @@ experiments:
     - {sndlib: polska, model: U-U-M-N-C-A-N-N, survive: hubs}
     methods: &id001
     - auto
-    - {method: mip, time_limit: 150, threads: 1}
+    - {method: mip, time_limit: 600, threads: 1}
   risks:
     title: Six SNDlib networks that survive any duct, beside the direct MIP
-    time_limit: 15
+    time_limit: 60
     instances:
     - {sndlib: cost266, model: U-U-M-N-C-A-N-N, survive: risks}
     - {sndlib: france, model: U-U-M-N-C-A-N-N, survive: risks}
