@@ -62,10 +62,28 @@ def test_the_greedy_rerouting_settles_what_can_be_served_without_an_lp(monkeypat
     result = replace(
         result, survive="none", design=replace(result.design, routes=tuple(r for r in result.routes if not r.state))
     )
-    for name in ("move_those_cut", "move_all"):
+    for name in ("move_those_left", "move_all"):
         monkeypatch.setattr(f"netdesign.stress_test.outages.Outages.{name}", lambda *arguments: None)
     losses = netdesign.stress(replace(network, survive="none"), result).losses
     assert any(loss.load > 0 == loss.most for loss in losses)
+
+
+@pytest.mark.parametrize(("family", "seed"), [("trucks", 0), ("trucks", 1), ("map", 0)])
+def test_moving_only_the_demands_in_the_way_loses_what_the_whole_lp_does(family, seed, monkeypatch):
+    network = generate(Recipe(family, nodes=30, commodities=200, capacity="tight", seed=seed))
+    result = solve_here(network, iterations=1)
+
+    def losses():
+        return {(loss.kind, loss.name): (loss.least, loss.most) for loss in netdesign.stress(network, result).losses}
+
+    whole = losses()
+    monkeypatch.setattr("netdesign.stress_test.outages.MOST_COMMODITIES", 0)
+    for failure, found in losses().items():
+        assert found == pytest.approx(whole[failure], abs=1e-3)
+    monkeypatch.setattr("netdesign.stress_test.outages.MOST_ROUNDS", 0)
+    ranges = losses()
+    assert any(least < most for least, most in ranges.values())
+    assert all(least - 1e-3 <= whole[failure][0] <= most + 1e-3 for failure, (least, most) in ranges.items())
 
 
 def test_a_sweep_of_a_limit_agrees_with_single_solves_and_goes_on_from_its_folder(tmp_path, monkeypatch):

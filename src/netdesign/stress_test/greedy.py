@@ -10,11 +10,15 @@ MOST_PATHS, CRUMB = 30, 1e-9
 
 
 @kernel
-def greedy_loss(
+def greedy_paths(
     graph: Graph, spare: Floats, commodities: Ints, amounts: Floats, is_single: Mask, search: Search
-) -> float:
-    """Sends each amount along the shortest paths that have capacity to `spare`, by row. Returns what is left."""
-    length, lost, is_stale = np.empty(len(spare)), 0.0, True
+) -> tuple[Ints, Ints, Ints, Floats]:
+    """Sends each amount along the shortest paths that have capacity to `spare`, by row, as far as it fits.
+
+    Returns the paths' commodities, hops, arcs from the destination backwards, and flows.
+    """
+    length, is_stale = np.empty(len(spare)), True
+    owners, hops, arcs, flows = [0][:0], [0][:0], [0][:0], [0.0][:0]
     for position, commodity in enumerate(commodities):
         left, costs = amounts[position], graph.unit_cost[cost_row(graph, commodity)]
         for _ in range(MOST_PATHS):
@@ -27,12 +31,15 @@ def greedy_loss(
             sent, node = left, graph.destination[commodity]
             while node != graph.origin[commodity]:
                 sent, node = min(sent, spare[graph.row[search.via[node]]]), graph.tail[search.via[node]]
-            left, node = left - sent, graph.destination[commodity]
+            left, node, first = left - sent, graph.destination[commodity], len(arcs)
             while node != graph.origin[commodity]:
+                arcs.append(search.via[node])
                 row, node = graph.row[search.via[node]], graph.tail[search.via[node]]
                 spare[row] -= sent
                 is_stale |= spare[row] < CRUMB
+            owners.append(commodity)
+            hops.append(len(arcs) - first)
+            flows.append(sent)
             if left <= CRUMB * amounts[position]:
                 break
-        lost += left
-    return lost
+    return np.array(owners), np.array(hops), np.array(arcs), np.array(flows)

@@ -17,9 +17,17 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.mip.arc_mip import arc_mip, column_count
 from netdesign.routing.path_lp import LpPoint
 from netdesign.routing.router import Router
-from netdesign.stress_test.greedy import greedy_loss
+from netdesign.stress_test.greedy import CRUMB, greedy_paths
 
 MOST_COLUMNS, MIP_SECONDS = 20_000, 5.0
+MOST_COMMODITIES = 2_000
+"""Up to so many demands, one LP moves them all."""
+MOST_ROUNDS, MOST_FREED, LP_ROUNDS = 100, 20, 10
+"""Each round frees so many more demands, and prices so often. Freeing more helps sooner than an exact LP does."""
+HOP_COST, SLIGHT_PRICE = 1e-9, 1e-6
+"""With a cost for each hop the LP takes short paths, and converges. The slight prices that this causes do not count."""
+FULL = 1 - 1e-12
+"""A full link keeps a trace of room, or the LP would take it for closed and give it no price."""
 
 
 class Outages:
@@ -87,31 +95,70 @@ class Outages:
             lacking = max(lacking, cut_off, sent, received)
         self.least[facility] = min(lacking, self.most[facility])
 
-    def move_greedily(self, facility: int) -> None:
-        """The paths that are cut find others in the capacity that is left, the largest first."""
+    def move_greedily(self, facility: int) -> tuple[Paths, Floats]:
+        """The cut paths find others in the capacity that is left, the largest first. Returns all paths and shares."""
         problem, is_cut = self._problem, self._cut(facility)
         cut, amounts = self._paths.select(is_cut), self._amount[is_cut]
-        spare = (problem.graph.capacity - self._row_load + cut.loads(problem, self._share[is_cut])) * self._is_up(
-            facility
-        )
+        spare = problem.graph.capacity - self._row_load + cut.loads(problem, self._share[is_cut])
         order, search = np.argsort(-amounts, kind="stable"), new_search(problem.graph)
-        lost = greedy_loss(problem.graph, spare, cut.commodity[order], amounts[order], problem.never_splits, search)
-        self.most[facility] = max(min(self.most[facility], lost), self.least[facility])
+        commodity, hops, arcs, flow = greedy_paths(
+            problem.graph,
+            spare * self._is_up(facility),
+            cut.commodity[order],
+            amounts[order],
+            problem.never_splits,
+            search,
+        )
+        self.most[facility] = max(min(self.most[facility], amounts.sum() - flow.sum()), self.least[facility])
+        paths = Paths.join([self._paths.select(~is_cut), Paths(commodity, hops, arcs)])
+        return paths, np.append(self._share[~is_cut], flow / problem.graph.demand[commodity])
 
-    def move_those_cut(self, facility: int) -> None:
-        """All other demand stays where it is."""
-        problem, paths = self._problem, self._paths
-        is_up = self._is_up(facility)
-        is_cut: Mask = np.isin(np.arange(problem.commodity_count), paths.commodity[~paths.within(is_up)])
-        cut, taken = only(problem, is_cut), paths.loads(problem, self._share * ~is_cut[paths.commodity])
-        cut_off = cut.graph.demand[np.isinf(cut.least_costs(np.where(is_up, 0.0, np.inf)))].sum()
-        self.least[facility] = max(self.least[facility], cut_off)
-        if not self.is_settled(facility):
-            point = Router(replace(self._context, problem=cut)).relax_within(self._without(facility), taken=taken)
-            self.most[facility] = min(self.most[facility], self._lost(point, cut))
+    def move_those_left(self, facility: int, rounds: int = 1) -> None:
+        """An LP moves the demands that the greedy rerouting leaves. Each later round frees some in their way too."""
+        problem, (paths, share) = self._problem, self.move_greedily(facility)
+        is_free: Mask = np.bincount(paths.commodity, share, problem.commodity_count) < 1 - CRUMB
+        for _ in range(rounds if is_free.any() else 0):
+            if (point := self._move(facility, is_free, paths, share)) is None or self.is_settled(facility):
+                return
+            is_in_use, stays = point.share > 0, ~is_free[paths.commodity]
+            moved = point.paths.select(is_in_use).renumbered(np.flatnonzero(is_free))
+            paths, share = Paths.join([paths.select(stays), moved]), np.append(share[stays], point.share[is_in_use])
+            is_in_way = self._price(facility, is_free, paths, share, point.multiplier)
+            if self.is_settled(facility) or (point.converged and not is_in_way.any()):
+                return
+            is_free = is_free | is_in_way
+
+    def _move(self, facility: int, is_free: Mask, paths: Paths, share: Floats) -> LpPoint | None:
+        """The LP of the free demands, which starts from their paths. All other demand stays where it is."""
+        problem, moves = self._problem, is_free[paths.commodity]
+        part = only(problem, is_free)
+        part = replace(part, graph=part.graph._replace(unit_cost=part.graph.unit_cost + HOP_COST))
+        taken = np.minimum(paths.loads(problem, share * ~moves), FULL * problem.graph.capacity)
+        router = Router(replace(self._context, problem=part), paths.select(moves).renumbered(np.cumsum(is_free) - 1))
+        point = router.relax_within(self._without(facility), rounds=LP_ROUNDS, taken=taken)
+        self.most[facility] = max(min(self.most[facility], self._lost(point, part)), self.least[facility])
+        return point
+
+    def _price(self, facility: int, is_free: Mask, paths: Paths, share: Floats, multiplier: Floats) -> Mask:
+        """Raises `least` to the Lagrangian bound of these prices. Returns the others that gain most by moving."""
+        problem, graph, is_up = self._problem, self._problem.graph, self._is_up(facility)
+        multiplier = np.where(multiplier > SLIGHT_PRICE, multiplier, 0.0)
+        paid = graph.demand * np.bincount(
+            paths.commodity[paths.owner], share[paths.owner] * multiplier[paths.arcs], problem.commodity_count
+        )
+        is_priced, cheapest = is_free | (paid > 0), np.zeros(problem.commodity_count)
+        cheapest[is_priced] = only(problem, is_priced).least_costs(np.where(is_up, multiplier, np.inf))
+        cheapest, rows = np.minimum(cheapest, graph.demand), np.unique(graph.row[is_up])
+        bound = cheapest.sum() - multiplier[rows] @ graph.capacity[rows]
+        self.least[facility] = min(max(self.least[facility], bound), self.most[facility])
+        gain = np.where(is_free, 0.0, paid - cheapest - SLIGHT_PRICE * graph.demand)
+        return np.asarray((gain > 0) & np.isin(np.arange(len(gain)), np.argsort(-gain)[:MOST_FREED]))
 
     def move_all(self, facility: int) -> None:
-        if (point := self._router.relax_within(self._without(facility))) is not None:
+        """One LP stays warm from failure to failure. Where that is too large, only the demands in the way move."""
+        if self._problem.commodity_count > MOST_COMMODITIES:
+            self.move_those_left(facility, MOST_ROUNDS)
+        elif (point := self._router.relax_within(self._without(facility))) is not None:
             self.most[facility] = min(self.most[facility], self._lost(point, self._problem))
             self.least[facility] = min(max(self.least[facility], point.bound), self.most[facility])
 

@@ -30,7 +30,7 @@ from netdesign.problem.usage import capacities, hub_capacities, normal_usage, pe
 from netdesign.problem.variant import Variant
 from netdesign.problem.verifier import verified
 from netdesign.solvers import load_backend
-from netdesign.stress_test.greedy import greedy_loss
+from netdesign.stress_test.greedy import greedy_paths
 from netdesign.stress_test.growth import largest_growth
 from netdesign.stress_test.outages import Outages
 from netdesign.transform.preparation import prepare
@@ -107,14 +107,14 @@ def _losses(network: Network, result: Result, scenario: _ServedScenario, context
     kinds = np.append(np.select([kind == LINK, kind == PASSAGE], ["links", "hubs"], ""), ["risks"] * len(risks))
     outages.most[np.isin(kinds, ["", *survived(survive_text(network.survive, result.survive))])] = 0.0
 
-    def narrow(attempt: Callable[[int], None], facility: int) -> None:
+    def narrow(attempt: Callable[[int], object], facility: int) -> None:
         if not context.deadline.passed and not outages.is_settled(facility):
             attempt(facility)
 
     with ThreadPoolExecutor(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None) as threads:
         quick, slow = (
             (outages.look_at_cuts, outages.move_greedily),
-            (outages.move_those_cut, outages.move_all, outages.move_single_paths),
+            (outages.move_those_left, outages.move_all, outages.move_single_paths),
         )
         for attempt in (*quick, *slow):
             order = np.argsort(-outages.most, kind="stable")[: np.count_nonzero(outages.most)].tolist()
@@ -148,7 +148,7 @@ def _load_kernels() -> None:
         replace(network_from_rows(2, [(0, 1, 1, 1, 1)], [(0, 1, 1)]), survive="links"), Variant.SPLITTABLE
     )
     problem.least_costs(np.zeros(problem.arc_count))
-    greedy_loss(problem.graph, np.ones(1), np.zeros(0, np.int64), np.zeros(0), problem.never_splits, problem.search)
+    greedy_paths(problem.graph, np.ones(1), np.zeros(0, np.int64), np.zeros(0), problem.never_splits, problem.search)
     load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
 
 
