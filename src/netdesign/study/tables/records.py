@@ -84,9 +84,15 @@ def reusable_records(study: Study) -> dict[str, Record]:
     stored = [record for file in files for record in read_records(file).values()]
     known: dict[object, Record] = {record["key"]: record for record in stored}
     known |= {(record["settings"], record["behaviour"]): record for record in stored if record.get("behaviour")}
-    reused = {}
-    for name, run in study.runs.items():
+    found = {}
+    for run in study.runs.values():
         record = known.get((run.settings_key, study.behaviour(run))) or known.get(run.jobs[-1].key)
         if record and record.get("threads") in (None, run.series.threads):
-            reused[name] = record | {"run": name}
-    return reused
+            found[run.name] = record
+    # A sweep can spell out the default that another run implies. Both have one job, and so one record.
+    shared = {study.runs[name].jobs[-1].key: record for name, record in found.items()}
+    return {
+        name: record | {"run": name}
+        for name, run in study.runs.items()
+        if (record := found.get(name) or shared.get(run.jobs[-1].key))
+    }
