@@ -20,6 +20,15 @@ experiments:
       - { method: mip, solver: cbc, paper_budget: { only: true, time_limit: 900000 } }
       - &auto { method: auto, solver: highs, threads: 2, paper_budget: { only: true } }
     published: [FSM01, FSM05, FSM10, CSMP, TWLH, SILP, CSLB, VBCT, G250H, GANS, ITLP, CPLB, PALS, NBLR]
+  # The 2025 paper used its row Q on two instances. The restricted MIP does not end on these, so it gets a small share.
+  tight-c:
+    title: Splittable flow, the two tight C instances, with the row Q and at least one arc closed in each move
+    instances: [tight]
+    time_limit: 300
+    methods:
+      - { method: arc-cost-scaling, set: &with-q { limit_opened: true, any_change: false, branching_share: 0.15 } }
+      - { method: capacity-scaling, set: *with-q }
+    published: [FSM01, FSM10, CSMP]
 
   balanced-c:
     title: Balanced, the 24 C instances (Katayama 2012)

@@ -41,7 +41,7 @@ def test_two_problems_from_one_file_do_not_share_their_records(one, other):
 
 def test_the_paper_has_its_sets_and_takes_about_eight_hours():
     study = Study(read_config(ROOT / "config/paper.yaml"), ROOT)
-    assert [len(experiment.instances) for experiment in study.experiments.values()][:5] == [37, 24, 54, 31, 81]
+    assert [len(experiment.instances) for experiment in study.experiments.values()][:6] == [37, 2, 24, 54, 31, 81]
     distinct = {run.jobs[-1].key: run.series for run in study.runs.values()}
     assert 7 < sum(series.time_limit * series.threads for series in distinct.values()) / 2 / 3600 < 9
     full = Study(read_config(ROOT / "config/paper.yaml") | {"budget": "paper"}, ROOT)
