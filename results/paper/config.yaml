@@ -21,18 +21,29 @@ experiments:
     - method: mip
       solver: cbc
       paper_budget: {only: true, time_limit: 900000}
-    - &id002
+    - &id003
       method: auto
       solver: highs
       threads: 2
       paper_budget: {only: true}
     published: [FSM01, FSM05, FSM10, CSMP, TWLH, SILP, CSLB, VBCT, G250H, GANS, ITLP,
       CPLB, PALS, NBLR]
+  tight-c:
+    title: Splittable flow, the two tight C instances, with the row Q and at least
+      one arc closed in each move
+    instances: [tight]
+    time_limit: 300
+    methods:
+    - method: arc-cost-scaling
+      set: &id002 {limit_opened: true, any_change: false, branching_share: 0.15}
+    - method: capacity-scaling
+      set: *id002
+    published: [FSM01, FSM10, CSMP]
   balanced-c:
     title: Balanced, the 24 C instances (Katayama 2012)
     variant: balanced
     instances: [paper-C]
-    methods: &id003
+    methods: &id004
     - method: local-branching
       paper_budget:
         time_limit: 43200
@@ -42,21 +53,21 @@ experiments:
     - method: mip
       solver: cbc
       paper_budget: {only: true, time_limit: 72000}
-    - *id002
+    - *id003
     published: [CLB0, CLB3, CLB6, CLB9, CLB, CPLEX, TAB, PTAB, GLS, TGLS, MTAB]
   balanced-r:
     title: Balanced, the 54 R instances (Katayama 2012)
     variant: balanced
     instances: [paper-R]
     time_limit: 30
-    methods: *id003
+    methods: *id004
     published: [CLB, CPLEX, TAB, PTAB, MTAB]
   unsplittable-c:
     title: Unsplittable flow, the 31 C instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-C]
     solver: native
-    methods: &id004
+    methods: &id005
     - method: restricted-bb
       paper_budget: *id001
     - method: greedy-tabu
@@ -70,7 +81,7 @@ experiments:
     - method: mip
       solver: cbc
       paper_budget: {only: true, time_limit: 108000}
-    - *id002
+    - *id003
     published: [RBB, TAB, MIP, GUR, PRL, IP, BPG, SA]
   unsplittable-r:
     title: Unsplittable flow, the 81 R instances (Katayama 2016)
@@ -78,14 +89,14 @@ experiments:
     instances: [paper-R]
     solver: native
     time_limit: 30
-    methods: *id004
+    methods: *id005
     published: [RBB, TAB, MIP, GUR]
   unsplittable-c-cbc:
     title: Unsplittable flow with CBC, every second C instance
     variant: unsplittable
     instances: [paper-C]
     every: 2
-    methods: *id004
+    methods: *id005
     published: [RBB, TAB, MIP]
   unsplittable-r-cbc:
     title: Unsplittable flow with CBC, every fourth R instance
@@ -93,7 +104,7 @@ experiments:
     instances: [paper-R]
     every: 4
     time_limit: 30
-    methods: *id004
+    methods: *id005
     published: [RBB, TAB, MIP]
   scaling-sweep:
     title: The two scaling methods over their parameter, on the 37 C instances
@@ -146,15 +157,15 @@ experiments:
     time_limit: 120
     methods:
     - method: large-scale
-      paper_budget: &id005
+      paper_budget: &id006
         time_limit: 86400
         sweep:
           lambda: [0.05, 0.25, 0.5]
     - method: large-scale
       label: large-scale-deletion
       set: {delete_arcs: true}
-      paper_budget: *id005
-    - *id002
+      paper_budget: *id006
+    - *id003
   solvers:
     title: The five back ends on a sample
     instances: [c36, c43, c49, c52]
