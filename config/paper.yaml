@@ -20,7 +20,7 @@ experiments:
       - { method: mip, solver: cbc, paper_budget: { only: true, time_limit: 900000 } }
       - &auto { method: auto, solver: highs, threads: 2, paper_budget: { only: true } }
     published: [FSM01, FSM05, FSM10, CSMP, TWLH, SILP, CSLB, VBCT, G250H, GANS, ITLP, CPLB, PALS, NBLR]
-  # The 2025 paper used its row Q on two instances. The restricted MIP does not end on these, so it gets a small share.
+  # The 2025 paper used its row Q on two instances. Here the restricted MIP can run long, so it gets a small share.
   tight-c:
     title: Splittable flow, the two tight C instances, with the row Q and at least one arc closed in each move
     instances: [tight]
