@@ -118,6 +118,16 @@ def expected(method, variant, path_of):
     return json.loads(done.stdout.splitlines()[-1])
 
 
+def raise_version(known, runs, changed):
+    """The tree of `native` is other code than a library's MIPs, and keeps its version while its run is the same."""
+    native = [name for name in runs if name.endswith(" native")]
+    if native and not set(native) & set(changed):
+        known.setdefault("native_version", known["version"])
+    else:
+        known.pop("native_version", None)
+    known["version"] += 1
+
+
 def main(only=""):
     record = json.loads(RECORD.read_text())
     with tempfile.TemporaryDirectory() as folder:
@@ -126,7 +136,7 @@ def main(only=""):
             runs, before = measure(method, variant, path_of), expected(method, variant, path_of) or {}
             known = record["methods"].setdefault(f"{method} {variant}", {"version": 1, "runs": {}})
             if changed := [name for name in runs if runs[name] != before.get(name, runs[name])]:
-                known["version"] += 1
+                raise_version(known, list(runs), changed)
                 print(f"{method}, {variant}: now version {known['version']}, for {', '.join(changed)}")
             known["runs"] = (known["runs"] if runs == before else {}) | {machine(): runs}
     RECORD.write_text(json.dumps(record, indent=1) + "\n")

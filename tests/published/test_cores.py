@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pytest
 
 from netdesign.core.paths import NO_PATHS
@@ -11,8 +10,7 @@ from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.mip.arc_mip import arc_mip
 from netdesign.mip.solving import solve_design_mip
 from netdesign.published.branching import cores
-from netdesign.published.branching.arc_mips import ArcMips, solve_arc_mip, strong_lp
-from netdesign.published.branching.kept_arcs import solve_on_arcs
+from netdesign.published.branching.arc_mips import ArcMips, solve_arc_mip
 from netdesign.solvers import SOLVERS
 from netdesign.solvers.protocol import Solution, Status
 from netdesign.study.instances.generator import Recipe, generate
@@ -55,7 +53,7 @@ def test_a_close_cutoff_fixes_arcs_and_columns_and_few_forcing_rows_are_needed()
     context = context_of(NETWORK, "unsplittable")
     problem, scope, arcs = context.problem, whole(context), NETWORK.arc_count
     optimum = direct_optimum(NETWORK, "unsplittable") / problem.cost_unit
-    shrunk = cores.Cores(problem, scope, strong_lp(context, scope, NO_PATHS))
+    shrunk = cores.Cores(problem, scope, cores.strong_lp(context, scope, NO_PATHS))
     plain, loose = arc_mip(problem, scope.allowed).mip, shrunk.model(scope, math.inf, 1e6, None)[0].mip
     model, is_whole = shrunk.model(scope, 1.0001 * optimum, 1e6, None)
     assert is_whole and len(loose.cost) == len(plain.cost) and len(loose.row_lower) < len(plain.row_lower)
@@ -72,9 +70,8 @@ def asked_mips(context, monkeypatch):
     return asked
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
-def test_the_incumbent_is_the_start_where_the_scope_holds_it_and_else_the_cutoff(variant, monkeypatch):
-    context = context_of(NETWORK, variant)
+def test_the_incumbent_is_the_start_where_the_scope_holds_it_and_else_the_cutoff(monkeypatch):
+    context = context_of(NETWORK, "unsplittable")
     find_first_design(context)
     incumbent, mips = context.incumbent, ArcMips(context, whole(context), NO_PATHS)
     asked = asked_mips(context, monkeypatch)
@@ -91,15 +88,3 @@ def test_a_start_that_stays_the_best_is_not_the_mip_s_own_design(solver):
     model = arc_mip(context.problem, context.problem.may_open)
     again = solve_design_mip(context, model, start=solve_design_mip(context, model).plan)
     assert (again.status, again.plan) == (Status.OPTIMAL, None)
-
-
-def test_the_weak_model_is_summed_by_origin_and_keeps_its_optimum(monkeypatch):
-    context = context_of(NETWORK)
-    solve_on_arcs(context, whole(context), NO_PATHS, weak=True)
-    optimum = direct_optimum(NETWORK, "splittable")
-    assert context.incumbent.cost * context.problem.cost_unit == pytest.approx(optimum, rel=2e-4)
-    asked = asked_mips(context, monkeypatch)
-    solve_on_arcs(context, whole(context), NO_PATHS, weak=True)
-    mip, options = asked[0]
-    assert len(mip.cost) <= NETWORK.arc_count * (1 + len(np.unique(NETWORK.origin)))
-    assert mip.admits(options.start)

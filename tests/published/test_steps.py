@@ -82,12 +82,15 @@ def test_the_neighbourhood_shrinks_only_after_a_fruitless_stop(monkeypatch, cont
     assert [context.incumbent.plan.is_open.sum() - scope.rows[-1].least for scope, _ in asked] == sizes
 
 
+@pytest.mark.parametrize("is_guided", [False, True])
 @pytest.mark.parametrize("widen", [False, True])
-def test_a_neighbourhood_that_is_searched_to_the_end_widens_once(monkeypatch, context, widen):
+def test_a_neighbourhood_widens_once_it_is_searched_or_at_once_with_a_guide(monkeypatch, context, widen, is_guided):
+    monkeypatch.setattr(neighbourhood, "guide_applies", lambda _: is_guided)
     asked, is_open = script(monkeypatch, [NONE] * 2), context.incumbent.plan.is_open
     support = Support(is_open / 2, np.ones(60, bool), context.incumbent.plan.paths)
     neighbourhood.neighbourhood_search(context, support, Neighbourhood(widen=widen))
-    assert [scope.allowed.sum() for scope, _ in asked] == [is_open.sum(), 60][: 1 + widen]
+    sizes = [60] if widen and is_guided else [is_open.sum(), 60][: 1 + widen]
+    assert [scope.allowed.sum() for scope, _ in asked] == sizes
 
 
 def branch_locally(context):

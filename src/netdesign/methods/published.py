@@ -6,6 +6,7 @@ from netdesign.bounds.whole_mip import solve_whole
 from netdesign.core.features import PLANNING
 from netdesign.methods.recipe import Method, Stage
 from netdesign.problem.variant import Variant
+from netdesign.published.branching.guide import load_guide_kernels
 from netdesign.published.branching.interleaved import Interleaving, scale_and_branch
 from netdesign.published.branching.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase
 from netdesign.published.branching.local_branching import LocalBranching, local_branching
@@ -49,6 +50,7 @@ PUBLISHED = (
         "Katayama, Chen and Kubo 2009; Katayama 2020",
         _ALL,
         (_scaling(scale_capacities, 0.5, CapacityRule(), _FEW_TO_BRANCH_ON), *_FINISH),
+        warm_up=load_guide_kernels,
     ),
     Method(
         "arc-cost-scaling",
@@ -56,13 +58,15 @@ PUBLISHED = (
         "Katayama 2025",
         _ALL,
         (_scaling(scale_arc_costs, 0.5, ArcCostRule(), FewPositive()), *_FINISH),
+        warm_up=load_guide_kernels,
     ),
     Method(
         "slope-scaling",
-        "slope scaling, then the weak arc MIP on the arcs that carried flow",
+        "slope scaling, then the arc MIP on the arcs that carried flow",
         "Crainic, Gendron and Hernu 2004; Gendron, Hanafi and Todosijevic 2018",
         _SPLITTABLE,
         (_scaling(scale_slopes, 0.5, SlopeScaling()), _branching(finish_slope_scaling, SlopeFinish())),
+        warm_up=load_guide_kernels,
     ),
     Method(
         "two-phase-lp",
@@ -70,6 +74,7 @@ PUBLISHED = (
         "Yaghini, Rezaei and Karimi 2024",
         _SPLITTABLE,
         (_scaling(scale_lp_costs, 0.3, LpCostScaling()), _branching(finish_two_phase, TwoPhaseFinish())),
+        warm_up=load_guide_kernels,
     ),
     Method(
         "large-scale",
@@ -81,6 +86,7 @@ PUBLISHED = (
             _BRANCHING,
             _search(neighbourhood_search, Neighbourhood(max_closed=5, search_seconds=750.0)),
         ),
+        warm_up=load_guide_kernels,
     ),
     Method(
         "local-branching",
@@ -91,6 +97,7 @@ PUBLISHED = (
             _scaling(scale_and_branch, 0.8, CapacityRule(rate=0.1), Interleaving(), _FIXING),
             _search(local_branching, LocalBranching()),
         ),
+        warm_up=load_guide_kernels,
         with_own_tree={"scaling_share": 0.4},
     ),
     Method(
@@ -99,6 +106,7 @@ PUBLISHED = (
         "Katayama 2016",
         _ALL,
         (_SCALING_2016, _branching(restricted_branch_and_bound, Restriction(fix_open=True, branching_seconds=60.0))),
+        warm_up=load_guide_kernels,
     ),
     Method(
         "greedy-mip",

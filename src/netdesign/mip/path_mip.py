@@ -10,12 +10,18 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.mip.design_mip import DesignMip, Flows, link_flows_to_arcs, with_flows
 
 
-def path_mip(problem: Problem, paths: Paths, fixed_open: Mask, allowed: Mask) -> DesignMip:
-    """Choose among the `allowed` arcs and the paths that keep to them. Any arc may open empty, for the balance."""
+def path_mip(
+    problem: Problem, paths: Paths, fixed_open: Mask, allowed: Mask, may_open: Mask | None = None
+) -> DesignMip:
+    """Choose among the `allowed` arcs and the paths that keep to them.
+
+    The arcs of `may_open` may also open empty; by default all may, where the design must be balanced.
+    """
     arcs, first = problem.arc_count, problem.width
     paths = paths.select(paths.within(allowed | fixed_open | problem.must_open)).distinct()
     flows = Flows(paths.costs(problem), paths.owner, paths.commodity[paths.owner], paths.arcs)
-    mip = link_flows_to_arcs(problem, flows, fixed_open, allowed | problem.variant.balanced, forcing=True)
+    may_open = allowed | (problem.variant.balanced if may_open is None else may_open)
+    mip = link_flows_to_arcs(problem, flows, fixed_open, may_open, forcing=True)
     place = paths.commodity, first + np.arange(len(paths))
     demand_rows = sparse.csr_array((np.ones(len(paths)), place), (problem.commodity_count, first + len(paths)))
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.bounds.lagrangian.relaxation import relaxation_of
-from netdesign.bounds.lagrangian.root import root_points
-from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN, rows_between
+from netdesign.bounds.lagrangian.rows import rows_between
+from netdesign.bounds.lagrangian.scoped import ceiling, scope_root_points, status_of
 from netdesign.bounds.tree.diving import Diver
 from netdesign.bounds.tree.leaves import Goal
 from netdesign.bounds.tree.nodes import TreeNode
@@ -15,13 +15,9 @@ from netdesign.bounds.tree.parameters import TREE
 from netdesign.bounds.tree.search import Tree
 from netdesign.core.context import Context
 from netdesign.core.incumbent import PROOF_GAP
-from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
-from netdesign.core.problem import Problem
 from netdesign.core.scope import Scope
-from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Mask
-from netdesign.kernels.pricing import cheapest_paths
 from netdesign.solvers.protocol import Status
 
 
@@ -32,21 +28,6 @@ class TreeOutcome(NamedTuple):
     bound: float
     plan: Plan | None
     nodes: int
-
-
-def _ceiling(problem: Problem) -> float:
-    """A cost that is above that of every design."""
-    graph = problem.graph
-    per_unit = np.where(np.isfinite(graph.unit_cost), graph.unit_cost, 0.0).sum(axis=1)
-    return 1.01 * float(graph.fixed_cost.sum() + (graph.demand * per_unit).sum()) + 1.0
-
-
-def _guess(problem: Problem, allowed: Mask) -> float:
-    """What the cheapest paths cost if fixed costs are spread over capacities, with their arcs' whole fixed costs."""
-    graph, table = problem.graph, new_table(problem.graph)
-    spread = np.where(allowed, graph.fixed_cost * problem.per_capacity, np.inf)
-    cost = cheapest_paths(graph, spread, problem.search, table).sum()
-    return float(cost + graph.fixed_cost[np.unique(Paths.from_table(table).arcs)].sum())
 
 
 class _Best:
@@ -81,13 +62,13 @@ def solve_by_tree(
     For the classic problem only. It stops at the relative `gap`, the deadline or the node limit.
     """
     problem, relaxation = context.problem, relaxation_of(context.problem)
-    best = _Best(context, min(cutoff, _ceiling(problem)), gap, near)
+    best = _Best(context, min(cutoff, ceiling(problem)), gap, near)
     goal, rows = Goal(best.cutoff, best.report), rows_between(*scope.as_matrix())
     is_open, usable = scope.arcs(problem)
-    status = np.where(is_open, OPEN, np.where(usable, FREE, CLOSED))
+    status = status_of(problem, scope)
     diver = Diver(context, relaxation, Scope(usable, is_open, scope.rows), status, goal)
     root_dives = TREE.root_dives * dives
-    for root in root_points(relaxation, status, best.cutoff, context.rng, rows, _guess(problem, status != CLOSED)):
+    for root in scope_root_points(relaxation, scope, best.cutoff, context.rng):
         if context.deadline.passed or root.bound >= best.cutoff():
             break
         if root.is_ripe and root_dives:

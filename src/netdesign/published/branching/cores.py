@@ -1,10 +1,13 @@
 """The strong arc model in growing cores: first only the flow columns that its LP likes best, and last all of them."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from netdesign.core.context import Context
+from netdesign.core.incumbent import PROOF_GAP
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
 from netdesign.core.problem import Problem
@@ -14,8 +17,13 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.mip.arc_mip import arc_mip
 from netdesign.mip.design_mip import DesignMip
 from netdesign.mip.reduction import Reduction
-from netdesign.routing.path_lp import LpPoint
+from netdesign.mip.solving import GAP, Outcome, solve_design_mip
+from netdesign.routing.path_lp import LpPoint, PathLp
+from netdesign.solvers.protocol import Status
 
+LP_GAP = 2e-4
+NARROW_SHARE = 0.5
+"""A MIP that a wider one can follow gets this share of the time left."""
 LEAST_COLUMNS, ROUTING_COLUMNS, GROWTH = 3000, 300, 3
 """The first core has twice the columns that carry the LP's flow, and at least the first number. Where no arc may
 close, it has the second number more than those. Each next core adds this many times as many."""
@@ -24,6 +32,18 @@ OPENING_SHARE = 0.05
 ALL_FORCING_ROWS = 12_000
 """Up to this many columns a core has all forcing rows, which guide the solver's dives. A larger one has those that
 the LP violated or uses, and those of the arcs that the LP left unused."""
+
+
+def lp_on(context: Context, scope: Scope, paths: Paths) -> PathLp:
+    """The LP with the true costs and capacities on the scope's arcs. It begins with the `paths` that keep to them."""
+    lp, (is_open, usable) = PathLp(context, forcing=True, design_rows=True), scope.arcs(context.problem)
+    lp.set_arc_bounds(is_open.astype(float), usable.astype(float))
+    lp.add_paths(paths.select(paths.within(usable)))
+    return lp
+
+
+def strong_lp(context: Context, scope: Scope, paths: Paths, gap: float = -math.inf) -> LpPoint | None:
+    return lp_on(context, scope, paths).solve(context.deadline, gap=gap)
 
 
 def _uses(problem: Problem, paths: Paths) -> Mask:
@@ -74,3 +94,30 @@ class Cores:
         forcing: bool | Mask = True if columns.sum() <= ALL_FORCING_ROWS else self._forced
         model = arc_mip(self._problem, scope.allowed, scope.fixed_open, forcing=forcing, columns=columns)
         return with_scope_rows(model, scope), bool(is_whole)
+
+
+def solve_in_cores(context: Context, cores: Cores, scope: Scope, cutoff: float) -> Outcome:
+    found, is_done = None, False
+    # On single paths the solver must first find a packing at all, and more columns can make that easier.
+    packs = context.problem.variant.single_path
+    has_start = context.incumbent.plan is not None
+    if not has_start and not packs and cores.reduction.bound < cutoff:  # a first design comes sooner on fewer arcs
+        narrow = replace(scope, allowed=scope.allowed & cores.used)
+        model, _ = cores.model(narrow, cutoff, next(cores.factors()), None)
+        found = solve_design_mip(context.for_share(NARROW_SHARE), model, cutoff=cutoff, gap=GAP, cuts=False).plan
+        cutoff = cutoff if found is None else found.cost * (1 - PROOF_GAP)
+    for factor in cores.factors(small=packs and has_start):
+        if is_done := cores.reduction.bound >= cutoff:
+            break
+        best = found or context.incumbent.plan
+        model, is_whole = cores.model(scope, cutoff * (1 + GAP), factor, best)  # so that it still admits the start
+        limited = context.for_share(NARROW_SHARE) if packs and not is_whole else context
+        outcome = solve_design_mip(limited, model, cutoff=cutoff, start=best, gap=GAP, cuts=packs)
+        if outcome.plan is not None and outcome.plan.cost < cutoff:
+            found, cutoff = outcome.plan, outcome.plan.cost * (1 - PROOF_GAP)
+        is_done = is_whole and outcome.is_complete
+        if is_whole or context.deadline.passed or not (outcome.is_complete or packs):
+            break
+    if found is None:
+        return Outcome(Status.INFEASIBLE if is_done else Status.STOPPED, cores.reduction.bound, None)
+    return Outcome(Status.OPTIMAL if is_done else Status.FEASIBLE, cores.reduction.bound, found)

@@ -3,14 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 
-from netdesign.bounds.tree.scopes import tree_applies
 from netdesign.core.context import Context
 from netdesign.core.paths import Paths
 from netdesign.core.scope import Scope
 from netdesign.core.settings import About, setting
 from netdesign.core.support import Support
-from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin
-from netdesign.mip.solving import GAP, solve_design_mip
 from netdesign.published.branching.arc_mips import can_solve, solve_arc_mip
 from netdesign.published.branching.lp_dive import dive_on_lp
 from netdesign.solvers.protocol import Status
@@ -28,8 +25,8 @@ class TwoPhaseFinish:
     )
 
 
-def solve_on_arcs(context: Context, kept: Scope, paths: Paths, *, weak: bool = False) -> None:
-    """The tree has only the strong model, whose optimum is the same."""
+def solve_on_arcs(context: Context, kept: Scope, paths: Paths) -> None:
+    """The model is the strong one, also where a paper has the weak one, whose optimum is the same."""
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("MIP on the kept arcs")
     if not can_solve(context, kept):
@@ -38,20 +35,16 @@ def solve_on_arcs(context: Context, kept: Scope, paths: Paths, *, weak: bool = F
     # The best design is a cutoff only if the model holds it; otherwise "infeasible" would have two meanings.
     best = incumbent.plan
     cutoff = incumbent.cutoff if best is not None and not (best.is_open & ~kept.allowed).any() else math.inf
-    if weak and not tree_applies(context):
-        model = arc_mip(problem, kept.allowed, kept.fixed_open, forcing=False, by_origin=can_sum_by_origin(problem))
-        outcome = solve_design_mip(context, model, cutoff=cutoff, start=best, gap=GAP)
-    else:
-        outcome = solve_arc_mip(context, kept, paths, cutoff)
+    outcome = solve_arc_mip(context, kept, paths, cutoff)
     if outcome.status is Status.INFEASIBLE and cutoff == math.inf and (problem.may_open & ~kept.allowed).any():
         incumbent.note("the MIP on the kept arcs was infeasible; widened to all arcs")
-        solve_on_arcs(context, replace(kept, allowed=problem.may_open), paths, weak=weak)
+        solve_on_arcs(context, replace(kept, allowed=problem.may_open), paths)
     elif not outcome.is_complete and outcome.plan is None:
         incumbent.note("the MIP on the kept arcs gave no better design in its time")
 
 
 def finish_slope_scaling(context: Context, support: Support, settings: SlopeFinish) -> None:
-    solve_on_arcs(context, Scope(support.ever_positive, support.positive & settings.fix_open), support.paths, weak=True)
+    solve_on_arcs(context, Scope(support.ever_positive, support.positive & settings.fix_open), support.paths)
 
 
 def finish_two_phase(context: Context, support: Support, settings: TwoPhaseFinish) -> None:

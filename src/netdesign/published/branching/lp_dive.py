@@ -7,7 +7,7 @@ import numpy as np
 from netdesign.core.context import Context
 from netdesign.core.scope import Scope
 from netdesign.core.support import POSITIVE, Support
-from netdesign.published.branching.arc_mips import lp_on
+from netdesign.published.branching.cores import lp_on
 from netdesign.published.branching.restricted import Restriction, branch_on_paths, restricted_scope
 from netdesign.published.scaling.loop import SCALED_LP_GAP
 from netdesign.routing.path_lp import PathLp

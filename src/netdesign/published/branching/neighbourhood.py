@@ -14,7 +14,11 @@ from netdesign.core.support import Support
 from netdesign.kernels.graph import Mask
 from netdesign.mip.solving import one_of_many
 from netdesign.published.branching.arc_mips import ArcMips, can_solve
+from netdesign.published.branching.guided_mips import guide_applies
 from netdesign.solvers.protocol import Status
+
+LOOSE_GAP = 0.15
+"""With the design this far above the bound, the tree gets nowhere, and a library's own cuts pay."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,13 @@ def shrunk(settings: Neighbourhood) -> Neighbourhood:
     return replace(settings, max_closed=math.floor(closed), max_opened=math.floor(opened))
 
 
+def _is_loose(context: Context) -> bool:
+    return context.incumbent.cost > (1 + LOOSE_GAP) * context.incumbent.bound
+
+
 def _search(context: Context, kept: Scope, paths: Paths, settings: Neighbourhood) -> bool:
     """Returns whether it ended with the proof that the neighbourhood has no better design."""
-    incumbent, mips = context.incumbent, ArcMips(context, kept, paths)
+    incumbent, mips = context.incumbent, ArcMips(context, kept, paths, is_loose=_is_loose(context))
     for _ in context.rounds(10**9):
         if incumbent.plan is None or settings.max_closed == 0 or context.deadline.passed or incumbent.is_optimal:
             break
@@ -66,8 +74,9 @@ def neighbourhood_search(context: Context, support: Support, settings: Neighbour
     incumbent.start_from_reserve("neighbourhood search")
     sets = [support.positive]
     if settings.widen and (support.ever_positive & ~support.positive).any():
-        # The tree's restricted branch-and-bound has had all paths of the last LP's arcs already.
-        sets = [support.ever_positive] if tree_applies(context) else [*sets, support.ever_positive]
+        # With the relaxation to lead the search, more arcs cost it little time.
+        is_led = tree_applies(context) or guide_applies(context)
+        sets = [support.ever_positive] if is_led else [*sets, support.ever_positive]
     for arcs in sets:
         if incumbent.plan is None:
             return

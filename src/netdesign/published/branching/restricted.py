@@ -11,7 +11,8 @@ from netdesign.core.settings import About, setting
 from netdesign.core.support import Support
 from netdesign.mip.path_mip import path_mip
 from netdesign.mip.solving import GAP, Outcome, solve_design_mip
-from netdesign.published.branching.arc_mips import NARROW_SHARE, can_solve, solve_arc_mip
+from netdesign.published.branching.arc_mips import can_solve, solve_arc_mip
+from netdesign.published.branching.cores import NARROW_SHARE
 from netdesign.solvers.protocol import Status
 
 

@@ -14,7 +14,7 @@ from netdesign.core.scope import Scope
 from netdesign.core.settings import About, setting
 from netdesign.core.support import POSITIVE, Support
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.published.branching.arc_mips import strong_lp
+from netdesign.published.branching.cores import strong_lp
 from netdesign.published.branching.kept_arcs import solve_on_arcs
 from netdesign.published.deletion.routing import MipRouting, SingleRouter, TabuRouting
 

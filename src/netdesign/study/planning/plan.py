@@ -117,7 +117,8 @@ class Study:
             or run.instance.rule
         ):
             kind = " rules"
-        version: int | None = self._behaviours.get(f"{run.series.method} {run.series.variant}{kind}", {}).get("version")
+        known = self._behaviours.get(f"{run.series.method} {run.series.variant}{kind}", {})
+        version: int | None = known.get(f"{run.series.solver}_version", known.get("version"))
         return version
 
     def job_path(self, job: Job) -> Path:
