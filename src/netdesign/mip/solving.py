@@ -29,6 +29,13 @@ class Outcome(NamedTuple):
     def is_complete(self) -> bool:
         return self.status.is_complete
 
+    @classmethod
+    def of(cls, plan: Plan | None, bound: float, is_complete: bool) -> "Outcome":
+        """The outcome of several MIPs that stand for one."""
+        if plan is None:
+            return cls(Status.INFEASIBLE if is_complete else Status.STOPPED, bound, None)
+        return cls(Status.OPTIMAL if is_complete else Status.FEASIBLE, bound, plan)
+
 
 def solve_design_mip(
     context: Context, model: DesignMip, *, cutoff: float = math.inf, start: Plan | None = None, **options: Any

@@ -11,9 +11,16 @@ from netdesign.core.plan import Plan
 from netdesign.core.scope import Scope
 from netdesign.mip.arc_mip import arc_mip, is_buildable
 from netdesign.mip.solving import GAP, Outcome, solve_design_mip
-from netdesign.published.branching.cores import LP_GAP, NARROW_SHARE, Cores, solve_in_cores, strong_lp, with_scope_rows
-from netdesign.published.branching.guided_mips import MOST_PAIRS, GuidedMips, guide_applies
-from netdesign.solvers.protocol import Status
+from netdesign.published.branching.cores import (
+    LP_GAP,
+    NARROW_SHARE,
+    Cores,
+    cores_fit,
+    solve_in_cores,
+    strong_lp,
+    with_scope_rows,
+)
+from netdesign.published.branching.guided_mips import GuidedMips, guide_applies
 
 LP_SHARE = 0.4
 SPLIT_SHARE, PACKING_GAP = 0.35, 1e-3
@@ -33,8 +40,7 @@ class ArcMips:
         problem, self._cores = context.problem, None
         is_guided = guide_applies(context) and (is_loose or not tree_applies(context))
         self._guided = GuidedMips(paths) if is_guided else None
-        is_small = problem.commodity_count * problem.arc_count <= MOST_PAIRS
-        if is_small and not is_guided and not tree_applies(context):
+        if cores_fit(problem) and not is_guided and not tree_applies(context):
             point = strong_lp(context.for_share(LP_SHARE), widest, paths, LP_GAP)
             self._cores = None if point is None else Cores(problem, widest, point)
 
@@ -71,4 +77,4 @@ def solve_arc_mip(context: Context, scope: Scope, paths: Paths, cutoff: float = 
     if (packed := _pack_split_design(context.for_share(NARROW_SHARE), scope)) is None or packed.cost >= cutoff:
         return ArcMips(context, scope, paths).solve(context, scope, cutoff)
     outcome = ArcMips(context, scope, paths).solve(context, scope, packed.cost * (1 - PROOF_GAP))
-    return Outcome(Status.OPTIMAL if outcome.is_complete else Status.FEASIBLE, outcome.bound, outcome.plan or packed)
+    return Outcome.of(outcome.plan or packed, outcome.bound, outcome.is_complete)

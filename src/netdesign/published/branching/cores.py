@@ -19,8 +19,9 @@ from netdesign.mip.design_mip import DesignMip
 from netdesign.mip.reduction import Reduction
 from netdesign.mip.solving import GAP, Outcome, solve_design_mip
 from netdesign.routing.path_lp import LpPoint, PathLp
-from netdesign.solvers.protocol import Status
 
+MOST_PAIRS = 2e7
+"""With more pairs of a commodity and an arc, the tables of the relaxation and of the cores would take gigabytes."""
 LP_GAP = 2e-4
 NARROW_SHARE = 0.5
 """A MIP that a wider one can follow gets this share of the time left."""
@@ -32,6 +33,10 @@ OPENING_SHARE = 0.05
 ALL_FORCING_ROWS = 12_000
 """Up to this many columns a core has all forcing rows, which guide the solver's dives. A larger one has those that
 the LP violated or uses, and those of the arcs that the LP left unused."""
+
+
+def cores_fit(problem: Problem) -> bool:
+    return problem.commodity_count * problem.arc_count <= MOST_PAIRS
 
 
 def lp_on(context: Context, scope: Scope, paths: Paths) -> PathLp:
@@ -118,6 +123,4 @@ def solve_in_cores(context: Context, cores: Cores, scope: Scope, cutoff: float) 
         is_done = is_whole and outcome.is_complete
         if is_whole or context.deadline.passed or not (outcome.is_complete or packs):
             break
-    if found is None:
-        return Outcome(Status.INFEASIBLE if is_done else Status.STOPPED, cores.reduction.bound, None)
-    return Outcome(Status.OPTIMAL if is_done else Status.FEASIBLE, cores.reduction.bound, found)
+    return Outcome.of(found, cores.reduction.bound, is_done)

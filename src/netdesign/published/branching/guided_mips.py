@@ -9,12 +9,9 @@ from netdesign.core.plan import Plan
 from netdesign.core.scope import Scope
 from netdesign.mip.path_mip import path_mip
 from netdesign.mip.solving import GAP, Outcome, solve_design_mip
-from netdesign.published.branching.cores import LP_GAP, Cores, solve_in_cores, strong_lp, with_scope_rows
+from netdesign.published.branching.cores import LP_GAP, Cores, cores_fit, solve_in_cores, strong_lp, with_scope_rows
 from netdesign.published.branching.guide import RootGuide
-from netdesign.solvers.protocol import Status
 
-MOST_PAIRS = 2e7
-"""With more pairs of a commodity and an arc, the tables of the relaxation and of the cores would take gigabytes."""
 GUIDE_SHARE = 0.3
 FIRST_SIZE, LEAST_SIZE, GROWTH, SHRINKAGE = 16, 8, 1.15, 1.3
 """A core's free arcs grow after a MIP that proved it holds nothing better, and shrink after one that timed out."""
@@ -27,8 +24,7 @@ KEPT_LPS = 3
 def guide_applies(context: Context) -> bool:
     """On single paths the packing is what takes the time, and the relaxation says little about it."""
     problem = context.problem
-    is_small = problem.commodity_count * problem.arc_count <= MOST_PAIRS
-    return problem.is_classic and not problem.variant.single_path and is_small
+    return problem.is_classic and not problem.variant.single_path and cores_fit(problem)
 
 
 class GuidedMips:
@@ -55,9 +51,7 @@ class GuidedMips:
         if point is not None:
             last = solve_in_cores(context, Cores(context.problem, tight, point), tight, cutoff)
             found, is_done = last.plan or found, last.is_complete
-        if found is None:
-            return Outcome(Status.INFEASIBLE if is_done else Status.STOPPED, guide.bound, None)
-        return Outcome(Status.OPTIMAL if is_done else Status.FEASIBLE, guide.bound, found)
+        return Outcome.of(found, guide.bound, is_done)
 
     def _solve_core(self, context: Context, core: Scope, cutoff: float, best: Plan | None) -> Plan | None:
         """The MIP has the paths that the core's LP generated. It gets no start, from which CBC was no better."""

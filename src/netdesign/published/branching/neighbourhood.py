@@ -18,7 +18,7 @@ from netdesign.published.branching.guided_mips import guide_applies
 from netdesign.solvers.protocol import Status
 
 LOOSE_GAP = 0.15
-"""With the design this far above the bound, the tree gets nowhere, and a library's own cuts pay."""
+"""With the design this far above the bound, guided cores find better designs than the tree."""
 
 
 @dataclass(frozen=True)
