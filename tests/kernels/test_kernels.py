@@ -62,6 +62,16 @@ def test_only_a_penalty_on_every_arc_looks_past_the_next_full_one():
         assert tabu_route(problem.graph, np.ones(3, bool), rules, 0, problem.search, table) == on_every_arc
 
 
+def test_tabu_search_starts_from_the_given_paths_and_ends_with_a_descent():
+    network = network_of([(0, 1, 0, 1, 10), (0, 1, 0, 2, 10), (0, 1, 0, 50, 10)], [(0, 1, 9), (0, 1, 8)])
+    problem = context_of(network, "unsplittable").problem
+    for on_every_arc, expected in ((False, [[2], [0]]), (True, [[1], [0]])):
+        rules, table = TabuRules(1.0, 1.1, 1.0, 0, on_every_arc), new_table(problem.graph)
+        Paths.from_lists([0, 1], [[2], [0]]).write_to(table, np.arange(2))
+        assert tabu_route(problem.graph, np.ones(3, bool), rules, 0, problem.search, table)
+        assert Paths.from_table(table).to_lists() == expected
+
+
 def test_tabu_search_moves_the_cheaper_detour_once_the_penalty_has_grown():
     network = network_of([(0, 1, 0, 1, 10), (0, 1, 0, 50, 10)], [(0, 1, 9), (0, 1, 2)])
     problem = context_of(network, "unsplittable").problem
@@ -69,6 +79,7 @@ def test_tabu_search_moves_the_cheaper_detour_once_the_penalty_has_grown():
 
     def route(is_open, rounds):
         rules = TabuRules(10 * problem.flow_unit / problem.cost_unit, 1.1, 1.0, rounds, False)
+        table.hops[:] = 0
         return tabu_route(problem.graph, is_open, rules, 0, problem.search, table)
 
     # The detour costs 2 * 49 and the overload is 1, so the penalty 10 * 1.1^n wins from n = 24.

@@ -16,7 +16,7 @@ from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import read_case, solve_here
 
 NETWORK = generate(Recipe("random", 9, 44, 16, "tight", seed=9))
-LOOSE = generate(Recipe("random", 9, 44, 16, seed=57))  # the tabu search needs room
+LOOSE = generate(Recipe("random", 9, 44, 16, seed=26))  # the tabu search leaves the final MIP something to gain
 SAFETY_NET = {"first design", "rounding", "LP dive", "repair"}
 BRANCHING, KEPT = "restricted branch-and-bound", "MIP on the kept arcs"
 FAST = {"rate": 0.5}
@@ -63,7 +63,9 @@ def test_without_additions_each_published_step_lowers_the_cost(method, solver):
 
 
 def test_a_wider_pass_of_the_greedy_deletion_finds_a_cheaper_design():
-    assert run("greedy-tabu", "highs").objective < run("greedy-tabu", "highs", passes=1).objective
+    network = generate(Recipe("random", 9, 44, 16, seed=57))
+    one, four = (solve_here(network, "unsplittable", "greedy-tabu", "highs", 1e6, 8, passes=count) for count in (1, 4))
+    assert four.objective < one.objective
 
 
 @pytest.mark.parametrize("method", ["capacity-scaling", "restricted-bb"])

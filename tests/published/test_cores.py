@@ -54,13 +54,13 @@ def test_a_close_cutoff_fixes_arcs_and_columns_and_few_forcing_rows_are_needed()
     problem, scope, arcs = context.problem, whole(context), NETWORK.arc_count
     optimum = direct_optimum(NETWORK, "unsplittable") / problem.cost_unit
     shrunk = cores.Cores(problem, scope, cores.strong_lp(context, scope, NO_PATHS))
-    plain, loose = arc_mip(problem, scope.allowed).mip, shrunk.model(scope, math.inf, 1e6, None)[0].mip
-    model, is_whole = shrunk.model(scope, 1.0001 * optimum, 1e6, None)
+    plain, loose = arc_mip(problem, scope.allowed).mip, shrunk.model(scope, math.inf, 1e6)[0].mip
+    model, is_whole = shrunk.model(scope, 1.0001 * optimum, 1e6)
     assert is_whole and len(loose.cost) == len(plain.cost) and len(loose.row_lower) < len(plain.row_lower)
     assert model.mip.upper[:arcs].sum() < arcs
     assert len(model.mip.cost) < len(arc_mip(problem, model.mip.upper[:arcs] > 0).mip.cost)
     assert context.solve_mip(model.mip).objective == pytest.approx(optimum)
-    first, is_whole = shrunk.model(scope, math.inf, next(shrunk.factors()), None)
+    first, is_whole = shrunk.model(scope, math.inf, next(shrunk.factors()))
     assert not is_whole and len(first.mip.cost) < len(plain.cost) / 2
 
 

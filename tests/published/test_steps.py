@@ -18,7 +18,6 @@ from netdesign.published.branching.kept_arcs import SlopeFinish, TwoPhaseFinish,
 from netdesign.published.branching.neighbourhood import Neighbourhood, around
 from netdesign.published.branching.restricted import Restriction, restricted_branch_and_bound
 from netdesign.published.deletion.greedy import first_routable, lazy_deletion
-from netdesign.published.deletion.routing import Routed
 from netdesign.published.scaling.capacity import CapacityRule
 from netdesign.solvers.protocol import Status
 from netdesign.study.instances.generator import Recipe, generate
@@ -177,6 +176,6 @@ def test_arcs_are_added_in_batches_by_descending_y(context):
         y,
         y > 0.5,
         10,
-        SimpleNamespace(route=lambda is_open: Routed(tried.append(np.flatnonzero(is_open).tolist()))),
+        SimpleNamespace(route=lambda is_open: tried.append(np.flatnonzero(is_open).tolist())),
     )
     assert tried == [list(range(count)) for count in (11, 21, 30)]

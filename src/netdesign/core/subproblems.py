@@ -1,14 +1,16 @@
-"""Parts and relaxations of a problem with rules. Each keeps its arcs and its design columns."""
+"""Parts and relaxations of a problem. Each keeps its arcs and its design columns."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from netdesign.core.features import BACKUPS, FAILURES, LIMITS, PLANNING_RULES
+from netdesign.core.paths import Paths
 from netdesign.core.problem import SUPPLY, Problem, weighted
 from netdesign.core.states import States
 from netdesign.kernels.graph import Floats, Mask, with_commodities, with_ends
 from netdesign.kernels.rules import Rules
+from netdesign.kernels.tolerances import ROUNDING
 
 _BY_COMMODITY = ("target", "most", "penalty", "protected", "scenario", "weight", "terms")
 
@@ -21,6 +23,20 @@ def rules_of(problem: Problem) -> Rules:
 def only(problem: Problem, chosen: Mask) -> Problem:
     rules = rules_of(problem)._replace(**{name: getattr(problem.rules, name)[chosen] for name in _BY_COMMODITY})
     return replace(problem, graph=with_commodities(problem.graph, chosen), demands=problem.demands[chosen], rules=rules)
+
+
+def beside(problem: Problem, held: Paths) -> Problem:
+    """The classic problem of the commodities that have no `held` path, within the capacity that those leave."""
+    is_free = np.bincount(held.commodity, minlength=problem.commodity_count) == 0
+    graph, load = with_commodities(problem.graph, is_free), held.loads(problem, np.ones(len(held)))
+    room = np.where(graph.capacity * ROUNDING - load >= graph.demand.min(), graph.capacity - load, 0.0)
+    return replace(
+        problem,
+        graph=graph._replace(capacity=room),
+        demands=problem.demands[is_free],
+        facilities=replace(problem.facilities, base=room),
+        must_open=problem.must_open | (load > 0),
+    )
 
 
 def by_scenario(problem: Problem, chosen: Mask | None = None) -> list[tuple[Mask, Problem]]:

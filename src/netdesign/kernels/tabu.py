@@ -13,7 +13,8 @@ from netdesign.kernels.tolerances import ROUNDING
 class TabuRules(NamedTuple):
     """The paper's gamma and zeta, the least value of its eta, and the cap on rounds.
 
-    With `on_every_arc`, a path pays for the overload that it would leave on each arc; else only on the one in hand.
+    With `on_every_arc`, a path pays for the overload that it would leave on each arc, an arc's gamma grows only while
+    it is overloaded, and a descent ends the search. Without it, a path pays only on the arc in hand.
     """
 
     penalty: float
@@ -39,23 +40,46 @@ def _uses(graph: Graph, table: PathTable, commodity: int, arc: int) -> bool:
     return found
 
 
+@inner
+def _descend(graph: Graph, is_open: Mask, load: Floats, length: Floats, search: Search, table: PathTable) -> None:
+    """Moves each commodity to its cheapest path that has room for it, until none gains."""
+    gained = True
+    while gained:
+        gained = False
+        for commodity in range(len(graph.demand)):
+            _set_lengths(graph, is_open, commodity, length)
+            add_load(graph, table, commodity, -1.0, load)
+            cost = 0.0
+            for hop in range(table.hops[commodity]):
+                cost += length[table.arcs[commodity, hop]]
+            for arc in range(len(length)):
+                if load[graph.row[arc]] + graph.demand[commodity] > graph.capacity[graph.row[arc]] * ROUNDING:
+                    length[arc] = np.inf
+            if shortest_path(graph, length, commodity, np.inf, search) * ROUNDING < cost:
+                table.hops[commodity], gained = trace(graph, commodity, search, table.arcs[commodity]), True
+            add_load(graph, table, commodity, 1.0, load)
+
+
 @kernel
 def tabu_route(graph: Graph, is_open: Mask, rules: TabuRules, seed: int, search: Search, table: PathTable) -> bool:
-    """Fill `table` with paths over the open arcs; returns whether they keep to the capacities."""
+    """Complete and change the paths of `table`, over the open arcs; returns whether they keep to the capacities."""
     np.random.seed(seed)
     arcs, commodities = len(graph.tail), len(graph.demand)
     load, length, tabu_until = np.zeros(arcs), np.zeros(arcs), np.zeros(commodities)
     for commodity in range(commodities):
-        _set_lengths(graph, is_open, commodity, length)
-        if shortest_path(graph, length, commodity, np.inf, search) == np.inf:
-            return False
-        table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
+        if not table.hops[commodity]:
+            _set_lengths(graph, is_open, commodity, length)
+            if shortest_path(graph, length, commodity, np.inf, search) == np.inf:
+                return False
+            table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
         add_load(graph, table, commodity, 1.0, load)
-    penalty = rules.penalty
+    penalty = np.full(arcs, rules.penalty)
     for round_number in range(rules.rounds + 1):
         calm = True
         for arc in range(arcs):
             calm &= load[arc] <= graph.capacity[arc] * ROUNDING
+        if calm and rules.on_every_arc:
+            _descend(graph, is_open, load, length, search, table)
         if calm or round_number == rules.rounds:
             return calm
         for arc in range(arcs):
@@ -72,10 +96,12 @@ def tabu_route(graph: Graph, is_open: Mask, rules: TabuRules, seed: int, search:
                 for other in range(arcs):
                     row = graph.row[other]
                     would_exceed = max(load[row] + graph.demand[commodity] - graph.capacity[row] * ROUNDING, 0.0)
-                    length[other] += penalty * (would_exceed if rules.on_every_arc else excess * (row == arc))
+                    length[other] += penalty[row] * (would_exceed if rules.on_every_arc else excess * (row == arc))
                 shortest_path(graph, length, commodity, np.inf, search)
                 table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity])
                 add_load(graph, table, commodity, 1.0, load)
                 tabu_until[commodity] = round_number + rules.tenure * (1 + np.random.random())
-        penalty = min(penalty * rules.growth, 1e100)
+        for arc in range(arcs):
+            if not rules.on_every_arc or load[arc] > graph.capacity[arc] * ROUNDING:
+                penalty[arc] = min(penalty[arc] * rules.growth, 1e100)
     return False

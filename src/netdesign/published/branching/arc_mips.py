@@ -21,6 +21,7 @@ from netdesign.published.branching.cores import (
     with_scope_rows,
 )
 from netdesign.published.branching.guided_mips import GuidedMips, guide_applies
+from netdesign.published.branching.regions import improve_in_regions, regions_apply
 
 LP_SHARE = 0.4
 SPLIT_SHARE, PACKING_GAP = 0.35, 1e-3
@@ -50,6 +51,8 @@ class ArcMips:
             return self._guided.solve(context, scope, cutoff)
         if tree_applies(context):
             return solve_scope_by_tree(context, scope, cutoff)
+        if context.deadline.passed:
+            return Outcome.of(None, 0.0, False)
         if self._cores is None:
             model = with_scope_rows(arc_mip(context.problem, scope.allowed, scope.fixed_open), scope)
             return solve_design_mip(context, model, cutoff=cutoff, start=context.incumbent.plan, gap=GAP)
@@ -65,7 +68,7 @@ def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
         return None
     cores = Cores(context.problem, around, point)
     for factor in cores.factors(small=True):
-        model, is_whole = cores.model(around, math.inf, factor, None)
+        model, is_whole = cores.model(around, math.inf, factor)
         plan = solve_design_mip(context.for_share(NARROW_SHARE), model, gap=PACKING_GAP).plan
         if plan is not None or is_whole or context.deadline.passed:
             break
@@ -73,8 +76,14 @@ def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
 
 
 def solve_arc_mip(context: Context, scope: Scope, paths: Paths, cutoff: float = math.inf) -> Outcome:
-    """Solves one MIP that is not part of a series."""
-    if (packed := _pack_split_design(context.for_share(NARROW_SHARE), scope)) is None or packed.cost >= cutoff:
+    """Solves one MIP that is not part of a series. Its scope has no rows."""
+    found = _pack_split_design(context.for_share(NARROW_SHARE), scope)
+    best = context.incumbent.plan
+    starts = [plan for plan in (found, best) if plan is not None and scope.holds(plan.is_open | scope.fixed_open)]
+    if starts and regions_apply(context.problem):
+        improved = improve_in_regions(context, scope, min(starts, key=lambda plan: plan.cost))
+        found = found if improved is best else improved
+    if found is None or found.cost >= cutoff:
         return ArcMips(context, scope, paths).solve(context, scope, cutoff)
-    outcome = ArcMips(context, scope, paths).solve(context, scope, packed.cost * (1 - PROOF_GAP))
-    return Outcome.of(outcome.plan or packed, outcome.bound, outcome.is_complete)
+    outcome = ArcMips(context, scope, paths).solve(context, scope, found.cost * (1 - PROOF_GAP))
+    return Outcome.of(outcome.plan or found, outcome.bound, outcome.is_complete)

@@ -8,8 +8,7 @@ import numpy as np
 
 from netdesign.core.context import Context
 from netdesign.core.incumbent import PROOF_GAP
-from netdesign.core.paths import Paths
-from netdesign.core.plan import Plan
+from netdesign.core.paths import NO_PATHS, Paths
 from netdesign.core.problem import Problem
 from netdesign.core.scope import Scope
 from netdesign.core.support import POSITIVE
@@ -87,13 +86,13 @@ class Cores:
         last = np.minimum(counts, detour.shape[1] - 1).astype(int)
         return np.take_along_axis(np.sort(detour, axis=1), last[:, None], axis=1)
 
-    def model(self, scope: Scope, cutoff: float, factor: float, best: Plan | None) -> tuple[DesignMip, bool]:
-        """The core, with the columns of the `best` design; and whether it holds every design below the cutoff."""
+    def model(self, scope: Scope, cutoff: float, factor: float, paths: Paths = NO_PATHS) -> tuple[DesignMip, bool]:
+        """The core, with the columns of these `paths`; and whether it holds every design below the cutoff."""
         scope = self.reduction.fix_arcs(scope, cutoff)
         usable = self.reduction.columns(scope, cutoff)
         detour = np.where(usable, self.reduction.detour + self._opening, np.inf)
         columns = self._carrying | (detour <= self._longest_detours(detour, factor) + 1e-9)
-        columns = usable & (columns if best is None else columns | _uses(self._problem, best.paths))
+        columns = usable & (columns | _uses(self._problem, paths))
         is_whole = columns.sum() * 1.3 >= usable.sum()
         columns = usable if is_whole else columns
         forcing: bool | Mask = True if columns.sum() <= ALL_FORCING_ROWS else self._forced
@@ -108,14 +107,15 @@ def solve_in_cores(context: Context, cores: Cores, scope: Scope, cutoff: float) 
     has_start = context.incumbent.plan is not None
     if not has_start and not packs and cores.reduction.bound < cutoff:  # a first design comes sooner on fewer arcs
         narrow = replace(scope, allowed=scope.allowed & cores.used)
-        model, _ = cores.model(narrow, cutoff, next(cores.factors()), None)
+        model, _ = cores.model(narrow, cutoff, next(cores.factors()))
         found = solve_design_mip(context.for_share(NARROW_SHARE), model, cutoff=cutoff, gap=GAP, cuts=False).plan
         cutoff = cutoff if found is None else found.cost * (1 - PROOF_GAP)
     for factor in cores.factors(small=packs and has_start):
         if is_done := cores.reduction.bound >= cutoff:
             break
         best = found or context.incumbent.plan
-        model, is_whole = cores.model(scope, cutoff * (1 + GAP), factor, best)  # so that it still admits the start
+        paths = NO_PATHS if best is None else best.paths
+        model, is_whole = cores.model(scope, cutoff * (1 + GAP), factor, paths)  # so that it still admits the start
         limited = context.for_share(NARROW_SHARE) if packs and not is_whole else context
         outcome = solve_design_mip(limited, model, cutoff=cutoff, start=best, gap=GAP, cuts=packs)
         if outcome.plan is not None and outcome.plan.cost < cutoff:

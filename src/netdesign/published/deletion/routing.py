@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
+
+import numpy as np
 
 from netdesign.core.context import NODES_PER_MIP, Context
 from netdesign.core.paths import Paths
@@ -13,6 +15,8 @@ from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Mask
 from netdesign.kernels.tabu import TabuRules, tabu_route
 from netdesign.published.branching.cores import Cores
+from netdesign.published.branching.regions import detours_of, nearest_commodities, regions_apply, solve_region
+from netdesign.published.deletion.largest_first import route_largest_first
 from netdesign.routing.negotiation import negotiate_paths
 from netdesign.routing.path_lp import LpPoint
 from netdesign.routing.router import Router
@@ -20,13 +24,8 @@ from netdesign.solvers.protocol import Status
 
 ROUTING_GAP = 1e-3
 MIPS_IN_THE_TIME, SHORTEST_MIP = 22, 0.3
-
-
-class Routed(NamedTuple):
-    """Without a plan, `timed_out` says that more time might still give one."""
-
-    plan: Plan | None
-    timed_out: bool = False
+REGION_SIZE, REGION_SHARE = 15, 0.3
+"""A region has twice the commodities that must move, and so many more. It gets this share of a whole MIP's time."""
 
 
 class SingleRouter(Protocol):
@@ -35,8 +34,8 @@ class SingleRouter(Protocol):
     def least_cost(self, is_open: Mask, cutoff: float) -> float | None:
         """A quick lower bound, if the router has one."""
 
-    def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1) -> Routed:
-        """It may give up on a routing that would cost the cutoff or more."""
+    def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1, near: Plan | None = None) -> Plan | None:
+        """It may give up on a routing that would cost the cutoff or more. It starts from the paths of `near`."""
 
     def repair(self, is_open: Mask) -> Plan | None:
         """The safety net, for where no set of arcs could be routed."""
@@ -56,7 +55,7 @@ class TabuRouting:
             choices=("every-arc", "one-arc"),
         ),
     )
-    tabu_rounds: int = setting(300, About("rounds after which the tabu search gives up", least=1))
+    tabu_rounds: int = setting(300, About("rounds after which the tabu search gives up at first", least=1))
     repair_rounds: int = setting(
         0, About("rounds of negotiation for a start, where no tabu search succeeds", is_addition=True)
     )
@@ -82,11 +81,15 @@ class _TabuRouter:
     def least_cost(self, is_open: Mask, cutoff: float) -> None:
         return None
 
-    def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1) -> Routed:
+    def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1, near: Plan | None = None) -> Plan | None:
         problem, table = self._context.problem, self._table
         table.hops[:] = 0
-        fits = tabu_route(problem.graph, is_open, self._rules, self._context.new_seed(), problem.search, table)
-        return Routed(make_plan(problem, Paths.from_table(table)) if fits else None)
+        if near is not None:
+            staying = near.paths.select(near.paths.within(is_open))
+            staying.write_to(table, staying.commodity)
+        rules = self._rules._replace(rounds=effort * self._rules.rounds)
+        fits = tabu_route(problem.graph, is_open, rules, self._context.new_seed(), problem.search, table)
+        return make_plan(problem, Paths.from_table(table)) if fits else None
 
     def repair(self, is_open: Mask) -> Plan | None:
         if self._repair_rounds and (net := self._context.for_safety_net()) is not None:
@@ -119,20 +122,37 @@ class _MipRouter:
         point = self._relax(is_open, cutoff)
         return math.inf if point is None else point.bound
 
-    def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1) -> Routed:
-        """The first core that has a routing gives the answer: a larger one seldom saves much more."""
+    def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1, near: Plan | None = None) -> Plan | None:
         context, scope = self._context, Scope(is_open, is_open)
+        if near is not None and near.paths.within(is_open).all():
+            return near
         if (point := self._relax(is_open, cutoff)) is None:
-            return Routed(None)
-        limited = context.for_seconds(min(self._settings.routing_seconds, effort * self._seconds))
+            return None
+        seconds = min(self._settings.routing_seconds, effort * self._seconds)
+        if regions_apply(context.problem) and near is None:
+            paths = point.paths.select(point.share > 0)
+            plan = route_largest_first(context.for_seconds(self._settings.routing_seconds), is_open, paths)
+            if plan is not None:
+                return plan
+        elif regions_apply(context.problem) and near is not None:
+            count = effort * (REGION_SIZE + 2 * int((~near.paths.within(is_open)).sum()))
+            if count < context.problem.commodity_count:
+                distance = detours_of(context, near, int(np.argmax(near.is_open & ~is_open)))
+                is_free = nearest_commodities(context, near.paths, distance, count)
+                limited = context.for_seconds(REGION_SHARE * seconds)
+                return solve_region(limited, scope, near.paths, is_free, cutoff).plan
+        return self._route_all(context.for_seconds(seconds), scope, point, cutoff, effort)
+
+    def _route_all(self, context: Context, scope: Scope, point: LpPoint, cutoff: float, effort: int) -> Plan | None:
+        """The first core that has a routing gives the answer: a larger one seldom saves much more."""
         cores, nodes = Cores(context.problem, scope, point), context.iterations and effort * NODES_PER_MIP
         for factor in cores.factors():
-            model, is_whole = cores.model(scope, cutoff, factor, None)
-            solution = limited.solve_mip(model.mip, cutoff=cutoff, gap=ROUTING_GAP, node_limit=nodes)
-            is_last = is_whole or len(model.mip.cost) - len(is_open) >= self._settings.arc_model_columns
+            model, is_whole = cores.model(scope, cutoff, factor)
+            solution = context.solve_mip(model.mip, cutoff=cutoff, gap=ROUTING_GAP, node_limit=nodes)
+            is_last = is_whole or len(model.mip.cost) - len(scope.allowed) >= self._settings.arc_model_columns
             if solution.status is not Status.INFEASIBLE or is_last:
                 break
-        return Routed(model.to_plan(solution.values) if solution.found else None, solution.status is Status.STOPPED)
+        return model.to_plan(solution.values) if solution.found else None
 
     def repair(self, is_open: Mask) -> None:
         return None
