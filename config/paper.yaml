@@ -1,5 +1,5 @@
 # The whole study: every method on its paper's instances, with CBC and with the native back end, and the sweeps.
-# Its limits add up to about 8 hours on two cores. Runs that are in results/ are taken from there; `--config reuse=false`
+# Its limits add up to about 9 hours on two cores. Runs that are in results/ are taken from there; `--config reuse=false`
 # solves them again. `--config budget=paper` gives each method the paper's own limits for its MIPs, the whole published
 # ranges, an overall limit that does not cut them short, and the direct MIP and auto beside them; that needs a cluster.
 name: paper
@@ -52,7 +52,6 @@ experiments:
     title: Unsplittable flow, the 31 C instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-C]
-    solver: native
     methods: &unsplittable
       - { method: restricted-bb, paper_budget: *long }
       - { method: greedy-tabu, paper_budget: { time_limit: 43200, set: { final_seconds: 60 } } }
@@ -64,26 +63,9 @@ experiments:
     title: Unsplittable flow, the 81 R instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-R]
-    solver: native
     time_limit: 30
     methods: *unsplittable
     published: [RBB, TAB, MIP, GUR]
-  # The native runs of these two are among those above.
-  unsplittable-c-cbc:
-    title: Unsplittable flow with CBC, every second C instance
-    variant: unsplittable
-    instances: [paper-C]
-    every: 2
-    methods: *unsplittable
-    published: [RBB, TAB, MIP]
-  unsplittable-r-cbc:
-    title: Unsplittable flow with CBC, every fourth R instance
-    variant: unsplittable
-    instances: [paper-R]
-    every: 4
-    time_limit: 30
-    methods: *unsplittable
-    published: [RBB, TAB, MIP]
 
   scaling-sweep:
     title: The two scaling methods over their parameter, on the 37 C instances

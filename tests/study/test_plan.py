@@ -39,11 +39,11 @@ def test_two_problems_from_one_file_do_not_share_their_records(one, other):
     assert first.jobs[-1].key != second.jobs[-1].key
 
 
-def test_the_paper_has_its_sets_and_takes_about_eight_hours():
+def test_the_paper_has_its_sets_and_takes_about_nine_hours():
     study = Study(read_config(ROOT / "config/paper.yaml"), ROOT)
     assert [len(experiment.instances) for experiment in study.experiments.values()][:6] == [37, 2, 24, 54, 31, 81]
     distinct = {run.jobs[-1].key: run.series for run in study.runs.values()}
-    assert 7 < sum(series.time_limit * series.threads for series in distinct.values()) / 2 / 3600 < 9
+    assert 8 < sum(series.time_limit * series.threads for series in distinct.values()) / 2 / 3600 < 10
     full = Study(read_config(ROOT / "config/paper.yaml") | {"budget": "paper"}, ROOT)
     assert ["mip" in {item.method for item in each.experiments["balanced-c"].series} for each in (study, full)] == [
         False,
