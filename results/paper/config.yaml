@@ -66,7 +66,6 @@ experiments:
     title: Unsplittable flow, the 31 C instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-C]
-    solver: native
     methods: &id005
     - method: restricted-bb
       paper_budget: *id001
@@ -87,25 +86,9 @@ experiments:
     title: Unsplittable flow, the 81 R instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-R]
-    solver: native
     time_limit: 30
     methods: *id005
     published: [RBB, TAB, MIP, GUR]
-  unsplittable-c-cbc:
-    title: Unsplittable flow with CBC, every second C instance
-    variant: unsplittable
-    instances: [paper-C]
-    every: 2
-    methods: *id005
-    published: [RBB, TAB, MIP]
-  unsplittable-r-cbc:
-    title: Unsplittable flow with CBC, every fourth R instance
-    variant: unsplittable
-    instances: [paper-R]
-    every: 4
-    time_limit: 30
-    methods: *id005
-    published: [RBB, TAB, MIP]
   scaling-sweep:
     title: The two scaling methods over their parameter, on the 37 C instances
     instances: [paper-C]
