@@ -179,7 +179,8 @@ def greedy_deletion(context: Context, support: Support, settings: Greedy, routin
     kept = support.ever_positive | (np.isin(np.arange(len(y)), support.paths.arcs) & settings.path_arcs)
     first, plan = first_routable(deleting, y, kept, settings.batch, router)
     if plan is None:
-        _repair(context, remaining := kept, router)
+        _repair(context, kept, router)
+        remaining = kept
     else:
         remaining = delete_arcs(deleting, router, first, plan, y, afresh=settings.route_afresh)
         waiting = np.flatnonzero(kept & ~first)

@@ -1,4 +1,4 @@
-"""A first routing on single paths, for networks so tight that a library finds none in the whole routing MIP."""
+"""A first routing on single paths. It is tried before the whole routing MIP, which fails on tight networks."""
 
 import math
 from dataclasses import replace

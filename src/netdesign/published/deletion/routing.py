@@ -124,19 +124,19 @@ class _MipRouter:
 
     def route(self, is_open: Mask, cutoff: float = math.inf, effort: int = 1, near: Plan | None = None) -> Plan | None:
         context, scope = self._context, Scope(is_open, is_open)
-        if near is not None and near.paths.within(is_open).all():
+        must_move = 0 if near is None else int((~near.paths.within(is_open)).sum())
+        if near is not None and not must_move:
             return near
         if (point := self._relax(is_open, cutoff)) is None:
             return None
         seconds = min(self._settings.routing_seconds, effort * self._seconds)
-        if regions_apply(context.problem) and near is None:
-            paths = point.paths.select(point.share > 0)
-            plan = route_largest_first(context.for_seconds(self._settings.routing_seconds), is_open, paths)
-            if plan is not None:
-                return plan
-        elif regions_apply(context.problem) and near is not None:
-            count = effort * (REGION_SIZE + 2 * int((~near.paths.within(is_open)).sum()))
-            if count < context.problem.commodity_count:
+        if regions_apply(context.problem):
+            if near is None:
+                paths = point.paths.select(point.share > 0)
+                plan = route_largest_first(context.for_seconds(self._settings.routing_seconds), is_open, paths)
+                if plan is not None:
+                    return plan
+            elif (count := effort * (REGION_SIZE + 2 * must_move)) < context.problem.commodity_count:
                 distance = detours_of(context, near, int(np.argmax(near.is_open & ~is_open)))
                 is_free = nearest_commodities(context, near.paths, distance, count)
                 limited = context.for_seconds(REGION_SHARE * seconds)
