@@ -76,6 +76,14 @@ def test_the_routing_mip_moves_only_a_region_around_the_deleted_arc(monkeypatch)
     assert users[arc] <= sum(path != routes(near)[k] for k, path in routes(plan).items()) <= 1 + 2 * users[arc]
 
 
+def test_a_trial_that_is_routed_afresh_goes_to_the_whole_mip_with_its_cutoff(monkeypatch):
+    context, scope = started(NETWORK)
+    asked, cutoff = [], 100 * context.incumbent.cost
+    monkeypatch.setattr(routing._MipRouter, "_route_all", lambda *given: asked.append(given[-2:]))
+    routing.MipRouting().router(context).route(scope.allowed, cutoff, 4)
+    assert asked == [(cutoff, 4)]
+
+
 def test_the_first_routing_settles_the_largest_demands_by_the_lp(monkeypatch):
     context, scope = started(NETWORK)
     solve, free = largest_first.solve_region, []

@@ -130,13 +130,14 @@ class _MipRouter:
         if (point := self._relax(is_open, cutoff)) is None:
             return None
         seconds = min(self._settings.routing_seconds, effort * self._seconds)
+        count = effort * (REGION_SIZE + 2 * must_move)
         if regions_apply(context.problem):
-            if near is None:
+            if near is None and cutoff == math.inf:
                 paths = point.paths.select(point.share > 0)
                 plan = route_largest_first(context.for_seconds(self._settings.routing_seconds), is_open, paths)
                 if plan is not None:
                     return plan
-            elif (count := effort * (REGION_SIZE + 2 * must_move)) < context.problem.commodity_count:
+            elif near is not None and count < context.problem.commodity_count:
                 distance = detours_of(context, near, int(np.argmax(near.is_open & ~is_open)))
                 is_free = nearest_commodities(context, near.paths, distance, count)
                 limited = context.for_seconds(REGION_SHARE * seconds)
