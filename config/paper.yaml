@@ -27,7 +27,15 @@ experiments:
     time_limit: 300
     methods:
       - { method: arc-cost-scaling, set: &with-q { limit_opened: true, any_change: false, branching_share: 0.15 } }
-      - { method: capacity-scaling, set: *with-q }
+      # Capacity scaling keeps too few arcs here, so its search also gets those of the generated paths, and more time.
+      - method: capacity-scaling
+        set:
+          <<: *with-q
+          affordable_size: 0
+          max_fractional: 10
+          branching_share: 0.02
+          path_arcs: true
+          closed_shrink: 1.2
     published: [FSM01, FSM10, CSMP]
 
   balanced-c:

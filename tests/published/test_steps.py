@@ -92,6 +92,15 @@ def test_a_neighbourhood_widens_once_it_is_searched_or_at_once_with_a_guide(monk
     assert [scope.allowed.sum() for scope, _ in asked] == sizes
 
 
+@pytest.mark.parametrize("path_arcs", [False, True])
+def test_a_neighbourhood_can_have_the_arcs_of_the_generated_paths(monkeypatch, context, path_arcs):
+    asked, is_open = script(monkeypatch, [NONE]), context.incumbent.plan.is_open
+    other = int(np.argmin(is_open))
+    support = Support(is_open / 2, is_open, Paths.from_lists([0], [[other]]))
+    neighbourhood.neighbourhood_search(context, support, Neighbourhood(path_arcs=path_arcs))
+    assert np.flatnonzero(asked[0][0].allowed & ~is_open).tolist() == [other] * path_arcs
+
+
 def branch_locally(context):
     local_branching.local_branching(context, Support.around(context.problem, None), local_branching.LocalBranching(4))
 

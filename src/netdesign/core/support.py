@@ -25,6 +25,10 @@ class Support:
     def positive(self) -> Mask:
         return self.y > POSITIVE
 
+    def kept(self, path_arcs: bool) -> Mask:
+        """The arcs that were ever positive; with `path_arcs`, also those of the paths."""
+        return self.ever_positive | (np.isin(np.arange(len(self.y)), self.paths.arcs) & path_arcs)
+
     def fractional(self, tolerance: float) -> int:
         return int(((self.y > tolerance) & (self.y < 1 - tolerance)).sum())
 

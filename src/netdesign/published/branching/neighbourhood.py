@@ -32,6 +32,7 @@ class Neighbourhood:
     widen: bool = setting(
         True, About("once the last LP's arcs hold nothing better, search all that were ever positive")
     )
+    path_arcs: bool = setting(False, About("also search the arcs of all paths that scaling generated"))
     search_seconds: float = setting(
         100.0, About("time limit of one MIP", "T", "100, 500 or 1000; 750 on large networks")
     )
@@ -72,11 +73,11 @@ def neighbourhood_search(context: Context, support: Support, settings: Neighbour
     incumbent = context.incumbent
     incumbent.enter("neighbourhood search")
     incumbent.start_from_reserve("neighbourhood search")
-    sets = [support.positive]
-    if settings.widen and (support.ever_positive & ~support.positive).any():
+    sets, widest = [support.positive], support.kept(settings.path_arcs)
+    if (settings.widen or settings.path_arcs) and (widest & ~support.positive).any():
         # With the relaxation to lead the search, more arcs cost it little time.
         is_led = tree_applies(context) or guide_applies(context)
-        sets = [support.ever_positive] if is_led else [*sets, support.ever_positive]
+        sets = [widest] if is_led else [*sets, widest]
     for arcs in sets:
         if incumbent.plan is None:
             return

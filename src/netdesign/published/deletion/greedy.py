@@ -176,7 +176,7 @@ def greedy_deletion(context: Context, support: Support, settings: Greedy, routin
     router = routing.router(deleting)
     if (point := strong_lp(deleting.for_share(0.3), Scope(support.ever_positive, must_open), paths)) is not None:
         y, paths = settings.scaled_weight * y + (1 - settings.scaled_weight) * point.y, point.paths
-    kept = support.ever_positive | (np.isin(np.arange(len(y)), support.paths.arcs) & settings.path_arcs)
+    kept = support.kept(settings.path_arcs)
     first, plan = first_routable(deleting, y, kept, settings.batch, router)
     if plan is None:
         _repair(context, kept, router)
