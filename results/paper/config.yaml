@@ -21,7 +21,7 @@ experiments:
     - method: mip
       solver: cbc
       paper_budget: {only: true, time_limit: 900000}
-    - &id003
+    - &id002
       method: auto
       solver: highs
       threads: 2
@@ -35,15 +35,16 @@ experiments:
     time_limit: 300
     methods:
     - method: arc-cost-scaling
-      set: &id002 {limit_opened: true, any_change: false, branching_share: 0.15}
+      set: {limit_opened: true, any_change: false, branching_share: 0.15}
     - method: capacity-scaling
-      set: *id002
+      set: {limit_opened: true, any_change: false, branching_share: 0.02, affordable_size: 0,
+        max_fractional: 10, path_arcs: true, closed_shrink: 1.2}
     published: [FSM01, FSM10, CSMP]
   balanced-c:
     title: Balanced, the 24 C instances (Katayama 2012)
     variant: balanced
     instances: [paper-C]
-    methods: &id004
+    methods: &id003
     - method: local-branching
       paper_budget:
         time_limit: 43200
@@ -53,20 +54,20 @@ experiments:
     - method: mip
       solver: cbc
       paper_budget: {only: true, time_limit: 72000}
-    - *id003
+    - *id002
     published: [CLB0, CLB3, CLB6, CLB9, CLB, CPLEX, TAB, PTAB, GLS, TGLS, MTAB]
   balanced-r:
     title: Balanced, the 54 R instances (Katayama 2012)
     variant: balanced
     instances: [paper-R]
     time_limit: 30
-    methods: *id004
+    methods: *id003
     published: [CLB, CPLEX, TAB, PTAB, MTAB]
   unsplittable-c:
     title: Unsplittable flow, the 31 C instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-C]
-    methods: &id005
+    methods: &id004
     - method: restricted-bb
       paper_budget: *id001
     - method: greedy-tabu
@@ -80,14 +81,14 @@ experiments:
     - method: mip
       solver: cbc
       paper_budget: {only: true, time_limit: 108000}
-    - *id003
+    - *id002
     published: [RBB, TAB, MIP, GUR, PRL, IP, BPG, SA]
   unsplittable-r:
     title: Unsplittable flow, the 81 R instances (Katayama 2016)
     variant: unsplittable
     instances: [paper-R]
     time_limit: 30
-    methods: *id005
+    methods: *id004
     published: [RBB, TAB, MIP, GUR]
   scaling-sweep:
     title: The two scaling methods over their parameter, on the 37 C instances
@@ -140,15 +141,15 @@ experiments:
     time_limit: 120
     methods:
     - method: large-scale
-      paper_budget: &id006
+      paper_budget: &id005
         time_limit: 86400
         sweep:
           lambda: [0.05, 0.25, 0.5]
     - method: large-scale
       label: large-scale-deletion
       set: {delete_arcs: true}
-      paper_budget: *id006
-    - *id003
+      paper_budget: *id005
+    - *id002
   solvers:
     title: The five back ends on a sample
     instances: [c36, c43, c49, c52]
