@@ -10,7 +10,7 @@ import numpy as np
 
 from netdesign import HubModule, Limit, Module, Supply
 from tests.helpers import network_of
-from tests.path_mip import CLOSED, OPEN, Model
+from tests.path_mip import CLOSED, OPEN, Model, limits_of
 
 ONE, FRACTIONAL, SHARED, MOST_MODULES = 1, 2, 2, 200
 
@@ -39,7 +39,10 @@ def _walks(network, node, end, seen):
 
 def _ways(network, k):
     starts = [(at, own.node) for at, own in enumerate(network.supplies) if own.product == network.product_of(k)]
-    for supply, node in starts if network.origin[k] < 0 else [(-1, network.origin[k])]:
+    if network.origin[k] >= 0:
+        starts = [own for own in starts if own[1] == network.origin[k] and network.product_of(k)]
+        starts = starts or [(-1, network.origin[k])]
+    for supply, node in starts:
         for steps in _walks(network, node, network.destination[k], {node}):
             yield Way(supply, steps, (node,) * (supply >= 0) + tuple(step[2] for step in steps[1:]))
 
@@ -52,8 +55,9 @@ def _exposure(network, way):
 class Chain:
     def __init__(self, network, variant):
         self.network, self.model, self.variant = network, Model(), variant
+        self.columns = {}
         self.provides, self.loads, self.chosen = {}, defaultdict(list), defaultdict(dict)
-        self.measures, self.vehicles = defaultdict(list), defaultdict(list)
+        self.measures, self.vehicles, self.shares = defaultdict(list), defaultdict(list), defaultdict(list)
 
     def column(self, cost, lower, upper, whole, amounts):
         price = sum(limit.price * amounts.get(limit.measure, 0) for limit in self.network.limits)
@@ -73,6 +77,9 @@ class Chain:
             for own in kinds
         ]
         self.model.row([(y, -1 if choice == ONE else -MOST_MODULES), *((z, 1) for z in counts)], -np.inf, 0)
+        if key[0] == "hubs" and kinds and not capacity and choice != FRACTIONAL:
+            self.model.row([(y, -1), *((z, 1) for z in counts)], 0, np.inf)
+        self.columns[key] = y, counts
         self.provides[key] = [(y, min(capacity, 2 * self.network.demand.sum()))]
         self.provides[key] += [(z, kind.capacity) for z, kind in zip(counts, kinds, strict=True)]
         return [(z, getattr(kind, "fleet", "")) for z, kind in zip(counts, kinds, strict=True)] or [(y, "")]
@@ -93,7 +100,7 @@ class Chain:
             amounts = {name[6:]: amount for name, amount in own.amounts.items() if name.startswith("fixed_")}
             self.facility(("supplies", at), own.fixed_cost, own.status, own.capacity, amounts)
 
-    def route(self, state, k, ways, weight, whole, unserved):
+    def route(self, state, k, ways, weight, whole, unserved, is_normal=False):
         n, columns = self.network, []
         for way in ways:
             supply = n.supplies[way.supply] if way.supply >= 0 else Supply(0)
@@ -102,8 +109,12 @@ class Chain:
             parts = [self.twins("unit", e) for e in way.links] + [self.twins("handling", v) for v in way.passed]
             parts.append({name[5:]: amount for name, amount in supply.amounts.items() if name.startswith("unit_")})
             for name, amount in (item for part in parts for item in part.items()):
-                amounts[name] += weight * n.demand[k] * amount
-            columns.append(column := self.column(weight * n.demand[k] * unit, 0, 1, whole, amounts))
+                amounts[name] += n.demand[k] * amount
+            weighted = {name: weight * amount for name, amount in amounts.items()}
+            columns.append(column := self.column(weight * n.demand[k] * unit, 0, 1, whole, weighted))
+            for limit in (own for own in n.limits if is_normal and isinstance(own.max, str)):
+                allowed = float(limit.max[:-1]) / 100 * n.demand[k]
+                self.shares[limit.measure, state].append((column, amounts[limit.measure] - allowed))
             rows = [(("links", e), way * (n.two_way[e] != SHARED)) for e, way, _ in way.steps]
             rows += [(("hubs", v), 0) for v in way.passed] + [(("supplies", way.supply), 0)] * (way.supply >= 0)
             for row in rows:
@@ -126,13 +137,15 @@ class Chain:
         single, protection = self.variant == "unsplittable" or not n.split[k], n.protection[k]
         price = weight * n.demand[k] * n.penalty[k] if n.penalty[k] < math.inf else 0
         unserved = self.model.column(price, 0, n.penalty[k] < math.inf, single or protection > 0)
-        timely = [
-            way
-            for way in ways
-            if len(way.steps) <= n.max_hops[k]
-            and n.time[way.links].sum() + n.handling_time[list(way.passed)].sum() <= n.max_time[k]
-        ]
-        routes = self.route(scenario, k, timely, weight, single or protection > 0, unserved)
+        timely, ways = (
+            [
+                way
+                for way in ways
+                if len(way.steps) <= hops and n.time[way.links].sum() + n.handling_time[list(way.passed)].sum() <= time
+            ]
+            for hops, time in limits_of(n, k)
+        )
+        routes = self.route(scenario, k, timely, weight, single or protection > 0, unserved, is_normal=True)
         self.choose(k, routes)
         both = routes + self.route(scenario, k, ways, 0, True, unserved) if protection else []
         for hazard in {hazard for _, way in both for hazard in _exposure(n, way)}:
@@ -142,16 +155,17 @@ class Chain:
             self.route((scenario, failure), k, [w for w in ways if failure not in _exposure(n, w)], 0, single, unserved)
 
 
-def chain_optimum(network, variant):
+def chain_optimum(network, variant, restrict=lambda chain: None):
+    """`restrict` may add rows on the `columns` of each facility: whether it is open, and its modules' counts."""
     chain, n = Chain(network, variant), network
     chain.purchase()
+    restrict(chain)
+    bought = {name: list(entries) for name, entries in chain.measures.items()}
     failures = {"links": range(n.arc_count), "hubs": range(n.node_count), "risks": n.links_at_risk}
     failures = [(kind, key) for kind in failures if kind in n.survive for key in failures[kind]]
-    total = 0
     for (name, weight), k in itertools.product(n.scenarios or [("", 1)], range(n.commodity_count)):
         if not n.scenario or n.scenario[k] in ("", name):
             chain.serve(name, weight, k, failures)
-            total += weight * n.demand[k]
     for entries in chain.vehicles.values():
         chain.model.row(entries, 0, 0)
     for options in chain.chosen.values():
@@ -159,8 +173,9 @@ def chain_optimum(network, variant):
     for (_, facility, _), entries in chain.loads.items():
         chain.model.row([*entries, *((column, -size) for column, size in chain.provides[facility])], -np.inf, 0)
     for limit in n.limits:
-        most = float(limit.max[:-1]) / 100 * total if isinstance(limit.max, str) else limit.max
-        chain.model.row(chain.measures[limit.measure], limit.min, most)
+        chain.model.row(chain.measures[limit.measure], limit.min, np.inf if isinstance(limit.max, str) else limit.max)
+        for name, _ in (n.scenarios or [("", 1)]) if isinstance(limit.max, str) else ():
+            chain.model.row([*bought.get(limit.measure, ()), *chain.shares[limit.measure, name]], -np.inf, 0)
     return chain.model.solve()
 
 

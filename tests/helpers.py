@@ -24,6 +24,7 @@ from netdesign.transform.preparation import prepare
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests/cases"
+FAULTS = ROOT / "tests/faults"
 VARIANTS = ("splittable", "unsplittable", "balanced")
 
 
@@ -58,6 +59,12 @@ def read_case(name):
         warnings.simplefilter("ignore", netdesign.InputWarning)
         network = netdesign.read(CASES / name)
     return replace(network, survive=name.partition("-")[2] or "links") if name.startswith("survive") else network
+
+
+def read_fault(name):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netdesign.InputWarning)
+        return netdesign.read(FAULTS / name)
 
 
 def context_of(network, variant="splittable", solver="highs", send=lambda *event: None, **more):

@@ -64,6 +64,13 @@ def _purchase(model, network, balanced):
     return provides
 
 
+def limits_of(network, commodity):
+    """The most hops and time: in the normal state, and for a backup or after a failure."""
+    normal = network.max_hops[commodity], network.max_time[commodity]
+    given = network.failure_max_hops[commodity], network.failure_max_time[commodity]
+    return normal, [first if math.isnan(own) else own for first, own in zip(normal, given, strict=True)]
+
+
 def optimum(network, variant, exact=False):
     model, single = Model(), variant == "unsplittable"
     provides, loads = _purchase(model, network, variant == "balanced"), defaultdict(list)
@@ -95,13 +102,15 @@ def optimum(network, variant, exact=False):
         paths = list(_paths(network, start, network.destination[commodity], {start}))
         price = weight * network.demand[commodity] * penalty if penalty < math.inf else 0
         unserved = model.column(price, 0, penalty < math.inf, single or is_protected)
-        timely = [
-            path
-            for path in paths
-            if len(path) <= network.max_hops[commodity]
-            and sum(network.time[link] for link, _ in path) + network.handling_time[passed(path)].sum()
-            <= network.max_time[commodity]
-        ]
+        timely, paths = (
+            [
+                path
+                for path in paths
+                if len(path) <= hops
+                and sum(network.time[link] for link, _ in path) + network.handling_time[passed(path)].sum() <= time
+            ]
+            for hops, time in limits_of(network, commodity)
+        )
         routes = route(name, commodity, timely, weight, single or is_protected, unserved)
         both = routes + route(name, commodity, paths, 0, True, unserved) if is_protected else []
         for link in range(network.arc_count):

@@ -2,27 +2,32 @@
 #
 #   snakemake -s workflow/sweep.smk --cores 4 --config folder=what-if sweep="chain.xlsx --limit DC=3..6 --time-limit 60"
 
+import hashlib
+import json
 import shlex
-import subprocess
 import sys
 
 from netdesign.cli.main import build_parser
+from netdesign.cli.sweep import sweep_of
+from netdesign.problem.errors import InputError
 
-FOLDER = config["folder"]
-WORDS = ["sweep", *shlex.split(config["sweep"]), "--output", FOLDER]
+# Snakemake reads folder=007 as the number 7, so the words that were typed come first.
+TYPED = dict(word.partition("=")[::2] for word in workflow.config_settings.config_args)
+FOLDER = config["folder"] if isinstance(config["folder"], str) else TYPED.get("folder", str(config["folder"]))
+WORDS = ["sweep", *shlex.split(config["sweep"]), "--output", FOLDER, "--renew"]
 COMMAND = [sys.executable, "-m", "netdesign", *WORDS]
 GIVEN = build_parser().parse_args(WORDS)
-LISTED = subprocess.run([*COMMAND, "--list"], check=True, stdout=subprocess.PIPE)
-INSTANCES = [GIVEN.instance, *GIVEN.others]
+try:
+    SWEEP, _, LABELS = sweep_of(GIVEN)
+except InputError as error:
+    sys.exit(f"netdesign: {error}")
+# The jobs are named after what was read, since a folder's time does not show an edit of a file in it.
+STATE = hashlib.sha256(json.dumps([WORDS, SWEEP.store.contents]).encode()).hexdigest()[:12]
 
 
 rule curve:
     input:
-        expand(
-            "{folder}/jobs/{point}.done",
-            folder=FOLDER,
-            point=range(1, len(LISTED.stdout.splitlines()) + 1),
-        ),
+        [f"{FOLDER}/jobs/{point}-{STATE}.done" for point in range(1, len(LABELS) + 1)],
     output:
         f"{FOLDER}/sweep.html",
         f"{FOLDER}/sweep.csv",
@@ -36,10 +41,8 @@ rule curve:
 
 
 rule point:
-    input:
-        INSTANCES,
     output:
-        touch(f"{FOLDER}/jobs/{{point}}.done"),
+        touch(f"{FOLDER}/jobs/{{point}}-{STATE}.done"),
     log:
         f"{FOLDER}/jobs/{{point}}.log",
     threads: GIVEN.threads or 2

@@ -4,11 +4,18 @@ import html
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netdesign.formats.text.files import PathLike, write_text
+from netdesign.formats.text.files import PathLike, plain_suffix, write_text
+from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.report.comparison import compare
 from netdesign.report.design_page import design_page
+
+
+def check_page_name(path: Path) -> None:
+    if (suffix := plain_suffix(path)) not in ("", ".html", ".htm"):
+        advice = "For a PDF, print that page from a browser; `netdesign export` writes its tables"
+        raise InputError(f"{path}: a page is HTML, so its name must end in .html, not {suffix}. {advice}")
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,7 @@ class Page:
     html: str = field(repr=False)
 
     def save(self, path: PathLike) -> None:
+        check_page_name(Path(path))
         write_text(Path(path), self.html)
 
     def _repr_html_(self) -> str:

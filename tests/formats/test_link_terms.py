@@ -133,3 +133,10 @@ def test_start_compare_export_and_report(tmp_path):
 def test_a_start_is_kept_with_its_modules():
     result = netdesign.solve(read_case("trucks"), start=netdesign.read_result(SAMPLE), iterations=1, threads=1)
     assert next(entry.objective for entry in result.history if entry.objective) == 4332
+
+
+def test_a_two_way_link_s_load_is_what_its_capacity_must_hold():
+    network = network_of([(0, 1, 1, 1, 400)], [(0, 1, 340), (1, 0, 300)], two_way=[1])
+    (link,) = netdesign.to_frames(network, result := solve_here(network))["open_links"].to_dict("records")
+    assert [link[key] for key in ("load", "load_forward", "load_back", "capacity")] == [340, 340, 300, 400]
+    assert [load for *_, load in netdesign.to_networkx(network, result).edges(data="load")] == [340]

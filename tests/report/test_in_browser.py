@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import os
 import shutil
 from dataclasses import replace
@@ -285,3 +286,120 @@ def test_a_sweep_s_page_has_the_curve_and_the_sites(visit):
     find = visit(netdesign.Page(found.html), 390)
     assert len(find("#curve circle.cost")) == sum(result.design is not None for result in found.results.values()) > 1
     assert len(find("#sites td.open")) == sum(len(result.hub_modules) for result in found.results.values())
+
+
+def in_seasons():
+    """In winter the direct link is full, so 30 pass through the hub B, and 28 more stay unserved."""
+    arcs = [(0, 2, 5, 1, 20), (0, 1, 5, 2, 30), (1, 2, 5, 2, 30)]
+    terms = {"scenario": ["summer", "winter", "winter"], "scenarios": {"summer": 0.75, "winter": 0.25}}
+    terms |= {"penalty": [math.inf, math.inf, 8], "hub_cost": [0, 9, 0], "node_names": ("A", "B", "C")}
+    network = network_of(arcs, [(0, 2, 10), (0, 2, 50), (0, 2, 28)], **terms)
+    return netdesign.show(network, solve_here(network))
+
+
+def answer(find):
+    return find("#picked p")[0].text
+
+
+def test_a_demand_of_another_scenario_is_not_shown_as_served(browser, visit):
+    find = visit(in_seasons())
+    click_on(browser, find("#unserved tbody tr")[0])
+    assert answer(find).startswith("In winter: Demand: 28. Unserved: 28. Penalty: 224, or 56 with the weight 0.25.")
+    Select(find("#scenario")[0]).select_by_visible_text("summer")
+    assert (answer(find), find("#routes")) == ("There is no such demand in summer. It belongs to winter.", [])
+
+
+def test_costs_under_scenarios_say_which_hold_the_weights(browser, visit):
+    find = visit(in_seasons())
+    assert "summer 0.75, winter 0.25" in find("#weights")[0].text
+    assert [cell.text for cell in find("#unserved th, #unserved td")][3:] == [
+        *("Penalty", "Weight", "Weighted"),
+        *("A → C, winter", "28", "28", "224", "0.25", "56"),
+    ]
+    click_on(browser, find("#hubs tbody tr")[0])
+    assert [cell.text for cell in find("#routes th, #routes td")][2:] == [
+        "Cost",
+        "Weighted",
+        "A → B → C, in winter",
+        "30",
+        "120",
+        "30",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "words"), [("hubs", "30 passes through"), ("weakest", "Carries 30"), ("links", "Carries")]
+)
+def test_a_row_is_shown_in_the_state_that_its_figure_is_from(browser, visit, table, words):
+    find = visit(in_seasons())
+    click_on(browser, next(row for row in find(f"#{table} tbody tr") if "B" in row.text))
+    assert answer(find).startswith(f"In winter: {words}")
+    assert find("#showing")[0].text == "The map shows winter."
+
+
+def test_the_controls_and_the_map_agree_after_a_return_to_the_page(browser, visit):
+    find = visit(netdesign.show(*solved_case("survive"), stress_limit=0))
+    Select(find("#state")[0]).select_by_index(1)
+    browser.get("about:blank")
+    browser.back()
+
+    def agree(_):
+        chosen = Select(find("#state")[0]).first_selected_option.text
+        is_marked = bool(find("#crosses")[0].get_attribute("d"))
+        return (find("#showing")[0].text, is_marked) == (f"The map shows {chosen}.", chosen.endswith("down"))
+
+    WebDriverWait(browser, 5).until(agree)
+    # Some browsers restore a control whatever the page asks for.
+    browser.execute_script("byId('state').selectedIndex = 2; dispatchEvent(new Event('pageshow'))")
+    WebDriverWait(browser, 5).until(agree)
+
+
+def small_chain():
+    arcs, supplies = [(0, 1, 0, 3, math.inf), (1, 2, 0, 5, math.inf)], [netdesign.Supply(0, "dry", unit_cost=2)]
+    terms = {"handling_cost": [0, 4, 0], "hub_cost": [0, 100, 0], "node_names": ("Plant", "Depot", "Shop")}
+    return network_of(arcs, [(0, 2, 10)], origin=[-1], product=["dry"], supplies=supplies, **terms)
+
+
+def test_a_plant_a_warehouse_and_a_lane_tell_what_they_give_handle_and_cost(browser, visit):
+    find, said = visit(netdesign.show(small_chain(), solve_here(small_chain()), stress_limit=0)), []
+    for what in ("hub:0", "hub:1", "link:1", "hub:2"):
+        browser.execute_script("pick(arguments[0])", what)
+        said.append(answer(find))
+    assert said == [
+        "Gives 10 (10 dry). 10 passes through. It is a hub. Supply: 20.",
+        "10 passes through. It is a hub. Fixed cost: 100. Handling: 40.",
+        "Carries 10 to Shop. It has no limit. Flow cost: 50.",
+        "Receives 10.",
+    ]
+
+
+def test_the_flow_cost_of_a_design_is_that_of_its_sweep(visit):
+    found = netdesign.sweep(small_chain(), factor=("demands.demand", [1, 2]), threads=1)
+    find = visit(netdesign.show(found.networks["1"], found.results["1"], stress_limit=0))
+    on_design = [find(f"#cost-{kind}")[0].text for kind in ("flow", "transport", "handling", "supply")]
+    find = visit(netdesign.Page(found.html))
+    on_sweep = dict(
+        zip(
+            *([cell.text for cell in find(f"#points {part}")] for part in ("th", "tbody tr:first-child td")),
+            strict=True,
+        )
+    )
+    assert (on_design, on_sweep["Flow cost"]) == (["140", "80", "40", "20"], "140")
+
+
+def test_a_failure_on_a_comparison_is_not_a_closed_link_and_leaves_other_routes_as_they_are(browser, visit):
+    arcs, demands = [(0, 1, 1, 1, 9), (1, 3, 1, 1, 9), (0, 2, 1, 2, 9), (2, 3, 1, 2, 9)], [(0, 3, 4), (0, 2, 3)]
+    before, network = (
+        solve_here(network_of([*arcs, (0, 3, 0.5, 0, 9)], demands)),
+        network_of(arcs, demands, survive="hubs"),
+    )
+    result = solve_here(network)
+    again = [own._replace(state="failure:hub:1") for own in result.routes if own.commodity == 1 and not own.state]
+    kept = [own for own in result.routes if (own.commodity, own.state) != (1, "failure:hub:1")]
+    result = replace(result, design=replace(result.design, routes=(*kept, *again)))
+    find = visit(netdesign.show(network, result, before=before, stress_limit=0))
+    Select(find("#state")[0]).select_by_visible_text("2 down")
+    browser.execute_script("pick('link:2')")
+    assert [row.text for row in find("#routes tbody tr")] == ["1 → 3 → 4 (rerouted) 4 \u2013", "1 → 3 3 6"]
+    colours = [find(selector)[0].value_of_css_property("stroke") for selector in ("#crosses", ".link.closed")]
+    assert colours[0] != colours[1]

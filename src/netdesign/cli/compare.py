@@ -32,8 +32,9 @@ def run(arguments: argparse.Namespace) -> int:
     before, after = read_result(first), read_result(second)
     say("\n".join(describe_changes(before, after, names, None if arguments.all else MOST_SHOWN)))
     if arguments.output is not None:
-        from netdesign.pages import make_page
+        from netdesign.pages import check_page_name, make_page
 
+        check_page_name(arguments.output)
         refuse_to_overwrite(arguments.output, arguments.instance, first, second)
         title = f"{names[1]} against {names[0]}"
         make_page(read_instance(arguments), after, title, arguments.stress_limit, before, names).save(arguments.output)

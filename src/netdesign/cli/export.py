@@ -4,7 +4,16 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from netdesign.cli.shared import VARIANTS, Exit, add_instance, add_survive, read_instance, refuse_to_overwrite, say
+from netdesign.cli.shared import (
+    VARIANTS,
+    Exit,
+    add_instance,
+    add_survive,
+    read_instance,
+    read_solvable,
+    refuse_to_overwrite,
+    say,
+)
 from netdesign.problem.errors import InputError
 
 
@@ -34,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
             f"{output}: unknown format; a design is .xlsx, .csv, .geojson, .sol or a folder, and a model .mps or .lp"
         )
     refuse_to_overwrite(output, arguments.instance, arguments.result)
-    network = read_instance(arguments)
+    network = (read_solvable if suffix in (".mps", ".lp") else read_instance)(arguments)
     result = None if arguments.result is None else read_result(arguments.result)
     written = [output]
     if suffix in (".mps", ".lp"):

@@ -18,8 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.results.result_json import read_result
-    from netdesign.pages import show
+    from netdesign.pages import check_page_name, show
 
+    check_page_name(arguments.output)
     refuse_to_overwrite(arguments.output, arguments.instance, arguments.result)
     network, result = read_instance(arguments), read_result(arguments.result)
     title = arguments.title or arguments.instance.resolve().name

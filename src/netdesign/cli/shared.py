@@ -90,7 +90,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def add_survive(parser: argparse.ArgumentParser) -> None:
     meaning = "any of links,hubs,risks: after one of those fails, all that was served can be routed again"
-    parser.add_argument("--survive", metavar="KINDS", help=f"{meaning}; default: none, or what an SNDlib model says")
+    parser.add_argument("--survive", metavar="KINDS", help=f"{meaning}; default: what a result or an SNDlib model says")
 
 
 def add_stress_limit(parser: argparse.ArgumentParser) -> None:
@@ -124,6 +124,18 @@ def read_instance(arguments: argparse.Namespace) -> "Network":
     options = ReadOptions(arguments.encoding, arguments.decimal)
     network = read_described(arguments.instance, options, arguments.model, naming_of(arguments))[0]
     return replace(network, survive=arguments.survive) if getattr(arguments, "survive", None) else network
+
+
+def read_solvable(arguments: argparse.Namespace) -> "Network":
+    """A stored result of a network that is refused here can still be verified and shown."""
+    from netdesign.problem.idle_terms import check_terms_can_matter
+
+    network = read_instance(arguments)
+    try:
+        check_terms_can_matter(network)
+    except InputError as error:
+        raise InputError(f"{arguments.instance}, {error}") from None
+    return network
 
 
 def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:

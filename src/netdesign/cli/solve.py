@@ -11,7 +11,7 @@ from netdesign.cli.shared import (
     add_survive,
     assignments,
     complain,
-    read_instance,
+    read_solvable,
     refuse_to_overwrite,
     say,
     stop_on_signals,
@@ -24,7 +24,7 @@ SETTINGS = ("method", "solver", "time_limit", "iterations", "gap", "threads", "s
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--variant", choices=VARIANTS, help="default: splittable, or what an SNDlib model says")
+    add("--variant", choices=VARIANTS, help="default: an earlier result's, an SNDlib model's, or splittable")
     add_survive(parser)
     add("--method", default="auto", metavar="NAME", help="default: auto; `netdesign methods` lists them")
     add("--solver", choices=("highs", "cbc", "scip", "pulp", "native"), default="highs", help="default: highs")
@@ -46,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--start", type=Path, metavar="RESULT.json", help="continue from this design, also after editing the network")
     add("--keep", type=Path, metavar="RESULT.json", help="hold this design's links, modules and hubs fixed; only route")
-    add("--extend", type=Path, metavar="RESULT.json", help="keep all that this design bought, and only add to it")
+    add("--extend", type=Path, metavar="RESULT.json", help="keep all that this design bought, add to it, or trade up")
     add("--output", "-o", type=Path, metavar="RESULT.json", help="kept up to date as the design improves")
     add("--quiet", "-q", action="store_true", help="show no progress")
 
@@ -55,22 +55,24 @@ def run(arguments: argparse.Namespace) -> int:
     with starting_a_worker():
         from netdesign.cli.progress import Autosave, Progress
         from netdesign.formats.results.result_json import read_result
-        from netdesign.formats.text.files import check_writable
+        from netdesign.formats.text.files import check_format, check_writable
         from netdesign.problem.result import Result
         from netdesign.report.words import summary
         from netdesign.run.settings import check_settings
-        from netdesign.run.solve import run_method
+        from netdesign.run.solve import as_asked, run_method
         from netdesign.run.supervisor import Hooks
 
-    given = settings_given(arguments)
-    if arguments.model is None:  # refuse bad settings before a large file is read
+    given, earlier = settings_given(arguments), (arguments.start, arguments.keep, arguments.extend)
+    if arguments.variant or not (arguments.model or any(earlier)):  # refuse bad settings before a large file is read
         check_settings(arguments.variant or "splittable", **given)
     if arguments.output is not None:
+        check_format(arguments.output, "a result is JSON; `netdesign export` and `report` write the others", ".json")
         check_writable(arguments.output)
         refuse_to_overwrite(arguments.output, arguments.instance, arguments.keep, arguments.extend)
-    network = read_instance(arguments)
-    settings = check_settings(arguments.variant or network.variant, **given)
-    start, keep, extend = (path and read_result(path) for path in (arguments.start, arguments.keep, arguments.extend))
+    start, keep, extend = (path and read_result(path) for path in earlier)
+    network = read_solvable(arguments)
+    network, variant = as_asked(network, arguments.variant, arguments.survive, keep or extend or start)
+    settings = check_settings(variant, **given)
     progress, autosave = Progress(arguments.quiet), Autosave(arguments.output)
 
     def on_progress(result: Result) -> None:

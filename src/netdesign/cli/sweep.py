@@ -1,16 +1,18 @@
 """Solve a network over the values of a limit, a column or a factor, or solve several networks, and draw the curve."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netdesign.cli.shared import Exit, add_instance, assignments, complain, read_instance, say, stop_on_signals
+from netdesign.cli.shared import Exit, add_instance, assignments, complain, read_solvable, say, stop_on_signals
 from netdesign.cli.solve import add_settings, settings_given
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
     from netdesign.problem.network import Network
     from netdesign.sweeps.points import Setting
+    from netdesign.sweeps.run import SweepRun
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FOLDER",
         help="a sweep goes on from the results that are there",
     )
+    add("--renew", action="store_true", help="after an edit of the data, set the folder's old results aside")
+    add("--quiet", "-q", action="store_true", help="do not tell of each point as it is done")
     add("--list", action="store_true", help="only print the points, one a line")
     add("--only", type=int, metavar="N", help="solve only the point in line N of --list, as a cluster's job does")
 
@@ -55,7 +59,7 @@ def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
     def read(instance: Path, **changes: dict[str, str]) -> "Network":
         own = {kind: given[kind] | changes.get(kind, {}) for kind in given}
         texts = {kind: [f"{name}={text}" for name, text in own[kind].items()] for kind in own}
-        network = read_instance(argparse.Namespace(**vars(arguments) | texts | {"instance": instance}))
+        network = read_solvable(argparse.Namespace(**vars(arguments) | texts | {"instance": instance}))
         for column, factor in own["factor"].items():
             network = over_factor(network, column, [factor])[0].network
         return network
@@ -72,39 +76,65 @@ def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
     return f"the limit on {name}", over_limit(read(arguments.instance, limit={name: values[-1]}), name, values), name
 
 
-def run(arguments: argparse.Namespace) -> int:
-    from netdesign.report.words import money
+def sweep_of(arguments: argparse.Namespace) -> tuple["SweepRun", str, list[str]]:
+    """The sweep, its axis and its points' labels. It refuses the folder of another sweep, and writes nothing."""
+    from netdesign.formats.text.files import check_format
     from netdesign.run.settings import check_settings
-    from netdesign.run.supervisor import Hooks
     from netdesign.sweeps.run import SweepRun
 
+    instances = [arguments.instance, *arguments.others]
+    if any(path.is_dir() and arguments.output.resolve() == path.resolve() for path in instances):
+        raise InputError(f"{arguments.output}: this is an input of the command; choose another output")
+    if not arguments.output.is_dir():
+        check_format(arguments.output, "a sweep is a folder, which gets sweep.csv and sweep.html")
     axis, points, measure = _points(arguments)
     settings = check_settings(arguments.variant or points[0].network.variant, **settings_given(arguments))
+    source = [
+        *(os.path.relpath(path, arguments.output) for path in instances),
+        settings.variant,
+        arguments.survive or "",
+        arguments.model or "",
+    ]
+    for kind in ("table", "column", "limit", "value", "factor"):
+        source += sorted(f"--{kind} {text}" for text in getattr(arguments, kind) if not _varies(kind, text))
+    sweep = SweepRun(axis, points, settings, arguments.output, measure, source)
+    sweep.store.check(arguments.renew)
+    return sweep, axis, [point.label for point in points]
+
+
+def _varies(kind: str, text: str) -> bool:
+    from netdesign.sweeps.points import values_in
+
+    return kind in ("limit", "value", "factor") and len(values_in(text.partition("=")[2])) > 1
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netdesign.report.words import money
+    from netdesign.run.supervisor import Hooks
+
+    sweep, axis, labels = sweep_of(arguments)
     if arguments.list:
-        say("\n".join(point.label for point in points))
+        say("\n".join(labels))
         return Exit.OK
-    if arguments.only is not None and not 1 <= arguments.only <= len(points):
-        raise InputError(f"--only is {arguments.only}, but the points are 1 to {len(points)}")
-    if any(
-        path.is_dir() and arguments.output.resolve() == path.resolve()
-        for path in (arguments.instance, *arguments.others)
-    ):
-        raise InputError(f"{arguments.output}: this is an input of the command; choose another output")
-    sweep, hooks = SweepRun(axis, points, settings, arguments.output, measure), Hooks(stop=stop_on_signals())
-    for point in sweep.order if arguments.only is None else [points[arguments.only - 1]]:
-        if point.label not in sweep.done:
+    if arguments.only is not None and not 1 <= arguments.only <= len(labels):
+        raise InputError(f"--only is {arguments.only}, but the points are 1 to {len(labels)}")
+    only, hooks = None if arguments.only is None else labels[arguments.only - 1], Hooks(stop=stop_on_signals())
+    with sweep.opened(only, arguments.renew):
+        for point in (own for own in sweep.order if only in (None, own.label) and own.label not in sweep.done):
             result = sweep.solve(point, hooks)
-            complain(f"{axis} {point.label}: {result.status} after {result.seconds:.1f} s")
-        if hooks.stop.is_set():
-            complain("interrupted; the same command goes on from here")
-            return Exit.INTERRUPTED
-    if arguments.only is not None:
-        return Exit.OK
-    results = sweep.finish().results
+            if not arguments.quiet:
+                complain(f"{axis} {point.label}: {result.status} after {result.seconds:.1f} s")
+            if hooks.stop.is_set():
+                complain("interrupted; the same command goes on from here")
+                return Exit.INTERRUPTED
+        if only is not None:
+            return Exit.OK
+        results = sweep.finish().results
     rows = [(axis, "status", "total cost", "could save", "")]
     for label, own in results.items():
         cost, gap = "-" if own.objective is None else money(own.objective), "-" if own.gap is None else f"{own.gap:.2%}"
-        rows.append((label, own.status, cost, gap, own.reason or ""))
+        unsettled = "the time ran out; a design may exist" if own.status == "unknown" else ""
+        rows.append((label, own.status, cost, gap, own.reason or unsettled))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     say("\n".join("  ".join([*map(str.rjust, row[:4], widths), row[4]]).rstrip() for row in rows))
     say(f"Wrote {arguments.output / 'sweep.html'}, with sweep.csv and each point's result beside it")

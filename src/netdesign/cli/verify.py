@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.results.result_json import read_result
     from netdesign.problem.rules import survive_text
-    from netdesign.problem.verifier import verify
+    from netdesign.problem.verifier import breach_of_todays_rules, verify
     from netdesign.report.words import money, survival_words
 
     network, result = read_instance(arguments), read_result(arguments.result)
@@ -33,6 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
         unchecked = f"Not checked: {' and '.join(claims)}, which only a solver can prove."
         say(f"Checked: the design and its cost. {unchecked if claims else 'The result claims no bound.'}")
+        if breach := breach_of_todays_rules(network, result):
+            say(breach)
         return Exit.OK
     say(f"{arguments.result} is not valid:")
     for violation in verdict.violations[:MOST_SHOWN]:

@@ -16,6 +16,7 @@ class Facilities:
 
     An open link has the capacity `base`. Module `m` adds `size[m]` to the link `owner[m]`, and is the kind number
     `position[m]` there. No design needs more than `most[m]` of it. One of it is `batch[m]` of the user's modules.
+    The links in `sized` have a module if they are open.
     """
 
     link: Ints
@@ -28,6 +29,7 @@ class Facilities:
     cost: Floats = field(default_factory=lambda: np.zeros(0))
     most: Floats = field(default_factory=lambda: np.zeros(0))
     batch: Floats = field(default_factory=lambda: np.zeros(0))
+    sized: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @property
     def link_count(self) -> int:

@@ -58,7 +58,7 @@ class LastMile:
         problem, facilities = self.problem, self.problem.facilities
         is_in_trunk = np.isin(np.arange(facilities.link_count), facilities.link[self.trunk])
         is_counted = _is_counted(problem)[: facilities.link_count]
-        has_terms = ((problem.link_cost > 0) & ~problem.must_open[: len(is_counted)]) | facilities.is_modular
+        has_terms = ((problem.link_cost != 0) & ~problem.must_open[: len(is_counted)]) | facilities.is_modular
         return np.asarray((is_in_trunk & has_terms) | (is_counted & problem.may_open[: len(is_counted)]))
 
     @cached_property

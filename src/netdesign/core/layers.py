@@ -20,7 +20,7 @@ class Layers(NamedTuple):
     arc: Ints
 
 
-def layered_graphs(graph: Graph, rules: Rules) -> dict[int, Layers]:
+def layered_graphs(graph: Graph, rules: Rules, most_edges: int = MOST_EDGES) -> dict[int, Layers]:
     """The layers of each limited commodity whose flow may split, unless they would be too large."""
     chosen = np.flatnonzero(
         (rules.target >= 0) & ~rules.protected & (rules.terms[:, UNSPLIT] == 0) & (not graph.single_path)
@@ -32,7 +32,7 @@ def layered_graphs(graph: Graph, rules: Rules) -> dict[int, Layers]:
     for commodity in chosen:
         # With uneven times few places coincide, and the tree of all paths without loops can be the smaller graph.
         for as_tree in (False, True):
-            if layers := _unfold(graph, rules, leaving, commodity, MOST_EDGES // len(chosen), as_tree):
+            if layers := _unfold(graph, rules, leaving, commodity, most_edges // len(chosen), as_tree):
                 found[commodity] = layers
                 break
     return found

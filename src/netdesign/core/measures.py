@@ -13,23 +13,24 @@ SLACK = 5e-7
 
 
 class Measures(NamedTuple):
-    """Measure `m` is `bought[m] @ columns` over the design columns, and `flowing[m, a]` for each unit on the arc `a`.
+    """Row `m` is `bought[m] @ columns` over the design columns, and `flowing[m, a]` for each unit on the arc `a`.
 
-    Flow counts in the normal state, with its scenario's weight. The total lies from `lower[m]` to `upper[m]`.
-    One of it here is `unit[m]` for the user.
+    Flow counts in the normal state, and `weight[m, s]` times in the scenario `s`. A limit in percent has a row for each
+    scenario, to which each unserved unit there adds `unserved[m]`, since it allows less.
+    The total lies from `lower[m]` to `upper[m]`.
     """
 
-    names: tuple[str, ...]
     bought: sparse.csr_array
     flowing: Floats
+    weight: Floats
+    unserved: Floats
     lower: Floats
     upper: Floats
-    unit: Floats
 
     @property
     def counts_flow(self) -> Mask:
-        return np.asarray(self.flowing.any(axis=1))
+        return np.asarray(self.flowing.any(axis=1) | (self.unserved > 0))
 
     def rows_beside(self, flow: Floats) -> SideRows:
-        """The rows on what is bought, given the weighted flow on each arc."""
-        return SideRows(self.bought, self.lower, self.upper * (1 + SLACK) - self.flowing @ flow)
+        """The rows on what is bought, given what the flow adds to each."""
+        return SideRows(self.bought, self.lower, self.upper * (1 + SLACK) - flow)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Floats, Ints, Mask
@@ -99,10 +100,15 @@ class Paths:
         """The cost of each path if it carries its commodity's whole demand."""
         return _sums(self.owner, problem.flow_cost(self.commodity[self.owner], self.arcs), len(self))
 
-    def paid_flow(self, problem: Problem, share: Floats) -> Floats:
-        """The flow on each arc, with the scenarios' weights."""
-        amount = problem.graph.demand * (1.0 if problem.rules is None else problem.rules.weight)
-        return _sums(self.arcs, (share * amount[self.commodity])[self.owner], problem.arc_count)
+    def measured(self, problem: Problem, share: Floats) -> Floats:
+        """What these flows, and the demand that they leave unserved, add to each row of the measures."""
+        measures, count = problem.measures, problem.commodity_count
+        assert measures is not None
+        lacking = np.maximum(1 - _sums(self.commodity, share, count), 0.0) * problem.is_optional
+        uses = (share[self.owner], (self.arcs, self.commodity[self.owner]))
+        each = measures.flowing @ sparse.csr_array(uses, (problem.arc_count, count))
+        each = each + measures.unserved[:, None] * lacking
+        return np.asarray((each * measures.weight[:, problem.scenario]) @ problem.graph.demand)
 
     def loads(self, problem: Problem, share: Floats) -> Floats:
         """The flow in each arc's capacity row if each path carries this share of its commodity."""

@@ -65,7 +65,7 @@ def make_plan(
     if problem.facilities.module_count or problem.rules is not None:
         rows = problem.design_rows
         if (measures := problem.measures) is not None and measures.counts_flow.any():
-            rows = rows.joined(measures.rows_beside(paths.paid_flow(problem, share)))
+            rows = rows.joined(measures.rows_beside(paths.measured(problem, share)))
         is_open, counts = cheapest_purchase(problem, load, bought, rows) or (None, np.zeros(0))
     else:
         is_open, counts = close_design(problem, load > 0), np.zeros(0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.core.facilities import Facilities
 from netdesign.core.features import CLASSIC, FAILURES, Features
-from netdesign.core.layers import Layers, layered_graphs
+from netdesign.core.layers import MOST_EDGES, Layers, layered_graphs
 from netdesign.core.measures import Measures
 from netdesign.core.side_rows import SideRows, no_rows, zero_sums
 from netdesign.core.sizes import Sizes, make_sizes
@@ -23,7 +23,10 @@ from netdesign.problem.design import Design
 from netdesign.problem.variant import Variant
 
 LINK, PASSAGE, SUPPLY, CONNECTOR = range(4)
-"""The kinds of arc: a direction of one of the user's links, the way through a hub, a supply, or a free way in a hub."""
+"""The kinds of arc: a direction of one of the user's links, the way through a hub, a supply, or a free way.
+
+A free way lies within a hub, or leads from a product to some of its supplies.
+"""
 
 
 class WayBack(Protocol):
@@ -129,6 +132,13 @@ class Problem:
         return np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.target >= 0
 
     @cached_property
+    def has_standby_limits(self) -> Mask:
+        """For each commodity, whether it has a backup or routes after a failure, and a limit on those."""
+        if self.rules is None:
+            return np.zeros(self.commodity_count, bool)
+        return np.asarray((self.rules.standby_target >= 0) & (self.rules.protected | self.survives))
+
+    @cached_property
     def is_protected(self) -> Mask:
         return np.zeros(self.commodity_count, bool) if self.rules is None else self.rules.protected
 
@@ -168,6 +178,14 @@ class Problem:
     @cached_property
     def layers(self) -> dict[int, Layers]:
         return {} if self.rules is None else layered_graphs(self.graph, self.rules)
+
+    @cached_property
+    def failure_layers(self) -> dict[int, Layers]:
+        """The layers under the limits after a failure. A model has them once for each failure, so they are smaller."""
+        if (rules := self.rules) is None or not self.survives:
+            return {}
+        rules = rules._replace(target=rules.standby_target, most=rules.standby_most, protected=rules.protected & False)
+        return layered_graphs(self.graph, rules, 4 * MOST_EDGES // max(len(self.states.failures), 4))
 
     @cached_property
     def link_cost(self) -> Floats:

@@ -33,7 +33,8 @@ def design_columns(problem: Problem, fixed_open: Mask, allowed: Mask) -> Mip:
         format="csr",
     )
     needs_row = ~(is_one | fixed_open[: len(is_one)])[facilities.owner]
-    return mip.with_rows(sparse.vstack([in_all, each[np.flatnonzero(needs_row)]]), -np.inf, 0.0)
+    at_least_one = sparse.hstack([y, -facilities.by_link], format="csr")[facilities.sized]
+    return mip.with_rows(sparse.vstack([in_all, each[np.flatnonzero(needs_row)], at_least_one]), -np.inf, 0.0)
 
 
 def capacity_matrix(problem: Problem) -> sparse.csr_array:
@@ -81,6 +82,8 @@ def _suits(problem: Problem, rows: SideRows, columns: Floats, peak: Floats) -> b
     is_open, counts = columns[:arcs] > 0.5, columns[arcs:]
     too_many = (facilities.by_link @ counts > 1)[facilities.choice == ModuleChoice.ONE]
     if (is_open & ~problem.may_open).any() or too_many.any() or (counts > facilities.most * FITS).any():
+        return False
+    if (is_open[facilities.sized] & ((facilities.by_link @ counts)[facilities.sized] == 0)).any():
         return False
     return rows.hold(columns) and bool((peak <= facilities.capacity(is_open, counts) * FITS).all())
 

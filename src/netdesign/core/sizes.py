@@ -100,14 +100,17 @@ def make_sizes(
     levels, is_exact = list[Floats](), np.ones(links, bool)
     repeated, linear_from = np.full(links, -1), np.full(links, 2**62)
     must_open, modular = must_open[:links], np.flatnonzero(facilities.is_modular)
+    sized = set(facilities.sized.tolist())
     for link in modular.tolist():
         own, base, choice = slice(starts[link], starts[link + 1]), facilities.base[link], facilities.choice[link]
         size, cost, most = facilities.size[own], facilities.cost[own], facilities.most[own]
         # Links whose costs differ only by a factor have the same levels.
-        key = choice, base, size.tobytes(), most.tobytes(), np.round(cost / (cost.max(initial=0) or 1.0), 12).tobytes()
-        if key not in known:
-            known[key] = _levels(choice, size, cost, most, total_demand - base)
+        enough = max(total_demand - base, size.min()) if link in sized else total_demand - base
+        relative_cost = np.round(cost / (cost.max(initial=0) or 1.0), 12)
+        if (key := (choice, enough, size.tobytes(), most.tobytes(), relative_cost.tobytes())) not in known:
+            known[key] = _levels(choice, size, cost, most, enough)
         counts, kind, is_exact[link] = known[key]
+        counts = counts[counts.any(axis=1)] if link in sized else counts
         is_linear = choice == ModuleChoice.FRACTIONAL
         rows = np.zeros((len(counts), 3 + width))
         rows[:, 0], rows[:, 1] = base + counts @ size, fixed_cost[link] + counts @ cost

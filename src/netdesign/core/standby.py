@@ -33,11 +33,12 @@ def joined(parts: Iterable[Standby]) -> Standby:
     return Standby(Paths.join(paths), np.concatenate(share), np.concatenate(state))
 
 
-def keep_limits(problem: Problem, paths: Paths) -> Mask:
+def keep_limits(problem: Problem, paths: Paths, as_standby: bool = False) -> Mask:
     """For each path, whether it keeps to its commodity's limits on hops and time."""
     rules = rules_of(problem)
+    most = rules.standby_most if as_standby else rules.most
     used = np.column_stack([np.bincount(paths.owner, use[paths.arcs], len(paths)) for use in rules.use.T])
-    return np.asarray((used <= rules.most[paths.commodity] * (1 + 1e-12)).all(axis=1))
+    return np.asarray((used <= most[paths.commodity] * (1 + 1e-12)).all(axis=1))
 
 
 def links_of(problem: Problem, paths: Paths) -> tuple[Ints, Ints]:
@@ -60,6 +61,13 @@ def failures_cutting(problem: Problem, paths: Paths) -> Ints:
     return problem.states.failures_of(problem.facilities.link[paths.arcs])
 
 
+def _too_long_after_failure(problem: Problem, paths: Paths) -> Ints:
+    """The commodities whose normal paths break the limits that hold after a failure, where those are tighter."""
+    if not problem.states.failures or not problem.has_standby_limits.any():
+        return np.zeros(0, np.int64)
+    return np.unique(paths.commodity[~keep_limits(problem, paths, as_standby=True)])
+
+
 def settled(problem: Problem, paths: Paths, share: Floats, standby: Standby) -> Standby | None:
     """The standby paths that these normal ones need, scaled to what is served; None if one is missing."""
     states, count = problem.states, problem.commodity_count
@@ -69,12 +77,18 @@ def settled(problem: Problem, paths: Paths, share: Floats, standby: Standby) -> 
         states.cuts(problem.facilities.link[paths.arcs]),
     )
     owner, is_backup = standby.paths.commodity, standby.state == BACKUP
-    is_needed = np.where(is_backup, problem.is_protected[owner], np.isin(standby.state, failure))
+    late = _too_long_after_failure(problem, paths)
+    is_needed = np.where(is_backup, problem.is_protected[owner], np.isin(standby.state, failure) | (len(late) > 0))
     standby = standby.select(is_needed & (served[owner] > 0) & (standby.share > NEGLIGIBLE_SHARE))
     owner, is_backup = standby.paths.commodity, standby.state == BACKUP
     pairs, pair, parts = np.unique(owner * width + standby.state - BACKUP, return_inverse=True, return_counts=True)
     cut = paths.commodity[paths.owner[hop]] * width + failure - BACKUP
     needed = np.append(np.flatnonzero(problem.is_protected & (served > 0)) * width, cut)
+    if len(late):  # they move after each failure that matters, and after one at least
+        failing = np.union1d(failures_cutting(problem, Paths.join([paths, standby.paths])), standby.state[~is_backup])
+        needed = np.append(needed, late[:, None] * width + (failing if len(failing) else 0) - BACKUP)
+    if problem.has_standby_limits.any() and not keep_limits(problem, standby.paths, as_standby=True).all():
+        return None
     overlaps = np.isin(_exposure(problem, standby.paths.select(is_backup)), _exposure(problem, paths))
     is_down = states.is_down(standby.state[standby.paths.owner], problem.facilities.link[standby.paths.arcs])
     is_split = (parts[pair] > 1) & (is_backup | problem.never_splits[owner])

@@ -6,13 +6,23 @@ import numpy as np
 
 from netdesign.core.features import BACKUPS, FAILURES, LIMITS, PLANNING_RULES
 from netdesign.core.paths import Paths
-from netdesign.core.problem import SUPPLY, Problem, weighted
+from netdesign.core.problem import Problem, weighted
 from netdesign.core.states import States
 from netdesign.kernels.graph import Floats, Mask, with_commodities, with_ends
 from netdesign.kernels.rules import Rules
 from netdesign.kernels.tolerances import ROUNDING
 
-_BY_COMMODITY = ("target", "most", "penalty", "protected", "scenario", "weight", "terms")
+_BY_COMMODITY = (
+    "target",
+    "most",
+    "standby_target",
+    "standby_most",
+    "penalty",
+    "protected",
+    "scenario",
+    "weight",
+    "terms",
+)
 
 
 def rules_of(problem: Problem) -> Rules:
@@ -58,12 +68,19 @@ def without(problem: Problem, *features: str) -> Problem:
     """The relaxation without some of the features LIMITS, BACKUPS and FAILURES."""
     rules, states, count = rules_of(problem), problem.states, problem.commodity_count
     if LIMITS in features:
-        rules = rules._replace(target=np.full(count, -1), most=np.full((count, 2), np.inf))
+        target, most = np.full(count, -1), np.full((count, 2), np.inf)
+        rules = rules._replace(target=target, most=most, standby_target=target, standby_most=most)
     if BACKUPS in features:
         rules = rules._replace(protected=np.zeros(count, bool))
     if FAILURES in features:
         rules, states = rules._replace(survive=False), States(states.scenarios)
     return replace(problem, features=problem.features - set(features), rules=rules, states=states)
+
+
+def after_failure(problem: Problem) -> Problem:
+    """The problem in which each route has the limits that hold after a failure."""
+    rules = rules_of(problem)
+    return replace(problem, rules=rules._replace(target=rules.standby_target, most=rules.standby_most))
 
 
 def serving_most(problem: Problem, penalty: Floats | float) -> Problem:
@@ -75,7 +92,7 @@ def serving_most(problem: Problem, penalty: Floats | float) -> Problem:
 def on_sites(problem: Problem, demand: Floats) -> Problem:
     """The problem of these demands without any rule: each hub is one node again, and its passage an idle loop."""
     graph, site, facilities = problem.graph, problem.site, problem.facilities
-    nodes, is_link = int(site.max()) + 1, problem.is_link | (problem.kind == SUPPLY)
+    nodes, is_link = int(site.max()) + 1, problem.is_link | (site[graph.tail] != site[graph.head])
     graph = with_ends(graph, nodes, site[graph.tail], site[graph.head])
     graph = graph._replace(origin=site[graph.origin], demand=demand, capacity=graph.capacity * is_link)
     facilities = replace(facilities, base=facilities.base * is_link[: facilities.link_count])

@@ -167,7 +167,7 @@ def _read_numbered(path: Path, options: ReadOptions) -> tuple[Network, Iterable[
 def warn_of_oddities(network: Network, source: str) -> Network:
     oddities = (
         (network.tail == network.head, network.arc_label, "the arc {} is a loop and carries nothing"),
-        (network.origin == network.destination, network.commodity_label, "the demand {} is already at its destination"),
+        (~network.travels, network.commodity_label, "the demand {} is already at its destination"),
     )
     for odd, name, text in oddities:
         if odd.any():

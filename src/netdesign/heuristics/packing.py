@@ -150,7 +150,9 @@ def failure_packing(state: SearchState) -> Turns:
 
 
 def _must_survive(state: SearchState) -> bool:
-    return state.context.problem.variant.single_path and state.context.problem.survives
+    """The negotiation knows no limits on hops or time."""
+    problem = state.context.problem
+    return problem.variant.single_path and problem.survives and not problem.has_standby_limits.any()
 
 
 PACKING = Step("packing", packing, 2.0, PackingOptions, 0.3, REAL_LINKS, _suits, _warm_up)

@@ -14,6 +14,7 @@ from netdesign.transform.preparation import prepare
 
 SCALE = 1e5
 """The largest part of the measure is scaled to this cost, far above the solvers' absolute tolerances."""
+MOST_SHARE = 1e12
 
 
 def _without(network: Network, limits: list[Limit]) -> Network:
@@ -25,7 +26,9 @@ def _without(network: Network, limits: list[Limit]) -> Network:
 def _extreme(context: Context, limit: Limit, sign: float, dropped: list[Limit]) -> tuple[Solution, float]:
     """Minimises the measure, or with the `sign` -1 maximises it. Returns the solution, and the measure's unit there."""
     network = _without(context.incumbent.network, dropped)
-    priced = prepare(network, context.problem.variant)
+    priced, offered = prepare(network, context.problem.variant), context.problem.facilities
+    if sign < 0:  # without the min, no more modules would be on offer than the demand needs, and idle hubs need none
+        priced = replace(priced, facilities=replace(priced.facilities, most=offered.most, sized=offered.sized))
     bought, flowing = amounts_of(network, priced, limit.measure)
     if limit.measure == "fixed_cost":
         bought = bought * priced.cost_unit
@@ -46,6 +49,31 @@ def _as_given(network: Network, limit: Limit, value: float) -> str:
     return f"{up(value):.10g}" + f" ({up(share):.7g}%)" * bool(share)
 
 
+def _has_design(context: Context, limit: Limit) -> bool | None:
+    """With this limit in place of its measure's. None if the time has not sufficed to tell."""
+    network = context.incumbent.network
+    limits = tuple(limit if own.measure == limit.measure else own for own in network.limits)
+    problem = prepare(replace(network, limits=limits), context.problem.variant)
+    solution = context.solve_mip(whole_mip(problem).mip, gap=1.0)
+    return True if solution.found else False if solution.status is Status.INFEASIBLE else None
+
+
+def _least_share(context: Context, limit: Limit) -> str | None:
+    """A share of what is served in each scenario is no linear measure, so it is found by halving."""
+    assert limit.percent is not None
+    low, high = limit.percent, max(2 * limit.percent, 100.0)
+    if not _has_design(context, limit._replace(max=math.inf, price=1e-100)):
+        return None
+    while (is_enough := _has_design(context, limit._replace(max=f"{high:g}%"))) is False and high < MOST_SHARE:
+        low, high = high, 10 * high
+    if not is_enough:
+        return "no larger one was found that would do"
+    while is_enough is not None and low < (middle := round((low + high) / 2, 2)) < high:
+        if (is_enough := _has_design(context, limit._replace(max=f"{middle:g}%"))) is not None:
+            low, high = (low, middle) if is_enough else (middle, high)
+    return f"the least value{' found' if is_enough is None else ''} that would do is {high:g}%"
+
+
 def explain_limits(context: Context) -> str | None:
     """Call it on a network that is known to have no design. Returns None if it has none without its limits either."""
     network, problem = context.incumbent.network, context.problem
@@ -53,6 +81,12 @@ def explain_limits(context: Context) -> str | None:
     if not limits or not has_whole_mip(problem):
         return None
     for done, limit in enumerate(limits):
+        if limit.percent is not None and (network.scenarios or problem.is_optional.any()):
+            if least := _least_share(context.for_share(1 / (len(limits) - done + 1)), limit):
+                each = " in each scenario" if len(network.scenarios) > 1 else ""
+                most = f"{limit.max} of what is served{each}"
+                return f"the limit on {limit.measure} cannot be met: its max is {most}, and {least}"
+            continue
         for sign in (1.0, -1.0) if limit.min > 0 else (1.0,):
             solution, unit = _extreme(context.for_share(1 / (len(limits) - done + 1)), limit, sign, [limit])
             if not solution.found:

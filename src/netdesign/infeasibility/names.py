@@ -3,14 +3,15 @@
 from netdesign.core.problem import LINK, SUPPLY, Problem
 from netdesign.problem.design import failure_of
 from netdesign.problem.network import Network
-from netdesign.transform.supplies import products_of
+from netdesign.transform.supplies import sources_of
 
 
 def node_label(network: Network, node: int) -> str:
     """`node` is an entry of `Problem.nodes`."""
     if node < network.node_count:
         return network.node_name(node)
-    return f"the supplies of {products_of(network)[node - network.node_count] or 'goods'}"
+    site, product = sources_of(network)[node - network.node_count]
+    return f"the supplies of {product or 'goods'}" + (f" at {network.node_name(site)}" if site >= 0 else "")
 
 
 def facility_label(network: Network, problem: Problem, link: int) -> str:

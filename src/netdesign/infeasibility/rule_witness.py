@@ -9,7 +9,7 @@ from netdesign.core.context import Context
 from netdesign.core.distances import adjacency_matrix
 from netdesign.core.paths import Paths
 from netdesign.core.problem import PASSAGE, Problem
-from netdesign.core.subproblems import by_scenario, on_sites, only, rules_of, serving_most
+from netdesign.core.subproblems import after_failure, by_scenario, on_sites, only, rules_of, serving_most
 from netdesign.infeasibility.limit_witness import explain_limits
 from netdesign.infeasibility.names import failure_label
 from netdesign.infeasibility.shortfall import LONGEST_SECONDS, PROVED, explain_by_mip
@@ -17,7 +17,7 @@ from netdesign.infeasibility.supply_witness import lacking_supply, too_large_for
 from netdesign.infeasibility.witness import overfull_node, unbalanceable, without_path
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
-from netdesign.kernels.pricing import cheapest_paths
+from netdesign.kernels.pricing import cheapest_paths, plain_prices
 from netdesign.kernels.rules import BY_NODES, HOPS, TIME
 from netdesign.mip.arc_mip import arc_mip, is_buildable
 from netdesign.problem.errors import listing
@@ -31,6 +31,16 @@ _NEVER_TO_BLAME = ("hub_cost", "handling_cost", "penalty", "supplies")
 def in_scenario(part: Problem) -> str:
     name = part.states.scenarios[part.scenario[0]]
     return f"in the scenario {name}, " * bool(name)
+
+
+def standby_hint(problem: Problem) -> str:
+    """What ends a reason that the limits on backups and on the routes after a failure may have a part in."""
+    if not problem.has_standby_limits.any():
+        return ""
+    return (
+        ". Backups and the routes after a failure keep to max_hops and max_time too, unless the columns "
+        "failure_max_hops and failure_max_time of demands give other limits; inf there frees them"
+    )
 
 
 def _between(network: Network, problem: Problem, commodity: int) -> str:
@@ -120,6 +130,29 @@ def lone_failure(network: Network, problem: Problem) -> str | None:
             rule = f"--survive {failure.kind}" if failure.kind in kinds else "its protection 1+1"
             between, label = _between(network, users, int(commodity)), failure_label(network, failure.state)
             return f"the loss of {label} cuts off the demand {between}, so {rule} cannot be met"
+    return _too_far_after_failure(network, problem) if problem.has_standby_limits.any() else None
+
+
+def _too_far_after_failure(network: Network, problem: Problem) -> str | None:
+    """A failure after which no path is left within a demand's limits."""
+    part = only(problem, problem.has_standby_limits)
+    rules = rules_of(part)
+    if part.survives:
+        part, kinds, rule = after_failure(part), survived(network.survive), f"--survive {network.survive}"
+    else:  # the route or the backup must avoid each link and risk, so the looser of their limits counts
+        most = np.maximum(rules.most, rules.standby_most)
+        part = replace(part, rules=rules._replace(target=rules.standby_target, most=most))
+        kinds, rule = ("links", "risks"), "its protection 1+1"
+    part, (failures, number, link) = part.without_costs(), failure_table(network, part, kinds)
+    part.price(plain_prices(part.graph, np.ones(part.arc_count)), table := new_table(part.graph))
+    paths = Paths.from_table(table)
+    for at in np.unique(number[np.isin(link, part.facilities.link[paths.arcs])]).tolist():
+        is_down = np.isin(part.facilities.link, link[number == at])
+        users = only(part, np.isin(np.arange(part.commodity_count), paths.commodity[~paths.within(~is_down)]))
+        for commodity in np.flatnonzero(np.isinf(users.least_costs(np.where(is_down, np.inf, 0.0))))[:1]:
+            between, label = _between(network, users, int(commodity)), failure_label(network, failures[at].state)
+            cause = f"the loss of {label} leaves the demand {between} no path within its limits"
+            return f"{cause}, so {rule} cannot be met{standby_hint(problem)}"
     return None
 
 
@@ -142,7 +175,7 @@ def explain_infeasible(context: Context) -> str:
     rules = [*network.rules, *[f"the {problem.variant} variant"] * (problem.variant != "splittable")]
     reason = f"{PROVED} under {', '.join(rule for rule in rules if rule not in _NEVER_TO_BLAME)}"
     if not is_buildable(problem, problem.may_open):
-        return reason.removesuffix(" under ")
+        return reason.removesuffix(" under ") + standby_hint(problem)
     solution = context.for_share(0.5).for_seconds(LONGEST_SECONDS).solve_mip(arc_mip(problem, problem.may_open).mip)
     first = problem.width
     unserved = solution.values[first : first + problem.commodity_count]
@@ -152,4 +185,6 @@ def explain_infeasible(context: Context) -> str:
         for k in np.flatnonzero(lacking > 1e-6)
     )
     reason = reason.removesuffix(" under ")
-    return f"{reason}. The rest could be served without {listing(left)}" if (lacking > 1e-6).any() else reason
+    if (lacking > 1e-6).any():
+        reason += f". The rest could be served without {listing(left)}"
+    return reason + standby_hint(problem)

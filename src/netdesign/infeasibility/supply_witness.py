@@ -7,7 +7,7 @@ from netdesign.infeasibility.names import facility_label
 from netdesign.infeasibility.witness import MARGIN
 from netdesign.kernels.rules import SOURCED
 from netdesign.problem.network import Network
-from netdesign.transform.supplies import products_of
+from netdesign.transform.supplies import sources_of
 
 
 def lacking_supply(network: Network, part: Problem) -> str | None:
@@ -15,11 +15,17 @@ def lacking_supply(network: Network, part: Problem) -> str | None:
     graph, is_supply = part.graph, part.kind == SUPPLY
     wanted = np.bincount(graph.origin, graph.demand * (1 + part.is_protected), part.node_count) * part.flow_unit
     offered = np.bincount(graph.tail[is_supply], graph.capacity[is_supply], part.node_count) * part.flow_unit
-    for node in np.flatnonzero((part.nodes >= network.node_count) & (wanted > MARGIN * offered))[:1]:
-        product = products_of(network)[part.nodes[node] - network.node_count]
+    is_source = part.nodes >= network.node_count
+    feeders = np.flatnonzero(is_source[graph.head])
+    for amounts in (wanted, offered):  # a product's own figures include those of its sites
+        np.add.at(amounts, graph.tail[feeders], amounts[graph.head[feeders]])
+    lacking = np.flatnonzero(is_source & (wanted > MARGIN * offered))
+    for node in [*np.intersect1d(lacking, graph.head[feeders]), *lacking][:1]:
+        site, product = sources_of(network)[part.nodes[node] - network.node_count]
+        at = f" at {network.node_name(site)}" if site >= 0 else ""
         backups = ", with the backups," * bool(part.is_protected[graph.origin == node].any())
         return (
-            f"{f'the product {product}' if product else 'the demand'} lacks {wanted[node] - offered[node]:.10g} "
+            f"{f'the product {product}' if product else 'the demand'}{at} lacks {wanted[node] - offered[node]:.10g} "
             "units of supply: "
             f"the demand{backups} is {wanted[node]:.10g}, and the supplies give at most {offered[node]:.10g}"
         )

@@ -6,7 +6,7 @@ from netdesign.kernels.dijkstra import PathTable, Search, trace
 from netdesign.kernels.graph import Floats, Graph
 from netdesign.kernels.jit import kernel
 from netdesign.kernels.pricing import Prices, set_lengths
-from netdesign.kernels.rules import HOPS, TIME, Labels, Rules, limited_path
+from netdesign.kernels.rules import HOPS, TIME, Labels, Rules, limited_path, reach_of
 
 
 @kernel
@@ -25,6 +25,6 @@ def price_within_limits(
             hops, time = hops + rules.use[arc, HOPS], time + rules.use[arc, TIME]
         if hops > rules.most[commodity, HOPS] or time > rules.most[commodity, TIME]:
             set_lengths(graph, prices, commodity, length)
-            limit = prices.limit[commodity]
-            found, cost[commodity] = limited_path(graph, rules, length, commodity, limit, labels, search)
+            limit, reach = prices.limit[commodity], reach_of(rules, commodity, True, False)
+            found, cost[commodity] = limited_path(graph, rules, length, commodity, reach, limit, labels, search)
             table.hops[commodity] = trace(graph, commodity, search, table.arcs[commodity]) if found else 0

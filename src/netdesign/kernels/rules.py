@@ -24,7 +24,8 @@ class Rules(NamedTuple):
     """`site` is the entry of each node's hub, or the node itself. `is_link` tells the user's links from made-up ones.
 
     Arc `a` takes `use[a]` of each resource, and a route of commodity `k` may take `most[k]`. From node `v` it needs at
-    least `left[target[k], v]`; `target` is -1 without limits. `penalty` is per unit, and `inf` for what must be served.
+    least `left[target[k], v]`; `target` is -1 without limits. `standby_target` and `standby_most` say the
+    same of backups and of the routes after a failure. `penalty` is per unit, and `inf` for what must be served.
     A commodity is routed in one `scenario`, and its unit costs and its penalty count `weight` times.
     `stop` numbers the nodes with one next stop, for each arc that leaves one, and is -1 for the others.
     """
@@ -35,6 +36,8 @@ class Rules(NamedTuple):
     left: Floats
     target: Ints
     most: Floats
+    standby_target: Ints
+    standby_most: Floats
     penalty: Floats
     protected: Mask
     scenario: Ints
@@ -58,14 +61,34 @@ def new_labels(graph: Graph, rules: Rules) -> Labels:
     return Labels(np.zeros((count, 3)), np.zeros((count, 3), np.int64), heap)
 
 
+class Reach(NamedTuple):
+    """The limits on one path, and its destination's row of `Rules.left`, which is -1 without any."""
+
+    target: int
+    hops: float
+    time: float
+
+
 @inlined
-def keeps_limits(graph: Graph, rules: Rules, commodity: int, search: Search) -> bool:
-    """Whether the path that `search` has just found keeps to the commodity's limits."""
+def reach_of(rules: Rules, commodity: int, is_normal: bool, is_standby: bool) -> Reach:
+    """The limits of a path that serves in the normal state, as a standby, or as both."""
+    target, hops, time = -1, np.inf, np.inf
+    if is_normal:
+        target, hops, time = rules.target[commodity], rules.most[commodity, HOPS], rules.most[commodity, TIME]
+    if is_standby:
+        target = max(target, rules.standby_target[commodity])
+        hops, time = min(hops, rules.standby_most[commodity, HOPS]), min(time, rules.standby_most[commodity, TIME])
+    return Reach(target, hops, time)
+
+
+@inlined
+def keeps_limits(graph: Graph, rules: Rules, commodity: int, reach: Reach, search: Search) -> bool:
+    """Whether the path that `search` has just found keeps to these limits."""
     hops, time, node = 0.0, 0.0, graph.destination[commodity]
-    while rules.target[commodity] >= 0 and node != graph.origin[commodity]:
+    while reach.target >= 0 and node != graph.origin[commodity]:
         arc = search.via[node]
         hops, time, node = hops + rules.use[arc, HOPS], time + rules.use[arc, TIME], graph.tail[arc]
-    return bool(hops <= rules.most[commodity, HOPS] and time <= rules.most[commodity, TIME])
+    return bool(hops <= reach.hops and time <= reach.time)
 
 
 @inlined
@@ -79,14 +102,21 @@ def _is_dominated(labels: Labels, node: int, hops: float, time: float) -> bool:
 
 @inner
 def limited_path(
-    graph: Graph, rules: Rules, length: Floats, commodity: int, limit: float, labels: Labels, search: Search
+    graph: Graph,
+    rules: Rules,
+    length: Floats,
+    commodity: int,
+    reach: Reach,
+    limit: float,
+    labels: Labels,
+    search: Search,
 ) -> tuple[bool, float]:
     """Whether a path within the limits is shorter than `limit`, and a length that no such path is below.
 
     That is the length of the path if one is found; `search.via` then leads back along it.
     """
-    value, chain, heap, target = labels.value, labels.chain, labels.heap, rules.target[commodity]
-    most_hops, most_time = rules.most[commodity, HOPS], rules.most[commodity, TIME]
+    value, chain, heap = labels.value, labels.chain, labels.heap
+    target, most_hops, most_time = reach
     for node in range(len(heap.via)):
         heap.via[node] = -1
     value[0, HOPS] = value[0, TIME] = value[0, COST] = 0.0

@@ -18,7 +18,7 @@ from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.rules import BACKUP, BY_NODES, NORMAL
 from netdesign.mip.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation
 from netdesign.mip.flow_paths import take_paths
-from netdesign.mip.state_flows import StateFlows
+from netdesign.mip.state_flows import StateFlows, tightens
 from netdesign.solvers.protocol import Mip
 
 MOST_FORCED = 5_000
@@ -27,7 +27,9 @@ MOST_FORCED = 5_000
 
 def relaxed_limits(problem: Problem) -> int:
     """The number of split commodities whose layered graph is too large. The model then relaxes their limits."""
-    return int((problem.is_limited & ~problem.takes_one_path).sum()) - len(problem.layers)
+    normal = int((problem.is_limited & ~problem.takes_one_path).sum()) - len(problem.layers)
+    splits_after_failure = problem.has_standby_limits & ~problem.never_splits & problem.survives
+    return max(normal, int(splits_after_failure.sum()) - len(problem.failure_layers))
 
 
 class StateModel:
@@ -74,9 +76,12 @@ class StateModel:
     def _with_measures(self, mip: Mip) -> Mip:
         if (measures := self._problem.measures) is None or not len(rows := np.flatnonzero(measures.counts_flow)):
             return mip
-        sources, (flow, arc, _, _) = self.flows.sources, self.flows.columns
-        flowing = measures.flowing[rows][:, arc] * (sources.graph.demand * rules_of(sources).weight)[flow]
-        parts = measures.bought[rows], sparse.csr_array((len(rows), len(self.optional))), sparse.csr_array(flowing)
+        problem, flows, (flow, arc, _, _) = self._problem, self.flows, self.flows.columns
+        weight = measures.weight[rows][:, problem.scenario]
+        counted = weight[:, flows.leader] * flows.sources.graph.demand * (flows.state == NORMAL)
+        unserved = measures.unserved[rows, None] * (weight * problem.graph.demand)[:, self.optional]
+        flowing = measures.flowing[rows][:, arc] * counted[:, flow]
+        parts = measures.bought[rows], sparse.csr_array(unserved), sparse.csr_array(flowing)
         return mip.with_rows(sparse.hstack(parts), -np.inf, measures.upper[rows])
 
     def _with_choices(self, mip: Mip) -> Mip:
@@ -116,7 +121,7 @@ class StateModel:
     def _with_limits(self, mip: Mip) -> Mip:
         """Adds the limits' rows, which are exact for a single path. For split flow they only limit the mean."""
         flows, rules, (flow, arc, _, _) = self.flows, rules_of(self._problem), self.flows.columns
-        for use, most in zip(rules.use.T, rules.most[flows.leader].T, strict=True):
+        for use, most in zip(rules.use.T, flows.most.T, strict=True):
             has_row = flows.has_limit_rows & np.isfinite(most) & (most > 0)
             column = np.flatnonzero(has_row[flow] & (use[arc] > 0))
             entries = use[arc[column]] / most[flow[column]], (flow[column], self._first + column)
@@ -135,6 +140,7 @@ class StateModel:
         # A failure of links that are not open needs no routes. The last two entries are for BACKUP and NORMAL.
         matters = np.arange(len(problem.states.failures) + 2) >= len(problem.states.failures)
         matters[problem.states.failures_of(np.flatnonzero(values[: problem.arc_count] > 0.5))] = True
+        matters |= tightens(problem)
         for column, way in self._marks[:1]:
             values[column[values[way] < 0.5]] = 0.0
         used = np.flatnonzero((values[self._first : self._end] > 1e-13) & matters[self.flows.state[columns.flow]])

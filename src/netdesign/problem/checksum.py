@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, SITE_COLUMNS, SUPPLY_CHAIN_RULES
+from netdesign.problem.rules import DEMAND_COLUMNS, FAILURE_COLUMNS, HUB_COLUMNS, SITE_COLUMNS, SUPPLY_CHAIN_RULES
 
 if TYPE_CHECKING:
     from netdesign.problem.network import Network
@@ -26,7 +26,8 @@ def _supply_chain(network: "Network", seen: NDArray[np.int64]) -> Iterator[Any]:
     yield network.split
     yield [(rank.get(supply.node, -1), *supply[2:6]) for supply in supplies]
     yield [(rank.get(size.node, -1), *size[1:4]) for size in sizes]
-    yield _numbered([*(supply.product for supply in supplies), *map(network.product_of, network.supplied.tolist())])
+    wanted = map(network.product_of, np.flatnonzero(network.origin < 0).tolist())
+    yield _numbered([*(supply.product for supply in supplies), *wanted])
     yield _numbered(module.fleet for module in network.modules)
     for limit in sorted(network.limits):
         name = limit.measure
@@ -63,6 +64,8 @@ def checksum_of(network: "Network") -> str:
         parts += _supply_chain(network, seen)
     if "risks" in rules:
         parts += [[-1, *links] for links in sorted(network.links_at_risk.values())]
+    if rules & FAILURE_COLUMNS.keys():
+        parts += map(network.after_failure, FAILURE_COLUMNS)
     digest = hashlib.sha256(f"{network.arc_count} {network.commodity_count}".encode())
     for values in parts:
         digest.update(np.asarray(values).astype("<f8").tobytes())

@@ -33,6 +33,17 @@ def checked_column(
     return frozen
 
 
+def checked_gaps(name: str, given: Any, count: int) -> NDArray[np.float64]:
+    """A read-only array of limits, in which NaN is an empty cell. One with no other entry fits any count."""
+    is_empty = np.array([value is None or value != value for value in given], bool)
+    values = np.full(count, np.nan)
+    if not is_empty.all():
+        limits = checked_column(name, np.where(is_empty, 0, given), (count,), np.inf, False)
+        values[~is_empty] = limits[~is_empty]
+    values.setflags(write=False)
+    return values
+
+
 def checked_amounts(place: str, given: Any) -> dict[str, float]:
     """What something adds to each measure, without the zeros."""
     try:

@@ -1,68 +1,36 @@
 """Takes an earlier design to a network that may have been edited: as a start, or as a purchase."""
 
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from netdesign.problem.design import NO_SUPPLY, Design, Route
 from netdesign.problem.errors import InputError, listing, refuse, warn
-from netdesign.problem.links import arc_keys, link_key, supply_keys
-from netdesign.problem.network import ArcStatus, Network, label
+from netdesign.problem.matching import Matching, match
+from netdesign.problem.network import ArcStatus, Network
 from netdesign.problem.result import Result
 from netdesign.problem.variant import Variant
 from netdesign.problem.verifier.purchase import purchase_violations
 
 
-def _moved_arcs(earlier: Result, network: Network, what: str) -> dict[int, int]:
-    """The position in this network of each open arc that is still in it."""
+def _matched(earlier: Result, network: Network, what: str) -> Matching:
     if earlier.design is None:
         raise InputError(f"{what} holds no design (its status is {earlier.status})")
-    if earlier.checksum == network.checksum or not earlier.links:
-        moved = {arc: arc for arc in earlier.open_arcs if 0 <= arc < network.arc_count}
-    else:
-        position = {key: arc for arc, key in enumerate(arc_keys(network))}
-        moved = {link.arc: position[link_key(link)] for link in earlier.links if link_key(link) in position}
-    if earlier.open_arcs and not moved:
+    found = match(earlier, network)
+    if earlier.open_arcs and not found.arcs and not {link[1:4] for link in earlier.links} & _names(network):
         raise InputError(f"none of {what}'s open links is in this network")
-    return moved
+    return found
 
 
-def _moved_supplies(earlier: Result, network: Network) -> dict[int, int]:
-    if earlier.checksum == network.checksum or not earlier.sources:
-        used = {*earlier.open_supplies, *(route.supply for route in earlier.routes)}
-        return {supply: supply for supply in used if 0 <= supply < len(network.supplies)}
-    position: dict[Any, int] = {key: supply for supply, key in enumerate(supply_keys(network))}
-    return {source.supply: position[source[1:4]] for source in earlier.sources if source[1:4] in position}
-
-
-def _purchase(earlier: Result, network: Network, moved: dict[int, int]) -> Design:
-    bought = [item._replace(arc=moved[item.arc]) for item in earlier.modules if item.arc in moved]
-    modules = tuple(item for item in bought if 0 <= item.module < len(network.kinds.get(item.arc, ())))
-    names = set(earlier.hub_names)
-    hubs = [
-        node
-        for node in range(network.node_count if earlier.open_hubs else 0)
-        if (network.node_name(node) in names if names else node in earlier.open_hubs)
-    ]
-    if len(network.hubs) and not hubs:  # its network had no terms for hubs, so its routes show which it used
-        ends = {arc: {int(network.tail[now]), int(network.head[now])} for arc, now in moved.items()}
-        joints = {pair for route in earlier.routes for pair in pairwise(route.arcs) if set(pair) <= ends.keys()}
-        hubs = sorted({node for first, second in joints for node in ends[first] & ends[second]})
-    node_of = dict(zip(earlier.hub_names, earlier.open_hubs, strict=False))
-    now = {node_of.get(network.node_name(node), node): node for node in hubs}
-    sizes = [item._replace(node=now[item.node]) for item in earlier.hub_modules if item.node in now]
-    sizes = [item for item in sizes if 0 <= item.module < len(network.hub_kinds.get(item.node, ()))]
-    supplies = tuple(sorted(set(_moved_supplies(earlier, network).values())))
-    return Design(tuple(sorted(set(moved.values()))), (), modules, tuple(hubs), (), tuple(sizes), supplies)
+def _names(network: Network) -> set[tuple[str, str, str]]:
+    return set(map(network.arc_key, range(network.arc_count)))
 
 
 def carry_over(earlier: Result, network: Network) -> Design:
     """What is left of an earlier design. It need not be feasible."""
-    moved = _moved_arcs(earlier, network, "the start")
-    purchase = _purchase(earlier, network, moved)
-    supplies = _moved_supplies(earlier, network) | {NO_SUPPLY: NO_SUPPLY}
+    found = _matched(earlier, network, "the start")
+    moved, supplies = found.arcs, found.supplies | {NO_SUPPLY: NO_SUPPLY}
+    purchase = found.purchase if len(network.hubs) else replace(found.purchase, open_hubs=())
     fitting = [
         route._replace(arcs=tuple(moved[arc] for arc in route.arcs), supply=supplies[route.supply])
         for route in sorted(earlier.routes)
@@ -78,10 +46,11 @@ def carry_over(earlier: Result, network: Network) -> Design:
     for route in fitting:
         if not route.state and (ends := _ends(network, route, demanded)):
             own = earlier_routes.setdefault(ends, {}).setdefault(route.commodity, [])
-            own += [route] * (not own or own[0].scenario == route.scenario)
+            if not own or own[0].scenario == route.scenario:
+                own.append(route)
     routes: list[Route] = []
     for commodity, demand in enumerate(network.demand.tolist()):
-        start = int(origin) if (origin := network.origin[commodity]) >= 0 else network.product_of(commodity)
+        start = network.product_of(commodity) if network.is_supplied[commodity] else int(network.origin[commodity])
         waiting = earlier_routes.get((start, int(network.destination[commodity])))
         if waiting and demand > 0:
             taken = waiting.pop(next(iter(waiting)))
@@ -103,23 +72,26 @@ def _ends(network: Network, route: Route, demanded: set[tuple[int, int]]) -> tup
     return min(fitting, key=lambda ends: ends[0] != origin, default=None)
 
 
-def purchase_to_keep(earlier: Result, network: Network, variant: Variant) -> Design:
-    """The earlier links, modules and hubs, with those that this network must have."""
-    moved = _moved_arcs(earlier, network, "the kept design")
-    if lost := [label(link.start, link.end, link.name) for link in earlier.links if link.arc not in moved]:
-        warn(f"the kept design has links that this network lacks, and they are left out: {listing(lost)}")
-    purchase = _purchase(earlier, network, moved)
-    if len(purchase.hub_modules) < len(earlier.hub_modules) or len(purchase.open_supplies) < len(earlier.open_supplies):
-        raise InputError("the kept design has a size of a hub, or a supply, that this network does not offer")
-    if len(purchase.modules) < sum(item.arc in moved for item in earlier.modules):
-        raise InputError("the kept design has modules of a kind that this network's links do not offer")
+def earlier_purchase(earlier: Result, network: Network) -> Design:
+    """All that the earlier design paid for must be in this network."""
+    found = _matched(earlier, network, "the kept design")
+    refuse([f"the kept design has {what}, which matches nothing in this network, or several" for what in found.lost])
+    if found.dropped:
+        warn(f"the kept design has free links that this network lacks, and they are left out: {listing(found.dropped)}")
+    return found.purchase
+
+
+def with_those_that_must_open(purchase: Design, network: Network, variant: Variant) -> Design:
+    """Refuses a purchase that this network does not allow."""
     if added := sorted(set(np.flatnonzero(network.status == ArcStatus.OPEN).tolist()) - set(purchase.open_arcs)):
         warn(f"links with the status open are added to the kept design: {listing(map(network.arc_label, added))}")
-    kept_hubs = np.flatnonzero(network.hub_status == ArcStatus.OPEN).tolist()
-    arcs, hubs = sorted({*purchase.open_arcs, *added}), sorted({*purchase.open_hubs, *kept_hubs})
-    supplies = sorted(
-        {*purchase.open_supplies, *(at for at, own in enumerate(network.supplies) if own.status == ArcStatus.OPEN)}
+    hubs = np.flatnonzero(network.hub_status == ArcStatus.OPEN).tolist()
+    supplies = (at for at, own in enumerate(network.supplies) if own.status == ArcStatus.OPEN)
+    purchase = replace(
+        purchase,
+        open_arcs=tuple(sorted({*purchase.open_arcs, *added})),
+        open_hubs=tuple(sorted({*purchase.open_hubs, *hubs})),
+        open_supplies=tuple(sorted({*purchase.open_supplies, *supplies})),
     )
-    purchase = replace(purchase, open_arcs=tuple(arcs), open_hubs=tuple(hubs), open_supplies=tuple(supplies))
     refuse([f"the kept design does not fit: {text}" for text in purchase_violations(network, variant, purchase)])
     return purchase

@@ -17,7 +17,7 @@ RESERVED = ("cost", "capacity", "status", "choice", "time", "name", "from", "to"
 class Limit(NamedTuple):
     """The most and the least of a measure, and the cost of each unit of it.
 
-    A `max` such as "10%" is that share of all demand.
+    A `max` such as "10%" is that share of what is served, and holds in each scenario.
     """
 
     measure: str

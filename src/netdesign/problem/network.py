@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from netdesign.problem.checksum import checksum_of
-from netdesign.problem.columns import checked_column, checked_words
+from netdesign.problem.columns import checked_column, checked_gaps, checked_words
 from netdesign.problem.design import NO_SUPPLY, Route
 from netdesign.problem.display import html_table
 from netdesign.problem.errors import InputError
@@ -21,11 +21,10 @@ from netdesign.problem.modules import HubModule, Module, ModuleChoice, checked_h
 from netdesign.problem.rules import (
     DEMAND_COLUMNS,
     DISJOINT_NODES,
+    FAILURE_COLUMNS,
     HUB_COLUMNS,
-    SHARED_FAILURE_RULES,
     SITE_COLUMNS,
     SPLIT_COLUMN,
-    SUPPLY_CHAIN_RULES,
     Scenario,
     checked_risks,
     checked_scenarios,
@@ -76,11 +75,14 @@ class Network:
 
     The hubs' columns have an entry for each node, and those from `max_hops` to `scenario` for each commodity. An `inf`
     is no limit, or a demand that must be served. An empty name in `scenario` stands for all `scenarios`.
+    `failure_max_hops` and `failure_max_time` are NaN where the normal limit holds.
     `routing_units` has, by a commodity's name, the unit in which SNDlib's files count its flow, where that is not 1.
 
-    A commodity whose `origin` is -1 is served from the `supplies` of its `product`. A node with `hub_modules` has no
-    other capacity, unless its `hub_capacity` is finite. `amounts` has the twins of the arcs' and the hubs' costs by
-    their names, such as `unit_co2`, for the measures that `limits` names. `risks` has each arc's, by name.
+    A commodity whose `origin` is -1 is served from the `supplies` of its `product`. One with an origin draws on that
+    node's supplies of its product, if it has any. A node with `hub_modules` has no other capacity, unless its
+    `hub_capacity` is finite. `amounts` has the twins of the arcs' and the hubs' costs by their names, such as
+    `unit_co2`, for the measures that `limits` names. `risks` has each arc's, by name.
+    The `sized_links` and the `sized_hubs` must have a module if they are open, as when an earlier design is extended.
     """
 
     node_count: int
@@ -127,6 +129,10 @@ class Network:
     limits: tuple[Limit, ...] = ()
     amounts: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
     risks: tuple[tuple[str, ...], ...] = ()
+    failure_max_hops: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    failure_max_time: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    sized_links: tuple[int, ...] = ()
+    sized_hubs: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         arcs, commodities = len(self.tail), len(self.origin)
@@ -178,8 +184,11 @@ class Network:
                 object.__setattr__(self, name, np.full(count, nothing) if (given == nothing).all() else given)
                 highest = _HIGHEST.get(name, max(nothing, MAX_VALUE))
                 self._freeze(name, (count,), highest, whole=isinstance(nothing, int))
-        if len(broken := np.flatnonzero(self.max_hops != np.floor(self.max_hops))):
-            raise InputError(f"network: max_hops[{broken[0]}] is {self.max_hops[broken[0]]:g}, not a whole number")
+        for name in FAILURE_COLUMNS:
+            object.__setattr__(self, name, checked_gaps(name, getattr(self, name), self.commodity_count))
+        for name in ("max_hops", "failure_max_hops"):
+            if len(broken := np.flatnonzero((hops := getattr(self, name)) > np.floor(hops))):
+                raise InputError(f"network: {name}[{broken[0]}] is {hops[broken[0]]:g}, not a whole number")
         object.__setattr__(self, "survive", survive_text(self.survive))
         object.__setattr__(self, "scenario", checked_words("scenario", self.scenario, self.commodity_count))
         object.__setattr__(self, "scenarios", checked_scenarios(self.scenarios, self.scenario))
@@ -238,7 +247,7 @@ class Network:
 
     @property
     def is_classic(self) -> bool:
-        """One-way arcs of one size and no rules: the problem of the literature, and of result format 1."""
+        """One-way arcs of one size and no rules: the problem of the literature."""
         return not self.modules and not self.two_way.any() and not self.rules
 
     @cached_property
@@ -263,12 +272,15 @@ class Network:
             "survive hubs": "hubs" in kinds,
             "survive risks": "risks" in kinds,
         }
+        if kinds or self.protection.any():
+            for name, normal in FAILURE_COLUMNS.items():
+                others[name] = (self.after_failure(name) != getattr(self, normal)).any()
         return (*used, *(name for name, is_used in others.items() if is_used))
 
-    @property
-    def result_format(self) -> int:
-        """The oldest version of the result file that can describe its designs."""
-        return 3 if {*SUPPLY_CHAIN_RULES, *SHARED_FAILURE_RULES} & set(self.rules) else 1 if self.is_classic else 2
+    def after_failure(self, column: str) -> NDArray[np.float64]:
+        """The limits that hold for backups and after a failure. `column` is one of FAILURE_COLUMNS."""
+        given = getattr(self, column)
+        return np.asarray(np.where(np.isnan(given), getattr(self, FAILURE_COLUMNS[column]), given))
 
     @cached_property
     def hubs(self) -> NDArray[np.int64]:
@@ -300,16 +312,30 @@ class Network:
         )
 
     def most_of(self, limit: Limit) -> float:
-        """A share is of all demand, with the scenarios' weights."""
+        """A limit as one number. That of a share is so much of all demand, with the scenarios' weights."""
         if limit.percent is None:
             return float(limit.max)
         total = sum(weight * self.demand[self.commodities_in(name)].sum() for name, weight in self.routed_scenarios)
         return float(total * limit.percent / 100)
 
     @cached_property
-    def supplied(self) -> NDArray[np.int64]:
-        """The commodities without an origin."""
-        return np.flatnonzero(self.origin == ANY_SUPPLY)
+    def is_supplied(self) -> NDArray[np.bool_]:
+        """The commodities whose routes start at a supply: those without an origin, and those that draw on theirs."""
+        is_supplied = np.asarray(self.origin == ANY_SUPPLY)
+        if offered := {supply[:2] for supply in self.supplies if supply.product and self.product}:
+            is_supplied |= [key in offered for key in zip(self.origin.tolist(), self.product, strict=True)]
+        return is_supplied
+
+    @cached_property
+    def travels(self) -> NDArray[np.bool_]:
+        """The commodities that need a route, if they have any demand."""
+        return np.asarray((self.origin != self.destination) | self.is_supplied)
+
+    @cached_property
+    def hubs_needing_a_size(self) -> frozenset[int]:
+        """The hubs that buy a module if they are open. Where any amount can be bought, there is no least one."""
+        is_bare = (self.hub_capacity == 0) & (self.hub_module_choice != ModuleChoice.FRACTIONAL)
+        return frozenset([*(node for node in self.hub_kinds if is_bare[node]), *self.sized_hubs])
 
     def product_of(self, commodity: int) -> str:
         return self.product[commodity] if self.product else ""

@@ -7,6 +7,8 @@ from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unser
 from netdesign.problem.display import html_table
 from netdesign.problem.variant import Variant
 
+FORMAT_VERSION = 4
+"""Of the result file. Each result is written in it."""
 OPTIMALITY_GAP = 1e-6
 TOLERANCE = 1e-6
 """Relative to each capacity, demand and objective, so that no verdict depends on the units."""
@@ -22,12 +24,22 @@ class Improvement(NamedTuple):
     step: str
 
 
+class ModuleKind(NamedTuple):
+    """What tells a module from others of the same capacity. `cost` is that of one."""
+
+    name: str
+    cost: float
+    fleet: str = ""
+
+
 class Link(NamedTuple):
     """An open arc in the user's names, so that a result can be read without its network.
 
     `twin` counts the earlier arcs with the same ends and name. `fixed_cost` includes the modules, which are
     listed as their capacity and count. `load` includes `load_back`, the flow from `end` to `start`.
     Both are those of the normal state, in the link's busiest scenario.
+    `kinds` has an entry for each of the `modules`. `build` and `price` say in words what the arc is and what it costs,
+    which tells it from its twins. Formats 1 to 3 have none of the three.
     """
 
     arc: int
@@ -40,6 +52,9 @@ class Link(NamedTuple):
     two_way: bool = False
     load_back: float = 0.0
     modules: tuple[tuple[float, float], ...] = ()
+    kinds: tuple[ModuleKind, ...] = ()
+    build: str = ""
+    price: str = ""
 
 
 class Site(NamedTuple):
@@ -51,16 +66,22 @@ class Site(NamedTuple):
     fixed_cost: float
     load: float
     modules: tuple[tuple[float, float], ...] = ()
+    kinds: tuple[ModuleKind, ...] = ()
 
 
 class Source(NamedTuple):
-    """An open supply in the user's names. `twin` counts the earlier ones of the same node and product."""
+    """An open supply in the user's names. `twin` counts the earlier ones of the same node and product.
+
+    `build` and `price` are as on a link.
+    """
 
     supply: int
     node: str
     product: str
     twin: int
     load: float
+    build: str = ""
+    price: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,10 +118,14 @@ class Result:
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     links: tuple[Link, ...] = field(default=(), repr=False)
     hub_names: tuple[str, ...] = field(default=(), repr=False)  # of `open_hubs`
-    format_version: int = field(default=1, repr=False)
+    format_version: int = field(default=FORMAT_VERSION, repr=False)  # of the file that it was read from
+    rules_of_format: int = field(default=FORMAT_VERSION, repr=False)  # the format in whose time it was made
     measures: dict[str, float] = field(default_factory=dict, repr=False)
+    scenario_measures: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     sites: tuple[Site, ...] = field(default=(), repr=False)
     sources: tuple[Source, ...] = field(default=(), repr=False)
+    unopened_links: tuple[Link, ...] = field(default=(), repr=False)  # the twins of open links that are not open
+    unopened_sources: tuple[Source, ...] = field(default=(), repr=False)
     new_spending: float | None = field(default=None, repr=False)  # the fixed cost beyond that of an extended design
     nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
 
@@ -116,6 +141,10 @@ class Result:
         return html_table(
             f"Result: {self.variant}, {self.method}, {self.seconds:.1f} s", facts | {"notes": "; ".join(self.notes)}
         )
+
+    @property
+    def has_earlier_rules(self) -> bool:
+        return self.rules_of_format < 4
 
     @property
     def open_arcs(self) -> list[int]:

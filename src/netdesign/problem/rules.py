@@ -18,9 +18,11 @@ class Scenario(NamedTuple):
 HUB_COLUMNS = {"hub_cost": 0.0, "hub_capacity": math.inf, "handling_cost": 0.0, "handling_time": 0.0, "hub_status": 0}
 DEMAND_COLUMNS = {"max_hops": math.inf, "max_time": math.inf, "penalty": math.inf, "protection": 0}
 """The columns of the rules, each with the value that says nothing."""
+FAILURE_COLUMNS = {"failure_max_hops": "max_hops", "failure_max_time": "max_time"}
+"""The limits on backups and on the routes after a failure, each with the column that holds where it is empty."""
 SITE_COLUMNS = {"single_source": 0, "one_next_stop": 0, "hub_module_choice": 0}
 SPLIT_COLUMN = {"split": 1}
-"""More such columns, of the nodes and of the demands. Result formats 1 and 2 know none of them."""
+"""More columns of the nodes and of the demands, each with the value that says nothing."""
 FAILURE_KINDS = ("links", "hubs", "risks")
 DISJOINT_LINKS, DISJOINT_NODES = 1, 2
 """The values of `protection` for `1+1` and for `1+1 nodes`."""
@@ -33,8 +35,6 @@ SUPPLY_CHAIN_RULES = (
     "limits",
     "fleet",
 )
-SHARED_FAILURE_RULES = ("risks", "protection 1+1 nodes", "survive hubs", "survive risks")
-"""A network with any rule of these two lists needs result format 3."""
 
 
 def survived(survive: object) -> tuple[str, ...]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 
 class Loss(NamedTuple):
-    """The failure of one link, hub or risk, by its position, and the demand that it strands in the worst scenario.
+    """The failure of one link, hub or risk, by its position, with its load and the demand that it strands.
 
+    Both are those of its worst scenario.
     The best rerouting leaves at least `least`, and one was found that leaves `most`. As a rule the two are equal.
     """
 
@@ -23,7 +24,7 @@ class Loss(NamedTuple):
 class Stress:
     """`losses` has the worst first. All served demand can grow by the factor `growth`, and not beyond `most_growth`.
 
-    `bottleneck` names what is then full.
+    `bottleneck` names what is then full. Unless it `serves_all`, the design leaves some demand unserved in any case.
     """
 
     losses: tuple[Loss, ...]
@@ -31,3 +32,4 @@ class Stress:
     growth: float
     most_growth: float
     bottleneck: tuple[str, ...] = ()
+    serves_all: bool = True

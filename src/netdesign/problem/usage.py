@@ -77,7 +77,7 @@ def normal_usage(network: Network, design: Design) -> Usage:
     """The flow of the normal state, in each link's and each node's busiest scenario."""
     each = [usage_of(network, routes_by_state(network, design, name)[""]) for name, _ in network.routed_scenarios]
     forward, back, through, supplied = map(np.array, zip(*each, strict=True))
-    busiest, arcs = (forward + back).argmax(axis=0), np.arange(network.arc_count)
+    busiest, arcs = np.argmax([own.fullest(network) for own in each], axis=0), np.arange(network.arc_count)
     return Usage(forward[busiest, arcs], back[busiest, arcs], through.max(axis=0), supplied.max(axis=0))
 
 

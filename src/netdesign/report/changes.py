@@ -1,24 +1,44 @@
 """What differs between two results."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from netdesign.formats.results.figures import module_words
-from netdesign.problem.links import LinkKey, link_key
+from netdesign.problem.matching import paired_links
 from netdesign.problem.network import label
-from netdesign.problem.result import Link, Result
+from netdesign.problem.result import Link, Result, Site
 from netdesign.report.words import money, signed_money
 
 
-def _links(result: Result, by_name: bool) -> dict[LinkKey, Link]:
+def _by_position(result: Result) -> list[Link]:
     """A result from another program has no names, so positions must do: kind `m` gets the size `-1 - m`."""
-    if by_name:
-        return {link_key(link): link for link in result.links}
     loads = result.design.loads() if result.design else {}
     links = {arc: Link(arc, "", "", "", 0, 0.0, load) for arc, load in loads.items()}
     for arc, module, count in sorted(item for item in result.modules if item.arc in links):
         links[arc] = links[arc]._replace(modules=(*links[arc].modules, (-1.0 - module, count)))
-    return {("", "", "", arc): link for arc, link in links.items()}
+    return list(links.values())
+
+
+def _have_names(*results: Result) -> bool:
+    return all(result.links or not result.open_arcs for result in results)
+
+
+def link_pairs(first: Result, second: Result) -> list[tuple[Link | None, Link | None]]:
+    """Each link that is open in either result, as it is in the first and in the second."""
+    if _have_names(first, second):
+        old, new, now = list(first.links), list(second.links), paired_links(first, second)
+    else:
+        old, new, now = _by_position(first), _by_position(second), {arc: arc for arc in first.open_arcs}
+    left = {link.arc: link for link in new}
+    kept = [(link, left.pop(now.get(link.arc, -1), None)) for link in old]
+    return [*kept, *((None, link) for link in left.values())]
+
+
+def size_words(*owners: Link | Site) -> list[str]:
+    """The modules of each, with their names if all know them."""
+    with_names = all(own.kinds or not own.modules for own in owners)
+    return [module_words(own, with_names) or "none" for own in owners]
 
 
 def _name(link: Link) -> str:
@@ -49,7 +69,7 @@ def hub_changes(first: Result, second: Result) -> Iterator[tuple[str, str, str, 
     old, new = (dict.fromkeys(own.hub_names) | {site.name: site for site in own.sites} for own in (first, second))
     for name in old | new:
         sites = [own[name] for own in (old, new) if name in own]
-        sizes = [module_words(site) or "none" for site in sites if site and any(own and own.modules for own in sites)]
+        sizes = size_words(*filter(None, sites)) if any(own and own.modules for own in sites) else []
         costs = [
             0.0 if name not in own else site and site.fixed_cost
             for own, site in ((old, old.get(name)), (new, new.get(name)))
@@ -64,6 +84,26 @@ def hub_changes(first: Result, second: Result) -> Iterator[tuple[str, str, str, 
             )
 
 
+def _supply_changes(first: Result, second: Result) -> Iterator[str]:
+    """What each site gives of each product."""
+    loads: defaultdict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for side, result in enumerate((first, second) if first.sources and second.sources else ()):
+        for source in result.sources:
+            loads[source.node, source.product][side] += source.load
+    for (node, product), (before, after) in sorted(loads.items(), key=lambda item: -abs(item[1][1] - item[1][0])):
+        if _differs(before, after):
+            yield f"{f'{product} at ' if product else ''}{node}: {money(before)} to {money(after)}"
+
+
+def all_measures(result: Result) -> dict[str, float]:
+    """Each measure's total, and then that in each scenario."""
+    return result.measures | {
+        f"{name} in {scenario}": total
+        for name, own in result.scenario_measures.items()
+        for scenario, total in own.items()
+    }
+
+
 def describe_changes(first: Result, second: Result, names: tuple[str, str], most: int | None = None) -> Iterator[str]:
     """Each group of changes has the largest first, and at `most` so many."""
     rows = [
@@ -71,6 +111,8 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
         ("variant", first.variant, second.variant, ""),
         ("status", first.status, second.status, ""),
     ]
+    if first.survive != second.survive:
+        rows.append(("survives", first.survive, second.survive, ""))
     penalties = ["penalty cost"] * bool(first.penalty_cost or second.penalty_cost)
     for title in ("total cost", "fixed cost", "flow cost", *penalties, "lower bound"):
         values = [
@@ -78,8 +120,9 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
         ]
         shown = ["-" if value is None else money(value) for value in values]
         rows.append((title, shown[0], shown[1], _change(*values)))
-    for name in first.measures | second.measures:
-        values = [result.measures.get(name) for result in (first, second)]
+    measures = [all_measures(result) for result in (first, second)]
+    for name in measures[0] | measures[1]:
+        values = [own.get(name) for own in measures]
         rows.append((name, *("-" if value is None else money(value) for value in values), _change(*values)))  # type: ignore[arg-type]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for title, *cells, change in rows:
@@ -92,18 +135,16 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
         )
         return
 
-    by_name = all(result.links or not result.open_arcs for result in (first, second))
-    old, new = _links(first, by_name), _links(second, by_name)
-    kept = [(old[key], link) for key, link in new.items() if key in old]
+    by_name, pairs = _have_names(first, second), link_pairs(first, second)
+    kept = [(before, after) for before, after in pairs if before and after]
 
     def details(link: Link) -> str:
-        modules = f"modules {module_words(link)}, " * bool(link.modules)
+        modules = f"modules {module_words(link, with_names=True)}, " * bool(link.modules)
         fixed = f"fixed cost {money(link.fixed_cost)}, " * by_name
         return f"{_name(link)}: {modules}{fixed}load {money(link.load)}"
 
-    def by_cost(links: dict[LinkKey, Link], others: dict[LinkKey, Link]) -> list[str]:
-        own = (link for key, link in links.items() if key not in others)
-        return [details(link) for link in sorted(own, key=lambda link: (-link.fixed_cost, -link.load))]
+    def by_cost(links: list[Link]) -> list[str]:
+        return [details(link) for link in sorted(links, key=lambda link: (-link.fixed_cost, -link.load))]
 
     hubs = sorted(hub_changes(first, second), key=lambda change: -abs(change[3] or 0.0))
     groups = {
@@ -118,12 +159,11 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
     }
     kept.sort(key=lambda pair: -abs(pair[1].fixed_cost - pair[0].fixed_cost))
     groups |= {
-        "Opened": by_cost(new, old),
-        "Closed": by_cost(old, new),
+        "Supplies changed": list(_supply_changes(first, second)),
+        "Opened": by_cost([after for before, after in pairs if after and not before]),
+        "Closed": by_cost([before for before, after in pairs if before and not after]),
         "Modules changed": [
-            f"{_name(b)}: {before or 'none'} to {after or 'none'}"
-            for a, b in kept
-            if (before := module_words(a)) != (after := module_words(b))
+            f"{_name(b)}: {' to '.join(sizes)}" for a, b in kept if len(set(sizes := size_words(a, b))) > 1
         ],
         "Fixed cost changed": [
             f"{_name(b)}: {money(a.fixed_cost)} to {money(b.fixed_cost)}"

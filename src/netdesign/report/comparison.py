@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.formats.results.figures import module_words
 from netdesign.problem.errors import InputError
-from netdesign.problem.links import arc_keys, describe_links, link_key
+from netdesign.problem.links import arc_keys, described
+from netdesign.problem.matching import match
 from netdesign.problem.network import Network, label
 from netdesign.problem.result import Link, Result
-from netdesign.report.changes import hub_changes
+from netdesign.report.changes import hub_changes, link_pairs, size_words
 from netdesign.report.questions import Answer
 from netdesign.report.words import money, signed_money
 
@@ -30,6 +30,8 @@ def _kind(before: Link | None, after: Link | None) -> str:
     if sizes[0] != sizes[1]:
         return "grew" if sizes[1] > sizes[0] else "shrank"
     is_same = abs(after.fixed_cost - before.fixed_cost) <= 1e-9 * after.fixed_cost
+    if len(set(size_words(before, after))) > 1:
+        return "replaced"
     return "" if is_same else "repriced"
 
 
@@ -65,33 +67,29 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
     keys, nodes = arc_keys(network), {network.node_name(node): node for node in range(network.node_count)}
     if first.open_arcs and not first.links:
         raise InputError(f"{names[0]} does not name its links; `netdesign solve --keep` writes it again with them")
-    old, new = (
-        {link_key(link): link for link in links}
-        for links in (first.links, describe_links(network, keys, second.design))
-    )
-    position = {key: arc for arc, key in enumerate(keys)}
-    gone = [link for key, link in old.items() if key not in position and {link.start, link.end} <= nodes.keys()]
-    position |= {link_key(link): network.arc_count + number for number, link in enumerate(gone)}
+    second, position = described(second, network, keys), match(first, network).arcs
+    gone = [link for link in first.links if link.arc not in position and {link.start, link.end} <= nodes.keys()]
+    position |= {link.arc: network.arc_count + number for number, link in enumerate(gone)}
     kinds, changes = dict[int, str](), []
-    for key in old | new:
-        before, after = old.get(key), new.get(key)
-        if kind := _kind(before, after):
-            costs, link = [0.0 if link is None else link.fixed_cost for link in (before, after)], after or old[key]
-            sizes = " to ".join(module_words(own) or "none" for own in (before, after) if own) if link.modules else ""
-            kinds |= {position[key]: kind} if key in position else {}
+    for before, after in link_pairs(first, second):
+        if (kind := _kind(before, after)) and (link := after or before):
+            costs = [own.fixed_cost if own else 0.0 for own in (before, after)]
+            sizes = " to ".join(size_words(*filter(None, (before, after)))) if link.modules else ""
+            if (arc := after.arc if after else position.get(link.arc)) is not None:
+                kinds[arc] = kind
             change = f"{kind}: {sizes}" if sizes else kind
-            cells = [label(*key[:3], link.two_way), change, signed_money(costs[1] - costs[0])]
-            changes.append((abs(costs[1] - costs[0]), f"link:{position[key]}" if key in position else "", cells))
+            cells = [label(link.start, link.end, link.name, link.two_way), change, signed_money(costs[1] - costs[0])]
+            changes.append((abs(costs[1] - costs[0]), "" if arc is None else f"link:{arc}", cells))
     for kind, name, sizes, cost in hub_changes(first, second):
         cells = [f"hub {name}", f"{kind}: {sizes}" if sizes else kind, "" if cost is None else signed_money(cost)]
         changes.append((abs(cost or 0.0), f"hub:{nodes[name]}" if name in nodes else "", cells))
     counts = ", ".join(
         f"{count} {kind}"
-        for kind in ("opened", "closed", "grew", "shrank")
+        for kind in ("opened", "closed", "grew", "shrank", "replaced")
         if (count := list(kinds.values()).count(kind))
     )
     rows = [(pick, cells) for _, pick, cells in sorted(changes, key=lambda change: -change[0])]
-    parts = {"Total": "objective", "Links, modules and hubs": "fixed_cost", "Flow and handling": "flow_cost"}
+    parts = {"Total": "objective", "Fixed cost": "fixed_cost", "Flow cost": "flow_cost"}
     parts["Penalties"] = "penalty_cost"
     amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
     money_rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]

@@ -4,6 +4,7 @@ from netdesign.formats.results.figures import DesignFigures
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.stress import Stress
+from netdesign.problem.verifier import breach_of_todays_rules
 from netdesign.report import history_chart
 from netdesign.report.comparison import Differences
 from netdesign.report.drawing import draw
@@ -19,7 +20,7 @@ def design_page(
     """An infeasible or unfinished result gets a page too, with the reason and the bare network."""
     figures = None if result.design is None else DesignFigures(network, result)
     drawing = draw(network, result.open_arcs)
-    data = network_data(comparison.drawn if comparison else network, drawing)
+    data = network_data(comparison.drawn if comparison else network, drawing, network.arc_count)
     data |= design_data(figures, stress) if figures else {}
     data |= {"changes": comparison.kinds} if comparison else {}
     return render(
@@ -28,7 +29,8 @@ def design_page(
         network=network,
         result=result,
         verdict=figures and figures.verdict,
-        costs={kind: cost for kind, cost in figures.costs().items() if cost} if figures else {},
+        costs=figures.costs() if figures else {},
+        breach=breach_of_todays_rules(network, result),
         certainty=certainty(result),
         survival=survival_words(result.survive),
         changes=comparison.answers if comparison else [],

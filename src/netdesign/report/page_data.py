@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from netdesign.formats.results.figures import DesignFigures, named_modules
-from netdesign.problem.design import BACKUP, failure_of
+from netdesign.problem.design import BACKUP, Route, failure_of
+from netdesign.problem.links import describe_sites
 from netdesign.problem.network import Network
 from netdesign.problem.rules import survive_text, survived
 from netdesign.problem.stress import Stress
@@ -19,9 +20,9 @@ MOST_FAILURE_HOPS = 250_000
 _STATES = {"": -1, BACKUP: -2}
 
 
-def _numbers(values: Any) -> list[float | None]:
-    """Seven digits, and None for no limit."""
-    rounded = (float(f"{value:.7g}") for value in np.asarray(values, float).tolist())
+def _numbers(values: Any, digits: int = 7) -> list[float | None]:
+    """None stands for no limit."""
+    rounded = (float(f"{value:.{digits}g}") for value in np.asarray(values, float).tolist())
     return [None if math.isinf(value) else int(value) if value.is_integer() else value for value in rounded]
 
 
@@ -34,7 +35,13 @@ def state_number(network: Network, state: str) -> int:
     return failure.position + network.arc_count * (failure.kind == "hubs")
 
 
-def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
+def _positions(network: Network) -> dict[str, int]:
+    return {own.name: number for number, own in enumerate(network.scenarios) if len(network.scenarios) > 1}
+
+
+def network_data(network: Network, drawing: Drawing, arc_count: int) -> dict[str, Any]:
+    """On a comparison, the network has links after its own `arc_count`, which are only drawn."""
+    position = _positions(network)
     names = [network.node_name(node) for node in range(network.node_count)]
     return {
         "frame": {"width": WIDTH, "height": HEIGHT, "degrees": drawing.degrees, "equator": drawing.equator},
@@ -56,8 +63,11 @@ def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
             "amount": _numbers(network.demand),
             "name": network.commodity_names,
             "product": network.product,
+            "scenario": [position.get(name, -1) for name in network.scenario],
         },
         "scenarios": [scenario.name for scenario in network.scenarios] if len(network.scenarios) > 1 else [],
+        "weights": _numbers([scenario.weight for scenario in network.scenarios]),
+        "firstNode": arc_count,
         "risks": list(network.links_at_risk.items()),
         "survives": [],
         "open": [],
@@ -66,47 +76,80 @@ def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
         "hubs": [],
         "changes": {},
         "losses": {},
+        "supplies": [],
+        "handling": {},
+        "peaks": {},
     }
+
+
+def _unit_costs(network: Network, route: Route) -> list[float]:
+    """What a unit pays on each of the route's links."""
+    costs = network.unit_cost if network.unit_cost.ndim == 1 else network.unit_cost[:, route.commodity]
+    return list(map(costs.item, route.arcs))
+
+
+def _peaks(figures: DesignFigures) -> dict[str, list[Any]]:
+    """For each link and hub, the most that it holds, and the scenario and the state of that."""
+    network, position, peaks = figures.network, _positions(figures.network), {}
+    for kind, loads, states in (
+        ("link", figures.peak, figures.link_peak_states),
+        ("hub", figures.peak_through, figures.hub_peak_states),
+    ):
+        for at in np.flatnonzero(loads).tolist() if network.rules or figures.result.survive != "none" else ():
+            scenario, state = states[at]
+            peaks[f"{kind}:{at}"] = [*_numbers([loads[at]]), position.get(scenario, 0), state_number(network, state)]
+    return peaks
 
 
 def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]:
-    """A route is its commodity, flow, cost, state, scenario, arcs and any supply's node. The scenario -1 is all."""
-    network, design = figures.network, figures.design
-    position = {
-        scenario.name: number for number, scenario in enumerate(network.scenarios) if len(network.scenarios) > 1
-    }
+    """A route is its commodity, flow, state, scenario, arcs, its supply or -1, and its own unit costs if it has any.
+
+    The scenario -1 is all. No cost holds a weight.
+    """
+    network, design, position = figures.network, figures.design, _positions(figures.network)
 
     def scenario(commodity: int, name: str) -> int:
         return position.get(name or "".join(network.scenario[commodity : commodity + 1]), -1)
 
     has_failures = sum(len(route.arcs) for route in design.routes if route.state not in _STATES) <= MOST_FAILURE_HOPS
-    flows = _numbers([route.flow for route in design.routes])
-    costs = _numbers([route["flow_cost"] for route in figures.routes])
+    flows = _numbers([route.flow for route in design.routes], 10)
     numbers = {state: state_number(network, state) for state in {route.state for route in design.routes}}
     routes = [
         [
             route.commodity,
             flow,
-            cost,
             numbers[route.state],
             scenario(route.commodity, route.scenario),
             route.arcs,
-            *[network.start_of(route)] * (route.supply >= 0),
+            route.supply,
         ]
-        for route, flow, cost in zip(design.routes, flows, costs, strict=True)
+        + ([_unit_costs(network, route)] if network.unit_cost.ndim == 2 and not route.state else [])
+        for route, flow in zip(design.routes, flows, strict=True)
         if has_failures or route.state in _STATES
     ]
-    links, capacity = figures.described, _numbers(capacities(network, design))
+    capacity = _numbers(capacities(network, design))
+    unit_cost = network.unit_cost if network.unit_cost.ndim == 1 else np.zeros(network.arc_count)
+    hub_cost = {site.node: site.fixed_cost for site in describe_sites(network, design, figures.usage)}
     return {
         "open": [
-            [link.arc, capacity[link.arc], *_numbers([link.fixed_cost]), named_modules(figures.bought[link.arc])]
-            for link in links
+            [own.arc, capacity[own.arc], own.fixed_cost, unit_cost[own.arc], named_modules(figures.bought[own.arc])]
+            for own in figures.described
         ],
         "routes": routes,
         "unserved": [
-            [commodity, *_numbers([amount]), scenario(commodity, name)] for commodity, amount, name in design.unserved
+            [commodity, *_numbers([amount, amount and network.penalty[commodity]], 10), scenario(commodity, name)]
+            for commodity, amount, name in design.unserved
         ],
-        "hubs": [[node, *_numbers([figures.hub_capacity[node]])] for node in design.open_hubs],
+        "hubs": [
+            [node, *_numbers([figures.hub_capacity[node]]), cost, named_modules(figures.sizes[node])]
+            for node, cost in hub_cost.items()
+        ],
+        "handling": {node: network.handling_cost[node] for node in np.flatnonzero(network.handling_cost).tolist()},
+        "supplies": [
+            [own.node, own.product, own.unit_cost, own.fixed_cost if at in design.open_supplies else 0]
+            for at, own in enumerate(network.supplies)
+        ],
+        "peaks": _peaks(figures),
         "losses": {f"{loss.kind}:{loss.position}": loss_words(loss) for loss in stress.losses} if stress else {},
         "survives": survived(survive_text(network.survive, figures.result.survive)) * has_failures,
     }

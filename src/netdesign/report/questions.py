@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.formats.results.figures import DesignFigures, named_modules
+from netdesign.formats.results.figures import DesignFigures, Record, named_modules
 from netdesign.formats.results.planner_tables import TABLES
 from netdesign.formats.sheets.cells import Cell
 from netdesign.problem.geography import distance
-from netdesign.problem.network import TwoWay
+from netdesign.problem.network import Network, TwoWay
 from netdesign.problem.stress import Stress
 from netdesign.report.page_data import state_number
 from netdesign.report.words import failure_words, growth_words, loss_words, money
@@ -17,6 +17,16 @@ from netdesign.report.words import failure_words, growth_words, loss_words, mone
 SHORT = 8
 NEEDS = "What a hub needs counts its busiest scenario, with backups and after failures."
 _STRAIGHT = "Distances are straight lines."
+_WEIGHTED = {
+    "links": " What a link needs counts its busiest scenario.",
+    "hubs": " Handling holds the scenarios' weights.",
+    "measures": " A row without a scenario holds the scenarios' weights.",
+    "cost_by_stage": " Costs hold the scenarios' weights, and each quantity is that of the busiest scenario.",
+    "cost_by_product": " All figures hold the scenarios' weights.",
+    "next_stops": " Quantities hold the scenarios' weights.",
+    "unserved": " The weighted penalty is the one in the total cost.",
+}
+"""What the remark of each table adds where there are scenarios."""
 _PLANNERS = {
     "hubs_opened": (
         "The sites",
@@ -34,14 +44,21 @@ _PLANNERS = {
     "measures": (
         "The measures",
         "Each against its limit.",
-        1,
-        {"measure": "Measure", "total": "Total", "min": "Least", "max": "Most", "price": "Price"},
+        2,
+        {
+            "measure": "Measure",
+            "scenario": "Scenario",
+            "total": "Total",
+            "min": "Least",
+            "max": "Most",
+            "price": "Price",
+        },
     ),
     "cost_by_stage": (
         "Cost by stage",
         _STRAIGHT,
         1,
-        {"stage": "Stage", "flow": "Flow", "cost": "Cost", "mean_distance": "Mean distance"},
+        {"stage": "Stage", "flow": "Quantity", "cost": "Cost", "mean_distance": "Mean distance"},
     ),
     "cost_by_product": (
         "Cost by product",
@@ -57,7 +74,7 @@ _PLANNERS = {
             "customer": "Customer",
             "served_from": "Served from",
             "scenario": "Scenario",
-            "flow": "Flow",
+            "flow": "Quantity",
             "distance": "Distance",
         },
     ),
@@ -71,7 +88,7 @@ _PLANNERS = {
         "The load plan",
         "Each site's next stop for each destination.",
         3,
-        {"site": "At", "destination": "For", "next_stop": "Send to", "flow": "Flow"},
+        {"site": "At", "destination": "For", "next_stop": "Send to", "flow": "Quantity"},
     ),
 }
 """The title, the remark, the number of columns of text, and the headings of each of the planner's tables."""
@@ -88,6 +105,17 @@ class Answer(NamedTuple):
     texts: int = 1
 
 
+def _where(network: Network, scenario: str, state: str = "") -> str:
+    """The rest of a `pick`, which has the map show the scenario and the state that a row's figure is from."""
+    names = [name for name, _ in network.routed_scenarios]
+    return f"@{names.index(scenario) if scenario in names else ''}@{state_number(network, state)}"
+
+
+def _at_peak(figures: DesignFigures, kind: str, position: int) -> str:
+    states = figures.link_peak_states if kind == "link" else figures.hub_peak_states
+    return f"{kind}:{position}{_where(figures.network, *states[position])}"
+
+
 def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     network, design = figures.network, figures.design
     links = [link | {"peak_load": float(figures.peak[int(link["arc"])])} for link in figures.links()]
@@ -98,7 +126,10 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     columns = {"Modules": "modules"} if network.modules else {}
     texts, columns = 1 + len(columns), columns | {"Needs": "peak_load", "Holds": "capacity", "Cost": "fixed_cost"}
     rows = [
-        (f"link:{link['arc']}", [network.arc_label(int(link["arc"])), *(link[key] for key in columns.values())])
+        (
+            _at_peak(figures, "link", int(link["arc"])),
+            [network.arc_label(int(link["arc"])), *(link[key] for key in columns.values())],
+        )
         for link in links
     ]
     remark = f"{len(links)} of {network.arc_count} links{bought}.{each_way}"
@@ -109,7 +140,11 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     )
     if design.open_hubs and not (network.node_type or network.hub_modules):
         keys = ("name", "peak_through", "hub_capacity", "hub_cost", "handling_cost")
-        hubs = [(f"hub:{node['node']}", [node[key] for key in keys]) for node in figures.nodes() if node.get("hub")]
+        hubs = [
+            (_at_peak(figures, "hub", int(node["node"])), [node[key] for key in keys])
+            for node in figures.nodes()
+            if node.get("hub")
+        ]
         yield from [
             Answer(
                 "hubs", "Hubs", f"{len(hubs)} are open. {NEEDS}", ["Hub", "Needs", "Holds", "Cost", "Handling"], hubs
@@ -125,11 +160,24 @@ def _cell(key: str, value: Cell) -> Cell:
     return _rounded(value) if key.endswith("distance") and isinstance(value, float) else value
 
 
+def _planners_pick(figures: DesignFigures, table: str, record: Record) -> str:
+    match table:
+        case "hubs_opened":
+            return _at_peak(figures, "hub", int(record["node"]))
+        case "sourcing":
+            return f"hub:{record['node']}{_where(figures.network, str(record.get('scenario', '')))}"
+        case "supplies_used":
+            supply, routes = int(record["supply"]), figures.normal_routes
+            busiest = max(routes, key=lambda name: sum(own.flow for own in routes[name] if own.supply == supply))
+            return f"hub:{figures.network.supplies[supply].node}{_where(figures.network, busiest)}"
+    return ""
+
+
 def _in_planners_terms(figures: DesignFigures) -> Iterator[Answer]:
     for name, (title, remark, texts, columns) in _PLANNERS.items():
         if records := list(TABLES[name](figures)):
             shown = {key: heading for key, heading in columns.items() if any(own.get(key, "") != "" for own in records)}
-            picks = (f"hub:{own['node']}" if isinstance(own.get("node"), int) else "" for own in records)
+            picks = (_planners_pick(figures, name, own) for own in records)
             rows = [(pick, [_cell(key, own[key]) for key in shown]) for pick, own in zip(picks, records, strict=True)]
             yield Answer(
                 name, title, remark, list(shown.values()), rows, sum(key in shown for key in list(columns)[:texts])
@@ -138,36 +186,32 @@ def _in_planners_terms(figures: DesignFigures) -> Iterator[Answer]:
 
 def _unserved(figures: DesignFigures) -> Answer:
     left = sorted(figures.unserved(), key=lambda item: -float(item["penalty_cost"]))
+    costs = {"Penalty": "penalty_cost"}
+    if figures.network.scenarios:
+        costs = {"Penalty": "plain_penalty", "Weight": "weight", "Weighted": "penalty_cost"}
     rows: list[tuple[str, Sequence[Cell]]] = [
         (
-            f"demand:{item['commodity']}",
+            f"demand:{item['commodity']}" + _where(figures.network, str(item["scenario"])),
             [
                 figures.network.commodity_label(int(item["commodity"]))
                 + f", {item['scenario']}" * bool(item["scenario"]),
                 item["unserved"],
                 item["demand"],
-                item["penalty_cost"],
+                *(item[key] for key in costs.values()),
             ],
         )
         for item in left
     ]
     short = len({item["commodity"] for item in left})
     remark = f"{short} demands are not served in full." if left else "All demand is served."
-    return Answer("unserved", "What is unserved", remark, ["Demand", "Unserved", "Of", "Penalty"], rows)
-
-
-def _where_fullest(figures: DesignFigures, arc: int) -> str:
-    """The scenario and the state to show with the link, as the rest of its `pick`."""
-    names = [name for name, _ in figures.network.routed_scenarios]
-    scenario, state = figures.peak_state.get(arc, (names[0], ""))
-    return f"@{names.index(scenario)}@{state_number(figures.network, state)}" if figures.peak_state else ""
+    return Answer("unserved", "What is unserved", remark, ["Demand", "Unserved", "Of", *costs], rows)
 
 
 def _fullest(figures: DesignFigures) -> Answer:
     links = sorted(figures.links(), key=lambda link: (-round(float(link["utilisation"]), 4), -float(link["load"])))
     rows: list[tuple[str, Sequence[Cell]]] = [
         (
-            f"link:{link['arc']}" + _where_fullest(figures, int(link["arc"])),
+            _at_peak(figures, "link", int(link["arc"])),
             [figures.network.arc_label(int(link["arc"])), f"{link['utilisation']:.0%}", link["capacity"]],
         )
         for link in links
@@ -185,33 +229,36 @@ def _detours(figures: DesignFigures) -> Answer:
     """Ranks by the way over the straight line where the nodes have places, and else by the number of links."""
     network, places = figures.network, figures.network.coordinates
     routes = [route for route in figures.design.routes if route.arcs and not route.state]
-    header, worst = ["Demand", "Links"], dict[int, list[float]]()
+    header, worst = ["Demand", "Links"], dict[int, tuple[list[float], str]]()
     if places is not None and np.isfinite(places).all():
         length = distance(places[network.tail], places[network.head], network.geographic).tolist()
         ends = [network.start_of(route) for route in routes], network.destination[[route.commodity for route in routes]]
         directs = distance(places[ends[0]], places[ends[1]], network.geographic).tolist()
         header += ["Way, km" if network.geographic else "Way", "Direct"]
-        for (commodity, arcs, _), direct in zip(routes, directs, strict=True):
-            way = sum(length[arc] for arc in arcs)
-            figure = [way - direct, len(arcs), _rounded(way), _rounded(direct)]
-            worst[commodity] = max(worst.get(commodity, figure), figure)
+        for route, direct in zip(routes, directs, strict=True):
+            way = sum(length[arc] for arc in route.arcs)
+            figure = [way - direct, len(route.arcs), _rounded(way), _rounded(direct)], route.scenario
+            worst[route.commodity] = max(worst.get(route.commodity, figure), figure)
     else:
-        for commodity, arcs, _ in routes:
-            worst[commodity] = max(worst.get(commodity, [0.0]), [len(arcs), len(arcs)])
-    longest = sorted(
-        (commodity for commodity in worst if worst[commodity][1] > 1), key=lambda commodity: -worst[commodity][0]
-    )
+        for route in routes:
+            figure = [len(route.arcs), len(route.arcs)], route.scenario
+            worst[route.commodity] = max(worst.get(route.commodity, figure), figure)
+    longest = sorted((k for k in worst if worst[k][0][1] > 1), key=lambda k: -worst[k][0][0])
     rows: list[tuple[str, Sequence[Cell]]] = [
-        (f"demand:{k}", [network.commodity_label(k), *worst[k][1:]]) for k in longest[:SHORT]
+        (f"demand:{k}{_where(network, worst[k][1])}", [network.commodity_label(k), *worst[k][0][1:]])
+        for k in longest[:SHORT]
     ]
     remark = "Each leg is measured in a straight line." if len(header) > 2 else "The routes with the most links."
     remark += f" These are the longest {SHORT} of {len(longest):,}; the export has all routes." * (len(longest) > SHORT)
     return Answer("detours", "The longest detours", remark if rows else "Each route is a single link.", header, rows)
 
 
-def _weakest(stress: Stress) -> Answer:
+def _weakest(network: Network, stress: Stress) -> Answer:
     rows: list[tuple[str, Sequence[Cell]]] = [
-        (f"{loss.kind}:{loss.position}", [f"{loss.kind} {loss.name}", loss.load, loss_words(loss)])
+        (
+            f"{loss.kind}:{loss.position}{_where(network, loss.scenario)}",
+            [f"{loss.kind} {loss.name}", loss.load, loss_words(loss)],
+        )
         for loss in stress.losses
         if loss.most > 0
     ]
@@ -220,8 +267,8 @@ def _weakest(stress: Stress) -> Answer:
 
 
 def answers(figures: DesignFigures, stress: Stress | None) -> list[Answer]:
-    weakest = [] if stress is None else [_weakest(stress)]
-    return [
+    weakest = [] if stress is None else [_weakest(figures.network, stress)]
+    found = [
         *_in_planners_terms(figures),
         *_purchases(figures),
         _unserved(figures),
@@ -229,3 +276,6 @@ def answers(figures: DesignFigures, stress: Stress | None) -> list[Answer]:
         _detours(figures),
         *weakest,
     ]
+    if not figures.network.scenarios:
+        return found
+    return [own._replace(remark=own.remark + _WEIGHTED.get(own.key, "")) if own.rows else own for own in found]

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 
 from netdesign.formats.results.figures import named_modules
 from netdesign.problem.errors import listing
+from netdesign.problem.measure_checks import has_unit_part
+from netdesign.problem.measures import Limit
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.problem.rules import survived
@@ -65,14 +67,24 @@ def _in_planners_terms(network: Network, result: Result) -> Iterator[str]:
     for word, names in types.items():
         yield f"Open        {len(names)} x {word}: {listing(names, 8)}"
     for limit in (own for own in network.limits if own.measure in result.measures):
-        sides = [f"at least {money(limit.min)}"] * (limit.min > 0)
-        sides += [
-            f"at most {money(network.most_of(limit))}" + f", {limit.max} of all demand" * (limit.percent is not None)
-        ] * (limit.max != math.inf)
-        yield (
-            f"Measure     {limit.measure} is {money(result.measures[limit.measure])}"
-            + f" ({'; '.join(sides)})" * bool(sides)
-        )
+        yield f"Measure     {_measure_words(network, result, limit)}"
+
+
+def _measure_words(network: Network, result: Result, limit: Limit) -> str:
+    sides = [f"at least {money(limit.min)}"] if limit.min > 0 else []
+    if limit.percent is not None and (network.scenarios or result.unserved):
+        sides.append(f"at most {limit.max} of what is served{' in each scenario' if network.scenarios else ''}")
+    elif limit.percent is not None:
+        sides.append(f"at most {money(network.most_of(limit))}, {limit.max} of all demand")
+    elif limit.max != math.inf:
+        sides.append(f"at most {money(float(limit.max))}")
+    text, each = (
+        f"{limit.measure} is {money(result.measures[limit.measure])}",
+        result.scenario_measures.get(limit.measure),
+    )
+    if each and has_unit_part(network, limit.measure):
+        text += f" with the weights: {listing((f'{money(total)} in {name}' for name, total in each.items()), 12)}"
+    return f"{text} ({'; '.join(sides)})" if sides else text
 
 
 def summary(network: Network, result: Result) -> str:
@@ -110,13 +122,17 @@ def loss_words(loss: Loss) -> str:
     )
 
 
+def _all(stress: Stress) -> str:
+    return "All demand" if stress.serves_all else "The demand that the design serves"
+
+
 def growth_words(stress: Stress) -> str:
     if stress.growth == math.inf:
         return "No capacity limits how far the demand can grow."
     least, most = (f"{factor:.4g}" for factor in (stress.growth, stress.most_growth))
     factor = least if least == most else f"at least {least}" + f", and at most {most}," * (most != "inf")
     full = f" The bottleneck is {listing(stress.bottleneck, 5)}." * bool(stress.bottleneck)
-    return f"All demand can grow by a factor of {factor} before the design is full.{full}"
+    return f"{_all(stress)} can grow by a factor of {factor} before the design is full.{full}"
 
 
 def failure_words(stress: Stress) -> str:
@@ -128,7 +144,7 @@ def failure_words(stress: Stress) -> str:
         if settled:
             parts.append(f"{sum(loss.least > 0 for loss in settled):,} of {len(settled):,} {name}")
     if not any(loss.most for loss in stress.losses):
-        return f"All demand can still be served after each of the {len(stress.losses):,} failures."
+        return f"{_all(stress)} can still be served after each of the {len(stress.losses):,} failures."
     if not unsettled:
         return f"Demand goes unserved on the loss of {' and '.join(parts)}."
     known = f" Among the others, demand goes unserved on the loss of {' and '.join(parts)}." * bool(parts)

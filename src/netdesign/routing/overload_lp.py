@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.core.context import Context
-from netdesign.core.features import LIMITS
 from netdesign.core.problem import Problem, weighted
 from netdesign.core.standby import Standby
-from netdesign.core.subproblems import by_scenario, without
+from netdesign.core.subproblems import after_failure, by_scenario
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.routing.router import Router
 
@@ -43,7 +42,7 @@ class FailureLp:
     """Routes what one scenario must serve after a failure. The LP stays warm from one failure to the next."""
 
     def __init__(self, context: Context, part: Problem, numbers: Ints) -> None:
-        part = without(part, LIMITS)
+        part = after_failure(part)
         self._free, self._numbers = part.without_costs(), numbers
         self._overload_cost = part.positive_rate + 0.05 * part.positive_rate.mean()
         slight = SLIGHT_COST * self._overload_cost * context.rng.uniform(0.9, 1.1, len(part.rate))

@@ -39,7 +39,6 @@ class RunLog:
             notes=tuple(note for note in earlier.notes if not note.startswith(BY_SAFETY_NET)) if earlier else (),
             checksum=network.checksum,
             survive=network.survive,
-            format_version=network.result_format,
             solver=settings.solver,
             seed=settings.seed,
             threads=settings.threads,

@@ -1,14 +1,17 @@
 """The library's `solve`."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from netdesign.problem.earlier import carry_over, purchase_to_keep
-from netdesign.problem.errors import InputError, warn
+from netdesign.problem.earlier import carry_over, earlier_purchase, with_those_that_must_open
+from netdesign.problem.errors import InputError, InputNote, warn
+from netdesign.problem.idle_terms import check_terms_can_matter
 from netdesign.problem.measures import with_maxima
 from netdesign.problem.network import Network
-from netdesign.problem.purchased import as_extended, as_kept, extending, held_to
+from netdesign.problem.purchased import as_extended, as_kept, check_complete, extending, held_to, settled_part
 from netdesign.problem.result import Result
+from netdesign.problem.rules import survive_text
 from netdesign.problem.variant import Variant
 from netdesign.problem.vehicles import change_of_vehicles
 from netdesign.problem.verifier import verify
@@ -37,7 +40,7 @@ def solve(
 ) -> Result:
     """Design the network. The arguments are the options of `netdesign solve`; `parameters` is its `--set`.
 
-    The variant is splittable, unless the network's SNDlib model says otherwise.
+    Without a `variant` or a `survive`, those of an earlier result hold, and else those of the network.
     The time limit is 60 s, or none if `iterations` is given. `gap` is in percent: the run stops once it has
     proved that no design saves more. An infeasible network gives a result with
     that status and a `reason`. Ctrl-C returns the best design so far, with `interrupted` set.
@@ -47,11 +50,24 @@ def solve(
     """
     if not isinstance(network, Network):
         raise InputError(f"solve needs a Network, as netdesign.read returns it, not a {type(network).__name__}")
-    variant = network.variant if variant is None else variant
+    network, variant = as_asked(network, variant, survive, keep or extend or start)
     settings = check_settings(variant, method, solver, time_limit, iterations, threads, seed, parameters, gap)
-    network = network if survive is None else replace(network, survive=survive)
     network = replace(network, limits=with_maxima(network.limits, limits)) if limits else network
     return run_method(network, settings, start, Hooks(on_progress), keep, extend)
+
+
+def as_asked(network: Network, variant: str | None, survive: str | None, earlier: Result | None) -> tuple[Network, str]:
+    """The network with what it must survive, and the variant. A note tells what was taken from the earlier result."""
+    taken = []
+    if earlier is not None and variant is None and earlier.variant != network.variant:
+        variant = earlier.variant
+        taken.append(f"--variant {variant}")
+    if earlier is not None and survive is None and earlier.survive not in ("none", network.survive):
+        survive = survive_text(network.survive, earlier.survive)
+        taken.append(f"--survive {survive}")
+    if taken:
+        warnings.warn(f"taken from the earlier result: {' '.join(taken)}", InputNote, stacklevel=3)
+    return network if survive is None else replace(network, survive=survive), variant or network.variant
 
 
 def run_method(
@@ -64,8 +80,13 @@ def run_method(
 ) -> Result:
     if keep is not None and extend is not None:
         raise InputError("keep holds a purchase fixed and extend adds to it, so they do not go together")
+    check_terms_can_matter(network)
     if (earlier := keep or extend) is not None:
         return _after_purchase(earlier, keep is not None, network, settings, start, hooks)
+    return _run(network, settings, start, hooks)
+
+
+def _run(network: Network, settings: Settings, start: Result | None, hooks: Hooks) -> Result:
     if "fleet" in network.rules and not settings.variant.balanced:
         warn("the modules have fleets, but those count only in the balanced variant")
     design = None if start is None else carry_over(start, network)
@@ -79,15 +100,21 @@ def _after_purchase(
     earlier: Result, is_all: bool, network: Network, settings: Settings, start: Result | None, hooks: Hooks
 ) -> Result:
     """A purchase that `is_all` has been found to be balanced, so what is left of that variant is split flow."""
-    variant, show = settings.variant, hooks.on_progress
-    purchase = purchase_to_keep(earlier, network, variant)
+    variant, show, bought = settings.variant, hooks.on_progress, earlier_purchase(earlier, network)
+    purchase = with_those_that_must_open(bought, network, variant)
+    if is_all:
+        check_complete(network, purchase)
+        rest = held_to(network, purchase, variant, earlier.measures)
+        settings = replace(settings, variant=Variant.SPLITTABLE) if variant.balanced else settings
+    else:
+        settled = settled_part(network, purchase, variant)
+        rest = extending(network, purchase, settled, earlier.measures)
 
     def restated(result: Result) -> Result:
-        return as_kept(result, network, variant, purchase) if is_all else as_extended(result, network, purchase)
+        return as_kept(result, network, variant, purchase) if is_all else as_extended(result, network, settled, bought)
 
     hooks = replace(hooks, on_progress=show and (lambda so_far: show(restated(so_far))))
-    routing = replace(settings, variant=Variant.SPLITTABLE) if variant.balanced and is_all else settings
-    result = restated(run_method((held_to if is_all else extending)(network, purchase, variant), routing, start, hooks))
+    result = restated(_run(rest, settings, start, hooks))
     if result.design is not None and not (verdict := verify(network, result)).ok:
         raise WorkerError(f"the result did not pass the verifier: {verdict.violations[0]}")
     return result

@@ -56,7 +56,10 @@ def _load(model: int, mip: Mip) -> None:
 
 
 def run_cbc(mip: Mip, settings: Mapping[str, object], start: Floats | None) -> Solution:
-    """`settings` are the options of CBC's command line. The model must have an integer column."""
+    """`settings` are the options of CBC's command line. The model must have an integer column.
+
+    It runs in a forked child, where a BLAS such as Apple's may crash, so it multiplies no arrays by `@`.
+    """
     cbc = library()
     model = cbc.Cbc_newModel()
     try:
@@ -72,7 +75,7 @@ def run_cbc(mip: Mip, settings: Mapping[str, object], start: Floats | None) -> S
         if not (best := cbc.Cbc_bestSolution(model)):
             return NO_SOLUTION if is_done else Solution(Status.STOPPED)
         values = np.ctypeslib.as_array(best, (len(mip.cost),)).copy()
-        objective, bound = float(mip.cost @ values), cbc.Cbc_getBestPossibleObjValue(model)
+        objective, bound = math.fsum(mip.cost * values), cbc.Cbc_getBestPossibleObjValue(model)
         # CBC drops the nodes that lie within its gap, and can then report its best objective as the bound.
         within_gap = objective - float(str(settings["ratioGap"])) * abs(objective)
         bound = min(bound, within_gap) if abs(bound) < 1e40 else -math.inf

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def solve_mip(mip: Mip, options: MipOptions) -> Solution:
         mip, start = mip.with_columns(np.zeros(1), 1.0, True), None
     early = replace(options, seconds=options.seconds - min(SECONDS_PER_ENTRY * mip.matrix.nnz, options.seconds / 3))
     patience = options.seconds * (1 + GRACE_SHARE) + GRACE_SECONDS
-    solution = solve_in_child(lambda: run_cbc(mip, _settings(mip, early), start), patience)
+    solution = solve_in_child(partial(run_cbc, mip, _settings(mip, early), start), patience)
     if solution.found and solution.objective > options.cutoff:
         status = Status.INFEASIBLE if solution.status is Status.OPTIMAL else Status.STOPPED
         solution = Solution(status, bound=solution.bound)

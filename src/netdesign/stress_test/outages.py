@@ -8,13 +8,15 @@ from scipy.sparse import csgraph
 
 from netdesign.core.context import Context
 from netdesign.core.distances import adjacency_matrix
-from netdesign.core.features import BACKUPS, FAILURES, LIMITS
+from netdesign.core.features import BACKUPS, FAILURES
 from netdesign.core.paths import Paths
 from netdesign.core.problem import Problem
-from netdesign.core.subproblems import only, serving_most, without
+from netdesign.core.standby import keep_limits
+from netdesign.core.subproblems import after_failure, only, serving_most, without
 from netdesign.kernels.dijkstra import new_search
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.mip.arc_mip import arc_mip, column_count
+from netdesign.mip.state_mip import relaxed_limits
 from netdesign.routing.path_lp import LpPoint
 from netdesign.routing.router import Router
 from netdesign.stress_test.greedy import CRUMB, greedy_paths
@@ -37,18 +39,21 @@ class Outages:
     """
 
     def __init__(self, context: Context, paths: Paths, share: Floats, risks: list[list[int]]) -> None:
-        self._problem = problem = serving_most(without(context.problem, LIMITS, BACKUPS, FAILURES), 1.0)
+        self._problem = problem = serving_most(without(after_failure(context.problem), BACKUPS, FAILURES), 1.0)
         self._context, self._paths, self._share = replace(context, problem=problem), paths, share
         self._capacity, self._risks = problem.graph.capacity[: problem.facilities.link_count], risks
         self._amount, self._row_load = share * problem.graph.demand[paths.commodity], paths.loads(problem, share)
         uses = np.ones(len(paths.arcs)), (problem.facilities.link[paths.arcs], paths.owner)
         self._users = sparse.csr_array(uses, (len(self._capacity), len(paths)))
-        self.load = np.append(
-            self._users @ self._amount,
-            [self._amount[self._cut(len(self._capacity) + at)].sum() for at in range(len(risks))],
-        )
-        self.least, self.most = np.zeros(len(self.load)), self.load.copy()
-        self._router = Router(self._context, paths)
+        self._is_late = ~keep_limits(problem, paths)  # where a failure tightens the limits, these move after each
+        self.load, moving = (self._cut_amounts(amount) for amount in (self._amount, self._amount * ~self._is_late))
+        self.least, self.most = np.zeros(len(self.load)), (moving + self._amount[self._is_late].sum())
+        self._router = Router(self._context, paths.select(~self._is_late))
+
+    def _cut_amounts(self, amount: Floats) -> Floats:
+        """For each facility, the sum of these amounts over the paths that it cuts."""
+        by_risk = [amount[np.unique(self._users[links].indices)].sum() for links in self._risks]
+        return np.append(self._users @ amount, by_risk)
 
     def _links(self, facility: int) -> list[int]:
         return [facility] if facility < len(self._capacity) else self._risks[facility - len(self._capacity)]
@@ -58,8 +63,8 @@ class Outages:
         return np.isin(self._problem.facilities.link, self._links(facility), invert=True)
 
     def _cut(self, facility: int) -> Mask:
-        """For each path, whether the failure cuts it."""
-        is_cut = np.zeros(len(self._paths), bool)
+        """For each path, whether it must move after the failure."""
+        is_cut = self._is_late.copy()
         is_cut[self._users[self._links(facility)].indices] = True
         return is_cut
 
@@ -109,9 +114,11 @@ class Outages:
             problem.never_splits,
             search,
         )
+        found = Paths(commodity, hops, arcs)
+        found, flow = found.select(is_timely := keep_limits(problem, found)), flow[is_timely]
         self.most[facility] = max(min(self.most[facility], amounts.sum() - flow.sum()), self.least[facility])
-        paths = Paths.join([self._paths.select(~is_cut), Paths(commodity, hops, arcs)])
-        return paths, np.append(self._share[~is_cut], flow / problem.graph.demand[commodity])
+        paths = Paths.join([self._paths.select(~is_cut), found])
+        return paths, np.append(self._share[~is_cut], flow / problem.graph.demand[found.commodity])
 
     def move_those_left(self, facility: int, rounds: int = 1) -> None:
         """An LP moves the demands that the greedy rerouting leaves. Each later round frees some in their way too."""
@@ -168,5 +175,6 @@ class Outages:
             graph = problem.graph._replace(capacity=problem.graph.capacity * self._is_up(facility))
             model = arc_mip(replace(problem, graph=graph), problem.may_open)
             solution = self._context.for_seconds(MIP_SECONDS).solve_mip(model.mip, light=True)
-            self.most[facility] = min(self.most[facility], max(solution.objective, 0.0))
+            if not relaxed_limits(problem):
+                self.most[facility] = min(self.most[facility], max(solution.objective, 0.0))
             self.least[facility] = min(max(self.least[facility], solution.bound), self.most[facility])

@@ -28,12 +28,13 @@ from netdesign.problem.rules import survive_text, survived
 from netdesign.problem.stress import Loss, Stress
 from netdesign.problem.usage import capacities, hub_capacities, normal_usage, peak_loads, peak_supplies, routes_by_state
 from netdesign.problem.variant import Variant
-from netdesign.problem.verifier import verified
+from netdesign.problem.verifier import breach_of_todays_rules, under_rules_of, verified
 from netdesign.solvers import load_backend
 from netdesign.stress_test.greedy import greedy_paths
 from netdesign.stress_test.growth import largest_growth
 from netdesign.stress_test.outages import Outages
 from netdesign.transform.preparation import prepare
+from netdesign.transform.rules import route_limits
 
 GROWTH_SHARE = 0.3
 
@@ -48,20 +49,23 @@ class _ServedScenario(NamedTuple):
     share: Floats
 
 
-def _scenarios(network: Network, design: Design, variant: Variant) -> Iterator[_ServedScenario]:
+def _scenarios(network: Network, result: Result) -> Iterator[_ServedScenario]:
     """Each node that flow passes is made a hub, so that it can fail; and one in any case, so that there are rules."""
-    held, passed = held_to(network, design, variant), normal_usage(network, design).through > 0
+    design, variant = result.design, result.variant
+    assert design is not None
+    held, passed = held_to(network, design, variant, result.measures), normal_usage(network, design).through > 0
     passed[network.tail[:1]] = True
     status = np.where(passed & (held.hub_status == ArcStatus.CANDIDATE), ArcStatus.OPEN, held.hub_status)
     for name, _ in network.routed_scenarios:
         routes, served = routes_by_state(network, design, name)[""], np.zeros(network.commodity_count)
         for route in routes:
             served[route.commodity] += route.flow * (bool(route.arcs) or route.supply >= 0)
-        if (served * (network.origin != network.destination)).any():
+        if (served * network.travels).any():
             own = replace(held, demand=served, hub_status=status, scenario=(), scenarios=(), survive="none")
             own = replace(own, single_source=np.zeros(0, np.int64), one_next_stop=np.zeros(0, np.int64), limits=())
             # The stress test drops all costs, so any scale for them will do.
             problem = prepare(own, Variant.UNSPLITTABLE if variant.single_path else Variant.SPLITTABLE, objective=1.0)
+            problem = route_limits(own, problem)  # also where the only limits are those after a failure
             yield _ServedScenario(name, own, problem, *from_design(problem, Design((), tuple(routes)))[:2])
 
 
@@ -69,7 +73,8 @@ def _growth_on_present_routes(network: Network, design: Design, measures: Mappin
     load = np.concatenate([*peak_loads(network, design), peak_supplies(network, design)])
     supplies = [supply.capacity for supply in network.supplies]
     capacity = np.concatenate([capacities(network, design), hub_capacities(network, design), supplies])
-    for limit in (own for own in network.limits if has_unit_part(network, own.measure)):  # as if all of it grew
+    for limit in (own for own in network.limits if has_unit_part(network, own.measure) and own.percent is None):
+        # As if all of it grew. A share stays as it is.
         load, capacity = np.append(load, measures[limit.measure]), np.append(capacity, network.most_of(limit))
     return max(1.0, float((capacity[load > 0] / load[load > 0]).min(initial=math.inf)))
 
@@ -97,7 +102,9 @@ def _name(network: Network, problem: Problem, facility: int) -> tuple[str, int, 
     )
 
 
-def _losses(network: Network, result: Result, scenario: _ServedScenario, context: Context) -> Iterator[Loss]:
+def _losses(
+    network: Network, result: Result, scenario: _ServedScenario, context: Context, survive: str
+) -> Iterator[Loss]:
     """The cheaper tries go through all facilities first, each from the largest loss that is still possible."""
     problem, risks = context.problem, list(network.links_at_risk.values())
     outages, kind = (
@@ -105,7 +112,7 @@ def _losses(network: Network, result: Result, scenario: _ServedScenario, context
         problem.kind[: problem.facilities.link_count],
     )
     kinds = np.append(np.select([kind == LINK, kind == PASSAGE], ["links", "hubs"], ""), ["risks"] * len(risks))
-    outages.most[np.isin(kinds, ["", *survived(survive_text(network.survive, result.survive))])] = 0.0
+    outages.most[np.isin(kinds, ["", *survived(survive)])] = 0.0
 
     def narrow(attempt: Callable[[int], object], facility: int) -> None:
         if not context.deadline.passed and not outages.is_settled(facility):
@@ -135,8 +142,8 @@ def _worst(losses: list[Loss]) -> tuple[Loss, ...]:
     worst: dict[tuple[str, int], Loss] = {}
     for loss in losses:
         before = worst.get(key := (loss.kind, loss.position), loss)
-        larger = before if before.most >= loss.most else loss
-        worst[key] = larger._replace(load=max(loss.load, before.load), least=max(loss.least, before.least))
+        larger = max(before, loss, key=lambda own: (float(f"{own.most:.9g}"), own.load))
+        worst[key] = larger._replace(least=max(loss.least, before.least), most=max(loss.most, before.most))
     return tuple(
         sorted(worst.values(), key=lambda loss: [-float(f"{part:.9g}") for part in (loss.least, loss.most, loss.load)])
     )
@@ -155,7 +162,7 @@ def _load_kernels() -> None:
 def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Stress:
     """What each single failure leaves unserved after the best rerouting, and how far all demand can grow.
 
-    Only demand that the design serves counts. After a failure, routes need not keep to their limits, and a hub that
+    Only demand that the design serves counts. After a failure, routes keep to the limits that hold then, and a hub that
     is down still sends and receives its own demand. What is not settled within the limit is given as a range.
     """
     if not time_limit > 0:
@@ -164,9 +171,11 @@ def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Str
     deadline = Deadline.after(time_limit)
     measures = verified(network, result).measures
     assert result.design is not None
-    variant = result.variant
-    scenarios, backend = list(_scenarios(network, result.design, variant)), load_backend("highs")
-    is_split = survive_text(network.survive, result.survive) == "none" and not variant.single_path
+    variant, survive = result.variant, survive_text(network.survive, result.survive)
+    is_split = survive == "none" and not variant.single_path
+    if breach_of_todays_rules(network, result):  # what it was to survive is then no longer known to be safe
+        network, survive = replace(network, product=under_rules_of(result, network).product), "none"
+    scenarios, backend = list(_scenarios(network, result)), load_backend("highs")
     is_split &= {"protection", "single_source", "one_next_stop", "split", "limits"}.isdisjoint(network.rules)
     present = _growth_on_present_routes(network, result.design, measures)
     losses, growth, most_growth, bottleneck = list[Loss](), math.inf, math.inf, list[str]()
@@ -179,8 +188,7 @@ def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Str
         if found.most < most_growth:
             most_growth, bottleneck = found.most, [_name(network, problem, item)[2] for item in found.full.tolist()]
         growth = min(growth, found.most if found.is_reached and is_split else present)
-        losses += _losses(network, result, scenario, context)
+        losses += _losses(network, result, scenario, context, survive)
     served = max((float(scenario.held.demand.sum()) for scenario in scenarios), default=0.0)
-    return Stress(
-        _worst(losses), served, float(max(growth, present)), float(max(most_growth, present)), tuple(bottleneck)
-    )
+    factors = float(max(growth, present)), float(max(most_growth, present))
+    return Stress(_worst(losses), served, *factors, tuple(bottleneck), serves_all=not result.unserved)

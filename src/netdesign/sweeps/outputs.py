@@ -7,6 +7,7 @@ from netdesign.formats.results.figures import named_modules
 from netdesign.formats.sheets.cells import Cell, Output
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
+from netdesign.report.changes import all_measures
 from netdesign.report.history_chart import ticks
 from netdesign.report.html import render
 from netdesign.sweeps.points import Setting
@@ -29,7 +30,7 @@ def _opened(network: Network, result: Result) -> dict[str, str]:
 
 
 def sweep_table(points: Sequence[Setting], results: Mapping[str, Result]) -> Output:
-    names, rows = list(dict.fromkeys(name for result in results.values() for name in result.measures)), []
+    names, rows = list(dict.fromkeys(name for result in results.values() for name in all_measures(result))), []
     for label, _, network in points:
         result = results[label]
         row: list[Any] = [label, result.status, result.objective, result.lower_bound, result.gap and 100 * result.gap]
@@ -37,7 +38,7 @@ def sweep_table(points: Sequence[Setting], results: Mapping[str, Result]) -> Out
             result.fixed_cost,
             result.flow_cost,
             result.design and result.penalty_cost,
-            *map(result.measures.get, names),
+            *map(all_measures(result).get, names),
         ]
         hubs = "; ".join(network.node_name(node) for node in result.open_hubs if node in network.hubs)
         row += [result.design and len(result.open_arcs), hubs, result.seconds, result.reason]
@@ -68,7 +69,7 @@ def _curve(points: Sequence[Setting], results: Sequence[Result]) -> dict[str, An
         known = ((x, getattr(own, key)) for x, own in zip(xs, results, strict=True) if own.design)
         return sorted((x, y(value), value) for x, value in known if value is not None)
 
-    labels = [(x, point.label, own.design is None) for x, point, own in zip(xs, points, results, strict=True)]
+    labels = [(x, point.label, own.status) for x, point, own in zip(xs, points, results, strict=True)]
     curve = {
         "cost": marks("objective"),
         "bound": marks("lower_bound"),
@@ -84,13 +85,18 @@ def sweep_page(axis: str, points: Sequence[Setting], results: Mapping[str, Resul
     names = sorted(
         {name for own in opened for name in own}, key=lambda name: (-sum(name in own for own in opened), name)
     )
-    sites: list[list[Cell]] = [[name, *(own.get(name, "") for own in opened)] for name in names]
+    empty = ["?" if result.status == "unknown" else "" for result in ordered]
+    sites: list[list[Cell]] = [
+        [name, *(own.get(name, none) for own, none in zip(opened, empty, strict=True))] for name in names
+    ]
     return render(
         "sweep.html",
         title=f"Cost by {axis}",
         axis=axis,
         points=list(zip((point.label for point in points), ordered, strict=True)),
-        measures=list(dict.fromkeys(name for result in ordered for name in result.measures)),
+        measures=list(dict.fromkeys(name for result in ordered for name in all_measures(result))),
+        totals={label: all_measures(result) for label, result in results.items()},
+        has_penalties=any(result.penalty_cost for result in ordered),
         curve=_curve(points, ordered),
         kind="site" if any(len(point.network.hubs) for point in points) else "link",
         sites=sites,

@@ -15,7 +15,7 @@ MOST_POINTS = 1000
 _FIELDS = {
     "arcs": ("fixed_cost", "unit_cost", "capacity", "time"),
     "nodes": ("hub_cost", "hub_capacity", "handling_cost", "handling_time"),
-    "demands": ("demand", "penalty", "max_time"),
+    "demands": ("demand", "penalty", "max_time", "failure_max_time"),
 }
 _ROWS = {
     **{f"modules.{name}": (("modules", "hub_modules"), name) for name in ("capacity", "cost")},
@@ -67,7 +67,7 @@ def over_limit(network: Network, measure: str, values: Iterable[float | str]) ->
 
 def _times(values: Any, factor: float) -> Any:
     """What is unlimited stays so."""
-    return np.where(np.isinf(values), np.inf, np.nan_to_num(values, posinf=0.0) * factor)
+    return np.where(np.isinf(values), np.inf, np.nan_to_num(values, nan=np.nan, posinf=0.0) * factor)
 
 
 def over_factor(network: Network, column: str, factors: Iterable[float | str]) -> list[Setting]:

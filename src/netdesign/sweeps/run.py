@@ -1,7 +1,8 @@
 """The library's `sweep`."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from netdesign.formats.sheets.csv_folder import write_files
 from netdesign.formats.text.files import PathLike, write_text
 from netdesign.problem.earlier import carry_over
 from netdesign.problem.errors import InputError
+from netdesign.problem.idle_terms import check_terms_can_matter
 from netdesign.problem.network import Network
 from netdesign.problem.result import Result
 from netdesign.run.run_log import RunLog
@@ -38,25 +40,46 @@ class SweepRun:
     """With a `measure`, the points differ only in its `max`. They run from the loosest, whose bounds hold for all."""
 
     def __init__(
-        self, axis: str, points: Sequence[Setting], settings: Settings, folder: Path | None, measure: str = ""
+        self,
+        axis: str,
+        points: Sequence[Setting],
+        settings: Settings,
+        folder: Path | None,
+        measure: str = "",
+        source: Sequence[str] = (),
     ) -> None:
         labels = [point.label for point in points]
         if not points or len(set(labels)) < len(labels):
             raise InputError("a sweep needs at least one point, and each only once")
         self._axis, self._points, self._settings, self._folder = axis, points, settings, folder
-        self._store, self._results = Store(folder, labels), dict[str, Result]()
-        limits = {own.label: limit for own in points for limit in own.network.limits if limit.measure == measure}
-        self._most = {own.label: own.network.most_of(limits[own.label]) for own in points if measure}
+        for point in points:
+            check_terms_can_matter(point.network)
+        self.store, self._results = Store(folder, axis, points, settings.variant, source), dict[str, Result]()
+        self._limits = {own.label: limit for own in points for limit in own.network.limits if limit.measure == measure}
+        self._most = {own.label: own.network.most_of(self._limits[own.label]) for own in points if measure}
         self.order = sorted(points, key=lambda point: -self._most.get(point.label, 0.0))
         self.done = set[str]()
-        for point in points:
-            result, is_done = self._store.load(point, settings)
-            self._results |= {} if result is None else {point.label: result}
-            self.done |= {point.label} if is_done else set()
+
+    @contextmanager
+    def opened(self, only: str | None = None, may_renew: bool = False) -> Iterator[None]:
+        """Claims the folder, and takes up the results that are there."""
+        with self.store.claimed(only, may_renew):
+            for point in self._points:
+                result, is_done = self.store.load(point, self._settings)
+                self._results |= {} if result is None else {point.label: result}
+                self.done |= {point.label} if is_done else set()
+            yield
+
+    def _is_no_tighter(self, label: str, other: str) -> bool:
+        """A share and a plain number are limits of two kinds."""
+        if label == other or not self._most:
+            return label == other
+        is_alike = (self._limits[label].percent is None) == (self._limits[other].percent is None)
+        return self._most[label] >= self._most[other] and (is_alike or self._most[label] == math.inf)
 
     def _helped(self, point: Setting, result: Result) -> Result:
         for label, other in self._results.items():
-            if self._most.get(label, -1.0) >= self._most.get(point.label, math.inf) or label == point.label:
+            if self._is_no_tighter(label, point.label):
                 result = with_bound_of(result, other)
             is_ruled_out = bool(self._most) and (other.objective or math.inf) >= (result.objective or math.inf)
             result = result if is_ruled_out else with_design_of(result, point.network, other, label)
@@ -79,7 +102,7 @@ class SweepRun:
             start = result if result.design is not None else self._nearest(point)
             result = self._helped(point, run_method(point.network, self._settings, start, hooks))
         self._results[point.label] = result
-        self._store.save(point.label, result)
+        self.store.save(point.label, result)
         return result
 
     def finish(self) -> Sweep:
@@ -91,7 +114,7 @@ class SweepRun:
             if not (changed := [label for label in before if self._results[label] is not before[label]]):
                 break
             for label in changed:
-                self._store.save(label, self._results[label])
+                self.store.save(label, self._results[label])
         results = {point.label: self._results[point.label] for point in self._points}
         table, page = sweep_table(self._points, results), sweep_page(self._axis, self._points, results)
         if self._folder is not None:
@@ -107,6 +130,7 @@ def sweep(
     limit: tuple[str, Values] | None = None,
     factor: tuple[str, Values] | None = None,
     folder: PathLike | None = None,
+    renew: bool = False,
     variant: str | None = None,
     method: str = "auto",
     solver: str = "highs",
@@ -118,7 +142,8 @@ def sweep(
 
     `limit` is such as `("DC", [3, 4, 5])`, and `factor` such as `("demands.demand", [1, 1.2])`. The other
     `settings` are those of `solve`, and hold for each point. With a `folder`, it writes each result,
-    `sweep.csv` and `sweep.html`, and goes on from the results that are there.
+    `sweep.csv` and `sweep.html`, and goes on from the results that are there. With `renew`, it sets aside those
+    whose network has changed.
     """
     if (limit is not None) + (factor is not None) != isinstance(network, Network):
         raise InputError("sweep needs one Network with either limit or factor, or several networks with neither")
@@ -134,9 +159,10 @@ def sweep(
     points = [own._replace(network=replace(own.network, survive=survive)) if survive else own for own in points]
     checked = check_settings(variant or points[0].network.variant, method, solver, **settings)
     run = SweepRun(axis, points, checked, None if folder is None else Path(folder), limit[0] if limit else "")
-    for point in (own for own in run.order if own.label not in run.done):
-        if (result := run.solve(point, Hooks())).interrupted:
-            raise KeyboardInterrupt
-        if on_point is not None:
-            on_point(point.label, result)
-    return run.finish()
+    with run.opened(may_renew=renew):
+        for point in (own for own in run.order if own.label not in run.done):
+            if (result := run.solve(point, Hooks())).interrupted:
+                raise KeyboardInterrupt
+            if on_point is not None:
+                on_point(point.label, result)
+        return run.finish()

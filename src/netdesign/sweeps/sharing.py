@@ -7,7 +7,7 @@ from netdesign.problem.earlier import carry_over
 from netdesign.problem.errors import InputError
 from netdesign.problem.links import arc_keys, described
 from netdesign.problem.network import Network
-from netdesign.problem.result import OPTIMALITY_GAP, Improvement, Result
+from netdesign.problem.result import FORMAT_VERSION, OPTIMALITY_GAP, Improvement, Result
 from netdesign.problem.verifier import verify_design, with_costs
 
 SHARED = "the design was found for the point"
@@ -36,7 +36,8 @@ def with_design_of(result: Result, network: Network, other: Result, label: str) 
         return result
     notes = (*(note for note in result.notes if not note.startswith(SHARED)), f"{SHARED} {label}")
     history = (*result.history, Improvement(result.seconds, verdict.objective, result.lower_bound, "sweep"))
-    result = with_costs(replace(result, design=design, notes=notes, history=history, safety_net=None), verdict)
+    result = replace(result, design=design, notes=notes, history=history, safety_net=None, checksum=network.checksum)
+    result = with_costs(replace(result, rules_of_format=FORMAT_VERSION), verdict)
     return _settled(described(result, network, arc_keys(network)))
 
 

@@ -45,6 +45,14 @@ def _for_minima(kind: Module | HubModule, minima: list[Limit]) -> float:
     return max((least / amount for least, amount in adds if amount), default=0.0)
 
 
+def _needing_a_size(network: Network, problem: Problem, may_idle: bool) -> Ints:
+    """The links that must be told to buy a module. A hub that is open only if flow passes buys one anyway."""
+    links = problem.facilities.link_count
+    is_hub = (problem.kind == PASSAGE) & np.isin(problem.subject, list(network.hubs_needing_a_size))
+    is_sized = is_hub | (problem.is_link & np.isin(problem.subject, network.sized_links))
+    return np.flatnonzero((is_sized & problem.may_open & (problem.must_open | may_idle))[:links])
+
+
 def _with_modules(network: Network, problem: Problem, batches: bool) -> Facilities:
     """With `batches`, a fractional module that is far from the size of the demand is counted in batches of that size.
 
@@ -76,12 +84,14 @@ def _with_modules(network: Network, problem: Problem, batches: bool) -> Faciliti
     size, cost, most = size * batch, cost * batch, most / batch
     needed = np.where(whole, np.ceil(total_demand / size), total_demand / size)
     needed = np.maximum(needed, np.where(whole, np.ceil(asked), asked / batch))
+    needs_size = _needing_a_size(network, problem, may_idle=bool(minima))
+    needed = np.maximum(needed, np.isin(owner, needs_size))
     if balanced:  # a link may have to take back, empty, the vehicles of all other one-way links
         one_way = is_one_way[owner]
         needed = np.where(one_way, np.ceil(needed[one_way].sum()) + is_one_way.sum() + len(passages), needed)
     most = np.minimum(most, np.where(choice[owner] == ModuleChoice.ONE, 1.0, needed))
     kinds = {"owner": owner, "position": position.astype(np.int64), "size": size, "cost": cost}
-    return replace(problem.facilities, choice=choice, most=most, batch=batch, **kinds)
+    return replace(problem.facilities, choice=choice, most=most, batch=batch, sized=needs_size, **kinds)
 
 
 def capacities(network: Network, problem: Problem, batches: bool = True) -> Problem:

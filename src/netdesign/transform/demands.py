@@ -46,7 +46,7 @@ class Commodities(NamedTuple):
 def scenarios(network: Network, problem: Problem) -> Problem:
     """Demands that need not travel get no commodity, and nodes that nothing touches are dropped."""
     names, weights = zip(*network.routed_scenarios, strict=True)
-    travels = (network.demand > 0) & (network.origin != network.destination)
+    travels = (network.demand > 0) & network.travels
     scenario, demands = np.nonzero([travels & network.commodities_in(name) for name in names])
     graph = with_commodities(problem.graph, demands)
     ends = graph.tail, graph.head, graph.origin, graph.destination

@@ -74,11 +74,18 @@ def hubs_of(network: Network) -> Ints:
     return np.union1d(network.hubs, np.flatnonzero(network.passable & can_fail))
 
 
+def hubs_without_a_size(network: Network) -> list[int]:
+    """The hubs that cannot open, since they need a size and none is on offer."""
+    return [node for node in network.hubs_needing_a_size if not any(own.max_count for own in network.hub_kinds[node])]
+
+
 def hubs(network: Network, problem: Problem) -> Problem:
     """The passages follow the other links, and the exits all other nodes. A hub's own demand leaves from its exit."""
     hubs, old, nodes, links = hubs_of(network), problem.facilities, problem.node_count, problem.facilities.link_count
     offered = {supply[:2] for supply in network.supplies}
-    wanted = ((int(network.destination[k]), network.product_of(k)) for k in network.supplied.tolist())
+    wanted = (
+        (int(network.destination[k]), network.product_of(k)) for k in np.flatnonzero(network.is_supplied).tolist()
+    )
     selves = np.intersect1d(hubs, np.array([key[0] for key in wanted if key in offered], np.int64))
     subjects = np.concatenate([hubs, selves, selves])
     before = np.insert(np.arange(problem.arc_count), links, np.full(len(subjects), -1))
@@ -100,6 +107,7 @@ def hubs(network: Network, problem: Problem) -> Problem:
     graph.fixed_cost[new], graph.unit_cost[:, new] = network.hub_cost[hubs], network.handling_cost[hubs]
     problem.must_open[connectors], problem.may_open[connectors], problem.kind[connectors] = False, True, CONNECTOR
     problem.must_open[new], problem.may_open[new] = status == ArcStatus.OPEN, status != ArcStatus.CLOSED
+    problem.may_open[new[np.isin(hubs, hubs_without_a_size(network))]] = False
     problem.kind[new], problem.subject[inner], problem.use[new, 1] = PASSAGE, subjects, network.handling_time[hubs]
     sizes = np.where(problem.may_open[new], network.hub_capacity[hubs], 0.0), np.full(len(connectors), np.inf)
     choice = np.concatenate([old.choice, network.hub_module_choice[hubs], 0 * connectors])

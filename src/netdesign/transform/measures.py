@@ -1,5 +1,6 @@
 """A measure's price is added to the costs, and its limits become side rows."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from netdesign.core.measures import Measures
 from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
 from netdesign.core.side_rows import SideRows
 from netdesign.kernels.graph import Floats
+from netdesign.problem.measures import Limit
 from netdesign.problem.modules import HubModule, Module
 from netdesign.problem.network import Network
 from netdesign.transform.rules import with_rules
@@ -49,6 +51,18 @@ def with_prices(problem: Problem, bought: Floats, flowing: Floats) -> Problem:
     return replace(problem, graph=graph, facilities=replace(facilities, cost=facilities.cost + bought[arcs:]))
 
 
+def _rows(network: Network, limit: Limit, may_lack: bool) -> Iterator[tuple[list[float], float, float, float]]:
+    """For each of a limit's rows: the scenarios' weights, what an unserved unit adds, and the least and the most."""
+    scenarios = network.routed_scenarios
+    if limit.percent is None:
+        yield [own.weight for own in scenarios], 0.0, limit.min, float(limit.max)
+        return
+    share = limit.percent / 100
+    for name, _ in scenarios:
+        wanted = float(network.demand[network.commodities_in(name)].sum())
+        yield [float(own.name == name) for own in scenarios], share * may_lack, limit.min, share * wanted
+
+
 def measures(network: Network, problem: Problem) -> Problem:
     """What is left of them has features of its own, so a mere price leaves a problem as it was."""
     limits, problem = (
@@ -58,16 +72,19 @@ def measures(network: Network, problem: Problem) -> Problem:
     if not limits:
         return problem
     bought, flowing = map(np.array, zip(*(amounts_of(network, problem, own.measure) for own in limits), strict=True))
-    price, lower, upper = np.array([(own.price, own.min, network.most_of(own)) for own in limits]).T
+    price = np.array([own.price for own in limits])
     problem = with_prices(problem, price @ bought, price @ flowing)
+    each = [(at, *row) for at, own in enumerate(limits) for row in _rows(network, own, bool(problem.is_optional.any()))]
+    measure, weight, unserved, lower, upper = map(np.array, zip(*each, strict=True))
+    bought, flowing = bought[measure], flowing[measure]
     if not len(kept := np.flatnonzero((lower > 0) | (np.isfinite(upper) & (bought.any(axis=1) | flowing.any(axis=1))))):
         return problem
     # A limit becomes 1, so that a solver's absolute tolerance is a share of it.
     largest = np.maximum(bought.max(axis=1), flowing.max(axis=1) * problem.most_load)
     unit = np.where(lower > 0, lower, np.where((upper > 0) & np.isfinite(upper), upper, 1e-3 * largest))[kept]
-    names, matrix = tuple(limits[at].measure for at in kept), sparse.csr_array(bought[kept] / unit[:, None])
+    matrix = sparse.csr_array(bought[kept] / unit[:, None])
     lower, upper = np.where(lower > 0, lower, -np.inf)[kept] / unit, upper[kept] / unit
-    limited = Measures(names, matrix, flowing[kept] / unit[:, None], lower, upper, unit)
+    limited = Measures(matrix, flowing[kept] / unit[:, None], weight[kept], unserved[kept] / unit, lower, upper)
     rows = np.flatnonzero(bought[kept].any(axis=1) | (lower > 0))
     features = {SIDE_ROWS: len(rows) > 0, FLOW_ROWS: limited.counts_flow.any(), MINIMA: (lower > 0).any()}
     problem = replace(problem, measures=limited, features=problem.features.union(filter(features.get, features)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netdesign.core import features
 from netdesign.core.problem import Problem
 from netdesign.problem.network import Network
-from netdesign.problem.rules import HUB_COLUMNS
+from netdesign.problem.rules import FAILURE_COLUMNS, HUB_COLUMNS
 from netdesign.problem.variant import Variant
 from netdesign.transform import rules
 from netdesign.transform.capacities import capacities
@@ -45,7 +45,7 @@ TRANSFORMATIONS = [
     Transformation(backups, ["protection", "risks", "protection 1+1 nodes"], features.BACKUPS),
     Transformation(failures, ["survive", "survive hubs", "survive risks"], features.FAILURES),
     Transformation(capacities, is_always=True),
-    Transformation(rules.route_limits, ["max_hops", "max_time"], features.LIMITS),
+    Transformation(rules.route_limits, [*FAILURE_COLUMNS.values(), *FAILURE_COLUMNS], features.LIMITS),
     Transformation(rules.balance, ["fleet"], features.MODULES, is_always=True),
     Transformation(measures, ["limits"], features.MEASURES),
 ]

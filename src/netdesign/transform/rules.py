@@ -12,12 +12,13 @@ from netdesign.core.subproblems import rules_of
 from netdesign.kernels.rules import GROUP, HOPS, SOURCED, TIME, UNSPLIT, Rules
 from netdesign.kernels.tolerances import REACH
 from netdesign.problem.network import Network
+from netdesign.problem.rules import FAILURE_COLUMNS
 
 
 def with_rules(problem: Problem, **terms: Any) -> Problem:
     """The problem with these fields of its `Rules` set. Those that were never set ask for nothing."""
     count, is_link = problem.commodity_count, problem.is_link[: problem.facilities.link_count]
-    limits = np.zeros((0, problem.node_count, 2)), np.full(count, -1), np.full((count, 2), np.inf)
+    limits = np.zeros((0, problem.node_count, 2)), *(np.full(count, -1), np.full((count, 2), np.inf)) * 2
     neutral = np.full(count, np.inf), np.zeros(count, bool), problem.scenario, np.ones(count)
     ways = np.tile([0, 0, 0, -1], (count, 1)), np.full(problem.arc_count, -1)
     rules = problem.rules or Rules._make([problem.site, is_link, problem.use, *limits, *neutral, *ways, False])
@@ -50,16 +51,20 @@ def chosen_ways(network: Network, problem: Problem) -> Problem:
 
 
 def route_limits(network: Network, problem: Problem) -> Problem:
+    """The limits of the normal routes, and then those of the backups and of the routes after a failure."""
     graph, nodes, use = problem.graph, problem.node_count, problem.use
-    most = np.column_stack([network.max_hops, network.max_time * REACH])[problem.demands]
+    limits = [(network.max_hops, network.max_time), tuple(map(network.after_failure, FAILURE_COLUMNS))]
+    most = np.array([np.column_stack([hops, time * REACH])[problem.demands] for hops, time in limits])
     # A limit that no path without loops can reach is none.
     most[most >= [problem.site.max(initial=0), np.sort(use[:, TIME])[1 - nodes :].sum()]] = np.inf
-    is_limited, target = np.isfinite(most).any(axis=1), np.full(len(most), -1)
-    ends, target[is_limited] = np.unique(graph.destination[is_limited], return_inverse=True)
+    is_limited, target = np.isfinite(most).any(axis=2), np.full(most.shape[:2], -1)
+    ends, target[is_limited] = np.unique(np.tile(graph.destination, (2, 1))[is_limited], return_inverse=True)
     left = np.zeros((len(ends), nodes, 2))
     for resource in (HOPS, TIME) if len(ends) else ():
         left[:, :, resource] = distances(graph, use[:, resource], ends, towards=True)
-    return with_rules(problem, left=left, target=target, most=most)
+    return with_rules(
+        problem, left=left, target=target[0], most=most[0], standby_target=target[1], standby_most=most[1]
+    )
 
 
 def balance(network: Network, problem: Problem) -> Problem:

@@ -1,4 +1,8 @@
-"""Each product becomes a node at which its demands start, and each supply a link from there."""
+"""Each product becomes a node at which its demands start, and each supply a link from there.
+
+The demands that draw on one site's supplies start at a node of their own. Those supplies then leave from that node,
+and a free link, the feeder, leads to it from the product's.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,63 +10,87 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.core.facilities import Facilities
-from netdesign.core.problem import SUPPLY, Problem
+from netdesign.core.problem import CONNECTOR, SUPPLY, Problem
 from netdesign.kernels.graph import with_ends
 from netdesign.problem.design import NO_SUPPLY, Design, Route
 from netdesign.problem.network import ArcStatus, Network
+from netdesign.problem.supplies import ANY_SUPPLY
 from netdesign.transform.links import with_arcs
 
 
 class SupplyLinks(NamedTuple):
-    """Supply `s` is the link `first + s`."""
+    """Supply `s` is the link `first + s`, and the feeders follow from `end` on. `feeder` has those by their supplies.
+
+    `origin` has the network's origin of each commodity, and the nodes from `nodes` on are made up.
+    """
 
     first: int
+    end: int
+    feeder: dict[int, int]
+    origin: list[int]
+    nodes: int
 
     def _named(self, route: Route) -> Route:
-        commodity, arcs, flow = route
+        arcs = route.arcs[1:] if route.arcs and route.arcs[0] >= self.end else route.arcs
         if not arcs or arcs[0] < self.first:
             return route
-        return Route(commodity, arcs[1:], flow, route.state, route.scenario, arcs[0] - self.first)
+        return Route(route.commodity, arcs[1:], route.flow, route.state, route.scenario, arcs[0] - self.first)
 
     def back(self, design: Design) -> Design:
-        links = tuple(link for link in design.open_arcs if link < self.first)
-        supplies = tuple(link - self.first for link in design.open_arcs if link >= self.first)
-        return replace(design, open_arcs=links, open_supplies=supplies, routes=tuple(map(self._named, design.routes)))
+        return replace(
+            design,
+            open_arcs=tuple(link for link in design.open_arcs if link < self.first),
+            open_supplies=tuple(link - self.first for link in design.open_arcs if self.first <= link < self.end),
+            open_hubs=tuple(node for node in design.open_hubs if node < self.nodes),
+            routes=tuple(map(self._named, design.routes)),
+        )
+
+    def _from_source(self, route: Route) -> Route:
+        if route.supply == NO_SUPPLY:
+            return route
+        arcs = (self.first + route.supply, *route.arcs)
+        if route.supply in self.feeder and self.origin[route.commodity] == ANY_SUPPLY:
+            arcs = (self.feeder[route.supply], *arcs)
+        return route._replace(arcs=arcs, supply=NO_SUPPLY)
 
     def forward(self, design: Design) -> Design:
-        routes = (
-            own
-            if own.supply == NO_SUPPLY
-            else own._replace(arcs=(self.first + own.supply, *own.arcs), supply=NO_SUPPLY)
-            for own in design.routes
-        )
-        links = (*design.open_arcs, *(self.first + supply for supply in design.open_supplies))
-        return replace(design, open_arcs=links, open_supplies=(), routes=tuple(routes))
+        supplies = (self.first + supply for supply in design.open_supplies)
+        links = (*design.open_arcs, *supplies, *sorted(set(self.feeder.values())))
+        return replace(design, open_arcs=links, open_supplies=(), routes=tuple(map(self._from_source, design.routes)))
 
 
-def products_of(network: Network) -> list[str]:
-    """The products in the order of their nodes."""
-    wanted = map(network.product_of, network.supplied.tolist())
-    return list(dict.fromkeys([*(supply.product for supply in network.supplies), *wanted]))
+def sources_of(network: Network) -> list[tuple[int, str]]:
+    """The made-up nodes in their order, each as a site or ANY_SUPPLY, and a product."""
+    supplied = np.flatnonzero(network.is_supplied).tolist()
+    wanted = ((int(network.origin[k]), network.product_of(k)) for k in supplied)
+    return list(dict.fromkeys([*((ANY_SUPPLY, supply.product) for supply in network.supplies), *wanted]))
 
 
 def supplies(network: Network, problem: Problem) -> Problem:
     links, count = problem.arc_count, len(network.supplies)
-    source = {product: network.node_count + number for number, product in enumerate(products_of(network))}
-    node, product, capacity, unit_cost, fixed_cost, status, _ = map(np.array, zip(*network.supplies, strict=True))
-    old, problem = problem.facilities, with_arcs(problem, np.append(np.arange(links), np.zeros(count, np.int64)))
-    graph, new, nodes = problem.graph, slice(links, None), np.arange(network.node_count + len(source))
-    graph.tail[new], graph.head[new] = [source[name] for name in product.tolist()], node
-    graph.fixed_cost[new], graph.unit_cost[:, new] = fixed_cost, unit_cost
+    source = {key: network.node_count + number for number, key in enumerate(sources_of(network))}
+    fed = {key: links + count + at for at, key in enumerate(key for key in source if key[0] != ANY_SUPPLY)}
+    node, _, capacity, unit_cost, fixed_cost, status, _ = map(np.array, zip(*network.supplies, strict=True))
+    old, added = problem.facilities, np.zeros(count + len(fed), np.int64)
+    problem = with_arcs(problem, np.append(np.arange(links), added))
+    graph, nodes = problem.graph, np.arange(network.node_count + len(source))
+    new, feeders = slice(links, links + count), slice(links + count, None)
+    graph.tail[new] = [source.get(own[:2], source[ANY_SUPPLY, own.product]) for own in network.supplies]
+    graph.head[new], graph.fixed_cost[new], graph.unit_cost[:, new] = node, fixed_cost, unit_cost
     problem.must_open[new], problem.may_open[new] = status == ArcStatus.OPEN, status != ArcStatus.CLOSED
-    problem.kind[new], problem.subject[new], problem.use[new] = SUPPLY, np.arange(count), 0.0
-    origin, arcs = graph.origin.copy(), np.arange(links + count)
-    origin[network.supplied] = [source[network.product_of(commodity)] for commodity in network.supplied.tolist()]
-    base = np.append(old.base, np.where(problem.may_open[new], capacity, 0.0))
+    problem.kind[new], problem.subject[new], problem.use[links:] = SUPPLY, np.arange(count), 0.0
+    graph.tail[feeders], graph.head[feeders] = [source[ANY_SUPPLY, key[1]] for key in fed], [source[key] for key in fed]
+    graph.fixed_cost[feeders] = graph.unit_cost[:, feeders] = 0.0
+    problem.must_open[feeders], problem.may_open[feeders] = False, True
+    problem.kind[feeders], problem.subject[feeders] = CONNECTOR, [site for site, _ in fed]
+    origin, arcs, supplied = graph.origin.copy(), np.arange(problem.arc_count), np.flatnonzero(network.is_supplied)
+    origin[supplied] = [source[int(network.origin[k]), network.product_of(k)] for k in supplied.tolist()]
+    base = np.concatenate([old.base, np.where(problem.may_open[new], capacity, 0.0), np.full(len(fed), np.inf)])
+    feeder = {at: fed[own[:2]] for at, own in enumerate(network.supplies) if own[:2] in fed}
     return problem.transformed(
-        SupplyLinks(links),
+        SupplyLinks(links, links + count, feeder, network.origin.tolist(), network.node_count),
         graph=with_ends(graph, len(nodes), graph.tail, graph.head)._replace(origin=origin),
         nodes=nodes,
         site=nodes,
-        facilities=Facilities(arcs, arcs, base, np.pad(old.choice, (0, count))),
+        facilities=Facilities(arcs, arcs, base, np.pad(old.choice, (0, len(added)))),
     )

@@ -33,7 +33,7 @@ class FlowUnit(NamedTuple):
 
 def scaled(problem: Problem, objective: float | None, dearest: float) -> Problem:
     """`objective` is the order of the optimum, if a run has shown it."""
-    graph, facilities, rules = problem.graph, problem.facilities, problem.rules
+    graph, facilities, rules, measures = problem.graph, problem.facilities, problem.rules, problem.measures
     flow_unit = _power_of_two(graph.demand.mean()) if problem.commodity_count else 1.0
     unit_cost, capacity = np.ascontiguousarray(graph.unit_cost * flow_unit), graph.capacity / flow_unit
     graph = graph._replace(unit_cost=unit_cost, fixed_cost=graph.fixed_cost.copy(), capacity=capacity)
@@ -49,7 +49,8 @@ def scaled(problem: Problem, objective: float | None, dearest: float) -> Problem
         graph=graph._replace(unit_cost=in_units(graph.unit_cost), fixed_cost=in_units(graph.fixed_cost)),
         facilities=replace(facilities, cost=in_units(facilities.cost)),
         rules=rules and rules._replace(penalty=in_units(rules.penalty * flow_unit)),
-        measures=problem.measures and problem.measures._replace(flowing=problem.measures.flowing * flow_unit),
+        measures=measures
+        and measures._replace(flowing=measures.flowing * flow_unit, unserved=measures.unserved * flow_unit),
         cost_unit=cost_unit,
         flow_unit=flow_unit,
     )

@@ -14,7 +14,7 @@ COST_COLUMNS += (("arcs", "module_cost"), ("modules", "cost"), ("nodes", "hub_co
 COST_COLUMNS += (("demands", "penalty"),)
 QUANTITY_COLUMNS: tuple[tuple[str, str], ...] = (("arcs", "capacity"), ("demands", "demand"))
 QUANTITY_COLUMNS += (("arcs", "module_capacity"), ("modules", "capacity"), ("nodes", "hub_capacity"))
-TIME_COLUMNS = (("arcs", "time"), ("nodes", "handling_time"), ("demands", "max_time"))
+TIME_COLUMNS = (("arcs", "time"), ("nodes", "handling_time"), ("demands", "max_time"), ("demands", "failure_max_time"))
 
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "euro": "EUR", "dollar": "USD", "ct": "CENT"}
 _CODES = "EUR|USD|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|ZAR|KRW|SGD|HKD|RUB"

@@ -17,6 +17,8 @@ from netdesign.problem.limits import check_count
 
 LINK_COLUMNS = ("from", "to", "capacity", "length", "time", "b", "power", "speed", "toll", "link_type")
 """The standard order of a link's fields, in our names. `time` is the free flow time."""
+TRAVEL_CAPACITY = "practical_flow"
+"""The heading that TNTP's capacity gets where it is no limit."""
 _TAG = re.compile(r"\s*<([^<>]*)>(.*)")
 _ROLE = re.compile(r"(.*)[_.](net|network|trips|nodes?)((?:_.*)?)\.(?:tntp|txt)(?:\.gz)?", re.IGNORECASE)
 _TRIP = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)\s*;?")
@@ -80,7 +82,20 @@ def _link_header(net: TntpFile, width: int) -> list[Cell]:
     return ["from", "to", *("time" if folded(name) in times else name for name in named[2:])]
 
 
-def _links(net: TntpFile, options: ReadOptions) -> tuple[Part, list[Row]]:
+def _without_limits(header: Row, rows: list[Row], naming: Naming) -> tuple[Row, list[Row]]:
+    """TNTP's capacity is a parameter of the travel time. It is a limit only if the user names it as our capacity."""
+    named = {folded(heading): column for (table, column), heading in naming.columns.items() if table == "arcs"}
+    if "capacity" in named.values():
+        return header, rows
+    headings = [
+        TRAVEL_CAPACITY if folded(cell) == "capacity" and "capacity" not in named else cell for cell in header.cells
+    ]
+    if ("arcs", "capacity") in naming.values or "capacity" in named:
+        return Row(header.number, headings), rows
+    return Row(header.number, [*headings, "capacity"]), [Row(number, [*cells, "inf"]) for number, cells in rows]
+
+
+def _links(net: TntpFile, options: ReadOptions, naming: Naming) -> tuple[Part, list[Row]]:
     rows = [Row(number, text.rstrip(" \t;").split()) for number, text in net.lines]
     if (promised := net.number("NUMBER OF LINKS")) not in (None, len(rows)):
         line = net.tags["NUMBER OF LINKS"][0]
@@ -90,6 +105,7 @@ def _links(net: TntpFile, options: ReadOptions) -> tuple[Part, list[Row]]:
         if len(cells) != width or width < 3:
             raise InputError(f"{net.path}, line {number}: {len(cells)} fields, but a link has {max(width, 3)}")
     header = Row(rows[0].number - 1 if rows else 1, _link_header(net, width))
+    header, rows = _without_limits(header, rows, naming)
     return listed_part(net.origin(options), "arcs", header, rows), rows
 
 
@@ -148,6 +164,6 @@ def tntp_parts(path: Path, options: ReadOptions, naming: Naming) -> list[Part]:
             )
         path = links_file
     net = _load(path, options)
-    arcs, links = _links(net, options)
+    arcs, links = _links(net, options, naming)
     trips = _sibling(path, "trips")
     return [arcs, _nodes(net, links, options, naming), *([_trips(_load(trips, options), options)] if trips else [])]

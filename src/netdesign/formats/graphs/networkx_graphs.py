@@ -11,11 +11,11 @@ from netdesign.formats.tables.schema import SCHEMAS, folded
 from netdesign.formats.tables.to_sheets import network_tables
 from netdesign.problem.errors import InputError
 from netdesign.problem.links import arc_keys, describe_links
-from netdesign.problem.network import Network
+from netdesign.problem.network import Network, TwoWay
 from netdesign.problem.result import Result
 from netdesign.problem.verifier import verified
 
-_RESULT_ATTRIBUTES = ("load", "load_back", "bought")
+_RESULT_ATTRIBUTES = ("load", "load_forward", "load_back", "bought")
 Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
 
 
@@ -123,7 +123,8 @@ def _demand_frame(demands: Demands | None) -> pd.DataFrame:
 def to_networkx(network: Network, result: Result | None = None) -> Any:
     """A MultiDiGraph whose edge keys are the arcs' positions. With a result: the open arcs, each with its `load`.
 
-    A two-way arc is one edge, whose `load` includes `load_back`. `bought` lists its modules' capacities and counts.
+    A two-way arc is one edge. Its `load` is what its capacity must hold, and `load_forward` and `load_back` are its
+    two directions. `bought` lists its modules' capacities and counts.
     """
     tables = {table.name: table for table in network_tables(network)}
     records = {
@@ -142,7 +143,9 @@ def to_networkx(network: Network, result: Result | None = None) -> Any:
         for hub in result.open_hubs:
             graph.nodes[network.node_name(hub)]["open_hub"] = True
         for link in describe_links(network, arc_keys(network), result.design):
-            values = (link.load,) if network.is_classic else (link.load, link.load_back, link.modules)
+            ways = link.load - link.load_back, link.load_back
+            load = max(ways) if network.two_way[link.arc] == TwoWay.YES else link.load
+            values = (load,) if network.is_classic else (load, *ways, link.modules)
             extras[link.arc] = dict(zip(_RESULT_ATTRIBUTES, values, strict=False))
     for arc, extra in extras.items():
         data = records["arcs"][arc]

@@ -13,16 +13,20 @@ from netdesign.problem.links import arc_keys, describe_links
 from netdesign.problem.modules import HubModule, Module
 from netdesign.problem.network import Network, TwoWay
 from netdesign.problem.result import Link, Result, Site
-from netdesign.problem.usage import capacities, hub_capacities, normal_usage, state_usages
+from netdesign.problem.usage import capacities, hub_capacities, normal_usage, routes_by_state, state_usages
 from netdesign.problem.verifier import verified
 
 Record = dict[str, Cell]
 
 
-def module_words(link: Link | Site) -> str:
-    """Such as `2 x 40 + 1 x 10`. A negative size stands for a kind that is known only by its position."""
-    sizes = ((f"{size:.10g}" if size > 0 else f"kind {-1 - size:g}", count) for size, count in link.modules if count)
-    return " + ".join(f"{count:.6g} x {size}" for size, count in sizes)
+def module_words(owner: Link | Site, with_names: bool = False) -> str:
+    """Such as `2 x 40 + 1 x 10`, the largest first. A negative size stands for a kind known only by its position."""
+    names = [kind.name for kind in owner.kinds] if with_names and owner.kinds else [""] * len(owner.modules)
+    words = []
+    for (size, count), name in sorted(zip(owner.modules, names, strict=True), reverse=True):
+        capacity = f"{size:.10g}" if size > 0 else f"kind {-1 - size:g}"
+        words += [f"{count:.6g} x {f'{name} ({capacity})' if name else capacity}"] if count else []
+    return " + ".join(words)
 
 
 def named_modules(bought: Iterable[tuple[Module | HubModule, float]]) -> str:
@@ -53,16 +57,24 @@ class DesignFigures:
         self.routes = [self._route(route) for route in self.design.routes]
 
     def _find_peaks(self) -> None:
-        """`peak_state` has the scenario and the state in which each link is fullest, unless those are the first."""
-        network, self.peak_state = self.network, dict[int, tuple[str, str]]()
+        """The most that each link and each node holds, and the scenario and the state in which it does."""
+        network, first = self.network, (self.network.routed_scenarios[0].name, "")
         self.peak, self.peak_through = np.zeros(network.arc_count), np.zeros(network.node_count)
-        for number, (scenario, state, usage) in enumerate(state_usages(network, self.design)):
-            load = usage.fullest(network)
-            if number or state:
-                self.peak_state |= dict.fromkeys(
-                    np.flatnonzero(load > self.peak * (1 + 1e-9)).tolist(), (scenario, state)
-                )
-            self.peak, self.peak_through = np.maximum(self.peak, load), np.maximum(self.peak_through, usage.through)
+        self.link_peak_states, self.hub_peak_states = (
+            defaultdict[int, tuple[str, str]](lambda: first) for _ in range(2)
+        )
+        for scenario, state, usage in state_usages(network, self.design):
+            for peak, load, states in (
+                (self.peak, usage.fullest(network), self.link_peak_states),
+                (self.peak_through, usage.through, self.hub_peak_states),
+            ):
+                states |= dict.fromkeys(np.flatnonzero(load > peak * (1 + 1e-9)).tolist(), (scenario, state))
+                np.maximum(peak, load, out=peak)
+
+    @cached_property
+    def normal_routes(self) -> dict[str, list[Route]]:
+        """By the scenario's name in the routes."""
+        return {name: routes_by_state(self.network, self.design, name)[""] for name, _ in self.network.routed_scenarios}
 
     def weight(self, commodity: int, scenario: str) -> float:
         scenario = scenario or "".join(self.network.scenario[commodity : commodity + 1])
@@ -91,6 +103,7 @@ class DesignFigures:
         if self._has_rules:
             time = sum(map(network.time.item, arcs)) + sum(map(network.handling_time.item, passed))
             record |= {"state": route.state or "normal", "scenario": route.scenario, "hops": len(arcs), "time": time}
+        record |= {"weight": self.weight(commodity, route.scenario)} if network.scenarios else {}
         record |= {"product": network.product_of(commodity)} if network.product else {}
         record |= {"supply": route.supply if route.supply >= 0 else ""} if network.supplies else {}
         return record
@@ -100,12 +113,16 @@ class DesignFigures:
         return describe_links(self.network, arc_keys(self.network), self.design, self.usage)
 
     def links(self) -> Iterator[Record]:
-        """The utilisation is that of the fuller direction, in the state that needs most of it."""
+        """The load is what the capacity must hold, so that of the fuller direction where each has its own.
+
+        The utilisation is that of the state that needs most.
+        """
         network, capacity = self.network, capacities(self.network, self.design).tolist()
+        load = self.usage.fullest(network).tolist()
         has_names = any(module.name for module in network.modules)
         for link in sorted(self.described):
             arc, peak = link.arc, float(self.peak[link.arc])
-            record: Record = {"arc": arc, "name": link.name, "from": link.start, "to": link.end, "load": link.load}
+            record: Record = {"arc": arc, "name": link.name, "from": link.start, "to": link.end, "load": load[arc]}
             record |= {"capacity": capacity[arc], "utilisation": peak / capacity[arc] if capacity[arc] else 0.0}
             record |= {"fixed_cost": link.fixed_cost, "flow_cost": self.link_costs[arc]}
             if not network.is_classic:
@@ -118,13 +135,15 @@ class DesignFigures:
             yield record | ({"module_names": named_modules(self.bought[arc])} if has_names else {})
 
     def nodes(self) -> Iterator[Record]:
-        """What is sent and received is the demand of the node's busiest scenario, served or not."""
+        """What is sent and received is the served demand of the node's busiest scenario."""
         network = self.network
         through = self.usage.through
         hubs = set(self.design.open_hubs)
         each = [
-            network.demand * network.commodities_in(name) * (network.origin != network.destination)
-            for name, _ in network.routed_scenarios
+            np.bincount([own.commodity for own in routes], [own.flow for own in routes], network.commodity_count)
+            if routes
+            else np.zeros(network.commodity_count)
+            for routes in self.normal_routes.values()
         ]
         sent, received = (
             np.max([np.bincount(end + 1, own, network.node_count + 1)[1:] for own in each], axis=0)
@@ -161,23 +180,26 @@ class DesignFigures:
             record: Record = {"commodity": commodity, "name": name, "origin": origin, "destination": destination}
             record |= {"scenario": scenario, "demand": float(self.network.demand[commodity]), "unserved": amount}
             penalty = float(self.network.penalty[commodity]) if amount else 0.0
-            yield record | {"penalty_cost": amount * penalty * self.weight(commodity, scenario)}
+            record["penalty_cost"] = amount * penalty * (weight := self.weight(commodity, scenario))
+            yield record | ({"weight": weight, "plain_penalty": amount * penalty} if self.network.scenarios else {})
 
-    def costs(self) -> dict[str, float]:
-        """The costs by kind, which add up to the objective."""
+    def costs(self) -> dict[str, dict[str, float]]:
+        """The parts of the fixed cost and of the flow cost. With the penalties they add up to the objective."""
         network, design = self.network, self.design
-        costs = {
+        fixed = {
             "links": math.fsum(network.fixed_cost[list(design.open_arcs)]),
             "modules": math.fsum(count * network.kinds[arc][kind].cost for arc, kind, count in design.modules),
             "hubs": math.fsum(network.hub_cost[list(design.open_hubs)])
             + math.fsum(count * kind.cost for own in self.sizes.values() for kind, count in own),
-            "flow": math.fsum(self.link_costs),
-            "handling": math.fsum(self.handling),
-            "penalties": self.verdict.penalty_cost,
+            "supplies": math.fsum(network.supplies[at].fixed_cost for at in design.open_supplies),
         }
-        if network.supplies:
-            costs["supply"] = math.fsum(
-                [*self.supply_costs, *(network.supplies[at].fixed_cost for at in design.open_supplies)]
-            )
-        priced = (limit for limit in network.limits if limit.price)
-        return costs | {f"price of {own.measure}": own.price * self.verdict.measures[own.measure] for own in priced}
+        flow = {
+            "transport": math.fsum(self.link_costs),
+            "handling": math.fsum(self.handling),
+            "supply": math.fsum(self.supply_costs),
+        }
+        for limit in (own for own in network.limits if own.price):
+            bought = self.verdict.bought[limit.measure]
+            fixed[f"price of {limit.measure}"] = limit.price * bought
+            flow[f"price of {limit.measure}"] = limit.price * (self.verdict.measures[limit.measure] - bought)
+        return {"fixed": fixed, "flow": flow}

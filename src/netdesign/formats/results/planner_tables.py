@@ -10,7 +10,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from netdesign.formats.results.figures import DesignFigures, Record, named_modules
+from netdesign.formats.sheets.cells import Cell
+from netdesign.problem.design import Unserved
 from netdesign.problem.geography import distance
+from netdesign.problem.measure_checks import has_unit_part
 from netdesign.problem.network import Network
 
 
@@ -87,15 +90,29 @@ def next_stops(figures: DesignFigures) -> Iterator[Record]:
 
 
 def measures(figures: DesignFigures) -> Iterator[Record]:
-    for limit in figures.network.limits:
-        total, most = figures.verdict.measures[limit.measure], figures.network.most_of(limit)
-        record: Record = {
-            "measure": limit.measure,
-            "total": total,
-            "min": limit.min or "",
-            "max": "" if most == math.inf else most,
-        }
+    """With scenarios, a measure that counts flow has a row for each, after that with the weights."""
+    network = figures.network
+    left = {
+        name: math.fsum(own.amount for own in figures.design.unserved if _is_in(network, own, name))
+        for name, _ in network.routed_scenarios
+    }
+    served = {name: float(network.demand[network.commodities_in(name)].sum()) - amount for name, amount in left.items()}
+    for limit in network.limits:
+        total, share = figures.verdict.measures[limit.measure], limit.percent
+        most: Cell = limit.max if share is None else math.inf if network.scenarios else share / 100 * served[""]
+        record: Record = {"measure": limit.measure}
+        record |= {"scenario": ""} if network.scenarios else {}
+        record |= {"total": total, "min": limit.min or "", "max": "" if most == math.inf else most}
         yield record | {"price": limit.price or "", "cost": limit.price * total}
+        if network.scenarios and (share is not None or has_unit_part(network, limit.measure)):
+            for name, own in figures.verdict.scenario_measures[limit.measure].items():
+                most = "" if share is None else share / 100 * served.get(name, served.get("", 0.0))
+                yield record | {"scenario": name, "total": own, "min": "", "max": most, "price": "", "cost": ""}
+
+
+def _is_in(network: Network, unserved: Unserved, scenario: str) -> bool:
+    own = unserved.scenario or "".join(network.scenario[unserved.commodity : unserved.commodity + 1])
+    return not scenario or own in ("", scenario)
 
 
 def stage_costs(figures: DesignFigures) -> Iterator[Record]:
@@ -118,9 +135,11 @@ def stage_costs(figures: DesignFigures) -> Iterator[Record]:
         start, end = (_type_of(network, end[link.arc]) or "other" for end in (network.tail, network.head))
         hauled = link.load * lengths[link.arc] if lengths else 0.0
         count(f"{start} to {end}", link.load, link.fixed_cost, figures.link_costs[link.arc], hauled)
-    for kind, cost in figures.costs().items():
-        if cost and kind.startswith(("penalties", "price of")):
-            count(kind, 0.0, 0.0, cost)
+    if figures.verdict.penalty_cost:
+        count("penalties", 0.0, 0.0, figures.verdict.penalty_cost)
+    fixed_costs, flow_costs = figures.costs().values()
+    for kind in (kind for kind in fixed_costs if kind.startswith("price of") and fixed_costs[kind] + flow_costs[kind]):
+        count(kind, 0.0, fixed_costs[kind], flow_costs[kind])
     for stage, (flow, fixed, flowing, hauled) in stages.items():
         record: Record = {
             "stage": stage,

@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,9 @@ from netdesign.formats.text.files import PathLike, write_text
 from netdesign.formats.text.numbers import shortened
 from netdesign.problem.design import NO_SUPPLY, Design, HubPurchase, Purchase, Route, Unserved, failure_of
 from netdesign.problem.errors import InputError
-from netdesign.problem.result import STATUSES, Improvement, Link, Result, Site, Source
+from netdesign.problem.result import FORMAT_VERSION, STATUSES, Improvement, Link, ModuleKind, Result, Site, Source
 from netdesign.problem.rules import survive_text
 from netdesign.problem.variant import Variant
-
-FORMAT_VERSIONS = (1, 2, 3)
 
 # A shape is a type, a list of one shape, a dict of named shapes, {str: shape}, or (shape, None) for an optional one.
 _ROUTE = {"commodity": int, "arcs": [int], "flow": float}
@@ -56,81 +53,99 @@ _RESULT_2 |= {
 }
 _SITE = {"node": int, "name": str, "type": str, "fixed_cost": float, "load": float, "modules": _LINK_2["modules"]}
 _RESULT_2 |= {"new_spending": (float, None), "sites": ([_SITE], None)}
+_SOURCE = {"supply": int, "node": str, "product": str, "twin": int, "load": float}
 _RESULT_3 = _RESULT_2 | {
     "routes": ([_ROUTE | {"state": (str, None), "scenario": (str, None), "supply": (int, None)}], None),
     "modules": (_RESULT_2["modules"], None),
     "hub_modules": ([{"node": int, "module": int, "count": float}], None),
     "open_supplies": ([int], None),
     "measures": ({str: float}, None),
-    "sources": ([{"supply": int, "node": str, "product": str, "twin": int, "load": float}], None),
+    "sources": ([_SOURCE], None),
 }
-_SHAPES: dict[int, Any] = {1: _RESULT | {"new_spending": (float, None)}, 2: _RESULT_2, 3: _RESULT_3}
-_ONLY_IF_SET = ("step_objectives", "safety_net", "penalty_cost", "kept", "hub_names")
-_ONLY_IN_3 = ("measures", "sites", "sources")
+_SIZE = {"capacity": (float, None), "count": float, "name": (str, None), "cost": (float, None), "fleet": (str, None)}
+_TERMS = {"build": (str, None), "price": (str, None)}
+_LINKS = [_LINK_2 | _TERMS | {"modules": ([_SIZE], None)}], None
+_SOURCES = [_SOURCE | _TERMS], None
+_RESULT_4 = _RESULT_3 | {
+    "rules_of_format": (int, None),
+    "links": _LINKS,
+    "unopened_links": _LINKS,
+    "sites": ([_SITE | {"modules": ([_SIZE], None)}], None),
+    "sources": _SOURCES,
+    "unopened_sources": _SOURCES,
+    "scenario_measures": ({str: {str: float}}, None),
+}
+_SHAPES: dict[int, Any] = {1: _RESULT | {"new_spending": (float, None)}, 2: _RESULT_2, 3: _RESULT_3, 4: _RESULT_4}
+_ONLY_IF_SET = ("step_objectives", "safety_net", "kept", "scenario_measures", "unopened_links", "unopened_sources")
 _KINDS: dict[type, str] = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}
 _KINDS |= {list: "a list", dict: "an object"}
 
 
-def _sizes_json(modules: Iterable[tuple[float, float]]) -> list[dict[str, Any]]:
-    return [{"capacity": size if size < math.inf else None, "count": _count(count)} for size, count in modules]
+def _sizes_json(owner: Link | Site) -> list[dict[str, Any]]:
+    sizes = [{"capacity": size if size < math.inf else None, "count": _count(count)} for size, count in owner.modules]
+    return [size | kind._asdict() for size, kind in zip(sizes, owner.kinds, strict=True)] if owner.kinds else sizes
 
 
-def _sizes(data: dict[str, Any]) -> tuple[tuple[float, float], ...]:
-    return tuple((item["capacity"] or math.inf, item["count"]) for item in data.get("modules") or ())
+def _sizes(data: dict[str, Any]) -> dict[str, Any]:
+    """The `modules` and the `kinds` of a link or a site."""
+    items = data.get("modules") or ()
+    has_kinds = all(item.get("cost") is not None for item in items)
+    return {
+        "modules": tuple((item["capacity"] or math.inf, item["count"]) for item in items),
+        "kinds": tuple(ModuleKind(own["name"] or "", own["cost"], own["fleet"] or "") for own in items if has_kinds),
+    }
 
 
-def _link_json(link: Link, version: int) -> dict[str, Any]:
-    modules = _sizes_json(link.modules)
-    return dict(zip(_LINK if version == 1 else _LINK_2, (*link[:-1], modules), strict=False))
+def _terms(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: data.get(key) or "" for key in _TERMS}
+
+
+def _link_json(link: Link) -> dict[str, Any]:
+    data = dict(zip(_LINK_2, link, strict=False))
+    return data | {"modules": _sizes_json(link), "build": link.build, "price": link.price}
 
 
 def _link(data: dict[str, Any]) -> Link:
-    return Link(*(data[key] for key in _LINK))._replace(
-        two_way=bool(data.get("two_way")), load_back=data.get("load_back") or 0.0, modules=_sizes(data)
-    )
+    ways: dict[str, Any] = {"two_way": bool(data.get("two_way")), "load_back": data.get("load_back") or 0.0}
+    return Link(*(data[key] for key in _LINK))._replace(**ways | _sizes(data) | _terms(data))
 
 
 def _count(count: float) -> float:
     return int(count) if float(count).is_integer() else count
 
 
+def _set_keys(item: Any) -> dict[str, Any]:
+    """Of a route or an unserved amount."""
+    return {
+        key: value for key, value in item._asdict().items() if value != "" and (key, value) != ("supply", NO_SUPPLY)
+    }
+
+
 def to_json(result: Result) -> dict[str, Any]:
-    has_rules = result.open_hubs or result.unserved or any(route.state or route.scenario for route in result.routes)
-    is_chain = (
-        result.hub_modules or result.open_supplies or result.measures or any(r.supply >= 0 for r in result.routes)
-    )
-    is_chain = is_chain or result.survive not in ("none", "links")
-    version = max(3 if is_chain else 2 if result.modules or has_rules else 1, result.format_version)
-    data = {
+    data = {"format_version": FORMAT_VERSION} | {
         item.name: getattr(result, item.name)
         for item in fields(result)
-        if item.name not in ("design", "format_version", "nodes_left", *_ONLY_IN_3)
-        and (item.name != "new_spending" or result.new_spending is not None)
-        and (item.name not in _ONLY_IF_SET or getattr(result, item.name))
-        and (item.name != "survive" or result.survive != "none")
+        if item.name not in ("design", "format_version", "nodes_left")
     }
-    data = {"format_version": version} | data
     data |= {
         # JSON has no infinity; `--set` reads the text back.
         "parameters": {name: "inf" if value == math.inf else value for name, value in result.parameters.items()},
         "history": [entry._asdict() for entry in result.history],
-        "links": [_link_json(link, version) for link in result.links],
+        "links": list(map(_link_json, result.links)),
+        "unopened_links": list(map(_link_json, result.unopened_links)),
+        "sites": [dict(zip(_SITE, site, strict=False)) | {"modules": _sizes_json(site)} for site in result.sites],
+        "sources": [source._asdict() for source in result.sources],
+        "unopened_sources": [source._asdict() for source in result.unopened_sources],
         "open_arcs": result.open_arcs,
+        "modules": [item._replace(count=_count(item.count))._asdict() for item in result.modules],
+        "open_hubs": result.open_hubs,
+        "hub_modules": [item._replace(count=_count(item.count))._asdict() for item in result.hub_modules],
+        "open_supplies": result.open_supplies,
+        "unserved": list(map(_set_keys, result.unserved)),
+        "routes": list(map(_set_keys, result.routes)),
     }
-    if version > 1:
-        data["modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.modules]
-    if has_rules or version > 2:
-        data["open_hubs"] = result.open_hubs
-        data["unserved"] = [
-            {key: value for key, value in item._asdict().items() if value != ""} for item in result.unserved
-        ]
-    if result.sites:
-        data["sites"] = [site._asdict() | {"modules": _sizes_json(site.modules)} for site in result.sites]
-    if version > 2:
-        data["measures"], data["open_supplies"] = result.measures, result.open_supplies
-        data["hub_modules"] = [item._replace(count=_count(item.count))._asdict() for item in result.hub_modules]
-        data["sources"] = [source._asdict() for source in result.sources]
-    return data | {"routes": [route._asdict() for route in result.routes]}
+    unset = [key for key in _ONLY_IF_SET if not data[key]] + ["new_spending"] * (result.new_spending is None)
+    return {key: value for key, value in data.items() if key not in unset}
 
 
 def _design(given: dict[str, Any]) -> Design:
@@ -158,14 +173,14 @@ def _design(given: dict[str, Any]) -> Design:
 def from_json(data: Any, source: str) -> Result:
     if not isinstance(data, dict) or "format_version" not in data:
         raise InputError(f"{source}: not a result file: it has no format_version")
-    if (version := data["format_version"]) not in FORMAT_VERSIONS:
+    if (version := data["format_version"]) not in tuple(_SHAPES):
         raise InputError(
             f"{source}: format_version is {shortened(repr(version))}, "
-            f"and this netdesign reads 1 to {FORMAT_VERSIONS[-1]}; a newer release may read it"
+            f"and this netdesign reads 1 to {FORMAT_VERSION}; a newer release may read it"
         )
     checked = _checked(data, _SHAPES[version], source, "")
     given = {key: value for key, value in checked.items() if value is not None}
-    given["format_version"] = int(version)
+    given = {"rules_of_format": int(version)} | given | {"format_version": int(version)}
     for key, known in (("variant", tuple(Variant)), ("status", STATUSES)):
         if given[key] not in known:
             raise InputError(f"{source}: {key} is {shortened(given[key])!r}, not one of {', '.join(known)}")
@@ -189,10 +204,12 @@ def from_json(data: Any, source: str) -> Result:
             name: math.inf if value == "inf" else value for name, value in given.get("parameters", {}).items()
         },
         "history": tuple(Improvement(**entry) for entry in given.get("history", [])),
-        "links": tuple(map(_link, given.get("links", []))),
-        "sites": tuple(Site(**site | {"modules": _sizes(site)}) for site in given.get("sites", [])),
-        "sources": tuple(Source(**source) for source in given.get("sources", [])),
+        "sites": tuple(Site(**site | _sizes(site)) for site in given.get("sites", [])),
     }
+    for key in ("links", "unopened_links"):
+        given[key] = tuple(map(_link, given.get(key, [])))
+    for key in ("sources", "unopened_sources"):
+        given[key] = tuple(Source(*(own[name] for name in _SOURCE), **_terms(own)) for own in given.get(key, []))
     return Result(**given)
 
 

@@ -147,6 +147,7 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         geographic=bool(placed and could_be_degrees and listing.geographic is not False),
         variant=Variant.UNSPLITTABLE if model.routing == "S" else Variant.SPLITTABLE,
         max_hops=max_hops,
+        failure_max_hops=np.where(np.isfinite(max_hops), np.inf, np.nan),  # SNDlib's limits bind only the normal state
         protection=np.full(len(demand), int(model.failures == "P")),
         survive="links" if model.failures == "U" else "none",
         routing_units={name: unit for name, unit in units.items() if unit not in (0, 1)},

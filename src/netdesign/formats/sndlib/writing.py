@@ -22,6 +22,7 @@ from netdesign.problem.verifier import verified
 
 _STATES = ("NOS", "DEFAULT_BACKUP")
 """The names of SNDlib's own states. A link's name is also that of its failure, so no link may have one of these."""
+_RULES = {"max_hops", "failure_max_hops", "protection", "survive"}
 
 
 def _number(value: float) -> str:
@@ -80,11 +81,13 @@ def model_of(network: Network, path: Path) -> Model:
             network.capacity[arc] > 0 and not kept[arc] for arc in network.kinds
         ),
     }
-    obstacles |= dict.fromkeys(sorted(set(network.rules) - {"max_hops", "protection", "survive"}), True)
+    obstacles |= dict.fromkeys(sorted(set(network.rules) - _RULES), True)
     obstacles |= {"risks": bool(network.risks)}
     is_protected = bool(network.protection.any())
     obstacles["protection for only some demands"] = is_protected and not network.protection.all()
     obstacles["both protection and survive"] = is_protected and network.survive == "links"
+    has_standby, most_hops = is_protected or network.survive == "links", network.after_failure("failure_max_hops")
+    obstacles["hop limits on backups or after a failure"] = has_standby and np.isfinite(most_hops).any()
     if lacking := [what for what, found in obstacles.items() if found]:
         raise InputError(f"{path}: SNDlib cannot hold {'; '.join(lacking)}. Write a folder or an .xlsx workbook")
     links = next(letter for letter, kind in TWO_WAY.items() if kind == network.two_way.max(initial=0))

@@ -43,6 +43,6 @@ def arc_finder(sheet: Sheet, network: Network) -> Finder:
 
 def commodity_finder(sheet: Sheet, network: Network) -> Finder:
     keys = [network.commodity_key(commodity) for commodity in range(network.commodity_count)]
-    for commodity in network.supplied.tolist():
+    for commodity in (network.origin < 0).nonzero()[0].tolist():
         keys[commodity] = "", keys[commodity][1], keys[commodity][2]
     return Finder(sheet, keys, ("origin", "destination", "commodity"), [])

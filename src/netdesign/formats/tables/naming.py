@@ -52,10 +52,13 @@ class Naming:
                     key, f"{source}: {'.'.join(key)} is to be {heading!r}, but there is no such column{hint}"
                 )
         for key, value in self.values.items():
-            if key[0] == table and (sheet is None or key[1] in sheet.columns):
-                cause = "there is no such table" if sheet is None else "it is a column already"
+            if key[0] == table and (sheet is None or any(sheet.raw(row, key[1]) != "" for row in sheet.rows)):
+                cause = "there is no such table" if sheet is None else "it is a column already, and not empty"
                 self.does_not_fit(key, f"{source}: {'.'.join(key)} is to be {value!r} in all rows, but {cause}")
             elif key[0] == table and sheet is not None:
+                if key[1] in sheet.columns:  # its heading is no column that was passed over
+                    cells = ["" if at == sheet.columns[key[1]] else cell for at, cell in enumerate(sheet.header.cells)]
+                    sheet.header = Row(sheet.header.number, cells)
                 sheet.columns[key[1]] = at = max(len(row.cells) for row in [sheet.header, *sheet.rows])
                 sheet.header = _with_cell(sheet.header, at, key[1])
                 sheet.rows = [_with_cell(row, at, value) for row in sheet.rows]

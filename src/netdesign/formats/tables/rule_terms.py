@@ -16,7 +16,7 @@ from netdesign.formats.tables.sheet import Sheet
 from netdesign.formats.text.numbers import shortened
 from netdesign.problem.errors import InputError, suggestion, warn
 from netdesign.problem.network import Network
-from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, Scenario
+from netdesign.problem.rules import DEMAND_COLUMNS, FAILURE_COLUMNS, HUB_COLUMNS, Scenario
 
 _WORDS = {
     "hub_status": (STATUSES, "candidate, open or closed"),
@@ -28,13 +28,17 @@ _WORDS = {
 
 
 def has_deadlines(demands: Sheet) -> bool:
-    return any(demands.raw(row, "max_time") != "" for row in demands.rows)
+    return any(
+        str(demands.raw(row, column)) not in ("", "inf")
+        for column in ("max_time", "failure_max_time")
+        for row in demands.rows
+    )
 
 
 def _column(sheet: Sheet, column: str, nothing: float) -> Any:
     def read(row: Row) -> float:
-        value = sheet.amount(row, column, may_be_infinite=nothing == math.inf, empty=nothing)
-        if column == "max_hops" and value < math.inf and not value.is_integer():
+        value = sheet.amount(row, column, may_be_infinite=not math.isfinite(nothing), empty=nothing)
+        if column.endswith("max_hops") and value < math.inf and not value.is_integer():
             raise InputError(f"{sheet.place(row, column)}: {value:g} is not a whole number")
         return value
 
@@ -91,6 +95,7 @@ def with_rules(network: Network, sheets: Mapping[str, Sheet]) -> Network:
     terms: dict[str, Any] = {
         name: _column(demands, name, nothing) for name, nothing in DEMAND_COLUMNS.items() if name in demands.columns
     }
+    terms |= {name: _column(demands, name, math.nan) for name in FAILURE_COLUMNS if name in demands.columns}
     for name, nothing in HUB_COLUMNS.items():
         if nodes is not None and name in nodes.columns:
             terms[name] = np.append(

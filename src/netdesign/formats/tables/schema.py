@@ -92,6 +92,8 @@ SCHEMAS = {
                 ("name",),
                 ("max_hops",),
                 ("max_time", "max_hours"),
+                ("failure_max_hops",),
+                ("failure_max_time",),
                 ("penalty",),
                 ("protection",),
                 ("scenario",),
@@ -124,7 +126,7 @@ GUIDE = "About netdesign"
 REQUIRED_TABLES = ("arcs", "demands")
 NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand")
 COORDINATES = ("x", "y", "longitude", "latitude")
-TIMES = ("time", "handling_time", "max_time")
+TIMES = ("time", "handling_time", "max_time", "failure_max_time")
 NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", *TIMES, "penalty", "weight", "max", "min", "price")
 TWIN_PREFIXES = {
     "arcs": ("unit_", "fixed_", "module_"),

@@ -95,8 +95,8 @@ def site_terms(network: Network, sheets: Mapping[str, Sheet]) -> dict[str, Any]:
     sizes = _hub_modules(sheets["modules"], numbers, choices) if "modules" in sheets else []
     if nodes is not None:
         _check_sized_hubs(nodes, sizes, choices)
-    if network.supplies and not len(network.supplied):
-        warn(f"{sheets['supplies'].source}: each demand has an origin, so no supply is used; leave the origin empty")
+    if network.supplies and not replace(network, product=terms["product"]).is_supplied.any():
+        warn(f"{sheets['supplies'].source}: no demand draws on a supply; leave its origin empty, or name its product")
     return terms | {"hub_modules": tuple(sizes), "hub_module_choice": choices}
 
 

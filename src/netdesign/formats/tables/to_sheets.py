@@ -12,7 +12,7 @@ from netdesign.formats.tables.schema import MODULE_COLUMNS
 from netdesign.problem.measures import ARC_TWINS, NODE_TWINS
 from netdesign.problem.modules import HubModule, Module, ModuleChoice
 from netdesign.problem.network import ArcStatus, Network, TwoWay
-from netdesign.problem.rules import DEMAND_COLUMNS, HUB_COLUMNS, SITE_COLUMNS, SPLIT_COLUMN
+from netdesign.problem.rules import DEMAND_COLUMNS, FAILURE_COLUMNS, HUB_COLUMNS, SITE_COLUMNS, SPLIT_COLUMN
 from netdesign.problem.supplies import Supply
 
 
@@ -148,4 +148,7 @@ def network_tables(network: Network) -> list[Output]:
         **_rule_columns(network, DEMAND_COLUMNS | SPLIT_COLUMN),
         "scenario": network.scenario or None,
     }
+    for name in FAILURE_COLUMNS:
+        if not np.isnan(limits := getattr(network, name)).all():
+            demands[name] = ["" if math.isnan(most) else most for most in limits.tolist()]
     return [_table("arcs", arcs), _table("demands", demands), _table("nodes", places), *extra]

@@ -13,6 +13,10 @@ from netdesign.problem import limits
 from netdesign.problem.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_DOCUMENTS = (".pdf", ".ppt", ".pptx", ".odp", ".doc", ".docx", ".odt", ".rtf", ".md", ".tex", ".html", ".htm")
+_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".tif", ".tiff", ".eps")
+_DATA = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".json", ".geojson", ".xml", ".zip", ".mps", ".lp", ".sol")
+_FORMATS = (*_DOCUMENTS, *_PICTURES, *_DATA)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,6 +54,12 @@ def _check_target(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: it is read-only")
     if not path.parent.is_dir():
         raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
+
+
+def check_format(path: Path, advice: str, *suffixes: str) -> None:
+    """Refuse a name that promises another format than the one with these suffixes."""
+    if (suffix := plain_suffix(path)) in _FORMATS and suffix not in suffixes:
+        raise InputError(f"{path}: cannot be written as {suffix}: {advice}")
 
 
 def check_writable(path: Path) -> None:

@@ -60,6 +60,8 @@ def write_slots(problem: Problem, slots: Slots, paths: Paths, share: Floats, sta
     is_usable = (
         keep_limits(problem, paths) & paths.within(problem.graph.capacity > 0) & np.isfinite(paths.costs(problem))
     )
+    if problem.survives:
+        is_usable &= keep_limits(problem, paths, as_standby=True)
     served = np.bincount(paths.commodity, share * is_usable, count)
     parts = np.bincount(paths.commodity, minlength=count)
     is_whole, has_standby = np.abs(served - 1) < 1e-8, problem.is_protected | problem.survives
@@ -70,6 +72,7 @@ def write_slots(problem: Problem, slots: Slots, paths: Paths, share: Floats, sta
         is_kept &= ~_clashing(problem, paths)
     position, needed = _standby_positions(problem, paths, standby)
     is_placed = (position > 0) & (np.abs(standby.share - 1) < 1e-8) & standby.paths.within(problem.graph.capacity > 0)
+    is_placed &= keep_limits(problem, standby.paths, as_standby=True)
     is_kept &= (np.bincount(standby.paths.commodity, is_placed, count) == needed) | (parts == 0)
     kept = is_kept[paths.commodity]
     _write(problem, slots, paths.select(kept), share[kept], _ranks(paths.commodity[kept]))

@@ -9,7 +9,7 @@ from netdesign.heuristics.rerouting.states import StateLoads, keeps_way, load_me
 from netdesign.kernels.dijkstra import Search, begin, pop, push
 from netdesign.kernels.graph import Floats, Graph, cost_row
 from netdesign.kernels.jit import inlined, inner
-from netdesign.kernels.rules import NORMAL, keeps_limits, limited_path
+from netdesign.kernels.rules import NORMAL, Reach, keeps_limits, limited_path, reach_of
 
 
 class Guide(NamedTuple):
@@ -99,16 +99,24 @@ def _search(
     return False
 
 
+@inlined
+def _reach(states: StateLoads, request: Request) -> Reach:
+    """A normal route stays in use after the failures that miss it, so it keeps to their limits too."""
+    is_normal = request.state == NORMAL
+    return reach_of(states.rules, request.commodity, is_normal, states.rules.survive or not is_normal)
+
+
 @inner
 def _search_within_limits(
     graph: Graph, loads: Loads, states: StateLoads, guide: Guide, bias: Bias, request: Request, limit: float
 ) -> bool:
-    commodity, rules = request.commodity, states.rules
-    unit_cost, paid = graph.unit_cost[cost_row(graph, commodity)], rules.weight[commodity] * request.amount
+    commodity, rules, reach = request.commodity, states.rules, _reach(states, request)
+    unit_cost = graph.unit_cost[cost_row(graph, commodity)]
+    paid = paid_share(states, commodity, request.state) * request.amount
     for arc in range(len(unit_cost)):
         states.length[arc] = paid * unit_cost[arc] + _size_cost(graph, loads, states, guide, bias, request, arc)
     loads.sums[WORK] += len(unit_cost)
-    return limited_path(graph, rules, states.length, commodity, limit, states.labels, guide.search)[0]
+    return limited_path(graph, rules, states.length, commodity, reach, limit, states.labels, guide.search)[0]
 
 
 @inlined
@@ -122,6 +130,6 @@ def find_path(
     found = _search(graph, loads, states, guide, bias, request, limit)
     if states is None:
         return found
-    if found and request.state == NORMAL and not keeps_limits(graph, states.rules, commodity, guide.search):
+    if found and not keeps_limits(graph, states.rules, commodity, _reach(states, request), guide.search):
         return _search_within_limits(graph, loads, states, guide, bias, request, limit)
     return found

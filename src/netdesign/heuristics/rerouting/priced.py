@@ -54,10 +54,8 @@ def priced_designs(context: Context, start: Plan | None, growth: float) -> Itera
             yield None
         yield rerouter.best(problem) if rerouter.is_complete else None
         if rerouter.is_complete and (found := rerouter.best()) is not None:
-            start, flow = found, found.paths.paid_flow(problem, found.share)
-            is_over = (
-                measures.bought @ np.append(found.is_open, found.counts) + measures.flowing @ flow > measures.upper
-            )
+            start, flow = found, found.paths.measured(problem, found.share)
+            is_over = measures.bought @ np.append(found.is_open, found.counts) + flow > measures.upper
             factor = np.where(is_over == (is_over if was_over is None else was_over), factor**1.2, np.sqrt(factor))
             factor, was_over = factor.clip(LEAST_FACTOR, FIRST_FACTOR), is_over
             least = FIRST_PRICE * context.incumbent.cost if context.incumbent.plan else FIRST_PRICE * found.cost

@@ -25,9 +25,11 @@ from netdesign.mip.arc_mip import arc_mip, column_count
 from netdesign.mip.solving import solve_design_mip
 from netdesign.mip.whole import has_whole_mip, whole_mip
 from netdesign.problem.design import Design
+from netdesign.problem.status import ArcStatus
 from netdesign.routing.negotiation import complete_design, negotiate_paths
 from netdesign.routing.router import Router
 from netdesign.solvers.protocol import Status
+from netdesign.transform.hubs import hubs_without_a_size
 
 QUICK_ROUNDS = 30
 PATIENT_ROUNDS = 5000
@@ -98,8 +100,13 @@ def check_feasibility(context: Context) -> None:
 
 
 def _check_simple_witnesses(context: Context) -> None:
+    network = context.incumbent.network
+    for node in (node for node in hubs_without_a_size(network) if network.hub_status[node] == ArcStatus.OPEN):
+        raise InfeasibleError(
+            f"the hub {network.node_name(node)} must be open, but each of its sizes has a max_count of 0"
+        )
     witness = simple_witness if context.problem.rules is None else rule_witness
-    if reason := witness(context.incumbent.network, context.problem):
+    if reason := witness(network, context.problem):
         raise InfeasibleError(reason)
 
 

@@ -5,17 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.core.context import Context
-from netdesign.core.features import LIMITS
 from netdesign.core.incumbent import InfeasibleError
 from netdesign.core.paths import NO_PATHS, Paths
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.standby import NO_STANDBY, Standby, failures_cutting, joined
-from netdesign.core.subproblems import by_scenario, on_sites, without
+from netdesign.core.subproblems import after_failure, by_scenario, on_sites
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
 from netdesign.infeasibility.names import failure_label
-from netdesign.infeasibility.rule_witness import in_scenario
+from netdesign.infeasibility.rule_witness import in_scenario, standby_hint
 from netdesign.infeasibility.shortfall import explain_by_lp
 from netdesign.infeasibility.witness import cut_witness
 from netdesign.kernels.graph import Floats
@@ -48,15 +47,17 @@ def insert_and_anneal(
     return None
 
 
-def split_flow_within_capacities(context: Context, part: Problem, when: str = "") -> tuple[Paths, Floats] | None:
+def split_flow_within_capacities(
+    context: Context, part: Problem, when: str = "", hint: str = ""
+) -> tuple[Paths, Floats] | None:
     """Routes one state. With no cost but 1 for each unserved commodity, a positive bound proves it infeasible."""
     lp = PathLp(context, part.without_costs(), forcing=False, design_rows=False)
     if (point := lp.solve(context.deadline, insist=False)) is not None and point.bound > LP_SLACK:
         reason = cut_witness(context.incumbent.network, on_sites(part, part.graph.demand), point.multiplier)
-        limits = "within the demands' max_hops and max_time, " * bool(part.is_limited.any())
-        raise InfeasibleError(
-            in_scenario(part) + when + (reason or limits + explain_by_lp(replace(context, problem=part)))
-        )
+        if reason is None:
+            limits = "within the demands' max_hops and max_time, " if part.is_limited.any() else ""
+            reason = limits + explain_by_lp(replace(context, problem=part)) + hint
+        raise InfeasibleError(in_scenario(part) + when + reason)
     return None if point is None else (point.paths, point.share)
 
 
@@ -75,12 +76,11 @@ def route_at_full_capacity(context: Context) -> Plan | None:
         for failure in failures_cutting(problem, normal.select(share > 0)).tolist():
             if (rerouting := lp.reroute(capacity, failure)) is None:
                 is_up = problem.is_up(failure)[problem.facilities.link]
-                cut = replace(without(part, LIMITS), may_open=part.may_open & is_up, must_open=part.must_open & is_up)
+                cut = replace(after_failure(part), may_open=part.may_open & is_up, must_open=part.must_open & is_up)
                 cut = replace(cut, graph=part.graph._replace(capacity=part.graph.capacity * is_up))
                 down = failure_label(network, problem.states.failures[failure]).removeprefix("the link ")
-                split_flow_within_capacities(
-                    context, cut, f"--survive {network.survive} cannot be met: while {down} is down, "
-                )
+                when = f"--survive {network.survive} cannot be met: while {down} is down, "
+                split_flow_within_capacities(context, cut, when, standby_hint(part))
                 return None
             standby.append(rerouting.standby)
     return None if problem.variant.single_path else make_plan(problem, normal, share, standby=joined(standby))

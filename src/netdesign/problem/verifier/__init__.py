@@ -6,14 +6,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from netdesign.problem.design import BACKUP, FAILURE, NO_SUPPLY, Design, Failure, Route, Unserved, failure_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.network import Network
-from netdesign.problem.result import OPTIMALITY_GAP, TOLERANCE, Result
-from netdesign.problem.rules import survive_text
+from netdesign.problem.result import FORMAT_VERSION, OPTIMALITY_GAP, TOLERANCE, Result
+from netdesign.problem.rules import FAILURE_COLUMNS, survive_text
 from netdesign.problem.variant import Variant
 from netdesign.problem.verifier.measures import limit_violations, measure_totals
-from netdesign.problem.verifier.purchase import purchase_cost, purchase_violations
+from netdesign.problem.verifier.purchase import missing_sizes, purchase_cost, purchase_violations
 from netdesign.problem.verifier.routes import Walk, follow_routes
 from netdesign.problem.verifier.sites import site_violations
 from netdesign.problem.verifier.states import ScenarioCheck
@@ -24,7 +26,9 @@ class Verdict:
     """The violations found, and the costs as the verifier adds them up.
 
     `fixed_cost` includes the modules, the hubs and the supplies, and `flow_cost` the handling and what is supplied.
-    Each includes its part of the measures' prices. `measures` has each measure's total.
+    Each includes its part of the measures' prices. `measures` has each measure's total, with the scenarios' weights.
+    `bought` has its part from what is opened and bought.
+    Where there are scenarios, `scenario_measures` has its total in each, by measure and scenario.
     """
 
     violations: tuple[str, ...]
@@ -32,6 +36,8 @@ class Verdict:
     flow_cost: float = math.nan
     penalty_cost: float = 0.0
     measures: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
+    bought: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
+    scenario_measures: Mapping[str, Mapping[str, float]] = field(default_factory=dict, repr=False, hash=False)
 
     @property
     def ok(self) -> bool:
@@ -45,10 +51,12 @@ class Verdict:
         return self.ok
 
 
-def verify_design(network: Network, variant: Variant, design: Design) -> Verdict:
+def verify_design(network: Network, variant: Variant, design: Design, *, needs_sizes: bool = True) -> Verdict:
     if malformed := (*_malformed(network, design), *_malformed_rules(network, design)):
         return Verdict(malformed)
-    violations = list(purchase_violations(network, variant, design))
+    violations, served = list(purchase_violations(network, variant, design)), {}
+    if needs_sizes:
+        violations += missing_sizes(network, design)
     walks, flow_cost, penalty_cost = list(follow_routes(network, design, violations)), 0.0, 0.0
     named: defaultdict[str, list[Walk]] = defaultdict(list)
     for walk in walks:
@@ -57,19 +65,26 @@ def verify_design(network: Network, variant: Variant, design: Design) -> Verdict
         check = ScenarioCheck(network, variant, design, named[""] + named[name] if name else walks, name)
         violations += (f"in the scenario {name}, " * bool(name) + text for text in check.violations())
         flow_cost, penalty_cost = flow_cost + weight * check.flow_cost, penalty_cost + weight * check.penalty_cost
+        served[name] = check.served
     totals, fixed_cost = measure_totals(network, design, walks), purchase_cost(network, design)
-    violations += (*site_violations(network, walks), *limit_violations(network, totals))
+    violations += (*site_violations(network, walks), *limit_violations(network, totals, served))
     for limit in network.limits:
         fixed_cost += limit.price * totals[limit.measure].bought
         flow_cost += limit.price * totals[limit.measure].flowing
-    measures = {name: sum(total) for name, total in totals.items()}
-    return Verdict(tuple(violations), fixed_cost, flow_cost, penalty_cost, measures)
+    measures = {name: total.bought + total.flowing for name, total in totals.items()}
+    by_scenario = {
+        name: {scenario: total.bought + flowing for scenario, flowing in total.flowing_in.items()}
+        for name, total in totals.items()
+        if network.scenarios
+    }
+    bought = {name: total.bought for name, total in totals.items()}
+    return Verdict(tuple(violations), fixed_cost, flow_cost, penalty_cost, measures, bought, by_scenario)
 
 
 def verify(network: Network, result: Result) -> Verdict:
     """Check a result's design, and that its objective, bound and status agree with it.
 
-    It must survive failures if the network or the result says so.
+    It must survive failures if the network or the result says so. The rules are those that it was made with.
     """
     if result.design is None or result.objective is None:
         return Verdict((f"the result holds no design (its status is {result.status})",))
@@ -77,8 +92,9 @@ def verify(network: Network, result: Result) -> Verdict:
         return Verdict(("the result is to survive risks, but no link of this network has any",))
     survive = survive_text(network.survive, result.survive)
     ruled = network if survive == network.survive else replace(network, survive=survive)
-    verdict = verify_design(ruled, result.variant, result.design)
-    violations = list(verdict.violations)
+    ruled = under_rules_of(result, ruled)
+    verdict = verify_design(ruled, result.variant, result.design, needs_sizes=not result.has_earlier_rules)
+    violations = [*verdict.violations, *_moved_hubs(network, result)]
     cost, bound = verdict.objective, result.lower_bound
     if result.status not in ("optimal", "feasible"):
         violations.append(f"the status is {result.status}, but the result holds a design")
@@ -92,9 +108,49 @@ def verify(network: Network, result: Result) -> Verdict:
     for name, total in verdict.measures.items():
         if abs(result.measures.get(name, total) - total) > TOLERANCE * total:
             violations.append(f"the measure {name} is given as {result.measures[name]:.12g}, but it is {total:.12g}")
-    if violations and result.checksum not in (None, network.checksum):
+    if violations and result.checksum is not None and not was_made_for(result, replace(network, survive=survive)):
         violations.insert(0, "the result was made for another network: the checksums differ")
     return replace(verdict, violations=tuple(violations))
+
+
+def was_made_for(result: Result, network: Network) -> bool:
+    """Whether the checksums agree. The columns that an earlier release did not know are no part of its checksum."""
+    if result.has_earlier_rules and FAILURE_COLUMNS.keys() & set(network.rules):
+        network = replace(network, **dict.fromkeys(FAILURE_COLUMNS, ()))  # type: ignore[arg-type]
+    return result.checksum == network.checksum
+
+
+def under_rules_of(result: Result, network: Network) -> Network:
+    """The network as the release that made the result understood it.
+
+    Up to format 3, limits on hops and time bound only the normal routes, a share was one of all demand with the
+    scenarios' weights, and a demand with an origin drew on no supply. An open hub also needed no size.
+    """
+    if not result.has_earlier_rules or not network.rules:
+        return network
+    free = np.full(network.commodity_count, np.inf)
+    limits = tuple(limit._replace(max=network.most_of(limit)) for limit in network.limits)
+    product = tuple("" if network.origin[at] >= 0 else name for at, name in enumerate(network.product))
+    return replace(network, failure_max_hops=free, failure_max_time=free, limits=limits, product=product)
+
+
+def breach_of_todays_rules(network: Network, result: Result) -> str | None:
+    """For a design of an earlier release that would not pass today: a sentence that says why."""
+    if not result.has_earlier_rules or result.design is None or not network.rules:
+        return None
+    verdict = verify(network, replace(result, rules_of_format=FORMAT_VERSION, checksum=None))
+    if verdict.ok:
+        return None
+    return f"This design was made under the rules of an earlier release, and breaks today's: {verdict.violations[0]}."
+
+
+def _moved_hubs(network: Network, result: Result) -> Iterator[str]:
+    """The checksum does not see the order of the table nodes, but a design lists its hubs by that."""
+    position = {name: node for node, name in enumerate(network.node_names)} if result.hub_names else {}
+    if position.keys() >= set(result.hub_names):
+        for node, name in zip(result.open_hubs, result.hub_names, strict=False):
+            if position[name] != node:
+                yield f"the hub {name} is node {position[name]}, but the result has it as node {node}"
 
 
 def _malformed(network: Network, design: Design) -> Iterator[str]:
@@ -118,14 +174,14 @@ def _malformed(network: Network, design: Design) -> Iterator[str]:
         for owner, module, amount in bought:
             if not 0 <= amount < 1e100:
                 yield f"module {module} of {kind} {owner}: the count {amount} is negative or not finite"
-    arcs, is_supplied = network.arc_count, (network.origin < 0).tolist()
+    arcs, is_supplied = network.arc_count, network.is_supplied.tolist()
     for number, route in enumerate(design.routes):
         if not 0 <= route.commodity < len(is_supplied):
             yield f"route {number}: commodity {route.commodity} does not exist"
         elif is_supplied[route.commodity] and not 0 <= route.supply < len(network.supplies):
-            yield f"route {number}: its demand has no origin, so it must name a supply that exists"
+            yield f"route {number}: its demand is served from a supply, so it must name one that exists"
         elif not is_supplied[route.commodity] and route.supply != NO_SUPPLY:
-            yield f"route {number}: its demand has an origin, so it cannot start at a supply"
+            yield f"route {number}: its demand has an origin and draws on no supply, so it cannot start at one"
         if not 0 <= route.flow < 1e100:
             yield f"route {number}: the flow {route.flow} is negative or not finite"
         for arc in route.arcs:
@@ -168,4 +224,7 @@ def with_costs(result: Result, verdict: Verdict) -> Result:
     result = replace(
         result, fixed_cost=verdict.fixed_cost, flow_cost=verdict.flow_cost, measures=dict(verdict.measures)
     )
-    return replace(result, objective=verdict.objective, penalty_cost=verdict.penalty_cost)
+    by_scenario = {name: dict(totals) for name, totals in verdict.scenario_measures.items()}
+    return replace(
+        result, objective=verdict.objective, penalty_cost=verdict.penalty_cost, scenario_measures=by_scenario
+    )

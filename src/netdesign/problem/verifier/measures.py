@@ -12,10 +12,11 @@ from netdesign.problem.verifier.routes import Walk
 
 
 class Total(NamedTuple):
-    """A measure's part from what is opened and bought, and its part from the flow."""
+    """A measure's part from what is opened and bought, and its part from the flow: weighted, and by scenario."""
 
     bought: float
     flowing: float
+    flowing_in: dict[str, float]
 
 
 def _bought(network: Network, design: Design, walks: list[Walk], name: str) -> float:
@@ -30,31 +31,42 @@ def _bought(network: Network, design: Design, walks: list[Walk], name: str) -> f
     return math.fsum([*parts, purchase_cost(network, design) if name == "fixed_cost" else 0.0])
 
 
-def _flowing(network: Network, walks: list[Walk], name: str) -> float:
+def _flowing(network: Network, walks: list[Walk], name: str, scenario: str) -> float:
     on_links, on_hubs = network.twin("unit", name), network.twin("handling", name)
     on_supplies = [*(supply.amounts.get(f"unit_{name}", 0.0) for supply in network.supplies), 0.0]
     if not (on_links.any() or on_hubs.any() or any(on_supplies)):
         return 0.0
-    parts = []
-    for scenario, weight in network.scenarios or network.routed_scenarios:
-        belongs = network.commodities_in(scenario).tolist()
-        for walk in walks:
-            route = walk.route
-            if not route.state and belongs[route.commodity] and route.scenario in ("", scenario):
-                each = sum(on_links[arc] for arc in route.arcs) + sum(on_hubs[node] for node in walk.passed)
-                parts.append(weight * route.flow * (each + on_supplies[route.supply]))
+    belongs, parts = network.commodities_in(scenario).tolist(), []
+    for walk in walks:
+        route = walk.route
+        if not route.state and belongs[route.commodity] and route.scenario in ("", scenario):
+            each = sum(on_links[arc] for arc in route.arcs) + sum(on_hubs[node] for node in walk.passed)
+            parts.append(route.flow * (each + on_supplies[route.supply]))
     return math.fsum(parts)
 
 
 def measure_totals(network: Network, design: Design, walks: list[Walk]) -> dict[str, Total]:
-    names = (limit.measure for limit in network.limits)
-    return {name: Total(_bought(network, design, walks, name), _flowing(network, walks, name)) for name in names}
+    scenarios, totals = network.scenarios or network.routed_scenarios, {}
+    for name in (limit.measure for limit in network.limits):
+        flowing = {scenario: _flowing(network, walks, name, scenario) for scenario, _ in scenarios}
+        weighted = math.fsum(weight * flowing[scenario] for scenario, weight in scenarios)
+        totals[name] = Total(_bought(network, design, walks, name), weighted, flowing)
+    return totals
 
 
-def limit_violations(network: Network, totals: Mapping[str, Total]) -> Iterator[str]:
+def limit_violations(network: Network, totals: Mapping[str, Total], served: Mapping[str, float]) -> Iterator[str]:
+    """`served` has the demand that is served in each scenario."""
     for limit in network.limits:
-        total, most = sum(totals[limit.measure]), network.most_of(limit)
-        if total > most * (1 + TOLERANCE):
-            yield f"the measure {limit.measure} is {total:.12g}, over its max {most:.12g}"
-        if total < limit.min * (1 - TOLERANCE):
+        bought, flowing, flowing_in = totals[limit.measure]
+        if (total := bought + flowing) < limit.min * (1 - TOLERANCE):
             yield f"the measure {limit.measure} is {total:.12g}, under its min {limit.min:.12g}"
+        if limit.percent is None:
+            if total > float(limit.max) * (1 + TOLERANCE):
+                yield f"the measure {limit.measure} is {total:.12g}, over its max {limit.max:.12g}"
+            continue
+        for scenario, amount in served.items():
+            share, wanted = limit.percent / 100, network.demand[network.commodities_in(scenario)].sum()
+            if (total := bought + flowing_in[scenario]) > share * (amount + TOLERANCE * wanted):
+                most = f"{limit.max} of the {amount:.12g} that is served"
+                where = f"in the scenario {scenario}, " if scenario else ""
+                yield f"{where}the measure {limit.measure} is {total:.12g}, over its max of {most}"

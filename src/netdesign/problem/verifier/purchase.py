@@ -30,6 +30,14 @@ def purchase_violations(network: Network, variant: Variant, design: Design) -> I
         yield from _unbalanced_nodes(network, design)
 
 
+def missing_sizes(network: Network, design: Design) -> Iterator[str]:
+    links, hubs = ({item[0] for item in bought if item.count > 0} for bought in (design.modules, design.hub_modules))
+    for node in sorted(network.hubs_needing_a_size.intersection(design.open_hubs) - hubs):
+        yield f"the hub {network.node_name(node)} is open, but has none of its sizes"
+    for arc in sorted(set(network.sized_links).intersection(design.open_arcs) - links):
+        yield f"arc {arc}, {network.arc_label(arc)}, is open, but has none of its sizes"
+
+
 def purchase_cost(network: Network, design: Design) -> float:
     costs = [network.fixed_cost[arc] for arc in design.open_arcs] + [network.hub_cost[v] for v in design.open_hubs]
     costs += [count * network.kinds[arc][module].cost for arc, module, count in design.modules]

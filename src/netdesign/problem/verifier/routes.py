@@ -4,9 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from netdesign.problem.design import NO_SUPPLY, Design, Route
 from netdesign.problem.network import ArcStatus, Network, TwoWay
 from netdesign.problem.result import TOLERANCE
+from netdesign.problem.rules import FAILURE_COLUMNS
 
 
 class Walk(NamedTuple):
@@ -29,14 +32,14 @@ def follow_routes(network: Network, design: Design, violations: list[str]) -> It
     ends = dict(zip(used, zip(*(column[used].tolist() for column in columns), strict=True), strict=True))
     common_costs = dict(zip(used, network.unit_cost[used].tolist(), strict=True)) if network.unit_cost.ndim == 1 else {}
     origin, destination, handling = (
-        network.origin.tolist(),
+        np.where(network.is_supplied, -1, network.origin).tolist(),
         network.destination.tolist(),
         network.handling_cost.tolist(),
     )
     opened, hubs, separate = set(design.open_arcs), set(network.hubs.tolist()), int(TwoWay.YES)
     needs_opening = (network.hub_cost > 0) | (network.hub_status == ArcStatus.CLOSED)
     shut = set(needs_opening.nonzero()[0].tolist()) - set(design.open_hubs)
-    has_limits = "max_hops" in network.rules or "max_time" in network.rules
+    normal, standby = route_limits(network, is_standby=False), route_limits(network, is_standby=True)
     for number, route in enumerate(design.routes):
         commodity, arcs, _ = route
         costs = [common_costs[arc] if common_costs else float(network.unit_cost[arc, commodity]) for arc in arcs]
@@ -68,8 +71,9 @@ def follow_routes(network: Network, design: Design, violations: list[str]) -> It
         if route.supply != NO_SUPPLY:
             capacities.append(-1 - network.node_count - route.supply)
             costs.append(network.supplies[route.supply].unit_cost)
-        if has_limits and not route.state and route.flow > 0:
-            violations += _broken_limits(network, number, route, passed)
+        if (limits := standby if route.state else normal) and route.flow > 0:
+            label = network.commodity_label(commodity)
+            violations += (f"route {number}, {label}, {text}" for text in excesses(network, limits, route, passed))
         yield Walk(route, capacities, math.fsum(costs), left, passed)
 
 
@@ -78,15 +82,26 @@ def _broken_supply(network: Network, design: Design, number: int, route: Route) 
     if supply.product != network.product_of(commodity):
         label = network.commodity_label(commodity)
         yield f"route {number}, {label}, starts at {network.supply_label(route.supply)}, which is another product"
+    if network.origin[commodity] not in (-1, supply.node):
+        label = network.commodity_label(commodity)
+        yield f"route {number}, {label}, starts at {network.supply_label(route.supply)}, which is not at its origin"
     if (supply.fixed_cost or supply.status == ArcStatus.CLOSED) and route.supply not in design.open_supplies:
         yield f"route {number} starts at {network.supply_label(route.supply)}, which is not open"
 
 
-def _broken_limits(network: Network, number: int, route: Route, passed: list[int]) -> Iterator[str]:
-    hops, most_hops, most_time = len(route.arcs), network.max_hops[route.commodity], network.max_time[route.commodity]
+def route_limits(network: Network, is_standby: bool) -> list[tuple[str, list[float]]]:
+    """The name and the values of the limit on hops and of that on time; or nothing, if no demand has either."""
+    limits = []
+    for name, normal in FAILURE_COLUMNS.items():
+        is_replaced = is_standby and not np.isnan(getattr(network, name)).all()
+        limits.append((name, network.after_failure(name)) if is_replaced else (normal, getattr(network, normal)))
+    return [(name, most.tolist()) for name, most in limits] if any(np.isfinite(own[1]).any() for own in limits) else []
+
+
+def excesses(network: Network, limits: list[tuple[str, list[float]]], route: Route, passed: list[int]) -> Iterator[str]:
+    (hop_name, most_hops), (time_name, most_time) = ((name, most[route.commodity]) for name, most in limits)
     time = math.fsum([*(network.time[arc] for arc in route.arcs), *(network.handling_time[hub] for hub in passed)])
-    label = network.commodity_label(route.commodity)
-    if hops > most_hops:
-        yield f"route {number}, {label}, has {hops} links, over its max_hops {most_hops:g}"
+    if len(route.arcs) > most_hops:
+        yield f"has {len(route.arcs)} links, over its {hop_name} {most_hops:g}"
     if time > most_time * (1 + TOLERANCE):
-        yield f"route {number}, {label}, takes {time:.12g}, over its max_time {most_time:.12g}"
+        yield f"takes {time:.12g}, over its {time_name} {most_time:.12g}"

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from netdesign.problem.design import BACKUP, Design, Failure, failure_of
 from netdesign.problem.network import Network
 from netdesign.problem.result import TOLERANCE
-from netdesign.problem.rules import DISJOINT_NODES, survived
+from netdesign.problem.rules import DISJOINT_NODES, FAILURE_COLUMNS, survived
 from netdesign.problem.variant import Variant
-from netdesign.problem.verifier.routes import Walk
+from netdesign.problem.verifier.routes import Walk, excesses, route_limits
 
 ByCommodity = dict[int, list[Walk]]
 
@@ -41,8 +41,8 @@ class ScenarioCheck:
         self._network, self._design = network, design
         self._single = ((network.split == 0) | (variant is Variant.UNSPLITTABLE)).tolist()
         is_own = network.commodities_in(scenario)
-        self._travelling = (is_own & (network.origin != network.destination)).nonzero()[0].tolist()
-        belongs = is_own.tolist()
+        self._travelling = (is_own & network.travels).nonzero()[0].tolist()
+        belongs, self._wanted = is_own.tolist(), network.demand[is_own]
         self._states: defaultdict[Failure | str, ByCommodity] = defaultdict(dict)
         for walk in walks:
             route = walk.route
@@ -69,6 +69,10 @@ class ScenarioCheck:
         costs = (amount * self._network.penalty[commodity] for commodity, amount in self._unserved.items())
         return math.fsum(cost for cost in costs if cost < math.inf)
 
+    @property
+    def served(self) -> float:
+        return math.fsum(self._wanted) - math.fsum(self._unserved.values())
+
     def violations(self) -> Iterator[str]:
         yield from self._unmet_demands()
         yield from self._split_commodities(self._normal, protected_too=True)
@@ -82,9 +86,32 @@ class ScenarioCheck:
             for failure in self._exposure(walk, kinds):
                 users[failure].add(walk.route.commodity)
         failing |= {failure for failure in users if failure.kind in survived(self._network.survive)}
+        if late := self._too_long_after_failure():
+            failing = self._failures_that_matter(failing)
         for failure in sorted(failing):
-            for text in self._failure(failure, users[failure], loads):
+            for text in self._failure(failure, users[failure] | late, loads):
                 yield f"while {self._failure_name(failure)}{',' * (failure.kind == 'links')} is down, {text}"
+
+    def _too_long_after_failure(self) -> set[int]:
+        """The commodities that must move after any failure, since their limits are tighter then."""
+        network = self._network
+        if network.survive == "none" or not FAILURE_COLUMNS.keys() & set(network.rules):
+            return set()
+        limits = route_limits(network, is_standby=True)
+        walks = _all(self._normal) if limits else ()
+        return {walk.route.commodity for walk in walks if any(excesses(network, limits, walk.route, walk.passed))}
+
+    def _failures_that_matter(self, failing: set[Failure]) -> set[Failure]:
+        """Those that cut a route of any state. For the others, the routes of any one failure will do."""
+        network, kinds = self._network, survived(self._network.survive)
+        walks = (walk for state in self._states.values() for walk in _all(state))
+        first = {
+            "links": [Failure("links", 0)],
+            "hubs": [Failure("hubs", int(node)) for node in network.passable.nonzero()[0][:1]],
+            "risks": [Failure("risks", risk=name) for name in network.links_at_risk],
+        }
+        cutting = failing | {failure for walk in walks for failure in self._exposure(walk, kinds)}
+        return cutting or set([failure for kind in kinds for failure in first[kind]][:1])
 
     def _exposure(self, walk: Walk, kinds: tuple[str, ...]) -> list[Failure]:
         """The failures of these kinds that would cut the walk."""

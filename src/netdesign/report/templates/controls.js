@@ -15,13 +15,13 @@ function redraw() {
 // A pick may go on with a scenario and a state to show, as in link:4@0@7.
 function pick(whole) {
   const [what, ...where] = whole.split("@"), [kind, position] = what.split(":");
+  // Where the page has no routes for a state, it shows the normal one.
+  if (where[1] && ![...byId("state").options].some((option) => option.value === where[1])) where[1] = String(NORMAL);
   ["scenario", "state"].forEach((name, at) => {
     if ([...byId(name).options].some((option) => option.value === where[at])) byId(name).value = shown[name] = Number(where[at]);
   });
   // A demand that this scenario lacks is shown in one that has it.
-  const scenarios = kind !== "demand" ? [] : [...data.routes.map((route) => [route[0], route[4]]), ...data.unserved.map((item) => [item[0], item[2]])]
-    .filter(([demand]) => demand === Number(position)).map(([, scenario]) => scenario);
-  if (scenarios.length && !scenarios.some(inScenario)) byId("scenario").value = shown.scenario = scenarios[0];
+  if (kind === "demand" && !inScenario(demands.scenario[position] ?? -1)) byId("scenario").value = shown.scenario = demands.scenario[position];
   shown.pick = what;
   byId("found").replaceChildren();
   redraw();
@@ -134,6 +134,12 @@ function countRows() {
   }
 }
 
+// A browser that comes back to the page may put its own values in the controls, after this script has run.
+window.addEventListener("pageshow", () => setTimeout(() => {
+  for (const name of ["scenario", "state"]) shown[name] = Number(byId(name).value);
+  drawClosed();
+  redraw();
+}));
 redraw();
 countRows();
 window.addEventListener("resize", countRows);

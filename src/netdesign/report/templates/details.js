@@ -13,7 +13,33 @@ function lossWords(pick) {
 
 function aboutRisk(risk) {
   const [name, arcs] = data.risks[risk], routes = flows.active.filter((route) => route.arcs.some((arc) => arcs.includes(arc)));
-  return { title: name, text: `It takes down ${arcs.map(linkName).join(", ")}.${lossWords(`risk:${risk}`)}`, routes, arcs, nodes: [] };
+  return { title: name, text: `${opening()}It takes down ${arcs.map(linkName).join(", ")}, over which ${amount(sum(routes.map((route) => route.flow)))} runs.${lossWords(`risk:${risk}`)}`, routes, arcs, nodes: [] };
+}
+
+const stateName = (state) => (state === NORMAL ? "" : state === BACKUP ? "with the backups" : `with ${failureName(state)}`);
+const whereWords = (scenario, state) => [data.scenarios.length ? `in ${data.scenarios[scenario]}` : "", stateName(state)].filter(Boolean).join(", ");
+const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+const paying = () => flows.own.filter((route) => route.state === NORMAL);
+
+// Each answer starts with the scenario and the state that its figures are from.
+function opening() {
+  const where = whereWords(shown.scenario, shown.state) || (byId("state").options.length > 1 ? "in the normal state" : "");
+  return where ? `${capital(where)}: ` : "";
+}
+
+function peakWords(pick) {
+  const [most, scenario, state] = data.peaks[pick] ?? [];
+  const isShown = scenario === shown.scenario && state === shown.state;
+  return most === undefined || isShown ? "" : ` It needs most, ${amount(most)}, ${whereWords(scenario, state) || "in the normal state"}.`;
+}
+
+// A fixed cost is paid once. The others are those of the normal state in the scenario that is shown.
+function costWords(fixed, others) {
+  const parts = Object.entries(others).filter(([, cost]) => cost > 0).map(([name, cost]) => {
+    const weighted = data.weights.length ? `, or ${amount(cost * weightOf(-1))} with the weight ${amount(weightOf(-1))}` : "";
+    return ` ${name}${shown.state === NORMAL ? "" : " in the normal state"}: ${amount(cost)}${weighted}.`;
+  });
+  return (fixed ? ` Fixed cost: ${amount(fixed)}.` : "") + parts.join("");
 }
 
 function aboutLink(arc) {
@@ -22,36 +48,59 @@ function aboutLink(arc) {
   if (!link) return about;
   const ways = [`${amount(flows.forward[arc])} to ${nodes.name[head]}`, ...(links.twoWay[arc] ? [`${amount(flows.back[arc])} to ${nodes.name[tail]}`] : [])];
   const holds = link.capacity === Infinity ? "It has no limit" : `It holds ${amount(link.capacity)}${["", " each way", " for both ways"][links.twoWay[arc]]}, and is ${Math.round(100 * utilisation(arc))}% full`;
-  about.text = `Carries ${ways.join(" and ")}. ${holds}. ${link.modules ? `Modules: ${link.modules}. ` : ""}Cost: ${amount(link.cost)}.${lossWords(`link:${arc}`)}`;
+  const transport = sum(paying().map((route) => (route.arcs.includes(arc) ? route.flow * unitCostAt(route, route.arcs.indexOf(arc)) : 0)));
+  const costs = costWords(link.cost, { "Flow cost": transport }) || " It costs nothing.";
+  about.text = `${opening()}Carries ${ways.join(" and ")}. ${holds}.${link.modules ? ` Modules: ${link.modules}.` : ""}${peakWords(`link:${arc}`)}${costs}${lossWords(`link:${arc}`)}`;
   about.routes = flows.active.filter((route) => route.arcs.includes(arc));
   return about;
 }
 
+function givesWords(node) {
+  const given = new Map();
+  for (const { supply, flow } of flows.active.filter((route) => route.supply?.node === node)) given.set(supply.product, (given.get(supply.product) ?? 0) + flow);
+  const products = [...given].filter(([product]) => product).map(([product, flow]) => `${amount(flow)} ${product}`);
+  return supplies.some((supply) => supply.node === node) ? `Gives ${amount(sum([...given.values()]))}${products.length ? ` (${products.join(", ")})` : ""}` : "";
+}
+
 function aboutSite(node) {
-  const hub = hubs.has(node) ? ` It is a hub${hubs.get(node) === null ? "" : ` for up to ${amount(hubs.get(node))}`}.` : "";
-  const text = `Sends ${amount(flows.sent[node])} and receives ${amount(flows.received[node])}; ${amount(flows.through[node])} passes through${shown.state === BACKUP ? ", with the backups" : ""}.${hub}${lossWords(`hub:${node}`)}`;
+  const hub = hubs.get(node), [sent, received, through] = [flows.sent[node], flows.received[node], flows.through[node]];
+  const own = sent && received ? `Sends ${amount(sent)} and receives ${amount(received)}` : sent ? `Sends ${amount(sent)}` : received ? `Receives ${amount(received)}` : "";
+  const passes = through || hub ? `${amount(through)} passes through` : "";
+  const does = [givesWords(node), own, passes].filter(Boolean).join(". ") || "Nothing starts, ends or passes here";
+  const size = hub ? ` It is a hub${hub.capacity === null ? "" : ` for up to ${amount(hub.capacity)}`}${hub.size ? ` (${hub.size})` : ""}.` : "";
+  const costs = costWords((hub?.cost ?? 0) + sum(supplies.map((supply) => (supply.node === node ? supply.cost : 0))), {
+    Supply: sum(paying().map((route) => (route.supply?.node === node ? route.flow * route.supply.unitCost : 0))),
+    Handling: node in data.handling ? sum(paying().map((route) => (passedBy(route).includes(node) ? route.flow * data.handling[node] : 0))) : 0,
+  });
+  const text = `${opening()}${does}.${size}${peakWords(`hub:${node}`)}${costs}${lossWords(`hub:${node}`)}`;
   return { title: nodes.name[node], text, routes: flows.active.filter((route) => nodesAlong(route).includes(node)), arcs: [], nodes: [node] };
 }
 
 function aboutDemand(k) {
+  const about = { title: demandName(k), routes: [], arcs: [], nodes: [demands.origin[k], demands.destination[k]] };
+  if (!inScenario(demands.scenario[k] ?? -1)) {
+    return { ...about, text: `There is no such demand in ${data.scenarios[shown.scenario]}. It belongs to ${data.scenarios[demands.scenario[k]]}.` };
+  }
   const own = flows.own.filter((route) => route.demand === k);
   const listed = [...new Set([...flows.active.filter((route) => route.demand === k), ...own.filter((route) => route.state === BACKUP)])];
-  const unserved = data.unserved.filter(([demand, , scenario]) => demand === k && inScenario(scenario)).reduce((sum, [, left]) => sum + left, 0);
+  const left = data.unserved.filter(([demand, , , scenario]) => demand === k && inScenario(scenario));
+  const unserved = left.length ? ` Unserved: ${amount(sum(left.map(([, part]) => part)))}.${costWords(0, { Penalty: sum(left.map(([, part, penalty]) => part * penalty)) })}` : "";
   const others = routes.filter((route) => route.demand === k && route.state < 0 && !inScenario(route.scenario));
-  const text = `Demand: ${amount(demands.amount[k])}.${unserved ? ` Unserved: ${amount(unserved)}.` : ""}${listed.some((route) => route.state === BACKUP) ? " The route is purple, and its backup green and dashed." : ""}${others.length ? ` The map shows the scenario ${data.scenarios[shown.scenario]}.` : ""}`;
-  return { title: demandName(k), text, routes: listed, others, arcs: [], nodes: [demands.origin[k], demands.destination[k], ...listed.flatMap(nodesAlong)] };
+  const text = `${opening()}Demand: ${amount(demands.amount[k])}.${unserved}${listed.some((route) => route.state === BACKUP) ? " The route is purple, and its backup green and dashed." : ""}${others.length ? ` The map shows the scenario ${data.scenarios[shown.scenario]}.` : ""}`;
+  return { ...about, text, routes: listed, others, nodes: [...about.nodes, ...listed.flatMap(nodesAlong)] };
 }
 
 function listRoutes(parent, listed, most = MOST_LISTED) {
   const table = element(element(parent, "div", "", { className: "scroll" }), "table", "", { id: "routes" });
   const head = element(element(table, "thead"), "tr"), body = element(table, "tbody");
-  ["Route", "Flow", "Cost"].forEach((text, column) => element(head, "th", text, { className: column ? "number" : "" }));
+  ["Route", "Quantity", "Cost", ...(data.weights.length ? ["Weighted"] : [])].forEach((text, column) => element(head, "th", text, { className: column ? "number" : "" }));
   for (const route of listed.toSorted((a, b) => a.scenario - b.scenario || b.flow - a.flow).slice(0, most)) {
     const row = element(body, "tr", "", { tabIndex: 0 });
     const role = route.state === NORMAL ? "" : route.state === BACKUP ? " (backup)" : " (rerouted)";
-    row.dataset.pick = `demand:${route.demand}`;
+    row.dataset.pick = `demand:${route.demand}${route.scenario < 0 ? "" : `@${route.scenario}`}`;
     element(row, "td", nodesAlong(route).map((node) => nodes.name[node]).join(" → ") + role + (route.scenario < 0 ? "" : `, in ${data.scenarios[route.scenario]}`));
-    for (const value of [route.flow, route.cost]) element(row, "td", amount(value), { className: "number" });
+    const costs = route.state === NORMAL ? [1, weightOf(route.scenario)].map((weight) => amount(weight * costOf(route))) : ["–", "–"];
+    for (const text of [amount(route.flow), ...costs.slice(0, data.weights.length ? 2 : 1)]) element(row, "td", text, { className: "number" });
   }
   if (listed.length <= 7) return;
   const count = element(parent, "p", `${listed.length > most ? `The largest ${most} of ` : ""}${amount(listed.length)} routes. `, { className: "muted" });

@@ -4,9 +4,10 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const { nodes, links, demands } = data;
 const NORMAL = -1, BACKUP = -2, EACH_WAY = 1;
 const byId = (id) => document.getElementById(id);
-const routes = data.routes.map(([demand, flow, cost, state, scenario, arcs, supply]) => ({ demand, flow, cost, state, scenario, arcs, supply }));
-const opened = new Map(data.open.map(([arc, capacity, cost, modules]) => [arc, { capacity: capacity ?? Infinity, cost, modules }]));
-const hubs = new Map(data.hubs);
+const supplies = data.supplies.map(([node, product, unitCost, cost]) => ({ node, product, unitCost, cost }));
+const routes = data.routes.map(([demand, flow, state, scenario, arcs, supply, unitCosts]) => ({ demand, flow, state, scenario, arcs, supply: supplies[supply], unitCosts }));
+const opened = new Map(data.open.map(([arc, capacity, cost, unitCost, modules]) => [arc, { capacity: capacity ?? Infinity, cost, unitCost, modules }]));
+const hubs = new Map(data.hubs.map(([node, capacity, cost, size]) => [node, { capacity, cost, size }]));
 const shown = { scenario: 0, state: NORMAL, pick: "" };
 let flows;
 
@@ -14,23 +15,40 @@ const numbers = new Intl.NumberFormat("en", { maximumFractionDigits: 2, maximumS
 const amount = (value) => (value === Infinity ? "no limit" : numbers.format(value));
 const named = (name, ends) => (name ? `${name} (${ends})` : ends);
 const linkName = (arc) => named(links.name[arc], `${nodes.name[links.tail[arc]]} ${links.twoWay[arc] ? "↔" : "→"} ${nodes.name[links.head[arc]]}`);
-const FIRST_NODE = links.tail.length, FIRST_RISK = FIRST_NODE + nodes.name.length;
+const FIRST_NODE = data.firstNode, FIRST_RISK = FIRST_NODE + nodes.name.length;
 const linksDown = (state) => (state >= FIRST_RISK ? data.risks[state - FIRST_RISK][1] : state >= 0 && state < FIRST_NODE ? [state] : []);
 const failureName = (state) => `${state >= FIRST_RISK ? data.risks[state - FIRST_RISK][0] : nodes.name[state - FIRST_NODE] ?? linkName(state)} down`;
 const demandName = (k) => named(demands.name[k], `${nodes.name[demands.origin[k]] ?? (demands.product[k] || "Any supply")} → ${nodes.name[demands.destination[k]]}`);
 const inScenario = (scenario) => scenario < 0 || scenario === shown.scenario;
 
 function nodesAlong(route) {
-  const visited = [route.supply ?? demands.origin[route.demand]];
+  const visited = [route.supply?.node ?? demands.origin[route.demand]];
   for (const arc of route.arcs) visited.push(visited.at(-1) === links.tail[arc] ? links.head[arc] : links.tail[arc]);
   return visited;
+}
+
+// No cost here holds a weight. Only a normal route pays.
+const unitCostAt = (route, hop) => route.unitCosts?.[hop] ?? opened.get(route.arcs[hop]).unitCost;
+const passedBy = (route) => nodesAlong(route).filter((_, at) => (at === 0 ? route.supply : at < route.arcs.length));
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const costOf = (route) => route.flow * sum([route.supply?.unitCost ?? 0, ...route.arcs.map((_, hop) => unitCostAt(route, hop)), ...passedBy(route).map((node) => data.handling[node] ?? 0)]);
+const weightOf = (scenario) => data.weights[scenario < 0 ? shown.scenario : scenario];
+
+// The part of a failure's route that lies on a normal route of its demand has stayed as it is, and pays as before.
+function withoutUnmoved(route, normal) {
+  const same = normal.get(route.demand)?.find((other) => other.supply === route.supply && String(other.arcs) === String(route.arcs));
+  const stays = Math.min(route.flow, same?.flow ?? 0), moves = route.flow - stays > 1e-6 * route.flow ? route.flow - stays : 0;
+  return [{ ...same, flow: route.flow - moves }, { ...route, flow: moves }].filter((part) => part.flow > 0);
 }
 
 // Backups come on top of the normal routes. After a failure, a demand without other routes keeps its normal ones.
 function addUpFlows() {
   const own = routes.filter((route) => inScenario(route.scenario));
   const moved = new Set(shown.state < 0 ? [] : own.filter((route) => route.state === shown.state).map((route) => route.demand));
-  const active = own.filter((route) => route.state === shown.state || (route.state === NORMAL && !moved.has(route.demand)));
+  const normal = new Map([...moved].map((demand) => [demand, []]));
+  for (const route of own) if (route.state === NORMAL) normal.get(route.demand)?.push(route);
+  const active = own.filter((route) => route.state === shown.state || (route.state === NORMAL && !moved.has(route.demand)))
+    .flatMap((route) => (route.state >= 0 ? withoutUnmoved(route, normal) : route));
   const [forward, back] = [0, 1].map(() => new Float64Array(links.tail.length));
   const [sent, received, through] = [0, 1, 2].map(() => new Float64Array(nodes.name.length));
   for (const route of active) {

@@ -19,8 +19,8 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.instance import read
-from netdesign.formats.results.result_json import read_result, write_json, write_result
-from netdesign.problem.design import Design, Route
+from netdesign.formats.results.result_json import read_result, write_result
+from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unserved
 from netdesign.problem.errors import InputError
 from netdesign.problem.result import Result
 from netdesign.problem.variant import Variant
@@ -95,28 +95,33 @@ def _call_function(order: Mapping[str, Any], instance: Path, output: Path) -> No
     if isinstance(answer, Result):
         write_result(answer, output)
         return
-    data: dict[str, Any] = {"format_version": 1, "variant": variant, "status": "unknown"}
-    if not network.is_classic:
-        data |= {"format_version": 2, "modules": []}
+    result = Result(variant=variant, method=order["method"], status="unknown", survive=network.survive)
     if isinstance(answer, Design):
-        objective = verify_design(network, variant, answer).objective
-        routes = [Route(int(route[0]), tuple(map(int, route[1])), float(route[2]))._asdict() for route in answer.routes]
-        for entry, route in zip(routes, answer.routes, strict=True):
-            entry |= {key: value for key in ("state", "scenario") if (value := getattr(route, key, ""))}
-        if network.rules:
-            data["open_hubs"], data["survive"] = list(map(int, answer.open_hubs)), network.survive
-            data["unserved"] = [
-                {"commodity": int(k), "amount": float(amount), "scenario": name} for k, amount, name in answer.unserved
-            ]
-        data |= {"status": "feasible", "open_arcs": list(map(int, answer.open_arcs)), "routes": routes}
-        if answer.modules:
-            data["modules"] = [
-                {"arc": int(arc), "module": int(kind), "count": float(count)} for arc, kind, count in answer.modules
-            ]
-        data["objective"] = objective if objective < float("inf") else 0.0  # the verification names the fault
+        objective = verify_design(network, variant, answer := _in_plain_numbers(answer)).objective
+        objective = objective if objective < float("inf") else 0.0  # the verification names the fault
+        result = replace(result, status="feasible", design=answer, objective=objective)
     elif answer is not None:
         raise TypeError(f"{name} must return a Design, a Result or None, not a {type(answer).__name__}")
-    write_json(data, output)
+    write_result(result, output)
+
+
+def _in_plain_numbers(design: Design) -> Design:
+    """A method may use NumPy's numbers, and plain tuples for the routes and the purchases."""
+    routes = (own if isinstance(own, Route) else Route(*own) for own in design.routes)
+    return Design(
+        tuple(map(int, design.open_arcs)),
+        tuple(
+            Route(
+                int(own.commodity), tuple(map(int, own.arcs)), float(own.flow), own.state, own.scenario, int(own.supply)
+            )
+            for own in routes
+        ),
+        tuple(Purchase(int(arc), int(kind), float(count)) for arc, kind, count in design.modules),
+        tuple(map(int, design.open_hubs)),
+        tuple(Unserved(int(commodity), float(amount), name) for commodity, amount, name in design.unserved),
+        tuple(HubPurchase(int(node), int(kind), float(count)) for node, kind, count in design.hub_modules),
+        tuple(map(int, design.open_supplies)),
+    )
 
 
 if __name__ == "__main__":

@@ -31,7 +31,15 @@ LOST_COMMITS = "lost-commits.txt"
 """This file of the archive admits the commits that records name but nobody can check out."""
 MOST_ROUTES = 50_000
 """A design with more routes takes megabytes, and is not archived. Its run has verified it."""
-_DESIGN_KEYS: tuple[str, ...] = ("format_version", "variant", "method", "status", "objective", "lower_bound")
+_DESIGN_KEYS: tuple[str, ...] = (
+    "format_version",
+    "rules_of_format",
+    "variant",
+    "method",
+    "status",
+    "objective",
+    "lower_bound",
+)
 _DESIGN_KEYS += ("open_arcs", "modules", "open_hubs", "unserved", "survive", "hub_modules", "open_supplies", "routes")
 
 
