@@ -141,3 +141,12 @@ def tiny_links(seed):
     if seed % 5 == 2:
         more["status"] = np.array([0, 1, 0, 0, rng.integers(3)])
     return network_of(arcs, [(*rng.choice(4, 2, replace=False), rng.integers(2, 9)) for _ in range(3)], **more)
+
+
+def holds_all_of(copy, original):
+    """Whether a result that was written again has each value of the stored one."""
+    if isinstance(original, dict):
+        return all(holds_all_of(copy[key], value) for key, value in original.items() if key != "format_version")
+    if isinstance(original, list):
+        return len(copy) == len(original) and all(map(holds_all_of, copy, original))
+    return copy == original

@@ -35,14 +35,13 @@ def test_losses_and_growth_agree_with_the_path_mip(seed, variant):
     if (result := solve_here(network, variant, iterations=2, proof=0)).design is None:
         assert optimum(network, variant) == math.inf
         return
-    held, found = held_to(network, result.design, result.variant), netdesign.stress(network, result)
+    held, found = held_to(network, result.design, result.variant, ()), netdesign.stress(network, result)
     free = replace(
         held,
         fixed_cost=np.zeros(8),
         unit_cost=np.zeros(8),
         hub_cost=(),
         handling_cost=(),
-        max_hops=(),
         penalty=np.ones(4),
     )
     for kind, position, _, _, least, most, _ in found.losses:
@@ -76,7 +75,7 @@ def test_keep_holds_the_purchase_and_routes_new_demand(name):
     kept = netdesign.solve(lower, keep=today, threads=1)
     assert (kept.open_arcs, kept.modules, kept.fixed_cost) == (today.open_arcs, today.modules, today.fixed_cost)
     assert (kept.status, kept.kept, netdesign.verify(lower, kept).ok) == ("optimal", True, True)
-    assert kept.objective == pytest.approx(optimum(held_to(lower, today.design, today.variant), "splittable"))
+    assert kept.objective == pytest.approx(optimum(held_to(lower, today.design, today.variant, ()), "splittable"))
 
 
 def test_keep_says_what_is_too_small_and_what_does_not_fit(tmp_path):

@@ -11,7 +11,7 @@ import netdesign
 from netdesign import Design, Module, Purchase, Route
 from netdesign.problem.verifier import verify_design
 from tests.brute_force_links import tiny_optimum
-from tests.helpers import CASES, ROOT, VARIANTS, command, network_of, read_case, solve_here, tiny_links
+from tests.helpers import CASES, ROOT, VARIANTS, command, holds_all_of, network_of, read_case, solve_here, tiny_links
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
 SAMPLE = ROOT / "tests/samples/result-v2.json"
@@ -62,13 +62,13 @@ def test_format_2_opens_whole(tmp_path):
     result = netdesign.read_result(SAMPLE)
     assert netdesign.verify(read_case("trucks"), result).objective == 4332
     netdesign.write_result(result, tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(SAMPLE.read_text())
+    assert holds_all_of(json.loads((tmp_path / "again.json").read_text()), json.loads(SAMPLE.read_text()))
 
 
-def test_a_classic_network_keeps_format_1(tmp_path):
+def test_a_classic_network_gets_the_newest_format_too(tmp_path):
     netdesign.write_result(solve_here(read_case("plain")), tmp_path / "result.json")
     data = json.loads((tmp_path / "result.json").read_text())
-    assert (data["format_version"], "modules" in data) == (1, False)
+    assert (data["format_version"], "modules" in data) == (4, True)
 
 
 LANE = network_of(

@@ -1,5 +1,6 @@
 """Networks as their owners keep them: GML, GraphML, TNTP, GMNS, and the older and open workbook formats."""
 
+import math
 import shutil
 import zipfile
 
@@ -89,7 +90,9 @@ def test_a_damaged_file_is_refused_with_its_line(name, old, new, message, tmp_pa
 @pytest.mark.parametrize("name", ["Village_net.tntp", "Village_trips.tntp", "."])
 def test_tntp_keeps_flow_out_of_its_zones(name):
     network, _ = read(SAMPLES / "tntp" / name, **BY_LENGTH)
-    assert network.time.tolist() == [1.5, 1.5, 4.125, 6] and network.capacity.tolist() == [900.5, 900.5, 400, 400]
+    assert network.time.tolist() == [1.5, 1.5, 4.125, 6] and network.capacity.tolist() == [math.inf] * 4
+    asked = BY_LENGTH | {"columns": BY_LENGTH["columns"] | {"arcs.capacity": "capacity"}}
+    assert read(SAMPLES / "tntp" / name, **asked)[0].capacity.tolist() == [900.5, 900.5, 400, 400]
     assert network.demand.tolist() == [100, 30] and network.coordinates[3].tolist() == [10, 15]
     assert solve_here(network).objective == 100 * 1 + 30 * 7
 
@@ -99,7 +102,7 @@ def test_tntp_with_columns_in_another_order_and_trips_cut_short(tmp_path):
     for name, old, new in (("net", "capacity\tlength", "Length (ft)\tCapacity"), ("trips", "3 :     30.0;", "")):
         (path := tmp_path / f"Village_{name}.tntp").write_text(path.read_text().replace(old, new))
     network, said = read(tmp_path, **BY_LENGTH)
-    assert network.capacity.tolist() == [1, 1, 3, 4] and "add up to 100, but the file promises 130" in said
+    assert network.unit_cost.tolist() == [900.5, 900.5, 400, 400] and "add up to 100, but the file promises 130" in said
 
 
 def test_gmns_is_taken_as_it_stands(tmp_path):

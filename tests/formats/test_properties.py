@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import netdesign
 from netdesign.formats.sheets.cells import tidy
 from netdesign.formats.text.files import atomic
-from tests.helpers import CASES, ROOT, command, read_case, solve_here
+from tests.helpers import CASES, ROOT, command, holds_all_of, read_case, solve_here
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
 SAMPLE = ROOT / "tests/samples/result-v1.json"
@@ -127,8 +127,8 @@ def test_format_version_1_opens_whole(tmp_path):
     assert netdesign.verify(read_case("plain"), result).ok
     assert result.checksum == read_case("plain").checksum
     netdesign.write_result(result, tmp_path / "copy.json")
-    assert json.loads((tmp_path / "copy.json").read_text()) == json.loads(SAMPLE.read_text())
-    endless = replace(result, parameters={"seconds": math.inf})
+    assert holds_all_of(json.loads((tmp_path / "copy.json").read_text()), json.loads(SAMPLE.read_text()))
+    endless = replace(result, parameters={"seconds": math.inf}, format_version=4)
     netdesign.write_result(endless, tmp_path / "copy.json")
     assert netdesign.read_result(tmp_path / "copy.json") == endless
 

@@ -16,7 +16,7 @@ from tests.helpers import CASES, ROOT, command, read_case, solve_here, solved_ca
 
 def test_the_rules_survive_each_format_that_can_hold_them(tmp_path):
     network = replace(read_case("all-rules"), hub_status=["open", "", "closed", "", "", "", ""])
-    assert len(network.rules) == 10
+    assert len(network.rules) == 12
     copies = [
         netdesign.from_frames(**netdesign.to_frames(network)),
         netdesign.from_networkx(netdesign.to_networkx(network)),
@@ -87,7 +87,7 @@ def test_a_result_with_rules_is_read_back_and_verified(tmp_path, name):
     data = json.loads((tmp_path / "result.json").read_text())
     data["routes"] = [route for route in data["routes"] if "state" not in route]
     (tmp_path / "result.json").write_text(json.dumps(data))
-    assert (data["format_version"], command("verify", CASES / name, tmp_path / "result.json").code) == (2, 1)
+    assert (data["format_version"], command("verify", CASES / name, tmp_path / "result.json").code) == (4, 1)
 
 
 def test_the_stored_sample_with_rules_opens():
@@ -127,7 +127,7 @@ def test_the_exported_model_keeps_the_rules(tmp_path, name, known, more):
 @pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
 @pytest.mark.parametrize("suffix", [".txt", ".xml"])
 def test_sndlib_s_last_letters(mirror, tmp_path, suffix):
-    for code, rules in (("DBMNCAYU", ("max_hops", "survive")), ("DBMNSANP", ("protection",))):
+    for code, rules in (("DBMNCAYU", ("max_hops", "survive", "failure_max_hops")), ("DBMNSANP", ("protection",))):
         network = netdesign.read(mirror / "SNDlib/dfn-gwin.txt", model=code)
         netdesign.write(network, tmp_path / f"copy{suffix}")
         assert (network.rules, netdesign.read(tmp_path / f"copy{suffix}", model=code).checksum) == (

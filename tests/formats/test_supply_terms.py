@@ -10,7 +10,7 @@ import netdesign
 from netdesign import InputError
 from netdesign.formats.results.result_json import read_json, to_json
 from tests.chain_mip import tiny_chain
-from tests.helpers import CASES, ROOT, command, read_case, solve_here, solved_case
+from tests.helpers import CASES, ROOT, command, holds_all_of, read_case, solve_here, solved_case
 
 CHAINS = ["supply-chain", "fleets", "load-plan", "disjoint-risks", "disjoint-nodes"]
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.InputWarning")
@@ -41,10 +41,10 @@ def test_the_other_formats_refuse_it_by_name(suffix, tmp_path):
         netdesign.write(read_case("supply"), tmp_path / f"network{suffix}")
 
 
-def test_labels_alone_change_neither_the_checksum_nor_the_format():
+def test_labels_alone_do_not_change_the_checksum():
     plain = read_case("plain")
     labelled = replace(plain, product=["dry"] * plain.commodity_count, node_type=["DC"] * plain.node_count)
-    assert (labelled.checksum, to_json(solve_here(labelled))["format_version"]) == (plain.checksum, 1)
+    assert labelled.checksum == plain.checksum
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_the_sample_of_format_3_opens_whole():
     data = read_json(path := ROOT / "tests/samples/result-v3.json")
     result = netdesign.read_result(path)
     assert data["format_version"] == 3
-    assert json.loads(json.dumps(to_json(result))) == data
+    assert holds_all_of(json.loads(json.dumps(to_json(result))), data)
     assert netdesign.verify(read_case("supply-chain"), result).ok
     assert (
         "co2 is given as 1"

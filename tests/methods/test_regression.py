@@ -6,10 +6,17 @@ from netdesign.heuristics.sizing.step import SizingOptions
 from tests import regression
 from tests.helpers import solve_here
 
+QUICK = [
+    ("auto", "splittable"),
+    ("auto", "unsplittable"),
+    ("auto", "balanced modules"),
+    ("capacity-scaling", "balanced"),
+]
+
 
 @pytest.mark.parametrize(
     ("method", "variant"),
-    [pytest.param(*case, marks=[pytest.mark.full] * ("rules" in case[1])) for case in regression.CASES],
+    [pytest.param(*case, marks=[] if case in QUICK else [pytest.mark.full]) for case in regression.CASES],
 )
 def test_behaviour_is_as_recorded(canad, method, variant):
     recorded = regression.expected(method, variant, canad)

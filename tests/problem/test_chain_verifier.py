@@ -70,7 +70,7 @@ def standby(arcs, state):
             PLAIN,
             {"limits": {"far": "40%"}, "amounts": {"unit_far": [1, 0, 0, 0, 0, 0]}},
             HALVES,
-            "far is 2, over its max 1.6",
+            "far is 2, over its max of 40% of the 4 that is served",
         ),
         (PLAIN, {"limits": {"co2": 7}, "amounts": {"handling_co2": [9, 2, 0, 9]}}, ONE, "co2 is 8, over"),
         (PLAIN, {"survive": "hubs"}, ONE, "while the node 2 is down"),

@@ -29,7 +29,12 @@ def verdict(rules, routes, variant="splittable", **more):
     [
         ({"hub_cost": [9, 7, 9, 9], "handling_cost": [9, 2, 9, 9]}, [route(BY_B)], {"open_hubs": (1,)}, 5 + 7 + 40),
         ({"hub_capacity": [0, 10, 0, 0], "hub_status": [2, 0, 2, 2]}, [route(BY_B)], {}, 25),
-        ({"max_hops": [1], "protection": ["1+1"]}, [route(DIRECT), route(BY_B, state="backup")], {}, 55),
+        (
+            {"max_hops": [1], "failure_max_hops": [2], "protection": ["1+1"]},
+            [route(DIRECT), route(BY_B, state="backup")],
+            {},
+            55,
+        ),
         ({"max_time": [5], "handling_time": [9, 1, 9, 9]}, [route(BY_B)], {}, 25),
         ({"penalty": [3]}, [route(BY_B, 6)], {"unserved": (Unserved(0, 4),)}, 5 + 12 + 12),
         ({"survive": "links"}, [route(DIRECT), route(BY_D, state="failure:2")], {}, 55),
@@ -56,6 +61,7 @@ def test_a_design_that_keeps_the_rules_has_its_cost(rules, routes, more, cost):
         ({"hub_status": [0, 2, 0, 0]}, [route(BY_B)], {}, "the hub B, which is not open"),
         ({"hub_status": [0, 0, 0, 1]}, [route(BY_B)], {}, "the hub D must be kept"),
         ({}, [route(BY_B)], {"open_hubs": (7,)}, "open hub 7 does not exist"),
+        ({"max_hops": [1], "protection": ["1+1"]}, [route(DIRECT), route(BY_B, state="backup")], {}, "its max_hops 1"),
         ({"max_hops": [1]}, [route(DIRECT, 9), route(BY_B, 1)], {}, "has 2 links, over its max_hops 1"),
         ({"max_time": [4], "handling_time": [0, 1, 0, 0]}, [route(BY_B)], {}, "takes 5, over its max_time 4"),
         ({}, [route(BY_B, 6)], {"unserved": (Unserved(0, 4),)}, "has no penalty and must be served"),

@@ -32,8 +32,8 @@ def test_the_business_comes_before_the_solver():
     page = netdesign.show(*solved_case("all-rules")).html
     titles = [
         "Total cost",
-        "Modules,",
-        "Hubs,",
+        "Fixed cost,",
+        "Flow cost,",
         "What to open",
         "What is unserved",
         "The fullest",

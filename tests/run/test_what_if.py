@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import netdesign
+from netdesign.problem.usage import hub_capacities
 from netdesign.problem.verifier import verify_design
 from netdesign.study.instances.generator import Recipe, generate
 from netdesign.sweeps.points import values_in
@@ -32,8 +33,9 @@ def test_extending_keeps_all_and_tells_the_new_spending(network, tmp_path):
     before = solve_here(network())
     grown = replace(network(), demand=1.25 * network().demand)
     after = netdesign.solve(grown, extend=before, **QUICK)
-    counts = {(type(item), *item[:2]): item.count for item in [*after.modules, *after.hub_modules]}
-    assert all(counts[type(item), *item[:2]] >= item.count for item in [*before.modules, *before.hub_modules])
+    counts = {item[:2]: item.count for item in after.modules}
+    assert all(counts[item[:2]] >= item.count for item in before.modules)
+    assert (hub_capacities(grown, after.design) >= hub_capacities(grown, before.design)).all()
     assert set(before.open_arcs) <= set(after.open_arcs)
     assert after.new_spending == pytest.approx(after.fixed_cost - before.fixed_cost)
     assert after.new_spending > 0
@@ -96,7 +98,7 @@ def test_a_sweep_of_a_limit_agrees_with_single_solves_and_goes_on_from_its_folde
     assert all(netdesign.verify(found.networks[label], found.results[label]).ok for label in "2356")
     monkeypatch.setattr("netdesign.sweeps.run.run_method", None)
     assert netdesign.sweep(network, limit=("warehouse", values), folder=tmp_path, **QUICK).table == found.table
-    with pytest.raises(netdesign.InputError, match="the result of another problem"):
+    with pytest.raises(netdesign.InputError, match="holds another sweep"):
         netdesign.sweep(network, limit=("hubs", values), folder=tmp_path, **QUICK)
 
 
@@ -109,6 +111,7 @@ def test_a_design_counts_wherever_it_fits():
     assert with_design_of(poor, replace(network, demand=9 * network.demand), best, "1") is poor
 
 
+@pytest.mark.full
 def test_the_command_sweeps_a_factor_a_value_and_several_networks(tmp_path):
     for number, words in enumerate(
         (["--factor", "demand=0.5,1"], ["--value", "demands.penalty=1..1001:1000"], [CASES / "parallel-arcs"])

@@ -175,6 +175,7 @@ def test_a_shuffled_instance_keeps_its_published_value(tmp_path, mirror):
     assert all(abs(float(row["objective"]) - float(row["best_known"])) <= 1 for row in table)
 
 
+@pytest.mark.full
 def test_own_methods_are_verified_and_tabulated(tmp_path):
     for folder in ("examples", "instances/demo"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -66,9 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.variant or not (arguments.model or any(earlier)):  # refuse bad settings before a large file is read
         check_settings(arguments.variant or "splittable", **given)
     if arguments.output is not None:
-        check_format(arguments.output, "a result is JSON; `netdesign export` and `report` write the others", ".json")
         check_writable(arguments.output)
         refuse_to_overwrite(arguments.output, arguments.instance, arguments.keep, arguments.extend)
+        check_format(arguments.output, "a result is JSON; `netdesign export` and `report` write the others", ".json")
     start, keep, extend = (path and read_result(path) for path in earlier)
     network = read_solvable(arguments)
     network, variant = as_asked(network, arguments.variant, arguments.survive, keep or extend or start)
