@@ -196,6 +196,9 @@ def write(network: Network, path: PathLike) -> None:
                     f"{old}: it would be read as part of the new network; move it, or choose another folder"
                 )
         write_tables(tables, path)
+        implied = [f"--variant {network.variant}"] if network.variant != "splittable" else []
+        if implied := implied + ([f"--survive {network.survive}"] if network.survive != "none" else []):
+            warnings.warn(f"{path}: to solve the same problem, add {' '.join(implied)}", InputNote, stacklevel=2)
     else:
         raise InputError(f"{path}: unknown format; an instance is written as {_FORMATS}")
 
