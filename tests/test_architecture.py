@@ -7,29 +7,29 @@ import pytest
 import netdesign
 from tests.helpers import ROOT
 
-CORE = {"problem", "kernels", "solvers", "core", "transform"}
+CORE = {"network", "kernels", "solvers", "core", "transform"}
 MODELS = CORE | {"routing", "mip", "infeasibility"}
 MAY_IMPORT = {
-    "problem": set(),
+    "network": set(),
+    "earlier_designs": {"network"},
     "kernels": set(),
     "solvers": set(),
-    "formats": {"problem"},
-    "core": {"problem", "kernels", "solvers"},
+    "formats": {"network"},
+    "core": {"network", "kernels", "solvers"},
     "transform": CORE,
     "routing": CORE,
     "mip": CORE | {"routing"},
     "infeasibility": MODELS,
-    "steps": MODELS,
-    "bounds": MODELS | {"steps"},
-    "heuristics": MODELS | {"steps", "bounds"},
+    "search": MODELS,
+    "bounds": MODELS | {"search"},
+    "heuristics": MODELS | {"search", "bounds"},
     "published": MODELS | {"bounds"},
-    "auto": MODELS | {"steps", "bounds", "heuristics"},
-    "methods": MODELS | {"bounds", "published", "auto"},
-    "run": MODELS | {"bounds", "heuristics", "methods"},
-    "stress_test": MODELS,
-    "report": {"problem", "formats"},
-    "study": {"problem", "formats", "report", "run"},
-    "sweeps": {"problem", "formats", "report", "run"},
+    "methods": MODELS | {"search", "bounds", "heuristics", "published"},
+    "run": MODELS | {"bounds", "heuristics", "methods", "earlier_designs"},
+    "stress_test": MODELS | {"earlier_designs"},
+    "report": {"network", "formats", "earlier_designs", "stress_test"},
+    "study": {"network", "formats", "report", "run"},
+    "sweeps": {"network", "earlier_designs", "formats", "report", "run"},
 }
 
 

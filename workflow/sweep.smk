@@ -9,7 +9,7 @@ import sys
 
 from netdesign.cli.main import build_parser
 from netdesign.cli.sweep import sweep_of
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 
 # Snakemake reads folder=007 as the number 7, so the words that were typed come first.
 TYPED = dict(word.partition("=")[::2] for word in workflow.config_settings.config_args)

@@ -18,7 +18,7 @@ from netdesign.bounds.lagrangian.step import lagrangian_bound
 from netdesign.heuristics.dives import dives
 from netdesign.heuristics.rerouting.step import guided_cycles, single_paths
 from netdesign.heuristics.start.first_design import find_first_design
-from netdesign.steps.state import SearchState
+from netdesign.search.state import SearchState
 from netdesign.study.instances.generator import Recipe, generate
 from netdesign.transform.presolve import presolved
 from tests.helpers import VARIANTS, context_of, network_of, solve_here, tiny_links

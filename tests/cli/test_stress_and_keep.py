@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import netdesign
-from netdesign.problem.purchased import held_to
+from netdesign.earlier_designs.purchased import held_to
 from netdesign.report.words import failure_words
 from tests.helpers import CASES, command, network_of, solve_here, solved_case
 from tests.path_mip import optimum, tiny_rules

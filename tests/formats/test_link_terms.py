@@ -9,7 +9,7 @@ import pytest
 
 import netdesign
 from netdesign import Design, Module, Purchase, Route
-from netdesign.problem.verifier import verify_design
+from netdesign.network.verifier import verify_design
 from tests.brute_force_links import tiny_optimum
 from tests.helpers import CASES, ROOT, VARIANTS, command, holds_all_of, network_of, read_case, solve_here, tiny_links
 

@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import netdesign
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 from netdesign.study.instances.download import fetch, matching_names
 
 TEXT = b"2 3\r\n100 50\r\n80 40\r\n10 20 30\r\n30 40 90\r\n60 20 30\r\n"

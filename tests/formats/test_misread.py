@@ -15,7 +15,7 @@ from openpyxl.chart import BarChart, Reference
 import netdesign
 from netdesign import InputError
 from netdesign.formats.sheets.cells import Formatted, shown_text
-from netdesign.problem import limits
+from netdesign.network import size_limits
 from tests.helpers import ROOT, command, solve_here
 
 MISREAD = ROOT / "tests/misread"
@@ -300,7 +300,7 @@ def test_all_faults_of_a_numbered_file(tmp_path, name, text):
 
 @pytest.mark.parametrize(("table", "kind"), [("arcs", "arcs"), ("nodes", "nodes"), ("demands", "commodities")])
 def test_too_many_rows_are_refused_unread(folder, monkeypatch, table, kind):
-    monkeypatch.setitem(limits.MAX_COUNT, kind, 20)
+    monkeypatch.setitem(size_limits.MAX_COUNT, kind, 20)
     header, row = {"arcs": ARCS, "demands": DEMANDS, "nodes": [["name"], ["A"]]}[table][:2]
     with pytest.raises(InputError, match=f"{table}.csv: 21 {kind} is above the limit"):
         folder(**{table: [header, *[row] * 20, ['"never closed']]})

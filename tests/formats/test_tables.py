@@ -9,7 +9,7 @@ import pytest
 
 import netdesign
 from netdesign import InputError, InputWarning
-from netdesign.problem import limits
+from netdesign.network import size_limits
 
 ARCS = "from,to,fixed_cost,unit_cost,capacity\nBesançon,NA,1234.5,2,30\nNA,007,4000,0.25,inf\n"
 DEMANDS = "origin,destination,demand\nBesançon,007,5\n"
@@ -121,7 +121,7 @@ def test_optional_tables(read):
 
 
 def test_a_file_that_unpacks_beyond_the_limit(read, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
+    monkeypatch.setattr(size_limits, "MAX_FILE_BYTES", 2**20)
     with pytest.raises(InputError, match="limit of 1 MB"):
         read(gzip.compress(b"\n" * 2**22))
 

@@ -16,7 +16,7 @@ from netdesign.heuristics.rerouting.rerouter import Rerouter, make_guide
 from netdesign.heuristics.sizing.step import sizing
 from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.ladders import describe
-from netdesign.steps.state import SearchState
+from netdesign.search.state import SearchState
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of, read_case, solve_here
 

@@ -12,7 +12,7 @@ from netdesign.core.plan import close_design
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.jit import _unless_outdated
 from netdesign.kernels.pricing import Prices, price, price_each
-from netdesign.kernels.tabu import TabuRules, tabu_route
+from netdesign.published.deletion.tabu import TabuRules, tabu_route
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import context_of, network_of, tiny_network
 

@@ -8,7 +8,7 @@ import pytest
 
 import netdesign
 from netdesign import HubModule, Limit, Module, Supply
-from netdesign.problem.earlier import carry_over
+from netdesign.earlier_designs.carrying import carry_over
 from netdesign.report.changes import describe_changes
 from tests.chain_mip import chain_optimum, tiny_chain
 from tests.helpers import FAULTS, ROOT, command, network_of, read_fault, solve_here

@@ -1,6 +1,5 @@
 """Starting workers, keeping them, and the cache of their kernels."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -9,7 +8,6 @@ import pytest
 
 import netdesign
 from netdesign.run import idle, process
-from netdesign.run.cores import usable_cores
 from netdesign.run.settings import check_settings
 from tests.helpers import CASES, ROOT, read_case, solve_here, tiny_network
 
@@ -78,29 +76,10 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
     assert shown == ["1 0\n", "1 1\n", "20 0\n"]
 
 
-@pytest.mark.parametrize(
-    ("files", "cores"),
-    [
-        ({}, 16),
-        ({"sys/fs/cgroup/cpu.max": "max 100000"}, 16),
-        ({"sys/fs/cgroup/cpu.max": "50000 100000"}, 1),
-        ({"proc/self/cgroup": "0::/a/b", "sys/fs/cgroup/a/cpu.max": "350000 100000"}, 3),
-        (
-            {
-                "proc/self/cgroup": "4:cpu,cpuacct:/docker/1",
-                "sys/fs/cgroup/cpu/cpu.cfs_quota_us": "200000",
-                "sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000",
-            },
-            2,
-        ),
-    ],
-)
-def test_a_container_s_quota_limits_the_cores(tmp_path, monkeypatch, files, cores):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(16), raising=False)
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    assert usable_cores(tmp_path) == cores
+def test_the_default_threads_are_the_cores_that_the_run_may_use():
+    script = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); "
+    script += "from netdesign.run.settings import check_settings; print(check_settings('splittable').threads)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1\n"
 
 
 def test_a_kill_while_a_kernel_is_saved_leaves_no_old_code(tmp_path):

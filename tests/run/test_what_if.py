@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import netdesign
-from netdesign.problem.usage import hub_capacities
-from netdesign.problem.verifier import verify_design
+from netdesign.network.usage import hub_capacities
+from netdesign.network.verifier import verify_design
 from netdesign.study.instances.generator import Recipe, generate
 from netdesign.sweeps.points import values_in
 from netdesign.sweeps.sharing import with_design_of

@@ -9,7 +9,7 @@ import threading
 import pytest
 
 import netdesign
-from netdesign.problem.errors import ShortageError
+from netdesign.network.errors import ShortageError
 from netdesign.run import idle, process
 from netdesign.run.supervisor import WorkerError
 from tests.helpers import CASES, ROOT, command, read_case

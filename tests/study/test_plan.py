@@ -76,7 +76,9 @@ def test_changed_solver_code_changes_the_runs_that_use_it(tmp_path, monkeypatch)
         (tmp_path / path).write_text(path)
         return [fingerprint.solver_code.__wrapped__(method) for method in ("auto", "mip")]
 
-    first, second, third, fourth = map(codes_after_writing, ["run/a.py", "report/a.py", "auto/a.py", "core/a.py"])
+    first, second, third, fourth = map(
+        codes_after_writing, ["run/a.py", "report/a.py", "methods/auto/a.py", "core/a.py"]
+    )
     assert first == second
     assert (third[0] != second[0], third[1] != second[1], fourth[1] != third[1]) == (True, False, True)
     readers = ["formats/sndlib/native.py", "formats/tables/link_terms.py", "formats/tables/rule_terms.py"]

@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 import netdesign
-from netdesign.auto.steps import STEPS
 from netdesign.core.states import States
 from netdesign.core.translation import plan_of, to_design
 from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.tolerances import VERIFIER
 from netdesign.methods import METHODS
-from netdesign.problem import verifier
-from netdesign.problem.result import TOLERANCE
-from netdesign.steps.state import SearchState
+from netdesign.methods.auto.steps import STEPS
+from netdesign.network import verifier
+from netdesign.network.result import TOLERANCE
+from netdesign.search.state import SearchState
 from netdesign.transform import preparation
 from tests.helpers import ROOT, context_of, network_of, read_case, solve_here, solved_case
 

@@ -26,9 +26,9 @@ from netdesign.mip.design_mip import DesignMip
 from netdesign.mip.regions import arcs_around, choose_links, with_counts_kept
 from netdesign.routing.failure_check import FailureCheck
 from netdesign.routing.overload_lp import MetricRow
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Step, Turns, on_last_worker
 from netdesign.solvers.protocol import Solution, Status
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Step, Turns, on_last_worker
 
 BENDERS_FEATURES = REAL_LINKS | {HUBS, SUPPLIES, LIMITS, SCENARIOS, FAILURES}
 """With optional demand or backups, what must survive would depend on the routing."""

@@ -12,8 +12,8 @@ from netdesign.core.settings import time_factor
 from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.mip.design_mip import DesignMip
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Pause, Step, Turns, is_not_classic, on_last_worker
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Pause, Step, Turns, is_not_classic, on_last_worker
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, add_stress_limit, read_instance, refuse_to_overwrite, say
-from netdesign.problem.errors import InputError
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_instance, add_stress_limit, read_instance, refuse_to_overwrite
+from netdesign.network.errors import InputError
 
 MOST_SHOWN = 6
 
@@ -32,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     before, after = read_result(first), read_result(second)
     say("\n".join(describe_changes(before, after, names, None if arguments.all else MOST_SHOWN)))
     if arguments.output is not None:
-        from netdesign.pages import check_page_name, make_page
+        from netdesign.report.page import check_page_name, make_page
 
         check_page_name(arguments.output)
         refuse_to_overwrite(arguments.output, arguments.instance, first, second)

@@ -4,8 +4,9 @@ import argparse
 import os
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, read_instance, refuse_to_overwrite, say
-from netdesign.problem.errors import InputError
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_instance, read_instance, refuse_to_overwrite
+from netdesign.network.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,8 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.advice.blanks import IncompleteError, tables_to_fill_in
     from netdesign.formats.instance import write, write_tables
+    from netdesign.formats.tables.blanks import IncompleteError, tables_to_fill_in
     from netdesign.formats.text.files import plain_suffix
 
     if (arguments.target is None) == (arguments.output is None):

@@ -4,17 +4,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from netdesign.cli.shared import (
-    VARIANTS,
-    Exit,
-    add_instance,
-    add_survive,
-    read_instance,
-    read_solvable,
-    refuse_to_overwrite,
-    say,
-)
-from netdesign.problem.errors import InputError
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import VARIANTS, add_instance, add_survive, read_instance, read_solvable, refuse_to_overwrite
+from netdesign.network.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.sheets.csv_folder import write_files
     from netdesign.formats.sndlib.writing import solution_text
     from netdesign.formats.text.files import write_text
-    from netdesign.problem.variant import Variant
+    from netdesign.network.variant import Variant
 
     output: Path = arguments.output
     suffix = "" if output.is_dir() else output.suffix.lower()

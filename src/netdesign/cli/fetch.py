@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, say
+from netdesign.cli.messages import Exit, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

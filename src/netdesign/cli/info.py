@@ -2,7 +2,8 @@
 
 import argparse
 
-from netdesign.cli.shared import Exit, add_instance, naming_of, say
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_instance, options_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,8 +14,7 @@ def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from netdesign.formats.instance import read_described
-    from netdesign.formats.text.decoding import ReadOptions
-    from netdesign.problem.network import ArcStatus, TwoWay
+    from netdesign.network.network import ArcStatus, TwoWay
     from netdesign.report.words import money
 
     def span(values: np.ndarray, infinite: str = "") -> str:
@@ -23,9 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
         parts += [f"{values.size - finite.size} {infinite}"] if finite.size < values.size else []
         return ", ".join(parts) or "none"
 
-    network, description = read_described(
-        arguments.instance, ReadOptions(arguments.encoding, arguments.decimal), arguments.model, naming_of(arguments)
-    )
+    network, description = read_described(arguments.instance, options_of(arguments), arguments.model)
     kept, ruled_out = ((network.status == status).sum() for status in (ArcStatus.OPEN, ArcStatus.CLOSED))
     facts = {
         "nodes": f"{network.node_count}{'' if network.coordinates is None else ', with coordinates'}",

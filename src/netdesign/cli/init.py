@@ -4,8 +4,8 @@ import argparse
 import os
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, say
-from netdesign.problem.errors import InputError
+from netdesign.cli.messages import Exit, say
+from netdesign.network.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

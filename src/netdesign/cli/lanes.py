@@ -6,11 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netdesign.cli.shared import Exit, add_reading_options, assignments, naming_of, say
-from netdesign.problem.errors import InputError, suggestion, warn
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_reading_options, assignments, options_of
+from netdesign.network.errors import InputError, note, suggestion, warn
 
 if TYPE_CHECKING:
+    from netdesign.formats.sheets.cells import Output
+    from netdesign.formats.tables.found import Tables
     from netdesign.formats.tables.lanes import Join
+    from netdesign.network.network import Network
 
 _RATES = {
     "detour": "a way's length over the straight line; default: 1",
@@ -65,20 +69,46 @@ def _join(words: list[str], common: dict[str, Any]) -> "Join":
     return Join(Rates(**given), nearest, within, (start, end))
 
 
+def _other_tables(tables: "Tables", lanes: "Output", sites: "Network", output: Path) -> list["Output"]:
+    """The source's tables as they are read beside the new lanes, without those that name its own arcs."""
+    from netdesign.formats.sheets.cells import Output, Row
+    from netdesign.formats.tables.found import listed_part
+    from netdesign.formats.tables.from_sheets import network_from_sheets
+    from netdesign.formats.tables.gathering import schema_after
+    from netdesign.formats.tables.sheet import Origin
+    from netdesign.formats.tables.to_sheets import network_tables
+
+    sheets, options = tables.sheets, tables.sheets["nodes"].options
+    dropped: list[str] = [name for name in ("arcs", "unit_costs") if name in sheets and sheets.pop(name).count]
+    if "modules" in sheets and not (is_size := sheets["modules"].has("node")).all():
+        sheets["modules"].keep(is_size)
+        dropped.append("modules")
+    if dropped:
+        note(f"the new lanes take the place of the source's {' and '.join(dropped)}")
+    for table in (lanes, Output("demands", ("origin", "destination", "demand"), [])):
+        rows = [Row(number, row) for number, row in enumerate(table.rows, start=2)]
+        load = listed_part(
+            Origin(str(output), "row", None, True, is_foreign=True), table.name, Row(1, table.header), rows
+        ).load
+        if load and table.name not in sheets:
+            sheets[table.name] = replace(
+                load(schema_after(tables, table.name, replace(options, columns={}))), options=options
+            )
+    network = network_from_sheets(sheets)
+    return network_tables(replace(network, coordinates=sites.coordinates))[1:]
+
+
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.benchmarks.tntp import is_tntp
+    from netdesign.formats.doubts.places import settled_places
     from netdesign.formats.instance import read_tables, write_tables
-    from netdesign.formats.sheets.cells import Output, Row
+    from netdesign.formats.options import with_file
     from netdesign.formats.sheets.csv_folder import SUFFIXES, file_part, write_files
-    from netdesign.formats.tables.found import Tables
-    from netdesign.formats.tables.from_sheets import network_from_sheets, sites_from_sheet
+    from netdesign.formats.tables.from_sheets import sites_from_sheet
     from netdesign.formats.tables.gathering import gather
     from netdesign.formats.tables.lanes import Join, Rates, propose_lanes
-    from netdesign.formats.tables.naming import with_file
-    from netdesign.formats.tables.schema import SCHEMAS
-    from netdesign.formats.tables.sheet import Origin, make_sheet
-    from netdesign.formats.tables.to_sheets import network_tables
-    from netdesign.formats.text.decoding import ReadOptions, read_text
+    from netdesign.formats.tables.sheet import refuse_faults
+    from netdesign.formats.text.decoding import read_text
     from netdesign.formats.text.files import plain_suffix
 
     source, output, suffix = arguments.instance, arguments.output, plain_suffix(arguments.output)
@@ -94,33 +124,26 @@ def run(arguments: argparse.Namespace) -> int:
         NEAREST if (arguments.nearest, arguments.within, arguments.all) == (None, None, False) else arguments.nearest
     )
     joins = joins or [Join(Rates(**given), nearest, arguments.within)]
-    options, naming = ReadOptions(arguments.encoding, arguments.decimal), naming_of(arguments)
-    if plain_suffix(source) in SUFFIXES and not is_tntp(read_text(source, options, has_names=False)):
+    options = options_of(arguments)
+    if plain_suffix(source) in SUFFIXES and not is_tntp(read_text(source, options.encoding)):
         part = file_part(source, options)._replace(stem="nodes")
-        sheets = gather(str(source), "file", [part], with_file(naming, source), ["nodes"]).sheets
+        tables = gather(str(source), "file", [part], with_file(options, source), ["nodes"])
     else:
-        tables = read_tables(source, options, naming, ["nodes"])
-        tables.note_unused(str(source))
-        sheets = tables.sheets
-    lanes = propose_lanes(sites_from_sheet(sheets["nodes"]), joins)
+        tables = read_tables(source, options, ["nodes"])
+    sheet = tables.sheets["nodes"]
+    sites = settled_places(sheet, sites_from_sheet(sheet))
+    if any(join.rates.module_capacity and join.rates.capacity for join in joins):
+        answers = {"limit": "every module is paid for, up to that capacity", "free": "each open lane has it for free"}
+        is_free = sheet.options.ask("lanes.capacity", "there is a --capacity beside the modules", answers) == "free"
+        joins = [join._replace(has_free_capacity=is_free) for join in joins]
+    refuse_faults(sheet)
+    lanes = propose_lanes(sites, joins)
     if not any(value for join in joins for name, value in vars(join.rates).items() if "cost" in name):
         warn("no rate for a cost was given, so all costs are 0")
+    tables.note_unused(str(source))
     if suffix == ".csv":
         write_files({output: lanes})
     else:
-        sizes = sheets.get("modules")
-        kept = [] if sizes is None else [row for row in sizes.rows if sizes.raw(row, "node") != ""]
-        own_rows = {name: sheets.pop(name).rows for name in ("arcs", "modules", "unit_costs") if name in sheets}
-        sheets |= {"modules": replace(sizes, rows=kept)} if sizes and kept else {}
-        if dropped := [name for name, rows in own_rows.items() if len(rows) > len(kept) * (name == "modules")]:
-            warn(f"{source}: the new lanes take the place of its {' and '.join(dropped)}")
-        for table in (lanes, Output("demands", ("origin", "destination", "demand"), [])):
-            rows = (Row(number, row) for number, row in enumerate(table.rows, start=2))
-            schema = Tables(sheets).extended(SCHEMAS[table.name], ["far"])
-            sheets.setdefault(
-                table.name,
-                make_sheet(Origin(str(output), "row", None, True), schema, Row(1, table.header), rows),
-            )
-        write_tables([lanes, *network_tables(network_from_sheets(sheets))[1:]], output)
+        write_tables([lanes, *_other_tables(tables, lanes, sites, output)], output)
     say(f"Wrote {output} with {len(lanes.rows)} {'one-way' if arguments.join else 'two-way'} lanes")
     return Exit.OK

@@ -20,7 +20,8 @@ from netdesign.cli import (
     sweep,
     verify,
 )
-from netdesign.cli.shared import StoreOnce, guarded
+from netdesign.cli.messages import guarded
+from netdesign.cli.options import StoreOnce
 
 _COMMANDS = (
     init,

@@ -2,9 +2,9 @@
 
 import argparse
 
-from netdesign.cli.shared import Exit, say
+from netdesign.cli.messages import Exit, say
 from netdesign.core.features import MODULES, PLANNING_RULES
-from netdesign.problem.errors import InputError, suggestion
+from netdesign.network.errors import InputError, suggestion
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netdesign.cli.shared import Exit, guarded, say, stop_on_signals
+from netdesign.cli.messages import Exit, guarded, say, stop_on_signals
 from netdesign.run.idle import starting_a_worker
 
 if TYPE_CHECKING:

@@ -6,9 +6,11 @@ import sys
 import time
 from pathlib import Path
 
+from tqdm import tqdm
+
 from netdesign.formats.results.result_json import write_result
-from netdesign.problem.errors import InputError
-from netdesign.problem.result import Result
+from netdesign.network.errors import InputError
+from netdesign.network.result import Result
 from netdesign.report.words import money
 
 LOG_INTERVAL = 1.0
@@ -27,6 +29,7 @@ class Progress:
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._live = quiet, sys.stderr.isatty()
         self._shown, self._shown_at = "", -math.inf
+        self._line = tqdm(bar_format="{desc}", disable=quiet or not self._live)
 
     def _write(self, text: str) -> None:
         if not self._quiet:
@@ -41,15 +44,14 @@ class Progress:
         state = f"best {best}  bound {bound}  gap {'-' if result.gap is None else format(result.gap, '.2%')}"
         line = f"{result.seconds:7.1f} s  {state}{_tree_left(result)}"
         if self._live:
-            self._write(f"\r{line}\x1b[K")
+            self._line.set_description_str(line)
         elif result.history and state != self._shown and result.seconds >= self._shown_at + interval:
             self._write(f"{line}\n")
             self._shown, self._shown_at = state, result.seconds
 
     def close(self, result: Result) -> None:
         self.show(result, interval=0)
-        if self._live:
-            self._write("\n")
+        self._line.close()
 
 
 class Autosave:

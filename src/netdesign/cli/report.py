@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, add_stress_limit, read_instance, refuse_to_overwrite, say
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_instance, add_stress_limit, read_instance, refuse_to_overwrite
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.results.result_json import read_result
-    from netdesign.pages import check_page_name, show
+    from netdesign.report.page import check_page_name, show
 
     check_page_name(arguments.output)
     refuse_to_overwrite(arguments.output, arguments.instance, arguments.result)

@@ -4,19 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from netdesign.cli.shared import (
-    VARIANTS,
-    Exit,
-    add_instance,
-    add_survive,
-    assignments,
-    complain,
-    read_solvable,
-    refuse_to_overwrite,
-    say,
-    stop_on_signals,
-)
-from netdesign.problem.errors import InputError
+from netdesign.cli.messages import Exit, complain, say, stop_on_signals
+from netdesign.cli.options import VARIANTS, add_instance, add_survive, assignments, read_solvable, refuse_to_overwrite
+from netdesign.network.errors import InputError
 from netdesign.run.idle import starting_a_worker
 
 SETTINGS = ("method", "solver", "time_limit", "iterations", "gap", "threads", "seed")
@@ -56,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.cli.progress import Autosave, Progress
         from netdesign.formats.results.result_json import read_result
         from netdesign.formats.text.files import check_format, check_writable
-        from netdesign.problem.result import Result
+        from netdesign.network.result import Result
         from netdesign.report.words import summary
         from netdesign.run.settings import check_settings
         from netdesign.run.solve import as_asked, run_method

@@ -4,8 +4,9 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, read_instance, refuse_to_overwrite, say
-from netdesign.problem.errors import InputError
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_instance, read_instance, refuse_to_overwrite
+from netdesign.network.errors import InputError
 
 MOST_SHOWN = 40
 
@@ -24,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.sheets.cells import Output
     from netdesign.formats.sheets.csv_folder import write_files
     from netdesign.formats.text.files import check_writable
-    from netdesign.problem.stress import Loss
+    from netdesign.network.stress import Loss
     from netdesign.report.words import failure_words, growth_words, loss_words, money
     from netdesign.stress_test.run import stress
 

@@ -5,12 +5,14 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netdesign.cli.shared import Exit, add_instance, assignments, complain, read_solvable, say, stop_on_signals
+from netdesign.cli.messages import Exit, complain, say, stop_on_signals
+from netdesign.cli.options import add_instance, assignments, read_solvable
 from netdesign.cli.solve import add_settings, settings_given
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
+from netdesign.network.names import spelling
 
 if TYPE_CHECKING:
-    from netdesign.problem.network import Network
+    from netdesign.network.network import Network
     from netdesign.sweeps.points import Setting
     from netdesign.sweeps.run import SweepRun
 
@@ -23,13 +25,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     add = parser.add_argument
     add("others", type=Path, nargs="*", metavar="INSTANCE", help="more networks, to compare them")
-    add(
-        "--factor",
-        action="append",
-        default=[],
-        metavar="TABLE.NAME=VALUES",
-        help="multiply a column, such as demands.demand",
-    )
     add_settings(parser)
     add(
         "--output",
@@ -58,11 +53,9 @@ def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
 
     def read(instance: Path, **changes: dict[str, str]) -> "Network":
         own = {kind: given[kind] | changes.get(kind, {}) for kind in given}
+        own["factor"] = {name: text for name, text in own["factor"].items() if ("factor", name) not in varying}
         texts = {kind: [f"{name}={text}" for name, text in own[kind].items()] for kind in own}
-        network = read_solvable(argparse.Namespace(**vars(arguments) | texts | {"instance": instance}))
-        for column, factor in own["factor"].items():
-            network = over_factor(network, column, [factor])[0].network
-        return network
+        return read_solvable(argparse.Namespace(**vars(arguments) | texts | {"instance": instance}))
 
     if not varying:
         paths = [arguments.instance, *arguments.others]
@@ -72,13 +65,16 @@ def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
     if kind == "value":
         return name, [setting(value, read(arguments.instance, value={name: value})) for value in values], ""
     if kind == "factor":
-        return f"the factor on {name}", over_factor(read(arguments.instance, factor={name: "1"}), name, values), ""
-    return f"the limit on {name}", over_limit(read(arguments.instance, limit={name: values[-1]}), name, values), name
+        return f"the factor on {name}", over_factor(read(arguments.instance), name, values), ""
+    network = read(arguments.instance, limit={name: values[-1]})
+    measure = next(own.measure for own in network.limits if spelling(own.measure) == spelling(name))
+    return f"the limit on {measure}", over_limit(network, measure, values), measure
 
 
 def sweep_of(arguments: argparse.Namespace) -> tuple["SweepRun", str, list[str]]:
     """The sweep, its axis and its points' labels. It refuses the folder of another sweep, and writes nothing."""
     from netdesign.formats.text.files import check_format
+    from netdesign.network.vehicles import check_fleets
     from netdesign.run.settings import check_settings
     from netdesign.sweeps.run import SweepRun
 
@@ -88,6 +84,7 @@ def sweep_of(arguments: argparse.Namespace) -> tuple["SweepRun", str, list[str]]
     if not arguments.output.is_dir():
         check_format(arguments.output, "a sweep is a folder, which gets sweep.csv and sweep.html")
     axis, points, measure = _points(arguments)
+    check_fleets(points[0].network, arguments.variant, is_new=True)
     settings = check_settings(arguments.variant or points[0].network.variant, **settings_given(arguments))
     source = [
         *(os.path.relpath(path, arguments.output) for path in instances),

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from netdesign.cli.shared import Exit, add_instance, add_survive, read_instance, say
+from netdesign.cli.messages import Exit, say
+from netdesign.cli.options import add_instance, add_survive, read_instance
 
 MOST_SHOWN = 50
 
@@ -16,8 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.results.result_json import read_result
-    from netdesign.problem.rules import survive_text
-    from netdesign.problem.verifier import breach_of_todays_rules, verify
+    from netdesign.network.rules import survive_text
+    from netdesign.network.verifier import breach_of_todays_rules, verify
     from netdesign.report.words import money, survival_words
 
     network, result = read_instance(arguments), read_result(arguments.result)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.kernels.graph import Floats, Ints, Mask
-from netdesign.problem.modules import ModuleChoice
+from netdesign.network.modules import ModuleChoice
 
 
 @dataclass(frozen=True)

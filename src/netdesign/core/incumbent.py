@@ -7,9 +7,9 @@ from typing import Any
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.translation import to_design
-from netdesign.problem.network import Network
-from netdesign.problem.result import OPTIMALITY_GAP
-from netdesign.problem.verifier import verify_design
+from netdesign.network.network import Network
+from netdesign.network.result import OPTIMALITY_GAP
+from netdesign.network.verifier import verify_design
 
 IMPROVEMENT = 1e-9
 PROOF_GAP = 0.9 * OPTIMALITY_GAP

@@ -148,6 +148,8 @@ def _view(problem: Problem) -> LastMile | None:
     graph, rules, count = problem.graph, problem.rules, problem.commodity_count
     if rules is None or not count or not problem.features <= FEATURES or (rules.stop >= 0).any():
         return None
+    if problem.measures is not None and problem.measures.flowing.shape[1] > 1:  # its rows sum over the products
+        return None
     usable = _usable(problem)
     is_leaf = _leaves(problem, usable)
     at_leaf, is_bound = is_leaf[graph.destination], problem.has_chosen_way

@@ -6,15 +6,16 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.core.side_rows import SideRows
-from netdesign.kernels.graph import Floats, Mask
+from netdesign.kernels.graph import Floats, Ints, Mask
 
 SLACK = 5e-7
 """A plan may exceed a limit by this share, which is within the verifier's tolerance."""
 
 
 class Measures(NamedTuple):
-    """Row `m` is `bought[m] @ columns` over the design columns, and `flowing[m, a]` for each unit on the arc `a`.
+    """Row `m` is `bought[m] @ columns` over the design columns, and `flowing[m, d, a]` for each unit on the arc `a`.
 
+    `d` is the position of the unit's demand in the network, or 0 for all unless some measure depends on that.
     Flow counts in the normal state, and `weight[m, s]` times in the scenario `s`. A limit in percent has a row for each
     scenario, to which each unserved unit there adds `unserved[m]`, since it allows less.
     The total lies from `lower[m]` to `upper[m]`.
@@ -29,7 +30,11 @@ class Measures(NamedTuple):
 
     @property
     def counts_flow(self) -> Mask:
-        return np.asarray(self.flowing.any(axis=1) | (self.unserved > 0))
+        return np.asarray(self.flowing.any(axis=(1, 2)) | (self.unserved > 0))
+
+    def per_unit(self, demand: Ints, arc: Ints) -> Floats:
+        """What a unit of each of these demands, on the arc beside it, adds to each row."""
+        return self.flowing[:, np.minimum(demand, self.flowing.shape[1] - 1), arc]
 
     def rows_beside(self, flow: Floats) -> SideRows:
         """The rows on what is bought, given what the flow adds to each."""

@@ -105,8 +105,9 @@ class Paths:
         measures, count = problem.measures, problem.commodity_count
         assert measures is not None
         lacking = np.maximum(1 - _sums(self.commodity, share, count), 0.0) * problem.is_optional
-        uses = (share[self.owner], (self.arcs, self.commodity[self.owner]))
-        each = measures.flowing @ sparse.csr_array(uses, (problem.arc_count, count))
+        commodity, steps = self.commodity[self.owner], np.arange(len(self.arcs))
+        uses = sparse.csr_array((share[self.owner], (steps, commodity)), (len(steps), count))
+        each = measures.per_unit(problem.demands[commodity], self.arcs) @ uses
         each = each + measures.unserved[:, None] * lacking
         return np.asarray((each * measures.weight[:, problem.scenario]) @ problem.graph.demand)
 

@@ -19,8 +19,8 @@ from netdesign.kernels.limited_pricing import price_within_limits
 from netdesign.kernels.pricing import Prices, plain_prices, price
 from netdesign.kernels.rules import GROUP, UNSPLIT, Labels, Rules, new_labels
 from netdesign.kernels.tolerances import ROUNDING
-from netdesign.problem.design import Design
-from netdesign.problem.variant import Variant
+from netdesign.network.design import Design
+from netdesign.network.variant import Variant
 
 LINK, PASSAGE, SUPPLY, CONNECTOR = range(4)
 """The kinds of arc: a direction of one of the user's links, the way through a hub, a supply, or a free way.

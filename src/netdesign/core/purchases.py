@@ -8,7 +8,7 @@ from netdesign.core.problem import Problem
 from netdesign.core.side_rows import SideRows, no_rows
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.tolerances import FITS
-from netdesign.problem.modules import ModuleChoice
+from netdesign.network.modules import ModuleChoice
 from netdesign.solvers.protocol import Mip
 
 

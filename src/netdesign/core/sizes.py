@@ -8,7 +8,7 @@ import numpy as np
 from netdesign.core.facilities import Facilities
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.ladders import Ladders, find_levels
-from netdesign.problem.modules import ModuleChoice
+from netdesign.network.modules import ModuleChoice
 
 MOST_LEVELS, PERIODS = 512, 24
 """A ladder is thinned to so many levels, and repeats after so many of its best module."""

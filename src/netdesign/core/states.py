@@ -7,7 +7,7 @@ from scipy import sparse
 
 from netdesign.kernels.graph import Ints, Mask
 from netdesign.kernels.rules import BACKUP, NORMAL
-from netdesign.problem.design import BACKUP as BACKUP_NAME
+from netdesign.network.design import BACKUP as BACKUP_NAME
 
 
 class States(NamedTuple):

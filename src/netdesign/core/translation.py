@@ -12,7 +12,7 @@ from netdesign.core.problem import Problem
 from netdesign.core.standby import Standby, joined
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.rules import NORMAL
-from netdesign.problem.design import Design, Purchase, Route, Unserved
+from netdesign.network.design import Design, Purchase, Route, Unserved
 
 
 def with_routes(design: Design, arcs_of: Callable[[Route], Iterable[int]]) -> Design:

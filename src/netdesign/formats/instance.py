@@ -1,7 +1,6 @@
 """Reads and writes an instance in the format that its path shows."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +11,14 @@ from netdesign.formats.benchmarks.dow import parse_dow, write_dow
 from netdesign.formats.benchmarks.lines import NumberedFile
 from netdesign.formats.benchmarks.location import layout_of, parse_location
 from netdesign.formats.benchmarks.mmcf import parse_mmcf, write_mmcf
-from netdesign.formats.benchmarks.tntp import is_tntp, tntp_parts
+from netdesign.formats.benchmarks.tntp import is_tntp, net_files, tntp_parts
 from netdesign.formats.graphs.gml import is_gml, parse_gml
 from netdesign.formats.graphs.graph_files import graph_parts
 from netdesign.formats.graphs.graphml import is_graphml, parse_graphml
+from netdesign.formats.options import ReadOptions, make_options, with_file
 from netdesign.formats.sheets.cells import Output
 from netdesign.formats.sheets.csv_folder import folder_parts, table_files, write_folder
+from netdesign.formats.sheets.workbook import WORKBOOKS, workbook_parts
 from netdesign.formats.sndlib.entries import build_network
 from netdesign.formats.sndlib.model import EXAMPLE, OPTIONS, read_model
 from netdesign.formats.sndlib.native import is_native, parse_native
@@ -26,19 +27,19 @@ from netdesign.formats.sndlib.xml_network import parse_xml_network
 from netdesign.formats.tables.found import Part, Tables
 from netdesign.formats.tables.from_sheets import network_from_sheets
 from netdesign.formats.tables.gathering import gather
-from netdesign.formats.tables.naming import Naming, make_naming, with_file
 from netdesign.formats.tables.schema import REQUIRED_TABLES, gives_way
 from netdesign.formats.tables.to_sheets import network_tables
-from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.decoding import read_text
 from netdesign.formats.text.files import PathLike, plain_suffix
 from netdesign.formats.text.xml_tree import is_xml
-from netdesign.problem.errors import InputError, InputNote, InputWarning
-from netdesign.problem.measures import with_maxima
-from netdesign.problem.network import Network
+from netdesign.network.errors import InputError, and_more, note, warn
+from netdesign.network.factors import scaled
+from netdesign.network.measures import with_maxima
+from netdesign.network.network import Network
 
 _FORMATS = "a folder with arcs.csv and demands.csv, an .xlsx workbook, SNDlib's .txt or .xml, or .dow, .std or .dat"
 _READ_ONLY = ".xls, .ods, .graphml, .gml and .tntp"
-_MMCF, _WORKBOOKS, _SNDLIB = (".std", ".dat"), (".xlsx", ".xlsm", ".xls", ".ods"), (".txt", ".xml")
+_MMCF, _SNDLIB = (".std", ".dat"), (".txt", ".xml")
 _OTHERS = (".csv", ".tsv", ".json", ".zip")
 
 
@@ -51,6 +52,8 @@ def read(
     tables: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, str | float] | None = None,
+    factors: Mapping[str, float] | None = None,
+    readings: Mapping[str, str] | None = None,
     limits: Mapping[str, str | float] | None = None,
 ) -> Network:
     """Read a folder of CSV files, a workbook, or a GraphML, GML, TNTP, SNDlib, `.dow` or MMCF file.
@@ -59,55 +62,60 @@ def read(
     `encoding` names the code page of text that is not Unicode. `decimal` is "point" or "comma".
     An SNDlib network needs its `model`: a code such as "U-U-M-N-C-A-N-N", or a model file.
     `tables` names the sheet or file of a table, `columns` the heading of "TABLE.NAME", and `values` one value for it.
+    `factors` multiplies such a column, and `readings` answers doubts.
     `limits` sets the `max` of each measure that it names.
     """
-    naming = make_naming({"tables": tables, "columns": columns, "values": values})
-    naming.limits = dict(limits or {})
-    return read_described(Path(path), ReadOptions(encoding, decimal), model, naming)[0]
+    sections = {"tables": tables, "columns": columns, "values": values, "factors": factors, "readings": readings}
+    options = replace(make_options(sections, encoding, decimal), limits=dict(limits or {}))
+    return read_described(Path(path), options, model)[0]
 
 
-def read_described(
-    path: Path, options: ReadOptions, model: PathLike | None, naming: Naming
-) -> tuple[Network, Iterable[str]]:
+def read_described(path: Path, options: ReadOptions, model: PathLike | None) -> tuple[Network, Iterable[str]]:
     """The network, and lines that say what was read as what."""
     description: Iterable[str]
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
-    is_text = not path.is_dir() and plain_suffix(path) not in (*_WORKBOOKS, *_OTHERS)
-    layout = layout_of(path, model)
-    text = read_text(path, options, has_names=False, is_padded=bool(layout)) if is_text else ""
-    has_tables = path.is_dir() or plain_suffix(path) in _WORKBOOKS or bool(_graph_format(path, text))
-    if is_text and not has_tables and naming != Naming(limits=naming.limits):
-        raise InputError(
-            f"{path}: --table, --column and --value are only for a workbook, a folder, GraphML, GML or TNTP"
-        )
-    if is_text and not has_tables and layout:
+    is_text = not path.is_dir() and plain_suffix(path) not in (*WORKBOOKS, *_OTHERS)
+    layout = layout_of(path, model) if is_text else None
+    text = read_text(path, options.encoding, is_padded=bool(layout)) if is_text else ""
+    if path.is_dir() or plain_suffix(path) in WORKBOOKS or _graph_format(path, text):
+        if model is not None:
+            raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
+        tables = read_tables(path, options)
+        return network_from_tables(str(path), tables), tables.describe()
+    if is_text and (options.tables or options.columns or options.values):
+        raise InputError(f"{path}: --table, --column and --value are only for tables, GraphML, GML or TNTP")
+    if layout:
         network, description = parse_location(path, text, layout), [f"a location problem of the set {layout}"]
-    elif not has_tables and (is_xml(text) or is_native(text)):
-        network, description = _read_sndlib(path, is_xml(text), options, model)
+    elif is_xml(text) or is_native(text):
+        network, description = _read_sndlib(path, text, options, model)
     elif model is not None:
         raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
-    elif has_tables:
-        tables = read_tables(path, options, naming)
-        network, description = network_from_sheets(tables.sheets, naming.limits), tables.describe()
-        tables.note_unused(str(path))
     else:
         network, description = _read_numbered(path, options)
-    if naming.limits and not has_tables:
-        network = replace(network, limits=with_maxima((), naming.limits))
-    return warn_of_oddities(network, str(path)), description
+    for key, factor in options.factors.items():
+        network = scaled(network, key, factor)
+    network = replace(network, limits=with_maxima((), options.limits)) if options.limits else network
+    return _noted(network, str(path)), description
 
 
-def _read_sndlib(
-    path: Path, as_xml: bool, options: ReadOptions, given: PathLike | None
-) -> tuple[Network, Iterable[str]]:
-    listing = parse_xml_network(path, options) if as_xml else parse_native(path, read_text(path, options))
+def network_from_tables(source: str, tables: Tables) -> Network:
+    """A factor on a column that the tables lack is put on the network's figures of that name."""
+    network, options = network_from_sheets(tables.sheets), tables.sheets["arcs"].options
+    for key in options.factors.keys() - {sheet.key(name) for sheet in tables.sheets.values() for name in sheet.columns}:
+        network = network if key in options.from_file else scaled(network, key, options.factors[key])
+    tables.note_unused(source)
+    return _noted(network, source)
+
+
+def _read_sndlib(path: Path, text: str, options: ReadOptions, given: PathLike | None) -> tuple[Network, Iterable[str]]:
+    listing = parse_xml_network(path, options.encoding) if is_xml(text) else parse_native(path, text)
     if given is None:
         raise InputError(f"{path}: an SNDlib network needs --model: a code such as {EXAMPLE}, or a model file")
     model = read_model(given)
     network, unused = build_network(path, listing, model, options.decimal)
     if unused:
-        warnings.warn(f"{path}: not used under the model {model.code}: {', '.join(unused)}", InputNote, stacklevel=4)
+        note(f"{path}: not used under the model {model.code}: {', '.join(unused)}")
     options_read = [f"  {option.key} = {option.values[letter]}" for option, letter in zip(OPTIONS, model, strict=True)]
     left_out = [f"not used: {part}" for part in unused]
     return network, [f"an SNDlib network under the model {model.code}", *options_read, *left_out]
@@ -121,32 +129,27 @@ def _graph_format(path: Path, text: str) -> str | None:
     )
 
 
-def _parts(path: Path, options: ReadOptions, naming: Naming) -> tuple[str, list[Part]]:
+def _parts(path: Path, options: ReadOptions) -> tuple[str, list[Part]]:
     """What messages call a part of this source, and its parts."""
     if path.is_dir():
-        nets = [] if table_files(path) else sorted(path.glob("*_net*.tntp"))
-        return (
-            ("table", tntp_parts(nets[0], options, naming)) if len(nets) == 1 else ("file", folder_parts(path, options))
-        )
-    is_text = plain_suffix(path) not in _WORKBOOKS
-    match _graph_format(path, read_text(path, options, has_names=False)) if is_text else None:
+        nets = [] if table_files(path) else net_files(path)
+        return ("table", tntp_parts(nets[0], options)) if len(nets) == 1 else ("file", folder_parts(path, options))
+    if plain_suffix(path) in WORKBOOKS:
+        return "sheet", workbook_parts(path, options)
+    match _graph_format(path, text := read_text(path, options.encoding)):
         case ".tntp":
-            return "table", tntp_parts(path, options, naming)
+            return "table", tntp_parts(path, options)
         case ".gml":
-            return "table", graph_parts(path, *parse_gml(path, read_text(path, options)), naming)
+            return "table", graph_parts(path, *parse_gml(path, text), options)
         case ".graphml":
-            return "table", graph_parts(path, *parse_graphml(path, options), naming)
-    if is_text:
-        raise InputError(f"{path}: this file holds no tables; `netdesign convert` writes a network as a workbook")
-    from netdesign.formats.sheets.workbook import workbook_parts  # the libraries are slow to import
-
-    return "sheet", workbook_parts(path, options)
+            return "table", graph_parts(path, *parse_graphml(path, options.encoding), options)
+    raise InputError(f"{path}: this file holds no tables; `netdesign convert` writes a network as a workbook")
 
 
-def read_tables(path: Path, options: ReadOptions, naming: Naming, required: Sequence[str] = REQUIRED_TABLES) -> Tables:
+def read_tables(path: Path, options: ReadOptions, required: Sequence[str] = REQUIRED_TABLES) -> Tables:
     """Reads the tables from a folder, a workbook, or a GraphML, GML or TNTP file."""
-    naming = with_file(naming, path)
-    return gather(str(path), *_parts(path, options, naming), naming, required)
+    options = with_file(options, path)
+    return gather(str(path), *_parts(path, options), options, required)
 
 
 def _read_numbered(path: Path, options: ReadOptions) -> tuple[Network, Iterable[str]]:
@@ -164,17 +167,14 @@ def _read_numbered(path: Path, options: ReadOptions) -> tuple[Network, Iterable[
     return parse_mmcf(file), [f"a standard MMCF file, with its counts in line {file.header.number}"]
 
 
-def warn_of_oddities(network: Network, source: str) -> Network:
-    oddities = (
-        (network.tail == network.head, network.arc_label, "the arc {} is a loop and carries nothing"),
-        (~network.travels, network.commodity_label, "the demand {} is already at its destination"),
-    )
-    for odd, name, text in oddities:
-        if odd.any():
-            more = f" (and {odd.sum() - 1} more like it)" if odd.sum() > 1 else ""
-            warnings.warn(f"{source}: {text.format(name(int(np.argmax(odd))))}{more}", InputWarning, stacklevel=3)
+def _noted(network: Network, source: str) -> Network:
+    if len(loops := np.flatnonzero(network.tail == network.head)):
+        note(f"{source}: the arc {network.arc_label(loops[0])} is a loop and carries nothing{and_more(len(loops))}")
+    if len(there := np.flatnonzero(~network.travels)):
+        first = network.commodity_label(there[0])
+        note(f"{source}: the demand {first} is already at its destination{and_more(len(there))}")
     if not network.commodity_count:
-        warnings.warn(f"{source}: there are no demands", InputWarning, stacklevel=3)
+        warn(f"{source}: there are no demands")
     return network
 
 
@@ -198,7 +198,7 @@ def write(network: Network, path: PathLike) -> None:
         write_tables(tables, path)
         implied = [f"--variant {network.variant}"] if network.variant != "splittable" else []
         if implied := implied + ([f"--survive {network.survive}"] if network.survive != "none" else []):
-            warnings.warn(f"{path}: to solve the same problem, add {' '.join(implied)}", InputNote, stacklevel=2)
+            note(f"{path}: to solve the same problem, add {' '.join(implied)}")
     else:
         raise InputError(f"{path}: unknown format; an instance is written as {_FORMATS}")
 

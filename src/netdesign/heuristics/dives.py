@@ -19,8 +19,8 @@ from netdesign.heuristics.flips.walk import PricedDesign
 from netdesign.heuristics.flips.walker import Walker
 from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Ints, Mask
-from netdesign.steps.state import Root, SearchState
-from netdesign.steps.step import IDLE, Step, Turns, Weights
+from netdesign.search.state import Root, SearchState
+from netdesign.search.step import IDLE, Step, Turns, Weights
 
 
 @dataclass(frozen=True)

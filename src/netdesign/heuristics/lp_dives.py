@@ -11,9 +11,9 @@ from netdesign.core.settings import time_factor
 from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Floats
 from netdesign.mip.regions import nearness
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Step, Turns, is_not_classic
 from netdesign.solvers.protocol import Mip, Solution
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Step, Turns, is_not_classic
 
 WHOLE = 1e-5
 """A count so near to a whole number needs no rounding."""

@@ -15,8 +15,8 @@ from netdesign.kernels.pricing import cheapest_paths
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.mip.path_mip import path_mip
 from netdesign.mip.regions import arcs_around, choose_links, nearness, with_counts_kept
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Step, Turns, is_not_classic, on_last_worker
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Step, Turns, is_not_classic, on_last_worker
 
 
 def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, seconds: float) -> Plan | None:

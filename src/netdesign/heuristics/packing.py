@@ -18,8 +18,8 @@ from netdesign.heuristics.rerouting.step import base_work, cycle
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.ladders import describe
 from netdesign.routing.negotiation import Negotiation, largest_paths
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Step, Turns, is_not_classic
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Step, Turns, is_not_classic
 
 
 @dataclass(frozen=True)

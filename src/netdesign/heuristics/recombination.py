@@ -11,8 +11,8 @@ from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
 from netdesign.kernels.graph import Mask
 from netdesign.mip.path_mip import path_mip
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Step, Turns, Weights
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Step, Turns, Weights
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from netdesign.core.context import Context
 from netdesign.mip.whole import has_whole_mip, whole_mip
-from netdesign.problem.errors import listing
-from netdesign.problem.measures import Limit
-from netdesign.problem.network import Network
+from netdesign.network.errors import listing
+from netdesign.network.measures import Limit
+from netdesign.network.network import Network
 from netdesign.solvers.protocol import Solution, Status
 from netdesign.transform.measures import amounts_of, with_prices
 from netdesign.transform.preparation import prepare

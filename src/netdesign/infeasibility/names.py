@@ -1,8 +1,8 @@
 """What the user calls a problem's nodes and facilities."""
 
 from netdesign.core.problem import LINK, SUPPLY, Problem
-from netdesign.problem.design import failure_of
-from netdesign.problem.network import Network
+from netdesign.network.design import failure_of
+from netdesign.network.network import Network
 from netdesign.transform.supplies import sources_of
 
 

@@ -20,9 +20,9 @@ from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.pricing import cheapest_paths, plain_prices
 from netdesign.kernels.rules import BY_NODES, HOPS, TIME
 from netdesign.mip.arc_mip import arc_mip, is_buildable
-from netdesign.problem.errors import listing
-from netdesign.problem.network import Network
-from netdesign.problem.rules import FAILURE_KINDS, survived
+from netdesign.network.errors import listing
+from netdesign.network.network import Network
+from netdesign.network.rules import FAILURE_KINDS, survived
 from netdesign.transform.failures import failure_table
 
 _NEVER_TO_BLAME = ("hub_cost", "handling_cost", "penalty", "supplies")

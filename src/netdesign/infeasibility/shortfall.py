@@ -10,7 +10,7 @@ from netdesign.core.problem import Problem, usable_pairs
 from netdesign.infeasibility.names import facility_label
 from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip
-from netdesign.problem.errors import listing
+from netdesign.network.errors import listing
 from netdesign.routing.path_lp import PathLp
 from netdesign.solvers.protocol import Status
 

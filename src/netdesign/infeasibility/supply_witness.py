@@ -6,7 +6,7 @@ from netdesign.core.problem import PASSAGE, SUPPLY, Problem
 from netdesign.infeasibility.names import facility_label
 from netdesign.infeasibility.witness import MARGIN
 from netdesign.kernels.rules import SOURCED
-from netdesign.problem.network import Network
+from netdesign.network.network import Network
 from netdesign.transform.supplies import sources_of
 
 

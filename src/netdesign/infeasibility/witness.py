@@ -12,9 +12,9 @@ from netdesign.kernels.balls import new_balls, violated_ball
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.pricing import cheapest_paths
-from netdesign.problem.errors import listing
-from netdesign.problem.network import Network, TwoWay
-from netdesign.problem.result import TOLERANCE
+from netdesign.network.errors import listing
+from netdesign.network.network import Network, TwoWay
+from netdesign.network.result import TOLERANCE
 
 MARGIN = 1 + TOLERANCE
 MOST_ORIGINS, MOST_TERMINALS = 200, 4000

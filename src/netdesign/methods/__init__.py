@@ -1,11 +1,11 @@
 """Each method by its name."""
 
-from netdesign.auto import steps
 from netdesign.core.features import PLANNING
+from netdesign.methods.auto import steps
 from netdesign.methods.published import PUBLISHED
 from netdesign.methods.recipe import Method, Stage
-from netdesign.problem.errors import InputError, suggestion
-from netdesign.problem.variant import Variant
+from netdesign.network.errors import InputError, suggestion
+from netdesign.network.variant import Variant
 
 AUTO = Method(
     "auto",

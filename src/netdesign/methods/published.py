@@ -5,7 +5,7 @@ from collections.abc import Callable
 from netdesign.bounds.whole_mip import solve_whole
 from netdesign.core.features import PLANNING
 from netdesign.methods.recipe import Method, Stage
-from netdesign.problem.variant import Variant
+from netdesign.network.variant import Variant
 from netdesign.published.branching.guide import load_guide_kernels
 from netdesign.published.branching.interleaved import Interleaving, scale_and_branch
 from netdesign.published.branching.kept_arcs import SlopeFinish, TwoPhaseFinish, finish_slope_scaling, finish_two_phase

@@ -9,9 +9,9 @@ from netdesign.core.context import Context
 from netdesign.core.features import MODULES, PLANNING, TWO_WAY, VARIANTS, Features
 from netdesign.core.settings import About
 from netdesign.core.support import Support
-from netdesign.problem.errors import InputError, suggestion, warn
-from netdesign.problem.network import Network
-from netdesign.problem.variant import Variant
+from netdesign.network.errors import InputError, suggestion, warn
+from netdesign.network.network import Network
+from netdesign.network.variant import Variant
 from netdesign.transform.preparation import feature_of
 
 Value = bool | int | float | str

@@ -11,9 +11,9 @@ from netdesign.core.subproblems import rules_of
 from netdesign.kernels.rules import BACKUP, NORMAL
 from netdesign.mip.arc_mip import MAX_FLOW_COLUMNS, arc_mip, flow_sources, is_buildable, sums_by_origin
 from netdesign.mip.state_mip import StateModel, relaxed_limits
-from netdesign.problem.errors import InputError, InputWarning
-from netdesign.problem.network import Network
-from netdesign.problem.variant import Variant
+from netdesign.network.errors import InputError, InputWarning
+from netdesign.network.network import Network
+from netdesign.network.variant import Variant
 from netdesign.solvers.model_files import lp_text, mps_text
 from netdesign.solvers.protocol import Mip
 from netdesign.transform.preparation import prepare

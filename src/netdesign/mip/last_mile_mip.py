@@ -140,7 +140,7 @@ class LastMileModels:
         mip = mip.with_rows(sparse.hstack([-self._provided[rows], loads]), -np.inf, 0.0)
         if (measures := problem.measures) is None or not len(rows := np.flatnonzero(measures.counts_flow)):
             return mip
-        use, last = measures.flowing[rows], mile.arc[site, customer]
+        use, last = measures.flowing[rows, 0], mile.arc[site, customer]
         flowing = np.hstack([use[:, arc], use[:, last] * (last >= 0) * mile.weight[customer]])
         entries = sparse.hstack([measures.bought[rows][:, self.columns], sparse.csr_array(flowing)])
         return mip.with_rows(entries, -np.inf, measures.upper[rows])

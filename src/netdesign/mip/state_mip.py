@@ -80,7 +80,7 @@ class StateModel:
         weight = measures.weight[rows][:, problem.scenario]
         counted = weight[:, flows.leader] * flows.sources.graph.demand * (flows.state == NORMAL)
         unserved = measures.unserved[rows, None] * (weight * problem.graph.demand)[:, self.optional]
-        flowing = measures.flowing[rows][:, arc] * counted[:, flow]
+        flowing = measures.per_unit(problem.demands[flows.leader[flow]], arc)[rows] * counted[:, flow]
         parts = measures.bought[rows], sparse.csr_array(unserved), sparse.csr_array(flowing)
         return mip.with_rows(sparse.hstack(parts), -np.inf, measures.upper[rows])
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from netdesign.earlier_designs.matching import paired_links
 from netdesign.formats.results.figures import module_words
-from netdesign.problem.matching import paired_links
-from netdesign.problem.network import label
-from netdesign.problem.result import Link, Result, Site
+from netdesign.network.result import Link, Result, Site
+from netdesign.network.terms import label
 from netdesign.report.words import money, signed_money
 
 

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.problem.errors import InputError
-from netdesign.problem.links import arc_keys, described
-from netdesign.problem.matching import match
-from netdesign.problem.network import Network, label
-from netdesign.problem.result import Link, Result
+from netdesign.earlier_designs.matching import match
+from netdesign.network.errors import InputError
+from netdesign.network.links import arc_keys, described
+from netdesign.network.network import Network
+from netdesign.network.result import Link, Result
+from netdesign.network.terms import label
 from netdesign.report.changes import hub_changes, link_pairs, size_words
 from netdesign.report.questions import Answer
 from netdesign.report.words import money, signed_money

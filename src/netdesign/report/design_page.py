@@ -1,10 +1,10 @@
 """One offline page that shows a design, or how it differs from an earlier one."""
 
 from netdesign.formats.results.figures import DesignFigures
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
-from netdesign.problem.stress import Stress
-from netdesign.problem.verifier import breach_of_todays_rules
+from netdesign.network.network import Network
+from netdesign.network.result import Result
+from netdesign.network.stress import Stress
+from netdesign.network.verifier import breach_of_todays_rules
 from netdesign.report import history_chart
 from netdesign.report.comparison import Differences
 from netdesign.report.drawing import draw

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.network import Network
+from netdesign.network.network import Network
 from netdesign.report.base_map import mercator, outlines, side_by_side
 
 WIDTH, HEIGHT, MARGIN = 1000, 760, 60

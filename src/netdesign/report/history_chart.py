@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from netdesign.problem.result import Result
+from netdesign.network.result import Result
 
 LEFT, RIGHT, TOP, BOTTOM = 110, 970, 15, 225
 

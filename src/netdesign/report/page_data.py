@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from netdesign.formats.results.figures import DesignFigures, named_modules
-from netdesign.problem.design import BACKUP, Route, failure_of
-from netdesign.problem.links import describe_sites
-from netdesign.problem.network import Network
-from netdesign.problem.rules import survive_text, survived
-from netdesign.problem.stress import Stress
-from netdesign.problem.usage import capacities
+from netdesign.network.design import BACKUP, Route, failure_of
+from netdesign.network.links import describe_sites
+from netdesign.network.network import Network
+from netdesign.network.rules import survive_text, survived
+from netdesign.network.stress import Stress
+from netdesign.network.usage import capacities
 from netdesign.report.drawing import HEIGHT, WIDTH, Drawing, bends
 from netdesign.report.words import loss_words
 

@@ -8,9 +8,9 @@ import numpy as np
 from netdesign.formats.results.figures import DesignFigures, Record, named_modules
 from netdesign.formats.results.planner_tables import TABLES
 from netdesign.formats.sheets.cells import Cell
-from netdesign.problem.geography import distance
-from netdesign.problem.network import Network, TwoWay
-from netdesign.problem.stress import Stress
+from netdesign.network.geography import distance
+from netdesign.network.network import Network, TwoWay
+from netdesign.network.stress import Stress
 from netdesign.report.page_data import state_number
 from netdesign.report.words import failure_words, growth_words, loss_words, money
 

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from netdesign.formats.results.figures import named_modules
-from netdesign.problem.errors import listing
-from netdesign.problem.measure_checks import has_unit_part
-from netdesign.problem.measures import Limit
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
-from netdesign.problem.rules import survived
-from netdesign.problem.stress import Loss, Stress
+from netdesign.network.errors import listing
+from netdesign.network.measure_checks import has_unit_part
+from netdesign.network.measures import Limit
+from netdesign.network.network import Network
+from netdesign.network.result import Result
+from netdesign.network.rules import survived
+from netdesign.network.stress import Loss, Stress
 
 
 def money(value: float) -> str:

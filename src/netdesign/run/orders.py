@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from netdesign.problem.design import Design
-from netdesign.problem.network import Network
+from netdesign.network.design import Design
+from netdesign.network.network import Network
 from netdesign.run.settings import Settings
 
 

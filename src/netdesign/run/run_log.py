@@ -8,11 +8,11 @@ from functools import cache, cached_property
 from importlib import metadata
 from typing import Any
 
-from netdesign.problem.design import Design
-from netdesign.problem.links import LinkKey, arc_keys, described
-from netdesign.problem.network import Network
-from netdesign.problem.result import OPTIMALITY_GAP, Improvement, Result
-from netdesign.problem.verifier import Verdict, with_costs
+from netdesign.network.design import Design
+from netdesign.network.links import LinkKey, arc_keys, described
+from netdesign.network.network import Network
+from netdesign.network.result import OPTIMALITY_GAP, Improvement, Result
+from netdesign.network.verifier import Verdict, with_costs
 from netdesign.run.settings import Settings
 
 BY_SAFETY_NET = "the design is not the method's own, but the safety net's"

@@ -8,9 +8,8 @@ from numbers import Integral, Real
 
 from netdesign.methods import find_method
 from netdesign.methods.recipe import Method, Value
-from netdesign.problem.errors import InputError, warn
-from netdesign.problem.variant import Variant
-from netdesign.run.cores import usable_cores
+from netdesign.network.errors import InputError, warn
+from netdesign.network.variant import Variant
 from netdesign.solvers import SOLVERS
 
 DEFAULT_SECONDS = 60.0
@@ -65,7 +64,10 @@ def check_settings(
         raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
     if iterations is not None:
         iterations = _whole("the number of iterations", iterations, 1, 2**62)
-    threads = min(usable_cores(), DEFAULT_THREADS) if threads is None else threads
+    if threads is None:
+        from loky import cpu_count  # it heeds a container's quota, and is slow to import
+
+        threads = min(cpu_count(), DEFAULT_THREADS)
     threads = _whole("the number of threads", threads, 1, MOST_THREADS)
     seed = _whole("the seed", seed, 0, 2**63)
     if not isinstance(gap, Real) or not 0 <= float(gap) < 100:

@@ -1,20 +1,19 @@
 """The library's `solve`."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from netdesign.problem.earlier import carry_over, earlier_purchase, with_those_that_must_open
-from netdesign.problem.errors import InputError, InputNote, warn
-from netdesign.problem.idle_terms import check_terms_can_matter
-from netdesign.problem.measures import with_maxima
-from netdesign.problem.network import Network
-from netdesign.problem.purchased import as_extended, as_kept, check_complete, extending, held_to, settled_part
-from netdesign.problem.result import Result
-from netdesign.problem.rules import survive_text
-from netdesign.problem.variant import Variant
-from netdesign.problem.vehicles import change_of_vehicles
-from netdesign.problem.verifier import verify
+from netdesign.earlier_designs.carrying import carry_over, earlier_purchase, with_those_that_must_open
+from netdesign.earlier_designs.purchased import as_extended, as_kept, check_complete, extending, held_to, settled_part
+from netdesign.network.errors import InputError, note
+from netdesign.network.idle_terms import check_terms_can_matter
+from netdesign.network.measures import with_maxima
+from netdesign.network.network import Network
+from netdesign.network.result import Result
+from netdesign.network.rules import survive_text
+from netdesign.network.variant import Variant
+from netdesign.network.vehicles import check_fleets
+from netdesign.network.verifier import verify
 from netdesign.run.settings import Settings, check_settings
 from netdesign.run.supervisor import Hooks, WorkerError, run_stages
 
@@ -65,8 +64,9 @@ def as_asked(network: Network, variant: str | None, survive: str | None, earlier
     if earlier is not None and survive is None and earlier.survive not in ("none", network.survive):
         survive = survive_text(network.survive, earlier.survive)
         taken.append(f"--survive {survive}")
+    check_fleets(network, variant if variant or earlier is None else earlier.variant, is_new=earlier is None)
     if taken:
-        warnings.warn(f"taken from the earlier result: {' '.join(taken)}", InputNote, stacklevel=3)
+        note(f"taken from the earlier result: {' '.join(taken)}")
     return network if survive is None else replace(network, survive=survive), variant or network.variant
 
 
@@ -87,13 +87,8 @@ def run_method(
 
 
 def _run(network: Network, settings: Settings, start: Result | None, hooks: Hooks) -> Result:
-    if "fleet" in network.rules and not settings.variant.balanced:
-        warn("the modules have fleets, but those count only in the balanced variant")
     design = None if start is None else carry_over(start, network)
-    result = run_stages(network, settings, range(len(settings.method.stages)), start=design, hooks=hooks).result
-    if settings.variant.balanced and result.design and (change := change_of_vehicles(network, result.design)):
-        warn(change)
-    return result
+    return run_stages(network, settings, range(len(settings.method.stages)), start=design, hooks=hooks).result
 
 
 def _after_purchase(

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from netdesign.problem.design import Design
-from netdesign.problem.errors import ShortageError, shortage_in
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
-from netdesign.problem.verifier import verify
+from netdesign.network.design import Design
+from netdesign.network.errors import ShortageError, shortage_in
+from netdesign.network.network import Network
+from netdesign.network.result import Result
+from netdesign.network.verifier import verify
 from netdesign.run import idle
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import Events, Worker, megabytes

@@ -17,9 +17,9 @@ from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.pricing import load_tree_pricing
 from netdesign.methods import METHODS
 from netdesign.methods.recipe import Method
-from netdesign.problem.modules import Module
-from netdesign.problem.network import Network, network_from_rows
-from netdesign.problem.variant import Variant
+from netdesign.network.modules import Module
+from netdesign.network.network import Network, network_from_rows
+from netdesign.network.variant import Variant
 from netdesign.routing.negotiation import negotiate_paths
 from netdesign.solvers import load_backend
 from netdesign.solvers.protocol import Backend

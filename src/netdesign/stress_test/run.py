@@ -15,20 +15,20 @@ from netdesign.core.incumbent import Incumbent
 from netdesign.core.paths import Paths
 from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
 from netdesign.core.translation import from_design
+from netdesign.earlier_designs.purchased import held_to
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.pricing import load_tree_pricing
-from netdesign.problem.design import Design
-from netdesign.problem.errors import InputError
-from netdesign.problem.measure_checks import has_unit_part
-from netdesign.problem.network import ArcStatus, Network, network_from_rows
-from netdesign.problem.purchased import held_to
-from netdesign.problem.result import Result
-from netdesign.problem.rules import survive_text, survived
-from netdesign.problem.stress import Loss, Stress
-from netdesign.problem.usage import capacities, hub_capacities, normal_usage, peak_loads, peak_supplies, routes_by_state
-from netdesign.problem.variant import Variant
-from netdesign.problem.verifier import breach_of_todays_rules, under_rules_of, verified
+from netdesign.network.design import Design
+from netdesign.network.errors import InputError
+from netdesign.network.measure_checks import has_unit_part
+from netdesign.network.network import ArcStatus, Network, network_from_rows
+from netdesign.network.result import Result
+from netdesign.network.rules import survive_text, survived
+from netdesign.network.stress import Loss, Stress
+from netdesign.network.usage import capacities, hub_capacities, normal_usage, peak_loads, peak_supplies, routes_by_state
+from netdesign.network.variant import Variant
+from netdesign.network.verifier import breach_of_todays_rules, under_rules_of, verified
 from netdesign.solvers import load_backend
 from netdesign.stress_test.greedy import greedy_paths
 from netdesign.stress_test.growth import largest_growth

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 import pandas as pd
+from tqdm import tqdm
 
 from netdesign.formats.text.files import make_folder
 from netdesign.report.words import money
@@ -20,19 +21,17 @@ LOG_LINES_SHOWN = 25
 def run_quietly(study: Study, arguments: Sequence[str]) -> bool:
     """Run Snakemake with its output in a log, whose end is shown if it fails; returns whether all went well."""
     make_folder(study.folder)
-    log_path, live = study.folder / "snakemake.log", sys.stderr.isatty()
-    command = [sys.executable, "-m", "snakemake", *arguments]
-    print(f"{study.title}: {len(study.runs)} runs ", end="", file=sys.stderr, flush=True)
+    log_path, command = study.folder / "snakemake.log", [sys.executable, "-m", "snakemake", *arguments]
     with (
         log_path.open("w") as log,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as run,
+        tqdm(desc=f"{study.title}: {len(study.runs)} runs", unit=" jobs", disable=None) as bar,
     ):
         for line in run.stdout or ():
             log.write(line)
             if done := _PROGRESS.match(line):
-                shown = f"\r{study.title}: {len(study.runs)} runs, job {done[1]} of {done[2]}" if live else "."
-                print(shown, end="", file=sys.stderr, flush=True)
-    print(file=sys.stderr)
+                bar.total = int(done[2])
+                bar.update(int(done[1]) - bar.n)
     if run.returncode != 0 or {"-n", "--dry-run"} & set(arguments):
         ending = log_path.read_text().splitlines()[-LOG_LINES_SHOWN:]
         print(*ending, f"Snakemake's whole log is {log_path}.", sep="\n", file=sys.stderr)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.text.files import make_folder, write_text
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 from netdesign.study.instances.download import check_copy
 from netdesign.study.planning.environment import SOURCE, stamped_environment
 from netdesign.study.planning.fingerprint import hash_of, table_code

@@ -5,8 +5,8 @@ from typing import Any
 
 from netdesign.formats.results.figures import named_modules
 from netdesign.formats.sheets.cells import Cell, Output
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
+from netdesign.network.network import Network
+from netdesign.network.result import Result
 from netdesign.report.changes import all_measures
 from netdesign.report.history_chart import ticks
 from netdesign.report.html import render

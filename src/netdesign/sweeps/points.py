@@ -3,27 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from netdesign.problem.errors import InputError, suggestion
-from netdesign.problem.measures import with_maxima
-from netdesign.problem.network import Network
+from netdesign.network.errors import InputError
+from netdesign.network.factors import scaled
+from netdesign.network.measures import with_maxima
+from netdesign.network.network import Network
 
 MOST_POINTS = 1000
-_FIELDS = {
-    "arcs": ("fixed_cost", "unit_cost", "capacity", "time"),
-    "nodes": ("hub_cost", "hub_capacity", "handling_cost", "handling_time"),
-    "demands": ("demand", "penalty", "max_time", "failure_max_time"),
-}
-_ROWS = {
-    **{f"modules.{name}": (("modules", "hub_modules"), name) for name in ("capacity", "cost")},
-    **{f"arcs.module_{name}": (("modules",), name) for name in ("capacity", "cost")},
-    **{f"supplies.{name}": (("supplies",), name) for name in ("capacity", "unit_cost", "fixed_cost")},
-    "limits.price": (("limits",), "price"),
-}
-COLUMNS = (*(f"{table}.{name}" for table, names in _FIELDS.items() for name in names), *_ROWS)
 
 
 class Setting(NamedTuple):
@@ -65,33 +52,12 @@ def over_limit(network: Network, measure: str, values: Iterable[float | str]) ->
     return [setting(most, replace(network, limits=with_maxima(network.limits, {measure: most}))) for most in values]
 
 
-def _times(values: Any, factor: float) -> Any:
-    """What is unlimited stays so."""
-    return np.where(np.isinf(values), np.inf, np.nan_to_num(values, nan=np.nan, posinf=0.0) * factor)
-
-
 def over_factor(network: Network, column: str, factors: Iterable[float | str]) -> list[Setting]:
-    """`column` is TABLE.NAME, or a name that only one table has."""
-    if len(fitting := [own for own in COLUMNS if column in (own, own.partition(".")[2])]) != 1:
-        raise InputError(
-            f"a factor cannot be put on {column!r}.{suggestion(column, COLUMNS)} "
-            f"It can on {', '.join(fitting or COLUMNS)}"
-        )
-    column, points = fitting[0], []
+    points = []
     for label, factor, _ in (setting(given, network) for given in factors):
         if factor is None or factor < 0 or label.endswith("%"):
             raise InputError(f"the factor {label!r} on {column} is not a number from 0 up")
-        if column in _ROWS:
-            fields, name = _ROWS[column]
-            changes = {
-                key: [
-                    own._replace(**{name: float(_times(getattr(own, name), factor))}) for own in getattr(network, key)
-                ]
-                for key in fields
-            }
-        else:
-            changes = {(name := column.partition(".")[2]): _times(getattr(network, name), factor)}
-        points.append(Setting(label, factor, replace(network, **changes)))  # type: ignore[arg-type]
+        points.append(Setting(label, factor, scaled(network, column, factor)))
     if len({point.network.checksum for point in points}) == 1 < len({point.value for point in points}):
         raise InputError(f"a factor on {column} changes nothing, since this network has no such figures")
     return points

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from netdesign.earlier_designs.carrying import carry_over
 from netdesign.formats.sheets.csv_folder import write_files
 from netdesign.formats.text.files import PathLike, write_text
-from netdesign.problem.earlier import carry_over
-from netdesign.problem.errors import InputError
-from netdesign.problem.idle_terms import check_terms_can_matter
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
+from netdesign.network.errors import InputError
+from netdesign.network.idle_terms import check_terms_can_matter
+from netdesign.network.network import Network
+from netdesign.network.result import Result
 from netdesign.run.run_log import RunLog
 from netdesign.run.settings import Settings, check_settings
 from netdesign.run.solve import run_method

@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
-from netdesign.problem.earlier import carry_over
-from netdesign.problem.errors import InputError
-from netdesign.problem.links import arc_keys, described
-from netdesign.problem.network import Network
-from netdesign.problem.result import FORMAT_VERSION, OPTIMALITY_GAP, Improvement, Result
-from netdesign.problem.verifier import verify_design, with_costs
+from netdesign.earlier_designs.carrying import carry_over
+from netdesign.network.errors import InputError
+from netdesign.network.links import arc_keys, described
+from netdesign.network.network import Network
+from netdesign.network.result import FORMAT_VERSION, OPTIMALITY_GAP, Improvement, Result
+from netdesign.network.verifier import verify_design, with_costs
 
 SHARED = "the design was found for the point"
 

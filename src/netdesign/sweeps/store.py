@@ -12,10 +12,10 @@ from typing import Any
 
 from netdesign.formats.results.result_json import read_json, read_result, write_json, write_result
 from netdesign.formats.text.files import make_folder
-from netdesign.problem.errors import InputError, listing
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
-from netdesign.problem.verifier import breach_of_todays_rules, verify, was_made_for
+from netdesign.network.errors import InputError, listing
+from netdesign.network.network import Network
+from netdesign.network.result import Result
+from netdesign.network.verifier import breach_of_todays_rules, verify, was_made_for
 from netdesign.run.settings import Settings
 from netdesign.sweeps.points import Setting
 

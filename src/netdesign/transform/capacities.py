@@ -9,9 +9,9 @@ from netdesign.core.facilities import Facilities
 from netdesign.core.problem import PASSAGE, Problem
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.tolerances import REACH
-from netdesign.problem.measures import Limit
-from netdesign.problem.modules import HubModule, Module, ModuleChoice
-from netdesign.problem.network import Network
+from netdesign.network.measures import Limit
+from netdesign.network.modules import HubModule, Module, ModuleChoice
+from netdesign.network.network import Network
 
 SMALLEST_MODULE, LARGEST_MODULE = 1e-5, 10.0
 """A fractional module is counted in batches if its size is outside these shares of the total demand."""

@@ -10,9 +10,9 @@ import numpy as np
 from netdesign.core.features import PLANNING_RULES, SINGLE_PATHS
 from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Ints, with_commodities, with_ends
-from netdesign.problem.design import Design, Route, Unserved
-from netdesign.problem.network import Network
-from netdesign.problem.variant import Variant
+from netdesign.network.design import Design, Route, Unserved
+from netdesign.network.network import Network
+from netdesign.network.variant import Variant
 from netdesign.transform.rules import with_rules
 
 
@@ -24,7 +24,7 @@ class Commodities(NamedTuple):
 
     def back(self, design: Design) -> Design:
         routes = (
-            Route(self.demand[k := own.commodity], *own[1:], own.state, self.scenario[k]) for own in design.routes
+            Route(self.demand[k], arcs, flow, state, self.scenario[k]) for k, arcs, flow, state, *_ in design.routes
         )
         unserved = (Unserved(self.demand[k], amount, self.scenario[k]) for k, amount, _ in design.unserved)
         return replace(design, routes=tuple(routes), unserved=tuple(unserved))
@@ -35,7 +35,7 @@ class Commodities(NamedTuple):
         for commodity, demand in enumerate(self.demand):
             commodities[demand].append(commodity)
         routes = (
-            Route(commodity, *route[1:], route.state)
+            Route(commodity, route.arcs, route.flow, route.state)
             for route in design.routes
             for commodity in commodities[route.commodity]
             if not self.scenario[commodity] or route.scenario in ("", self.scenario[commodity])
@@ -80,7 +80,7 @@ class Members(NamedTuple):
         for route in design.routes:
             routes[route.commodity].append(route)
         for member, commodity in enumerate(self.commodity):
-            for _, arcs, flow in routes[commodity]:
+            for _, arcs, flow, *_ in routes[commodity]:
                 yield Route(member, self._turned(member, arcs), flow * self.part[member])
 
     def back(self, design: Design) -> Design:
@@ -88,7 +88,7 @@ class Members(NamedTuple):
 
     def forward(self, design: Design) -> Design:
         normal = (route for route in design.routes if not route.state)
-        routes = (Route(self.commodity[k], self._turned(k, arcs), flow) for k, arcs, flow in normal)
+        routes = (Route(self.commodity[k], self._turned(k, arcs), flow) for k, arcs, flow, *_ in normal)
         return replace(design, routes=tuple(routes))
 
 

@@ -9,9 +9,9 @@ from netdesign.core.problem import PASSAGE, Problem
 from netdesign.core.states import Hazards
 from netdesign.kernels.graph import Ints
 from netdesign.kernels.rules import BY_NODES
-from netdesign.problem.design import Failure
-from netdesign.problem.network import Network
-from netdesign.problem.rules import DISJOINT_NODES, FAILURE_KINDS, survived
+from netdesign.network.design import Failure
+from netdesign.network.network import Network
+from netdesign.network.rules import DISJOINT_NODES, FAILURE_KINDS, survived
 from netdesign.transform.rules import with_rules, with_terms
 
 

@@ -13,9 +13,9 @@ from netdesign.core.facilities import Facilities
 from netdesign.core.problem import CONNECTOR, PASSAGE, SUPPLY, Problem
 from netdesign.core.translation import with_routes
 from netdesign.kernels.graph import Ints, with_ends
-from netdesign.problem.design import Design, HubPurchase, Purchase, Route
-from netdesign.problem.network import ArcStatus, Network
-from netdesign.problem.rules import DISJOINT_NODES, survived
+from netdesign.network.design import Design, HubPurchase, Purchase, Route
+from netdesign.network.network import ArcStatus, Network
+from netdesign.network.rules import DISJOINT_NODES, survived
 from netdesign.transform.links import with_arcs
 
 

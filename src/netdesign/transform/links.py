@@ -9,9 +9,9 @@ from netdesign.core.facilities import Facilities
 from netdesign.core.problem import LINK, Problem
 from netdesign.core.translation import with_routes
 from netdesign.kernels.graph import Graph, adjacency, restricted_to, with_ends
-from netdesign.problem.design import Design, Route
-from netdesign.problem.network import ArcStatus, Network, TwoWay
-from netdesign.problem.variant import Variant
+from netdesign.network.design import Design, Route
+from netdesign.network.network import ArcStatus, Network, TwoWay
+from netdesign.network.variant import Variant
 
 
 def as_problem(network: Network, variant: Variant) -> Problem:

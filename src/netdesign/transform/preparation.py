@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from netdesign.core import features
 from netdesign.core.problem import Problem
-from netdesign.problem.network import Network
-from netdesign.problem.rules import FAILURE_COLUMNS, HUB_COLUMNS
-from netdesign.problem.variant import Variant
+from netdesign.network.network import Network
+from netdesign.network.rules import FAILURE_COLUMNS
+from netdesign.network.tables import HUB_TERMS
+from netdesign.network.variant import Variant
 from netdesign.transform import rules
 from netdesign.transform.capacities import capacities
 from netdesign.transform.demands import merged, scenarios
@@ -37,7 +38,7 @@ class Transformation(NamedTuple):
 TRANSFORMATIONS = [
     Transformation(supplies, ["supplies"], features.SUPPLIES),
     Transformation(two_way_links, is_always=True),
-    Transformation(hubs, [*HUB_COLUMNS, "hub_modules"], features.HUBS),
+    Transformation(hubs, [*HUB_TERMS, "hub_modules"], features.HUBS),
     Transformation(scenarios, ["scenario"], features.SCENARIOS, is_always=True),
     Transformation(rules.penalties, ["penalty"], features.PENALTIES),
     Transformation(rules.unsplit_demands, ["split"], features.UNSPLIT),

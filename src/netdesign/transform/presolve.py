@@ -8,8 +8,8 @@ import numpy as np
 from netdesign.core.facilities import Facilities
 from netdesign.core.features import HUBS, LIMITS, MEASURES, SINGLE_PATHS, SUPPLIES, TWO_WAY
 from netdesign.core.problem import Problem
-from netdesign.problem.design import Design
-from netdesign.problem.network import Network
+from netdesign.network.design import Design
+from netdesign.network.network import Network
 from netdesign.transform.preparation import feature_of
 
 _AS_ARCS = {HUBS, SUPPLIES, LIMITS}

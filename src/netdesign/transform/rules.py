@@ -11,8 +11,8 @@ from netdesign.core.side_rows import zero_sums
 from netdesign.core.subproblems import rules_of
 from netdesign.kernels.rules import GROUP, HOPS, SOURCED, TIME, UNSPLIT, Rules
 from netdesign.kernels.tolerances import REACH
-from netdesign.problem.network import Network
-from netdesign.problem.rules import FAILURE_COLUMNS
+from netdesign.network.network import Network
+from netdesign.network.rules import FAILURE_COLUMNS
 
 
 def with_rules(problem: Problem, **terms: Any) -> Problem:

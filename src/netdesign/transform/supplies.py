@@ -12,9 +12,9 @@ import numpy as np
 from netdesign.core.facilities import Facilities
 from netdesign.core.problem import CONNECTOR, SUPPLY, Problem
 from netdesign.kernels.graph import with_ends
-from netdesign.problem.design import NO_SUPPLY, Design, Route
-from netdesign.problem.network import ArcStatus, Network
-from netdesign.problem.supplies import ANY_SUPPLY
+from netdesign.network.design import NO_SUPPLY, Design, Route
+from netdesign.network.network import ArcStatus, Network
+from netdesign.network.supplies import ANY_SUPPLY
 from netdesign.transform.links import with_arcs
 
 

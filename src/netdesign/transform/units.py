@@ -11,7 +11,7 @@ from netdesign.core.problem import Problem
 from netdesign.kernels.dijkstra import new_search, new_table
 from netdesign.kernels.graph import Floats, Graph
 from netdesign.kernels.pricing import cheapest_paths
-from netdesign.problem.design import Design, Route
+from netdesign.network.design import Design, Route
 
 TYPICAL_OBJECTIVE = 1e5
 """Costs are scaled towards this total, far from the solvers' absolute tolerances and from their infinity."""

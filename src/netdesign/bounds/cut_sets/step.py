@@ -5,8 +5,8 @@ import time
 from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.root import CutModel, linear_bound
 from netdesign.core.features import PLANNING
-from netdesign.steps.state import LpDesign, SearchState
-from netdesign.steps.step import Haste, Step, Turns, is_not_classic
+from netdesign.search.state import LpDesign, SearchState
+from netdesign.search.step import Haste, Step, Turns, is_not_classic
 
 
 def _publish(state: SearchState, lp: LpDesign) -> None:

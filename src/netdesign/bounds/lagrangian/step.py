@@ -9,8 +9,8 @@ from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
 from netdesign.core.features import CLASSIC, PLANNING, TWO_WAY
 from netdesign.routing.path_lp import PathLp
-from netdesign.steps.state import RelaxedDesign, Root, SearchState
-from netdesign.steps.step import Step, Turns, Weights
+from netdesign.search.state import RelaxedDesign, Root, SearchState
+from netdesign.search.step import Step, Turns, Weights
 
 
 def has_relaxation(state: SearchState) -> bool:

@@ -71,9 +71,11 @@ def _side_rows(mile: LastMile) -> tuple[Floats, Floats, Floats]:
     for row in np.argsort(~measures.counts_flow, kind="stable"):
         bought = measures.bought[[row]].toarray()[0]
         opening = np.bincount(problem.facilities.link, bought[: problem.arc_count])[mile.links]
-        rows += [(opening, measures.flowing[row], measures.upper[row] * FITS)] * bool(np.isfinite(measures.upper[row]))
+        rows += [(opening, measures.flowing[row, 0], measures.upper[row] * FITS)] * bool(
+            np.isfinite(measures.upper[row])
+        )
         if measures.lower[row] > 0 and not bought[problem.arc_count :].any():
-            rows.append((-opening, 0 * measures.flowing[row], -measures.lower[row] / FITS))
+            rows.append((-opening, 0 * measures.flowing[row, 0], -measures.lower[row] / FITS))
     for_opening, for_flow, limit = (np.array([row[at] for row in rows], float) for at in range(3))
     return for_opening.reshape(len(rows), len(mile.links)), for_flow.reshape(len(rows), problem.arc_count), limit
 

@@ -15,8 +15,8 @@ from netdesign.bounds.tree.search import Tree, warm_up
 from netdesign.bounds.tree.sharing import SharedTree
 from netdesign.core.features import PLANNING
 from netdesign.core.settings import About, setting, time_factor
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Haste, Pause, Step, Turns
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Haste, Pause, Step, Turns
 
 WAITING = Pause(0.01)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from netdesign.formats.benchmarks.lines import Line, NumberedFile, header_line, line_of
 from netdesign.formats.text.files import write_text
-from netdesign.problem.errors import Faults, InputError, refuse
-from netdesign.problem.network import Network, network_from_rows
+from netdesign.network.errors import Faults, InputError, refuse
+from netdesign.network.network import Network, network_from_rows
 
 _ARC_LINE = "tail head unit_cost capacity fixed_cost"
 _COMMODITY_LINE = "origin destination demand"

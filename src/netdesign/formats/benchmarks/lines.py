@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.options import ReadOptions
+from netdesign.formats.text.decoding import read_text
 from netdesign.formats.text.numbers import NumberReader, shortened, write_number
-from netdesign.problem.errors import InputError, InputWarning, warn
-from netdesign.problem.limits import check_count
-from netdesign.problem.network import Network
+from netdesign.network.errors import InputError, InputWarning, warn
+from netdesign.network.network import Network
+from netdesign.network.size_limits import check_count
 
 _COMMA_SEPARATED_HEADER = re.compile(r'^[ \t"]*\d+[ "]*,[ "]*\d+[ "]*,[ "]*\d+[ \t",]*$', re.MULTILINE)
 _FIELD = re.compile(r'[^ \t\f\v;"]+')
@@ -47,7 +48,7 @@ class NumberedFile:
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path = path
-        lines = _split(read_text(path, options, has_names=False), path)
+        lines = _split(read_text(path, options.encoding), path)
         self.title = ""
         for header in lines:
             if len(header.fields) > 1 and all(_NUMERIC.fullmatch(field) for field in header.fields[:2]):

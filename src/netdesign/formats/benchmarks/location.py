@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.errors import InputError
-from netdesign.problem.limits import check_count
-from netdesign.problem.network import Network
-from netdesign.problem.supplies import ANY_SUPPLY, Supply
+from netdesign.network.errors import InputError
+from netdesign.network.network import Network
+from netdesign.network.size_limits import check_count
+from netdesign.network.supplies import ANY_SUPPLY, Supply
 
 Floats = NDArray[np.float64]
 LAYOUTS = ("cap", "holmberg", "yang", "i300", "two-stage")

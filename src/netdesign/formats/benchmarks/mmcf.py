@@ -10,9 +10,9 @@ import numpy as np
 
 from netdesign.formats.benchmarks.lines import Line, NumberedFile, header_line, line_of
 from netdesign.formats.text.files import write_text
-from netdesign.problem.errors import Faults, refuse
-from netdesign.problem.limits import MAX_VALUE, check_cost_table
-from netdesign.problem.network import Network, network_from_rows
+from netdesign.network.errors import Faults, refuse
+from netdesign.network.network import Network, network_from_rows
+from netdesign.network.size_limits import MAX_VALUE, check_cost_table
 
 
 class _Terms(NamedTuple):

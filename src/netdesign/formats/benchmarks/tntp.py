@@ -5,15 +5,15 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from netdesign.formats.options import ReadOptions
 from netdesign.formats.sheets.cells import Cell, Row
 from netdesign.formats.tables.found import Part, listed_part
-from netdesign.formats.tables.naming import Naming
 from netdesign.formats.tables.schema import folded
 from netdesign.formats.tables.sheet import Origin
-from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.decoding import read_text
 from netdesign.formats.text.numbers import NumberReader, shortened
-from netdesign.problem.errors import InputError, warn
-from netdesign.problem.limits import check_count
+from netdesign.network.errors import InputError
+from netdesign.network.size_limits import check_count
 
 LINK_COLUMNS = ("from", "to", "capacity", "length", "time", "b", "power", "speed", "toll", "link_type")
 """The standard order of a link's fields, in our names. `time` is the free flow time."""
@@ -39,7 +39,7 @@ class TntpFile(NamedTuple):
         return NumberReader([], "point", point_is_usual=True).amount(text, f"{self.path}, line {line}, <{tag}>")
 
     def origin(self, options: ReadOptions, unit: str = "line") -> Origin:
-        return Origin(str(self.path), unit, options.decimal, point_is_usual=True)
+        return Origin(str(self.path), unit, options.decimal, point_is_usual=True, is_foreign=True)
 
 
 def is_tntp(text: str) -> bool:
@@ -48,7 +48,7 @@ def is_tntp(text: str) -> bool:
 
 def _load(path: Path, options: ReadOptions) -> TntpFile:
     tags, heading, lines = {}, "", list[tuple[int, str]]()
-    for number, line in enumerate(read_text(path, options, has_names=False).split("\n"), start=1):
+    for number, line in enumerate(read_text(path, options.encoding).split("\n"), start=1):
         data, tilde, comment = line.partition("~")
         if tag := _TAG.fullmatch(data):
             tags[" ".join(tag[1].upper().split())] = number, tag[2].strip()
@@ -61,14 +61,28 @@ def _load(path: Path, options: ReadOptions) -> TntpFile:
     return TntpFile(path, tags, heading, lines)
 
 
-def _sibling(path: Path, *roles: str) -> Path | None:
-    """The file beside this one whose name differs only in saying `net`, `trips` or `node`."""
-    own = _ROLE.fullmatch(path.name)
-    for other in sorted(path.parent.iterdir()) if own else ():
-        found = _ROLE.fullmatch(other.name)
-        if own and found and found[2].lower() in roles and (found[1].lower(), found[3]) == (own[1].lower(), own[3]):
-            return other
-    return None
+def _role(path: Path) -> tuple[str, str, str]:
+    """A file's network, its role and what follows that: `Austin_trips_am.tntp` has austin, trips and _am."""
+    found = _ROLE.fullmatch(path.name.lower())
+    return (found[1], found[2].removesuffix("work").replace("nodes", "node"), found[3]) if found else ("", "", "")
+
+
+def net_files(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.iterdir()) if _role(path)[1] == "net" and ".tntp" in path.name.lower()]
+
+
+def _sibling(path: Path, role: str) -> Path | None:
+    """The file of the same network that has this role: the one with the same ending, or else the only one."""
+    name, _, ending = _role(path)
+    files = [other for other in sorted(path.parent.iterdir()) if name and _role(other)[:2] == (name, role)]
+    files = [other for other in files if _role(other)[2] == ending] or [
+        own for own in files if "" in (ending, _role(own)[2])
+    ]
+    if len(files) > 1 and role == "trips":
+        raise InputError(
+            f"{path}: its trips could be those of {' or '.join(own.name for own in files)}; name that file"
+        )
+    return files[0] if files else None
 
 
 def _link_header(net: TntpFile, width: int) -> list[Cell]:
@@ -82,21 +96,25 @@ def _link_header(net: TntpFile, width: int) -> list[Cell]:
     return ["from", "to", *("time" if folded(name) in times else name for name in named[2:])]
 
 
-def _without_limits(header: Row, rows: list[Row], naming: Naming) -> tuple[Row, list[Row]]:
+def _without_limits(header: Row, rows: list[Row], options: ReadOptions) -> tuple[Row, list[Row]]:
     """TNTP's capacity is a parameter of the travel time. It is a limit only if the user names it as our capacity."""
-    named = {folded(heading): column for (table, column), heading in naming.columns.items() if table == "arcs"}
+    named = {folded(heading): key[5:] for key, heading in options.columns.items() if key.startswith("arcs.")}
     if "capacity" in named.values():
         return header, rows
     headings = [
         TRAVEL_CAPACITY if folded(cell) == "capacity" and "capacity" not in named else cell for cell in header.cells
     ]
-    if ("arcs", "capacity") in naming.values or "capacity" in named:
+    if "arcs.capacity" in options.values or "capacity" in named:
         return Row(header.number, headings), rows
     return Row(header.number, [*headings, "capacity"]), [Row(number, [*cells, "inf"]) for number, cells in rows]
 
 
-def _links(net: TntpFile, options: ReadOptions, naming: Naming) -> tuple[Part, list[Row]]:
+def _links(net: TntpFile, options: ReadOptions) -> tuple[Part, list[Row]]:
     rows = [Row(number, text.rstrip(" \t;").split()) for number, text in net.lines]
+    most = max((len(row.cells) for row in rows), default=0)
+    for at, (number, text) in enumerate(net.lines):  # between tabs, a field may be empty
+        if len(rows[at].cells) < most == len(fields := text.removesuffix(";").removesuffix("\t").split("\t")):
+            rows[at] = Row(number, fields)
     if (promised := net.number("NUMBER OF LINKS")) not in (None, len(rows)):
         line = net.tags["NUMBER OF LINKS"][0]
         raise InputError(f"{net.path}, line {line}: the file promises {promised:g} links, but {len(rows)} follow")
@@ -105,7 +123,7 @@ def _links(net: TntpFile, options: ReadOptions, naming: Naming) -> tuple[Part, l
         if len(cells) != width or width < 3:
             raise InputError(f"{net.path}, line {number}: {len(cells)} fields, but a link has {max(width, 3)}")
     header = Row(rows[0].number - 1 if rows else 1, _link_header(net, width))
-    header, rows = _without_limits(header, rows, naming)
+    header, rows = _without_limits(header, rows, options)
     return listed_part(net.origin(options), "arcs", header, rows), rows
 
 
@@ -123,14 +141,17 @@ def _trips(trips: TntpFile, options: ReadOptions) -> Part:
                 rows.append(Row(len(rows) + 1, [origin, destination, amount]))
                 total += amount
     if (promised := trips.number("TOTAL OD FLOW")) is not None and not math.isclose(promised, total, rel_tol=1e-4):
-        warn(f"{trips.path}: the trips add up to {total:.10g}, but the file promises {promised:.10g}; is it cut short?")
+        cause = (
+            f"{trips.path}: the trips add up to {total:.10g}, but the file promises {promised:.10g}; is it cut short"
+        )
+        options.ask("demands.total", cause, {"listed": "the trips that it lists are all"})
     return listed_part(trips.origin(options, "trip"), "demands", Row(0, ["origin", "destination", "demand"]), rows)
 
 
-def _nodes(net: TntpFile, links: list[Row], options: ReadOptions, naming: Naming) -> Part:
+def _nodes(net: TntpFile, links: list[Row], options: ReadOptions) -> Part:
     """No flow may pass through a node that is numbered below the first thru node."""
     source, header, rows = net, list[Cell](["name"]), list[Row]()
-    if (path := _sibling(net.path, "node", "nodes")) is not None:
+    if (path := _sibling(net.path, "node")) is not None:
         source = _load(path, options)
         rows = [Row(number, text.rstrip(" \t;").split()) for number, text in source.lines]
         has_header = bool(rows) and not str(rows[0].cells[0]).isdigit()
@@ -145,7 +166,7 @@ def _nodes(net: TntpFile, links: list[Row], options: ReadOptions, naming: Naming
     last = rows[-1].number if rows else 0
     rows += [Row(last + count, [name, *[""] * (len(header) - 1)]) for count, name in enumerate(others, start=1)]
     first_thru = net.number("FIRST THRU NODE") or 1
-    if first_thru > 1 and ("nodes", "hub_status") not in naming.values:
+    if first_thru > 1 and "nodes.hub_status" not in options.values:
         header.append("hub_status")
         rows = [
             Row(number, [*cells, "closed" * (str(cells[0]).isdecimal() and float(cells[0]) < first_thru)])
@@ -154,16 +175,14 @@ def _nodes(net: TntpFile, links: list[Row], options: ReadOptions, naming: Naming
     return listed_part(source.origin(options), "nodes", Row(1, header), rows)
 
 
-def tntp_parts(path: Path, options: ReadOptions, naming: Naming) -> list[Part]:
+def tntp_parts(path: Path, options: ReadOptions) -> list[Part]:
     """`path` may be any of the network's files."""
-    role = _ROLE.fullmatch(path.name)
-    if role and not role[2].lower().startswith("net"):
-        if (links_file := _sibling(path, "net", "network")) is None:
-            raise InputError(
-                f"{path}: the links are in a file of their own, and {role[1]}_net{role[3]}.tntp is not beside it"
-            )
-        path = links_file
-    net = _load(path, options)
-    arcs, links = _links(net, options, naming)
-    trips = _sibling(path, "trips")
-    return [arcs, _nodes(net, links, options, naming), *([_trips(_load(trips, options), options)] if trips else [])]
+    role = _role(path)[1]
+    if (links_file := path if role in ("", "net") else _sibling(path, "net")) is None:
+        raise InputError(
+            f"{path}: the links are in a file of their own, with _net in its name, and that is not beside it"
+        )
+    net = _load(links_file, options)
+    arcs, links = _links(net, options)
+    trips = path if role == "trips" else _sibling(links_file, "trips")
+    return [arcs, _nodes(net, links, options), *([_trips(_load(trips, options), options)] if trips else [])]

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from netdesign.formats.graphs.graph_files import GraphEdge, GraphNode
 from netdesign.formats.sheets.cells import Cell
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _GRAPH = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
+_ENTITY = re.compile(r"&#?\w+;")
 DEEPEST = 20
 
 
@@ -46,7 +47,11 @@ def _entries(path: Path, tokens: Iterator[tuple[int, str]], opened: int = 0, dep
             raise InputError(f"{path}, line {line}: {shortened(key)} has no value, or its quote is not closed")
         if value == "[" and depth == DEEPEST:
             raise InputError(f"{path}, line {line}: lists are nested more than {DEEPEST} deep")
-        inner = _entries(path, tokens, line, depth + 1) if value == "[" else html.unescape(value.strip('"'))
+        inner = (
+            _entries(path, tokens, line, depth + 1)
+            if value == "["
+            else _ENTITY.sub(lambda found: html.unescape(found[0]), value.strip('"'))
+        )
         entries.append(GmlEntry(line, key, inner))
     if depth:
         raise InputError(f"{path}, line {opened}: the bracket is never closed; is the file cut short?")

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from netdesign.formats.options import ReadOptions
 from netdesign.formats.sheets.cells import Cell, Row, tidy
 from netdesign.formats.tables.found import Part, listed_part
-from netdesign.formats.tables.naming import Naming
 from netdesign.formats.tables.schema import folded
-from netdesign.formats.tables.sheet import Origin
+from netdesign.formats.tables.sheet import Origin, is_no
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.errors import refuse, warn
+from netdesign.network.errors import note, refuse
 
 
 class GraphNode(NamedTuple):
@@ -37,7 +37,7 @@ def _names(path: Path, nodes: Sequence[GraphNode]) -> dict[str, str]:
     counts = Counter(labels.values())
     if repeated := [label for label, count in counts.items() if count > 1]:
         first = next(id for id, label in labels.items() if label == repeated[0])
-        warn(f"{path}: some labels repeat, so those nodes are named with their ids, such as '{repeated[0]} ({first})'")
+        note(f"{path}: some labels repeat, so those nodes are named with their ids, such as '{repeated[0]} ({first})'")
     return {id: label if counts[label] == 1 else f"{label} ({id})" for id, label in labels.items()}
 
 
@@ -56,7 +56,9 @@ def _part(path: Path, table: str, records: list[tuple[int, dict[str, Cell], dict
         rows.append((line, cells))
     # Rows are told apart by their numbers, so a file with several on one line counts them instead.
     is_by_line = len({line for line, _ in rows}) == len(rows)
-    origin = Origin(str(path), "line" if is_by_line else {"nodes": "node", "arcs": "edge"}[table], "point", True)
+    origin = Origin(
+        str(path), "line" if is_by_line else {"nodes": "node", "arcs": "edge"}[table], "point", True, is_foreign=True
+    )
     listed = [
         Row(line if is_by_line else count, [cells.get(heading, "") for heading in headings.values()])
         for count, (line, cells) in enumerate(rows, start=1)
@@ -64,8 +66,11 @@ def _part(path: Path, table: str, records: list[tuple[int, dict[str, Cell], dict
     return listed_part(origin, table, Row(listed[0].number if listed else 1, list(headings.values())), listed)
 
 
-def graph_parts(path: Path, nodes: Sequence[GraphNode], edges: Sequence[GraphEdge], naming: Naming) -> list[Part]:
-    """An undirected edge is one two-way link, unless the file or the user gives it a `two_way` of its own."""
+def graph_parts(path: Path, nodes: Sequence[GraphNode], edges: Sequence[GraphEdge], options: ReadOptions) -> list[Part]:
+    """An undirected edge is one two-way link, unless the file or the user says otherwise.
+
+    With a `two_way` of no it is an arc each way, unless another such edge runs the other way.
+    """
     lines: dict[str, int] = {}
     faults = []
     for node in nodes:
@@ -81,14 +86,18 @@ def graph_parts(path: Path, nodes: Sequence[GraphNode], edges: Sequence[GraphEdg
         if end not in lines
     ]
     refuse(faults)
-    names, arcs, seen = _names(path, nodes), [], set()
-    user_decides = ("arcs", "two_way") in {*naming.values, *naming.columns}
+    names, arcs = _names(path, nodes), []
+    given, heading = options.values.get("arcs.two_way"), options.columns.get("arcs.two_way", "two_way")
+    pairs = {(edge.source, edge.target) for edge in edges}
     for line, source, target, is_directed, attributes in edges:
-        if not is_directed:  # parallel edges get one direction, or they would look like one link listed twice
-            source, target = (target, source) if (target, source) in seen else (source, target)
-            seen.add((source, target))
-        if not is_directed and not user_decides and {"twoway", "directed"}.isdisjoint(map(folded, attributes)):
-            attributes = attributes | {"two_way": "yes"}
-        arcs.append((line, dict[str, Cell]({"from": names[source], "to": names[target]}), attributes))
+        own = {folded(key): value for key, value in attributes.items() if value != ""}
+        two_way, ends = given or own.get(folded(heading)), [(source, target)]
+        if not is_directed and two_way is None and "directed" not in own:
+            attributes = attributes | {heading: "yes"}
+        elif not is_directed and two_way is not None and is_no(two_way) and (target, source) not in pairs:
+            ends.append((target, source))
+        if (target, source) in pairs and source != target and not is_directed:  # parallel edges are links of their own
+            attributes = attributes | {"separate": "yes"}
+        arcs += [(line, dict[str, Cell]({"from": names[start], "to": names[end]}), attributes) for start, end in ends]
     sites = [(node.line, dict[str, Cell](name=names[node.id]), node.attributes) for node in nodes]
     return [_part(path, "nodes", sites), _part(path, "arcs", arcs)]

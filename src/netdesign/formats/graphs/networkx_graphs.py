@@ -6,25 +6,28 @@ from typing import Any, TypeAlias
 import networkx as nx
 import pandas as pd
 
-from netdesign.formats.frames import from_frames
+from netdesign.formats.frames import as_cell, from_frames
+from netdesign.formats.sheets.cells import is_missing
 from netdesign.formats.tables.schema import SCHEMAS, folded
+from netdesign.formats.tables.sheet import is_no
 from netdesign.formats.tables.to_sheets import network_tables
-from netdesign.problem.errors import InputError
-from netdesign.problem.links import arc_keys, describe_links
-from netdesign.problem.network import Network, TwoWay
-from netdesign.problem.result import Result
-from netdesign.problem.verifier import verified
+from netdesign.network.errors import InputError
+from netdesign.network.links import arc_keys, describe_links
+from netdesign.network.network import Network, TwoWay
+from netdesign.network.result import Result
+from netdesign.network.verifier import verified
 
 _RESULT_ATTRIBUTES = ("load", "load_forward", "load_back", "bought")
 Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
 
 
-def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
+def from_networkx(graph: Any, demands: Demands | None = None, **sections: Any) -> Network:
     """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold the other tables.
 
     An undirected edge is an arc each way, unless its `two_way` says that it is one link for both.
     Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`, and the other columns of the table `nodes`.
     `demands` is a frame, {(origin, destination): demand}, or triples; the default is `graph.graph["demands"]`.
+    `columns`, `values`, `factors` and `readings` are as for `read`.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph must be a networkx graph, not a {type(graph).__name__}")
@@ -45,7 +48,7 @@ def from_networkx(graph: Any, demands: Demands | None = None) -> Network:
     demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
     tables = ("unit_costs", "modules", "scenarios", "supplies", "limits")
     others = {table: _renamed(graph.graph.get(table), table, same) for table in tables}
-    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, **others)
+    return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, **others, **sections)
 
 
 def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
@@ -53,12 +56,8 @@ def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
     for start, end, *key, data in graph.to_directed().edges(
         data=True, **{"keys": True} if graph.is_multigraph() else {}
     ):
-        two_way = next((str(value).casefold() for name, value in data.items() if folded(name) == "twoway"), "no")
-        if (
-            graph.is_directed()
-            or two_way in ("no", "n", "false", "0", "", "none", "nan")
-            or (end, start, *key) not in seen
-        ):
+        two_way = next((as_cell(value) for name, value in data.items() if folded(name) == "twoway"), "")
+        if graph.is_directed() or is_missing(two_way) or is_no(two_way) or (end, start, *key) not in seen:
             edges.append((start, end, data))
             seen.add((start, end, *key))
     return edges
@@ -96,12 +95,7 @@ def _renamed(frame: Any, table: str, same: Mapping[Any, Any]) -> Any:
     if not isinstance(frame, pd.DataFrame):
         return frame
     schema, frame = SCHEMAS[table], frame.copy()
-    ends = {
-        folded(name)
-        for names in schema.required + schema.optional
-        if names[0] in (*schema.ends, "node")
-        for name in names
-    }
+    ends = {heading for end in schema.ends for heading in schema.headings(end)}
     for position, (heading, column) in enumerate(frame.items()):
         if folded(heading) in ends:
             nodes = [same.get(node, node) if isinstance(node, Hashable) else node for node in column.array]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from netdesign.formats.results import planner_tables
 from netdesign.formats.results.figures import DesignFigures, Record
 from netdesign.formats.sheets.cells import Cell, Output
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
+from netdesign.network.network import Network
+from netdesign.network.result import Result
 
 _HEADERS = {
     "open_links": ("arc", "name", "from", "to", "load", "capacity", "utilisation", "fixed_cost", "flow_cost"),

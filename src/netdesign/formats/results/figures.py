@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from netdesign.formats.sheets.cells import Cell
-from netdesign.problem.design import Design, Route
-from netdesign.problem.links import arc_keys, describe_links
-from netdesign.problem.modules import HubModule, Module
-from netdesign.problem.network import Network, TwoWay
-from netdesign.problem.result import Link, Result, Site
-from netdesign.problem.usage import capacities, hub_capacities, normal_usage, routes_by_state, state_usages
-from netdesign.problem.verifier import verified
+from netdesign.network.design import Design, Route
+from netdesign.network.links import arc_keys, describe_links
+from netdesign.network.modules import HubModule, Module
+from netdesign.network.network import Network, TwoWay
+from netdesign.network.result import Link, Result, Site
+from netdesign.network.usage import capacities, hub_capacities, normal_usage, routes_by_state, state_usages
+from netdesign.network.verifier import verified
 
 Record = dict[str, Cell]
 
@@ -81,7 +81,7 @@ class DesignFigures:
         return self._weights.get(scenario, sum(self._weights.values()) if self._weights else 1.0)
 
     def _route(self, route: Route) -> Record:
-        network, (commodity, arcs, flow) = self.network, route
+        network, (commodity, arcs, flow) = self.network, route[:3]
         nodes = network.nodes_along(network.start_of(route), arcs) or []
         passed = nodes[:1] * (route.supply >= 0) + nodes[1:-1]
         paid, cost = flow * self.weight(commodity, route.scenario) * (not route.state), 0.0

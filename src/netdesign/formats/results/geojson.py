@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from netdesign.formats.results.figures import DesignFigures, Record
-from netdesign.problem.errors import InputError, listing
-from netdesign.problem.network import Network
-from netdesign.problem.result import Result
+from netdesign.network.errors import InputError, listing
+from netdesign.network.network import Network
+from netdesign.network.result import Result
 
 
 def _line(points: list[list[float]]) -> dict[str, Any]:

@@ -11,10 +11,10 @@ import numpy as np
 
 from netdesign.formats.results.figures import DesignFigures, Record, named_modules
 from netdesign.formats.sheets.cells import Cell
-from netdesign.problem.design import Unserved
-from netdesign.problem.geography import distance
-from netdesign.problem.measure_checks import has_unit_part
-from netdesign.problem.network import Network
+from netdesign.network.design import Unserved
+from netdesign.network.geography import distance
+from netdesign.network.measure_checks import has_unit_part
+from netdesign.network.network import Network
 
 
 def _type_of(network: Network, node: int) -> str:

@@ -9,6 +9,7 @@ Cell = str | float
 # Direction marks, zero-width spaces and soft hyphens come along when text is pasted. The joiners U+200C and U+200D
 # stay, since they are part of the spelling in some scripts.
 _INVISIBLE = re.compile("[\\u00ad\\u061c\\u180e\\u200b\\u200e\\u200f\\u202a-\\u202e\\u2060-\\u2069\\ufeff]")
+MISSING = ("", "null", "none", "nan", "na", "n/a", "#n/a", "n.a.", "\\n", "-", "\u2013", "\u2014", "?")
 _COMMENT = re.compile(r"\s*#(\s|$)")
 
 
@@ -17,9 +18,19 @@ class Formatted(float):
 
     number_format: str
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formatted) and (float(self), self.number_format) == (float(other), other.number_format)
+
+    __hash__ = float.__hash__
+
 
 class Literal(str):
     """Text that was marked as text by an apostrophe, and so never starts a comment."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Literal) and str(self) == str(other)
+
+    __hash__ = str.__hash__
 
 
 class Unusable(str):
@@ -33,7 +44,7 @@ class Duration(Unusable):
 
 
 def duration(hours: float) -> Duration:
-    cell = Duration(f"the cell holds a time of {hours:g} hours, which only a column of times can; type the value again")
+    cell = Duration(f"the cell holds a time of {hours:.12g} hours, which only a column of times can; type it again")
     cell.hours = round(hours, 9)
     return cell
 
@@ -77,6 +88,11 @@ def tidy(text: str) -> str:
 
 def filled(cells: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in cells if not isinstance(cell, str) or cell.strip()]
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether it is empty, or one of the words that stand for nothing."""
+    return isinstance(cell, str) and (cell.casefold() in MISSING or (isinstance(cell, Unusable) and "#N/A" in cell))
 
 
 def starts_comment(cell: Cell) -> bool:

@@ -1,19 +1,13 @@
 """A heading that takes two rows, such as `Cost` above `fixed` and `per unit`, or a name above its unit."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 
-from netdesign.formats.sheets.cells import Cell, Row, filled, plain_text
-from netdesign.formats.tables.matrix import is_matrix_header
+from netdesign.formats.sheets.cells import Row, filled, plain_text
+from netdesign.formats.tables.layouts import layout_of
 from netdesign.formats.tables.remarks import is_comment
-from netdesign.formats.tables.schema import Schema, folded, folded_header, known_headings, missing_columns
-
-_NUMBER = re.compile(r"\W*\d[\d\W]*")
-
-
-def _is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or _NUMBER.fullmatch(cell) is not None
+from netdesign.formats.tables.schema import Schema, folded, known_headings, missing_columns, positions_in
+from netdesign.formats.text.numbers import looks_like_number
 
 
 def _joined(schema: Schema, upper: Row, lower: Row) -> Row:
@@ -28,20 +22,24 @@ def _joined(schema: Schema, upper: Row, lower: Row) -> Row:
     return Row(lower.number, cells)
 
 
-def _is_one_heading(schema: Schema, upper: Row, lower: Row, below: Row, nodes: Collection[str]) -> bool:
+def _is_one_heading(schema: Schema, upper: Row, lower: Row, below: Row) -> bool:
     """Both rows have words above a column of numbers, and neither is complete without the other."""
-    numeric = [at for at, cell in enumerate(below.cells) if _is_number(cell)]
+    numeric = [at for at, cell in enumerate(below.cells) if looks_like_number(cell)]
     for row in (upper, lower):
-        if is_comment(row) or any(map(_is_number, row.cells)) or not any(filled(row.cells[at:][:1]) for at in numeric):
+        if (
+            is_comment(row)
+            or any(map(looks_like_number, row.cells))
+            or not any(filled(row.cells[at:][:1]) for at in numeric)
+        ):
             return False
     if lower.number != upper.number + 1 or any("\n" in str(cell) for cell in upper.cells):
         return False
     known = known_headings(schema)
     if not missing_columns(schema, upper.cells):
-        ends = [at for at, text in enumerate(folded_header(schema, upper.cells)) if known.get(text) in schema.ends]
+        ends = [at[0] for column, at in positions_in(schema, upper.cells).items() if column in schema.ends]
         return bool(ends) and not any(filled(lower.cells[at:][:1]) for at in ends)
     if missing_columns(schema, lower.cells):
-        return not (schema.name == "demands" and is_matrix_header(lower, nodes))
+        return not layout_of(schema, lower)
     alone, together = (
         {known[text] for text in map(folded, row.cells) if text in known}
         for row in (lower, _joined(schema, upper, lower))
@@ -49,11 +47,11 @@ def _is_one_heading(schema: Schema, upper: Row, lower: Row, below: Row, nodes: C
     return together > alone or len(set(filled(lower.cells))) < len(filled(lower.cells))
 
 
-def with_one_heading(schema: Schema, rows: Sequence[Row], nodes: Collection[str]) -> list[Row]:
+def with_one_heading(schema: Schema, rows: Sequence[Row]) -> list[Row]:
     """A table's first rows, in which a heading of two rows has become one. It has the lower row's number."""
     for at, (upper, lower, below) in enumerate(zip(rows, rows[1:], rows[2:], strict=False)):
-        if _is_one_heading(schema, upper, lower, below, nodes):
+        if _is_one_heading(schema, upper, lower, below):
             return [*rows[:at], _joined(schema, upper, lower), *rows[at + 2 :]]
-        if not missing_columns(schema, upper.cells) and any(map(_is_number, lower.cells)):
+        if not missing_columns(schema, upper.cells) and any(map(looks_like_number, lower.cells)):
             break
     return list(rows)

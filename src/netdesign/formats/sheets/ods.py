@@ -72,9 +72,17 @@ def _number_format(value: float, shown: str) -> str | None:
     return f"{before}{'0' * len(found[2]) if is_padded else 'General'}{after}"
 
 
+def _text(element: Any) -> str:
+    """odfdo's own text would show a link as Markdown."""
+    inner = (_text(child) if child.tag in ("text:a", "text:span") else child.inner_text for child in element.children)
+    return str(element.text or "") + "".join(
+        text + (child.tail or "") for text, child in zip(inner, element.children, strict=True)
+    )
+
+
 def _cell(source: Any, given: dict[str, str]) -> Cell:
     kind = given.get("office:value-type")
-    shown = "\n".join(child.inner_text for child in source.children if child.tag == "text:p")
+    shown = "\n".join(_text(child) for child in source.children if child.tag == "text:p")
     if given.get("calcext:value-type") == "error" or ("table:formula" in given and re.match(r"#[A-Z]|Err:\d", shown)):
         return Unusable(f"the cell shows the error {shown}")
     if kind in ("float", "percentage", "currency"):

@@ -4,21 +4,26 @@ import io
 import warnings
 import zipfile
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from netdesign.formats.options import ReadOptions
 from netdesign.formats.sheets.cells import Row, filled
+from netdesign.formats.sheets.grid import grid_of
 from netdesign.formats.sheets.headings import with_one_heading
 from netdesign.formats.sheets.worksheet import Loaders, Worksheet
-from netdesign.formats.tables.found import Part, choose_header, sheet_below
-from netdesign.formats.tables.schema import Schema, missing_columns
-from netdesign.formats.tables.sheet import HEADER_SEARCH, NoHeaderError, Origin, Sheet, find_columns
-from netdesign.formats.text.decoding import ReadOptions
+from netdesign.formats.tables.found import HEADER_SEARCH, NoHeaderError, Part, choose_header
+from netdesign.formats.tables.layouts import sheet_of
+from netdesign.formats.tables.remarks import without_comments
+from netdesign.formats.tables.schema import TABLE_NAMES, Schema, folded, missing_columns, positions_in
+from netdesign.formats.tables.sheet import Origin, Sheet
 from netdesign.formats.text.files import plain_suffix, read_bytes
-from netdesign.problem import limits
-from netdesign.problem.errors import InputError, listing, warn
+from netdesign.network import size_limits
+from netdesign.network.errors import InputError, listing, note
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @contextmanager
@@ -41,15 +46,15 @@ def _loaders(path: Path, data: bytes) -> Loaders:
 
         return xls_loaders(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
-        raise InputError(f"{path}: unpacks to more than the limit of {limits.MAX_FILE_BYTES // 2**20} MB")
+    if sum(member.file_size for member in archive.infolist()) > size_limits.MAX_FILE_BYTES:
+        raise InputError(f"{path}: unpacks to more than the limit of {size_limits.MAX_FILE_BYTES // 2**20} MB")
     if "content.xml" in archive.namelist():
         from netdesign.formats.sheets.ods import ods_loaders
 
         return ods_loaders(data)
     from netdesign.formats.sheets.xlsx import xlsx_loaders
 
-    return xlsx_loaders(data, archive)
+    return xlsx_loaders(archive)
 
 
 def workbook_parts(path: Path, options: ReadOptions) -> list[Part]:
@@ -57,12 +62,12 @@ def workbook_parts(path: Path, options: ReadOptions) -> list[Part]:
     with _parsing(path):
         loaders = _loaders(path, data)
 
-    def load(title: str, read: Callable[[], Worksheet], schema: Schema, nodes: Collection[str]) -> Sheet:
+    def load(title: str, read: Callable[[], Worksheet], schema: Schema) -> Sheet:
         with _parsing(path):
             worksheet = read()
-        sheet = _sheet(Origin(f"{path}, sheet {title}", "row", options.decimal, False), schema, worksheet, nodes)
+        sheet = _sheet(Origin(f"{path}, sheet {title}", "row", options.decimal, False), schema, worksheet)
         if worksheet.is_hidden:
-            warn(f"{sheet.source}: the sheet is hidden, but counts")
+            note(f"{sheet.source}: the sheet is hidden, but counts")
         return sheet
 
     return [
@@ -71,22 +76,38 @@ def workbook_parts(path: Path, options: ReadOptions) -> list[Part]:
     ]
 
 
-def _sheet(origin: Origin, schema: Schema, worksheet: Worksheet, nodes: Collection[str]) -> Sheet:
-    candidates = with_one_heading(schema, worksheet.rows[:HEADER_SEARCH], nodes)
-    if (position := choose_header(schema, candidates, nodes)) is None:
-        raise NoHeaderError(origin, schema, candidates)
-    header = candidates[position]
-    is_matrix = bool(missing_columns(schema, header.cells))
-    used = set(range(len(header.cells)) if is_matrix else dict(find_columns(origin, schema, header)).values())
-    rows = _unmerged(origin, [row for row in worksheet.rows if row.number > header.number], worksheet.merged, used)
-    sheet = sheet_below(origin, schema, header, rows, nodes)
+def read_only_table(path: Path, options: ReadOptions, schema: Schema) -> Sheet:
+    """A workbook that stands for one table has it in the sheet of that name, or else in the only one that fits."""
+    parts, found, errors = workbook_parts(path, options), dict[str, Sheet](), []
+    for title, _, load in [part for part in parts if TABLE_NAMES.get(folded(part.stem)) == schema.name] or parts:
+        try:
+            found |= {title: load(schema)} if load else {}
+        except NoHeaderError as error:
+            errors.append(error)
+    if len(found) != 1:
+        several = InputError(
+            f"{path}: name the sheet that holds the table {schema.name}; {listing(found) or 'none'} could"
+        )
+        raise errors[0] if errors and not found else several
+    if others := [part.title for part in parts if part.title not in found]:
+        note(f"{path}: not used: the sheets {listing(others)}")
+    return found.popitem()[1]
 
-    counted = {row.number for row in sheet.rows}
-    origin.warn(counted & worksheet.hidden_rows, "the row is hidden or filtered out, but counts")
+
+def _sheet(origin: Origin, schema: Schema, worksheet: Worksheet) -> Sheet:
+    candidates = with_one_heading(schema, worksheet.rows[:HEADER_SEARCH])
+    header = candidates[choose_header(origin, schema, candidates)]
+    used = {at[0] for at in positions_in(schema, header.cells).values()}
+    used = set(range(len(header.cells))) if missing_columns(schema, header.cells) else used
+    rows = _unmerged(origin, [row for row in worksheet.rows if row.number > header.number], worksheet.merged, used)
+    sheet = sheet_of(origin, schema, header, without_comments(origin, header, grid_of(rows)))
+
+    counted = set(sheet.grid.numbers.tolist())
+    origin.note(counted & worksheet.hidden_rows, "the row is hidden or filtered out, but counts")
     if unseen := [str(header.cells[at]) for at in sorted(used) if any(at in span for span in worksheet.hidden_columns)]:
-        warn(f"{origin.source}: hidden columns count like any other: {listing(unseen)}")
+        note(f"{origin.source}: hidden columns count like any other: {listing(unseen)}")
     stale = {number for number, column in worksheet.stale if number in counted and column in used}
-    origin.warn(stale, "the workbook is marked to be calculated on opening, so a formula's stored value may be stale")
+    origin.note(stale, "the workbook is marked to be calculated on opening, so a formula's stored value may be stale")
     return sheet
 
 
@@ -95,8 +116,10 @@ def _unmerged(origin: Origin, rows: list[Row], merged: list[tuple[range, range]]
 
     A row that is nothing but one merged text across the table is a heading, and is left out.
     """
+    if not merged:
+        return rows
     numbers, cells = [row.number for row in rows], [list(row.cells) for row in rows]
-    has_own = [any(filled(row[at : at + 1]) for at in used) for row in cells] if merged else []
+    has_own = [any(filled(row[at : at + 1]) for at in used) for row in cells]
     shared, headings, continued = [], set(), set()
     for down, across in merged:
         first, covered = bisect_left(numbers, down.start), sorted(at for at in used if at in across)
@@ -118,7 +141,7 @@ def _unmerged(origin: Origin, rows: list[Row], merged: list[tuple[range, range]]
             for at in covered:
                 cells[index][at] = value[0]
         shared += [down.start] * (len(reached) * len(covered) > 1)
-    origin.warn(shared, "a merged cell's value counts in full in each cell that it covers")
-    origin.warn(headings, "text merged across the table is taken as a heading, and left out")
+    origin.note(shared, "a merged cell's value counts in full in each cell that it covers")
+    origin.note(headings, "text merged across the table is taken as a heading, and left out")
     left_out = headings | continued
     return [Row(number, row) for number, row in zip(numbers, cells, strict=True) if number not in left_out]

@@ -16,7 +16,7 @@ from openpyxl.utils import get_column_letter
 from netdesign.formats.sheets.cells import Cell, Output
 from netdesign.formats.sheets.worksheet import MOST_ROWS
 from netdesign.formats.text.files import write_bytes
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 
 IDENTIFIERS = ("arc", "commodity", "node", "module", "position")
 HEADING_FONT, HEADING_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="2F5475")

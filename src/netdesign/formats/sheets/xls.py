@@ -7,7 +7,7 @@ from typing import Any
 import xlrd
 
 from netdesign.formats.sheets.cells import Cell, Unusable, date_cell, duration, number_cell, shows_only_time
-from netdesign.formats.sheets.worksheet import Loaders, Worksheet
+from netdesign.formats.sheets.worksheet import SAVE_AGAIN, Loaders, Worksheet
 
 
 def xls_loaders(data: bytes) -> Loaders:
@@ -28,6 +28,8 @@ def _worksheet(book: Any, source: Any) -> Worksheet:
 def _cell(book: Any, cell: Any) -> Cell:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return Unusable(f"the cell shows the error {xlrd.error_text_from_code.get(cell.value, cell.value)}")
+    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+        return Unusable(f"the formula has no stored value, or gives empty text; {SAVE_AGAIN} as .xlsx")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Callable
 from datetime import datetime, time, timedelta
-from functools import cache, partial
+from functools import cache, partial, reduce
 from itertools import tee
 from typing import Any
 
@@ -21,14 +21,24 @@ _TAG = re.compile(rb"<(?:\w+:)?(row|col|mergeCell)\s([^<>]*)>")
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)["']""")
 # Not from openpyxl, which reports this attribute as set where it is absent.
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)["']""")
-# A zero byte means UTF-16, in which this pattern would miss the tag.
-_MAY_HAVE_FORMULAS = re.compile(rb"<(?:\w+:)?f[\s/>]|\x00")
+# A formula that no value follows. A zero byte means UTF-16, in which this pattern would miss it.
+_MAY_LACK_VALUE = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f(?:\s[^<>]*)?/>)(?!<(?:\w+:)?v>[^<])|\x00")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]|\x00")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_FOR_OPENPYXL = {
+    b"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"purl.oclc.org/ooxml/officeDocument/rel": b"schemas.openxmlformats.org/officeDocument/2006/rel",
+    b"_x005F_": b"_x005f_",
+}
+"""openpyxl lacks the names of Excel's strict format. It also undoes one escape, which `_text` would do again."""
 
 
-def xlsx_loaders(data: bytes, archive: zipfile.ZipFile) -> Loaders:
-    load = partial(openpyxl.load_workbook, read_only=True)
-    values, formulas = load(io.BytesIO(data), data_only=True), cache(lambda: load(io.BytesIO(data), data_only=False))
+def xlsx_loaders(given: zipfile.ZipFile) -> Loaders:
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(given.namelist()):
+            copy.writestr(name, reduce(lambda part, pair: part.replace(*pair), _FOR_OPENPYXL.items(), given.read(name)))
+    archive, load = zipfile.ZipFile(data), partial(openpyxl.load_workbook, read_only=True)
+    values, formulas = load(data, data_only=True), cache(lambda: load(io.BytesIO(data.getvalue()), data_only=False))
     settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     uncalculated = bool(_UNCALCULATED.search(settings))
     return {
@@ -45,21 +55,22 @@ def _rows(view: Any) -> Any:
 
 
 def _worksheet(values: Any, formulas: Callable[[], Any], archive: zipfile.ZipFile, uncalculated: bool) -> Worksheet:
-    """openpyxl shows a sheet's values or its formulas, so a sheet with formulas is read twice.
+    """openpyxl shows a sheet's values or its formulas, so it is read twice where some formula may lack its value.
 
     `formulas` opens the workbook for that. An `uncalculated` workbook says that it is.
     """
     sheet, xml = Worksheet(values.sheet_state != "visible"), archive.read(values._worksheet_path)
-    views = (_rows(values), _rows(formulas()[values.title])) if _MAY_HAVE_FORMULAS.search(xml) else tee(_rows(values))
+    is_doubtful = (_FORMULA if uncalculated else _MAY_LACK_VALUE).search(xml)
+    views = (_rows(values), _rows(formulas()[values.title])) if is_doubtful else tee(_rows(values))
     for number, cells, sources in zip(range(1, MOST_ROWS + 1), *views, strict=False):
         pairs = list(zip(cells, sources, strict=False))
         sheet.add_row(number, [_cell(cell, source.data_type == "f", uncalculated) for cell, source in pairs])
-        if uncalculated:
+        if uncalculated and is_doubtful:
             sheet.stale += [
                 (number, at) for at, (cell, source) in enumerate(pairs) if source.data_type == "f" and cell.value
             ]
     number = 0
-    for tag in _TAG.finditer(xml):
+    for tag in _TAG.finditer(xml) if re.search(rb"mergeCell|hidden\s*=\s*.[1t]", xml) else ():
         given = {name.decode(): value.decode() for name, value in _ATTRIBUTE.findall(tag[2])}
         hidden = given.get("hidden") in ("1", "true")
         if tag[1] == b"row":
@@ -96,6 +107,6 @@ def _cell(cell: Any, is_formula: bool, uncalculated: bool) -> Cell:
     if value is None:
         return ""
     if type(value) is float or (type(value) is int and abs(value) < 2**53):  # a longer identifier keeps its digits
-        return number_cell(value, cell.number_format)
+        return number_cell(value, cell.number_format if cell.has_style else None)
     text = _text(value) if isinstance(value, str) and ("_x" in value or "\r" in value) else str(value)
     return Literal(text) if text.startswith("#") and cell.style_array.quotePrefix else text

@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.formats.advice.names import nearest_node, warn_of_twins
 from netdesign.formats.sheets.cells import tidy
 from netdesign.formats.sndlib.model import Model
 from netdesign.formats.text.numbers import NumberReader, shortened
-from netdesign.problem.errors import Faults, InputError, and_more, refuse, warn
-from netdesign.problem.limits import check_count
-from netdesign.problem.modules import Module, ModuleChoice, module_fault
-from netdesign.problem.network import ArcStatus, Network, TwoWay
-from netdesign.problem.variant import Variant
+from netdesign.network.errors import Faults, InputError, and_more, note, refuse, suggestion
+from netdesign.network.modules import Module, ModuleChoice, module_fault
+from netdesign.network.network import ArcStatus, Network, TwoWay
+from netdesign.network.size_limits import check_count
+from netdesign.network.variant import Variant
 
 LINK_FIGURES = ("installed capacity", "installed cost", "unit cost", "set-up cost")
 TWO_WAY = {"D": TwoWay.NO, "B": TwoWay.YES, "U": TwoWay.SHARED}
@@ -69,7 +68,7 @@ class _Builder:
         for name in map(tidy, item.ends):
             if name not in self.nodes:
                 raise InputError(
-                    f"{self.place(item)}: there is no node {shortened(name)!r}.{nearest_node(name, self.nodes)}"
+                    f"{self.place(item)}: there is no node {shortened(name)!r}.{suggestion(name, self.nodes)}"
                 )
         return [self.nodes[tidy(name)] for name in item.ends]
 
@@ -91,7 +90,7 @@ class _Builder:
             for at in positions
         ]
         for kind in kinds:
-            if cause := module_fault(kind, choice):
+            if cause := module_fault(kind.capacity, kind.max_count, choice):
                 raise InputError(f"{self.place(item)}: {cause}")
         return kinds
 
@@ -118,12 +117,11 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
                 [*builder.ends(item), amount, builder.most_links(item) if model.hop_limits == "Y" else math.inf]
             )
     refuse(listing.faults.messages or [f"{path}: there are no links"] * (not links))
-    warn_of_twins(str(path), builder.nodes)
     tail, head, installed, installed_cost, unit_cost, setup_cost = np.array(links).T
     origin, destination, demand, max_hops = np.reshape(demands, (-1, 4)).T
     if len(idle := np.flatnonzero((installed == 0) & (installed_cost > 0))):
         place = builder.place(listing.links[idle[0]]) + and_more(len(idle))
-        warn(f"{place}: the link has an installed cost but no installed capacity, so that cost is left out")
+        note(f"{place}: the link has an installed cost but no installed capacity, so that cost is left out")
     places, placed = builder.places, np.isfinite(builder.places).any()
     could_be_degrees = not (np.abs(places) > [180, 90]).any()
     network = Network(

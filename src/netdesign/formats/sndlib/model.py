@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from netdesign.formats.text.decoding import ReadOptions, read_text
+from netdesign.formats.text.decoding import read_text
 from netdesign.formats.text.files import PathLike
 from netdesign.formats.text.numbers import shortened
-from netdesign.formats.text.xml_tree import is_xml, parse_xml
-from netdesign.problem.errors import InputError, refuse, suggestion
+from netdesign.formats.text.xml_tree import is_xml, parse_xml, text_of
+from netdesign.network.errors import InputError, refuse, suggestion
 
 
 class ModelOption(NamedTuple):
@@ -79,10 +79,10 @@ def read_model(given: PathLike) -> Model:
 
 
 def _letters_in_file(path: Path) -> list[str]:
-    text, entries = read_text(path, ReadOptions(), has_names=False), []
+    text, entries = read_text(path), []
     if is_xml(text):
         root = parse_xml(path, "model")
-        entries = [(node.line, re.sub("(?=[A-Z])", "_", node.tag).upper(), node.text) for node in root.children]
+        entries = [(node.sourceline, re.sub("(?=[A-Z])", "_", node.tag).upper(), text_of(node)) for node in root]
     for number, line in enumerate([] if is_xml(text) else text.split("\n"), start=1):
         if (line := line.partition("#")[0].strip()) and not line.startswith("?"):
             key, equals, word = line.partition("=")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from netdesign.formats.sndlib.entries import Item, Listing
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 
 _HEADER = re.compile(r"^\s*\?\s*SNDlib native format\s*;\s*type:\s*(\w+)", re.IGNORECASE | re.MULTILINE)
 _SECTION = re.compile(r"([A-Za-z_-]+)\s*\(\s*(\))?")

@@ -13,12 +13,12 @@ import numpy as np
 from netdesign.formats.sndlib.entries import CHOICE, TWO_WAY, Item
 from netdesign.formats.sndlib.model import Model
 from netdesign.formats.text.files import plain_suffix, write_text
-from netdesign.problem.design import failure_of
-from netdesign.problem.errors import InputError, warn
-from netdesign.problem.modules import Module, ModuleChoice
-from netdesign.problem.network import ArcStatus, Network
-from netdesign.problem.result import Result
-from netdesign.problem.verifier import verified
+from netdesign.network.design import failure_of
+from netdesign.network.errors import InputError, warn
+from netdesign.network.modules import Module, ModuleChoice
+from netdesign.network.network import ArcStatus, Network
+from netdesign.network.result import Result
+from netdesign.network.verifier import verified
 
 _STATES = ("NOS", "DEFAULT_BACKUP")
 """The names of SNDlib's own states. A link's name is also that of its failure, so no link may have one of these."""

@@ -1,48 +1,53 @@
-"""Finds the arc or the commodity that a row of another table means."""
+"""Finds the node, the arc or the commodity that a row of another table means."""
 
-from netdesign.formats.sheets.cells import Row
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from netdesign.formats.sheets.cells import Cell, shown_text
+from netdesign.formats.sheets.grid import Ints
 from netdesign.formats.tables.sheet import Sheet
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.errors import InputError
-from netdesign.problem.network import Network
+from netdesign.network.errors import InputError, suggestion
+
+Key = tuple[str, str, str]
 
 
-class Finder:
-    """Finds a row by its name, its ends, or both. The ends of a `two_way` link may be in either order."""
+def find_nodes(sheet: Sheet, column: str, nodes: Mapping[str, int]) -> Ints:
+    """An empty cell is -1."""
 
-    def __init__(
-        self, sheet: Sheet, keys: list[tuple[str, str, str]], columns: tuple[str, str, str], two_way: list[int]
-    ) -> None:
-        self._sheet, self._columns = sheet, columns
-        if columns[2] not in sheet.columns and not (columns[0] in sheet.columns and columns[1] in sheet.columns):
-            raise InputError(f"{sheet.source}: needs the column {columns[2]}, or both {columns[0]} and {columns[1]}")
-        self._matches: dict[tuple[str, ...], list[int]] = {}
-        for position, (start, end, name) in enumerate(keys):
-            for key in {(start, end, name), (start, end, ""), ("", "", name)} - {("", "", "")}:
-                self._matches.setdefault(key, []).append(position)
-        turned: dict[tuple[str, ...], list[int]] = {}
-        for position in two_way:
-            start, end, name = keys[position]
-            for key in {(end, start, name), (end, start, "")}:
-                turned.setdefault(key, []).append(position)
-        self._matches = turned | self._matches
+    def find(cell: Cell) -> int:
+        if (name := str(shown_text(cell))) and name not in nodes and "" not in nodes:  # an end that could not be read
+            raise InputError(f"no arc touches {shortened(name)!r}.{suggestion(name, nodes)}")
+        return nodes.get(name, 0) if name else -1
 
-    def __call__(self, row: Row) -> int:
-        key = tuple(self._sheet.text(row, column, required=False) for column in self._columns)
-        matches, kind = self._matches.get(key, []), self._columns[2]
-        if len(matches) != 1:
-            cause = f"no {kind} is" if not matches else f"give each a name, since {len(matches)} are"
-            raise InputError(f"{self._sheet.place(row, kind)}: {cause} {shortened(' '.join(filter(None, key)))!r}")
-        return matches[0]
+    return sheet.each(column, find, 0).astype(np.intp)
 
 
-def arc_finder(sheet: Sheet, network: Network) -> Finder:
-    keys = [network.arc_key(arc) for arc in range(network.arc_count)]
-    return Finder(sheet, keys, ("from", "to", "arc"), network.two_way.nonzero()[0].tolist())
+def find_rows(sheet: Sheet, columns: Key, keys: Sequence[Key], two_way: Iterable[int] = ()) -> Ints:
+    """Each row's position among the `keys`, by its ends, its name, or both. `two_way` ends may be in either order."""
+    matches: dict[Key, list[int]] = {}
+    turned: dict[Key, list[int]] = {}
+    for position, (start, end, name) in enumerate(keys):
+        for key in {(start, end, name), (start, end, ""), ("", "", name)} - {("", "", "")}:
+            matches.setdefault(key, []).append(position)
+    for position in two_way:
+        start, end, name = keys[position]
+        for key in {(end, start, name), (end, start, "")}:
+            turned.setdefault(key, []).append(position)
+    given = list(zip(*map(sheet.texts, columns), strict=True))
+    found = [matches.get(key) or turned.get(key, []) for key in given]
+
+    def cause(row: int) -> str:
+        lack = f"give each a name, since {len(found[row])} are" if found[row] else f"no {columns[2]} is"
+        return f"{lack} {shortened(' '.join(filter(None, given[row])))!r}"
+
+    sheet.refuse(np.array([len(own) != 1 for own in found]), columns[2], cause)
+    return np.array([own[0] if own else 0 for own in found], np.intp)
 
 
-def commodity_finder(sheet: Sheet, network: Network) -> Finder:
-    keys = [network.commodity_key(commodity) for commodity in range(network.commodity_count)]
-    for commodity in (network.origin < 0).nonzero()[0].tolist():
-        keys[commodity] = "", keys[commodity][1], keys[commodity][2]
-    return Finder(sheet, keys, ("origin", "destination", "commodity"), [])
+def find_arcs(sheet: Sheet, arcs: Sheet) -> Ints:
+    if not sheet.count:
+        return np.zeros(0, np.intp)
+    keys = list(zip(*map(arcs.texts, ("from", "to", "name")), strict=True))
+    return find_rows(sheet, ("from", "to", "arc"), keys, np.flatnonzero(arcs.values("two_way")).tolist())

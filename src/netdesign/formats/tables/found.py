@@ -1,101 +1,101 @@
-"""A network's tables as they were found, with an account of all that is not used."""
+"""The parts that may hold a table, how its header is found, and an account of all that is not used."""
 
-import warnings
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from netdesign.formats.sheets.cells import Row, plain_text, shown_text
-from netdesign.formats.tables.matrix import is_matrix_header, matrix_sheet
-from netdesign.formats.tables.remarks import drop_totals, is_comment, without_comments
-from netdesign.formats.tables.schema import Schema, extended, folded, folded_header, missing_columns
-from netdesign.formats.tables.sheet import NoHeaderError, Origin, Sheet, make_sheet
-from netdesign.problem.errors import InputNote, listing
+from netdesign.formats.sheets.cells import Row, filled
+from netdesign.formats.sheets.grid import grid_of
+from netdesign.formats.tables.layouts import layout_of, sheet_of
+from netdesign.formats.tables.remarks import is_comment
+from netdesign.formats.tables.schema import Schema, missing_columns, positions_in
+from netdesign.formats.tables.sheet import Origin, Sheet
+from netdesign.formats.text.numbers import shortened
+from netdesign.network.errors import InputError, listing, note, suggestion
 
 MOST_NAMED = 12
+HEADER_SEARCH = 100
+"""The header must be among this many first rows."""
 
 
 class Part(NamedTuple):
-    """A file or a sheet. `load` reads it as a table, given the nodes so far; it is None if no table can be in it."""
+    """A file or a sheet. `load` reads it as a table; it is None if no table can be in it."""
 
     title: str
     stem: str
-    load: Callable[[Schema, Collection[str]], Sheet] | None
+    load: Callable[[Schema], Sheet] | None
+
+
+class NoHeaderError(InputError):
+    """A table without its header. The message names the one of its first `rows` that comes nearest."""
+
+    def __init__(self, origin: Origin, schema: Schema, rows: Sequence[Row]) -> None:
+        def lack(row: Row) -> tuple[int, bool]:
+            return len(missing_columns(schema, row.cells)), len(filled(row.cells)) < 2
+
+        wanted, self.rows = ", ".join(missing_columns(schema, [])), rows
+        self.header = min(rows, key=lack, default=Row(1, []))
+        if len(missing := missing_columns(schema, self.header.cells)) >= len(missing_columns(schema, [])):
+            super().__init__(f"{origin.source}: found no header with the columns {wanted}.")
+        else:
+            hint = suggestion(missing[0], (" ".join(str(cell).split()) for cell in self.header.cells), "Is it")
+            place = origin.place(self.header.number)
+            super().__init__(f"{place}: the header lacks {', '.join(missing)}; it needs {wanted}.{hint}")
 
 
 @dataclass
 class Tables:
     """The sheets by table, each one's title, and the titles of the files or sheets (the `kind`) that were not used."""
 
+    kind: str
     sheets: dict[str, Sheet] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
-    kind: str = "table"
     unused: list[str] = field(default_factory=list)
-
-    def extended(self, schema: Schema, measures: Iterable[str] = ()) -> Schema:
-        """The schema as the tables that were read before it make it."""
-        limits = self.sheets.get("limits")
-        named = [] if limits is None else [str(shown_text(limits.raw(row, "measure"))) for row in limits.rows]
-        return extended(schema, filter(None, [*named, *measures]), "supplies" in self.sheets)
 
     def not_used(self, most: int) -> list[str]:
         def some(kind: str, names: list[str]) -> str:
-            return f"the {kind}{'s' * (len(names) > 1)} {listing(names, most)}"
+            return f"the {kind}{'s' if len(names) > 1 else ''} {listing(map(shortened, names), most)}"
 
-        columns = {self.titles.get(table, table): sheet.unused_columns() for table, sheet in self.sheets.items()}
+        columns = {self.titles[table]: [*sheet.unread().values()] for table, sheet in self.sheets.items()}
         parts = [some(self.kind, self.unused)] if self.unused else []
         return parts + [f"{some('column', names)} of {title}" for title, names in columns.items() if names]
 
     def note_unused(self, source: str) -> None:
         if parts := self.not_used(MOST_NAMED):
-            warnings.warn(f"{source}: not used: {'; '.join(parts)}", InputNote, stacklevel=3)
+            note(f"{source}: not used: {'; '.join(parts)}")
 
     def describe(self) -> Iterable[str]:
         """Tells which files or sheets were read as which tables, and with which columns."""
         for table, sheet in self.sheets.items():
             unit, number = sheet.origin.unit, sheet.header.number
-            yield f"{table}: {len(sheet.rows)} from {self.titles[table]}, below the header in {unit} {number}"
-            headings = {column: sheet.heading(column).strip() for column in sheet.columns}
+            yield f"{table}: {sheet.count} from {self.titles[table]}, below the header in {unit} {number}"
+            headings = {
+                column: sheet.heading(column) for column in sorted(sheet.columns, key=sheet.columns.__getitem__)
+            }
             read = (column if heading == column else f"{heading!r} as {column}" for column, heading in headings.items())
-            yield f"  {sheet.remark or ', '.join(read)}"
+            yield f"  {sheet.layout and sheet.layout + ': '}{', '.join(read)}"
         yield from (f"not used: {part}" for part in self.not_used(10**6))
 
 
-def choose_header(schema: Schema, candidates: Sequence[Row], nodes: Collection[str]) -> int | None:
+def choose_header(origin: Origin, schema: Schema, candidates: Sequence[Row]) -> int:
     """The position of the first candidate that is the table's header. One in a comment counts if no other does."""
     fitting = [position for position, row in enumerate(candidates) if not missing_columns(schema, row.cells)]
-    if not fitting and schema.name == "demands":
-        fitting = [position for position, row in enumerate(candidates) if is_matrix_header(row, nodes)]
-    known = {folded(name) for names in schema.optional for name in names} if schema.name == "arcs" else set()
+    if not (fitting := fitting or [position for position, row in enumerate(candidates) if layout_of(schema, row)]):
+        raise NoHeaderError(origin, schema, candidates)
 
     def doubt(position: int) -> tuple[bool, bool]:
         """A title can hold the words `from` and `to` too."""
-        return known.isdisjoint(folded_header(schema, candidates[position].cells)), is_comment(candidates[position])
+        is_bare = schema.name == "arcs" and len(positions_in(schema, candidates[position].cells)) == 2
+        return is_bare, is_comment(candidates[position])
 
-    return min(fitting, key=doubt, default=None)
-
-
-def sheet_below(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row], nodes: Collection[str]) -> Sheet:
-    """The table under a header that `choose_header` chose, without its comments and totals."""
-    rows = without_comments(origin, header, rows)
-    if missing_columns(schema, header.cells):
-        return matrix_sheet(origin, header, rows, nodes)
-    sheet = make_sheet(origin, schema, header, rows)
-    drop_totals(sheet)
-    return sheet
+    return min(fitting, key=doubt)
 
 
 def listed_part(origin: Origin, table: str, header: Row, rows: Sequence[Row]) -> Part:
     """A table that a reader of another format has put together."""
 
-    def load(schema: Schema, nodes: Collection[str]) -> Sheet:
-        if missing_columns(schema, header.cells):
-            raise NoHeaderError(origin, schema, [header])
-        return make_sheet(origin, schema, header, rows)
+    def load(schema: Schema) -> Sheet:
+        choose_header(origin, schema, [header])
+        return sheet_of(origin, schema, header, grid_of(rows))
 
     return Part(table, table, load)
-
-
-def node_names(sheets: Iterable[Sheet]) -> set[str]:
-    cells = [sheet.raw(row, end) for sheet in sheets for end in sheet.schema.ends for row in sheet.rows]
-    return {text(cell) for cell in cells for text in (shown_text, plain_text)} - {""}

@@ -2,133 +2,181 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
-from netdesign.formats.advice.names import settle_formatted_names, warn_of_hashes, warn_of_twins
-from netdesign.formats.advice.units import warn_of_units
-from netdesign.formats.sheets.cells import Row
-from netdesign.formats.tables.coordinates import warn_of_plane_units, with_coordinates
-from netdesign.formats.tables.finder import arc_finder, commodity_finder
-from netdesign.formats.tables.limit_terms import listed_limits, with_limits
-from netdesign.formats.tables.link_terms import with_link_terms
-from netdesign.formats.tables.remarks import drop_named_totals
-from netdesign.formats.tables.rule_terms import has_deadlines, with_rules
+from netdesign.formats.doubts.columns import doubt_unread_columns
+from netdesign.formats.doubts.effects import doubt_idle_input
+from netdesign.formats.doubts.names import settle_names
+from netdesign.formats.doubts.supplies import settle_supplies
+from netdesign.formats.doubts.units import doubt_units
+from netdesign.formats.sheets.grid import Ints, first_alike
+from netdesign.formats.tables.coordinates import coordinates_of
+from netdesign.formats.tables.finder import find_nodes
+from netdesign.formats.tables.limit_terms import listed_limits
+from netdesign.formats.tables.link_terms import require_terms, settle_links
+from netdesign.formats.tables.module_terms import hub_modules, listed_modules, own_modules, rows_of
+from netdesign.formats.tables.rates import by_commodity, listed_rates, rates_in_arcs
 from netdesign.formats.tables.sheet import Sheet, refuse_faults
-from netdesign.formats.tables.supply_terms import known_node, read_origins, read_supplies, site_terms, words_of
 from netdesign.formats.text.numbers import shortened
-from netdesign.problem.errors import InputError, listing, suggestion, warn
-from netdesign.problem.limits import check_cost_table, check_count
-from netdesign.problem.network import Network, network_from_rows
+from netdesign.network.errors import InputError, listing, note, suggestion
+from netdesign.network.measure_checks import limit_fault
+from netdesign.network.measures import with_maxima
+from netdesign.network.network import Network, network_from_rows
+from netdesign.network.rules import Scenario
+from netdesign.network.size_limits import check_count
+from netdesign.network.supplies import Supply
 
 
-def network_from_sheets(sheets: Mapping[str, Sheet], maxima: Mapping[str, float | str] | None = None) -> Network:
-    """Reads all values first, and then refuses the faults among them together. `maxima` change the limits."""
+def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
+    """Settles how the tables are meant, then reads all values, and then refuses the faults among them together."""
     arcs, demands = sheets["arcs"], sheets["demands"]
-    for sheet in sheets.values():
-        if sheet.schema.counts is not None:
-            check_count(sheet.schema.counts, len(sheet.rows), sheet.source)
-        warn_of_hashes(sheet)
-    if not arcs.rows:
+    for sheet in (sheet for sheet in sheets.values() if sheet.schema.counts is not None):
+        check_count(sheet.schema.counts or "", sheet.count, sheet.source)
+    settle_names(sheets)
+    doubt_unread_columns(sheets)
+    doubt_units(sheets)
+    refuse_faults(*sheets.values())
+    settle_links(sheets)
+    settle_supplies(sheets)
+    if not arcs.count:
         raise InputError(f"{arcs.source}: there are no arcs below the header")
-    settle_formatted_names(sheets.values())
-    for table, users, columns in (("nodes", arcs, ("from", "to")), ("scenarios", demands, ("scenario",))):
-        if table in sheets:
-            drop_named_totals(sheets[table], {str(users.raw(row, column)) for row in users.rows for column in columns})
-    warn_of_units(sheets)
-    nodes = _listed_nodes(sheets.get("nodes"))
-    names = zip(*(arcs.each(partial(arcs.text, column=end), "") for end in ("from", "to")), strict=True)
-    tail, head = np.array([[nodes.setdefault(name, len(nodes)) for name in pair] for pair in names]).T
-    check_count("nodes", len(nodes), arcs.source)
-    warn_of_twins(arcs.source, nodes)
-    if len(idle := np.setdiff1d(np.arange(len(nodes)), [tail, head])):
-        warn(f"{sheets['nodes'].source}: no arc touches {listing(np.array(list(nodes))[idle].tolist())}")
-    origin = read_origins(demands, sheets.get("supplies"), nodes)
-    destination = demands.each(partial(known_node, demands, "destination", nodes), 0)
-    network = Network(
-        node_count=len(nodes),
-        tail=tail,
-        head=head,
-        fixed_cost=np.zeros(len(tail)),
-        unit_cost=np.zeros(len(tail)),
-        capacity=np.zeros(len(tail)),
-        origin=np.array(origin),
-        destination=np.array(destination),
-        demand=demands.amounts("demand"),
-        node_names=tuple(nodes),
-        arc_names=words_of(arcs, "name"),
-        commodity_names=words_of(demands, "name"),
-        supplies=read_supplies(sheets.get("supplies"), nodes),
-    )
-    network = with_link_terms(network, arcs, sheets.get("modules"), has_deadlines(demands))
-    network, terms = with_rules(network, sheets), site_terms(network, sheets)
-    limits = listed_limits(sheets.get("limits"))
-    if not any(sheet.faults for sheet in sheets.values()):
-        network = with_limits(replace(network, **terms), sheets, limits, maxima or {})
-    if "nodes" in sheets:
-        network = with_coordinates(network, sheets["nodes"])
-    refuse_faults(sheets.values())
+    if demands.layout:
+        demands.keep(demands.amounts("demand") > 0)
+    rates = list(rates_in_arcs(arcs, demands))
+    nodes = _node_numbers(sheets.get("nodes"), arcs)
+    terms = _arc_terms(sheets, nodes) | _node_terms(sheets, nodes) | _demand_terms(sheets, nodes)
+    amounts = {name: values for name, values in arcs.measures().items() if not name.startswith("module_")}
+    if sites := sheets.get("nodes"):
+        amounts |= {name: np.pad(own, (0, len(nodes) - len(own))) for name, own in sites.measures().items()}
+        terms |= coordinates_of(sites, list(nodes))
     if "unit_costs" in sheets:
-        network = _with_unit_costs(network, sheets["unit_costs"])
+        rates += listed_rates(sheets["unit_costs"], arcs, demands)
+    listed = listed_limits(sheets["limits"]) if "limits" in sheets else []
+    refuse_faults(*sheets.values())
+    if rates:
+        amounts |= by_commodity(amounts | {"unit_cost": terms["unit_cost"]}, rates, demands)
+        terms["unit_cost"] = amounts.pop("unit_cost")
+    for own in (
+        sheet.schema.columns[name] for sheet in sheets.values() for name in sheet.columns.keys() & sheet.schema.columns
+    ):
+        if own.measure:  # a measure whose columns are all empty is 0, and so is no fault
+            amounts.setdefault(f"fixed_{own.measure}", np.zeros(arcs.count))
+    network = Network(node_count=len(nodes), node_names=tuple(nodes), amounts=amounts, **terms)
+    if limits := with_maxima(tuple(listed), arcs.options.limits):
+        if listed:
+            causes = np.array([limit_fault(network, limit) or "" for limit in limits[: len(listed)]], object)
+            sheets["limits"].refuse(causes != "", "", causes.__getitem__)
+            refuse_faults(sheets["limits"])
+        network = replace(network, limits=limits)
+    doubt_idle_input(network, sheets)
+    arcs.options.refuse_doubts()
     return network
 
 
 def sites_from_sheet(sheet: Sheet) -> Network:
     """The table `nodes` alone, as a network without arcs."""
-    drop_named_totals(sheet, ())
-    nodes, nothing = _listed_nodes(sheet), network_from_rows(0, [], [])
-    sites = with_coordinates(replace(nothing, node_count=len(nodes), node_names=tuple(nodes)), sheet)
-    sites = replace(sites, node_type=words_of(sheet, "type")) if len(nodes) == len(sheet.rows) else sites
-    refuse_faults([sheet])
-    warn_of_twins(sheet.source, nodes)
-    if sites.coordinates is not None and not sites.geographic and np.isfinite(sites.coordinates).all() and nodes:
-        warn_of_plane_units(sheet, sites.coordinates)
-    return sites
+    settle_names({"nodes": sheet})
+    names = list(_node_numbers(sheet, None))
+    terms: dict[str, Any] = {"node_type": sheet.texts("type")} | coordinates_of(sheet, names)
+    refuse_faults(sheet)
+    return replace(network_from_rows(0, [], []), node_count=len(names), node_names=tuple(names), **terms)
 
 
-def _listed_nodes(sheet: Sheet | None) -> dict[str, int]:
-    """The position of each node, by its name."""
-    listed: dict[str, Row] = {}
+def _node_numbers(sites: Sheet | None, arcs: Sheet | None) -> dict[str, int]:
+    """The position of each node, by its name. Those that the table `nodes` lists come first."""
+    listed, ends = np.zeros(0, object), []
+    if sites is not None:
+        sites.require("name")
+        first = first_alike(listed := sites.texts("name"))
+        already = f"this node is already in {sites.origin.unit}"
+        sites.refuse(first != np.arange(sites.count), "name", lambda row: f"{already} {sites.grid.numbers[first[row]]}")
+        if sites.faults:
+            refuse_faults(sites)
+    if arcs is not None:
+        arcs.require("from")
+        arcs.require("to")
+        ends = list(dict.fromkeys(np.column_stack([arcs.texts("from"), arcs.texts("to")]).ravel().tolist()))
+        check_count("nodes", len({*listed, *ends}), arcs.source)
+        if sites is not None and (idle := sorted({*listed} - {*ends})):
+            note(f"{sites.source}: no arc touches {listing(idle)}")
+    return {name: position for position, name in enumerate(dict.fromkeys([*listed, *ends]))}
 
-    def add(sheet: Sheet, row: Row) -> None:
-        if (first := listed.setdefault(sheet.text(row, "name"), row)) is not row:
-            raise InputError(f"{sheet.place(row, 'name')}: this node is already in {sheet.origin.unit} {first.number}")
 
-    if sheet is not None:
-        sheet.each(partial(add, sheet), None)
-    return {name: position for position, name in enumerate(listed)}
+def _arc_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict[str, Any]:
+    arcs, table = sheets["arcs"], sheets.get("modules")
+    modules = own_modules(arcs) + (listed_modules(table, arcs) if table else [])
+    is_plain = ~np.isin(np.arange(arcs.count), [module.arc for module in modules])
+    require_terms(sheets, is_plain & (not table or not table.faults))  # a faulty row may have meant any arc
+    return arcs.fields(["fixed_cost", "unit_cost", "capacity"]) | {
+        "tail": find_nodes(arcs, "from", nodes),
+        "head": find_nodes(arcs, "to", nodes),
+        "fixed_cost": arcs.amounts("fixed_cost"),
+        "unit_cost": arcs.amounts("unit_cost"),
+        "capacity": np.where(is_plain | arcs.has("capacity"), arcs.amounts("capacity"), 0.0),
+        "modules": modules,
+    }
 
 
-def _with_unit_costs(network: Network, sheet: Sheet) -> Network:
-    arcs, commodities = network.arc_count, network.commodity_count
-    check_cost_table(arcs, commodities, sheet.source)
-    by_product = {row.number for row in sheet.rows if sheet.raw(row, "product") != ""}
-    find_arc, products = arc_finder(sheet, network), np.array(network.product, str)
-    needs_commodities = len(by_product) < len(sheet.rows) or "product" not in sheet.columns
-    find_commodity = commodity_finder(sheet, network) if needs_commodities else None
-    unit_cost = np.repeat(network.unit_cost[:, None], commodities, axis=1)
-    given: dict[tuple[int, int | str], Row] = {}
-    sheet.rows.sort(key=lambda row: row.number not in by_product)  # a commodity's own cost comes before its product's
+def _node_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict[str, Any]:
+    terms: dict[str, Any] = {}
+    if sites := sheets.get("nodes"):
+        empty = {own.field: own.kind.empty for own in sites.schema.columns.values()}
+        for name, values in sites.fields().items():
+            terms[name] = np.append(values, np.full(len(nodes) - sites.count, empty[name], values.dtype))
+    if table := sheets.get("modules"):
+        terms["hub_modules"] = hub_modules(table, nodes, terms.get("hub_module_choice", np.zeros(len(nodes), int)))
+    if sites and table and "hub_capacity" in terms:
+        is_sized = np.isin(np.arange(sites.count), [size.node for size in terms["hub_modules"]])
+        is_unlimited = sites.has("hub_capacity") & np.isinf(terms["hub_capacity"][: sites.count])
+        sites.refuse(is_sized & is_unlimited, "hub_capacity", "it is unlimited, so the hub's sizes would add nothing")
+    if supplies := sheets.get("supplies"):
+        supplies.require("node")
+        terms["supplies"] = rows_of(
+            Supply, supplies.fields() | {"node": find_nodes(supplies, "node", nodes)}, supplies.measures()
+        )
+    return terms
 
-    def product_of(row: Row) -> str:
-        if (product := sheet.text(row, "product")) not in network.product:
-            cause = f"no demand is for {shortened(product)!r}.{suggestion(product, set(network.product))}"
-            raise InputError(f"{sheet.place(row, 'product')}: {cause}")
-        if others := [column for column in ("commodity", "origin", "destination") if sheet.cell(row, column) != ""]:
-            raise InputError(f"{sheet.place(row, others[0])}: the row names a product, so it cannot name a demand too")
-        return product
 
-    def enter(row: Row) -> None:
-        arc = find_arc(row)
-        owner = product_of(row) if find_commodity is None or row.number in by_product else find_commodity(row)
-        if (first := given.setdefault((arc, owner), row)) is not row:
-            raise InputError(
-                f"{sheet.place(row, 'unit_cost')}: this cost is already in {sheet.origin.unit} {first.number}"
-            )
-        cost = sheet.amount(row, "unit_cost", may_be_infinite=True)
-        unit_cost[arc, products == owner if isinstance(owner, str) else owner] = cost
+def _origins(demands: Sheet, supplies: Sheet | None, nodes: Mapping[str, int]) -> Ints:
+    """A demand without an origin needs a supply of its product, unless it has a penalty."""
+    origin, product = find_nodes(demands, "origin", nodes), demands.texts("product")
+    offered = set() if supplies is None else set(supplies.texts("product"))
 
-    sheet.each(enter, None)
-    refuse_faults([sheet])
-    return replace(network, unit_cost=unit_cost) if given else network
+    def cause(row: int) -> str:
+        name = product[row]
+        lacks = f"no supply has {shortened(name)!r}.{suggestion(name, offered)}" if name else "no product."
+        has = f"The supplies have {listing(sorted(own or 'no product' for own in offered))}"
+        return f"the demand has no origin, and {lacks} {has if offered else 'There are no supplies'}"
+
+    if not offered and "origin" in demands.columns:
+        demands.require("origin")
+    else:
+        is_lacking = np.array([name not in offered for name in product], bool)
+        demands.refuse((origin < 0) & is_lacking & ~(demands.has("penalty") & bool(offered)), "product", cause)
+    return origin
+
+
+def _demand_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict[str, Any]:
+    demands, scenarios = sheets["demands"], []
+    demands.require("destination")
+    demands.require("demand")
+    if (table := sheets.get("scenarios")) and table.count:
+        table.require("name")
+        table.require("weight")
+        scenarios, names = rows_of(Scenario, table.fields(), {}), table.texts("name")
+        is_again = first_alike(names) != np.arange(table.count)
+        table.refuse(is_again, "name", lambda row: f"the scenario {shortened(names[row])!r} is listed twice")
+        own, known = demands.texts("scenario"), {"", *names}
+        is_unknown = np.array([name not in known for name in own], bool)
+        demands.refuse(
+            is_unknown,
+            "scenario",
+            lambda row: f"{shortened(own[row])!r} is not in the table scenarios.{suggestion(own[row], names)}",
+        )
+    return demands.fields() | {
+        "origin": _origins(demands, sheets.get("supplies"), nodes),
+        "destination": find_nodes(demands, "destination", nodes),
+        "scenarios": scenarios,
+    }

@@ -1,145 +1,190 @@
 """Finds a network's tables among a folder's files or a workbook's sheets."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
-from netdesign.formats.advice.blanks import IncompleteError
-from netdesign.formats.advice.columns import lines_to_paste
-from netdesign.formats.sheets.cells import Row, tidy
+from netdesign.formats.doubts.columns import guessed_options
+from netdesign.formats.options import FILE_NAME, Option, ReadOptions, lines_to_paste
+from netdesign.formats.sheets.cells import Row, filled, plain_text, shown_text, tidy
 from netdesign.formats.tables import gmns
-from netdesign.formats.tables.found import MOST_NAMED, Part, Tables, node_names
+from netdesign.formats.tables.blanks import IncompleteError
+from netdesign.formats.tables.cleaning import apply_options, clean
+from netdesign.formats.tables.found import MOST_NAMED, NoHeaderError, Part, Tables
 from netdesign.formats.tables.link_terms import lacking_sizes
-from netdesign.formats.tables.naming import Naming
 from netdesign.formats.tables.schema import (
     GUIDE,
-    READING_ORDER,
     REQUIRED_TABLES,
     SCHEMAS,
     TABLE_NAMES,
     Schema,
+    extended,
     folded,
     gives_way,
-    near_miss,
+    is_near,
 )
-from netdesign.formats.tables.sheet import NoHeaderError, Sheet
-from netdesign.problem.errors import InputError, listing, warn
+from netdesign.formats.tables.sheet import Sheet
+from netdesign.network.errors import InputError, listing, note
+from netdesign.network.names import spelling
 
-_COMMON_NAMES = ("scenarios", "supplies", "limits")
-"""A workbook may well have a sheet of such a name that holds something else."""
-
-
-def _lacks_sizes(tables: Tables, parts: Sequence[Part]) -> list[str]:
-    arcs = tables.sheets.get("arcs")
-    if arcs is None or "module_capacity" in arcs.columns or any(folded(part.stem) == "modules" for part in parts):
-        return []
-    missing = [column for column in ("fixed_cost", "capacity") if column not in arcs.columns]
-    return [lacking_sizes(arcs, missing)] if missing and "modules" not in tables.sheets else []
+_MATRIX_NAMES = ("cost", "costs", "distance", "distances")
+"""Where there is no table of arcs, a matrix of such a name is one."""
 
 
-def _absence(source: str, kind: str, schema: Schema, parts: Sequence[Part]) -> tuple[str, str]:
-    """The message for a table that is not there, and the part that may hold it."""
-    others = [part for part in parts if folded(part.stem) not in TABLE_NAMES and part.load is not None]
-    near = [part.title for part in parts if near_miss(part.stem, (schema.name, *schema.aliases))]
-    wanted = f"{schema.name}.csv" if kind == "file" else f"{kind} called {schema.name}"
-    hint = f" Is it {near[0]}?" if near else ""
-    hint += " `netdesign lanes` proposes links from the sites' coordinates." * (schema.name == "arcs" and not near)
-    has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
-    guess = near[0] if near else others[0].title if len(others) == 1 else f"YOUR {kind.upper()}" * bool(others)
-    return f"{source}: there is no {wanted}; it has {has}.{hint}", guess
+def schema_after(tables: Tables, table: str, options: ReadOptions, labels: Iterable[str] = ()) -> Schema:
+    """The table's schema, with what the options and the tables read so far tell. `labels` may be nodes too."""
+
+    def names(*tables_and_columns: tuple[str, str]) -> list[str]:
+        sheets = ((tables.sheets[own], column) for own, column in tables_and_columns if own in tables.sheets)
+        cells = (cell for sheet, column in sheets for cell in sheet.cells(column).distinct if cell != "")
+        return list(dict.fromkeys(str(text(cell)) for cell in cells for text in (shown_text, plain_text)))
+
+    measures = {folded(name): name for name in reversed([*names(("limits", "measure")), *options.limits])}
+    schema = extended(SCHEMAS[table], reversed(measures.values()), "supplies" in tables.sheets)
+    given = {key.partition(".")[2]: text for key, text in options.columns.items() if key.startswith(f"{table}.")}
+    if table == "nodes" and gmns.is_gmns(tables.sheets):
+        given.setdefault("name", "node_id")  # its `name` is only a label, which may repeat or be empty
+    nodes = {*map(spelling, (*names(*((own, end) for own in SCHEMAS for end in SCHEMAS[own].ends)), *labels))}
+    return schema._replace(
+        given=given, nodes=nodes, products={folded(name): name for name in names(("supplies", "product"))}
+    )
 
 
 def gather(
-    source: str, kind: str, parts: Sequence[Part], naming: Naming, required: Sequence[str] = REQUIRED_TABLES
+    source: str, kind: str, parts: Sequence[Part], options: ReadOptions, required: Sequence[str] = REQUIRED_TABLES
 ) -> Tables:
     """One refusal tells of all the tables and columns that were not found, with the lines that may mend it."""
-    tables, faults, headers, guessed = Tables(kind=kind), list[str](), dict[str, Row](), dict[str, str]()
-    for schema in map(naming.schema, READING_ORDER):
-        schema = tables.extended(schema, naming.limits)
-        nodes = node_names(tables.sheets.values()) if schema.name == "demands" else set()
-        schema = gmns.keyed_by_id(schema) if gmns.is_gmns(tables.sheets) else schema
-        try:
-            found = _find(source, schema, _candidates(source, schema, parts, naming), nodes, schema.name in required)
-        except NoHeaderError as error:
-            faults.append(str(error))
-            headers |= {} if error.header is None else {schema.name: error.header}
+    tables, errors, labels = Tables(kind), dict[str, NoHeaderError](), list[str]()
+    # A matrix shows only once its nodes are known from other tables, so two tables get a second try.
+    for table in (
+        "limits",
+        "arcs",
+        "nodes",
+        "supplies",
+        "demands",
+        "arcs",
+        "demands",
+        "modules",
+        "unit_costs",
+        "scenarios",
+    ):
+        if table in tables.sheets or not (candidates := _candidates(source, table, parts, options, tables)):
             continue
-        naming.apply_to(schema.name, found and found[1], source)
+        try:
+            found = _find(source, schema_after(tables, table, options, labels), candidates, options, table in required)
+        except NoHeaderError as error:
+            errors[table] = error
+            labels += [shown_text(cells[0]) for row in error.rows if len(cells := filled(row.cells)) > 2][1:]
+            continue
         if found:
-            tables.titles[schema.name], tables.sheets[schema.name] = found
-        elif schema.name in required:
-            message, guess = _absence(source, kind, schema, parts)
-            guessed |= {schema.name: guess} if guess else {}
-            faults.append(message)
-    can_be_filled_in = not headers and "arcs" in tables.sheets and (kind == "table" or gmns.is_gmns(tables.sheets))
+            errors.pop(table, None)
+            tables.titles[table], tables.sheets[table] = found
+    clean(tables.sheets, options)
+    apply_options(source, tables.sheets, options, errors.keys())
     if gmns.is_gmns(tables.sheets):
-        gmns.settle(tables.sheets)
-    if "arcs" in required and (lacking := _lacks_sizes(tables, parts)):
-        faults, headers = lacking + faults, {"arcs": tables.sheets["arcs"].header} | headers
-    if faults and can_be_filled_in:
-        raise IncompleteError(source, faults, tables)
-    if faults:
-        raise InputError("\n".join(faults) + lines_to_paste(naming, headers, tables.sheets.get("arcs"), guessed))
-    absent = [name for name in SCHEMAS if name not in tables.sheets]
-    for part in parts:
-        if part.title not in tables.titles.values() and part.title != GUIDE:
-            tables.unused.append(part.title)
-            if meant := near_miss(part.stem, absent):
-                advice = f"name it {meant}.csv, and save it as text" if kind == "file" else f"name it {meant}"
-                warn(f"{source}: the {kind} {part.title} is not used. Did you mean the table {meant}? Then {advice}")
+        gmns.settle(tables.sheets, parts)
+    _refuse_if_incomplete(source, tables, parts, options, errors, required)
+    unused = [part for part in parts if part.title not in (*tables.titles.values(), GUIDE)]
+    tables.unused = [part.title for part in unused]
+    for part in (part for part in unused if part.load and folded(part.stem) not in TABLE_NAMES):
+        for table in (own for own in SCHEMAS if own not in tables.sheets and is_near(part.stem, own)):
+            if _load(part, schema_after(tables, table, options))[0] is not None:
+                cause = f"{source}: the {kind} {part.title} is not read, but has the columns of the table {table}"
+                meant = {f"it is the table {table}": [("table", table, part.title)]}
+                options.ask(part.stem, cause, {"unused": "it does not matter"}, meant)
+    options.refuse_doubts()
     return tables
 
 
-def _candidates(source: str, schema: Schema, parts: Sequence[Part], naming: Naming) -> list[tuple[Part, bool]]:
-    """The parts that may hold the table, each with whether it may as well hold something else, as Costs may."""
+def _refuse_if_incomplete(
+    source: str,
+    tables: Tables,
+    parts: Sequence[Part],
+    options: ReadOptions,
+    errors: dict[str, NoHeaderError],
+    required: Sequence[str],
+) -> None:
+    faults, arcs = list(map(str, errors.values())), tables.sheets.get("arcs")
+    headers: dict[str, Row] = {table: error.header for table, error in errors.items()}
+    guesses: list[Option] = []
+    for table in (own for own in required if own not in (*tables.sheets, *errors)):
+        others = [part.title for part in parts if folded(part.stem) not in TABLE_NAMES and part.load is not None]
+        near = [
+            part.title for part in parts if any(is_near(part.stem, own) for own in (table, *SCHEMAS[table].aliases))
+        ]
+        hint = f" Is it {near[0]}?" if near else " `netdesign lanes` proposes links from the sites' coordinates."
+        wanted = f"{table}.csv" if tables.kind == "file" else f"{tables.kind} called {table}"
+        has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
+        faults.append(f"{source}: there is no {wanted}; it has {has}.{hint if near or table == 'arcs' else ''}")
+        if near or others:
+            guesses.append(
+                ("table", table, (near or others)[0] if near or len(others) == 1 else f"YOUR {tables.kind.upper()}")
+            )
+    has_modules = "modules" in (*tables.sheets, *errors) or (arcs is not None and "module_capacity" in arcs.columns)
+    if arcs is not None and "arcs" in required and not has_modules and (lack := lacking_sizes(arcs, may_be_free=True)):
+        faults, headers = [lack, *faults], {"arcs": arcs.header} | headers
+    if faults and not errors and arcs is not None and arcs.origin.is_foreign:
+        raise IncompleteError(source, faults, tables)
+    for table, header in headers.items():
+        guesses += guessed_options(schema_after(tables, table, options), header)
+    if guesses and arcs is not None and "supplies" not in tables.sheets and _is_listed_once(arcs):
+        guesses.append(("value", "arcs.two_way", "yes"))
+        faults.append("No link is listed in both directions, hence two_way. Leave that out if they are one-way.")
+    if guesses:
+        faults += [f"If these guesses are right, add the options, or the lines to {FILE_NAME} beside the data:"]
+        faults += lines_to_paste(guesses)
+    if faults:
+        raise InputError("\n".join(faults))
 
+
+def _is_listed_once(arcs: Sheet) -> bool:
+    pairs = set(zip(arcs.texts("from"), arcs.texts("to"), strict=True))
+    return not arcs.says("two_way", "directed") and len(pairs) > 2 and not any(pair[::-1] in pairs for pair in pairs)
+
+
+def _candidates(source: str, table: str, parts: Sequence[Part], options: ReadOptions, tables: Tables) -> list[Part]:
     def is_called(part: Part, title: str) -> bool:
         names = (part.title, part.stem, PurePath(part.title).stem if part.title.lower() != part.stem else "")
         return tidy(title).casefold().split() in [tidy(name).casefold().split() for name in names if name]
 
-    if (title := naming.tables.get(schema.name)) is not None:
-        if named := [(part, False) for part in parts if part.load is not None and is_called(part, title)]:
+    if (title := options.tables.get(table)) is not None:
+        if named := [part._replace(stem=table) for part in parts if part.load is not None and is_called(part, title)]:
             return named
         cause = f"which is not among {listing((part.title for part in parts), MOST_NAMED)}"
         if unfit := [part.title for part in parts if is_called(part, title)]:
             cause = f"but {unfit[0]} cannot hold a table: that takes a .csv, .tsv or .txt file, or a sheet of cells"
-        naming.does_not_fit(schema.name, f"{source}: the table {schema.name} is to be {title!r}, {cause}")
-    free = [
-        part
-        for part in parts
-        if part.load is not None and not any(is_called(part, title) for title in naming.tables.values())
-    ]
-    own = [part for part in free if TABLE_NAMES.get(folded(part.stem)) == schema.name]
-    own = [part for part in own if not gives_way(part.stem)] or own
-    return [(part, folded(part.stem) != folded(schema.name) or schema.name in _COMMON_NAMES) for part in own]
+        options.does_not_fit(table, f"{source}: the table {table} is to be {options.tables.pop(table)!r}, {cause}")
+    free = [part for part in parts if part.load and not any(is_called(part, own) for own in options.tables.values())]
+    free = [part for part in free if part.title != tables.titles.get("arcs")]
+    own = [part for part in free if TABLE_NAMES.get(folded(part.stem)) == table]
+    matrices = [part for part in free if table == "arcs" and folded(part.stem) in _MATRIX_NAMES]
+    return [part for part in own if not gives_way(part.stem)] or own or matrices
+
+
+def _load(part: Part, schema: Schema) -> tuple[Sheet | None, NoHeaderError | None]:
+    assert part.load is not None
+    try:
+        return part.load(schema), None
+    except NoHeaderError as error:
+        return None, error
 
 
 def _find(
-    source: str, schema: Schema, parts: Sequence[tuple[Part, bool]], nodes: Collection[str], is_required: bool
+    source: str, schema: Schema, parts: Sequence[Part], options: ReadOptions, is_required: bool
 ) -> tuple[str, Sheet] | None:
-    found = []
-    errors: list[InputError] = []
-    for part, is_alias in parts:
-        assert part.load is not None
-        try:
-            sheet = part.load(schema, nodes)
-        except NoHeaderError as error:
-            if not is_alias:
-                raise
-            errors.append(error)
-            continue
-        if is_alias and not _is_keyed(sheet):
-            errors.append(InputError(f"{sheet.source}: no columns say for which arc and demand each cost is"))
-        else:
-            found.append((part.title, sheet))
+    """A part that lacks the table's header may hold something else, unless it has the table's own name or its nodes."""
+    loaded = {part: _load(part, schema) for part in parts}
+    found = [(part.title, sheet) for part, (sheet, _) in loaded.items() if sheet is not None]
     if len(found) > 1:
         raise InputError(f"{source}: both {found[0][0]} and {found[1][0]} could be the {schema.name}; remove one")
-    if errors and not found:
-        if is_required:
-            raise errors[0]
-        warn(f"{errors[0]}. So it is not taken as the table {schema.name}")
+    for part, (_, error) in loaded.items():
+        if error is None or found:
+            continue
+        if is_required or schema.name in options.tables:
+            raise error
+        names = {spelling(shown_text(cell)) for row in error.rows for cell in row.cells if isinstance(cell, str)}
+        if folded(part.stem) != folded(schema.name) and len(names.intersection(schema.nodes)) < 2:
+            note(f"{error} So it is not taken as the table {schema.name}")
+        else:
+            guesses = {"these guesses are right": guessed_options(schema, error.header)}
+            options.ask(part.stem, str(error).rstrip("."), {"unused": "it holds something else"}, guesses)
     return found[0] if found else None
-
-
-def _is_keyed(sheet: Sheet) -> bool:
-    keys = (("arc", "from"), ("commodity", "origin", "product"))
-    return sheet.schema.name != "unit_costs" or all(sheet.columns.keys() & key for key in keys)

@@ -1,19 +1,24 @@
 """What GMNS, the General Modeling Network Specification, means by its tables beyond the names of their columns."""
 
 import re
-import warnings
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
-from netdesign.formats.sheets.cells import Cell, Row, shown_text
+from netdesign.formats.sheets.cells import Cell, shown_text
+from netdesign.formats.sheets.grid import Cells
+from netdesign.formats.tables.found import NoHeaderError, Part
 from netdesign.formats.tables.schema import Schema, folded, position_of
-from netdesign.formats.tables.sheet import Sheet
-from netdesign.problem.errors import InputError, InputNote, listing
+from netdesign.formats.tables.sheet import Sheet, refuse_faults
+from netdesign.network.columns import TEXT, Column, Kind
+from netdesign.network.errors import InputError, listing, note
+
+_CONFIG = Schema("config", {"crs": Column(TEXT, "", "crs")}, ("crs",))
 
 
 def _has_own_heading(sheet: Sheet, column: str, heading: str) -> bool:
     """Whether the column has this heading of GMNS, and not because the user has named it."""
-    is_named = column in dict(sheet.schema.given)
+    is_named = column in sheet.schema.given
     return column in sheet.columns and not is_named and folded(sheet.heading(column)) == folded(heading)
 
 
@@ -21,63 +26,38 @@ def is_gmns(sheets: Mapping[str, Sheet]) -> bool:
     return "arcs" in sheets and _has_own_heading(sheets["arcs"], "from", "from_node_id")
 
 
-def keyed_by_id(schema: Schema) -> Schema:
-    """Links refer to a node's `node_id`. Its `name` is only a label, which may repeat or be empty."""
-    if schema.name != "nodes" or "name" in dict(schema.given):
-        return schema
-    return schema._replace(given=(*schema.given, ("name", "node_id")))
-
-
-def _at(row: Row, position: int) -> Cell:
-    return row.cells[position] if position < len(row.cells) else ""
-
-
-def _rewrite(sheet: Sheet, column: str, value: Callable[[Row], Cell]) -> None:
-    cells: list[Cell] = sheet.each(value, "0")
-    at = sheet.columns[column]
-    sheet.rows = [
-        Row(row.number, [*(_at(row, before) for before in range(at)), cell, *row.cells[at + 1 :]])
-        for row, cell in zip(sheet.rows, cells, strict=True)
-    ]
-
-
 def _multiply_by_lanes(arcs: Sheet) -> None:
-    if (lanes := position_of("lanes", arcs.header.cells)) is None or not _has_own_heading(arcs, "capacity", "capacity"):
+    if (at := position_of("lanes", arcs.header.cells)) is None or not _has_own_heading(arcs, "capacity", "capacity"):
         return
-    arcs.columns["lanes"] = lanes
-
-    def capacity(row: Row) -> Cell:
-        if arcs.cell(row, "capacity") == "":
-            return ""
-        count = arcs.amount(row, "lanes", empty=1.0)
-        return count and count * arcs.amount(row, "capacity", may_be_infinite=True)
-
-    _rewrite(arcs, "capacity", capacity)
-    warnings.warn(
-        f"{arcs.source}: GMNS gives the capacity of one lane, so it is multiplied by lanes", InputNote, stacklevel=2
+    arcs.columns["lanes"] = at
+    lanes = arcs.amounts("lanes", Kind(1.0, "number"))
+    each = arcs.each(
+        "capacity", lambda cell: cell if cell == "" else arcs.numbers.amount(cell, may_be_infinite=True), ""
     )
+    arcs.put(
+        "capacity",
+        Cells.of(one if one == "" else count and count * one for count, one in zip(lanes, each, strict=True)),
+    )
+    note(f"{arcs.source}: GMNS gives the capacity of one lane, so it is multiplied by lanes")
 
 
 def _zones_to_nodes(demands: Sheet, column: str, nodes: Sheet) -> None:
     """A zone's demand belongs to its only node, or else to the centroid, which has the zone's own number."""
-    if (position := position_of("zone_id", nodes.header.cells)) is None:
-        return
     members = defaultdict[str, list[str]](list)
-    for row in nodes.rows:
-        members[shown_text(_at(row, position))].append(shown_text(nodes.raw(row, "name")))
+    zones = nodes.grid.column(position_of("zone_id", nodes.header.cells)).mapped(shown_text).listed
+    for zone, name in zip(zones, nodes.texts("name"), strict=True):
+        members[zone].append(name)
 
-    def node(row: Row) -> Cell:
-        own = members[zone := demands.text(row, column)]
-        if len(own) == 1 or zone in own:
-            return own[0] if len(own) == 1 else zone
+    def node(cell: Cell) -> str:
+        own = members[zone := shown_text(cell)]
+        if len(own) == 1 or zone in own or not zone:
+            return own[0] if zone and len(own) == 1 else zone
         cause = f"has the nodes {listing(own)}" if own else "has no node"
-        raise InputError(
-            f"{demands.place(row, column)}: the zone {zone} {cause}; give its zone_id to one node, or name nodes in "
-            "the columns o_node_id and d_node_id"
-        )
+        advice = "give its zone_id to one node, or name nodes in the columns o_node_id and d_node_id"
+        raise InputError(f"the zone {zone} {cause}; {advice}")
 
     if set(members) != {""}:
-        _rewrite(demands, column, node)
+        demands.put(column, Cells.of(demands.each(column, node, "")))
 
 
 def _plain(cell: Cell) -> Cell:
@@ -85,14 +65,21 @@ def _plain(cell: Cell) -> Cell:
     return "" if cell == "NaN" else cell[:-2] if isinstance(cell, str) and re.fullmatch(r"\d+\.0", cell) else cell
 
 
-def settle(sheets: Mapping[str, Sheet]) -> None:
+def settle(sheets: Mapping[str, Sheet], parts: Sequence[Part]) -> None:
     """Change the tables so that they mean to netdesign what they mean in GMNS."""
     for sheet in sheets.values():
-        sheet.rows = [Row(number, list(map(_plain, cells))) for number, cells in sheet.rows]
-    arcs = sheets["arcs"]
-    if (link_id := position_of("link_id", arcs.header.cells)) is not None and "name" not in dict(arcs.schema.given):
+        sheet.origin = sheet.origin._replace(is_foreign=True)
+        sheet.grid = sheet.grid._replace(columns=[cells.mapped(_plain) for cells in sheet.grid.columns])
+    arcs, nodes = sheets["arcs"], sheets.get("nodes")
+    if (link_id := position_of("link_id", arcs.header.cells)) is not None and "name" not in arcs.schema.given:
         arcs.columns["name"] = link_id
     _multiply_by_lanes(arcs)
     for column, heading in (("origin", "o_zone_id"), ("destination", "d_zone_id")):
-        if {"demands", "nodes"} <= sheets.keys() and _has_own_heading(sheets["demands"], column, heading):
-            _zones_to_nodes(sheets["demands"], column, sheets["nodes"])
+        if nodes and "demands" in sheets and _has_own_heading(sheets["demands"], column, heading):
+            _zones_to_nodes(sheets["demands"], column, nodes)
+    for load in (part.load for part in parts if part.stem == "config" and part.load):
+        with suppress(NoHeaderError):
+            is_geographic = re.search(r"\b4326\b|wgs.?84$", " ".join(load(_CONFIG).texts("crs")), re.IGNORECASE)
+            if is_geographic and nodes and nodes.columns.keys() >= {"x", "y"} and not nodes.says("longitude"):
+                nodes.columns |= {"longitude": nodes.columns.pop("x"), "latitude": nodes.columns.pop("y")}
+    refuse_faults(*sheets.values())

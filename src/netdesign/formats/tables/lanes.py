@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from netdesign.formats.sheets.cells import Cell, Output
-from netdesign.problem.errors import InputError, listing, suggestion, warn
-from netdesign.problem.geography import distance
-from netdesign.problem.network import Network
+from netdesign.network.errors import InputError, listing, note, suggestion
+from netdesign.network.geography import distance
+from netdesign.network.network import Network
 
 MOST_SITES, MOST_LANES = 5000, 1_000_000
 """A two-way lane is two arcs, and a sheet of a workbook holds little more than a million rows."""
@@ -58,12 +58,16 @@ def _chosen(length: NDArray[np.float64], nearest: int | None, within: float | No
 
 
 class Join(NamedTuple):
-    """One-way lanes from each site of one type to each of another. With no types, two-way lanes among all sites."""
+    """One-way lanes from each site of one type to each of another. With no types, two-way lanes among all sites.
+
+    Beside modules, the rates' capacity limits their number, unless the lane `has_free_capacity` of that size.
+    """
 
     rates: Rates
     nearest: int | None = None
     within: float | None = None
     types: tuple[str, str] | None = None
+    has_free_capacity: bool = False
 
 
 def _between_types(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.float64]]:
@@ -81,7 +85,7 @@ def _between_types(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.f
     rank = np.argsort(np.argsort(length, axis=0, kind="stable"), axis=0)
     chosen = (length <= (join.within or math.inf)) & (rank < (join.nearest or math.inf))
     if len(apart := ends[~chosen.any(axis=0)]):
-        warn(
+        note(
             f"no {join.types[0]} is within {join.within:g} of these, so each gets its nearest: "
             f"{listing(map(sites.node_name, apart))}"
         )
@@ -97,7 +101,7 @@ def _among_all(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.float
     tree = csgraph.minimum_spanning_tree(np.where(chosen, 1.0, 2 + length)).toarray() > 1
     if tree.any():
         added = (" - ".join(map(sites.node_name, pair)) for pair in np.argwhere(tree))
-        warn(f"these lanes are added, or some sites could not be reached: {listing(added)}")
+        note(f"these lanes are added, or some sites could not be reached: {listing(added)}")
     tail, head = np.nonzero(np.triu(chosen | tree | tree.T, 1))
     return tail, head, length[tail, head]
 
@@ -113,7 +117,7 @@ def propose_lanes(sites: Network, joins: Sequence[Join]) -> Output:
 
 
 def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
-    rates, nearest, within, types = join
+    rates, nearest, within, types, _ = join
     places = sites.coordinates
     if places is None or sites.node_count < 2:
         raise InputError("lanes need at least two sites, with longitude and latitude or with x and y")
@@ -132,13 +136,9 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
     has_modules = rates.module_capacity is not None
     if len(same := np.flatnonzero(length == 0)):
         pairs = (f"{sites.node_name(tail[lane])} - {sites.node_name(head[lane])}" for lane in same)
-        warn(f"these lanes have no length, as their sites have the same coordinates: {listing(pairs)}")
-    if has_modules and rates.capacity:
-        warn(
-            f"the --capacity of {rates.capacity:g} comes with each open lane, free of any module's cost; modules are "
-            "bought only beyond it. To pay for every truck, leave it out; the column max_modules limits their number"
-        )
-    capacity = rates.capacity if rates.capacity is not None else 0.0 if has_modules else math.inf
+        note(f"these lanes have no length, as their sites have the same coordinates: {listing(pairs)}")
+    is_bounded = has_modules and rates.capacity is not None and not join.has_free_capacity
+    capacity = rates.capacity if rates.capacity is not None and not is_bounded else 0.0 if has_modules else math.inf
     numbers = {
         "distance": length,
         "time": None if rates.speed is None else rates.stop_time + length / rates.speed,
@@ -148,6 +148,9 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
         "unit_far": None if rates.far is None else 1.0 * (length > rates.far),
         "module_capacity": np.full(len(tail), rates.module_capacity) if has_modules else None,
         "module_cost": rates.module_cost + rates.module_cost_per_km * length if has_modules else None,
+        "max_modules": np.full(len(tail), (rates.capacity or 0) // (rates.module_capacity or 1))
+        if is_bounded
+        else None,
     }
     columns: dict[str, list[Cell]] = {
         "from": [*map(sites.node_name, tail.tolist())],

@@ -1,154 +1,118 @@
-"""The tables that a network consists of, and the names that they and their columns may have."""
+"""The tables of a network's files: their declared columns, those that only files have, and how headings are matched."""
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
-from netdesign.problem.rules import HUB_COLUMNS
+from netdesign.network.columns import (
+    AMOUNT,
+    COST,
+    LINK,
+    NODE,
+    PRODUCT,
+    RATE,
+    YES_OR_NO,
+    Column,
+    Kind,
+    columns_of,
+)
+from netdesign.network.measures import Limit
+from netdesign.network.modules import HubModule, Module
+from netdesign.network.rules import Scenario
+from netdesign.network.supplies import Supply
+from netdesign.network.tables import ArcTable, DemandTable, NodeTable
 
 
 class Schema(NamedTuple):
-    """One table. Each column is a tuple of the names that it may have, its own first.
+    """One table. Its header must have the `required` columns. The size limit of `counts` holds for its rows.
 
-    `ends` are the columns that name nodes. `counts` is the kind of thing whose size limit holds for the rows.
-    `given` has the heading that the user has named for a column. `twins` are the columns of the measures.
+    A reader adds what it knows: the headings that the user has `given`, and the `nodes` and `products` so far.
     """
 
     name: str
-    required: tuple[tuple[str, ...], ...]
-    optional: tuple[tuple[str, ...], ...] = ()
-    ends: tuple[str, ...] = ()
+    columns: Mapping[str, Column]
+    required: tuple[str, ...]
     aliases: tuple[str, ...] = ()
     counts: str | None = None
-    given: tuple[tuple[str, str], ...] = ()
-    twins: tuple[str, ...] = ()
+    given: Mapping[str, str] = {}
+    nodes: Collection[str] = ()
+    products: Mapping[str, str] = {}
 
     @property
-    def column_names(self) -> list[str]:
-        return [names[0] for names in self.required + self.optional]
+    def ends(self) -> list[str]:
+        """The columns that name nodes."""
+        return [name for name, own in self.columns.items() if own.kind == NODE]
+
+    def headings(self, column: str) -> list[str]:
+        return _folded_words(column, self.columns[column].also)
 
 
-ARC_AMOUNTS = ("fixed_cost", "unit_cost", "capacity")
-MODULE_COLUMNS = ("module_capacity", "module_cost", "max_modules")
+def _columns(table: Any, *others: Column) -> dict[str, Column]:
+    return (columns_of(table) if table else {}) | {own.name: own for own in others}
+
+
+_VEHICLE = "(truck|lorry|vehicle|trip|trailer|wagon|train|container|ship|vessel|flight|module|wavelength|card)"
+_MONEY = "(cost|price|rate|fee|tariff)"
+_PLACE = Kind(0.0, "place")
+_ENDS = Column(NODE, "One end of the link.", "from"), Column(NODE, "Its other end.", "to")
+_ARCS = _columns(
+    ArcTable,
+    Column(
+        AMOUNT,
+        "What one module holds, such as a truck. Modules are bought in whole numbers.",
+        "module_capacity",
+        like=f"^(?!.*{_MONEY}).*(per{_VEHICLE}|{_VEHICLE}(capacity|size|load))",
+    ),
+    Column(
+        COST, "The cost of one.", "module_cost", like=f"{_MONEY}.*{_VEHICLE}|{_VEHICLE}.*{_MONEY}", is_measured=True
+    ),
+    Column(columns_of(Module)["max_count"].kind, "The most modules on the link.", "max_modules"),
+    Column(PRODUCT, "Rows that differ only in it and in their rates are one link, for those products.", "product"),
+    Column(YES_OR_NO._replace(empty=1), "The opposite of two_way, where that is empty.", "directed", like="oneway"),
+    Column(YES_OR_NO, "yes: a two-way link of its own, though another is listed the other way.", "separate"),
+)
+_NODES = _columns(
+    NodeTable,
+    Column(_PLACE, "In degrees east, for the map.", "longitude", also="lon lng long"),
+    Column(_PLACE, "In degrees north.", "latitude", also="lat"),
+    Column(_PLACE, "In place of longitude, for a plain drawing.", "x", also="x_coord"),
+    Column(_PLACE, "In place of latitude.", "y", also="y_coord"),
+)
+_UNIT_COSTS = _columns(
+    None,
+    Column(LINK, "The link's name, where its ends do not tell it apart.", "arc"),
+    *_ENDS,
+    Column(Kind("", names="demands"), "The demand's name, where its ends do not tell it apart.", "commodity", "demand"),
+    Column(NODE, "Where the demand starts.", "origin"),
+    Column(NODE, "Where it ends.", "destination"),
+    Column(PRODUCT, "In place of one demand: all those for this product.", "product"),
+    Column(
+        RATE, "In place of the link's own, for that demand. inf bars it from the link.", "unit_cost", is_measured=True
+    ),
+)
 SCHEMAS = {
     schema.name: schema
     for schema in (
+        Schema("limits", _columns(Limit), ("measure",)),
+        Schema("arcs", _ARCS, ("from", "to"), ("links", "lanes", "edges", "link"), "arcs"),
+        Schema("nodes", _NODES, ("name",), ("sites", "locations", "node"), "nodes"),
+        Schema("supplies", _columns(Supply), ("node",), ("supply",), "arcs"),
         Schema(
-            "arcs",
-            (
-                ("from", "tail", "source", "origin", "from_node_id"),
-                ("to", "head", "target", "destination", "to_node_id"),
-            ),
-            tuple(
-                (name,)
-                for name in (
-                    *ARC_AMOUNTS,
-                    "name",
-                    "status",
-                    "two_way",
-                    *MODULE_COLUMNS,
-                    "module_choice",
-                    "time",
-                    "directed",
-                    "risks",
-                )
-            ),
-            ends=("from", "to"),
-            aliases=("links", "lanes", "edges", "link"),
-            counts="arcs",
+            "demands", _columns(DemandTable), ("origin", "destination", "demand"), ("flows", "demand"), "commodities"
         ),
-        Schema(
-            "nodes",
-            (("name", "node", "id", "site", "city", "town", "location", "node_id"),),
-            (
-                ("x", "x_coord"),
-                ("y", "y_coord"),
-                ("longitude", "lon", "lng", "long"),
-                ("latitude", "lat"),
-                *((name,) for name in (*HUB_COLUMNS, "type", "module_choice", "single_source", "one_next_stop")),
-            ),
-            ends=("name",),
-            aliases=("sites", "locations", "node"),
-            counts="nodes",
-        ),
-        Schema(
-            "supplies",
-            (("node", "site", "plant", "location"),),
-            (("product",), ("capacity",), ("unit_cost",), ("fixed_cost",), ("status",)),
-            ends=("node",),
-            aliases=("supply",),
-            counts="arcs",
-        ),
-        Schema(
-            "demands",
-            (
-                ("origin", "from", "source", "o_node_id", "o_zone_id"),
-                ("destination", "to", "target", "d_node_id", "d_zone_id"),
-                ("demand", "volume", "quantity"),
-            ),
-            (
-                ("name",),
-                ("max_hops",),
-                ("max_time", "max_hours"),
-                ("failure_max_hops",),
-                ("failure_max_time",),
-                ("penalty",),
-                ("protection",),
-                ("scenario",),
-                ("split",),
-                ("product",),
-            ),
-            ends=("origin", "destination"),
-            aliases=("flows", "demand"),
-            counts="commodities",
-        ),
-        Schema(
-            "modules",
-            (("capacity", "module_capacity"), ("cost", "module_cost")),
-            (("arc", "link"), ("from",), ("to",), ("max_count", "max_modules"), ("name",), ("node",), ("fleet",)),
-            ends=("from", "to"),
-        ),
-        Schema(
-            "unit_costs",
-            (("unit_cost",),),
-            (("arc",), ("from",), ("to",), ("commodity", "demand"), ("origin",), ("destination",), ("product",)),
-            ends=("from", "to", "origin", "destination"),
-            aliases=("costs",),
-        ),
-        Schema("scenarios", (("name", "scenario"), ("weight", "probability"))),
-        Schema("limits", (("measure",),), (("max",), ("min",), ("price",))),
+        Schema("modules", _columns(Module, *_ENDS, columns_of(HubModule)["node"]), ("capacity", "cost"), ("module",)),
+        Schema("unit_costs", _UNIT_COSTS, ("unit_cost",), ("costs", "unit_cost")),
+        Schema("scenarios", _columns(Scenario), ("name", "weight"), ("scenario",)),
     )
 }
 GUIDE = "About netdesign"
 """The template's sheet of explanations."""
 REQUIRED_TABLES = ("arcs", "demands")
-NUMERIC_COLUMNS = (*ARC_AMOUNTS, *MODULE_COLUMNS, "cost", "max_count", "demand")
-COORDINATES = ("x", "y", "longitude", "latitude")
-TIMES = ("time", "handling_time", "max_time", "failure_max_time")
-NUMERIC_RULES = ("hub_cost", "hub_capacity", "handling_cost", *TIMES, "penalty", "weight", "max", "min", "price")
-TWIN_PREFIXES = {
-    "arcs": ("unit_", "fixed_", "module_"),
-    "nodes": ("hub_", "handling_"),
-    "supplies": ("unit_", "fixed_"),
-    "modules": ("",),
-}
-READING_ORDER = ("limits", *(name for name in SCHEMAS if name != "limits"))
-RULE_TABLES = dict.fromkeys([*HUB_COLUMNS, "single_source", "one_next_stop"], "nodes") | {"risks": "arcs"}
-RULE_TABLES |= {names[0]: "demands" for names in SCHEMAS["demands"].optional[1:-1]}
-"""In another table, one of these columns deserves a warning: it was meant to change the answer."""
-
-
-_LIKELY_MEANT = {
-    "twoway": r"bi(di)?rect|bothways|bothdirections|undirected|oneway|duplex",
-    "maxtime": r"(max|latest).*(time|hours|days)|deadline|(transit|lead|delivery)(time|hours|days)|timelimit",
-    "time": r"(transit|travel|driv(e|ing)|lead|run(ning)?)(time|hours|days)|duration|latency|^(hours|minutes|days)$",
-    "maxhops": r"(max|most).*(hops|legs|links|stops)|hoplimit",
-    "handlingtime": r"(dwell|transfer|processing)time",
-    "protection": r"^protected$|^backup$",
-}
-"""Other people's words for our optional columns. They earn a suggestion, but are never taken as they stand."""
+ARC_AMOUNTS = ("fixed_cost", "unit_cost", "capacity")
+MODULE_COLUMNS = ("module_capacity", "module_cost", "max_modules")
 
 
 def folded(name: object) -> str:
@@ -156,17 +120,25 @@ def folded(name: object) -> str:
     return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", unicodedata.normalize("NFKC", str(name)[:200])).casefold()
 
 
+@cache
+def _folded_words(name: str, others: str) -> list[str]:
+    return [folded(text) for text in (name, *others.split())]
+
+
 TABLE_NAMES = {folded(name): schema.name for schema in SCHEMAS.values() for name in (schema.name, *schema.aliases)}
 
 
-def extended(schema: Schema, measures: Iterable[str], has_supplies: bool) -> Schema:
+def extended(schema: Schema, measures: Iterable[str], has_supplies: bool = False) -> Schema:
     """The schema with the columns of these measures. Where there are supplies, a demand needs no origin."""
     if schema.name == "demands" and has_supplies:
-        return schema._replace(required=schema.required[1:], optional=(*schema.optional, schema.required[0]))
-    known = {folded(name) for names in schema.required + schema.optional for name in names}
-    twins = [prefix + name for name in measures for prefix in TWIN_PREFIXES.get(schema.name, ())]
-    twins = list({folded(twin): twin for twin in twins if folded(twin) not in known}.values())
-    return schema._replace(optional=(*schema.optional, *((twin,) for twin in twins)), twins=tuple(twins))
+        return schema._replace(required=schema.required[1:])
+    known, columns = known_headings(schema._replace(given={})), dict(schema.columns)
+    for measure in measures:
+        for cost in (own for own in schema.columns.values() if own.is_measured):
+            if folded(name := cost.name.removesuffix("cost") + measure) not in known:
+                kind = cost.kind._replace(dimension="measure")
+                columns[name] = Column(kind, "", name, like=f"^{re.escape(folded(measure))}(per|$)", measure=measure)
+    return schema._replace(columns=columns)
 
 
 def position_of(heading: str, header: Sequence[object]) -> int | None:
@@ -176,14 +148,33 @@ def position_of(heading: str, header: Sequence[object]) -> int | None:
     return same[0] if same else alike[0] if len(alike) == 1 else None
 
 
-def folded_header(schema: Schema, header: Sequence[object]) -> list[str]:
-    """The headings in our names. One that the user has named takes the place of any other for that column."""
+def positions_in(schema: Schema, header: Sequence[object]) -> dict[str, list[int]]:
+    """Where each column stands, under the first of its headings that is there. The user's choice comes first."""
     headings = list(map(folded, header))
-    found = [(column, at) for column, heading in schema.given if (at := position_of(heading, header)) is not None]
-    headings = ["" if any(heading == folded(column) for column, _ in found) else heading for heading in headings]
-    for column, at in found:
-        headings[at] = folded(column)
-    return headings
+    given = {
+        column: [at] for column, heading in schema.given.items() if (at := position_of(heading, header)) is not None
+    }
+    for (at,) in given.values():
+        headings[at] = "name" if headings[at] == "name" and schema.name == "modules" else ""
+    found = {}
+    for column in schema.columns:
+        if heading := next((heading for heading in schema.headings(column) if heading in headings), ""):
+            found[column] = [at for at, own in enumerate(headings) if own == heading]
+    return found | {column: at for column, at in given.items() if column in schema.columns}
+
+
+def missing_columns(schema: Schema, header: Sequence[object]) -> list[str]:
+    present = positions_in(schema, header)
+    missing = [column for column in schema.required if column not in present]
+    if schema.name == "unit_costs":  # it must say for which link and which demand each cost is
+        missing += [own[0] for own in (("from", "arc"), ("product", "commodity", "origin")) if not present.keys() & own]
+    return missing
+
+
+def known_headings(schema: Schema) -> dict[str, str]:
+    """The column that each folded heading stands for, with the headings that the user has named."""
+    known = {heading: column for column in schema.columns for heading in schema.headings(column)}
+    return known | {folded(heading): column for column, heading in schema.given.items()}
 
 
 def gives_way(stem: str) -> bool:
@@ -191,21 +182,7 @@ def gives_way(stem: str) -> bool:
     return folded(stem) not in (*map(folded, SCHEMAS), "links", "costs")
 
 
-def missing_columns(schema: Schema, header: Sequence[object]) -> list[str]:
-    present = set(folded_header(schema, header))
-    return [names[0] for names in schema.required if present.isdisjoint(map(folded, names))]
-
-
-def near_miss(given: object, ours: Iterable[str]) -> str | None:
-    """The one of our names that this is probably meant to be."""
-    word, by_folded = folded(given), {folded(name): name for name in ours}
-    near = difflib.get_close_matches(word, by_folded, n=1, cutoff=0.7)
-    near += [name for name, pattern in _LIKELY_MEANT.items() if name in by_folded and re.search(pattern, word)]
-    near += [name for name in by_folded if len(name) > 4 and name in word]
-    return by_folded[near[0]] if near else None
-
-
-def known_headings(schema: Schema) -> dict[str, str]:
-    """The column that each folded heading stands for, with the headings that the user has named."""
-    known = {folded(name): names[0] for names in schema.required + schema.optional for name in names}
-    return known | {folded(heading): column for column, heading in schema.given}
+def is_near(given: object, ours: str) -> bool:
+    """Whether this is probably our name, misspelt or among other words."""
+    word, name = folded(given), folded(ours)
+    return difflib.SequenceMatcher(None, word, name).ratio() >= 0.75 or (len(name) > 4 and name in word)

@@ -1,225 +1,245 @@
-"""A table whose header has been found: which column is which, and the values of its rows."""
+"""A table whose header has been found: which column is which, and their values as the declarations read them."""
 
+import math
 import re
-import shlex
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.formats.sheets.cells import Cell, Duration, Row, Unusable, filled, shown_text, tidy
-from netdesign.formats.tables.schema import (
-    COORDINATES,
-    NUMERIC_COLUMNS,
-    NUMERIC_RULES,
-    RULE_TABLES,
-    TIMES,
-    TWIN_PREFIXES,
-    Schema,
-    folded,
-    folded_header,
-    missing_columns,
-    near_miss,
-)
-from netdesign.formats.text.numbers import NumberReader, clock_hours, shortened
-from netdesign.problem.errors import MOST_FAULTS, InputError, and_more, refuse, suggestion, warn
-from netdesign.problem.measures import RESERVED
+from netdesign.formats.options import ReadOptions
+from netdesign.formats.sheets.cells import Cell, Duration, Row, Unusable, shown_text, tidy
+from netdesign.formats.sheets.grid import Cells, Grid, Ints, Mask, Objects
+from netdesign.formats.tables.schema import Schema, folded, positions_in
+from netdesign.formats.text.numbers import AmbiguousError, NumberReader, clock_hours, shortened
+from netdesign.network.columns import Kind
+from netdesign.network.errors import MOST_FAULTS, InputError, and_more, note, refuse
+from netdesign.network.names import spelling
+from netdesign.network.size_limits import MAX_VALUE
 
-Value = TypeVar("Value")
-HEADER_SEARCH = 100
-"""The header must be among this many first rows."""
+_YES = (
+    "yes y true t 1 1,0 x \u2713 \u2714 ja j wahr oui vrai si sí sì sim verdadero verdadeiro vero waar sant tak prawda"
+)
+_NO = "no n false f 0 0,0 - nein falsch non faux falso não nee onwaar falskt nie"
+"""What people and their spreadsheets, in several languages, write for yes and no."""
+
+
+def is_no(cell: Cell) -> bool:
+    return spelling(shown_text(cell)) in _NO.split()
+
+
+def word_value(kind: Kind, cell: Cell) -> int:
+    meanings = {"": kind.empty} | {spelling(word): value for value, word in enumerate(kind.words)}
+    if kind.words[0] in ("no", "none"):
+        meanings |= dict.fromkeys(_NO.split(), 0) | dict.fromkeys(_YES.split(), 1)
+    if (word := spelling(shown_text(cell))) not in meanings:
+        raise InputError(f"{shortened(shown_text(cell))!r} is not {', '.join(kind.words[:-1])} or {kind.words[-1]}")
+    return int(meanings[word])
+
+
+def says_percent(heading: str) -> bool:
+    return re.search(r"%|percent|\bpct\b", heading, re.IGNORECASE) is not None
+
+
+def hours_in(cell: Cell) -> float | None:
+    """The hours of a cell that shows a time such as 5:30, and None for any other cell."""
+    return cell.hours if isinstance(cell, Duration) else clock_hours(cell) if isinstance(cell, str) else None
 
 
 class Origin(NamedTuple):
-    """Where a table comes from. `unit` is what messages call a row: a line of a text file, or a row of a workbook."""
+    """Where a table comes from. `unit` is what messages call a row: a line of a text file, or a row of a workbook.
+
+    A table that `is_foreign` follows another field's standard, whose other columns are no sign of a misreading.
+    """
 
     source: str
     unit: str
     decimal: str | None
     point_is_usual: bool
+    delimiter: str = ""
+    is_foreign: bool = False
 
     def place(self, number: int) -> str:
         return f"{self.source}, {self.unit} {number}"
 
-    def warn(self, numbers: Collection[int], cause: str) -> None:
-        """One warning for all these rows, if there are any."""
-        if numbers:
-            warn(f"{self.place(min(numbers))}{and_more(len(numbers))}: {cause}")
+    def places(self, numbers: Collection[Any]) -> str:
+        return self.place(min(numbers)) + and_more(len(set(numbers)))
 
-
-class NoHeaderError(InputError):
-    """A table without its header. The message names the row that comes nearest."""
-
-    def __init__(self, origin: Origin, schema: Schema, candidates: Iterable[Row]) -> None:
-        wanted = ", ".join(names[0] for names in schema.required)
-        nearest = min(
-            candidates,
-            key=lambda row: (len(missing_columns(schema, row.cells)), len(filled(row.cells)) < 2),
-            default=None,
-        )
-        self.header = nearest
-        if nearest is None or len(missing := missing_columns(schema, nearest.cells)) == len(schema.required):
-            super().__init__(f"{origin.source}: found no header with the columns {wanted}")
-            return
-        hint = suggestion(missing[0], (" ".join(str(cell).split()) for cell in nearest.cells)).replace(
-            "Did you mean", "Is it"
-        )
-        super().__init__(
-            f"{origin.place(nearest.number)}: the header lacks {', '.join(missing)}; it needs {wanted}.{hint}"
-        )
+    def note(self, numbers: Collection[Any], cause: str) -> None:
+        """One note for all these rows, if there are any."""
+        if len(numbers):
+            note(f"{self.places(numbers)}: {cause}")
 
 
 @dataclass
 class Sheet:
-    """`broken` has the message for each row, by its number, that cannot be read at all. `remark` is for `info`."""
+    """`columns` has each column's position. `layout` tells of one that is not a plain list.
+
+    A cell that cannot be read adds to `faults`, and counts as empty until `refuse_faults`.
+    """
 
     origin: Origin
     schema: Schema
     header: Row
+    grid: Grid
     columns: dict[str, int]
-    rows: list[Row]
-    numbers: NumberReader
-    remark: str = ""
-    broken: dict[int, str] = field(default_factory=dict)
-    faults: list[tuple[int, str]] = field(default_factory=list)
+    layout: str = ""
+    options: ReadOptions = field(default_factory=ReadOptions)
+    faults: list[tuple[int, int, str]] = field(default_factory=list)
 
     @property
     def source(self) -> str:
         return self.origin.source
 
-    def place(self, row: Row, column: str) -> str:
-        return f"{self.origin.place(row.number)}, {column}"
+    @property
+    def count(self) -> int:
+        return len(self.grid.numbers)
+
+    def key(self, column: str) -> str:
+        return f"{self.schema.name}.{column}"
 
     def heading(self, column: str) -> str:
-        return str(self.header.cells[self.columns[column]])
+        return " ".join(str(self.header.cells[self.columns[column]]).split())
 
-    def raw(self, row: Row, column: str) -> Cell:
-        position = self.columns.get(column, len(row.cells))
-        return row.cells[position] if position < len(row.cells) else ""
+    def places(self, rows: Mask) -> str:
+        return self.origin.places(self.grid.numbers[rows])
 
-    def cell(self, row: Row, column: str) -> Cell:
-        if row.number in self.broken:
-            raise InputError(self.broken[row.number])
-        if isinstance(cell := self.raw(row, column), Unusable):
-            raise InputError(f"{self.place(row, column)}: {cell}")
-        return cell
+    def note(self, rows: Mask, cause: str) -> None:
+        self.origin.note(self.grid.numbers[rows], cause)
 
-    def text(self, row: Row, column: str, *, required: bool = True) -> str:
-        cell = self.cell(row, column)
-        if cell == "" and required:
-            raise InputError(f"{self.place(row, column)}: the cell is empty")
-        return str(shown_text(cell))
+    def cells(self, column: str) -> Cells:
+        return self.grid.column(self.columns.get(column))
 
-    def amount(self, row: Row, column: str, *, may_be_infinite: bool = False, empty: float | None = None) -> float:
-        if column in TIMES and row.number not in self.broken and (hours := self.hours(row, column)) is not None:
-            return self.numbers.amount(hours, self.place(row, column))
-        cell = self.cell(row, column)
-        if cell == "" and empty is not None:
-            return empty
-        if column == "weight" and isinstance(cell, str) and cell.endswith("%") and len(cell) > 1:
-            return self.numbers.amount(cell[:-1].strip(), self.place(row, column)) / 100
-        return self.numbers.amount(cell, self.place(row, column), may_be_infinite=may_be_infinite)
+    def has(self, *columns: str) -> Mask:
+        """The rows that have something in any of these columns."""
+        return np.asarray(np.any([np.zeros(self.count, bool), *(self.cells(own).is_filled for own in columns)], axis=0))
 
-    def hours(self, row: Row, column: str) -> float | None:
-        """The hours of a cell that shows a time such as 5:30, and None for any other cell."""
-        cell = self.raw(row, column)
-        return cell.hours if isinstance(cell, Duration) else clock_hours(cell) if isinstance(cell, str) else None
+    def says(self, *columns: str) -> bool:
+        return any((self.cells(column).distinct != "").any() for column in columns)
 
-    def each(self, read: Callable[[Row], Value], fallback: Value) -> list[Value]:
-        """A value for each row. Where `read` fails, the fault is kept for `refuse_faults`, and `fallback` stands in."""
-        values, failures = [], 0
-        for row in self.rows:
+    def put(self, column: str, cells: Cells) -> None:
+        """Replaces the column's cells, or adds it."""
+        if column not in self.columns:
+            self.columns[column] = at = max(len(self.header.cells), len(self.grid.columns))
+            self.header = Row(self.header.number, [*self.header.cells, *[""] * (at - len(self.header.cells)), column])
+        columns = list(map(self.grid.column, range(max(len(self.grid.columns), self.columns[column] + 1))))
+        columns[self.columns[column]] = cells
+        self.grid = self.grid._replace(columns=columns)
+
+    def keep(self, rows: Mask | Ints) -> None:
+        self.grid = self.grid.taken(rows)
+
+    def only(self, rows: Mask) -> "Sheet":
+        """A view of these rows, which adds to the same faults."""
+        view = replace(self, grid=self.grid.taken(rows))
+        view.__dict__["numbers"] = self.numbers
+        return view
+
+    def refuse(self, rows: Mask, column: str, cause: str | Callable[[int], str]) -> None:
+        """`cause` may depend on the row's index."""
+        for index in np.flatnonzero(rows)[: MOST_FAULTS + 1].tolist():
+            number, text = int(self.grid.numbers[index]), cause if isinstance(cause, str) else cause(index)
+            place = self.origin.place(number) + (f", {column}" if column else "")
+            self.faults.append((number, self.columns.get(column, 0), f"{place}: {text}"))
+
+    def require(self, column: str, rows: Mask | bool = True) -> None:
+        self.refuse(rows & ~self.has(column), column, "the cell is empty")
+
+    @cached_property
+    def numbers(self) -> NumberReader:
+        if mark := self.options.readings.get(folded(self.key("decimal"))):
+            self.options.ask(self.key("decimal"), self.source, {"point": "", "comma": ""})
+            return NumberReader([], mark, point_is_usual=False)
+        dimensions = {
+            name: self.schema.columns[name].kind.dimension for name in self.columns.keys() & self.schema.columns
+        }
+        texts = chain(
+            *(self.cells(name).distinct.tolist() for name, own in dimensions.items() if own not in ("", "place"))
+        )
+        # Coordinates are often pasted from elsewhere. They settle nothing, but their commas raise a doubt.
+        has_commas = any(self.cells(name).contains(r"\d,\d") for name, own in dimensions.items() if own == "place")
+        return NumberReader(texts, self.origin.decimal, point_is_usual=self.origin.point_is_usual and not has_commas)
+
+    def each(self, column: str, read: Callable[[Cell], Any], fallback: Any, known: Any = None) -> NDArray[Any]:
+        """The value of each row's cell. `known` has the distinct cells' numbers, and NaN for those to read."""
+        cells, failures = self.cells(column), 0
+        values = np.empty(len(cells.distinct), object) if known is None else known
+        for code in range(len(values)) if known is None else np.flatnonzero(np.isnan(known)):
             try:
-                values.append(read(row) if failures <= MOST_FAULTS else fallback)
+                if isinstance(cell := cells.distinct[code], Unusable) and (known is None or hours_in(cell) is None):
+                    raise InputError(cell)
+                values[code] = read(cell) if failures <= MOST_FAULTS else fallback
             except InputError as error:
-                self.faults.append((row.number, str(error)))
-                values.append(fallback)
-                failures += 1
+                values[code], failures = fallback, failures + 1
+                if not isinstance(error, AmbiguousError):
+                    self.refuse(cells.codes == code, column, str(error))
+                elif failures == 1:
+                    place = f"{self.origin.place(self.grid.numbers[cells.codes == code][0])}, {column}"
+                    marks = {mark: f"this table's decimal mark is the {mark}" for mark in ("point", "comma")}
+                    self.options.ask(self.key("decimal"), f"{place}: {error}", marks)
+        return values[cells.codes]
+
+    def texts(self, column: str) -> Objects:
+        return self.each(column, lambda cell: str(shown_text(cell)), "")
+
+    def amounts(self, column: str, kind: Kind | None = None) -> NDArray[np.float64]:
+        """A column of numbers, with the user's factor on it."""
+        kind = kind or self.schema.columns[column].kind
+
+        def read(cell: Cell) -> float:
+            if cell == "" or (kind.empty == 0 and cell == "-"):
+                return float(kind.empty)
+            if (hours := hours_in(cell)) is not None and kind.dimension == "time":
+                return self.numbers.amount(hours)
+            if isinstance(cell, Duration):
+                raise InputError(cell)
+            if column == "weight" and isinstance(cell, str) and cell.endswith("%") and len(cell) > 1:
+                return self.numbers.amount(cell[:-1].strip()) / 100
+            return self.numbers.amount(cell, may_be_infinite=not math.isfinite(kind.empty))
+
+        known = self.numbers.plain(self.cells(column).distinct.tolist())
+        values = self.each(column, read, kind.empty, np.where((known >= 0) & (known <= MAX_VALUE), known, np.nan))
+        if self.key(column) in self.options.factors:
+            values[np.isfinite(values)] *= self.options.factors[self.key(column)]
+        if kind.is_whole:
+            self.refuse(values > np.floor(values), column, lambda row: f"{values[row]:g} is not a whole number")
         return values
 
-    def amounts(self, column: str, **options: Any) -> NDArray[np.float64]:
-        return np.array(self.each(lambda row: self.amount(row, column, **options), 0.0))
+    def values(self, column: str) -> NDArray[Any]:
+        """A column's numbers, its words as numbers, or its texts."""
+        if (kind := self.schema.columns[column].kind).words:
+            return self.each(column, lambda cell: word_value(kind, cell), kind.empty).astype(np.int64)
+        return self.amounts(column) if kind.dimension else self.texts(column)
 
-    def choices(self, column: str, meanings: dict[str, int], offered: str) -> list[int]:
-        """The meaning of the word in each row, or 0 for an empty cell. `offered` lists the words for a message."""
+    def fields(self, skipped: Collection[str] = ()) -> dict[str, NDArray[Any]]:
+        """The values of the declared columns that the table has, by their fields, but for those that name nodes."""
+        declared = (own for name, own in self.schema.columns.items() if name in self.columns and name not in skipped)
+        return {own.field: self.values(own.name) for own in declared if own.field and own.kind.names != "nodes"}
 
-        def read(row: Row) -> int:
-            word = self.text(row, column, required=False).casefold()
-            word = re.sub(r"^([01])[.,]0+$", r"\1", word)  # pandas writes a column with empty cells as decimals
-            if word and word not in meanings:
-                raise InputError(f"{self.place(row, column)}: {shortened(word)!r} is not {offered}")
-            return meanings.get(word, 0)
+    def measures(self, prefix: str = "") -> dict[str, NDArray[np.float64]]:
+        """The values of the measures' columns, by their names."""
+        names = (name for name, own in self.schema.columns.items() if own.measure and name in self.columns)
+        return {name: self.amounts(name) for name in names if name.startswith(prefix)}
 
-        return self.each(read, 0) if column in self.columns else [0] * len(self.rows)
-
-    def unused_columns(self) -> list[str]:
-        """The headings that were not read, and the positions of columns that hold something under no heading."""
-        used, headings = set(self.columns.values()), self.header.cells
-        named = {
-            position: text
-            for position, cell in enumerate(headings)
-            if (text := " ".join(tidy(shown_text(cell)).split()))
-        }
-        others = set(range(max((len(row.cells) for row in self.rows), default=0))) - used - named.keys()
-        unnamed = [at for at in sorted(others) if any(filled(row.cells[at : at + 1]) for row in self.rows)]
-        return [shortened(text) for at, text in named.items() if at not in used] + [
-            f"number {at + 1}" for at in unnamed
-        ]
+    def unread(self) -> dict[int, str]:
+        """The heading of each column that is not read, by its position. One without is called by its number."""
+        others = sorted(set(range(max(len(self.header.cells), len(self.grid.columns)))) - {*self.columns.values()})
+        headings = {at: " ".join(tidy(shown_text(cell)).split()) for at, cell in enumerate(self.header.cells)}
+        is_there = (at for at in others if headings.get(at) or self.grid.column(at).is_filled.any())
+        return {at: headings.get(at) or f"number {at + 1}" for at in is_there}
 
 
-def refuse_faults(sheets: Iterable[Sheet]) -> None:
-    refuse([message for sheet in sheets for _, message in sorted(sheet.faults, key=lambda fault: fault[0])])
+def refuse_faults(*sheets: Sheet) -> None:
+    """The doubts come first, since a wrong reading makes faults."""
+    sheets[0].options.refuse_doubts()
+    refuse([fault[2] for sheet in sheets for fault in sorted(sheet.faults)])
 
 
-def make_sheet(origin: Origin, schema: Schema, header: Row, rows: Iterable[Row]) -> Sheet:
-    columns = dict(find_columns(origin, schema, header))
-    _warn_of_headings(origin.place(header.number), schema, header, columns)
-    tidied = (Row(number, [tidy(cell) if type(cell) is str else cell for cell in cells]) for number, cells in rows)
-    kept = [row for row in tidied if filled(row.cells)]
-
-    def texts(*names: str) -> Iterator[str]:
-        positions = [columns[name] for name in names if name in columns]
-        cells = (row.cells[position] for row in kept for position in positions if position < len(row.cells))
-        return (cell.removesuffix("%") for cell in cells if isinstance(cell, str))
-
-    amounts, places = texts(*NUMERIC_COLUMNS, *NUMERIC_RULES, *schema.twins), texts(*COORDINATES)
-    numbers = NumberReader(amounts, origin.decimal, point_is_usual=origin.point_is_usual, coordinates=places)
-    return Sheet(origin, schema, header, columns, kept, numbers)
-
-
-def find_columns(origin: Origin, schema: Schema, header: Row) -> Iterator[tuple[str, int]]:
-    headings, twice = folded_header(schema, header.cells), []
-    for names in schema.required + schema.optional:
-        if (heading := next((folded(name) for name in names if folded(name) in headings), None)) is not None:
-            yield names[0], headings.index(heading)
-            if (count := headings.count(heading)) > 1:
-                twice.append(f"{origin.place(header.number)}: the column {names[0]} is there {count} times")
-    refuse(twice)
-
-
-def _measure_in(schema: Schema, heading: Cell) -> str:
-    """The measure that a heading such as unit_co2 would belong to."""
-    prefixes = (prefix for prefix in TWIN_PREFIXES.get(schema.name, ()) if prefix and str(heading).startswith(prefix))
-    measure = next((shortened(str(heading).removeprefix(prefix)) for prefix in prefixes), "")
-    return measure * (measure not in RESERVED)
-
-
-def _warn_of_headings(place: str, schema: Schema, header: Row, columns: dict[str, int]) -> None:
-    absent: Sequence[str] = [names[0] for names in schema.optional if names[0] not in (*columns, "directed")]
-    absent = [name for name in absent if name not in schema.twins or len(name) > 4]
-    for position, cell in enumerate(header.cells):
-        if position in columns.values():
-            continue
-        heading = shortened(" ".join(str(cell).split()))
-        if table := next((table for name, table in RULE_TABLES.items() if folded(name) == folded(cell)), None):
-            warn(f"{place}: the column {heading!r} is a rule only in the table {table}, so the design ignores it here")
-        elif (measure := _measure_in(schema, cell)) and not near_miss(cell, absent):
-            warn(f"{place}: the column {heading!r} is not used. If it is a measure, name {measure} in the table limits")
-        elif meant := near_miss(cell, absent):
-            option = shlex.quote(f"{schema.name}.{meant}={' '.join(str(cell).split())}")
-            mend = f"Then rename it, or add --column {option}"
-            if meant == "two_way" and "oneway" in folded(cell):
-                mend = "Then rename it to directed, which is the opposite of two_way"
-            warn(f"{place}: the column {heading!r} is not used. Did you mean {meant!r}? {mend}")
+def make_sheet(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
+    found, place = positions_in(schema, header.cells), origin.place(header.number)
+    refuse([f"{place}: the column {name} is there {len(at)} times" for name, at in found.items() if len(at) > 1])
+    return Sheet(origin, schema, header, grid, {column: at[0] for column, at in found.items()})

@@ -8,71 +8,13 @@ import numpy as np
 
 from netdesign.formats.sheets.cells import Cell, Output
 from netdesign.formats.sheets.workbook_writer import write_workbook
-from netdesign.formats.tables.schema import GUIDE
-from netdesign.problem.geography import distance
+from netdesign.formats.tables.manual import meaning_of
+from netdesign.formats.tables.schema import GUIDE, SCHEMAS
+from netdesign.network.geography import distance
 
-MEANINGS = {
-    "nodes.name": "Required. The site's name, as the other sheets spell it.",
-    "nodes.longitude": "In degrees east, for the map. Columns x and y do for a plain drawing.",
-    "nodes.latitude": "In degrees north.",
-    "nodes.hub_cost": "Paid once if any flow passes through the site. Flow that starts or ends there never counts.",
-    "nodes.hub_capacity": "The most that may pass through. Empty: no limit.",
-    "nodes.handling_cost": "For each unit that passes through.",
-    "nodes.handling_time": "Added to a route's time for passing through.",
-    "nodes.hub_status": "candidate (the default), open (must be a hub) or closed (nothing may pass through).",
-    "nodes.type": "Any word, such as plant or DC. It groups the outputs, and a limit can count that type's open hubs.",
-    "nodes.module_choice": "For a site with sizes in the sheet modules: any (the default), one or fractional.",
-    "nodes.single_source": "yes: all demand that ends here arrives over one link, or all from the site's own supply.",
-    "nodes.one_next_stop": "yes: all flow for one destination leaves this site by one link.",
-    "arcs.from": "Required. One end of the link.",
-    "arcs.to": "Required. Its other end.",
-    "arcs.two_way": "no (the default): one-way. yes: the capacity holds in each direction. shared: for both together.",
-    "arcs.fixed_cost": "Paid once if the link is open. With modules it may be empty.",
-    "arcs.unit_cost": "For each unit of flow on the link.",
-    "arcs.capacity": "What the open link holds without any module; inf for no limit. With modules it may be empty.",
-    "arcs.module_capacity": "What one module holds, such as a truck. Modules are bought in whole numbers.",
-    "arcs.module_cost": "The cost of one module.",
-    "arcs.max_modules": "The most modules on the link. Empty: no limit.",
-    "arcs.module_choice": "any (the default), one (a single module in all) or fractional (any amount).",
-    "arcs.time": "To cross the link, in the unit of max_time.",
-    "arcs.status": "candidate (the default), open (must be kept) or closed (ruled out).",
-    "arcs.name": "Tells apart links with the same ends.",
-    "arcs.risks": "Names, separated by ;. Links that share one fail together, as in a duct or on a bridge.",
-    "demands.origin": "Where the demand starts. Empty: any supply of its product may serve it.",
-    "demands.destination": "Required. Where it ends.",
-    "demands.demand": "Required. How much, in the unit of the capacities.",
-    "demands.max_hops": "The most links on a route. Empty: no limit.",
-    "demands.max_time": "The longest that a route may take. Empty: no limit.",
-    "demands.failure_max_hops": "In place of max_hops, for a backup and after a failure. inf: no limit then.",
-    "demands.failure_max_time": "In place of max_time, for a backup and after a failure. inf: no limit then.",
-    "demands.penalty": "The cost of each unit that is not served. Empty: all must be served.",
-    "demands.protection": "1+1: one route, and a backup that shares no link or risk with it. 1+1 nodes: nor a site.",
-    "demands.scenario": "The scenario that the row belongs to. Empty: all. One design serves all scenarios.",
-    "demands.name": "Tells apart demands with the same ends.",
-    "demands.product": "What is wanted. With an origin, it draws on that site's supply of it, if any.",
-    "demands.split": "no: the demand takes one route, in any variant.",
-    "supplies.node": "A site at which a product can be had. What it supplies counts as passing through it.",
-    "supplies.product": "The product, as the demands spell it.",
-    "supplies.capacity": "The most that it gives. Empty: no limit.",
-    "supplies.unit_cost": "For each unit that it gives.",
-    "supplies.fixed_cost": "Paid once if it gives anything.",
-    "supplies.status": "candidate (the default), open (must be kept) or closed (ruled out).",
-    "limits.measure": "hubs, links, fixed_cost, a type of site, or a name such as co2 with a column such as unit_co2.",
-    "limits.max": "The most allowed. 10% is that share of what is served, in each scenario.",
-    "limits.min": "The least allowed, for a measure that does not count flow.",
-    "limits.price": "A cost for each unit of the measure.",
-    "modules.from": "For links with several kinds of module, a row a kind: one end of the link.",
-    "modules.to": "Its other end.",
-    "modules.arc": "The link's name, where its ends do not tell it apart.",
-    "modules.capacity": "What one module of this kind holds.",
-    "modules.cost": "The cost of one.",
-    "modules.max_count": "The most of this kind on the link. Empty: no limit.",
-    "modules.name": "What to call the kind.",
-    "modules.node": "In place of a link: the site of which this is a size.",
-    "modules.fleet": "In the balanced variant, each fleet comes back by itself.",
-    "scenarios.name": "A scenario that the demands name. Without rows here, all have the same weight.",
-    "scenarios.weight": "How much its flow costs and penalties count, such as its share of the year.",
-}
+MEANINGS = {f"{table}.{name}": meaning_of(schema, name) for table, schema in SCHEMAS.items() for name in schema.columns}
+_LEFT_OUT = ("x", "y", "directed", "separate")
+"""The sheet of explanations has these, but no table."""
 _SHEETS = ("nodes", "arcs", "demands", "supplies", "modules", "limits", "scenarios")
 _SITES = [("Paris", 2.35, 48.86), ("Lille", 3.06, 50.63), ("Bruxelles", 4.35, 50.85), ("Köln", 6.96, 50.94)]
 _SITES += [("Frankfurt", 8.68, 50.11), ("Strasbourg", 7.75, 48.57), ("Lyon", 4.84, 45.76)]
@@ -82,7 +24,7 @@ _FLOWS = [(0, 3, 40), (0, 4, 25), (0, 6, 55), (1, 6, 12), (2, 0, 30), (3, 6, 18)
 
 
 def _table(name: str, records: list[dict[str, Cell]]) -> Output:
-    header = [key.partition(".")[2] for key in MEANINGS if key.startswith(f"{name}.")]
+    header = [column for column in SCHEMAS[name].columns if column not in _LEFT_OUT]
     header += list(dict.fromkeys(column for record in records for column in record if column not in header))
     return Output(name, header, [[record.get(column, "") for column in header] for record in records])
 

@@ -1,24 +1,22 @@
 """A network as tables."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from enum import IntEnum
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.formats.sheets.cells import Cell, Output
-from netdesign.formats.tables.schema import MODULE_COLUMNS
-from netdesign.problem.measures import ARC_TWINS, NODE_TWINS
-from netdesign.problem.modules import HubModule, Module, ModuleChoice
-from netdesign.problem.network import ArcStatus, Network, TwoWay
-from netdesign.problem.rules import DEMAND_COLUMNS, FAILURE_COLUMNS, HUB_COLUMNS, SITE_COLUMNS, SPLIT_COLUMN
-from netdesign.problem.supplies import Supply
+from netdesign.formats.tables.schema import MODULE_COLUMNS, SCHEMAS
+from netdesign.network.columns import LINK, NODE, Column, is_used
+from netdesign.network.measures import ARC_PREFIXES, NODE_PREFIXES
+from netdesign.network.network import Network
+
+Columns = dict[str, Sequence[Cell]]
 
 
-def _table(name: str, columns: dict[str, Sequence[Cell] | None]) -> Output:
-    present = {heading: cells for heading, cells in columns.items() if cells is not None}
-    return Output(name, list(present), list(zip(*present.values(), strict=True)))
+def _table(name: str, columns: Columns) -> Output:
+    return Output(name, list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def _unique_names(names: Sequence[str], count: int, prefix: str) -> list[str]:
@@ -27,128 +25,101 @@ def _unique_names(names: Sequence[str], count: int, prefix: str) -> list[str]:
     return [f"{names[position] if names else ''} {prefix}{position + 1}".strip() for position in range(count)]
 
 
-def _words(kind: type[IntEnum], values: NDArray[np.int64]) -> list[str] | None:
-    return [kind(value).name.lower() for value in values.tolist()] if values.any() else None
+def _cells(column: Column, values: Any, nodes: Sequence[str]) -> list[Cell]:
+    kind, values = column.kind, values.tolist() if isinstance(values, np.ndarray) else values
+    if kind == NODE and not column.defines:
+        return [nodes[node] if node >= 0 else "" for node in values]
+    if kind.is_list:  # the last ; keeps a comma in a name from separating it
+        return [";".join(names) + (";" if len(names) == 1 and "," in names[0] else "") for names in values]
+    if kind.words:
+        return ["" if value == kind.empty and column.is_rule else kind.words[value] for value in values]
+    if kind.is_text or column.is_required or math.isfinite(kind.empty):
+        return list(values)
+    return ["" if value == kind.empty or value != value else value for value in values]
 
 
-def _terms(module: Module | HubModule) -> tuple[Cell, Cell, Cell]:
-    return module.capacity, module.cost, module.max_count if module.max_count < math.inf else ""
-
-
-def _rule_columns(network: Network, columns: Mapping[str, float]) -> dict[str, Sequence[Cell]]:
-    words = {"hub_status": [status.name.lower() for status in ArcStatus], "protection": ["", "1+1", "1+1 nodes"]}
-    words |= {"single_source": ["", "yes"], "one_next_stop": ["", "yes"], "split": ["no", ""]}
+def _declared(table: str, network: Network, nodes: Sequence[str], **given: Any) -> Columns:
+    """The table's columns that are required or say something. The `given` values take the place of the network's."""
+    columns = (
+        (own, given.get(own.field, getattr(network, own.field))) for own in SCHEMAS[table].columns.values() if own.field
+    )
     return {
-        name: [
-            words[name][value] if name in words else "" if value == math.inf else value
-            for value in getattr(network, name).tolist()
-        ]
-        for name in columns
-        if name in network.rules
+        own.name: _cells(own, values, nodes) for own, values in columns if own.is_required or is_used(own.kind, values)
     }
 
 
-def _twin_columns(network: Network, kinds: Sequence[str]) -> dict[str, Sequence[Cell]]:
-    names = (f"{kind}_{limit.measure}" for limit in network.limits for kind in kinds)
-    return {name: network.amounts[name].tolist() for name in names if name in network.amounts}
+def _listed(table: str, rows: Sequence[Any], nodes: Sequence[str], arc_names: Sequence[str] = ()) -> Output:
+    """A row leaves the columns empty that it has no field for."""
+    columns: Columns = {}
+    for own in (own for own in SCHEMAS[table].columns.values() if any(hasattr(row, own.field) for row in rows)):
+        values = [getattr(row, own.field, -1 if own.kind in (NODE, LINK) else own.kind.empty) for row in rows]
+        columns[own.name] = (
+            [arc_names[arc] if arc >= 0 else "" for arc in values] if own.kind == LINK else _cells(own, values, nodes)
+        )
+    for name in dict.fromkeys(name for row in rows for name in getattr(row, "amounts", ())):
+        columns[name] = [row.amounts.get(name, 0.0) for row in rows]
+    return _table(table, columns)
 
 
-def _amount_columns(owners: Sequence[Module | HubModule | Supply]) -> dict[str, Sequence[Cell]]:
-    names = dict.fromkeys(name for owner in owners for name in owner.amounts)
-    return {name: [owner.amounts.get(name, 0.0) for owner in owners] for name in names}
+def _measured(network: Network, prefixes: Sequence[str]) -> dict[str, Any]:
+    names = (f"{prefix}_{limit.measure}" for limit in network.limits for prefix in prefixes)
+    return {name: network.amounts[name] for name in names if name in network.amounts}
 
 
-def _module_table(network: Network, arc_names: Sequence[str]) -> Output:
-    links, hubs = network.modules, network.hub_modules
-    kinds: list[Module | HubModule] = [*links, *hubs]
-    columns: dict[str, Sequence[Cell] | None] = {
-        "arc": [arc_names[module.arc] for module in links] + [""] * len(hubs) if links else None,
-        "node": [""] * len(links) + [network.node_name(size.node) for size in hubs] if hubs else None,
-        **dict(zip(("capacity", "cost", "max_count"), zip(*map(_terms, kinds), strict=True), strict=True)),
-        "name": [kind.name for kind in kinds],
-        "fleet": [module.fleet for module in links] + [""] * len(hubs) if any(own.fleet for own in links) else None,
+def _module_columns(network: Network) -> Columns:
+    """The modules as columns of `arcs`, if those can hold them."""
+    if network.hub_modules or len(network.kinds) < len(network.modules) or any(any(own[4:]) for own in network.modules):
+        return {}
+    terms = {
+        own.arc: (own.capacity, own.cost, own.max_count if own.max_count < math.inf else "") for own in network.modules
     }
-    return _table("modules", columns | _amount_columns(kinds))
+    rows = [terms.get(arc, ("", "", "")) for arc in range(network.arc_count)]
+    return dict(zip(MODULE_COLUMNS, zip(*rows, strict=True), strict=True)) if terms else {}
 
 
-def _supply_chain_tables(network: Network) -> Iterator[Output]:
-    if supplies := network.supplies:
-        columns: dict[str, Sequence[Cell] | None] = {
-            "node": [network.node_name(supply.node) for supply in supplies],
-            "product": [supply.product for supply in supplies],
-            "capacity": ["" if supply.capacity == math.inf else supply.capacity for supply in supplies],
-            "unit_cost": [supply.unit_cost for supply in supplies],
-            "fixed_cost": [supply.fixed_cost for supply in supplies],
-            "status": _words(ArcStatus, np.array([supply.status for supply in supplies])),
-        }
-        yield _table("supplies", columns | _amount_columns(supplies))
-    if network.limits:
-        rows = [
-            (name, "" if most == math.inf else most, least or "", price or "")
-            for name, most, least, price in network.limits
-        ]
-        yield Output("limits", ("measure", "max", "min", "price"), rows)
+def _is_turned(network: Network) -> Iterator[bool]:
+    """For each arc, whether it is a two-way link, and an earlier one joins its ends the other way."""
+    starts: dict[frozenset[int], int] = {}
+    return (
+        bool(two_way) and starts.setdefault(frozenset((tail, head)), tail) != tail
+        for tail, head, two_way in network.ends
+    )
 
 
 def network_tables(network: Network) -> list[Output]:
-    nodes = [network.node_name(node) for node in range(network.node_count)]
-    arc_names, commodity_names = list(network.arc_names), list(network.commodity_names)
-    unit_cost, extra = network.unit_cost, []
-    if unit_cost.ndim == 2:
+    nodes, in_arcs = list(map(network.node_name, range(network.node_count))), _module_columns(network)
+    arc_names: Sequence[str] = network.arc_names
+    commodity_names: Sequence[str] = network.commodity_names
+    rates, extra = {"unit_cost": network.unit_cost} | _measured(network, ARC_PREFIXES), []
+    if network.unit_cost.ndim == 2 or (network.modules and not in_arcs):
         arc_names = _unique_names(arc_names, network.arc_count, "a")
+    if tables := {name: values for name, values in rates.items() if values.ndim == 2}:
         commodity_names = _unique_names(commodity_names, network.commodity_count, "k")
-        unit_cost = np.nan_to_num(unit_cost.min(axis=1, initial=np.inf), posinf=0.0)
-        others = np.argwhere(network.unit_cost != unit_cost[:, None]).tolist()
-        rows = [(arc_names[arc], commodity_names[owner], network.unit_cost[arc, owner]) for arc, owner in others]
-        extra.append(Output("unit_costs", ("arc", "commodity", "unit_cost"), rows))
-    module_columns: dict[str, Sequence[Cell]] = {}
-    in_columns = all(len(kinds) == 1 and not kinds[0].name and not kinds[0].fleet for kinds in network.kinds.values())
-    in_columns &= not network.hub_modules and not any(module.amounts for module in network.modules)
-    if network.modules and in_columns:
-        terms = [
-            _terms(network.kinds[arc][0]) if arc in network.kinds else ("",) * 3 for arc in range(network.arc_count)
-        ]
-        module_columns = dict(zip(MODULE_COLUMNS, zip(*terms, strict=True), strict=True))
-    elif network.modules or network.hub_modules:
-        arc_names = _unique_names(arc_names, network.arc_count, "a") if network.modules else arc_names
-        extra.append(_module_table(network, arc_names))
-    places: dict[str, Sequence[Cell] | None] = {"name": nodes}
+        rates |= {name: np.nan_to_num(own.min(axis=1, initial=np.inf), posinf=0.0) for name, own in tables.items()}
+        others = np.argwhere(np.any([own != rates[name][:, None] for name, own in tables.items()], axis=0)).tolist()
+        rows = [(arc_names[arc], commodity_names[at], *(own[arc, at] for own in tables.values())) for arc, at in others]
+        extra.append(Output("unit_costs", ("arc", "commodity", *tables), rows))
+    arcs = _declared("arcs", network, nodes, arc_names=arc_names, unit_cost=rates.pop("unit_cost")) | in_arcs
+    arcs |= {name: values.tolist() for name, values in rates.items()}
+    if network.supplies:  # or the reader might take the lanes for half a table of distances
+        arcs.setdefault("two_way", ["no"] * network.arc_count)
+    if network.two_way.any() and any(is_turned := list(_is_turned(network))):
+        arcs["separate"] = ["yes" if own else "" for own in is_turned]
+    sites = _declared("nodes", network, nodes, node_names=nodes)
     if network.coordinates is not None:
         for axis, values in zip(
             ("longitude", "latitude") if network.geographic else "xy", network.coordinates.T, strict=True
         ):
-            places[axis] = ["" if np.isnan(value) else value for value in values.tolist()]
-    places |= {"type": network.node_type or None} | _rule_columns(network, HUB_COLUMNS | SITE_COLUMNS)
-    places["module_choice"] = _words(ModuleChoice, network.hub_module_choice) if network.hub_modules else None
-    places |= _twin_columns(network, NODE_TWINS)
-    extra += _supply_chain_tables(network)
-    if network.scenarios:
-        extra.append(Output("scenarios", ("name", "weight"), list(network.scenarios)))
-    arcs: dict[str, Sequence[Cell] | None] = {
-        "name": arc_names or None,
-        "from": [nodes[node] for node in network.tail],
-        "to": [nodes[node] for node in network.head],
-        "fixed_cost": network.fixed_cost.tolist(),
-        "unit_cost": unit_cost.tolist(),
-        "capacity": network.capacity.tolist(),
-        "status": _words(ArcStatus, network.status),
-        "two_way": _words(TwoWay, network.two_way),
-        **module_columns,
-        "module_choice": _words(ModuleChoice, network.module_choice) if network.modules else None,
-        "time": network.time.tolist() if network.time.any() else None,
-        "risks": [";".join(names) for names in network.risks] or None,
-        **_twin_columns(network, ARC_TWINS),
-    }
-    demands: dict[str, Sequence[Cell] | None] = {
-        "name": commodity_names or None,
-        "origin": [nodes[node] if node >= 0 else "" for node in network.origin],
-        "destination": [nodes[node] for node in network.destination],
-        "demand": network.demand.tolist(),
-        "product": network.product or None,
-        **_rule_columns(network, DEMAND_COLUMNS | SPLIT_COLUMN),
-        "scenario": network.scenario or None,
-    }
-    for name in FAILURE_COLUMNS:
-        if not np.isnan(limits := getattr(network, name)).all():
-            demands[name] = ["" if math.isnan(most) else most for most in limits.tolist()]
-    return [_table("arcs", arcs), _table("demands", demands), _table("nodes", places), *extra]
+            sites[axis] = ["" if math.isnan(value) else value for value in values.tolist()]
+    sites |= {name: values.tolist() for name, values in _measured(network, NODE_PREFIXES).items()}
+    for columns, modules in ((arcs, network.modules), (sites, network.hub_modules)):
+        if not modules:
+            columns.pop("module_choice", None)
+    listed = {"modules": () if in_arcs else (*network.modules, *network.hub_modules), "supplies": network.supplies}
+    extra += [
+        _listed(name, own, nodes, arc_names)
+        for name, own in (listed | {"limits": network.limits, "scenarios": network.scenarios}).items()
+        if own
+    ]
+    demands = _declared("demands", network, nodes, commodity_names=commodity_names)
+    return [_table("arcs", arcs), _table("demands", demands), _table("nodes", sites or {"name": []}), *extra]

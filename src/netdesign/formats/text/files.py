@@ -3,14 +3,17 @@
 import gzip
 import os
 import secrets
-import shutil
+import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
-from netdesign.problem import limits
-from netdesign.problem.errors import InputError
+from boltons.fileutils import atomic_save
+
+from netdesign.network import size_limits
+from netdesign.network.errors import InputError
 
 PathLike = str | os.PathLike[str]
 _DOCUMENTS = (".pdf", ".ppt", ".pptx", ".odp", ".doc", ".docx", ".odt", ".rtf", ".md", ".tex", ".html", ".htm")
@@ -25,24 +28,20 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             data = bytearray()
-            while len(data) <= limits.MAX_FILE_BYTES and (chunk := stream.read(2**20)):
+            while len(data) <= size_limits.MAX_FILE_BYTES and (chunk := stream.read(2**20)):
                 data += chunk
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: the gzip file is damaged: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > limits.MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB")
+    if len(data) > size_limits.MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than the limit of {size_limits.MAX_FILE_BYTES // 2**20} MB")
     return bytes(data)
 
 
 def plain_suffix(path: Path) -> str:
     """The suffix in lower case, ignoring a final `.gz`."""
     return Path(path.name.lower().removesuffix(".gz")).suffix
-
-
-def _beside(path: Path) -> Path:
-    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part{path.suffix.lower()[:10]}")
 
 
 def _check_target(path: Path) -> None:
@@ -66,36 +65,26 @@ def check_writable(path: Path) -> None:
     """Refuse now what `atomic` would refuse later."""
     try:
         _check_target(path)
-        probe = _beside(path.resolve())
-        probe.touch()
-        probe.unlink()
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yields a path to write to, which replaces `path` only if all goes well."""
+def atomic(path: Path) -> Iterator[IO[bytes]]:
+    """Yields a file to write to, which replaces `path` only if all goes well."""
     check_writable(path)
-    target = path.resolve()
-    draft = _beside(target)
     try:
-        yield draft
-        with draft.open("rb") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        with atomic_save(str(path.resolve()), part_file=f".netdesign-{secrets.token_hex(4)}.part") as draft:
+            yield draft
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Gzips if the name ends in `.gz`."""
     with atomic(path) as draft:
-        draft.write_bytes(gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
+        draft.write(gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
 
 
 def write_text(path: Path, text: str) -> None:

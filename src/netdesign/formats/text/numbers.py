@@ -1,14 +1,17 @@
 """Numbers as people write them. One that can be read in two ways is refused, never guessed."""
 
-import copy
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
-from netdesign.formats.text.decoding import DECIMAL_MARKS
-from netdesign.problem.errors import InputError, warn
-from netdesign.problem.limits import MAX_VALUE
+import numpy as np
+from numpy.typing import NDArray
 
+from netdesign.network.errors import InputError
+from netdesign.network.size_limits import MAX_VALUE
+
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "unlimited", "∞"}
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?(?: ?h)?", re.ASCII)
 _LONGEST = 400
@@ -38,9 +41,23 @@ def _readings(text: str) -> dict[str, float]:
     return {mark: float(text.translate(_UNGROUP[mark])) for mark in ".," if _PATTERNS[mark].fullmatch(text)}
 
 
-def _marks_shown(texts: Iterable[str]) -> set[str]:
-    readings = (_readings(text) for text in set(texts) if "." in text or "," in text)
-    return {next(iter(reading)) for reading in readings if len(reading) == 1}
+def _marks_shown(texts: Sequence[object]) -> set[str]:
+    """The decimal marks that some number must have: one with that mark, or with the other one twice."""
+    marked = [text.removesuffix("%") for text in texts if isinstance(text, str) and ("." in text or "," in text)]
+    return {
+        mark
+        for mark, other in (".,", ",.")
+        if any(_readings(text).keys() == {mark} for text in marked if mark in text or text.count(other) > 1)
+    }
+
+
+def looks_like_number(cell: object) -> bool:
+    """Loosely: with any marks, signs and currencies, or as a time."""
+    return (
+        not isinstance(cell, str)
+        or cell.casefold() in _INFINITE
+        or re.fullmatch(r"\W*\d[\d\W]*(e-?\d+)?", cell) is not None
+    )
 
 
 def clock_hours(text: str) -> float | None:
@@ -49,74 +66,71 @@ def clock_hours(text: str) -> float | None:
     return found and int(found[1]) + int(found[2]) / 60 + float((found[3] or "0").replace(",", ".")) / 3600
 
 
+class AmbiguousError(InputError):
+    """A number whose value depends on the decimal mark."""
+
+
+def _fault(place: str, cause: str) -> str:
+    return f"{place}: {cause}" if place else cause
+
+
 class NumberReader:
-    """Reads the numbers of one file, whose clear ones settle what `1,234` and `1.234` mean.
+    """Reads the numbers of one file, whose clear `texts` settle what `1,234` and `1.234` mean.
 
     The stated `decimal` mark serves where they do not, so one option suits a folder whose files differ.
     With `point_is_usual`, as in files that programs write, `1.234` is a decimal unless some number says otherwise.
-    The file's `coordinates` are often pasted from elsewhere, so they come after all that.
     """
 
-    def __init__(
-        self, texts: Iterable[str], decimal: str | None, *, point_is_usual: bool, coordinates: Iterable[str] = ()
-    ) -> None:
+    def __init__(self, texts: Iterable[object], decimal: str | None, *, point_is_usual: bool) -> None:
         self._stated = None if decimal is None else DECIMAL_MARKS[decimal]
-        self._shown, self._shown_by_coordinates = _marks_shown(texts), _marks_shown(coordinates)
-        self._point_is_usual, self._has_warned = point_is_usual, False
+        self._shown, self._point_is_usual = _marks_shown(list(texts)), point_is_usual
 
-    def led_by(self, texts: Iterable[str]) -> "NumberReader":
-        """A reader for some columns, whose own clear numbers count before those of the rest of the file."""
-        reader = copy.copy(self)
-        reader._shown = _marks_shown(texts) or self._shown
-        reader._has_warned = True
-        return reader
+    def led_by(self, texts: Sequence[object]) -> "NumberReader":
+        """A reader for some columns, whose own clear numbers count before all else."""
+        return NumberReader(texts, None, point_is_usual=False) if len(_marks_shown(texts)) == 1 else self
 
-    def _settled(self, cell: str, place: str, readings: dict[str, float]) -> float:
-        doubt = ""
-        if len(self._shown) == 1:
-            (mark,) = self._shown
-            if self._stated not in (None, mark):
-                doubt = (
-                    "in spite of --decimal, because other numbers in the file have this mark; mend those if it is wrong"
-                )
-        elif self._stated is not None:
-            mark = self._stated
-        elif not self._shown and self._point_is_usual and "," not in cell and "," not in self._shown_by_coordinates:
-            mark = "."
-        elif not self._shown and len(self._shown_by_coordinates) == 1:
-            (mark,) = self._shown_by_coordinates
-            doubt = "only because the coordinates have this decimal mark; --decimal names the mark of the amounts"
-        else:
-            raise InputError(
-                f"{place}: {cell!r} is ambiguous: {readings['.']:g} with --decimal point, "
-                f"{readings[',']:g} with --decimal comma"
-            )
-        if doubt and not self._has_warned:
-            self._has_warned = True
-            warn(f"{place}: {cell!r} is read as {readings[mark]:g} {doubt}")
-        return readings[mark]
+    @cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark, if the file and the option leave no doubt of it."""
+        marks = {*self._shown, self._stated} - {None} if len(self._shown) < 2 else {self._stated}
+        return marks.pop() if len(marks) == 1 else None
 
-    def signed(self, cell: str | float, place: str) -> float:
-        if not isinstance(cell, str):
-            return float(cell)
-        if cell.isascii() and cell.isdigit():
+    def _is_usual(self) -> bool:
+        return self._point_is_usual and not self._shown and not self._stated
+
+    def plain(self, cells: Iterable[str | float]) -> NDArray[np.float64]:
+        """The values of the cells that are mere digits around the decimal mark, and NaN for the others. It is quick."""
+        mark = "." if self._is_usual() else self._mark
+        is_plain = re.compile(rf"\d{{1,29}}(?:[{mark}]\d{{1,30}})?" if mark else r"\d{1,29}", re.ASCII).fullmatch
+        return np.array(
+            [
+                (float(cell.replace(",", ".")) if is_plain(cell) else math.nan) if isinstance(cell, str) else cell
+                for cell in cells
+            ],
+            np.float64,
+        )
+
+    def signed(self, cell: str | float, place: str = "") -> float:
+        if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
             return float(cell)
         if cell.casefold() in _INFINITE:
             return math.inf
-        readings = _readings(cell)
-        if not readings:
-            raise InputError(f"{place}: {shortened(cell)!r} is not a number" if cell else f"{place}: the cell is empty")
+        if not (readings := _readings(cell)):
+            raise InputError(_fault(place, f"{shortened(cell)!r} is not a number" if cell else "the cell is empty"))
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        return self._settled(cell, place, readings)
+        if mark := self._mark or ("." if self._is_usual() and "," not in cell else None):
+            return readings[mark]
+        values = f"{readings['.']:g} with --decimal point, {readings[',']:g} with --decimal comma"
+        others = "; other numbers in the file go against the option" if self._stated else ""
+        raise AmbiguousError(_fault(place, f"{cell!r} is ambiguous: {values}{others}"))
 
-    def amount(self, cell: str | float, place: str, *, may_be_infinite: bool = False) -> float:
+    def amount(self, cell: str | float, place: str = "", *, may_be_infinite: bool = False) -> float:
         """A cost, a capacity or a demand."""
-        value = self.signed(cell, place)
-        if value < 0:
-            raise InputError(f"{place}: {value:g} is negative")
+        if (value := self.signed(cell, place)) < 0:
+            raise InputError(_fault(place, f"{value:g} is negative"))
         if not value <= MAX_VALUE and not (may_be_infinite and value == math.inf):
-            raise InputError(f"{place}: {value:g} is not a finite number up to {MAX_VALUE:g}")
+            raise InputError(_fault(place, f"{value:g} is not a finite number up to {MAX_VALUE:g}"))
         return value
 
 

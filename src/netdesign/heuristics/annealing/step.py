@@ -11,8 +11,8 @@ from netdesign.heuristics.annealing.annealer import Annealer, make_estimates
 from netdesign.heuristics.annealing.parameters import ANNEAL
 from netdesign.kernels.acceptance import in_turns
 from netdesign.routing.negotiation import largest_paths
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Step, Turns, Weights
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Step, Turns, Weights
 
 
 @dataclass(frozen=True)

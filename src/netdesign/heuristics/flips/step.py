@@ -15,8 +15,8 @@ from netdesign.heuristics.flips.walk import PricedDesign
 from netdesign.heuristics.flips.walker import Walker, flips_apply
 from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Mask
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import Step, Turns, Weights
+from netdesign.search.state import SearchState
+from netdesign.search.step import Step, Turns, Weights
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from netdesign.core.standby import NO_STANDBY
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
 from netdesign.heuristics.rerouting.step import ReroutingOptions
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import Step, Turns
+from netdesign.search.state import SearchState
+from netdesign.search.step import Step, Turns
 from netdesign.transform import rules
 from netdesign.transform.measures import with_prices
 
@@ -41,7 +41,7 @@ def priced_designs(context: Context, start: Plan | None, growth: float) -> Itera
     price, factor, was_over = np.zeros(len(measures.upper)), np.full(len(measures.upper), FIRST_FACTOR), None
     work = WORK_A_COMMODITY * (problem.commodity_count + 100)
     while True:
-        priced = with_prices(free, price @ measures.bought, price @ measures.flowing)
+        priced = with_prices(free, price @ measures.bought, np.tensordot(price, measures.flowing, 1))
         paths, share, standby = (
             (start.paths, start.share, start.standby) if start else (NO_PATHS, np.zeros(0), NO_STANDBY)
         )

@@ -14,8 +14,8 @@ from netdesign.heuristics.rerouting.layout import fits_slots
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.heuristics.rerouting.rerouter import Rerouter, can_reroute, make_guide
 from netdesign.routing.negotiation import largest_paths
-from netdesign.steps.state import RelaxedDesign, SearchState
-from netdesign.steps.step import IDLE, Step, Turns, is_not_classic
+from netdesign.search.state import RelaxedDesign, SearchState
+from netdesign.search.step import IDLE, Step, Turns, is_not_classic
 from netdesign.transform.rules import with_rules
 
 

@@ -20,8 +20,8 @@ from netdesign.core.settings import time_factor
 from netdesign.heuristics.sites.serving import QUICK_MOVES, Server, best_pairs, server_of
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.mip.last_mile_mip import shares_of
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import IDLE, Pause, Step, Turns
+from netdesign.search.state import SearchState
+from netdesign.search.step import IDLE, Pause, Step, Turns
 
 ROOT = (Effort(300, 15, 0.1), Effort(500, 20, 0.05))
 TURN_WORK = 3e7

@@ -8,8 +8,8 @@ from netdesign.core.features import FAILURES, HUBS, LIMITS, REAL_LINKS
 from netdesign.core.settings import time_factor
 from netdesign.heuristics.sizing.sizer import Sizer
 from netdesign.heuristics.sizing.survival import SurvivalSizer
-from netdesign.steps.state import SearchState
-from netdesign.steps.step import Step, Turns
+from netdesign.search.state import SearchState
+from netdesign.search.step import Step, Turns
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ from netdesign.infeasibility.witness import simple_witness
 from netdesign.mip.arc_mip import arc_mip, column_count
 from netdesign.mip.solving import solve_design_mip
 from netdesign.mip.whole import has_whole_mip, whole_mip
-from netdesign.problem.design import Design
-from netdesign.problem.status import ArcStatus
+from netdesign.network.design import Design
+from netdesign.network.status import ArcStatus
 from netdesign.routing.negotiation import complete_design, negotiate_paths
 from netdesign.routing.router import Router
 from netdesign.solvers.protocol import Status

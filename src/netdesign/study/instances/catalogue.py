@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from netdesign.formats.options import options_file
 from netdesign.formats.sheets.csv_folder import table_files
 from netdesign.formats.sndlib.model import read_model
-from netdesign.formats.tables.naming import naming_file
-from netdesign.problem.errors import InputError, suggestion
+from netdesign.network.errors import InputError, suggestion
 from netdesign.study.instances.download import CAPACITIES, SNDLIB, file_name, manifest, matching_names
 from netdesign.study.instances.ducts import DUCTS
 from netdesign.study.instances.generator import Recipe
@@ -40,7 +40,7 @@ class Instance:
 
     @property
     def files(self) -> list[Path]:
-        if not (naming := naming_file(self.path)).is_file():
+        if not (naming := options_file(self.path)).is_file():
             return table_files(self.path) if self.path.is_dir() else [self.path]
         return sorted(filter(Path.is_file, self.path.iterdir())) if self.path.is_dir() else [self.path, naming]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netdesign.problem.measures import Limit
-from netdesign.problem.modules import HubModule, ModuleChoice
-from netdesign.problem.network import Network
-from netdesign.problem.supplies import ANY_SUPPLY, Supply
+from netdesign.network.measures import Limit
+from netdesign.network.modules import HubModule, ModuleChoice
+from netdesign.network.network import Network
+from netdesign.network.supplies import ANY_SUPPLY, Supply
 
 SIDE_KM, INBOUND_RATE, OUTBOUND_RATE = 1000.0, 0.04, 0.12
 """The side of the square, and the costs of a unit for each km."""

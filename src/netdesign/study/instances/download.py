@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from netdesign.formats.text.files import make_folder
-from netdesign.problem.errors import InputError, suggestion
+from netdesign.network.errors import InputError, suggestion
 
 SOURCE = (
     "https://raw.githubusercontent.com/postamar/cmnd-ssd-solver/c9c0fd36c79d5f64cceeccef270792c0ac44e18f/instances/"

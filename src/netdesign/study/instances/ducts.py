@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.problem.network import Network
+from netdesign.network.network import Network
 
 DUCTS = "ducts:"
 """A study's rule of this name is followed by the network's SNDlib model."""

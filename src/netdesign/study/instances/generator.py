@@ -14,10 +14,10 @@ from scipy.sparse import csgraph
 from netdesign.formats.benchmarks.dow import write_dow
 from netdesign.formats.instance import write
 from netdesign.formats.text.files import plain_suffix
-from netdesign.problem.errors import InputError
-from netdesign.problem.limits import check_count
-from netdesign.problem.modules import Module
-from netdesign.problem.network import Network
+from netdesign.network.errors import InputError
+from netdesign.network.modules import Module
+from netdesign.network.network import Network
+from netdesign.network.size_limits import check_count
 from netdesign.study.instances.chain_generator import supply_chain
 from netdesign.study.instances.rule_generator import NEEDS_TWO_PATHS, RULES, with_rule
 

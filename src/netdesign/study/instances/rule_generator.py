@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from netdesign.problem.network import Network
+from netdesign.network.network import Network
 
 RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan")
 NEEDS_TWO_PATHS = ("protected", "survive")

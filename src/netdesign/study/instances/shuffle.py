@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.problem.modules import Module, ModuleChoice
-from netdesign.problem.network import Network
+from netdesign.network.modules import Module, ModuleChoice
+from netdesign.network.network import Network
 
 KEEP_THE_OPTIMUM = ("cheap-hubs", "nine-hops", "penalties")
 """These rules hardly change the optimum of a C instance, so that its published value can still be compared."""

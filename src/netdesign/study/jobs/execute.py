@@ -8,7 +8,7 @@ from typing import Any
 
 from netdesign.formats.instance import read
 from netdesign.formats.results.result_json import from_json, read_json, to_json, write_json
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import Checkpoint, Hooks, WorkerError, run_stages
 from netdesign.study.jobs.machine import describe_commit, describe_machine

@@ -20,11 +20,11 @@ from typing import Any
 
 from netdesign.formats.instance import read
 from netdesign.formats.results.result_json import read_result, write_result
-from netdesign.problem.design import Design, HubPurchase, Purchase, Route, Unserved
-from netdesign.problem.errors import InputError
-from netdesign.problem.result import Result
-from netdesign.problem.variant import Variant
-from netdesign.problem.verifier import verify_design
+from netdesign.network.design import Design, HubPurchase, Purchase, Route, Unserved
+from netdesign.network.errors import InputError
+from netdesign.network.result import Result
+from netdesign.network.variant import Variant
+from netdesign.network.verifier import verify_design
 
 
 class OutsideError(RuntimeError):

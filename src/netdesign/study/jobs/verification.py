@@ -4,8 +4,8 @@ from pathlib import Path
 
 from netdesign.formats.instance import read
 from netdesign.formats.results.result_json import from_json, read_json, write_json
-from netdesign.problem.errors import InputError
-from netdesign.problem.verifier import verify
+from netdesign.network.errors import InputError
+from netdesign.network.verifier import verify
 
 
 def verify_run(instance: Path, last_stage: Path, key: str, output: Path, model: str | None) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from netdesign.problem.errors import InputError, refuse, suggestion
+from netdesign.network.errors import InputError, refuse, suggestion
 
 
 def read_config(path: Path) -> Any:

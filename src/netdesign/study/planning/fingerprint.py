@@ -9,7 +9,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[2]
 _NO_SOLVER = re.compile(r"(cli|report|study|stress_test|formats/results)/")
-_ONLY_AUTO = re.compile(r"auto/|steps/|heuristics/(?!start/|rerouting/)|bounds/(cut_sets/|benders|proof)")
+_ONLY_AUTO = re.compile(r"methods/auto/|search/|heuristics/(?!start/|rerouting/)|bounds/(cut_sets/|benders|proof)")
 """The source in all other folders can change any run, so a new reader or a new folder counts without being listed."""
 
 

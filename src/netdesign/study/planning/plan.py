@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from netdesign.formats.results.result_json import read_json
-from netdesign.problem.errors import InputError, suggestion
+from netdesign.network.errors import InputError, suggestion
 from netdesign.study.instances.catalogue import Catalogue, Instance
 from netdesign.study.instances.published import Published
 from netdesign.study.planning.config import check_config

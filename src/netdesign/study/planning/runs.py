@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from netdesign.problem.errors import InputError
+from netdesign.network.errors import InputError
 from netdesign.run.settings import check_settings
 from netdesign.study.instances.catalogue import Instance
 from netdesign.study.planning.fingerprint import hash_of, hash_of_files, solver_code
@@ -67,13 +67,16 @@ class Run:
         return f"{self.experiment}/{self.series.label}/{self.instance.name}"
 
     @property
-    def settings_key(self) -> str:
-        """A hash of the instance and of what the config asks for, without the code."""
-        asked = {key: value for key, value in asdict(self.series).items() if value is not None and key not in _NAMES}
+    def asked(self) -> tuple[dict[str, Any], str]:
+        """What the config asks for, without the code, and of which instance."""
+        series = {key: value for key, value in asdict(self.series).items() if value is not None and key not in _NAMES}
         recipe, survive = self.instance.recipe, self.instance.survive or ""
         is_implied = recipe is not None and (recipe.rule, survive) == ("survive", "links")
-        instance = (self.instance.name if recipe else self.instance.fingerprint) + survive * (not is_implied)
-        return hash_of(asked if self.series.is_outside else asked | {"code": ""}, instance)
+        return series, (self.instance.name if recipe else self.instance.fingerprint) + ("" if is_implied else survive)
+
+    @property
+    def settings_key(self) -> str:
+        return hash_of(*self.asked)
 
     @cached_property
     def jobs(self) -> list[Job]:

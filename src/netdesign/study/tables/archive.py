@@ -11,10 +11,10 @@ import yaml
 from netdesign.formats.instance import read
 from netdesign.formats.results.result_json import read_json, read_result, write_json
 from netdesign.formats.text.files import make_folder, write_text
-from netdesign.problem.errors import InputError
-from netdesign.problem.network import Network
-from netdesign.problem.result import TOLERANCE
-from netdesign.problem.verifier import verify
+from netdesign.network.errors import InputError
+from netdesign.network.network import Network
+from netdesign.network.result import TOLERANCE
+from netdesign.network.verifier import verify
 from netdesign.study.instances.catalogue import Instance
 from netdesign.study.instances.download import fetch
 from netdesign.study.instances.ducts import DUCTS, with_ducts
@@ -25,7 +25,14 @@ from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Run
 from netdesign.study.tables.files import write_tables
 from netdesign.study.tables.page import write_page
-from netdesign.study.tables.records import Record, collect_records, read_records, reusable_records, write_records
+from netdesign.study.tables.records import (
+    Record,
+    collect_records,
+    migrated,
+    read_records,
+    reusable_records,
+    write_records,
+)
 
 LOST_COMMITS = "lost-commits.txt"
 """This file of the archive admits the commits that records name but nobody can check out."""
@@ -80,7 +87,8 @@ def unknown_commits(root: Path, records: Iterable[Record]) -> list[str]:
 def publish(study: Study, archive: Path) -> None:
     """Put the study's finished runs in the archive, in place of its earlier ones. The others stay."""
     records, folder = present_records(study), archive / study.name
-    earlier = {name: record for name, record in read_records(folder / "records.jsonl").items() if name in study.runs}
+    stored = migrated(read_records(folder / "records.jsonl").values(), study)
+    earlier = {record["run"]: record for record in stored if record["run"] in study.runs}
     if lost := [
         name
         for name in earlier.keys() - records.keys()

@@ -8,7 +8,8 @@ from typing import Any
 
 from netdesign.formats.results.result_json import from_json, read_json
 from netdesign.formats.text.files import write_text
-from netdesign.problem.result import Result
+from netdesign.network.result import Result
+from netdesign.study.planning.fingerprint import hash_of
 from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Run
 
@@ -76,12 +77,18 @@ def write_records(records: Mapping[str, Record], path: Path) -> None:
     write_text(path, "".join(json.dumps(records[name], separators=(",", ":")) + "\n" for name in sorted(records)))
 
 
+def migrated(records: Iterable[Record], study: Study) -> list[Record]:
+    """Records of format 1 hashed the settings with an empty `code`. Those of the study's runs get today's key."""
+    keys = {hash_of(run.asked[0] | {"code": ""}, run.asked[1]): run.settings_key for run in study.runs.values()}
+    return [own | {"settings": keys[own["settings"]]} if own.get("settings") in keys else own for own in records]
+
+
 def reusable_records(study: Study) -> dict[str, Record]:
     """With `reuse` in the config: the committed records with the same instance, settings and behaviour."""
     if not study.config.get("reuse"):
         return {}
     files = sorted((study.root / "results").glob("*/records.jsonl"))
-    stored = [record for file in files for record in read_records(file).values()]
+    stored = migrated((record for file in files for record in read_records(file).values()), study)
     known: dict[object, Record] = {record["key"]: record for record in stored}
     known |= {(record["settings"], record["behaviour"]): record for record in stored if record.get("behaviour")}
     found = {}

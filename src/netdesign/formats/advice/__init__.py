@@ -1,1 +1,0 @@
-"""Advice on tables that are probably not read as they were meant."""

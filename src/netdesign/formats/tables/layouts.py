@@ -1,0 +1,116 @@
+"""Tables that are spread across their columns: a matrix of lanes or of demands, and demands with a column a product."""
+
+import re
+
+import numpy as np
+
+from netdesign.formats.sheets.cells import Cell, Row, filled, is_missing, plain_text, shown_text, tidy
+from netdesign.formats.sheets.grid import Cells, Grid, Ints, objects
+from netdesign.formats.tables.remarks import is_total_label
+from netdesign.formats.tables.schema import Schema, folded, missing_columns
+from netdesign.formats.tables.sheet import Origin, Sheet, make_sheet
+from netdesign.network.errors import listing, note
+from netdesign.network.names import spelling
+
+MATRIX, BY_PRODUCT = "a matrix", "a column for each product"
+_ENDS_DOWN = re.compile(r"\W*(to|destinations?)\W+(from|origins?)\b.*", re.IGNORECASE)
+
+
+def _is_node(cell: Cell, schema: Schema) -> bool:
+    return any(spelling(tidy(text)) in schema.nodes for text in (shown_text(cell), plain_text(cell)))
+
+
+def _corner(schema: Schema, header: Row) -> int:
+    """The position of the column that holds the rows' labels: left of the first node or product in the header."""
+    first = next(position for position, cell in enumerate(header.cells) if filled([cell]))
+    return (
+        first - 1 if _is_node(header.cells[first], schema) or folded(header.cells[first]) in schema.products else first
+    )
+
+
+def layout_of(schema: Schema, header: Row) -> str:
+    """A matrix has a corner that is no node, and then mostly nodes. A list without its header starts with a node."""
+    if schema.name not in ("arcs", "demands") or not filled(header.cells) or (corner := _corner(schema, header)) < 0:
+        return ""
+    labels = [cell for cell in filled(header.cells[corner + 1 :]) if not is_total_label(cell)]
+    if schema.name == "demands" and any(folded(cell) in schema.products for cell in labels):
+        return BY_PRODUCT if "demand" in missing_columns(schema, header.cells) else ""
+    known = sum(_is_node(cell, schema) for cell in labels)
+    return (
+        MATRIX
+        if known and known >= (0.5 if schema.name == "arcs" else 0.7) * min(len(labels), len(schema.nodes)) - 0.1
+        else ""
+    )
+
+
+def _melted(header: Row, grid: Grid, positions: list[int]) -> tuple[Ints, Cells, Cells]:
+    """Row by row, each cell in these columns that holds something: its row, its heading and itself."""
+    parts = [grid.column(at) for at in positions]
+    is_given = [cells.where(lambda cell: not is_missing(cell) and cell not in ("x", "X")) for cells in parts]
+    rows, across = np.nonzero(np.reshape(is_given, (len(parts), len(grid.numbers))).T)
+    starts = np.cumsum([0, *(len(cells.distinct) for cells in parts)])
+    codes = np.reshape([cells.codes for cells in parts], (len(parts), len(grid.numbers)))[across, rows].astype(int)
+    values = Cells(np.concatenate([objects([]), *(cells.distinct for cells in parts)]), starts[across] + codes)
+    headings = objects(
+        tidy(cell) if type(cell := [*header.cells, ""][min(at, len(header.cells))]) is str else cell for at in positions
+    )
+    return rows, Cells(headings, across).taken(every := np.arange(len(rows))), values.taken(every)
+
+
+def _matrix(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
+    def is_total(label: Cell) -> bool:
+        return is_total_label(label) and not _is_node(label, schema)
+
+    corner, positions, left_out = _corner(schema, header), [], []
+    labels = [*header.cells, *[""] * len(grid.columns)]
+    for at in range(corner + 1, len(grid.columns)):
+        has_numbers = any(not isinstance(cell, str) or re.search(r"\d", cell) for cell in grid.column(at).distinct)
+        if _is_node(labels[at], schema) or (has_numbers and not is_total(labels[at])):
+            positions.append(at)
+        elif filled([labels[at]]):
+            left_out.append(str(labels[at]).strip())
+    if left_out:
+        note(f"{origin.source}: totals, and text in columns that are no nodes, are left out: {listing(left_out)}")
+    origin.note(grid.numbers[totals := grid.column(corner).where(is_total)], "taken as a total, and left out")
+    rows, across, values = _melted(header, grid := grid.taken(~totals), positions)
+    down = grid.column(corner).taken(rows)
+    names = ["from", "to", "unit_cost"] if schema.name == "arcs" else ["origin", "destination", "demand"]
+    if _ENDS_DOWN.fullmatch(title := str(header.cells[corner])):
+        names[:2] = names[1::-1]
+    elif schema.name == "demands" and all(
+        folded(cell) in schema.products and not _is_node(cell, schema) for cell in down.distinct
+    ):
+        names[0] = "product"
+    listed = Grid(grid.numbers[rows], np.full(len(rows), 3), [down, across, values])
+    columns = {name: position for position, name in enumerate(names)}
+    return Sheet(
+        origin._replace(delimiter=""),
+        schema,
+        Row(header.number, ["rows", "columns", title or "cells"]),
+        listed,
+        columns,
+        MATRIX,
+    )
+
+
+def _by_product(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
+    positions = [at for at, cell in enumerate(header.cells) if folded(cell) in schema.products]
+    rows, headings, values = _melted(header, grid, positions)
+    others = Row(header.number, ["" if at in positions else cell for at, cell in enumerate(header.cells)])
+    columns = [
+        Cells.same("", len(rows)) if at in positions else cells.taken(rows) for at, cells in enumerate(grid.columns)
+    ]
+    sheet = make_sheet(origin, schema, others, Grid(grid.numbers[rows], grid.widths[rows], columns))
+    sheet.columns.setdefault("destination", _corner(schema, header))
+    sheet.put("product", headings.mapped(lambda heading: schema.products[folded(heading)]))
+    sheet.put("demand", values)
+    sheet.put("unit", headings.mapped(lambda heading: "".join(re.findall(r"[(\[].*", str(heading)))))
+    sheet.layout = BY_PRODUCT
+    return sheet
+
+
+def sheet_of(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
+    """The table under a header of any layout, as a list."""
+    if not missing_columns(schema, header.cells):
+        return make_sheet(origin, schema, header, grid)
+    return (_matrix if layout_of(schema, header) == MATRIX else _by_product)(origin, schema, header, grid)

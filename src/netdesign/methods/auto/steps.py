@@ -1,0 +1,97 @@
+"""The list of `auto`'s steps, and the search that runs them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from netdesign.bounds import benders, proof
+from netdesign.bounds.cut_sets import step as cut_sets
+from netdesign.bounds.lagrangian import step as bound
+from netdesign.bounds.tree import step as tree
+from netdesign.core.context import Context
+from netdesign.core.features import CLASSIC
+from netdesign.core.last_mile import last_mile
+from netdesign.core.problem import Problem
+from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
+from netdesign.heuristics.annealing import step as annealing
+from netdesign.heuristics.flips import step as flips
+from netdesign.heuristics.rerouting import priced
+from netdesign.heuristics.rerouting import step as rerouting
+from netdesign.heuristics.sites.steps import SITE_STEPS
+from netdesign.heuristics.sizing import step as sizing
+from netdesign.methods.auto.loose_limits import LooseLimits
+from netdesign.methods.auto.schedule import Task, take_turns
+from netdesign.methods.auto.weights import network_kind, pace
+from netdesign.search.state import SearchState
+from netdesign.search.step import Step
+from netdesign.transform.presolve import presolved
+
+STEPS = (
+    proof.FIRST_PROOF,
+    annealing.ANNEALING,
+    bound.LAGRANGIAN_BOUND,
+    flips.FLIPS,
+    dives.DIVES,
+    annealing.SINGLE_PATHS,
+    annealing.REHEATING,
+    recombination.RECOMBINATION,
+    tree.TREE,
+    proof.PROOF,
+    bound.LP_BOUND,
+    rerouting.REROUTING,
+    rerouting.GUIDED,
+    rerouting.SINGLE_PATHS,
+    priced.PRICED,
+    cut_sets.CUT_BOUND,
+    lp_dives.LP_DIVES,
+    sizing.SIZING,
+    packing.PACKING,
+    packing.FAILURE_PACKING,
+    neighbourhoods.NEIGHBOURHOODS,
+    proof.CUT_PROOF,
+    benders.BENDERS,
+    *SITE_STEPS,
+)
+
+MOST_PAIRS_BESIDE_SITES = 5e6
+
+
+OPTIONS = tuple(kind() for kind in dict.fromkeys(step.options for step in STEPS) if kind is not None)
+
+
+def search(context: Context, *options: object) -> None:
+    if context.incumbent.plan is None:
+        return
+    if last_mile(context.problem) is None and (problem := presolved(context.problem)) is not context.problem:
+        context.incumbent.restate(problem)
+        context = replace(context, problem=problem)
+    if LooseLimits.applies(context):
+        loose = LooseLimits(context)
+        _run(loose.context, options, loose.binds)
+    _run(context, options)
+
+
+def _steps_for(problem: Problem) -> tuple[Step, ...]:
+    """The steps on all arcs and commodities add nothing to those on a last mile, unless links are to be decided."""
+    mile, is_large = last_mile(problem), problem.arc_count * problem.commodity_count > MOST_PAIRS_BESIDE_SITES
+    return SITE_STEPS if mile is not None and (mile.decides_only_sites or is_large) else STEPS
+
+
+def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:
+    state = SearchState(context, options)
+    kind, tasks = network_kind(state), []
+    for step in _steps_for(context.problem):
+        weight: Any = step.weights(state) if callable(step.weights) else getattr(step.weights, kind, step.weights)
+        own_pace = partial(pace, state, step)
+        tasks.append(Task(step.name, step.run(state), step.factor(state) * weight, step.delay, pace=own_pace))
+    take_turns(state, tasks, gives_up)
+
+
+def warm_up(context: Context) -> None:
+    problem = context.problem
+    for step in (step for step in _steps_for(problem) if problem.features <= step.features):
+        is_general = step not in SITE_STEPS and (not problem.is_classic or step.features == CLASSIC)
+        is_used = is_general or step.applies(SearchState(context))
+        if step.warm_up is not None and is_used:
+            step.warm_up(SearchState(context))

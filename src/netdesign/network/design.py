@@ -1,0 +1,98 @@
+"""An answer to the problem: what is opened and bought, the routes, and what stays unserved."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+BACKUP, FAILURE = "backup", "failure:"
+"""A route's `state` is empty, the first of these, or a failure's name, which starts with the second."""
+NO_SUPPLY = -1
+
+
+class Route(NamedTuple):
+    """`flow` units of one commodity's demand along consecutive arcs. Their order settles each one's direction.
+
+    `state` is empty in the normal state. `scenario` is empty unless there are several.
+    `supply` is the position of the supply at which it starts, if it starts at one.
+    """
+
+    commodity: int
+    arcs: tuple[int, ...]
+    flow: float
+    state: str = ""
+    scenario: str = ""
+    supply: int = NO_SUPPLY
+
+
+class Failure(NamedTuple):
+    """The loss of one of the "links" or "hubs", by its `position`, or of one of the "risks", by its name."""
+
+    kind: str
+    position: int = -1
+    risk: str = ""
+
+    @property
+    def state(self) -> str:
+        return FAILURE + {"links": f"{self.position}", "hubs": f"hub:{self.position}"}.get(
+            self.kind, f"risk:{self.risk}"
+        )
+
+
+def failure_of(state: str) -> Failure | None:
+    """The failure that a route's state names: `failure:N`, `failure:hub:N` or `failure:risk:NAME`."""
+    if (rest := state.removeprefix(FAILURE)) == state:
+        return None
+    if rest.startswith("risk:"):
+        return Failure("risks", risk=rest.removeprefix("risk:"))
+    number = rest.removeprefix("hub:")
+    is_number = number.isascii() and number.isdigit() and len(number) < 19
+    return Failure("links" if number == rest else "hubs", int(number)) if is_number else None
+
+
+class Purchase(NamedTuple):
+    """`count` modules on an arc; `module` is the position among that arc's kinds."""
+
+    arc: int
+    module: int
+    count: float  # type: ignore[assignment]
+
+
+class HubPurchase(NamedTuple):
+    """`count` modules at a hub; `module` is the position among that node's kinds."""
+
+    node: int
+    module: int
+    count: float  # type: ignore[assignment]
+
+
+class Unserved(NamedTuple):
+    """So much of a demand is not shipped, and pays its penalty."""
+
+    commodity: int
+    amount: float
+    scenario: str = ""
+
+
+@dataclass(frozen=True)
+class Design:
+    open_arcs: tuple[int, ...]
+    routes: tuple[Route, ...]
+    modules: tuple[Purchase, ...] = ()
+    open_hubs: tuple[int, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
+    hub_modules: tuple[HubPurchase, ...] = ()
+    open_supplies: tuple[int, ...] = ()
+
+    def loads(self) -> dict[int, float]:
+        """The total flow of the normal state on each open arc, in both directions, in the arc's busiest scenario."""
+        by_scenario: dict[str, dict[int, float]] = {"": dict.fromkeys(self.open_arcs, 0.0)}
+        for route in self.routes:
+            if not route.state:
+                own = by_scenario.setdefault(route.scenario, {})
+                for arc in route.arcs:
+                    own[arc] = own.get(arc, 0.0) + route.flow
+        common = by_scenario.pop("")
+        loads = dict(common)
+        for own in by_scenario.values():
+            for arc, load in own.items():
+                loads[arc] = max(loads.get(arc, 0.0), common.get(arc, 0.0) + load)
+        return loads

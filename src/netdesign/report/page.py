@@ -1,0 +1,58 @@
+"""The library's `show`: a design's page, for a notebook or a file."""
+
+import html
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from netdesign.formats.text.files import PathLike, plain_suffix, write_text
+from netdesign.network.errors import InputError
+from netdesign.network.network import Network
+from netdesign.network.result import Result
+from netdesign.report.comparison import compare
+from netdesign.report.design_page import design_page
+
+
+def check_page_name(path: Path) -> None:
+    if (suffix := plain_suffix(path)) not in ("", ".html", ".htm"):
+        advice = "For a PDF, print that page from a browser; `netdesign export` writes its tables"
+        raise InputError(f"{path}: a page is HTML, so its name must end in .html, not {suffix}. {advice}")
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page of HTML, which a notebook displays."""
+
+    html: str = field(repr=False)
+
+    def save(self, path: PathLike) -> None:
+        check_page_name(Path(path))
+        write_text(Path(path), self.html)
+
+    def _repr_html_(self) -> str:
+        style = "width:100%;height:960px;border:0"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def make_page(
+    network: Network, result: Result, title: str, stress_limit: float, before: Result | None, names: tuple[str, str]
+) -> Page:
+    found = None
+    if stress_limit and result.design is not None:
+        from netdesign.stress_test.run import stress  # the solvers are slow to import
+
+        found = stress(network, result, time_limit=stress_limit)
+    return Page(
+        design_page(network, result, title, found, None if before is None else compare(network, before, result, names))
+    )
+
+
+def show(
+    network: Network,
+    result: Result,
+    *,
+    title: str = "Network design",
+    before: Result | None = None,
+    stress_limit: float = 10.0,
+) -> Page:
+    """The page of `netdesign report`; with a design from `before`, that of `netdesign compare`."""
+    return make_page(network, result, title, stress_limit, before, ("the design before", "this one"))
