@@ -13,7 +13,7 @@ PIPELINE := "$(BIN)/python" -m netdesign.cli.pipeline
 SNAKEMAKE = "$(BIN)/snakemake" --cores $(CORES) --quiet rules host reason --keep-going
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo study paper benchmark partial publish results behaviour install lint test test-full
+.PHONY: demo study paper benchmark partial publish results docs behaviour install lint test test-full
 
 demo: $(READY)
 	@$(PIPELINE) demo . "$(CONFIG)" --cores $(CORES) --keep-going $(ARGS)
@@ -33,6 +33,9 @@ partial publish: $(READY)
 
 results: $(READY)
 	$(PIPELINE) rebuild .
+
+docs: $(INSTALLED)
+	"$(BIN)/python" -m netdesign.formats.tables.manual > docs/columns.md
 
 behaviour: $(READY)
 	"$(BIN)/python" -m tests.regression

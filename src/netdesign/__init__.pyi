@@ -1,58 +1,37 @@
 """The public interface."""
 
-from .formats.frames import from_frames, to_frames
-from .formats.graphs.networkx_graphs import from_networkx, to_networkx
-from .formats.instance import read, write
-from .formats.results.result_json import read_result, write_result
-from .network.design import Design, HubPurchase, Purchase, Route, Unserved
-from .network.errors import InputError, InputWarning
-from .network.measures import Limit
-from .network.modules import HubModule, Module
-from .network.network import Network
-from .network.result import Result
-from .network.rules import Scenario
-from .network.stress import Loss, Stress
-from .network.supplies import Supply
-from .network.variant import Variant
-from .network.verifier import Verdict, verify
-from .report.page import Page, show
-from .run.solve import solve
-from .stress_test.run import stress
-from .sweeps.run import Sweep, sweep
+from .formats.frames import from_frames as from_frames
+from .formats.frames import to_frames as to_frames
+from .formats.graphs.networkx_graphs import from_networkx as from_networkx
+from .formats.graphs.networkx_graphs import to_networkx as to_networkx
+from .formats.instance import read as read
+from .formats.instance import write as write
+from .formats.results.result_json import read_result as read_result
+from .formats.results.result_json import write_result as write_result
+from .network.design import Design as Design
+from .network.design import HubPurchase as HubPurchase
+from .network.design import Purchase as Purchase
+from .network.design import Route as Route
+from .network.design import Unserved as Unserved
+from .network.errors import InputError as InputError
+from .network.errors import InputWarning as InputWarning
+from .network.measures import Limit as Limit
+from .network.modules import HubModule as HubModule
+from .network.modules import Module as Module
+from .network.network import Network as Network
+from .network.result import Result as Result
+from .network.rules import Scenario as Scenario
+from .network.stress import Loss as Loss
+from .network.stress import Stress as Stress
+from .network.supplies import Supply as Supply
+from .network.variant import Variant as Variant
+from .network.verifier import Verdict as Verdict
+from .network.verifier import verify as verify
+from .report.page import Page as Page
+from .report.page import show as show
+from .run.solve import solve as solve
+from .stress_test.run import stress as stress
+from .sweeps.run import Sweep as Sweep
+from .sweeps.run import sweep as sweep
 
 __version__: str
-__all__ = [
-    "Design",
-    "HubModule",
-    "HubPurchase",
-    "InputError",
-    "InputWarning",
-    "Limit",
-    "Loss",
-    "Module",
-    "Network",
-    "Page",
-    "Purchase",
-    "Result",
-    "Route",
-    "Scenario",
-    "Stress",
-    "Supply",
-    "Sweep",
-    "Unserved",
-    "Variant",
-    "Verdict",
-    "from_frames",
-    "from_networkx",
-    "read",
-    "read_result",
-    "show",
-    "solve",
-    "stress",
-    "sweep",
-    "to_frames",
-    "to_networkx",
-    "verify",
-    "write",
-    "write_result",
-]

@@ -155,23 +155,12 @@ def test_a_start_is_never_made_worse():
     assert (result.objective, result.found_by) == (2458, "start")
 
 
-def test_an_option_that_is_given_twice_gets_a_warning():
-    twice = [
-        "--variant",
-        "balanced",
-        "--variant",
-        "unsplittable",
-        "--set",
-        "dives=0",
-        "dives=1",
-        "--threads",
-        "1",
-        "--threads",
-        "1",
-    ]
-    done = command("solve", CASES / "plain", *twice)
-    assert "--variant is given as balanced and as unsplittable" in done.err and "--set dives is given as" in done.err
-    assert "--threads" not in done.err and "unsplittable" in done.out
+def test_an_option_that_is_given_twice_with_two_values_is_refused():
+    done = command("solve", CASES / "plain", "--variant", "balanced", "--variant", "unsplittable")
+    assert done.code == 2 and "--variant is given as balanced and as unsplittable" in done.err
+    done = command("solve", CASES / "plain", "--set", "dives=0", "--set", "dives=1")
+    assert done.code == 2 and "--set dives is given as" in done.err
+    assert command("solve", CASES / "plain", "--threads", 1, "--threads", 1).code == 0
 
 
 def test_verify_says_what_it_has_not_checked_and_a_closed_pipe_loses_no_page(tmp_path):

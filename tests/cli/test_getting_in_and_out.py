@@ -24,11 +24,8 @@ def test_the_template_reads_without_a_word_and_explains_each_column(tmp_path):
     assert command("info", tmp_path / "plan.xlsx").err == ""
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     for name in ("arcs", "demands", "nodes", "modules", "scenarios"):
-        assert {cell.value for cell in book[name][1] if cell.comment} == set(SCHEMAS[name].column_names) - {
-            "x",
-            "y",
-            "directed",
-        }
+        explained = {cell.value for cell in book[name][1] if cell.comment}
+        assert explained == SCHEMAS[name].columns.keys() - {"x", "y", "directed", "separate"}
     assert "exists already" in command("init", tmp_path / "plan.xlsx").err
 
 

@@ -1,4 +1,4 @@
-"""Inputs that invite a wrong answer. Each gets its right value, or a warning that names the cause and the mend."""
+"""Inputs that invite a wrong answer. Each gets its right value. Those that raise a doubt are in test_doubts.py."""
 
 import csv
 import re
@@ -14,33 +14,16 @@ from tests.formats.test_misread import ARCS, folder, heard, workbook  # noqa: F4
 from tests.helpers import ROOT, command, read_case, solve_here
 
 FAULTS = ROOT / "tests/faults"
-TWICE = "counts as two links.*delete one row"
-UNITS = "seem to be in different units"
-TRUCKS = {"arcs.module_capacity": "Truck capacity t", "arcs.module_cost": "Truck cost", "demands.demand": "Weight kg"}
+TWICE = "listed the other way too, and counts once"
 SOLVED = [
     ("false-optimal-big-module", {}, 44, None),
     ("big-penalty-unproved", {}, 3e10 + 15, None),
-    ("two-way-listed-twice", {}, 20, TWICE),
-    ("two-way-twice-protected", {}, 20, TWICE),
-    ("two-way-twice-survive", {}, 10, TWICE),
-    ("modules-listed-both-ways", {}, 90, "line 3 .and 1 more.: this module .* twice"),
-    ("weights-in-percent", {}, 2700, "add up to 100.*write 25% or 0.25"),
-    ("probabilities-add-to-100", {}, 2700, "add up to 100"),
-    ("days-against-max-hours", {}, 20, UNITS),
-    ("units-in-number-format/network.xlsx", {}, 20, UNITS),
-    (
-        "units-in-mapped-headings",
-        {"columns": {"arcs.time": "Transit days", "demands.max_time": "Deadline hours"}},
-        20,
-        UNITS,
-    ),
-    ("kg-against-tonnes", {"columns": TRUCKS}, 625_000, UNITS),
-    ("duration-formatted-as-number/network.xlsx", {}, 20, "fractions of a day"),
-    ("decimal-option-overruled", {"decimal": "comma"}, 643.625, "read as 2.375 in spite of --decimal"),
+    ("two-way-listed-twice", {}, 100, TWICE),
+    ("two-way-twice-protected", {}, 110, TWICE),
+    ("modules-listed-both-ways", {}, 200, TWICE),
+    ("weights-in-percent", {}, 125, None),
+    ("probabilities-add-to-100", {}, 125, None),
     ("coordinates-settle-costs", {"decimal": "comma"}, 12_530, None),
-    ("coordinates-settle-costs", {}, 42.5, "only because the coordinates"),
-    ("bidirectional-column", {}, 110, "Did you mean 'two_way'.*--column arcs.two_way=bidirectional"),
-    ("transit-time-columns", {}, 20, "(?s)Did you mean 'time'.*Did you mean 'max_time'"),
     ("hh-mm-text", {}, 100, None),
     ("excel-durations/network.xlsx", {}, 100, None),
     ("percent-signs", {}, 125, None),
@@ -51,16 +34,7 @@ SOLVED = [
     ("old-excel/network.xls", {}, 15, None),
     ("open-document/network.ods", {}, 15, None),
 ]
-LANES = [
-    ("null-island", None, "Kassel, Erfurt at longitude 0 and latitude 0"),
-    ("one-site-swapped", None, "seem swapped for Kassel"),
-    ("degrees-in-x-y", 1.89, "look like degrees"),
-    ("metres-in-x-y", 201_818, "seem to be in metres"),
-    ("lanes-twin-names", 0, "'Ulm' and 'ulm' differ only in case"),
-    ("comma-coordinates", 202, None),
-    ("degrees-minutes", 202, None),
-    ("hemisphere-letters", 422.68, None),
-]
+LANES = [("comma-coordinates", 202), ("degrees-minutes", 202), ("hemisphere-letters", 422.68)]
 
 
 @pytest.mark.parametrize(("case", "options", "cost", "warning"), SOLVED)
@@ -71,18 +45,12 @@ def test_the_cost_and_what_is_said(case, options, cost, warning):
     assert re.search(warning, said) if warning else said == ""
 
 
-@pytest.mark.parametrize(("case", "km", "warning"), LANES)
-def test_the_first_lane_and_what_is_said(case, km, warning, tmp_path):
+@pytest.mark.parametrize(("case", "km"), LANES)
+def test_the_length_of_the_first_lane(case, km, tmp_path):
     done = command("lanes", FAULTS / case, "--all", "--unit-cost-per-km", 1, "--output", tmp_path / "new.csv")
-    assert warning in done.err if warning else done.err == ""
+    assert done.err == ""
     first = next(csv.DictReader((tmp_path / "new.csv").read_text().splitlines()))
-    assert km is None or float(first["distance"]) == pytest.approx(km, rel=2e-3)
-
-
-def test_a_capacity_beside_trucks_is_called_free(tmp_path):
-    trucks = ["--module-capacity", "33", "--module-cost-per-km", "1", "--capacity", "100"]
-    done = command("lanes", FAULTS / "lanes-capacity-with-trucks", "--all", *trucks, "-o", tmp_path / "new.csv")
-    assert "--capacity of 100 comes with each open lane, free" in done.err
+    assert float(first["distance"]) == pytest.approx(km, rel=2e-3)
 
 
 def test_too_many_lanes_are_refused(tmp_path):
@@ -94,8 +62,8 @@ def test_too_many_lanes_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("case", "message"),
     [
-        ("duplicate-site-with-hub", "line 4, name: this node is already in line 3"),
-        ("duplicate-site-in-template/network.xlsx", "name: this node is already in row"),
+        ("duplicate-site-with-hub", "line 4, name: 'B' is already in line 3"),
+        ("duplicate-site-in-template/network.xlsx", "name: 'Paris' is already in row 2"),
         ("nameless-site-with-hub", "line 4, name: the cell is empty"),
     ],
 )
@@ -110,11 +78,6 @@ def test_a_lane_without_trucks_is_no_vehicle():
     result = solve_here(network)
     claimed = replace(result, variant=netdesign.Variant.BALANCED, design=replace(result.design, open_arcs=(0, 1)))
     assert "not balanced" in netdesign.verify(network, claimed).violations[0]
-
-
-def test_vehicles_that_change_their_kind_get_a_warning():
-    done = command("solve", FAULTS / "trucks-change-type", "--variant", "balanced", "--threads", 1)
-    assert "1,200" in done.out and "of '40t', 2 leave and 0 arrive" in done.err
 
 
 def test_links_that_cost_nothing_serve_after_a_failure_and_under_keep():
@@ -145,10 +108,12 @@ def test_excel_s_escape_of_a_line_end_is_no_part_of_a_name(workbook):  # noqa: F
 
 def test_totals_below_nodes_and_scenarios_are_left_out_unless_they_are_used(folder):  # noqa: F811
     demands = "origin,destination,demand,scenario\nA,D,8,low\n"
-    nodes = "name,lat,lon,hub_cost\nA,50,8,1\nB,51,8,2\nD,52,8,3\nTotal,153,24,6\n"
+    nodes = "name,lat,lon,hub_cost\nA,50,8,1\nB,51,8,2\nD,52,8,0\nTotal,153,24,3\n"
     network, said = folder(nodes=nodes, demands=demands, scenarios="name,weight\nlow,1\nTotal,1\n")
     assert (network.node_count, len(network.scenarios), said.count("taken as a total")) == (3, 1, 2)
-    network = folder(nodes="name,hub_cost\nTotal,6\n", arcs=[*ARCS, ["Total", "A", 1, 1, 1]])[0]
+    network = folder(nodes="name,hub_cost\nTotal,6\n", arcs=[*ARCS, ["Total", "A", 1, 1, 1], ["B", "Total", 1, 1, 1]])[
+        0
+    ]
     assert network.hub_cost[network.node_names.index("Total")] == 6
 
 
@@ -186,7 +151,7 @@ def test_the_lines_to_paste_fit_a_heading_of_two_rows(header, tmp_path):
 
 def test_a_table_in_a_file_that_cannot_hold_one(folder, tmp_path):  # noqa: F811
     folder()
-    (tmp_path / "Roads.xlsx").touch()
-    assert "but Roads.xlsx cannot hold a table" in command("info", tmp_path, "--table", "arcs=Roads").err
+    (tmp_path / "Roads.pdf").touch()
+    assert "but Roads.pdf cannot hold a table" in command("info", tmp_path, "--table", "arcs=Roads").err
     (tmp_path / "Sites.csv").write_text("name,x,y\nA,0,0\nB,300,400\n")
     assert command("lanes", tmp_path / "Sites.csv", "--table", "nodes=Sites", "-o", tmp_path / "new.csv").code == 0

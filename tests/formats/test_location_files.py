@@ -1,7 +1,5 @@
 """The public sets of facility location."""
 
-import warnings
-
 import pytest
 
 import netdesign
@@ -18,16 +16,13 @@ def read(folder, data):
 
 def test_zero_bytes_end_a_file(tmp_path):
     assert read(tmp_path, TEXT + b"\0" * 40).unit_cost.tolist() == [3, 2, 3, 6, 1, 1]
-    with pytest.warns(match="line 7: a zero byte ends the text"):
-        assert read(tmp_path, TEXT + b"\0\0 20 30\r\n").unit_cost.tolist() == [3, 2, 3, 6, 1, 1]
-    with pytest.warns(match="line 5"), pytest.raises(InputError, match="too early for the set holmberg"):
+    assert read(tmp_path, TEXT + b"\0\0 20 30\r\n").unit_cost.tolist() == [3, 2, 3, 6, 1, 1]
+    with pytest.raises(InputError, match="too early for the set holmberg"):
         read(tmp_path, TEXT.replace(b"40 90", b"40\0 90"))
 
 
 @pytest.mark.full
 def test_every_public_file_is_read(mirror, tmp_path):
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*holmberg_p47.*a zero byte ends the text")
-        for name in matching_names("location"):
-            network = netdesign.read(fetch(name, tmp_path))
-            assert 0 < network.demand.sum() <= sum(network.hub_capacity[own.node] for own in network.supplies), name
+    for name in matching_names("location"):
+        network = netdesign.read(fetch(name, tmp_path))
+        assert 0 < network.demand.sum() <= sum(network.hub_capacity[own.node] for own in network.supplies), name

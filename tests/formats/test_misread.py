@@ -1,6 +1,5 @@
 """Ordinary files that can be read wrongly. Each must give its right value, and say what it left out or doubts."""
 
-import shutil
 import warnings
 from decimal import Decimal
 
@@ -24,16 +23,35 @@ ANSWERS = {
     "comment-with-comma": (216, ""),
     "merged-status.xlsx": (332, "merged cell"),
     "merged-capacity.xlsx": (552, "merged cell"),
-    "misnamed-table": (216, "unit_cost.csv is not used. Did you mean the table unit_costs?"),
-    "float-ids": (332, "'1' and '1.0'"),
+    "misnamed-table": (332, ""),
+    "float-ids": (216, "'1' and '1.0' are taken as one"),
     "leading-zeros.xlsx": (216, ""),
     "invisible-mark": (216, ""),
-    "filtered-rows.xlsx": (372, "row 3: the row is hidden"),
     "total-row": (216, "line 3: taken as a total"),
     "od-matrix": (216, ""),
+    "type-spellings": (140, "'DC' and 'dc' are taken as one"),
+    "product-spellings": (90, "'Dry' and 'dry' are taken as one"),
+    "percent-in-heading": (90, ""),
+    "product-in-lanes": (60, ""),
+    "cost-matrix": (90, ""),
+    "products-as-columns": (90, ""),
+    "total-row-in-supplies": (90, "taken as a total"),
+    "unreachable-pairs": (90, "it is no lane"),
+    "two-way-advice": (280, ""),
+    "measure-by-product": (56, ""),
 }
 ARCS = [["from", "to", "fixed_cost", "unit_cost", "capacity"], ["A", "B", 100, 1, 10], ["B", "D", 100, 1, 10]]
 DEMANDS = [["origin", "destination", "demand"], ["A", "D", 8]]
+
+
+def clashes(read, *edit, **tables):
+    """Whether the tables are refused for their units."""
+    try:
+        read(*edit, **tables)
+    except InputError as error:
+        assert "are in different units" in str(error)
+        return True
+    return False
 
 
 def heard(read, *arguments):
@@ -82,12 +100,6 @@ def test_case(name):
     assert words in told if words else told == ""
 
 
-def test_the_misnamed_table_counts_once_it_is_renamed(tmp_path):
-    shutil.copytree(MISREAD / "misnamed-table", tmp_path / "copy")
-    (tmp_path / "copy/unit_cost.csv").rename(tmp_path / "copy/unit_costs.csv")
-    assert solve_here(netdesign.read(tmp_path / "copy")).objective == 332
-
-
 def test_formulas_that_were_never_calculated(tmp_path):
     done = command("solve", MISREAD / "uncalculated-formula.xlsx")
     assert done.code == 2
@@ -106,13 +118,11 @@ def test_formulas_that_were_never_calculated(tmp_path):
 
 
 def test_what_is_not_used_is_named_in_one_note(either):
-    demands = [[*DEMANDS[0], "hub_cost", "owner"], ["A", "D", 8, 5, "Ann"]]
-    arcs = [[*ARCS[0], "staus", ""], [*ARCS[1], "closed", "x"], [*ARCS[2], "", ""]]
+    demands = [[*DEMANDS[0], "Region", "owner"], ["A", "D", 8, "North", "Ann"]]
+    arcs = [[*ARCS[0], "km", ""], [*ARCS[1], 12, "x"], [*ARCS[2], 30, ""]]
     _, told = either(arcs=arcs, demands=demands, fleet=[["trucks"], [3]])
-    (note,) = [line for line in told.splitlines() if ": not used:" in line]
-    assert all(name in note for name in ("fleet", "staus, number 7 of arcs", "hub_cost, owner of demands"))
-    assert "'staus' is not used. Did you mean 'status'?" in told
-    assert "is a rule only in the table nodes" in told
+    (note,) = told.splitlines()
+    assert all(name in note for name in ("fleet", "km, number 7 of arcs", "Region, owner of demands"))
 
 
 def test_info_shows_what_was_read_as_what(folder, tmp_path):
@@ -180,10 +190,10 @@ def test_one_number_in_two_formats_is_one_node(workbook):
 
     network, told = workbook(edit, arcs=[ARCS[0], ["A", 7, 1, 1, 9], [7, "D", 1, 1, 9]])
     assert network.node_names == ("A", "007", "D")
-    assert "row 3: the cell shows 7, and is taken as the node 007" in told
+    assert "row 3: the cell shows 7, and is taken as 007" in told
 
 
-def test_comments_and_hashes(either):
+def test_comments_and_hashes(either, tmp_path):
     demands = [
         ["name", *DEMANDS[0]],
         ["# off", "A", "D", 1],
@@ -191,9 +201,12 @@ def test_comments_and_hashes(either):
         ["# a, b", '"c'],
         ["x", "A", "D", 4],
     ]
-    network, told = either(demands=demands)
-    assert network.demand.tolist() == [2, 4]
-    assert " 2: looks like data" in told and "'#12' is taken as a name" in told
+    with pytest.raises(InputError, match="3: the row starts with '#12'"):
+        either(demands=demands)
+    for answer, amounts in (("names", [2, 4]), ("comments", [4])):
+        (tmp_path / "netdesign.toml").write_text(f'[readings]\ndemands.hashes = "{answer}"')
+        network, told = either(demands=demands)
+        assert network.demand.tolist() == amounts and " 2: looks like data" in told
 
 
 @pytest.mark.parametrize("total", [["Total", "", 9], ["", "Grand Total:", 9], ["A total", "", 9], ["", "", 9], ["SUM"]])
@@ -227,19 +240,18 @@ def test_a_list_without_its_header_is_no_matrix(either):
         either(demands=[["A", "D", 8], ["B", "D", 1]])
 
 
-@pytest.mark.parametrize(
-    ("one", "other", "words"),
-    [
-        ("7", "007", "same number"),
-        ("ab", "a\u200db", "invisible mark"),
-        ("Belem", "Belém", "look alike"),
-        ("Lyon", "Lyon.", "look alike"),
-    ],
-)
-def test_twins_stay_apart_with_a_warning(either, one, other, words):
-    network, told = either(arcs=[*ARCS, [one, other, 1, 1, 1]])
-    assert network.node_names[-2:] == (one, other)
-    assert words in told
+@pytest.mark.parametrize(("one", "other"), [("ab", "a\u200db"), ("Belem", "Belém"), ("Lyon", "Lyon.")])
+def test_twins_are_a_doubt_unless_a_link_joins_them_or_the_nodes_list_both(either, one, other):
+    assert either(arcs=[*ARCS, [one, other, 1, 1, 1]])[0].node_names[-2:] == (one, other)
+    arcs = [*ARCS, ["A", one, 1, 1, 1], [other, "D", 1, 1, 1]]
+    with pytest.raises(InputError, match="look alike"):
+        either(arcs=arcs)
+    assert either(arcs=arcs, nodes=[["name"], [one], [other]])[0].node_count == 5
+
+
+@pytest.mark.parametrize(("one", "other", "count"), [("7", "007", 5), ("Le Mans", "le  mans", 4), ("É", "E\u0301", 4)])
+def test_leading_zeros_make_another_name_and_case_and_spacing_do_not(either, one, other, count):
+    assert either(arcs=[*ARCS, ["A", one, 1, 1, 1], [other, "D", 1, 1, 1]])[0].node_count == count
 
 
 @pytest.mark.parametrize(
@@ -257,21 +269,19 @@ def test_twins_stay_apart_with_a_warning(either, one, other, words):
     ],
 )
 def test_currencies_in_headings(either, fixed, unit, clash):
-    _, told = either(arcs=[["from", "to", f"fixed_cost ({fixed})", f"unit_cost [{unit}]", "capacity"], *ARCS[1:]])
-    assert ("different currencies or multiples" in told) == clash
+    header = ["from", "to", f"fixed_cost ({fixed})", f"unit_cost [{unit}]", "capacity"]
+    assert clashes(either, arcs=[header, *ARCS[1:]]) == clash
 
 
 def test_currencies_in_cells_and_units_of_quantity(folder, workbook):
     def edit(book):
         book["arcs"]["C2"].number_format, book["arcs"]["C3"].number_format = "#,##0 [$€-407]", "[$£-809]#,##0"
 
-    assert "different currencies" in workbook(edit)[1]
-    assert "different currencies" in folder(arcs=[ARCS[0], ["A", "B", "100 €", 1, 9], ["B", "D", "$100", 1, 9]])[1]
+    assert clashes(workbook, edit)
+    assert clashes(folder, arcs=[ARCS[0], ["A", "B", "100 €", 1, 9], ["B", "D", "$100", 1, 9]])
     arcs = [[*ARCS[0][:4], "capacity (tonnes)"], *ARCS[1:]]
     for unit, clash in (("kg", True), ("t/day", False)):
-        assert (
-            "different units" in folder(arcs=arcs, demands=[["from", "to", f"demand ({unit})"], DEMANDS[1]])[1]
-        ) == clash
+        assert clashes(folder, arcs=arcs, demands=[["from", "to", f"demand ({unit})"], DEMANDS[1]]) == clash
 
 
 def test_all_faults_are_reported_at_once(either):

@@ -101,8 +101,18 @@ def test_tntp_with_columns_in_another_order_and_trips_cut_short(tmp_path):
     shutil.copytree(SAMPLES / "tntp", tmp_path, dirs_exist_ok=True)
     for name, old, new in (("net", "capacity\tlength", "Length (ft)\tCapacity"), ("trips", "3 :     30.0;", "")):
         (path := tmp_path / f"Village_{name}.tntp").write_text(path.read_text().replace(old, new))
-    network, said = read(tmp_path, **BY_LENGTH)
-    assert network.unit_cost.tolist() == [900.5, 900.5, 400, 400] and "add up to 100, but the file promises 130" in said
+    with pytest.raises(InputError, match="add up to 100, but it promises 130"):
+        read(tmp_path, **BY_LENGTH)
+    network, _ = read(tmp_path, **BY_LENGTH, readings={"demands.total": "listed"})
+    assert network.unit_cost.tolist() == [900.5, 900.5, 400, 400]
+
+
+@pytest.mark.parametrize("names", [("A_NET.TNTP", "a_Trips.tntp"), ("Austin_net.tntp", "Austin_trips_am.tntp")])
+def test_tntp_files_are_paired_in_any_case_and_with_an_ending(tmp_path, names):
+    for role, name in zip(("net", "trips"), names, strict=True):
+        shutil.copy(SAMPLES / f"tntp/Village_{role}.tntp", tmp_path / name)
+    for path in (tmp_path, *(tmp_path / name for name in names)):
+        assert read(path, **BY_LENGTH)[0].demand.tolist() == [100, 30]
 
 
 def test_gmns_is_taken_as_it_stands(tmp_path):
@@ -117,12 +127,15 @@ def test_gmns_is_taken_as_it_stands(tmp_path):
 
 
 def check_awkward(path):
-    network, said = read(path)
+    with pytest.raises(InputError, match="row 3: the row is hidden"):
+        read(path)
+    assert read(path, readings={"arcs.hidden": "skip"})[0].arc_count == 2
+    network, said = read(path, readings={"arcs.hidden": "count"})
     assert network.node_names[0] == "04109" and network.time.tolist() == [25.5, 20, 20]
     assert network.capacity.tolist() == [9, 9, 9] and network.two_way.tolist() == [1, 0, 0]
-    assert "row 3: the row is hidden" in said and "merged cell" in said
+    assert "merged cell" in said
     with pytest.raises(InputError, match="row 2, unit_cost: the cell shows the error #DIV/0!"):
-        read(path, columns={"arcs.unit_cost": "broken"})
+        read(path, columns={"arcs.unit_cost": "broken"}, readings={"arcs.hidden": "count"})
 
 
 def test_an_xls_workbook_with_formats_errors_and_merged_and_hidden_cells():

@@ -1,14 +1,13 @@
 """A planner's rules in each reader and writer."""
 
 import csv
-import json
 import shutil
 from dataclasses import replace
 
 import pytest
 
 import netdesign
-from netdesign import InputError, InputWarning
+from netdesign import InputError
 from netdesign.formats.sndlib.model import read_model
 from tests.cli.test_commands import optimum_in_highs
 from tests.helpers import CASES, ROOT, command, read_case, solve_here, solved_case
@@ -47,7 +46,7 @@ def test_each_rule_changes_the_checksum():
             "Lyon,Nantes,14,2.5,",
             "demands.csv, line 4, max_hops: 2.5 is not a whole",
         ),
-        ("demands.csv", "1+1,winter", "maybe,winter", "line 5, protection: 'maybe' is not 1\\+1, 1\\+1 nodes or none"),
+        ("demands.csv", "1+1,winter", "maybe,winter", "line 5, protection: 'maybe' is not none, 1\\+1 or 1\\+1 nodes"),
         (
             "demands.csv",
             "1+1,winter",
@@ -56,7 +55,7 @@ def test_each_rule_changes_the_checksum():
         ),
         ("demands.csv", ",13,8,", ",13,-8,", "line 3, penalty"),
         ("nodes.csv", "100,80,3,1", "100,lots,3,1", "nodes.csv, line 2, hub_capacity"),
-        ("scenarios.csv", "winter", "summer", "line 3, name: the scenario 'summer' is listed twice"),
+        ("scenarios.csv", "winter", "summer", "line 3, name: 'summer' is already in line 2"),
         ("arcs.csv", "495,4,8", "495,4,", "arcs.csv, line 2, time"),
     ],
 )
@@ -68,26 +67,12 @@ def test_a_bad_value_is_refused_with_its_place(tmp_path, file, old, new, words):
         netdesign.read(tmp_path / "case")
 
 
-def test_a_rule_in_the_wrong_table_and_a_deadline_without_times_get_a_warning():
+def test_a_rule_in_the_wrong_table_and_a_deadline_without_times_are_doubts():
     frames = netdesign.to_frames(read_case("plain"))
-    with pytest.warns(InputWarning) as told:
-        netdesign.from_frames(frames["arcs"].assign(penalty=3), frames["demands"].assign(max_time=9))
-    assert all(
-        words in " ".join(str(item.message) for item in told)
-        for words in ("only in the table demands", "no arc has a time")
-    )
-
-
-@pytest.mark.parametrize("name", ["all-rules", "survive"])
-def test_a_result_with_rules_is_read_back_and_verified(tmp_path, name):
-    result = solved_case(name)[1]
-    netdesign.write_result(result, tmp_path / "result.json")
-    assert netdesign.read_result(tmp_path / "result.json") == result
-    assert command("verify", CASES / name, tmp_path / "result.json").code == 0
-    data = json.loads((tmp_path / "result.json").read_text())
-    data["routes"] = [route for route in data["routes"] if "state" not in route]
-    (tmp_path / "result.json").write_text(json.dumps(data))
-    assert (data["format_version"], command("verify", CASES / name, tmp_path / "result.json").code) == (4, 1)
+    with pytest.raises(InputError, match="'penalty' is not read, but it has one of our names"):
+        netdesign.from_frames(frames["arcs"].assign(penalty=3), frames["demands"])
+    with pytest.raises(InputError, match="no arc has a time"):
+        netdesign.from_frames(frames["arcs"], frames["demands"].assign(max_time=9))
 
 
 def test_the_stored_sample_with_rules_opens():

@@ -98,7 +98,7 @@ def test_a_fault_is_named_with_its_line(triangle, old, new, words):
     ("text", "words"),
     [
         ('<!DOCTYPE n [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><network>&b;</network>', "entities"),
-        ("<network>" + "<a>" * 100_000, "nested"),
+        ("<network>" + "<a>" * 100_000, "depth"),
         ("<network><demands></network>", "line 1: not valid XML"),
     ],
     ids=["entities", "deep", "broken"],

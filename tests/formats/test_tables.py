@@ -66,8 +66,8 @@ def test_an_ambiguous_number_needs_the_option(read, text, point, comma):
 
 def test_another_code_page_needs_the_option(read):
     arcs, demands = (text.replace("Besançon", "Москва").encode("cp1251") for text in (ARCS, DEMANDS))
-    with pytest.raises(InputError, match="--encoding"):
-        read(arcs, demands)
+    with pytest.warns(InputWarning, match="--encoding"):
+        assert read(arcs, demands).node_count == 3
     assert read(arcs, demands, {"encoding": "cp1251"}).node_names[0] == "Москва"
 
 
@@ -99,11 +99,10 @@ def test_faults_are_named(read, arcs, words):
     ("arcs", "words"),
     [
         (ARCS.replace("30", ""), "unlimited"),
-        (ARCS + "na,007,1,1,1", "only in case"),
-        (ARCS + "#NA,007,1,1,1", "switch a row off"),
+        (ARCS + "na,007,1,1,1", "'NA' and 'na' are taken as one"),
     ],
 )
-def test_doubts_are_warned_of(read, arcs, words):
+def test_readings_are_noted(read, arcs, words):
     with pytest.warns(InputWarning, match=words):
         read(arcs)
 
@@ -156,7 +155,7 @@ def test_a_cell_without_a_value_is_not_taken_as_empty(tmp_path, cell, words):
         netdesign.read(workbook(tmp_path / "plan.xlsx", cell))
 
 
-def test_a_stray_byte_does_not_garble_a_file_in_utf_8(read):
-    with pytest.warns(InputWarning, match="line 5: the file is UTF-8 but for a few bytes"):
+def test_a_stray_byte_in_a_file_in_utf_8_does_not_split_a_node(read):
+    with pytest.warns(InputWarning, match="not UTF-8, so read as Windows-1252"):
         network = read((ARCS + "Besançon,007,1,1,1\n").encode() + "NA,Nîmes,1,1,1\n".encode("cp1252"))
-    assert network.node_names == ("Besançon", "NA", "007", "Nîmes")
+    assert network.node_count == 4 and network.origin[0] == network.tail[0] == network.tail[2]

@@ -1,6 +1,5 @@
 """The verifier catches a breach of each rule of a supply chain, and of each kind of failure."""
 
-import pickle
 import re
 from dataclasses import replace
 
@@ -116,9 +115,3 @@ def test_each_fleet_comes_back():
     same, mixed = (verify_design(network, Variant.BALANCED, design) for design in designs)
     assert same.ok
     assert "of the fleet truck" in mixed.violations[0]
-
-
-def test_the_new_fields_do_not_change_how_a_route_or_a_module_unpacks():
-    route, module = Route(0, (), 1.0, supply=2), Module(0, 5, 1, fleet="van", amounts={"co2": 2})
-    assert (tuple(route), len(module)) == ((0, (), 1.0), 5)
-    assert pickle.loads(pickle.dumps([route, module])) == [route, module] != [Route(0, (), 1.0), Module(0, 5, 1)]

@@ -1,6 +1,5 @@
 """The verifier catches a breach of each rule. A sends 10 to C: directly (link 2), by B (0 and 1), or by D (3 and 4)."""
 
-import pickle
 from dataclasses import replace
 
 import pytest
@@ -98,10 +97,3 @@ def test_a_design_that_keeps_the_rules_has_its_cost(rules, routes, more, cost):
 )
 def test_a_breach_is_named(rules, routes, more, words):
     assert words in " | ".join(verdict(rules, routes, **more).violations)
-
-
-def test_a_route_still_unpacks_as_three_and_keeps_its_state():
-    backup = route(BY_B, state="backup", scenario="dry")
-    assert tuple(backup) == (0, BY_B, 10)
-    assert pickle.loads(pickle.dumps(backup)) == backup._replace(flow=10) != route(BY_B)
-    assert route(BY_B)._asdict() == {"commodity": 0, "arcs": BY_B, "flow": 10}

@@ -78,7 +78,8 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
 
 def test_the_default_threads_are_the_cores_that_the_run_may_use():
     script = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); "
-    script += "from netdesign.run.settings import check_settings; print(check_settings('splittable').threads)"
+    script += "from netdesign.run.settings import check_settings; "
+    script += "print(check_settings('splittable', 'auto', 'highs').threads)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1\n"
 
 

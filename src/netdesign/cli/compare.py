@@ -15,9 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("second", type=Path, metavar="B.json")
     page = "also write B's page with the changes; needs --instance, B's network"
     parser.add_argument("--output", "-o", type=Path, metavar="PAGE.html", help=page)
-    parser.add_argument(
-        "--all", action="store_true", help=f"list every change, not only the {MOST_SHOWN} largest of each kind"
-    )
+    meaning = f"list every change, not only the {MOST_SHOWN} largest of each kind"
+    parser.add_argument("--all", action="store_true", help=meaning)
     add_instance(parser, "--instance")
     add_stress_limit(parser)
 

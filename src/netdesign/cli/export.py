@@ -31,9 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
     output: Path = arguments.output
     suffix = "" if output.is_dir() else output.suffix.lower()
     if suffix not in ("", ".csv", ".xlsx", ".geojson", ".sol", ".txt", ".mps", ".lp"):
-        raise InputError(
-            f"{output}: unknown format; a design is .xlsx, .csv, .geojson, .sol or a folder, and a model .mps or .lp"
-        )
+        known = "a design is .xlsx, .csv, .geojson, .sol or a folder, and a model .mps or .lp"
+        raise InputError(f"{output}: unknown format; {known}")
     refuse_to_overwrite(output, arguments.instance, arguments.result)
     network = (read_solvable if suffix in (".mps", ".lp") else read_instance)(arguments)
     result = None if arguments.result is None else read_result(arguments.result)

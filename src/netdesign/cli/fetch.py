@@ -10,12 +10,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     names = "c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib, location, cap, holmberg, "
     names += "yang, i300, two-stage"
     parser.add_argument("names", nargs="+", metavar="NAME", help=names)
-    parser.add_argument(
-        "--output", "-o", type=Path, default=Path("instances/downloads"), metavar="FOLDER", help="default: %(default)s"
-    )
-    parser.add_argument(
-        "--url", help="another server that has the files as SET/NAME.dow, SNDlib/NAME.txt or Location/SET/FILE"
-    )
+    folder = Path("instances/downloads")
+    parser.add_argument("--output", "-o", type=Path, default=folder, metavar="FOLDER", help="default: %(default)s")
+    layout = "SET/NAME.dow, SNDlib/NAME.txt or Location/SET/FILE"
+    parser.add_argument("--url", help=f"another server that has the files as {layout}")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -39,9 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
         facts["two-way"] = f"{each} with the capacity in each direction, {shared} with one for both"
     if network.modules:
         sizes, costs = np.array([module[1:3] for module in network.modules]).T
-        facts["modules"] = (
-            f"{len(sizes)} on {len(network.kinds)} arcs; capacity {span(sizes, 'unlimited')}; cost {span(costs)}"
-        )
+        terms = f"capacity {span(sizes, 'unlimited')}; cost {span(costs)}"
+        facts["modules"] = f"{len(sizes)} on {len(network.kinds)} arcs; {terms}"
     if network.rules:
         facts["rules"] = ", ".join(network.rules)
     if network.scenarios:

@@ -87,13 +87,10 @@ def _other_tables(tables: "Tables", lanes: "Output", sites: "Network", output: P
         note(f"the new lanes take the place of the source's {' and '.join(dropped)}")
     for table in (lanes, Output("demands", ("origin", "destination", "demand"), [])):
         rows = [Row(number, row) for number, row in enumerate(table.rows, start=2)]
-        load = listed_part(
-            Origin(str(output), "row", None, True, is_foreign=True), table.name, Row(1, table.header), rows
-        ).load
-        if load and table.name not in sheets:
-            sheets[table.name] = replace(
-                load(schema_after(tables, table.name, replace(options, columns={}))), options=options
-            )
+        origin = Origin(str(output), "row", None, True, is_foreign=True)
+        if table.name not in sheets and (load := listed_part(origin, table.name, Row(1, table.header), rows).load):
+            sheets[table.name] = load(schema_after(tables, table.name, replace(options, columns={})))
+            sheets[table.name].options = options
     network = network_from_sheets(sheets)
     return network_tables(replace(network, coordinates=sites.coordinates))[1:]
 
@@ -117,12 +114,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.all and (arguments.nearest, arguments.within) != (None, None):
         raise InputError("--all joins all pairs, so it does not go with --nearest or --within")
     given = {name: getattr(arguments, name) for name in _RATES if getattr(arguments, name) is not None}
-    joins = [
-        _join(words, given | {"nearest": arguments.nearest, "within": arguments.within}) for words in arguments.join
-    ]
-    nearest = (
-        NEAREST if (arguments.nearest, arguments.within, arguments.all) == (None, None, False) else arguments.nearest
-    )
+    reach = {"nearest": arguments.nearest, "within": arguments.within}
+    nearest = arguments.nearest if arguments.all or set(reach.values()) != {None} else NEAREST
+    joins = [_join(words, given | reach) for words in arguments.join]
     joins = joins or [Join(Rates(**given), nearest, arguments.within)]
     options = options_of(arguments)
     if plain_suffix(source) in SUFFIXES and not is_tntp(read_text(source, options.encoding)):

@@ -2,43 +2,14 @@
 
 import argparse
 from collections.abc import Sequence
+from importlib import import_module
 
 from netdesign import __version__
-from netdesign.cli import (
-    compare,
-    convert,
-    export,
-    fetch,
-    generate,
-    info,
-    init,
-    lanes,
-    methods,
-    report,
-    solve,
-    stress,
-    sweep,
-    verify,
-)
 from netdesign.cli.messages import guarded
 from netdesign.cli.options import StoreOnce
 
-_COMMANDS = (
-    init,
-    lanes,
-    solve,
-    sweep,
-    verify,
-    stress,
-    report,
-    compare,
-    export,
-    convert,
-    info,
-    methods,
-    fetch,
-    generate,
-)
+_COMMANDS = "init lanes solve sweep verify stress report compare export convert info methods fetch generate"
+"""Each is a module beside this one."""
 _EXIT_CODES = (
     "exit codes: 0 done; 1 a violation, no memory or disk space left, or an internal fault; 2 bad input or usage; "
     "3 proved infeasible; 4 no design within the limit; 130 interrupted"
@@ -50,9 +21,9 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="netdesign", description=description, epilog=_EXIT_CODES)
     parser.add_argument("--version", action="version", version=f"netdesign {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        summary = module.__doc__ or ""
-        command = commands.add_parser(module.__name__.rpartition(".")[2], help=summary, description=summary)
+    for name in _COMMANDS.split():
+        module = import_module(f"netdesign.cli.{name}")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.register("action", None, StoreOnce)
         module.configure(command)
         command.set_defaults(run=module.run)

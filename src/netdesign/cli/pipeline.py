@@ -117,19 +117,8 @@ def rebuild(root: str, archive: str = "results") -> int:
     return Exit.FAULT if faults else Exit.OK
 
 
-_ALL: list[Callable[..., int | None]] = [
-    fetch,
-    generate,
-    shuffle,
-    stage,
-    verify,
-    table,
-    page,
-    partial,
-    demo,
-    publish,
-    rebuild,
-]
+_ALL: list[Callable[..., int | None]] = [fetch, generate, shuffle, stage, verify, table, page]
+_ALL += [partial, demo, publish, rebuild]
 _JOBS = {job.__name__: job for job in _ALL}
 
 

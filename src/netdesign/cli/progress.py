@@ -29,7 +29,7 @@ class Progress:
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._live = quiet, sys.stderr.isatty()
         self._shown, self._shown_at = "", -math.inf
-        self._line = tqdm(bar_format="{desc}", disable=quiet or not self._live)
+        self._line = tqdm(bar_format="{desc}", ncols=0, nrows=2, disable=quiet or not self._live)
 
     def _write(self, text: str) -> None:
         if not self._quiet:
@@ -64,12 +64,8 @@ class Autosave:
 
     def refresh(self, result: Result) -> None:
         state = result.objective, result.lower_bound
-        if (
-            self._path is not None
-            and result.design is not None
-            and state != self._saved
-            and time.monotonic() >= self._next
-        ):
+        is_due = result.design is not None and state != self._saved and time.monotonic() >= self._next
+        if self._path is not None and is_due:
             began = time.monotonic()
             with contextlib.suppress(InputError):  # the last write reports it, if the trouble lasts
                 write_result(result, self._path)

@@ -69,9 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
         autosave.refresh(result)
         progress.show(result)
 
-    result = run_method(
-        network, settings, start, Hooks(on_progress, progress.compiling, stop_on_signals()), keep, extend
-    )
+    hooks = Hooks(on_progress, progress.compiling, stop_on_signals())
+    result = run_method(network, settings, start, hooks, keep, extend)
     progress.close(result)
     try:
         saved = autosave.finish(result)

@@ -26,14 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("others", type=Path, nargs="*", metavar="INSTANCE", help="more networks, to compare them")
     add_settings(parser)
-    add(
-        "--output",
-        "-o",
-        type=Path,
-        required=True,
-        metavar="FOLDER",
-        help="a sweep goes on from the results that are there",
-    )
+    meaning = "a sweep goes on from the results that are there"
+    add("--output", "-o", type=Path, required=True, metavar="FOLDER", help=meaning)
     add("--renew", action="store_true", help="after an edit of the data, set the folder's old results aside")
     add("--quiet", "-q", action="store_true", help="do not tell of each point as it is done")
     add("--list", action="store_true", help="only print the points, one a line")
@@ -47,9 +41,8 @@ def _points(arguments: argparse.Namespace) -> tuple[str, list["Setting"], str]:
     given = {kind: assignments(kind, getattr(arguments, kind)) for kind in ("limit", "value", "factor")}
     varying = [(kind, name) for kind in given for name, text in given[kind].items() if len(values_in(text)) > 1]
     if len(varying) + bool(arguments.others) != 1:
-        raise InputError(
-            "a sweep varies one thing: give one --limit, --value or --factor several values, or name several instances"
-        )
+        advice = "give one --limit, --value or --factor several values, or name several instances"
+        raise InputError(f"a sweep varies one thing: {advice}")
 
     def read(instance: Path, **changes: dict[str, str]) -> "Network":
         own = {kind: given[kind] | changes.get(kind, {}) for kind in given}
@@ -86,12 +79,8 @@ def sweep_of(arguments: argparse.Namespace) -> tuple["SweepRun", str, list[str]]
     axis, points, measure = _points(arguments)
     check_fleets(points[0].network, arguments.variant, is_new=True)
     settings = check_settings(arguments.variant or points[0].network.variant, **settings_given(arguments))
-    source = [
-        *(os.path.relpath(path, arguments.output) for path in instances),
-        settings.variant,
-        arguments.survive or "",
-        arguments.model or "",
-    ]
+    paths = [os.path.relpath(path, arguments.output) for path in instances]
+    source = [*paths, settings.variant, arguments.survive or "", arguments.model or ""]
     for kind in ("table", "column", "limit", "value", "factor"):
         source += sorted(f"--{kind} {text}" for text in getattr(arguments, kind) if not _varies(kind, text))
     sweep = SweepRun(axis, points, settings, arguments.output, measure, source)

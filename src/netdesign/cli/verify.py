@@ -29,9 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         failures = survival_words(survive_text(network.survive, result.survive))
         costs += f", and survives {failures}'s failure" * bool(failures)
         say(f"Verified: a feasible {result.variant} design that costs {costs}")
-        claims = ["the lower bound"] * (result.lower_bound is not None) + ['the word "optimal"'] * (
-            result.status == "optimal"
-        )
+        made = {"the lower bound": result.lower_bound is not None, 'the word "optimal"': result.status == "optimal"}
+        claims = [claim for claim, is_made in made.items() if is_made]
         unchecked = f"Not checked: {' and '.join(claims)}, which only a solver can prove."
         say(f"Checked: the design and its cost. {unchecked if claims else 'The result claims no bound.'}")
         if breach := breach_of_todays_rules(network, result):

@@ -41,12 +41,6 @@ def keep_limits(problem: Problem, paths: Paths, as_standby: bool = False) -> Mas
     return np.asarray((used <= most[paths.commodity] * (1 + 1e-12)).all(axis=1))
 
 
-def links_of(problem: Problem, paths: Paths) -> tuple[Ints, Ints]:
-    """Each use of one of the user's links, as the path and the link."""
-    is_link = problem.is_link[paths.arcs]
-    return paths.owner[is_link], problem.facilities.link[paths.arcs[is_link]]
-
-
 def _exposure(problem: Problem, paths: Paths) -> Ints:
     """A number for each pair of a commodity and a hazard on its paths that a backup must avoid."""
     if not problem.is_protected.any():

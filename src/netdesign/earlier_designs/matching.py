@@ -53,9 +53,8 @@ def paired_twins(before: Sequence[Twin], now: Sequence[Twin]) -> dict[int, int]:
         left = [own for own in before if own.position not in pairs], [own for own in now if own.position not in taken]
         old, new = (_grouped((own[terms] for own in side), side) for side in left)
         for key, twins in old.items():
-            are_alike = len(twins) == len(new[key]) and all(
-                len({own[1:] for own in side}) == 1 for side in (twins, new[key])
-            )
+            are_uniform = all(len({own[1:] for own in side}) == 1 for side in (twins, new[key]))
+            are_alike = len(twins) == len(new[key]) and are_uniform
             if terms.stop == 3 or are_alike:
                 pairs.update((one.position, other.position) for one, other in zip(twins, new[key], strict=False))
     return pairs
@@ -65,10 +64,8 @@ def _paired_without_terms(before: Sequence[Link | Source], now: dict[Twin, float
     """For the formats 1 to 3, which tell twins apart only by a link's fixed cost. `now` has each one's."""
     if len(now) == 1 and before[0].twin > 0:
         return {}
-    pairs, are_all_open = (
-        dict[int, int](),
-        len(before) == len(now) and not any(getattr(own, "modules", ()) for own in before),
-    )
+    pairs: dict[int, int] = {}
+    are_all_open = len(before) == len(now) and not any(getattr(own, "modules", ()) for own in before)
     for own in before:
         free = [twin for twin in now if twin.position not in pairs.values()]
         fitting = [twin for twin in free if isinstance(own, Link) and not own.modules and now[twin] == own.fixed_cost]
@@ -147,9 +144,8 @@ def _matched_modules(owner: Link | Site, offered: Sequence[Any], place: str, los
             continue
         position = _matched_kind(capacity, count, kind, {key: own for key, own in free.items() if key not in counts})
         if position is None:
-            lost.append(
-                f"the module {f'{kind.name} ' if kind and kind.name else ''}of capacity {capacity:.10g} {place}"
-            )
+            name = f"{kind.name} " if kind and kind.name else ""
+            lost.append(f"the module {name}of capacity {capacity:.10g} {place}")
         else:
             counts[position] = count
     return counts
@@ -181,10 +177,8 @@ def _by_name(earlier: Result, network: Network) -> Matching:
 
 def _by_position(earlier: Result, network: Network) -> Matching:
     supplies = {*earlier.open_supplies, *(route.supply for route in earlier.routes if route.supply >= 0)}
-    found = Matching(
-        {arc: arc for arc in earlier.open_arcs if 0 <= arc < network.arc_count},
-        {supply: supply for supply in supplies if 0 <= supply < len(network.supplies)},
-    )
+    arcs = {arc: arc for arc in earlier.open_arcs if 0 <= arc < network.arc_count}
+    found = Matching(arcs, {supply: supply for supply in supplies if 0 <= supply < len(network.supplies)})
     modules = tuple(own for own in earlier.modules if 0 <= own.module < len(network.kinds.get(own.arc, ())))
     sizes = tuple(own for own in earlier.hub_modules if 0 <= own.module < len(network.hub_kinds.get(own.node, ())))
     hubs = tuple(node for node in earlier.open_hubs if 0 <= node < network.node_count)

@@ -46,6 +46,8 @@ def _built_in(network: Network, purchase: Design, measures: Iterable[str]) -> di
     hubs = np.union1d(network.hubs, np.flatnonzero(_decided(network, measures)[1]))
     hub_status[np.intersect1d(hubs, np.array(purchase.open_hubs, np.int64))] = ArcStatus.OPEN
     opened = set(purchase.open_supplies)
+    counted = {key: own for key, own in amounts.items() if own.any() or key.partition("_")[2] not in BUILT_IN}
+    sources = [own._replace(status=ArcStatus.OPEN) if at in opened else own for at, own in enumerate(network.supplies)]
     return {
         "status": np.where(is_open, ArcStatus.OPEN, network.status),
         "capacity": np.where(is_open, capacities(network, purchase), network.capacity),
@@ -53,13 +55,8 @@ def _built_in(network: Network, purchase: Design, measures: Iterable[str]) -> di
         "hub_cost": hub_cost,
         "hub_status": hub_status,
         "hub_capacity": hub_capacities(network, purchase),
-        "amounts": {
-            **network.amounts,
-            **{key: own for key, own in amounts.items() if own.any() or key.partition("_")[2] not in BUILT_IN},
-        },
-        "supplies": [
-            own._replace(status=ArcStatus.OPEN) if at in opened else own for at, own in enumerate(network.supplies)
-        ],
+        "amounts": {**network.amounts, **counted},
+        "supplies": sources,
     }
 
 
@@ -71,9 +68,8 @@ def held_to(network: Network, purchase: Design, variant: Variant, measures: Coll
     """
     used = usage_of(network, list(purchase.routes))
     hubs, sources = (np.flatnonzero(amount).tolist() for amount in (used.through, used.supplied))
-    purchase = replace(
-        purchase, open_hubs=(*purchase.open_hubs, *hubs), open_supplies=(*purchase.open_supplies, *sources)
-    )
+    purchase = replace(purchase, open_hubs=(*purchase.open_hubs, *hubs))
+    purchase = replace(purchase, open_supplies=(*purchase.open_supplies, *sources))
     columns, candidate, closed = _built_in(network, purchase, measures), ArcStatus.CANDIDATE, ArcStatus.CLOSED
     is_link_decided, is_hub_decided, is_supply_decided = _decided(network, measures)
     is_vehicle = variant.balanced & (network.two_way == 0) & ~np.isin(np.arange(network.arc_count), list(network.kinds))
@@ -108,9 +104,8 @@ def settled_part(network: Network, purchase: Design, variant: Variant) -> Design
     sizes = tuple(own for own in purchase.hub_modules if own.node not in hubs)
     for if_larger in (True, False):
         links = _only_sizes(purchase.modules, network.kinds, network.module_choice, if_larger)
-        part = replace(
-            purchase, modules=tuple(own for own in purchase.modules if own.arc not in links), hub_modules=sizes
-        )
+        modules = tuple(own for own in purchase.modules if own.arc not in links)
+        part = replace(purchase, modules=modules, hub_modules=sizes)
         modular = replace(part, open_arcs=tuple(arc for arc in part.open_arcs if arc in network.kinds))
         if not any("not balanced" in text for text in purchase_violations(network, variant, modular)):
             return part
@@ -169,9 +164,8 @@ def _with_purchase(result: Result, network: Network, purchase: Design) -> Result
         links.update({item[:2]: item.count for item in own.modules})
         hubs.update({item[:2]: item.count for item in own.hub_modules})
     modules = tuple(Purchase(*key, count) for key, count in sorted(links.items()))
-    design = replace(
-        design, modules=modules, hub_modules=tuple(HubPurchase(*key, count) for key, count in sorted(hubs.items()))
-    )
+    sizes = tuple(HubPurchase(*key, count) for key, count in sorted(hubs.items()))
+    design = replace(design, modules=modules, hub_modules=sizes)
     return described(replace(result, design=design), network, arc_keys(network))
 
 

@@ -124,9 +124,8 @@ def _read_sndlib(path: Path, text: str, options: ReadOptions, given: PathLike | 
 def _graph_format(path: Path, text: str) -> str | None:
     """Tells the format of a graph file by its suffix, or else by its content."""
     tests = {".graphml": is_graphml, ".gml": is_gml, ".tntp": is_tntp}
-    return (
-        plain_suffix(path) if plain_suffix(path) in tests else next((kind for kind in tests if tests[kind](text)), None)
-    )
+    by_content = (kind for kind, test in tests.items() if test(text))
+    return plain_suffix(path) if plain_suffix(path) in tests else next(by_content, None)
 
 
 def _parts(path: Path, options: ReadOptions) -> tuple[str, list[Part]]:
@@ -192,9 +191,7 @@ def write(network: Network, path: PathLike) -> None:
         tables = network_tables(network)
         for old in table_files(path) if path.is_dir() else ():
             if old.name not in {f"{table.name}.csv" for table in tables} and not gives_way(old.name.partition(".")[0]):
-                raise InputError(
-                    f"{old}: it would be read as part of the new network; move it, or choose another folder"
-                )
+                raise InputError(f"{old}: it would count in the new network; move it, or choose another folder")
         write_tables(tables, path)
         implied = [f"--variant {network.variant}"] if network.variant != "splittable" else []
         if implied := implied + ([f"--survive {network.survive}"] if network.survive != "none" else []):

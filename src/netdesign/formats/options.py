@@ -48,7 +48,7 @@ class ReadOptions:
     readings: dict[str, str] = field(default_factory=dict)
     limits: dict[str, float | str] = field(default_factory=dict)
     from_file: dict[str, Path] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
 
     def does_not_fit(self, key: str, message: str) -> None:
         if key not in self.from_file:
@@ -64,19 +64,18 @@ class ReadOptions:
         """
         if (answer := self.readings.get(folded(key))) is not None:
             if answer not in answers:
-                raise InputError(
-                    f"{cause}. The reading of {key} cannot be {answer!r}, only {listing(answers) or 'none'}"
-                )
+                known = listing(answers) or "none"
+                raise InputError(f"{cause}. The reading of {key} cannot be {answer!r}, only {known}")
             return answer
         lines = [f"{cause}. Add the option that fits, or its lines to {FILE_NAME} beside the data."]
         own = {meaning: [("reading", key, answer)] for answer, meaning in answers.items()}
         for meaning, options in {**(others or {}), **own}.items():
             lines += [f"If {meaning}:", *lines_to_paste(options)]
-        self.doubts.append("\n".join(lines))
+        self.doubts.setdefault(key, "\n".join(lines))
         return ""
 
     def refuse_doubts(self) -> None:
-        refuse(self.doubts)
+        refuse(list(self.doubts.values()))
 
 
 def _table(name: str, place: str) -> str:
@@ -131,9 +130,8 @@ def make_options(
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252, cp1250 or cp1251") from None
     for name in sections.keys() - SECTIONS:
-        raise InputError(
-            f"{source}unknown section {name!r}.{suggestion(name, SECTIONS)} It can have {listing(SECTIONS)}"
-        )
+        hint = f"{suggestion(name, SECTIONS)} It can have {listing(SECTIONS)}"
+        raise InputError(f"{source}unknown section {name!r}.{hint}")
     given = {name: _entries(sections.get(name) or {}, source + name).items() for name in SECTIONS}
     options = ReadOptions(
         encoding,

@@ -24,11 +24,9 @@ def lacking_supply(network: Network, part: Problem) -> str | None:
         site, product = sources_of(network)[part.nodes[node] - network.node_count]
         at = f" at {network.node_name(site)}" if site >= 0 else ""
         backups = ", with the backups," * bool(part.is_protected[graph.origin == node].any())
-        return (
-            f"{f'the product {product}' if product else 'the demand'}{at} lacks {wanted[node] - offered[node]:.10g} "
-            "units of supply: "
-            f"the demand{backups} is {wanted[node]:.10g}, and the supplies give at most {offered[node]:.10g}"
-        )
+        what, lack = f"the product {product}" if product else "the demand", wanted[node] - offered[node]
+        sums = f"the demand{backups} is {wanted[node]:.10g}, and the supplies give at most {offered[node]:.10g}"
+        return f"{what}{at} lacks {lack:.10g} units of supply: {sums}"
     return None
 
 
@@ -49,9 +47,7 @@ def too_large_for_one_source(network: Network, part: Problem) -> str | None:
             (part.kind == PASSAGE) & (graph.head == graph.tail[arc]) & (held[arc] < graph.capacity[arc])
         )
         largest = facility_label(network, part, gates[0] if len(gates) else part.facilities.link[arc])
-        return (
-            f"{network.node_name(part.nodes[node])} is single_source and must receive "
-            f"{wanted[node] * part.flow_unit:.10g}, "
-            f"but no single source can hold that: the largest, {largest}, holds {most[node] * part.flow_unit:.10g}"
-        )
+        needed, held = wanted[node] * part.flow_unit, most[node] * part.flow_unit
+        cause = f"no single source can hold that: the largest, {largest}, holds {held:.10g}"
+        return f"{network.node_name(part.nodes[node])} is single_source and must receive {needed:.10g}, but {cause}"
     return None

@@ -128,11 +128,9 @@ def _bottleneck(network: Network, problem: Problem, inside: Mask) -> str | None:
     verb, direction = ("send and receive", "shared") if both_ways else (verb, direction)
     links = problem.facilities.link[arcs]
     most = " at most" * bool(problem.facilities.is_modular[links].any())
-    return (
-        f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold{most} {held:.10g}: "
-        f"{needed - held:.10g} is missing. "
-        f"The bottleneck is {listing(facility_label(network, problem, link) for link in links)}"
-    )
+    cause = f"{who} must {verb} {needed:.10g}, but {whose} {direction} arcs hold{most} {held:.10g}"
+    bottleneck = listing(facility_label(network, problem, link) for link in links)
+    return f"{cause}: {needed - held:.10g} is missing. The bottleneck is {bottleneck}"
 
 
 def unbalanceable(network: Network, problem: Problem) -> str | None:
@@ -161,8 +159,6 @@ def unbalanceable(network: Network, problem: Problem) -> str | None:
             held = np.cumsum(np.append(0.0, np.sort(graph.capacity[own])[::-1]))
             needed = max(int(np.searchsorted(held * MARGIN, volume[node])), problem.must_open[own].sum())
             if needed > available[node]:
-                return (
-                    f"node {network.node_name(problem.nodes[node])} cannot be balanced: at least {needed} "
-                    f"open arcs must {verb} it, and only {available[node]} can {other_verb}"
-                )
+                cause = f"at least {needed} open arcs must {verb} it, and only {available[node]} can {other_verb}"
+                return f"node {network.node_name(problem.nodes[node])} cannot be balanced: {cause}"
     return None

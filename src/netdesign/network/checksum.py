@@ -13,14 +13,13 @@ from netdesign.network.terms import NetworkTerms
 # Stored results fix how these columns are hashed. Any other one is added at the end, and only if it is used.
 _OF_HUBS = ("hub_cost", "hub_capacity", "handling_cost", "handling_time", "hub_status")
 _OF_DEMANDS = ("max_hops", "max_time", "penalty", "protection")
+_OF_ROUTES = (*_OF_DEMANDS, *FAILURE_COLUMNS)
 _OF_SITES = ("single_source", "one_next_stop", "hub_module_choice")
 _OF_SUPPLY_CHAINS = {"supplies", "hub_modules", "single_source", "one_next_stop", "split", "limits", "fleet"}
 _FIXED = {
     "arcs": "arc_names tail head two_way fixed_cost unit_cost capacity status module_choice time risks",
     "nodes": " ".join(("node_names node_type", *_OF_HUBS, *_OF_SITES)),
-    "demands": " ".join(
-        ("commodity_names origin destination demand product split scenario", *_OF_DEMANDS, *FAILURE_COLUMNS)
-    ),
+    "demands": " ".join(("commodity_names origin destination demand product split scenario", *_OF_ROUTES)),
     "modules": "arc capacity cost max_count name fleet",
     "hub_modules": "node capacity cost max_count name",
     "supplies": "node product capacity unit_cost fixed_cost status",
@@ -65,11 +64,8 @@ def checksum_of(network: NetworkTerms) -> str:
         costs = costs[:, 0]
     parts: list[Any] = [first_seen[node], network.status, network.fixed_cost, costs, network.capacity, network.demand]
     if not network.is_classic or network.time.any():
-        parts += [
-            network.two_way,
-            network.time,
-            [(*own[:4], network.module_choice[own.arc]) for own in network.modules],
-        ]
+        modules = [(*own[:4], network.module_choice[own.arc]) for own in network.modules]
+        parts += [network.two_way, network.time, modules]
     seen = nodes[np.argsort(first_seen)]
     seen = seen[seen >= 0]
     if rules:

@@ -6,10 +6,7 @@ from collections.abc import Mapping
 
 def html_table(title: str, facts: Mapping[str, object]) -> str:
     """Facts without a value are left out."""
-    texts = {
-        name: f"{value:,.10g}" if isinstance(value, int | float) else str(value)
-        for name, value in facts.items()
-        if value not in (None, "")
-    }
+    given = {name: value for name, value in facts.items() if value not in (None, "")}
+    texts = {name: f"{own:,.10g}" if isinstance(own, int | float) else str(own) for name, own in given.items()}
     rows = "".join(f"<tr><th>{html.escape(name)}</th><td>{html.escape(text)}</td></tr>" for name, text in texts.items())
     return f"<table><caption>{html.escape(title)}</caption>{rows}</table>"

@@ -5,21 +5,26 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.network.columns import columns_of
 from netdesign.network.errors import InputError, suggestion
+from netdesign.network.modules import Module
 from netdesign.network.network import Network
+from netdesign.network.supplies import Supply
+from netdesign.network.tables import ArcTable, DemandTable, NodeTable
 
-_FIELDS = {
-    "arcs": ("fixed_cost", "unit_cost", "capacity", "time"),
-    "nodes": ("hub_cost", "hub_capacity", "handling_cost", "handling_time"),
-    "demands": ("demand", "penalty", "max_time", "failure_max_time"),
-}
+
+def _scalable(table: Any) -> list[str]:
+    return [name for name, own in columns_of(table).items() if own.kind.dimension in ("money", "amount", "time")]
+
+
+_FLAT = {"arcs": ArcTable, "nodes": NodeTable, "demands": DemandTable}
 _ROWS = {
-    **{f"modules.{name}": (("modules", "hub_modules"), name) for name in ("capacity", "cost")},
-    **{f"arcs.module_{name}": (("modules",), name) for name in ("capacity", "cost")},
-    **{f"supplies.{name}": (("supplies",), name) for name in ("capacity", "unit_cost", "fixed_cost")},
+    **{f"modules.{name}": (("modules", "hub_modules"), name) for name in _scalable(Module)},
+    **{f"arcs.module_{name}": (("modules",), name) for name in _scalable(Module)},
+    **{f"supplies.{name}": (("supplies",), name) for name in _scalable(Supply)},
     "limits.price": (("limits",), "price"),
 }
-_COLUMNS = (*(f"{table}.{name}" for table, names in _FIELDS.items() for name in names), *_ROWS)
+_COLUMNS = (*(f"{table}.{name}" for table, own in _FLAT.items() for name in _scalable(own)), *_ROWS)
 
 
 def _times(values: Any, factor: float) -> Any:

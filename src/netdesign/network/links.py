@@ -26,10 +26,8 @@ def _with_twins(names: Iterable[tuple[str, ...]]) -> list[Any]:
 
 
 def arc_keys(network: Network) -> list[LinkKey]:
-    nodes, names = (
-        list(map(network.node_name, range(network.node_count))),
-        network.arc_names or [""] * network.arc_count,
-    )
+    nodes = list(map(network.node_name, range(network.node_count)))
+    names = network.arc_names or [""] * network.arc_count
     return _with_twins(
         (nodes[tail], nodes[head], name) for (tail, head, _), name in zip(network.ends, names, strict=True)
     )

@@ -100,16 +100,9 @@ class Network(NetworkTerms):
         return f"Network({self.node_count} nodes, {self.arc_count} arcs, {self.commodity_count} commodities)"
 
     def _repr_html_(self) -> str:
-        facts: dict[str, object] = {
-            "nodes": self.node_count,
-            "links": self.arc_count,
-            "two-way": int((self.two_way > 0).sum()) or None,
-        }
-        facts |= {
-            "with modules": len(self.kinds) or None,
-            "demands": self.commodity_count,
-            "total demand": float(self.demand.sum()),
-        }
+        facts: dict[str, object] = {"nodes": self.node_count, "links": self.arc_count}
+        facts |= {"two-way": int((self.two_way > 0).sum()) or None, "with modules": len(self.kinds) or None}
+        facts |= {"demands": self.commodity_count, "total demand": float(self.demand.sum())}
         facts |= {"rules": ", ".join(self.rules), "scenarios": ", ".join(name for name, _ in self.scenarios)}
         return html_table("Network", facts)
 

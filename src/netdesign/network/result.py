@@ -132,10 +132,8 @@ class Result:
     def _repr_html_(self) -> str:
         facts: dict[str, object] = {"status": self.status, "reason": self.reason, "total cost": self.objective}
         facts |= {"fixed cost": self.fixed_cost, "flow cost": self.flow_cost, "penalties": self.penalty_cost or None}
-        facts |= {
-            "could save at most": None if self.gap is None else f"{self.gap:.2%}",
-            "open links": len(self.open_arcs) or None,
-        }
+        facts["could save at most"] = None if self.gap is None else f"{self.gap:.2%}"
+        facts["open links"] = len(self.open_arcs) or None
         facts |= {"modules": sum(item.count for item in self.modules) or None, "hubs": ", ".join(self.hub_names)}
         facts |= self.measures
         return html_table(

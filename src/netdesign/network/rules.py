@@ -20,8 +20,8 @@ class Scenario(NamedTuple):
 FAILURE_COLUMNS = {"failure_max_hops": "max_hops", "failure_max_time": "max_time"}
 """The limits on backups and on the routes after a failure, each with the column that holds where it is empty."""
 FAILURE_KINDS = ("links", "hubs", "risks")
-DISJOINT_LINKS, DISJOINT_NODES = 1, 2
-"""The values of `protection` for `1+1` and for `1+1 nodes`."""
+DISJOINT_NODES = 2
+"""The value of `protection` for `1+1 nodes`."""
 
 
 def survived(survive: object) -> tuple[str, ...]:

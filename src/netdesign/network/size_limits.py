@@ -15,7 +15,5 @@ def check_count(kind: str, count: int, place: str) -> None:
 
 def check_cost_table(arcs: int, commodities: int, place: str) -> None:
     if arcs * commodities > MAX_COST_TABLE:
-        raise InputError(
-            f"{place}: unit costs for {arcs:,} arcs times {commodities:,} commodities "
-            f"are above the limit of {MAX_COST_TABLE:,} entries"
-        )
+        costs = f"unit costs for {arcs:,} arcs times {commodities:,} commodities"
+        raise InputError(f"{place}: {costs} are above the limit of {MAX_COST_TABLE:,} entries")

@@ -44,10 +44,8 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
         """The wanted columns that say something, each with its table and its values."""
         for table, holder in _TABLES.items():
             for own in (own for own in columns_of(holder).values() if is_wanted(table, own)):
-                is_flat = is_dataclass(holder)
-                values = (
-                    getattr(self, own.field) if is_flat else [getattr(row, own.field) for row in getattr(self, table)]
-                )
+                rows = () if is_dataclass(holder) else getattr(self, table)
+                values = getattr(self, own.field) if is_dataclass(holder) else [getattr(row, own.field) for row in rows]
                 if is_used(own.kind, values):
                     yield table, own, values
 
@@ -117,9 +115,8 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
 
     def measured(self, kind: str, measure: str) -> NDArray[np.float64]:
         """The measure's column with this prefix, such as `unit_co2`. Like `unit_cost`, that one may be by commodity."""
-        return self.amounts.get(
-            f"{kind}_{measure}", np.zeros(self.node_count if kind in NODE_PREFIXES else self.arc_count)
-        )
+        count = self.node_count if kind in NODE_PREFIXES else self.arc_count
+        return self.amounts.get(f"{kind}_{measure}", np.zeros(count))
 
     def most_of(self, limit: Limit) -> float:
         """A limit as one number. That of a share is so much of all demand, with the scenarios' weights."""

@@ -14,12 +14,8 @@ def check_fleets(network: Network, variant: str | None, is_new: bool) -> None:
     loose = [own for own in network.modules if not own.fleet and not network.two_way[own.arc]]
     if len(names := sorted({own.name for own in loose} - {""})) > 1 and is_new:
         cause = f"the modules {listing(names)} have no fleet, so one kind could go out and another come back."
-        lines = [
-            "If each kind must come back:",
-            "  --column modules.fleet=name",
-            "If not:",
-            "  --value modules.fleet=any",
-        ]
+        lines = ["If each kind must come back:", "  --column modules.fleet=name"]
+        lines += ["If not:", "  --value modules.fleet=any"]
         raise InputError("\n".join([cause, *lines]))
     if len({own.capacity for own in loose}) > 1:
         note("modules of all sizes count alike in the balance; for each to come back, give each size a fleet")

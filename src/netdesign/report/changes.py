@@ -76,12 +76,8 @@ def hub_changes(first: Result, second: Result) -> Iterator[tuple[str, str, str, 
         ]
         change = None if costs[0] is None or costs[1] is None else costs[1] - costs[0]
         if len(sites) == 1 or len(set(sizes)) > 1 or change:
-            yield (
-                "changed" if len(sites) > 1 else "opened" if name in new else "closed",
-                name,
-                " to ".join(sizes),
-                change,
-            )
+            kind = "changed" if len(sites) > 1 else "opened" if name in new else "closed"
+            yield kind, name, " to ".join(sizes), change
 
 
 def _supply_changes(first: Result, second: Result) -> Iterator[str]:
@@ -97,11 +93,8 @@ def _supply_changes(first: Result, second: Result) -> Iterator[str]:
 
 def all_measures(result: Result) -> dict[str, float]:
     """Each measure's total, and then that in each scenario."""
-    return result.measures | {
-        f"{name} in {scenario}": total
-        for name, own in result.scenario_measures.items()
-        for scenario, total in own.items()
-    }
+    each = result.scenario_measures
+    return result.measures | {f"{name} in {scenario}": each[name][scenario] for name in each for scenario in each[name]}
 
 
 def describe_changes(first: Result, second: Result, names: tuple[str, str], most: int | None = None) -> Iterator[str]:
@@ -128,11 +121,9 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
     for title, *cells, change in rows:
         yield "  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), change]).rstrip()
     if first.design is None or second.design is None:
-        yield from (
-            f"\n{name} has no design: {result.reason or result.status}"
-            for name, result in zip(names, (first, second), strict=True)
-            if result.design is None
-        )
+        for name, result in zip(names, (first, second), strict=True):
+            if result.design is None:
+                yield f"\n{name} has no design: {result.reason or result.status}"
         return
 
     by_name, pairs = _have_names(first, second), link_pairs(first, second)
@@ -147,34 +138,22 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
         return [details(link) for link in sorted(links, key=lambda link: (-link.fixed_cost, -link.load))]
 
     hubs = sorted(hub_changes(first, second), key=lambda change: -abs(change[3] or 0.0))
-    groups = {
-        f"Hubs {what}": [
-            name
-            + f": modules {sizes}" * bool(sizes)
-            + f"{',' if sizes else ':'} fixed cost {signed_money(cost or 0)}" * bool(cost)
-            for kind, name, sizes, cost in hubs
-            if kind == what
-        ]
-        for what in ("opened", "closed", "changed")
-    }
+    groups: dict[str, list[str]] = {f"Hubs {what}": [] for what in ("opened", "closed", "changed")}
+    for kind, name, modules, cost in hubs:
+        parts = [f"modules {modules}" if modules else "", f"fixed cost {signed_money(cost)}" if cost else ""]
+        groups[f"Hubs {kind}"].append(f"{name}: {', '.join(filter(None, parts))}" if any(parts) else name)
     kept.sort(key=lambda pair: -abs(pair[1].fixed_cost - pair[0].fixed_cost))
+    sized = [(after, size_words(before, after)) for before, after in kept]
+    repriced = [(a, b) for a, b in kept if _differs(a.fixed_cost, b.fixed_cost)]
+    loaded = [(a, b) for a, b in kept if _differs(a.load, b.load)]
+    loaded.sort(key=lambda pair: -abs(pair[1].load - pair[0].load))
     groups |= {
         "Supplies changed": list(_supply_changes(first, second)),
         "Opened": by_cost([after for before, after in pairs if after and not before]),
         "Closed": by_cost([before for before, after in pairs if before and not after]),
-        "Modules changed": [
-            f"{_name(b)}: {' to '.join(sizes)}" for a, b in kept if len(set(sizes := size_words(a, b))) > 1
-        ],
-        "Fixed cost changed": [
-            f"{_name(b)}: {money(a.fixed_cost)} to {money(b.fixed_cost)}"
-            for a, b in kept
-            if _differs(a.fixed_cost, b.fixed_cost)
-        ],
-        "Load changed": [
-            f"{_name(b)}: {money(a.load)} to {money(b.load)}"
-            for a, b in sorted(kept, key=lambda pair: -abs(pair[1].load - pair[0].load))
-            if _differs(a.load, b.load)
-        ],
+        "Modules changed": [f"{_name(link)}: {' to '.join(sizes)}" for link, sizes in sized if len(set(sizes)) > 1],
+        "Fixed cost changed": [f"{_name(b)}: {money(a.fixed_cost)} to {money(b.fixed_cost)}" for a, b in repriced],
+        "Load changed": [f"{_name(b)}: {money(a.load)} to {money(b.load)}" for a, b in loaded],
     }
     if not any(groups.values()):
         yield "\nThe same links are open, with the same loads."

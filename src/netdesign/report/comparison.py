@@ -47,18 +47,8 @@ def _with_links(network: Network, links: list[Link]) -> Network:
     )
     risks = network.risks and (*network.risks, *[()] * len(links))
     names = network.arc_names and (*network.arc_names, *(link.name for link in links))
-    return replace(
-        network,
-        tail=tail,
-        head=head,
-        two_way=two_way,
-        arc_names=names,
-        modules=(),
-        limits=(),
-        amounts={},
-        risks=risks,
-        **columns,
-    )
+    columns |= {"tail": tail, "head": head, "two_way": two_way, "arc_names": names, "risks": risks}
+    return replace(network, modules=(), limits=(), amounts={}, **columns)
 
 
 def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
@@ -84,11 +74,8 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
     for kind, name, sizes, cost in hub_changes(first, second):
         cells = [f"hub {name}", f"{kind}: {sizes}" if sizes else kind, "" if cost is None else signed_money(cost)]
         changes.append((abs(cost or 0.0), f"hub:{nodes[name]}" if name in nodes else "", cells))
-    counts = ", ".join(
-        f"{count} {kind}"
-        for kind in ("opened", "closed", "grew", "shrank", "replaced")
-        if (count := list(kinds.values()).count(kind))
-    )
+    tally = {kind: [*kinds.values()].count(kind) for kind in ("opened", "closed", "grew", "shrank", "replaced")}
+    counts = ", ".join(f"{count} {kind}" for kind, count in tally.items() if count)
     rows = [(pick, cells) for _, pick, cells in sorted(changes, key=lambda change: -change[0])]
     parts = {"Total": "objective", "Fixed cost": "fixed_cost", "Flow cost": "flow_cost"}
     parts["Penalties"] = "penalty_cost"

@@ -114,19 +114,12 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
     has_failures = sum(len(route.arcs) for route in design.routes if route.state not in _STATES) <= MOST_FAILURE_HOPS
     flows = _numbers([route.flow for route in design.routes], 10)
     numbers = {state: state_number(network, state) for state in {route.state for route in design.routes}}
-    routes = [
-        [
-            route.commodity,
-            flow,
-            numbers[route.state],
-            scenario(route.commodity, route.scenario),
-            route.arcs,
-            route.supply,
-        ]
-        + ([_unit_costs(network, route)] if network.unit_cost.ndim == 2 and not route.state else [])
-        for route, flow in zip(design.routes, flows, strict=True)
-        if has_failures or route.state in _STATES
-    ]
+    routes = []
+    for route, flow in zip(design.routes, flows, strict=True):
+        if has_failures or route.state in _STATES:
+            state = numbers[route.state], scenario(route.commodity, route.scenario)
+            costs = [_unit_costs(network, route)] if network.unit_cost.ndim == 2 and not route.state else []
+            routes.append([route.commodity, flow, *state, route.arcs, route.supply, *costs])
     capacity = _numbers(capacities(network, design))
     unit_cost = network.unit_cost if network.unit_cost.ndim == 1 else np.zeros(network.arc_count)
     hub_cost = {site.node: site.fixed_cost for site in describe_sites(network, design, figures.usage)}

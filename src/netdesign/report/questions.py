@@ -116,6 +116,10 @@ def _at_peak(figures: DesignFigures, kind: str, position: int) -> str:
     return f"{kind}:{position}{_where(figures.network, *states[position])}"
 
 
+def _link_row(figures: DesignFigures, link: Record, *cells: Cell) -> tuple[str, Sequence[Cell]]:
+    return _at_peak(figures, "link", int(link["arc"])), [figures.network.arc_label(int(link["arc"])), *cells]
+
+
 def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     network, design = figures.network, figures.design
     links = [link | {"peak_load": float(figures.peak[int(link["arc"])])} for link in figures.links()]
@@ -125,13 +129,7 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     each_way = " A two-way link needs what its fuller direction carries." * bool((network.two_way == TwoWay.YES).any())
     columns = {"Modules": "modules"} if network.modules else {}
     texts, columns = 1 + len(columns), columns | {"Needs": "peak_load", "Holds": "capacity", "Cost": "fixed_cost"}
-    rows = [
-        (
-            _at_peak(figures, "link", int(link["arc"])),
-            [network.arc_label(int(link["arc"])), *(link[key] for key in columns.values())],
-        )
-        for link in links
-    ]
+    rows = [_link_row(figures, link, *(link[key] for key in columns.values())) for link in links]
     remark = f"{len(links)} of {network.arc_count} links{bought}.{each_way}"
     if network.supplies and not any(link["fixed_cost"] for link in links):  # its lanes are no decision
         rows = []
@@ -140,16 +138,11 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     )
     if design.open_hubs and not (network.node_type or network.hub_modules):
         keys = ("name", "peak_through", "hub_capacity", "hub_cost", "handling_cost")
-        hubs = [
-            (_at_peak(figures, "hub", int(node["node"])), [node[key] for key in keys])
-            for node in figures.nodes()
-            if node.get("hub")
-        ]
-        yield from [
-            Answer(
-                "hubs", "Hubs", f"{len(hubs)} are open. {NEEDS}", ["Hub", "Needs", "Holds", "Cost", "Handling"], hubs
-            )
-        ] * bool(hubs)
+        opened = (node for node in figures.nodes() if node.get("hub"))
+        hubs = [(_at_peak(figures, "hub", int(node["node"])), [node[key] for key in keys]) for node in opened]
+        if hubs:
+            headings = ["Hub", "Needs", "Holds", "Cost", "Handling"]
+            yield Answer("hubs", "Hubs", f"{len(hubs)} are open. {NEEDS}", headings, hubs)
 
 
 def _rounded(length: float) -> float:
@@ -189,19 +182,12 @@ def _unserved(figures: DesignFigures) -> Answer:
     costs = {"Penalty": "penalty_cost"}
     if figures.network.scenarios:
         costs = {"Penalty": "plain_penalty", "Weight": "weight", "Weighted": "penalty_cost"}
-    rows: list[tuple[str, Sequence[Cell]]] = [
-        (
-            f"demand:{item['commodity']}" + _where(figures.network, str(item["scenario"])),
-            [
-                figures.network.commodity_label(int(item["commodity"]))
-                + f", {item['scenario']}" * bool(item["scenario"]),
-                item["unserved"],
-                item["demand"],
-                *(item[key] for key in costs.values()),
-            ],
-        )
-        for item in left
-    ]
+    rows: list[tuple[str, Sequence[Cell]]] = []
+    for item in left:
+        name, scenario = figures.network.commodity_label(int(item["commodity"])), str(item["scenario"])
+        amounts = (item[key] for key in ("unserved", "demand", *costs.values()))
+        target = f"demand:{item['commodity']}{_where(figures.network, scenario)}"
+        rows.append((target, [f"{name}, {scenario}" if scenario else name, *amounts]))
     short = len({item["commodity"] for item in left})
     remark = f"{short} demands are not served in full." if left else "All demand is served."
     return Answer("unserved", "What is unserved", remark, ["Demand", "Unserved", "Of", *costs], rows)
@@ -209,14 +195,8 @@ def _unserved(figures: DesignFigures) -> Answer:
 
 def _fullest(figures: DesignFigures) -> Answer:
     links = sorted(figures.links(), key=lambda link: (-round(float(link["utilisation"]), 4), -float(link["load"])))
-    rows: list[tuple[str, Sequence[Cell]]] = [
-        (
-            _at_peak(figures, "link", int(link["arc"])),
-            [figures.network.arc_label(int(link["arc"])), f"{link['utilisation']:.0%}", link["capacity"]],
-        )
-        for link in links
-        if link["utilisation"]
-    ]
+    used = (link for link in links if link["utilisation"])
+    rows = [_link_row(figures, link, f"{link['utilisation']:.0%}", link["capacity"]) for link in used]
     states = " That counts every scenario, backup and failure." * bool(
         {"scenario", "protection"} & set(figures.network.rules) or figures.result.survive != "none"
     )
@@ -254,28 +234,18 @@ def _detours(figures: DesignFigures) -> Answer:
 
 
 def _weakest(network: Network, stress: Stress) -> Answer:
-    rows: list[tuple[str, Sequence[Cell]]] = [
-        (
-            f"{loss.kind}:{loss.position}{_where(network, loss.scenario)}",
-            [f"{loss.kind} {loss.name}", loss.load, loss_words(loss)],
-        )
-        for loss in stress.losses
-        if loss.most > 0
-    ]
+    rows: list[tuple[str, Sequence[Cell]]] = []
+    for loss in (loss for loss in stress.losses if loss.most > 0):
+        target = f"{loss.kind}:{loss.position}{_where(network, loss.scenario)}"
+        rows.append((target, [f"{loss.kind} {loss.name}", loss.load, loss_words(loss)]))
     remark = f"{failure_words(stress)} {growth_words(stress)}"
     return Answer("weakest", "The weakest points", remark, ["Failure", "Carries", "Unserved"], rows)
 
 
 def answers(figures: DesignFigures, stress: Stress | None) -> list[Answer]:
     weakest = [] if stress is None else [_weakest(figures.network, stress)]
-    found = [
-        *_in_planners_terms(figures),
-        *_purchases(figures),
-        _unserved(figures),
-        _fullest(figures),
-        _detours(figures),
-        *weakest,
-    ]
+    others = _unserved(figures), _fullest(figures), _detours(figures)
+    found = [*_in_planners_terms(figures), *_purchases(figures), *others, *weakest]
     if not figures.network.scenarios:
         return found
     return [own._replace(remark=own.remark + _WEIGHTED.get(own.key, "")) if own.rows else own for own in found]

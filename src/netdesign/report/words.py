@@ -78,10 +78,8 @@ def _measure_words(network: Network, result: Result, limit: Limit) -> str:
         sides.append(f"at most {money(network.most_of(limit))}, {limit.max} of all demand")
     elif limit.max != math.inf:
         sides.append(f"at most {money(float(limit.max))}")
-    text, each = (
-        f"{limit.measure} is {money(result.measures[limit.measure])}",
-        result.scenario_measures.get(limit.measure),
-    )
+    text = f"{limit.measure} is {money(result.measures[limit.measure])}"
+    each = result.scenario_measures.get(limit.measure)
     if each and has_unit_part(network, limit.measure):
         text += f" with the weights: {listing((f'{money(total)} in {name}' for name, total in each.items()), 12)}"
     return f"{text} ({'; '.join(sides)})" if sides else text

@@ -106,14 +106,8 @@ class Outages:
         cut, amounts = self._paths.select(is_cut), self._amount[is_cut]
         spare = problem.graph.capacity - self._row_load + cut.loads(problem, self._share[is_cut])
         order, search = np.argsort(-amounts, kind="stable"), new_search(problem.graph)
-        commodity, hops, arcs, flow = greedy_paths(
-            problem.graph,
-            spare * self._is_up(facility),
-            cut.commodity[order],
-            amounts[order],
-            problem.never_splits,
-            search,
-        )
+        room, cut_off = spare * self._is_up(facility), (cut.commodity[order], amounts[order])
+        commodity, hops, arcs, flow = greedy_paths(problem.graph, room, *cut_off, problem.never_splits, search)
         found = Paths(commodity, hops, arcs)
         found, flow = found.select(is_timely := keep_limits(problem, found)), flow[is_timely]
         self.most[facility] = max(min(self.most[facility], amounts.sum() - flow.sum()), self.least[facility])

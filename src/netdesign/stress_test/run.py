@@ -95,11 +95,9 @@ def _name(network: Network, problem: Problem, facility: int) -> tuple[str, int, 
     position = int(problem.subject[facility])
     if problem.kind[facility] == SUPPLY:
         return "supply", position, network.supply_label(position)
-    return (
-        ("link", position, network.arc_label(position))
-        if problem.is_link[facility]
-        else ("hub", position, network.node_name(position))
-    )
+    if problem.is_link[facility]:
+        return "link", position, network.arc_label(position)
+    return "hub", position, network.node_name(position)
 
 
 def _losses(
@@ -107,10 +105,8 @@ def _losses(
 ) -> Iterator[Loss]:
     """The cheaper tries go through all facilities first, each from the largest loss that is still possible."""
     problem, risks = context.problem, list(network.links_at_risk.values())
-    outages, kind = (
-        Outages(context, scenario.paths, scenario.share, risks),
-        problem.kind[: problem.facilities.link_count],
-    )
+    outages = Outages(context, scenario.paths, scenario.share, risks)
+    kind = problem.kind[: problem.facilities.link_count]
     kinds = np.append(np.select([kind == LINK, kind == PASSAGE], ["links", "hubs"], ""), ["risks"] * len(risks))
     outages.most[np.isin(kinds, ["", *survived(survive)])] = 0.0
 
@@ -119,10 +115,8 @@ def _losses(
             attempt(facility)
 
     with ThreadPoolExecutor(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None) as threads:
-        quick, slow = (
-            (outages.look_at_cuts, outages.move_greedily),
-            (outages.move_those_left, outages.move_all, outages.move_single_paths),
-        )
+        quick = outages.look_at_cuts, outages.move_greedily
+        slow = outages.move_those_left, outages.move_all, outages.move_single_paths
         for attempt in (*quick, *slow):
             order = np.argsort(-outages.most, kind="stable")[: np.count_nonzero(outages.most)].tolist()
             list((threads.map if attempt in quick else map)(partial(narrow, attempt), order))

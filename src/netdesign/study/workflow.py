@@ -91,11 +91,8 @@ class Workflow:
     def announce(self, cores: int | None) -> None:
         """Say how long the study can take."""
         study = self.study
-        waiting = {
-            run.jobs[-1].key: run
-            for run in self._to_run(study.runs.values())
-            if not study.job_path(run.jobs[-1]).exists()
-        }
+        runs = self._to_run(study.runs.values())
+        waiting = {run.jobs[-1].key: run for run in runs if not study.job_path(run.jobs[-1]).exists()}
         seconds = sum((run.series.time_limit + OVERHEAD_SECONDS) * run.series.threads for run in waiting.values())
         span = seconds / (cores or 1)
         length = f"{span / 3600:.1f} hours" if span > 5400 else f"{math.ceil(span / 60)} minutes"

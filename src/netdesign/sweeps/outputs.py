@@ -34,12 +34,8 @@ def sweep_table(points: Sequence[Setting], results: Mapping[str, Result]) -> Out
     for label, _, network in points:
         result = results[label]
         row: list[Any] = [label, result.status, result.objective, result.lower_bound, result.gap and 100 * result.gap]
-        row += [
-            result.fixed_cost,
-            result.flow_cost,
-            result.design and result.penalty_cost,
-            *map(all_measures(result).get, names),
-        ]
+        row += [result.fixed_cost, result.flow_cost, result.design and result.penalty_cost]
+        row += map(all_measures(result).get, names)
         hubs = "; ".join(network.node_name(node) for node in result.open_hubs if node in network.hubs)
         row += [result.design and len(result.open_arcs), hubs, result.seconds, result.reason]
         rows.append(["" if cell is None else cell for cell in row])

@@ -14,6 +14,7 @@ from netdesign.network.errors import InputError
 from netdesign.network.idle_terms import check_terms_can_matter
 from netdesign.network.network import Network
 from netdesign.network.result import Result
+from netdesign.network.vehicles import check_fleets
 from netdesign.run.run_log import RunLog
 from netdesign.run.settings import Settings, check_settings
 from netdesign.run.solve import run_method
@@ -157,6 +158,8 @@ def sweep(
     if not points or not all(isinstance(point.network, Network) for point in points):
         raise InputError("sweep needs at least one point, and a Network for each")
     points = [own._replace(network=replace(own.network, survive=survive)) if survive else own for own in points]
+    for point in points:
+        check_fleets(point.network, variant, is_new=True)
     checked = check_settings(variant or points[0].network.variant, method, solver, **settings)
     run = SweepRun(axis, points, checked, None if folder is None else Path(folder), limit[0] if limit else "")
     with run.opened(may_renew=renew):

@@ -29,10 +29,8 @@ def failure_table(network: Network, problem: Problem, kinds: Collection[str]) ->
 
 def backups(network: Network, problem: Problem) -> Problem:
     failures, hazard, link = failure_table(network, problem, FAILURE_KINDS)
-    hazards, level = (
-        Hazards(hazard, link, sum(own.kind != "hubs" for own in failures)),
-        network.protection[problem.demands],
-    )
+    hazards = Hazards(hazard, link, sum(own.kind != "hubs" for own in failures))
+    level = network.protection[problem.demands]
     problem = with_terms(replace(problem, hazards=hazards), BY_NODES, level == DISJOINT_NODES)
     return with_rules(problem, protected=level > 0)
 

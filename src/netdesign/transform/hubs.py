@@ -96,11 +96,8 @@ def hubs(network: Network, problem: Problem) -> Problem:
     link[after], other[after], row[after] = old.link, after[old.other], after[problem.graph.row]
     problem = with_arcs(problem, before)
     graph, status = problem.graph, network.hub_status[hubs]
-    start, tail, head = (
-        graph.tail,
-        way_out[graph.tail],
-        np.where(problem.kind == SUPPLY, way_in[graph.head], graph.head),
-    )
+    start, tail = graph.tail, way_out[graph.tail]
+    head = np.where(problem.kind == SUPPLY, way_in[graph.head], graph.head)
     start[inner], tail[inner] = subjects, np.concatenate([way_in[hubs], selves, way_out[selves]])
     head[inner] = np.concatenate([way_out[hubs], way_in[selves], selves])
     graph.fixed_cost[connectors] = graph.unit_cost[:, connectors] = problem.use[inner] = 0.0

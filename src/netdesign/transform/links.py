@@ -64,10 +64,8 @@ def two_way_links(network: Network, problem: Problem) -> Problem:
         return problem
     link, other = np.append(np.arange(links), paired), np.append(np.arange(links), paired)
     other[paired] = links + np.arange(len(paired))
-    tail, head = (
-        np.append(problem.graph.tail, network.head[paired]),
-        np.append(problem.graph.head, network.tail[paired]),
-    )
+    tail = np.append(problem.graph.tail, network.head[paired])
+    head = np.append(problem.graph.head, network.tail[paired])
     is_shared = np.isin(link, np.flatnonzero(network.two_way == TwoWay.SHARED))
     problem, arcs = with_arcs(problem, link), np.arange(len(link))
     graph = with_ends(problem.graph, problem.node_count, tail, head)._replace(

@@ -69,10 +69,8 @@ def _rows(network: Network, limit: Limit, may_lack: bool) -> Iterator[tuple[list
 
 def measures(network: Network, problem: Problem) -> Problem:
     """What is left of them has features of its own, so a mere price leaves a problem as it was."""
-    limits, problem = (
-        [own for own in network.limits if own.binds],
-        replace(problem, features=problem.features - {MEASURES}),
-    )
+    limits = [own for own in network.limits if own.binds]
+    problem = replace(problem, features=problem.features - {MEASURES})
     if not limits:
         return problem
     parts = [amounts_of(network, problem, own.measure) for own in limits]

@@ -67,10 +67,8 @@ def prepare(network: Network, variant: Variant, objective: float | None = None, 
         elif own.is_always or used.intersection(own.rules):
             problem = own.apply(network, problem)
     others: dict[str, object] = {features.SINGLE_PATHS: variant.single_path, features.BALANCE: variant.balanced}
-    others |= {
-        features.TWO_WAY: problem.facilities.two_way.any(),
-        features.MODULES: problem.facilities.module_count > 0,
-    }
+    others[features.TWO_WAY] = problem.facilities.two_way.any()
+    others[features.MODULES] = problem.facilities.module_count > 0
     problem = replace(problem, features=problem.features.union(filter(others.get, others)))
     problem = scaled(problem, objective, math.inf if as_given else DEAREST)
     return merged(problem) if network.modules and not variant.single_path else problem

@@ -31,9 +31,8 @@ def parse_dow(file: NumberedFile) -> Network:
             ends = file.index(line, 0, "origin", file.nodes), file.index(line, 1, "destination", file.nodes)
             commodities.append((*ends, file.amount(line, 2, "demand")))
     if (count := len(commodity_lines)) != file.commodities:
-        faults.messages.append(
-            str(file.error(file.header, f"the header promises {file.commodities} commodities, but {count} follow"))
-        )
+        cause = f"the header promises {file.commodities} commodities, but {count} follow"
+        faults.messages.append(str(file.error(file.header, cause)))
     refuse(faults.messages)
     return network_from_rows(file.nodes, arcs, commodities)
 

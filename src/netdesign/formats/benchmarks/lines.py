@@ -3,7 +3,6 @@
 import csv
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from typing import NamedTuple
 from netdesign.formats.options import ReadOptions
 from netdesign.formats.text.decoding import read_text
 from netdesign.formats.text.numbers import NumberReader, shortened, write_number
-from netdesign.network.errors import InputError, InputWarning, warn
+from netdesign.network.errors import InputError, warn
 from netdesign.network.network import Network
 from netdesign.network.size_limits import check_count
 
@@ -110,9 +109,8 @@ def header_line(network: Network, path: Path) -> str:
     if network.status.any():
         raise InputError(f"{path}: this format cannot hold the arcs' status; write a folder or an .xlsx workbook")
     if network.rules:
-        raise InputError(
-            f"{path}: this format cannot hold {', '.join(network.rules)}; write a folder or an .xlsx workbook"
-        )
+        rules = ", ".join(network.rules)
+        raise InputError(f"{path}: this format cannot hold {rules}; write a folder or an .xlsx workbook")
     if not network.is_classic:
         lacking = "modules" if network.modules else "two-way links"
         raise InputError(f"{path}: this format cannot hold {lacking}; write a folder, an .xlsx workbook or SNDlib")
@@ -120,9 +118,7 @@ def header_line(network: Network, path: Path) -> str:
         warn(f"{path}: this format holds no times")
     numbered = network.node_names in ((), tuple(str(node + 1) for node in range(network.node_count)))
     if not numbered or network.arc_names or network.commodity_names or network.coordinates is not None:
-        warnings.warn(
-            f"{path}: this format holds no names or coordinates; nodes are numbered", InputWarning, stacklevel=2
-        )
+        warn(f"{path}: this format holds no names or coordinates; nodes are numbered")
     return line_of(network.node_count, network.arc_count, network.commodity_count)
 
 

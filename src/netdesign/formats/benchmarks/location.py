@@ -48,9 +48,8 @@ class _Numbers:
     def take(self, *shape: int) -> Floats:
         start, self._taken = self._taken, self._taken + int(np.prod(shape))
         if self._taken > len(self._values):
-            raise InputError(
-                f"{self._path}: it ends after {len(self._values):,} numbers, too early for the set {self._layout}"
-            )
+            cause = f"it ends after {len(self._values):,} numbers, too early for the set {self._layout}"
+            raise InputError(f"{self._path}: {cause}")
         return self._values[start : self._taken].reshape(shape)
 
     def counts(self, count: int) -> list[int]:

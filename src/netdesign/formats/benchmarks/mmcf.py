@@ -49,9 +49,8 @@ def parse_mmcf(file: NumberedFile) -> Network:
             unit_cost[entry.arc, entry.commodity] = entry.unit_cost
         elif entry.capacity > 0:
             cause = f"the commodity_capacity {entry.capacity:g} is below both the demand and the arc's capacity"
-            faults.messages.append(
-                str(file.error(entry.line, f"{cause}; limits per commodity are not supported, except 0"))
-            )
+            cause += "; limits per commodity are not supported, except 0"
+            faults.messages.append(str(file.error(entry.line, cause)))
     refuse(faults.messages)
     uniform = file.commodities > 0 and np.isfinite(unit_cost).all() and (unit_cost == unit_cost[:, :1]).all()
     return replace(network, unit_cost=unit_cost[:, 0] if uniform else unit_cost)
@@ -84,9 +83,8 @@ def _commodities(file: NumberedFile, lines: Iterator[Line], faults: Faults) -> l
     if len(faults.messages) > known_faults:
         return []
     if len(volumes) != file.commodities:
-        raise file.error(
-            file.header, f"the header promises {file.commodities} commodities, but {len(volumes)} have volumes"
-        )
+        cause = f"the header promises {file.commodities} commodities, but {len(volumes)} have volumes"
+        raise file.error(file.header, cause)
     commodities = []
     for commodity, listed in sorted(volumes.items()):
         with faults.noted():
@@ -95,9 +93,8 @@ def _commodities(file: NumberedFile, lines: Iterator[Line], faults: Faults) -> l
                 raise file.error(listed[-1][2], f"commodity {commodity + 1} must have one origin and one destination")
             (sent, origin, _), (received, destination, line) = ends
             if not (sent <= MAX_VALUE and math.isclose(sent, -received, rel_tol=1e-9)):
-                raise file.error(
-                    line, f"the volumes of commodity {commodity + 1}, {sent:g} and {received:g}, do not cancel"
-                )
+                cause = f"the volumes of commodity {commodity + 1}, {sent:g} and {received:g}, do not cancel"
+                raise file.error(line, cause)
             commodities.append((origin, destination, sent))
     return commodities
 

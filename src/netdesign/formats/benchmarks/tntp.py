@@ -75,13 +75,11 @@ def _sibling(path: Path, role: str) -> Path | None:
     """The file of the same network that has this role: the one with the same ending, or else the only one."""
     name, _, ending = _role(path)
     files = [other for other in sorted(path.parent.iterdir()) if name and _role(other)[:2] == (name, role)]
-    files = [other for other in files if _role(other)[2] == ending] or [
-        own for own in files if "" in (ending, _role(own)[2])
-    ]
+    same = [other for other in files if _role(other)[2] == ending]
+    files = same or [other for other in files if "" in (ending, _role(other)[2])]
     if len(files) > 1 and role == "trips":
-        raise InputError(
-            f"{path}: its trips could be those of {' or '.join(own.name for own in files)}; name that file"
-        )
+        names = " or ".join(own.name for own in files)
+        raise InputError(f"{path}: its trips could be those of {names}; name that file")
     return files[0] if files else None
 
 
@@ -101,9 +99,8 @@ def _without_limits(header: Row, rows: list[Row], options: ReadOptions) -> tuple
     named = {folded(heading): key[5:] for key, heading in options.columns.items() if key.startswith("arcs.")}
     if "capacity" in named.values():
         return header, rows
-    headings = [
-        TRAVEL_CAPACITY if folded(cell) == "capacity" and "capacity" not in named else cell for cell in header.cells
-    ]
+    aside = "" if "capacity" in named else "capacity"
+    headings = [TRAVEL_CAPACITY if aside and folded(cell) == aside else cell for cell in header.cells]
     if "arcs.capacity" in options.values or "capacity" in named:
         return Row(header.number, headings), rows
     return Row(header.number, [*headings, "capacity"]), [Row(number, [*cells, "inf"]) for number, cells in rows]
@@ -141,9 +138,7 @@ def _trips(trips: TntpFile, options: ReadOptions) -> Part:
                 rows.append(Row(len(rows) + 1, [origin, destination, amount]))
                 total += amount
     if (promised := trips.number("TOTAL OD FLOW")) is not None and not math.isclose(promised, total, rel_tol=1e-4):
-        cause = (
-            f"{trips.path}: the trips add up to {total:.10g}, but the file promises {promised:.10g}; is it cut short"
-        )
+        cause = f"{trips.path}: the trips add up to {total:.10g}, but it promises {promised:.10g}, as if cut short"
         options.ask("demands.total", cause, {"listed": "the trips that it lists are all"})
     return listed_part(trips.origin(options, "trip"), "demands", Row(0, ["origin", "destination", "demand"]), rows)
 
@@ -157,9 +152,8 @@ def _nodes(net: TntpFile, links: list[Row], options: ReadOptions) -> Part:
         has_header = bool(rows) and not str(rows[0].cells[0]).isdigit()
         header += rows.pop(0).cells[1:] if has_header else ["x", "y"]
         if uneven := [row for row in rows if len(row.cells) != len(header)]:
-            raise InputError(
-                f"{path}, line {uneven[0].number}: {len(uneven[0].cells)} fields, but a node has {len(header)}"
-            )
+            number, cells = uneven[0]
+            raise InputError(f"{path}, line {number}: {len(cells)} fields, but a node has {len(header)}")
     listed = {row.cells[0] for row in rows}
     others = sorted({str(end) for row in links for end in row.cells[:2]} - listed, key=lambda name: (len(name), name))
     check_count("nodes", len(rows) + len(others), str(net.path))
@@ -179,9 +173,7 @@ def tntp_parts(path: Path, options: ReadOptions) -> list[Part]:
     """`path` may be any of the network's files."""
     role = _role(path)[1]
     if (links_file := path if role in ("", "net") else _sibling(path, "net")) is None:
-        raise InputError(
-            f"{path}: the links are in a file of their own, with _net in its name, and that is not beside it"
-        )
+        raise InputError(f"{path}: the links are in a file with _net in its name, and that is not beside it")
     net = _load(links_file, options)
     arcs, links = _links(net, options)
     trips = path if role == "trips" else _sibling(links_file, "trips")

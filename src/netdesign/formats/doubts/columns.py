@@ -29,7 +29,7 @@ _LABELS = ("name", "type", "x", "y", "longitude", "latitude", "separate")
 """Our columns that change no answer by themselves."""
 _NOT_STATED = ("period", "min_throughput", "opening_cost", "closing_cost")
 """The field's terms that no table takes."""
-_REMARK = re.compile(r"note|comment|remark|descr|total|^sum$|^id$|^unit$")
+_REMARK = re.compile(r"note|comment|remark|descr|total|^sum$|key|label|id$|^unit$")
 _OF_ARCS = ("module_cost", "module_capacity", "fixed_cost", "unit_cost", "capacity")
 SAMPLE = 50
 
@@ -53,11 +53,8 @@ def guessed_options(schema: Schema, header: Row) -> list[Option]:
     guesses |= dict.fromkeys(missing, left[0] if len(left) == len(missing) == 1 else "YOUR HEADING")
     options = [("column", f"{schema.name}.{name}", text) for name, text in guesses.items()]
     if schema.name == "arcs" and "module_capacity" not in (known := present | guesses):
-        options += [
-            ("value", f"arcs.{name}", text)
-            for name, text in (("fixed_cost", "0"), ("capacity", "inf"))
-            if name not in known
-        ]
+        free = {"fixed_cost": "0", "capacity": "inf"}
+        options += [("value", f"arcs.{name}", text) for name, text in free.items() if name not in known]
     return options
 
 
@@ -76,9 +73,7 @@ def _fits(column: Column, cells: Cells, nodes: Collection[str]) -> bool:
 
 def _tells_rows_apart(sheet: Sheet, cells: Cells) -> bool:
     """Whether rows with the same names differ in it, and it sorts them into classes, which a serial number does not."""
-    names = (
-        name for name in sheet.columns.keys() & sheet.schema.columns if not sheet.schema.columns[name].kind.dimension
-    )
+    names = (name for name, own in sheet.declared.items() if not own.kind.dimension)
     keys = [sheet.cells(name).listed for name in (*names, *({"capacity"} & sheet.columns.keys()))]
     if len(cells.distinct) > max(sheet.count / 2, 2) and len(np.unique(first_alike(*keys))) > 1:
         return False
@@ -118,17 +113,13 @@ def _causes(
     if has_numbers and sheet.layout == BY_PRODUCT:
         yield "it holds numbers beside those of the products, and no supply has such a product", []
     if schema.name in ("arcs", "demands", "supplies", "modules") and _tells_rows_apart(sheet, cells):
-        yield (
-            "some rows differ only in it, and would all count at once",
-            [name for name in ("product", "scenario") if schema.columns.get(name) in fitting],
-        )
+        classes = [name for name in ("product", "scenario") if schema.columns.get(name) in fitting]
+        yield "some rows differ only in it, and would all count at once", classes
 
 
 def doubt_unread_columns(sheets: Mapping[str, Sheet]) -> None:
-    names = {
-        name for sheet in sheets.values() for own in sheet.schema.columns.values() for name in (own.name, own.measure)
-    }
-    names |= {name for schema in SCHEMAS.values() for name in schema.columns}
+    schemas = (*SCHEMAS.values(), *(sheet.schema for sheet in sheets.values()))
+    names = {name for schema in schemas for own in schema.columns.values() for name in (own.name, own.measure)}
     ours = set(map(folded, (names | {*_NOT_STATED}) - {*_LABELS, ""}))
     is_timed = sheets["demands"].says("max_time", "failure_max_time")
     nodes = {spelling(shown_text(cell)) for end in ("from", "to") for cell in sheets["arcs"].cells(end).distinct}

@@ -25,10 +25,8 @@ def _idle_input(network: Network, sheets: Mapping[str, Sheet]) -> Iterator[tuple
     arcs, demands, nodes = sheets["arcs"], sheets["demands"], np.arange(network.node_count)
     is_closed = np.array([supply.status == ArcStatus.CLOSED for supply in network.supplies], bool)
     if (is_idle := np.array(list(_idle_supplies(network)), bool) & ~is_closed).any():
-        cause = (
-            "no demand can draw on this supply: none is for its product, they have other origins, or no link leaves it"
-        )
-        yield "supplies.idle", f"{sheets['supplies'].places(is_idle)}: {cause}"
+        cause = "none is for its product, they have other origins, or no link leaves it"
+        yield "supplies.idle", f"{sheets['supplies'].places(is_idle)}: no demand can draw on this supply: {cause}"
     if "nodes" in sheets and (idle := idle_terms(network, ~network.passable & ~np.isin(nodes, network.origin))):
         yield "nodes.idle", f"{sheets['nodes'].source}: {idle}, since no flow can pass through there"
     if arcs.layout == MATRIX:
@@ -37,9 +35,8 @@ def _idle_input(network: Network, sheets: Mapping[str, Sheet]) -> Iterator[tuple
         if len(dead := np.flatnonzero(is_unknown & ~network.passable)):
             cause = "is no site or customer, and no flow can pass it. A matrix holds only lanes"
             yield "arcs.idle", f"{arcs.source}: {listing(map(network.node_name, dead.tolist()))} {cause}"
-    if np.isfinite([network.max_time, network.failure_max_time]).any() and not (
-        network.time.any() or network.handling_time.any()
-    ):
+    has_times = network.time.any() or network.handling_time.any()
+    if np.isfinite([network.max_time, network.failure_max_time]).any() and not has_times:
         yield "demands.max_time", f"{demands.source}: there is a max_time, but no arc has a time"
     if network.module_choice.any() and not network.modules:
         yield "arcs.module_choice", f"{arcs.source}: there is a module_choice, but no arc has modules"

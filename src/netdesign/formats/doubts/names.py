@@ -36,7 +36,7 @@ def _settle_formatted(places: list[Place]) -> None:
         is_renamed = (own := sheet.cells(column)).where(lambda cell: text(cell) != shown_text(cell))
         for cell in own.listed[is_renamed][:1]:
             sheet.note(is_renamed, f"the cell shows {shown_text(cell)}, and is taken as {text(cell)}, the same number")
-        sheet.put(column, own.mapped(text))
+        sheet.rewrite(column, text)
 
 
 def _parts(cell: str, marks: str = "") -> list[str]:
@@ -54,10 +54,7 @@ def _settle_lists(sheet: Sheet, column: str) -> None:
         answers = {"several": "it is several, which fail apart", "one": "it is one name"}
         cause = f"{sheet.source}: {joined[0]!r} shares a part with another of the {column}"
         marks = _JOINERS if sheet.options.ask(sheet.key("lists"), cause, answers) == "several" else ""
-    sheet.put(
-        column,
-        sheet.cells(column).mapped(lambda cell: cell if isinstance(cell, Unusable) else ";".join(_parts(cell, marks))),
-    )
+    sheet.rewrite(column, lambda cell: cell if isinstance(cell, Unusable) else ";".join(_parts(cell, marks)))
 
 
 def _joined_by_links(arcs: Sheet, names: Iterable[str]) -> set[str]:
@@ -124,18 +121,15 @@ def settle_names(sheets: Mapping[str, Sheet]) -> None:
             if sheet.schema.columns[column].kind.is_list:
                 _settle_lists(sheet, column)
             elif kind in ("products", "scenarios", "fleets"):
-                sheet.put(column, sheet.cells(column).mapped(lambda cell: "" if cell in _NOTHING else cell))
+                sheet.rewrite(column, lambda cell: "" if cell in _NOTHING else cell)
         if all(sheet.schema.columns[column].defines for sheet, column in places):
             continue
         renaming = _renaming(kind, places, places[0][0].options.limits if kind == "measures" else ())
         if kind == "measures" and "limits" in sheets:
-            built_in = {folded(name): name for name in BUILT_IN}
-            renaming |= {
-                name: built_in[folded(name)] for name in sheets["limits"].texts("measure") if folded(name) in built_in
-            }
+            built_in, names = {folded(name): name for name in BUILT_IN}, sheets["limits"].texts("measure")
+            renaming |= {name: built_in[folded(name)] for name in names if folded(name) in built_in}
         for sheet, column in places if renaming else ():
-            is_list = sheet.schema.columns[column].kind.is_list
-            sheet.put(column, sheet.cells(column).mapped(partial(_renamed, renaming, is_list)))
+            sheet.rewrite(column, partial(_renamed, renaming, sheet.schema.columns[column].kind.is_list))
 
 
 def _renamed(renaming: Mapping[str, str], is_list: bool, cell: str) -> str:

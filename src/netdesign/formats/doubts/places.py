@@ -28,8 +28,8 @@ def settled_places(sheet: Sheet, sites: Network) -> Network:
     typical = max(float(np.median(away)), LEAST_SPREAD_KM)
     if (strays := (away > FAR * typical) & (swapped < NEAR * typical) & ~is_null.any()).any():
         names = listing(map(sites.node_name, np.flatnonzero(strays).tolist()))
-        cause = f"{sheet.places(strays)}: {names} would be among the other sites with longitude and latitude swapped"
-        if sheet.options.ask("nodes.strays", cause, {"swap": "they are swapped", "keep": "they are right"}) == "swap":
+        cause = f"{names} would be among the other sites with longitude and latitude swapped"
+        if sheet.ask("strays", strays, cause, {"swap": "they are swapped", "keep": "they are right"}) == "swap":
             return replace(sites, coordinates=np.where(strays[:, None], places[:, ::-1], places))
     return sites
 
@@ -40,16 +40,12 @@ def _doubt_plane(sheet: Sheet, places: np.ndarray) -> None:
     if re.search(r"[(\[_ ]km\b", headings, re.IGNORECASE) or "nodes.x" in sheet.options.factors:
         return
     in_feet = re.search(r"[(\[_ ](ft|feet)\b", headings, re.IGNORECASE)
-    if (
-        in_feet
-        or re.search(r"[(\[_ ](m|met(re|er)s?)\b", headings, re.IGNORECASE)
-        or np.ptp(places, axis=0).max() > MOST_SPAN_KM
-    ):
+    in_metres = re.search(r"[(\[_ ](m|met(re|er)s?)\b", headings, re.IGNORECASE)
+    if in_feet or in_metres or np.ptp(places, axis=0).max() > MOST_SPAN_KM:
         unit, factor = ("feet", "0.0003048") if in_feet else ("metres", "0.001")
         meant = {f"they are {unit}": [("factor", f"nodes.{axis}", factor) for axis in "xy"]}
         sheet.options.ask("nodes.plane", f"{sheet.source}: x and y seem to be in {unit}, not in km", as_km, meant)
     elif (np.abs(places) <= [180, 90]).all() and (np.abs(places * 10 - np.round(places * 10)) > 1e-6).mean() > 0.5:
         options = [("column", "nodes.longitude", sheet.heading("x")), ("column", "nodes.latitude", sheet.heading("y"))]
-        sheet.options.ask(
-            "nodes.plane", f"{sheet.source}: x and y look like degrees", as_km, {"they are degrees": options}
-        )
+        meant = {"they are degrees": options}
+        sheet.options.ask("nodes.plane", f"{sheet.source}: x and y look like degrees", as_km, meant)

@@ -25,17 +25,15 @@ _AMOUNTS = (
     | {word: Unit(word) for word in ("pallet", "teu", "carton", "case", "container", "parcel", "gallon", "barrel")}
     | {"box": Unit("box"), "boxe": Unit("box"), "piece": Unit("piece"), "pc": Unit("piece")}
 )
-_TIMES = _units(
-    "time", ms=(1e-3, "ms millisecond"), s=(1, "sec second"), min=(60, "min minute"), h=(3600, "h hr hour std")
-)
-_TIMES |= _units("time", day=(86_400, "d day daily"), week=(7 * 86_400, "wk week weekly"))
+_TIMES = _units("time", ms=(1e-3, "ms millisecond"), s=(1, "sec second"), min=(60, "min minute"))
+_TIMES |= _units("time", h=(3600, "h hr hour std"), day=(86_400, "d day daily"), week=(604_800, "wk week weekly"))
 _TIMES |= _units("time", month=(365 * 7200, "month monthly"), year=(365 * 86_400, "yr year yearly annual annum"))
 _SIGNS = {"€": "eur", "$": "usd", "£": "gbp", "¥": "jpy", "euro": "eur", "dollar": "usd"}
 _CODES = "eur|usd|gbp|jpy|chf|cad|aud|nzd|cny|rmb|inr|brl|mxn|sek|nok|dkk|pln|czk|huf|ron|try|zar|krw|sgd|hkd|rub"
 _CURRENCY = re.compile(rf"(?<![a-z])([kmt]?)([€$£¥]|(?:{_CODES}|euro|dollar)(?=s?(?![a-z])))")
 SHARING_A_SIGN = ({"usd", "cad", "aud", "nzd", "mxn", "sgd", "hkd", "brl"}, {"jpy", "cny", "rmb"})
-_MULTIPLES = {1e3: r"tsd|thousands?|1[ ,.']?000s?|'?000s?", 1e6: r"mn|mio|mln|millions?", 1e9: r"bn|mrd|billions?"}
-_OF_MONEY = {1e3: "k|t", 1e6: "m|mm", 1e-2: "ct|cents?"}
+_MULTIPLES = {r"tsd|thousands?|1[ ,.']?000s?|'?000s?": 1e3, "mn|mio|mln|millions?": 1e6, "bn|mrd|billions?": 1e9}
+_OF_MONEY = _MULTIPLES | {"k|t": 1e3, "m|mm": 1e6, "ct|cents?": 1e-2}
 
 
 def _unit_in(text: str, known: dict[str, Unit]) -> Unit | None:
@@ -44,13 +42,8 @@ def _unit_in(text: str, known: dict[str, Unit]) -> Unit | None:
     return next((known[own] for word in words for own in (word, word.removesuffix("s")) if own in known), None)
 
 
-def _multiple_in(text: str, *patterns: dict[float, str]) -> Unit:
-    sizes = (
-        size
-        for own in patterns
-        for size, words in own.items()
-        if re.search(rf"(?<![a-z\d])({words})(?![a-z\d,.])", text)
-    )
+def _multiple_in(text: str, known: dict[str, float]) -> Unit:
+    sizes = (size for words, size in known.items() if re.search(rf"(?<![a-z\d])({words})(?![a-z\d,.])", text))
     return Unit("multiple", next(sizes, 1.0))
 
 
@@ -68,9 +61,7 @@ def units_in(text: str, kind: Kind, measure: str) -> dict[tuple[str, int], Unit]
         currency = _CURRENCY.search(above)
         found["currency", 1] = currency and Unit(_SIGNS.get(currency[2], currency[2]))
         rest = _CURRENCY.sub(r" \1 ", above)
-        found["money", 1] = _multiple_in(
-            rest, _MULTIPLES, _OF_MONEY if currency or "(" in above or "[" in above else {}
-        )
+        found["money", 1] = _multiple_in(rest, _OF_MONEY if currency or "(" in above or "[" in above else _MULTIPLES)
     elif kind.dimension in ("amount", "measure"):
         found[measure or "amount", 1] = _unit_in(above, _AMOUNTS)
         found[f"number of {measure or 'amount'}", 1] = _multiple_in(above, _MULTIPLES)

@@ -23,20 +23,21 @@ class Stated(NamedTuple):
     place: str
 
 
+def _shows_clock(sheet: Sheet, column: str) -> bool:
+    return any(hours_in(cell) is not None for cell in sheet.cells(column).distinct)
+
+
 def _texts(sheet: Sheet, column: str) -> Iterator[str]:
     """What the column's cells and their formats say of its unit, and what a column of units beside it says."""
-    cells = sheet.cells(column)
+    cells, dimension = sheet.cells(column), sheet.schema.columns[column].kind.dimension
     formats = {cell.number_format for cell in cells.distinct.tolist() if isinstance(cell, Formatted)}
     # In a number format, `[$€-407]` is a currency and `[$-407]` only a language.
-    yield from (
-        re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|[0#?\\]|General", r" \1 ", own) for own in sorted(formats)
-    )
+    for own in sorted(formats):
+        yield re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|[0#?\\]|General", r" \1 ", own)
     yield from (sign for sign in "€$£¥" if cells.contains(re.escape(sign)))
-    if sheet.schema.columns[column].kind.dimension == "time" and any(
-        hours_in(cell) is not None for cell in cells.distinct
-    ):
+    if dimension == "time" and _shows_clock(sheet, column):
         yield "hours"
-    beside = "currency" if sheet.schema.columns[column].kind.dimension == "money" else "units?|uom"
+    beside = "currency" if dimension == "money" else "units?|uom"
     for position in (at for at, heading in enumerate(sheet.header.cells) if re.fullmatch(beside, folded(heading))):
         yield from map(str, sheet.grid.column(position).distinct[:20])
 
@@ -75,9 +76,9 @@ def _factors(stated: list[Stated], first: Stated) -> dict[str, float]:
 
 def _converts(given: float | None, needed: float) -> bool:
     """A factor may hold a growth too, so it need only come nearer to the conversion than to 1."""
-    return given is not None and (
-        math.isnan(needed) or (given > 0 and abs(math.log(given / needed)) < abs(math.log(needed)) / 2)
-    )
+    if given is None or math.isnan(needed):
+        return given is not None
+    return given > 0 and abs(math.log(given / needed)) < abs(math.log(needed)) / 2
 
 
 def _doubt_stated(sheets: Mapping[str, Sheet], is_timed: bool) -> None:
@@ -85,19 +86,13 @@ def _doubt_stated(sheets: Mapping[str, Sheet], is_timed: bool) -> None:
     listed = [own for sheet in sheets.values() for own in _stated(sheet) if is_timed or own.dimension != "time"]
     with_multiples = {own[:2] for own in listed if own.unit.family == "multiple" and own.unit.size != 1}
     stated = [own for own in listed if own.unit != Unit("multiple") or own[:2] not in with_multiples]
-    clashes = [
-        (one, other)
-        for one in stated
-        for other in stated
-        if one.dimension == other.dimension and _ratio(one.unit, other.unit) != 1
-    ]
+    pairs = ((one, other) for one in stated for other in stated if one.dimension == other.dimension)
+    clashes = [(one, other) for one, other in pairs if _ratio(one.unit, other.unit) != 1]
     if not clashes:
         return
     mixed = [pair for pair in clashes if pair[0].key == pair[1].key]
     readings = {} if mixed else {own.place: _factors(stated, own) for own in dict.fromkeys(one for one, _ in clashes)}
-    if any(
-        all(_converts(options.factors.get(key), factor) for key, factor in own.items()) for own in readings.values()
-    ):
+    if any(all(_converts(options.factors.get(key), own[key]) for key in own) for own in readings.values()):
         return
     has_one_limit = "limits" not in sheets or sheets["limits"].count == 1
     meant = {
@@ -112,12 +107,6 @@ def _doubt_stated(sheets: Mapping[str, Sheet], is_timed: bool) -> None:
     options.ask("units", f"{one.place} and {other.place} are in different units", answers, dict([*meant.items()][:3]))
 
 
-def _doubt_factor(sheet: Sheet, column: str, cause: str, readings: Mapping[str, float]) -> None:
-    if (key := sheet.key(column)) not in sheet.options.factors:
-        meant = {meaning: [("factor", key, f"{factor:.12g}")] for meaning, factor in readings.items()}
-        sheet.options.ask(key, f"{sheet.source}: {cause}", {}, meant)
-
-
 def _settle_weights(table: Sheet) -> None:
     """Weights may add up to anything, such as 52 weeks, but some sums and headings show that shares were meant."""
     total, heading = float(table.amounts("weight").sum()), table.heading("weight")
@@ -125,25 +114,18 @@ def _settle_weights(table: Sheet) -> None:
     if says_share and abs(total - 100) <= 0.5:
         table.options.factors.setdefault("scenarios.weight", 0.01)
     elif total > 0 and (abs(total - 100) <= 0.5 or (says_share and abs(total - 1) > 0.02)):
-        readings = {"they are shares of a whole": 1 / total, f"flow costs count {total:g} times": 1}
-        _doubt_factor(table, "weight", f"the weights add up to {total:g}", readings)
+        readings = {"they are shares of a whole": f"{1 / total:.12g}", f"flow costs count {total:g} times": "1"}
+        table.ask_factor("weight", f"the weights add up to {total:g}", readings)
 
 
 def _doubt_day_fractions(sheet: Sheet, column: str) -> None:
     """A spreadsheet keeps 20:00 as 0.8333, which shows once the cell is formatted as a number."""
     time = (values := sheet.amounts(column))[np.isfinite(values)]
-    is_whole, in_hours = (
-        np.abs(time * parts - np.round(time * parts)).max(initial=0) < 1e-6 for parts in (24 * 60, 60)
-    )
+    is_whole, in_hours = (np.allclose(time * parts, np.round(time * parts), 0, 1e-6) for parts in (24 * 60, 60))
     odd = time[np.abs(time - np.round(time, 4)) > 1e-9]
-    if (
-        is_whole
-        and len(odd)
-        and (time.max() < 2 or not in_hours)
-        and all(hours_in(cell) is None for cell in sheet.cells(column).distinct)
-    ):
+    if is_whole and len(odd) and (time.max() < 2 or not in_hours) and not _shows_clock(sheet, column):
         cause = f"times such as {odd[0]:.4f} in {column} look like a spreadsheet's fractions of a day"
-        _doubt_factor(sheet, column, cause, {"the other times are in hours": 24, "all times have one unit": 1})
+        sheet.ask_factor(column, cause, {"the other times are in hours": "24", "all times have one unit": "1"})
 
 
 def doubt_units(sheets: Mapping[str, Sheet]) -> None:
@@ -152,7 +134,5 @@ def doubt_units(sheets: Mapping[str, Sheet]) -> None:
     if "scenarios" in sheets:
         _settle_weights(sheets["scenarios"])
     for sheet in sheets.values() if is_timed else ():
-        for name in (
-            name for name, own in sheet.schema.columns.items() if own.kind.dimension == "time" and sheet.says(name)
-        ):
+        for name in (name for name, own in sheet.declared.items() if own.kind.dimension == "time"):
             _doubt_day_fractions(sheet, name)

@@ -47,11 +47,8 @@ def _entries(path: Path, tokens: Iterator[tuple[int, str]], opened: int = 0, dep
             raise InputError(f"{path}, line {line}: {shortened(key)} has no value, or its quote is not closed")
         if value == "[" and depth == DEEPEST:
             raise InputError(f"{path}, line {line}: lists are nested more than {DEEPEST} deep")
-        inner = (
-            _entries(path, tokens, line, depth + 1)
-            if value == "["
-            else _ENTITY.sub(lambda found: html.unescape(found[0]), value.strip('"'))
-        )
+        text = _ENTITY.sub(lambda found: html.unescape(found[0]), value.strip('"'))
+        inner = _entries(path, tokens, line, depth + 1) if value == "[" else text
         entries.append(GmlEntry(line, key, inner))
     if depth:
         raise InputError(f"{path}, line {opened}: the bracket is never closed; is the file cut short?")

@@ -56,9 +56,8 @@ def _part(path: Path, table: str, records: list[tuple[int, dict[str, Cell], dict
         rows.append((line, cells))
     # Rows are told apart by their numbers, so a file with several on one line counts them instead.
     is_by_line = len({line for line, _ in rows}) == len(rows)
-    origin = Origin(
-        str(path), "line" if is_by_line else {"nodes": "node", "arcs": "edge"}[table], "point", True, is_foreign=True
-    )
+    unit = "line" if is_by_line else {"nodes": "node", "arcs": "edge"}[table]
+    origin = Origin(str(path), unit, "point", True, is_foreign=True)
     listed = [
         Row(line if is_by_line else count, [cells.get(heading, "") for heading in headings.values()])
         for count, (line, cells) in enumerate(rows, start=1)
@@ -73,18 +72,12 @@ def graph_parts(path: Path, nodes: Sequence[GraphNode], edges: Sequence[GraphEdg
     """
     lines: dict[str, int] = {}
     faults = []
-    for node in nodes:
-        if node.id in lines:
-            faults.append(
-                f"{path}, line {node.line}: the node {shortened(node.id)!r} is already in line {lines[node.id]}"
-            )
-        lines.setdefault(node.id, node.line)
-    faults += [
-        f"{path}, line {edge.line}: there is no node with the id {shortened(end)!r}"
-        for edge in edges
-        for end in (edge.source, edge.target)
-        if end not in lines
-    ]
+    for line, id, _ in nodes:
+        if id in lines:
+            faults.append(f"{path}, line {line}: the node {shortened(id)!r} is already in line {lines[id]}")
+        lines.setdefault(id, line)
+    unknown = ((edge.line, end) for edge in edges for end in (edge.source, edge.target) if end not in lines)
+    faults += [f"{path}, line {line}: there is no node with the id {shortened(end)!r}" for line, end in unknown]
     refuse(faults)
     names, arcs = _names(path, nodes), []
     given, heading = options.values.get("arcs.two_way"), options.columns.get("arcs.two_way", "two_way")

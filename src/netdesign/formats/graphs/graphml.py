@@ -30,15 +30,11 @@ def parse_graphml(path: Path, encoding: str | None) -> tuple[list[GraphNode], li
     root = parse_xml(path, "graphml", encoding)
     keys = {key.get("id"): key for key in root.findall("key")}
     names = {id: key.get("attr.name", str(id)) for id, key in keys.items()}
-    defaults = {
-        tag: {
-            names[id]: text_of(default)
-            for id, key in keys.items()
-            for default in key.findall("default")
-            if key.get("for", "all") in (tag, "all")
-        }
-        for tag in ("node", "edge")
-    }
+    defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+    for id, key in keys.items():
+        for tag in (tag for tag in defaults if key.get("for", "all") in (tag, "all")):
+            if (default := key.find("default")) is not None:
+                defaults[tag][names[id]] = text_of(default)
     nodes, edges = [], []
 
     def required(element: Element, name: str) -> str:
@@ -58,9 +54,8 @@ def parse_graphml(path: Path, encoding: str | None) -> tuple[list[GraphNode], li
         usual = graph.get("edgedefault", "directed") == "directed"
         for element in graph:
             if element.tag == "hyperedge":
-                raise InputError(
-                    f"{path}, line {element.sourceline}: a hyperedge is no link; replace it by a node with edges"
-                )
+                cause = "a hyperedge is no link; replace it by a node with edges"
+                raise InputError(f"{path}, line {element.sourceline}: {cause}")
             if element.tag == "node":
                 nodes.append(GraphNode(element.sourceline, required(element, "id"), attributes(element)))
             elif element.tag == "edge":

@@ -37,14 +37,10 @@ def from_networkx(graph: Any, demands: Demands | None = None, **sections: Any) -
     own = ("arc", *_RESULT_ATTRIBUTES) if all("arc" in data for *_, data in edges) else ()
     if own:  # from `to_networkx`: keep the arcs' positions
         edges.sort(key=lambda edge: edge[2]["arc"])
-    arcs = _frame(
-        [{"from": same[start], "to": same[end]} for start, end, _ in edges],
-        [{key: value for key, value in data.items() if key not in own} for *_, data in edges],
-        ("from", "to", "capacity"),
-    )
-    nodes = _frame(
-        [{"name": node} for node in graph], [_with_position(data) for _, data in graph.nodes(data=True)], ("name",)
-    )
+    ends = [{"from": same[start], "to": same[end]} for start, end, _ in edges]
+    terms = [{key: value for key, value in data.items() if key not in own} for *_, data in edges]
+    arcs = _frame(ends, terms, "from", "to", "capacity")
+    nodes = _frame([{"name": node} for node in graph], [*map(_with_position, graph.nodes.values())], "name")
     demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
     tables = ("unit_costs", "modules", "scenarios", "supplies", "limits")
     others = {table: _renamed(graph.graph.get(table), table, same) for table in tables}
@@ -53,9 +49,8 @@ def from_networkx(graph: Any, demands: Demands | None = None, **sections: Any) -
 
 def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
     edges, seen = [], set()
-    for start, end, *key, data in graph.to_directed().edges(
-        data=True, **{"keys": True} if graph.is_multigraph() else {}
-    ):
+    keys = {"keys": True} if graph.is_multigraph() else {}
+    for start, end, *key, data in graph.to_directed().edges(data=True, **keys):
         two_way = next((as_cell(value) for name, value in data.items() if folded(name) == "twoway"), "")
         if graph.is_directed() or is_missing(two_way) or is_no(two_way) or (end, start, *key) not in seen:
             edges.append((start, end, data))
@@ -71,9 +66,7 @@ def _with_position(data: Mapping[Any, Any]) -> dict[Any, Any]:
     return {other: value for other, value in data.items() if other != key} | dict(zip("xy", data[key], strict=False))
 
 
-def _frame(
-    identities: list[dict[str, Any]], attributes: list[dict[Any, Any]], required: tuple[str, ...]
-) -> pd.DataFrame:
+def _frame(identities: list[dict[str, Any]], attributes: list[dict[Any, Any]], *required: str) -> pd.DataFrame:
     """A row for each edge or node. Attributes that differ only in how they are spelt share a column."""
     headings: dict[str, str] = {}
     rows = []
@@ -121,9 +114,7 @@ def to_networkx(network: Network, result: Result | None = None) -> Any:
     two directions. `bought` lists its modules' capacities and counts.
     """
     tables = {table.name: table for table in network_tables(network)}
-    records = {
-        name: [dict(zip(table.header, row, strict=True)) for row in table.rows] for name, table in tables.items()
-    }
+    records = {name: [dict(zip(own.header, row, strict=True)) for row in own.rows] for name, own in tables.items()}
     graph: Any = nx.MultiDiGraph()
     for name in tables.keys() - {"arcs", "nodes"}:
         graph.graph[name] = pd.DataFrame(records[name], columns=list(tables[name].header))

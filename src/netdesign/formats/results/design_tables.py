@@ -18,9 +18,8 @@ _HEADERS = {
 
 
 def _output(name: str, records: list[Record]) -> Output:
-    return Output(
-        name, tuple(records[0]) if records else _HEADERS[name], [tuple(record.values()) for record in records]
-    )
+    header = tuple(records[0]) if records else _HEADERS[name]
+    return Output(name, header, [tuple(record.values()) for record in records])
 
 
 def design_tables(network: Network, result: Result) -> list[Output]:

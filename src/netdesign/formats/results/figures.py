@@ -60,9 +60,8 @@ class DesignFigures:
         """The most that each link and each node holds, and the scenario and the state in which it does."""
         network, first = self.network, (self.network.routed_scenarios[0].name, "")
         self.peak, self.peak_through = np.zeros(network.arc_count), np.zeros(network.node_count)
-        self.link_peak_states, self.hub_peak_states = (
-            defaultdict[int, tuple[str, str]](lambda: first) for _ in range(2)
-        )
+        self.link_peak_states = defaultdict[int, tuple[str, str]](lambda: first)
+        self.hub_peak_states = defaultdict[int, tuple[str, str]](lambda: first)
         for scenario, state, usage in state_usages(network, self.design):
             for peak, load, states in (
                 (self.peak, usage.fullest(network), self.link_peak_states),
@@ -126,10 +125,8 @@ class DesignFigures:
             record |= {"capacity": capacity[arc], "utilisation": peak / capacity[arc] if capacity[arc] else 0.0}
             record |= {"fixed_cost": link.fixed_cost, "flow_cost": self.link_costs[arc]}
             if not network.is_classic:
-                record |= {
-                    "two_way": TwoWay(network.two_way[arc]).name.lower(),
-                    "load_forward": link.load - link.load_back,
-                }
+                record["two_way"] = TwoWay(network.two_way[arc]).name.lower()
+                record["load_forward"] = link.load - link.load_back
                 record |= {"load_back": link.load_back, "modules": module_words(link)}
             record |= {"peak_load": peak} if self._has_rules else {}
             yield record | ({"module_names": named_modules(self.bought[arc])} if has_names else {})
@@ -139,12 +136,9 @@ class DesignFigures:
         network = self.network
         through = self.usage.through
         hubs = set(self.design.open_hubs)
-        each = [
-            np.bincount([own.commodity for own in routes], [own.flow for own in routes], network.commodity_count)
-            if routes
-            else np.zeros(network.commodity_count)
-            for routes in self.normal_routes.values()
-        ]
+        each = np.zeros((len(self.normal_routes), network.commodity_count))
+        for served, routes in zip(each, self.normal_routes.values(), strict=True):
+            np.add.at(served, np.array([own.commodity for own in routes], int), [own.flow for own in routes])
         sent, received = (
             np.max([np.bincount(end + 1, own, network.node_count + 1)[1:] for own in each], axis=0)
             for end in (network.origin, network.destination)
@@ -153,10 +147,8 @@ class DesignFigures:
             record: Record = {"node": node, "name": name, "sent": float(sent[node]), "received": float(received[node])}
             record["through"] = float(through[node])
             if len(network.hubs):
-                record |= {
-                    "hub": "open" if node in hubs else "",
-                    "hub_cost": float(network.hub_cost[node]) * (node in hubs),
-                }
+                record["hub"] = "open" if node in hubs else ""
+                record["hub_cost"] = float(network.hub_cost[node]) if node in hubs else 0.0
                 record |= {"handling_cost": self.handling[node], "hub_capacity": float(self.hub_capacity[node])}
                 record["peak_through"] = float(self.peak_through[node])
             yield record | ({"type": network.node_type[node]} if network.node_type else {})
@@ -164,14 +156,8 @@ class DesignFigures:
     def modules(self) -> Iterator[Record]:
         for arc, position, count in self.design.modules:
             kind, (start, end, _) = self.network.kinds[arc][position], self.network.arc_key(arc)
-            record: Record = {
-                "arc": arc,
-                "from": start,
-                "to": end,
-                "module": position,
-                "name": kind.name,
-                "count": count,
-            }
+            record: Record = {"arc": arc, "from": start, "to": end}
+            record |= {"module": position, "name": kind.name, "count": count}
             yield record | {"capacity_each": kind.capacity, "cost_each": kind.cost, "cost": count * kind.cost}
 
     def unserved(self) -> Iterator[Record]:

@@ -52,13 +52,9 @@ def geojson_text(network: Network, result: Result) -> str:
     if len(unplaced := used[np.isnan(places[used]).any(axis=1)]):
         raise InputError(f"GeoJSON needs coordinates for {listing(map(network.node_name, unplaced))}")
     places[:, 0] -= 360 * np.round(places[:, 0] / 360)
-    features = (
-        {
-            "type": "Feature",
-            "geometry": geometry,
-            "properties": {"kind": kind} | {key: None if value == math.inf else value for key, value in record.items()},
-        }
-        for kind, record, geometry in _features(figures, places.tolist())
-    )
+    features = []
+    for kind, record, geometry in _features(figures, places.tolist()):
+        properties = {"kind": kind} | {key: None if value == math.inf else value for key, value in record.items()}
+        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'

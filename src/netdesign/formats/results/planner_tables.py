@@ -69,11 +69,8 @@ def sourcing(figures: DesignFigures) -> Iterator[Record]:
         totals[:] = totals[0] + flow, totals[1] + cost
     lengths = _lengths(network)
     for (customer, site, arc, scenario), (flow, cost) in sorted(served.items()):
-        record: Record = {
-            "node": customer,
-            "customer": network.node_name(customer),
-            "served_from": network.node_name(site),
-        }
+        record: Record = {"node": customer, "customer": network.node_name(customer)}
+        record["served_from"] = network.node_name(site)
         record |= {"scenario": scenario} if len(network.scenarios) > 1 else {}
         yield record | {"flow": flow, "flow_cost": cost} | ({"distance": lengths[arc] * (arc >= 0)} if lengths else {})
 
@@ -128,9 +125,8 @@ def stage_costs(figures: DesignFigures) -> Iterator[Record]:
     for own in supplies(figures):
         count("supply", *(float(own[key]) for key in ("supplied", "fixed_cost", "flow_cost")))
     for own in sites(figures):
-        count(
-            str(own["type"] or "other sites"), *(float(own[key]) for key in ("through", "fixed_cost", "handling_cost"))
-        )
+        amounts = (float(own[key]) for key in ("through", "fixed_cost", "handling_cost"))
+        count(str(own["type"] or "other sites"), *amounts)
     for link in figures.described:
         start, end = (_type_of(network, end[link.arc]) or "other" for end in (network.tail, network.head))
         hauled = link.load * lengths[link.arc] if lengths else 0.0
@@ -141,13 +137,8 @@ def stage_costs(figures: DesignFigures) -> Iterator[Record]:
     for kind in (kind for kind in fixed_costs if kind.startswith("price of") and fixed_costs[kind] + flow_costs[kind]):
         count(kind, 0.0, fixed_costs[kind], flow_costs[kind])
     for stage, (flow, fixed, flowing, hauled) in stages.items():
-        record: Record = {
-            "stage": stage,
-            "flow": flow or "",
-            "fixed_cost": fixed,
-            "flow_cost": flowing,
-            "cost": fixed + flowing,
-        }
+        record: Record = {"stage": stage, "flow": flow or ""}
+        record |= {"fixed_cost": fixed, "flow_cost": flowing, "cost": fixed + flowing}
         yield record | ({"mean_distance": hauled / flow if hauled else ""} if lengths else {})
 
 

@@ -46,17 +46,13 @@ def _count(count: float) -> float:
 
 def _set_keys(item: Any) -> dict[str, Any]:
     """Of a route or an unserved amount."""
-    return {
-        key: value for key, value in item._asdict().items() if value != "" and (key, value) != ("supply", NO_SUPPLY)
-    }
+    pairs = item._asdict().items()
+    return {key: value for key, value in pairs if value != "" and (key, value) != ("supply", NO_SUPPLY)}
 
 
 def to_json(result: Result) -> dict[str, Any]:
-    data = {"format_version": FORMAT_VERSION} | {
-        item.name: getattr(result, item.name)
-        for item in fields(result)
-        if item.name not in ("design", "format_version", "nodes_left")
-    }
+    names = (item.name for item in fields(result) if item.name not in ("design", "format_version", "nodes_left"))
+    data = {"format_version": FORMAT_VERSION} | {name: getattr(result, name) for name in names}
     data |= {
         # JSON has no infinity; `--set` reads the text back.
         "parameters": {name: "inf" if value == math.inf else value for name, value in result.parameters.items()},
@@ -121,10 +117,8 @@ def from_json(data: Any, source: str) -> Result:
     if not isinstance(data, dict) or "format_version" not in data:
         raise InputError(f"{source}: not a result file: it has no format_version")
     if (version := data["format_version"]) not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{source}: format_version is {shortened(repr(version))}, "
-            f"and this netdesign reads 1 to {FORMAT_VERSION}; a newer release may read it"
-        )
+        cause = f"format_version is {shortened(repr(version))}, and this netdesign reads 1 to {FORMAT_VERSION}"
+        raise InputError(f"{source}: {cause}; a newer release may read it")
     given = {"rules_of_format": version, "method": "unknown", "open_arcs": []}
     given |= {key: value for key, value in data.items() if value is not None and key not in (*_OWNERS, "design")}
     given |= {key: _listed(kind, data.get(key), source, key) for key, kind in _LISTS.items()}

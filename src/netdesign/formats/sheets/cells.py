@@ -21,7 +21,7 @@ class Formatted(float):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formatted) and (float(self), self.number_format) == (float(other), other.number_format)
 
-    __hash__ = float.__hash__
+    __hash__, __ne__ = float.__hash__, object.__ne__
 
 
 class Literal(str):
@@ -30,7 +30,7 @@ class Literal(str):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Literal) and str(self) == str(other)
 
-    __hash__ = str.__hash__
+    __hash__, __ne__ = str.__hash__, object.__ne__
 
 
 class Unusable(str):
@@ -114,7 +114,7 @@ def shown_text(cell: Cell) -> str:
     pattern = "".join(tokens)
     if decimals := re.fullmatch(r"(0+)\.(0+)", pattern):
         text = f"{cell:0{len(pattern)}.{len(decimals[2])}f}"
-        return text if float(text) == cell else plain_text(cell)
+        return text if float(text) == float(cell) else plain_text(cell)
     places = [position for position, token in enumerate(tokens) if token in ("0", "#")]
     if not places or not cell.is_integer() or any(len(token) == 1 and token not in "0#-/ ()+" for token in tokens):
         return plain_text(cell)

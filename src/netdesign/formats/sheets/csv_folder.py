@@ -85,9 +85,8 @@ def _read_csv(path: Path, options: ReadOptions, schema: Schema) -> Sheet:
     origin = origin._replace(point_is_usual=delimiter == ",", delimiter=delimiter)
     grid = without_comments(origin, header, grid_of(islice(_rows(path, lines, header.number - 1, delimiter), 1, None)))
     columns = [cells.mapped(_unmarked) if cells.contains("'") else cells for cells in grid.columns]
-    return sheet_of(
-        origin, schema, header._replace(cells=[*map(_unmarked, header.cells)]), grid._replace(columns=columns)
-    )
+    header = header._replace(cells=[*map(_unmarked, header.cells)])
+    return sheet_of(origin, schema, header, grid._replace(columns=columns))
 
 
 def _check_size(path: Path, schema: Schema, lines: list[str], start: int, delimiter: str) -> None:
@@ -118,11 +117,8 @@ def _rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[
 
 
 def _unmarked(cell: Cell) -> Cell:
-    return (
-        Literal(cell[1:].strip())
-        if isinstance(cell, str) and cell[:1] == "'" and _NEEDS_APOSTROPHE.match(cell)
-        else cell
-    )
+    is_marked = isinstance(cell, str) and cell[:1] == "'" and _NEEDS_APOSTROPHE.match(cell)
+    return Literal(str(cell)[1:].strip()) if is_marked else cell
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:

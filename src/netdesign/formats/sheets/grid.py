@@ -58,7 +58,7 @@ class Cells(NamedTuple):
 
     def contains(self, pattern: str) -> bool:
         """Whether some text does. This is far quicker than a look at each cell."""
-        return re.search(pattern, ",".join([cell for cell in self.distinct.tolist() if type(cell) is str])) is not None
+        return re.search(pattern, "~".join([cell for cell in self.distinct.tolist() if type(cell) is str])) is not None
 
 
 class Grid(NamedTuple):

@@ -40,10 +40,8 @@ def _is_one_heading(schema: Schema, upper: Row, lower: Row, below: Row) -> bool:
         return bool(ends) and not any(filled(lower.cells[at:][:1]) for at in ends)
     if missing_columns(schema, lower.cells):
         return not layout_of(schema, lower)
-    alone, together = (
-        {known[text] for text in map(folded, row.cells) if text in known}
-        for row in (lower, _joined(schema, upper, lower))
-    )
+    rows = lower, _joined(schema, upper, lower)
+    alone, together = ({known[text] for text in map(folded, row.cells) if text in known} for row in rows)
     return together > alone or len(set(filled(lower.cells))) < len(filled(lower.cells))
 
 

@@ -19,10 +19,8 @@ _SHOWN = re.compile(r"([^\d]*)([\d.,'\s]*\d)([^\d]*)")
 
 def ods_loaders(data: bytes) -> Loaders:
     document = odfdo.Document(io.BytesIO(data))
-    hidden = {
-        style.get_attribute_string("style:name")
-        for style in document.content.root.get_elements("//style:style[style:table-properties/@table:display='false']")
-    }
+    styles = document.content.root.get_elements("//style:style[style:table-properties/@table:display='false']")
+    hidden = {style.get_attribute_string("style:name") for style in styles}
     return {str(table.name): partial(_worksheet, table, table.style in hidden) for table in document.body.tables}
 
 
@@ -48,9 +46,8 @@ def _worksheet(table: Any, is_hidden: bool) -> Worksheet:
             given = source.attributes
             down, across = (int(given.get(f"table:number-{kind}-spanned", 1)) for kind in ("rows", "columns"))
             if down * across > 1:
-                sheet.merged.append(
-                    (range(rows.start + 1, rows.start + 1 + down), range(len(cells), len(cells) + across))
-                )
+                top, left = rows.start + 1, len(cells)
+                sheet.merged.append((range(top, top + down), range(left, left + across)))
             cell = _cell(source, given) if source.tag == "table:table-cell" else ""
             cells += [cell] * min(int(given.get("table:number-columns-repeated", 1)), MOST_COLUMNS - len(cells))
         while cells and cells[-1] == "":
@@ -75,9 +72,8 @@ def _number_format(value: float, shown: str) -> str | None:
 def _text(element: Any) -> str:
     """odfdo's own text would show a link as Markdown."""
     inner = (_text(child) if child.tag in ("text:a", "text:span") else child.inner_text for child in element.children)
-    return str(element.text or "") + "".join(
-        text + (child.tail or "") for text, child in zip(inner, element.children, strict=True)
-    )
+    tails = (child.tail or "" for child in element.children)
+    return str(element.text or "") + "".join(text + tail for text, tail in zip(inner, tails, strict=True))
 
 
 def _cell(source: Any, given: dict[str, str]) -> Cell:

@@ -85,10 +85,8 @@ def read_only_table(path: Path, options: ReadOptions, schema: Schema) -> Sheet:
         except NoHeaderError as error:
             errors.append(error)
     if len(found) != 1:
-        several = InputError(
-            f"{path}: name the sheet that holds the table {schema.name}; {listing(found) or 'none'} could"
-        )
-        raise errors[0] if errors and not found else several
+        cause = f"{path}: name the sheet that holds the table {schema.name}; {listing(found) or 'none'} could"
+        raise errors[0] if errors and not found else InputError(cause)
     if others := [part.title for part in parts if part.title not in found]:
         note(f"{path}: not used: the sheets {listing(others)}")
     return found.popitem()[1]
@@ -102,8 +100,7 @@ def _sheet(origin: Origin, schema: Schema, worksheet: Worksheet) -> Sheet:
     rows = _unmerged(origin, [row for row in worksheet.rows if row.number > header.number], worksheet.merged, used)
     sheet = sheet_of(origin, schema, header, without_comments(origin, header, grid_of(rows)))
 
-    counted = set(sheet.grid.numbers.tolist())
-    origin.note(counted & worksheet.hidden_rows, "the row is hidden or filtered out, but counts")
+    sheet.hidden, counted = worksheet.hidden_rows, set(sheet.grid.numbers.tolist())
     if unseen := [str(header.cells[at]) for at in sorted(used) if any(at in span for span in worksheet.hidden_columns)]:
         note(f"{origin.source}: hidden columns count like any other: {listing(unseen)}")
     stale = {number for number, column in worksheet.stale if number in counted and column in used}
@@ -123,19 +120,15 @@ def _unmerged(origin: Origin, rows: list[Row], merged: list[tuple[range, range]]
     shared, headings, continued = [], set(), set()
     for down, across in merged:
         first, covered = bisect_left(numbers, down.start), sorted(at for at in used if at in across)
-        if (
-            not covered
-            or numbers[first : first + 1] != [down.start]
-            or not (value := filled(cells[first][across.start :][:1]))
-        ):
+        is_there = covered and numbers[first : first + 1] == [down.start]
+        if not is_there or not (value := filled(cells[first][across.start :][:1])):
             continue
         if len(covered) > 1 and isinstance(value[0], str) and len(filled(cells[first])) == 1:
             headings.add(down.start)
             continue
-        reached = [index for index in range(first, bisect_left(numbers, down.stop)) if index == first or has_own[index]]
-        continued |= {
-            numbers[index] for index in range(first + 1, bisect_left(numbers, down.stop)) if not has_own[index]
-        }
+        below = range(first + 1, bisect_left(numbers, down.stop))
+        reached = [first, *(index for index in below if has_own[index])]
+        continued |= {numbers[index] for index in below if not has_own[index]}
         for index in reached:
             cells[index] += [""] * (covered[-1] + 1 - len(cells[index]))
             for at in covered:

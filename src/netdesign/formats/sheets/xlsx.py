@@ -41,12 +41,9 @@ def xlsx_loaders(given: zipfile.ZipFile) -> Loaders:
     values, formulas = load(data, data_only=True), cache(lambda: load(io.BytesIO(data.getvalue()), data_only=False))
     settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     uncalculated = bool(_UNCALCULATED.search(settings))
-    return {
-        title: None
-        if isinstance(values[title], Chartsheet)
-        else partial(_worksheet, values[title], formulas, archive, uncalculated)
-        for title in values.sheetnames
-    }
+    read = partial(_worksheet, formulas=formulas, archive=archive, uncalculated=uncalculated)
+    sheets = ((title, values[title]) for title in values.sheetnames)
+    return {title: None if isinstance(own, Chartsheet) else partial(read, own) for title, own in sheets}
 
 
 def _rows(view: Any) -> Any:
@@ -66,9 +63,8 @@ def _worksheet(values: Any, formulas: Callable[[], Any], archive: zipfile.ZipFil
         pairs = list(zip(cells, sources, strict=False))
         sheet.add_row(number, [_cell(cell, source.data_type == "f", uncalculated) for cell, source in pairs])
         if uncalculated and is_doubtful:
-            sheet.stale += [
-                (number, at) for at, (cell, source) in enumerate(pairs) if source.data_type == "f" and cell.value
-            ]
+            stored = (at for at, (cell, source) in enumerate(pairs) if source.data_type == "f" and cell.value)
+            sheet.stale += [(number, at) for at in stored]
     number = 0
     for tag in _TAG.finditer(xml) if re.search(rb"mergeCell|hidden\s*=\s*.[1t]", xml) else ():
         given = {name.decode(): value.decode() for name, value in _ATTRIBUTE.findall(tag[2])}
@@ -101,9 +97,8 @@ def _cell(cell: Any, is_formula: bool, uncalculated: bool) -> Cell:
     if is_formula and value is None and cell.data_type != "str":
         return Unusable(f"the formula has no stored value; {SAVE_AGAIN}")
     if is_formula and uncalculated and value in (0, None):  # programs that cannot calculate store 0
-        return Unusable(
-            f"the formula was never calculated: the workbook is marked to be calculated on opening; {SAVE_AGAIN}"
-        )
+        cause = "the formula was never calculated: the workbook is marked to be calculated on opening"
+        return Unusable(f"{cause}; {SAVE_AGAIN}")
     if value is None:
         return ""
     if type(value) is float or (type(value) is int and abs(value) < 2**53):  # a longer identifier keeps its digits

@@ -67,9 +67,8 @@ class _Builder:
     def ends(self, item: Item) -> list[int]:
         for name in map(tidy, item.ends):
             if name not in self.nodes:
-                raise InputError(
-                    f"{self.place(item)}: there is no node {shortened(name)!r}.{suggestion(name, self.nodes)}"
-                )
+                hint = suggestion(name, self.nodes)
+                raise InputError(f"{self.place(item)}: there is no node {shortened(name)!r}.{hint}")
         return [self.nodes[tidy(name)] for name in item.ends]
 
     def amount(self, item: Item, position: int, meaning: str) -> float:
@@ -113,9 +112,8 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
         with listing.faults.noted():
             units[item.name] = builder.amount(item, 0, "unit")
             amount = units[item.name] * builder.amount(item, 1, "value")
-            demands.append(
-                [*builder.ends(item), amount, builder.most_links(item) if model.hop_limits == "Y" else math.inf]
-            )
+            most_links = builder.most_links(item) if model.hop_limits == "Y" else math.inf
+            demands.append([*builder.ends(item), amount, most_links])
     refuse(listing.faults.messages or [f"{path}: there are no links"] * (not links))
     tail, head, installed, installed_cost, unit_cost, setup_cost = np.array(links).T
     origin, destination, demand, max_hops = np.reshape(demands, (-1, 4)).T
@@ -152,7 +150,6 @@ def build_network(path: Path, listing: Listing, model: Model, decimal: str | Non
     )
     unused = ["the set-up costs"] * bool(model.setup_costs == "N" and setup_cost.any())
     unused += ["all but each link's smallest module"] * bool(left_out)
-    unused += ["the hop limits"] * (
-        model.hop_limits == "N" and any(item.figures[2].upper() != "UNLIMITED" for item in listing.demands)
-    )
+    if model.hop_limits == "N" and any(item.figures[2].upper() != "UNLIMITED" for item in listing.demands):
+        unused.append("the hop limits")
     return network, unused + list(dict.fromkeys(listing.skipped))

@@ -20,9 +20,7 @@ class ModelOption(NamedTuple):
     supported: str
 
 
-_CAPACITIES = {
-    letter: f"{word}_LINK_CAPACITIES" for letter, word in (("M", "MODULAR"), ("E", "EXPLICIT"), ("L", "LINEAR"))
-}
+_CAPACITIES = {word[0]: f"{word}_LINK_CAPACITIES" for word in ("MODULAR", "EXPLICIT", "LINEAR")}
 _FAILURES = {"N": "NO_SURVIVABILITY", "P": "ONE_PLUS_ONE_PROTECTION", "U": "UNRESTRICTED_FLOW_RECONFIGURATION"}
 OPTIONS = (
     ModelOption("DEMAND_MODEL", "demands", {"D": "DIRECTED", "U": "UNDIRECTED"}, "DU"),

@@ -6,26 +6,20 @@ from contextlib import suppress
 
 from netdesign.formats.sheets.cells import Cell, Output
 from netdesign.formats.tables.found import Tables
-from netdesign.formats.tables.schema import ARC_AMOUNTS, folded, known_headings
+from netdesign.formats.tables.schema import ARC_AMOUNTS, DEMAND_COLUMNS, folded, known_headings
 from netdesign.formats.tables.sheet import Sheet, refuse_faults
 from netdesign.network.errors import InputError
-
-_DEMAND_HEADER = ("origin", "destination", "demand")
 
 
 class IncompleteError(InputError):
     """The network lacks costs or demands. `tables` has what was read."""
 
     def __init__(self, source: str, faults: Sequence[str], tables: Tables) -> None:
-        advice = (
-            "To fill in what is missing, write a workbook with the first line. Or name a column's source, or one value "
-            "for all rows, as in the second:"
-        )
-        lines = [
-            f"  netdesign convert {shlex.quote(source)} network.xlsx",
-            "  --column arcs.unit_cost=length --value arcs.fixed_cost=0",
-        ]
-        super().__init__("\n".join([*faults, advice, *lines]))
+        advice = "To fill in what is missing, write a workbook with the first line."
+        advice += " Or name a column's source, or one value for all rows, as in the second:"
+        command = f"  netdesign convert {shlex.quote(source)} network.xlsx"
+        options = "  --column arcs.unit_cost=length --value arcs.fixed_cost=0"
+        super().__init__("\n".join([*faults, advice, command, options]))
         self.tables = tables
 
 
@@ -39,10 +33,8 @@ def _table(sheet: Sheet, blank: Sequence[str]) -> Output:
         return cell
 
     known, others = known_headings(sheet.schema), sheet.unread()
-    is_number = {
-        name: name not in sheet.schema.columns or sheet.schema.columns[name].kind.dimension for name in sheet.columns
-    }
-    columns = [sheet.cells(name).mapped(as_number) if is_number[name] else sheet.cells(name) for name in sheet.columns]
+    texts = {name for name, own in sheet.declared.items() if not own.kind.dimension}
+    columns = [sheet.cells(name) if name in texts else sheet.cells(name).mapped(as_number) for name in sheet.columns]
     columns += [*(sheet.grid.column(None) for _ in blank), *(sheet.grid.column(at).mapped(as_number) for at in others)]
     kept = [f"original {heading}" if folded(heading) in known else heading for heading in others.values()]
     rows = list(zip(*(cells.listed for cells in columns), strict=True))
@@ -56,5 +48,5 @@ def tables_to_fill_in(tables: Tables) -> tuple[list[Output], list[str]]:
     outputs = [_table(sheet, blank if name == "arcs" else ()) for name, sheet in tables.sheets.items()]
     missing = [f"arcs.{column}" for column in blank]
     if "demands" not in tables.sheets:
-        return [*outputs, Output("demands", _DEMAND_HEADER, [])], [*missing, "the table demands"]
+        return [*outputs, Output("demands", DEMAND_COLUMNS, [])], [*missing, "the table demands"]
     return outputs, missing

@@ -28,9 +28,8 @@ def apply_options(source: str, sheets: Mapping[str, Sheet], options: ReadOptions
             raise InputError(f"{source}: a factor cannot be put on {key}, which holds no numbers")
         elif key in options.columns and (not sheet or position_of(options.columns[key], sheet.header.cells) is None):
             hint = f" among {listing((str(cell) for cell in sheet.header.cells if cell != ''), 20)}" if sheet else ""
-            options.does_not_fit(
-                key, f"{source}: {key} is to be {options.columns[key]!r}, but there is no such column{hint}"
-            )
+            cause = f"{key} is to be {options.columns[key]!r}, but there is no such column{hint}"
+            options.does_not_fit(key, f"{source}: {cause}")
         elif key in options.values and sheet and not sheet.says(column):
             sheet.put(column, Cells.same(options.values[key], sheet.count))
         elif key in options.values:
@@ -45,13 +44,10 @@ def _mark_misaligned(sheet: Sheet) -> None:
     is_long = (widths > width) & np.any([is_ragged, *(own.is_filled for own in sheet.grid.columns[width:])], axis=0)
     advice = f"a name or number that holds {delimiter!r} must be in quotes"
     sheet.refuse(is_long, "", lambda row: f"{widths[row]} cells, but the header has {width}; {advice}")
-    if sheet.schema.name == "arcs" and "module_capacity" not in sheet.columns:  # beside modules, an empty cell is usual
+    # Beside modules, an empty cell is usual.
+    if sheet.schema.name == "arcs" and "module_capacity" not in sheet.columns and sheet.says("fixed_cost", "capacity"):
         for column in sheet.columns.keys() & ARC_AMOUNTS:
-            sheet.refuse(
-                (widths <= sheet.columns[column]) & sheet.says("fixed_cost", "capacity"),
-                column,
-                "the line ends before this column",
-            )
+            sheet.refuse(widths <= sheet.columns[column], column, "the line ends before this column")
 
 
 def clean(sheets: Mapping[str, Sheet], options: ReadOptions) -> None:
@@ -61,6 +57,10 @@ def clean(sheets: Mapping[str, Sheet], options: ReadOptions) -> None:
 
     for table, sheet in sheets.items():
         sheet.options = options
+        is_hidden = np.isin(sheet.grid.numbers, list(sheet.hidden))
+        answers = {"count": "it counts like any other", "skip": "only the rows that are shown count"}
+        if sheet.ask("hidden", is_hidden, "the row is hidden or filtered out", answers) == "skip":
+            sheet.keep(~is_hidden)
         if not sheet.origin.is_foreign:
             settle_hashes(sheet)
         used = spellings("demands", "scenario") if table == "scenarios" else spellings("arcs", "from", "to")

@@ -53,9 +53,8 @@ def coordinates_of(sheet: Sheet, nodes: Sequence[str]) -> dict[str, Any]:
         return value
 
     coordinates = np.full((len(nodes), 2), math.nan)
-    coordinates[np.flatnonzero(is_placed)] = np.transpose(
-        [placed.each(axis, partial(coordinate, axis), 0.0) for axis in axes]
-    )
+    for at, axis in enumerate(axes):
+        coordinates[np.flatnonzero(is_placed), at] = placed.each(axis, partial(coordinate, axis), 0.0)
     if len(unplaced := np.flatnonzero(np.isnan(coordinates[:, 0]))):
         first = nodes[unplaced[0]] + and_more(len(unplaced))
         note(f"{sheet.source}: no coordinates for {first}; drawn near their neighbours")

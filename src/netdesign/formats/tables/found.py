@@ -69,9 +69,7 @@ class Tables:
         for table, sheet in self.sheets.items():
             unit, number = sheet.origin.unit, sheet.header.number
             yield f"{table}: {sheet.count} from {self.titles[table]}, below the header in {unit} {number}"
-            headings = {
-                column: sheet.heading(column) for column in sorted(sheet.columns, key=sheet.columns.__getitem__)
-            }
+            headings = {name: sheet.heading(name) for name in sorted(sheet.columns, key=sheet.columns.__getitem__)}
             read = (column if heading == column else f"{heading!r} as {column}" for column, heading in headings.items())
             yield f"  {sheet.layout and sheet.layout + ': '}{', '.join(read)}"
         yield from (f"not used: {part}" for part in self.not_used(10**6))

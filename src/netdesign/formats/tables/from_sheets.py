@@ -11,7 +11,7 @@ from netdesign.formats.doubts.effects import doubt_idle_input
 from netdesign.formats.doubts.names import settle_names
 from netdesign.formats.doubts.supplies import settle_supplies
 from netdesign.formats.doubts.units import doubt_units
-from netdesign.formats.sheets.grid import Ints, first_alike
+from netdesign.formats.sheets.grid import Ints
 from netdesign.formats.tables.coordinates import coordinates_of
 from netdesign.formats.tables.finder import find_nodes
 from netdesign.formats.tables.limit_terms import listed_limits
@@ -43,7 +43,7 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     if not arcs.count:
         raise InputError(f"{arcs.source}: there are no arcs below the header")
     if demands.layout:
-        demands.keep(demands.amounts("demand") > 0)
+        demands.keep(demands.amounts("demand") != 0)
     rates = list(rates_in_arcs(arcs, demands))
     nodes = _node_numbers(sheets.get("nodes"), arcs)
     terms = _arc_terms(sheets, nodes) | _node_terms(sheets, nodes) | _demand_terms(sheets, nodes)
@@ -58,11 +58,8 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     if rates:
         amounts |= by_commodity(amounts | {"unit_cost": terms["unit_cost"]}, rates, demands)
         terms["unit_cost"] = amounts.pop("unit_cost")
-    for own in (
-        sheet.schema.columns[name] for sheet in sheets.values() for name in sheet.columns.keys() & sheet.schema.columns
-    ):
-        if own.measure:  # a measure whose columns are all empty is 0, and so is no fault
-            amounts.setdefault(f"fixed_{own.measure}", np.zeros(arcs.count))
+    for measure in (own.measure for sheet in sheets.values() for own in sheet.declared.values() if own.measure):
+        amounts.setdefault(f"fixed_{measure}", np.zeros(arcs.count))  # one whose columns are all empty is 0
     network = Network(node_count=len(nodes), node_names=tuple(nodes), amounts=amounts, **terms)
     if limits := with_maxima(tuple(listed), arcs.options.limits):
         if listed:
@@ -89,14 +86,12 @@ def _node_numbers(sites: Sheet | None, arcs: Sheet | None) -> dict[str, int]:
     listed, ends = np.zeros(0, object), []
     if sites is not None:
         sites.require("name")
-        first = first_alike(listed := sites.texts("name"))
-        already = f"this node is already in {sites.origin.unit}"
-        sites.refuse(first != np.arange(sites.count), "name", lambda row: f"{already} {sites.grid.numbers[first[row]]}")
+        sites.refuse_repeats("name")
+        listed = sites.texts("name")
         if sites.faults:
             refuse_faults(sites)
     if arcs is not None:
-        arcs.require("from")
-        arcs.require("to")
+        arcs.require("from", "to")
         ends = list(dict.fromkeys(np.column_stack([arcs.texts("from"), arcs.texts("to")]).ravel().tolist()))
         check_count("nodes", len({*listed, *ends}), arcs.source)
         if sites is not None and (idle := sorted({*listed} - {*ends})):
@@ -133,9 +128,8 @@ def _node_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict[s
         sites.refuse(is_sized & is_unlimited, "hub_capacity", "it is unlimited, so the hub's sizes would add nothing")
     if supplies := sheets.get("supplies"):
         supplies.require("node")
-        terms["supplies"] = rows_of(
-            Supply, supplies.fields() | {"node": find_nodes(supplies, "node", nodes)}, supplies.measures()
-        )
+        fields = supplies.fields() | {"node": find_nodes(supplies, "node", nodes)}
+        terms["supplies"] = rows_of(Supply, fields, supplies.measures())
     return terms
 
 
@@ -160,21 +154,12 @@ def _origins(demands: Sheet, supplies: Sheet | None, nodes: Mapping[str, int]) -
 
 def _demand_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict[str, Any]:
     demands, scenarios = sheets["demands"], []
-    demands.require("destination")
-    demands.require("demand")
+    demands.require("destination", "demand")
     if (table := sheets.get("scenarios")) and table.count:
-        table.require("name")
-        table.require("weight")
-        scenarios, names = rows_of(Scenario, table.fields(), {}), table.texts("name")
-        is_again = first_alike(names) != np.arange(table.count)
-        table.refuse(is_again, "name", lambda row: f"the scenario {shortened(names[row])!r} is listed twice")
-        own, known = demands.texts("scenario"), {"", *names}
-        is_unknown = np.array([name not in known for name in own], bool)
-        demands.refuse(
-            is_unknown,
-            "scenario",
-            lambda row: f"{shortened(own[row])!r} is not in the table scenarios.{suggestion(own[row], names)}",
-        )
+        table.require("name", "weight")
+        table.refuse_repeats("name")
+        demands.refuse_unknown("scenario", set(table.texts("name")), "{} is not in the table scenarios.")
+        scenarios = rows_of(Scenario, table.fields(), {})
     return demands.fields() | {
         "origin": _origins(demands, sheets.get("supplies"), nodes),
         "destination": find_nodes(demands, "destination", nodes),

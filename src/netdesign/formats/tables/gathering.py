@@ -26,6 +26,8 @@ from netdesign.formats.tables.sheet import Sheet
 from netdesign.network.errors import InputError, listing, note
 from netdesign.network.names import spelling
 
+_ORDER = ("limits", "arcs", "nodes", "supplies", "demands", "arcs", "demands", "modules", "unit_costs", "scenarios")
+"""A matrix shows only once its nodes are known from other tables, so two tables get a second try."""
 _MATRIX_NAMES = ("cost", "costs", "distance", "distances")
 """Where there is no table of arcs, a matrix of such a name is one."""
 
@@ -44,9 +46,8 @@ def schema_after(tables: Tables, table: str, options: ReadOptions, labels: Itera
     if table == "nodes" and gmns.is_gmns(tables.sheets):
         given.setdefault("name", "node_id")  # its `name` is only a label, which may repeat or be empty
     nodes = {*map(spelling, (*names(*((own, end) for own in SCHEMAS for end in SCHEMAS[own].ends)), *labels))}
-    return schema._replace(
-        given=given, nodes=nodes, products={folded(name): name for name in names(("supplies", "product"))}
-    )
+    products = {folded(name): name for name in names(("supplies", "product"))}
+    return schema._replace(given=given, nodes=nodes, products=products)
 
 
 def gather(
@@ -54,19 +55,7 @@ def gather(
 ) -> Tables:
     """One refusal tells of all the tables and columns that were not found, with the lines that may mend it."""
     tables, errors, labels = Tables(kind), dict[str, NoHeaderError](), list[str]()
-    # A matrix shows only once its nodes are known from other tables, so two tables get a second try.
-    for table in (
-        "limits",
-        "arcs",
-        "nodes",
-        "supplies",
-        "demands",
-        "arcs",
-        "demands",
-        "modules",
-        "unit_costs",
-        "scenarios",
-    ):
+    for table in _ORDER:
         if table in tables.sheets or not (candidates := _candidates(source, table, parts, options, tables)):
             continue
         try:
@@ -108,17 +97,15 @@ def _refuse_if_incomplete(
     guesses: list[Option] = []
     for table in (own for own in required if own not in (*tables.sheets, *errors)):
         others = [part.title for part in parts if folded(part.stem) not in TABLE_NAMES and part.load is not None]
-        near = [
-            part.title for part in parts if any(is_near(part.stem, own) for own in (table, *SCHEMAS[table].aliases))
-        ]
+        names = (table, *SCHEMAS[table].aliases)
+        near = [part.title for part in parts if any(is_near(part.stem, name) for name in names)]
         hint = f" Is it {near[0]}?" if near else " `netdesign lanes` proposes links from the sites' coordinates."
         wanted = f"{table}.csv" if tables.kind == "file" else f"{tables.kind} called {table}"
         has = listing((part.title for part in parts), MOST_NAMED) or "nothing"
         faults.append(f"{source}: there is no {wanted}; it has {has}.{hint if near or table == 'arcs' else ''}")
         if near or others:
-            guesses.append(
-                ("table", table, (near or others)[0] if near or len(others) == 1 else f"YOUR {tables.kind.upper()}")
-            )
+            is_clear = near or len(others) == 1
+            guesses.append(("table", table, (near or others)[0] if is_clear else f"YOUR {tables.kind.upper()}"))
     has_modules = "modules" in (*tables.sheets, *errors) or (arcs is not None and "module_capacity" in arcs.columns)
     if arcs is not None and "arcs" in required and not has_modules and (lack := lacking_sizes(arcs, may_be_free=True)):
         faults, headers = [lack, *faults], {"arcs": arcs.header} | headers
@@ -185,6 +172,6 @@ def _find(
         if folded(part.stem) != folded(schema.name) and len(names.intersection(schema.nodes)) < 2:
             note(f"{error} So it is not taken as the table {schema.name}")
         else:
-            guesses = {"these guesses are right": guessed_options(schema, error.header)}
+            guesses = {"these guesses are right": own} if (own := guessed_options(schema, error.header)) else {}
             options.ask(part.stem, str(error).rstrip("."), {"unused": "it holds something else"}, guesses)
     return found[0] if found else None

@@ -31,13 +31,9 @@ def _multiply_by_lanes(arcs: Sheet) -> None:
         return
     arcs.columns["lanes"] = at
     lanes = arcs.amounts("lanes", Kind(1.0, "number"))
-    each = arcs.each(
-        "capacity", lambda cell: cell if cell == "" else arcs.numbers.amount(cell, may_be_infinite=True), ""
-    )
-    arcs.put(
-        "capacity",
-        Cells.of(one if one == "" else count and count * one for count, one in zip(lanes, each, strict=True)),
-    )
+    each = arcs.each("capacity", lambda cell: cell and arcs.numbers.amount(cell, may_be_infinite=True), "")
+    totals = (one if one == "" else count and count * one for count, one in zip(lanes, each, strict=True))
+    arcs.put("capacity", Cells.of(totals))
     note(f"{arcs.source}: GMNS gives the capacity of one lane, so it is multiplied by lanes")
 
 

@@ -78,17 +78,14 @@ def _between_types(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.f
         has = f"The types are {listing(known)}" if known else "The table nodes needs the column type"
         raise InputError(f"--join: no site has the type {kind!r}.{suggestion(kind, known)} {has}")
     starts, ends = (np.flatnonzero(np.array(sites.node_type) == kind) for kind in join.types)
-    length = join.rates.detour * distance(
-        sites.coordinates[starts, None], sites.coordinates[None, ends], sites.geographic
-    )
+    places = sites.coordinates
+    length = join.rates.detour * distance(places[starts, None], places[None, ends], sites.geographic)
     length[starts[:, None] == ends] = np.inf
     rank = np.argsort(np.argsort(length, axis=0, kind="stable"), axis=0)
     chosen = (length <= (join.within or math.inf)) & (rank < (join.nearest or math.inf))
     if len(apart := ends[~chosen.any(axis=0)]):
-        note(
-            f"no {join.types[0]} is within {join.within:g} of these, so each gets its nearest: "
-            f"{listing(map(sites.node_name, apart))}"
-        )
+        names = listing(map(sites.node_name, apart))
+        note(f"no {join.types[0]} is within {join.within:g} of these, so each gets its nearest: {names}")
     tail, head = np.nonzero((chosen | (rank == 0)) & np.isfinite(length))
     return starts[tail], ends[head], length[tail, head]
 
@@ -110,9 +107,8 @@ def propose_lanes(sites: Network, joins: Sequence[Join]) -> Output:
     """The table `arcs`. A column that only some of the joins have is empty for the others."""
     parts = [_lanes(sites, join) for join in joins]
     header = list(dict.fromkeys(name for part in parts for name in part))
-    filled = (
-        [part.get(name, [0.0 if name == "time" else ""] * len(part["from"])) for name in header] for part in parts
-    )
+    empty: dict[str, Cell] = {name: 0.0 if name == "time" else "" for name in header}
+    filled = ([part.get(name, [empty[name]] * len(part["from"])) for name in header] for part in parts)
     return Output("arcs", header, [row for columns in filled for row in zip(*columns, strict=True)])
 
 
@@ -123,16 +119,14 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
         raise InputError("lanes need at least two sites, with longitude and latitude or with x and y")
     if len(unplaced := np.flatnonzero(np.isnan(places).any(axis=1))):
         raise InputError(f"lanes need the coordinates of {listing(map(sites.node_name, unplaced.tolist()))}")
-    if sites.node_count > MOST_SITES or (nearest or 0) < (nearest is not None) or not (within is None or within > 0):
-        raise InputError(
-            f"lanes are proposed for at most {MOST_SITES:,} sites, and --nearest and --within must be above 0"
-        )
+    if sites.node_count > MOST_SITES:
+        raise InputError(f"lanes are proposed for at most {MOST_SITES:,} sites")
+    if any(limit is not None and not limit > 0 for limit in (nearest, within)):
+        raise InputError("--nearest and --within must be above 0")
     tail, head, length = (_between_types if types else _among_all)(sites, join)
     if len(tail) > MOST_LANES:
-        raise InputError(
-            f"{sites.node_count:,} sites would get {len(tail):,} lanes, above the limit of {MOST_LANES:,}; "
-            "choose fewer with --nearest or --within"
-        )
+        cause = f"{sites.node_count:,} sites would get {len(tail):,} lanes, above the limit of {MOST_LANES:,}"
+        raise InputError(f"{cause}; choose fewer with --nearest or --within")
     has_modules = rates.module_capacity is not None
     if len(same := np.flatnonzero(length == 0)):
         pairs = (f"{sites.node_name(tail[lane])} - {sites.node_name(head[lane])}" for lane in same)
@@ -144,22 +138,19 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
         "time": None if rates.speed is None else rates.stop_time + length / rates.speed,
         "fixed_cost": rates.fixed_cost + rates.fixed_cost_per_km * length,
         "unit_cost": rates.unit_cost + rates.unit_cost_per_km * length,
-        "capacity": np.full(len(tail), capacity),
+        "capacity": capacity,
         "unit_far": None if rates.far is None else 1.0 * (length > rates.far),
-        "module_capacity": np.full(len(tail), rates.module_capacity) if has_modules else None,
+        "module_capacity": rates.module_capacity,
         "module_cost": rates.module_cost + rates.module_cost_per_km * length if has_modules else None,
-        "max_modules": np.full(len(tail), (rates.capacity or 0) // (rates.module_capacity or 1))
-        if is_bounded
-        else None,
+        "max_modules": (rates.capacity or 0) // (rates.module_capacity or 1) if is_bounded else None,
     }
     columns: dict[str, list[Cell]] = {
         "from": [*map(sites.node_name, tail.tolist())],
         "to": [*map(sites.node_name, head.tolist())],
         "two_way": ["no" if types else "yes"] * len(tail),
     }
-    columns |= {
-        name: [_rounded(value) for value in values.tolist()] for name, values in numbers.items() if values is not None
-    }
+    for name in (name for name, values in numbers.items() if values is not None):
+        columns[name] = list(map(_rounded, np.full(len(tail), numbers[name], float).tolist()))
     return columns
 
 

@@ -23,9 +23,8 @@ def _is_node(cell: Cell, schema: Schema) -> bool:
 def _corner(schema: Schema, header: Row) -> int:
     """The position of the column that holds the rows' labels: left of the first node or product in the header."""
     first = next(position for position, cell in enumerate(header.cells) if filled([cell]))
-    return (
-        first - 1 if _is_node(header.cells[first], schema) or folded(header.cells[first]) in schema.products else first
-    )
+    is_label = _is_node(header.cells[first], schema) or folded(header.cells[first]) in schema.products
+    return first - 1 if is_label else first
 
 
 def layout_of(schema: Schema, header: Row) -> str:
@@ -36,11 +35,8 @@ def layout_of(schema: Schema, header: Row) -> str:
     if schema.name == "demands" and any(folded(cell) in schema.products for cell in labels):
         return BY_PRODUCT if "demand" in missing_columns(schema, header.cells) else ""
     known = sum(_is_node(cell, schema) for cell in labels)
-    return (
-        MATRIX
-        if known and known >= (0.5 if schema.name == "arcs" else 0.7) * min(len(labels), len(schema.nodes)) - 0.1
-        else ""
-    )
+    least = (0.5 if schema.name == "arcs" else 0.7) * min(len(labels), len(schema.nodes))
+    return MATRIX if known and known >= least - 0.1 else ""
 
 
 def _melted(header: Row, grid: Grid, positions: list[int]) -> tuple[Ints, Cells, Cells]:
@@ -51,9 +47,8 @@ def _melted(header: Row, grid: Grid, positions: list[int]) -> tuple[Ints, Cells,
     starts = np.cumsum([0, *(len(cells.distinct) for cells in parts)])
     codes = np.reshape([cells.codes for cells in parts], (len(parts), len(grid.numbers)))[across, rows].astype(int)
     values = Cells(np.concatenate([objects([]), *(cells.distinct for cells in parts)]), starts[across] + codes)
-    headings = objects(
-        tidy(cell) if type(cell := [*header.cells, ""][min(at, len(header.cells))]) is str else cell for at in positions
-    )
+    labels = (header.cells[at] if at < len(header.cells) else "" for at in positions)
+    headings = objects(tidy(cell) if type(cell) is str else cell for cell in labels)
     return rows, Cells(headings, across).taken(every := np.arange(len(rows))), values.taken(every)
 
 
@@ -75,31 +70,22 @@ def _matrix(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
     rows, across, values = _melted(header, grid := grid.taken(~totals), positions)
     down = grid.column(corner).taken(rows)
     names = ["from", "to", "unit_cost"] if schema.name == "arcs" else ["origin", "destination", "demand"]
+    are_products = all(folded(cell) in schema.products and not _is_node(cell, schema) for cell in down.distinct)
     if _ENDS_DOWN.fullmatch(title := str(header.cells[corner])):
         names[:2] = names[1::-1]
-    elif schema.name == "demands" and all(
-        folded(cell) in schema.products and not _is_node(cell, schema) for cell in down.distinct
-    ):
+    elif schema.name == "demands" and are_products:
         names[0] = "product"
     listed = Grid(grid.numbers[rows], np.full(len(rows), 3), [down, across, values])
     columns = {name: position for position, name in enumerate(names)}
-    return Sheet(
-        origin._replace(delimiter=""),
-        schema,
-        Row(header.number, ["rows", "columns", title or "cells"]),
-        listed,
-        columns,
-        MATRIX,
-    )
+    header = Row(header.number, ["rows", "columns", title or "cells"])
+    return Sheet(origin._replace(delimiter=""), schema, header, listed, columns, MATRIX)
 
 
 def _by_product(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
     positions = [at for at, cell in enumerate(header.cells) if folded(cell) in schema.products]
     rows, headings, values = _melted(header, grid, positions)
     others = Row(header.number, ["" if at in positions else cell for at, cell in enumerate(header.cells)])
-    columns = [
-        Cells.same("", len(rows)) if at in positions else cells.taken(rows) for at, cells in enumerate(grid.columns)
-    ]
+    columns = [grid.column(None if at in positions else at).taken(rows) for at in range(len(grid.columns))]
     sheet = make_sheet(origin, schema, others, Grid(grid.numbers[rows], grid.widths[rows], columns))
     sheet.columns.setdefault("destination", _corner(schema, header))
     sheet.put("product", headings.mapped(lambda heading: schema.products[folded(heading)]))

@@ -5,11 +5,9 @@ import math
 import numpy as np
 
 from netdesign.formats.sheets.cells import Cell, Formatted
-from netdesign.formats.sheets.grid import first_alike
 from netdesign.formats.tables.module_terms import rows_of
 from netdesign.formats.tables.schema import folded
 from netdesign.formats.tables.sheet import Sheet, says_percent
-from netdesign.formats.text.numbers import shortened
 from netdesign.network.errors import InputError
 from netdesign.network.measures import RESERVED, Limit, checked_limit
 
@@ -27,16 +25,10 @@ def listed_limits(table: Sheet) -> list[Limit]:
         return value * factor if value < math.inf else value
 
     table.require("measure")
+    table.refuse_repeats("measure", folded)
     names = table.texts("measure")
-    first = first_alike(keys := np.array(list(map(folded, names))))
-    already = f"is already in {table.origin.unit}"
-    table.refuse(
-        first != np.arange(table.count),
-        "measure",
-        lambda row: f"{shortened(names[row])!r} {already} {table.grid.numbers[first[row]]}",
-    )
     advice = "cannot be a measure, since its columns mean something else. A budget is the measure fixed_cost"
-    table.refuse(np.isin(keys, RESERVED), "measure", lambda row: f"{names[row]!r} {advice}")
+    table.refuse(np.isin([*map(folded, names)], RESERVED), "measure", lambda row: f"{names[row]!r} {advice}")
     limits = rows_of(Limit, table.fields(["max"]) | {"max": table.each("max", most, math.inf)}, {})
     for row, limit in enumerate(limits):
         try:

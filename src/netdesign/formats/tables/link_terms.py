@@ -43,42 +43,22 @@ def rate_columns(arcs: Sheet) -> list[str]:
 
 def alike_in_terms(arcs: Sheet, *skipped: str) -> Ints:
     """For each row, the first that has the same values in all columns but these."""
-    return first_alike(
-        np.zeros(arcs.count),
-        *(arcs.values(name) for name in arcs.columns.keys() & arcs.schema.columns.keys() - {*skipped}),
-    )
+    return first_alike(np.zeros(arcs.count), *map(arcs.values, arcs.declared.keys() - {*skipped}))
 
 
 def _settle_matrix(arcs: Sheet, sheets: Mapping[str, Sheet]) -> None:
-    starts = {
-        name
-        for own, column in (("supplies", "node"), ("demands", "origin"))
-        if own in sheets
-        for name in sheets[own].texts(column)
-    }
+    starts = {*sheets["demands"].texts("origin"), *(sheets["supplies"].texts("node") if "supplies" in sheets else ())}
     if starts.isdisjoint(arcs.texts("from")) and not starts.isdisjoint(arcs.texts("to")):
         arcs.columns |= {"from": arcs.columns["to"], "to": arcs.columns["from"]}
         note(f"{arcs.source}: the supplies and origins are among the matrix's columns, so its lanes run from those")
-    if (
-        re.search(
-            r"distance|\b(km|miles?)\b", f"{arcs.source.rpartition('/')[2]} {arcs.heading('unit_cost')}", re.IGNORECASE
-        )
-        and "arcs.unit_cost" not in arcs.options.factors
-    ):
-        readings = {
-            "a unit costs RATE for each unit of distance": "RATE",
-            "the cells are unit costs as they stand": "1",
-        }
-        options = {meaning: [("factor", "arcs.unit_cost", factor)] for meaning, factor in readings.items()}
-        arcs.options.ask(
-            "arcs.distances", f"{arcs.source}: the matrix holds distances, and lanes need costs", {}, options
-        )
+    title = f"{arcs.source.rpartition('/')[2]} {arcs.heading('unit_cost')}"
+    if re.search(r"distance|\b(km|miles?)\b", title, re.IGNORECASE):
+        readings = {"a unit costs RATE for each unit of distance": "RATE", "the cells are unit costs": "1"}
+        arcs.ask_factor("unit_cost", "the matrix holds distances, and lanes need costs", readings)
     is_zero, is_loop = arcs.amounts("unit_cost") == 0, arcs.texts("from") == arcs.texts("to")
     if (is_zero & ~is_loop).sum() > min(len(arcs.cells(end).distinct) for end in ("from", "to")):
         answers = {"none": "0 stands for no lane", "free": "those lanes cost nothing"}
-        is_loop |= (
-            arcs.options.ask("arcs.zeros", f"{arcs.places(is_zero & ~is_loop)}: the cost is 0", answers) == "none"
-        )
+        is_loop |= arcs.ask("zeros", is_zero & ~is_loop, "the cost is 0", answers) == "none"
     arcs.keep(~(is_zero & is_loop))
 
 
@@ -96,11 +76,10 @@ def _settle_both_ways(arcs: Sheet) -> None:
     is_again, differs = np.zeros((2, arcs.count), bool)
     is_again[rows[twice]] = True
     differs[rows[np.isin(pair, pair[is_turned & ~twice])]] = True
-    if differs.any():
-        cause = f"{arcs.places(differs)}: a two-way link is listed in both directions, with different terms"
-        answers = {"one_way": "each row is one direction", "separate": "each row is a two-way link of its own"}
-        if arcs.options.ask("arcs.both_ways", cause, answers) == "one_way":
-            arcs.put("two_way", Cells.of(np.where(differs, "no", arcs.cells("two_way").listed)))
+    cause = "a two-way link is listed in both directions, with different terms"
+    answers = {"one_way": "each row is one direction", "separate": "each row is a two-way link of its own"}
+    if arcs.ask("both_ways", differs, cause, answers) == "one_way":
+        arcs.put("two_way", Cells.of(np.where(differs, "no", arcs.cells("two_way").listed)))
     arcs.note(is_again & ~differs, "this two-way link is listed the other way too, and counts once")
     arcs.keep(~is_again | differs)
 
@@ -112,11 +91,8 @@ def settle_links(sheets: Mapping[str, Sheet]) -> None:
         implied = np.where(arcs.values("directed"), "no", "yes").astype(object)
         arcs.put("two_way", Cells.of(np.where(arcs.has("two_way"), arcs.cells("two_way").listed, implied)))
     if arcs.says("unit_cost") and "arcs.unit_cost" not in arcs.options.values and not has_link_modules(sheets):
-        terms = (
-            name
-            for name in arcs.columns.keys() - {*_NO_TERMS, *rate_columns(arcs)}
-            if arcs.key(name) not in arcs.options.values
-        )
+        others = arcs.columns.keys() - {*_NO_TERMS, *rate_columns(arcs)}
+        terms = (name for name in others if arcs.key(name) not in arcs.options.values)
         if (is_none := arcs.cells("unit_cost").where(is_no_lane)).any():
             is_none &= np.all([~arcs.has("product"), *(arcs.cells(name).where(is_missing) for name in terms)], axis=0)
             arcs.note(is_none, "it has no cost, so it is no lane")
@@ -142,7 +118,7 @@ def require_terms(sheets: Mapping[str, Sheet], is_plain: Mask) -> None:
     if is_plain.any() and (lack := lacking_sizes(arcs, may_be_free)):
         raise InputError(lack)
     if not (may_be_free and _is_free(arcs)):
-        arcs.require("fixed_cost", is_plain)
+        arcs.require("fixed_cost", rows=is_plain)
         arcs.note(is_plain & ~arcs.has("capacity"), "the capacity is empty, so it is unlimited")
     if "unit_cost" in arcs.columns:
         arcs.require("unit_cost")

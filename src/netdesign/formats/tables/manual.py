@@ -18,11 +18,7 @@ def meaning_of(schema: Schema, name: str) -> str:
 
 
 def columns_page() -> str:
-    lines = [
-        "# Columns",
-        "",
-        "`make docs` writes this page from the declarations. [Input formats](input.md) has the rest.",
-    ]
+    lines = ["# Columns", "", "`make docs` writes this page. [Input formats](input.md) says how tables are read."]
     for table, schema in SCHEMAS.items():
         also = f"Also called {', '.join(f'`{name}`' for name in schema.aliases)}.\n\n" if schema.aliases else ""
         lines += ["", f"## `{table}`", "", f"{also}| column | also | meaning |", "| --- | --- | --- |"]

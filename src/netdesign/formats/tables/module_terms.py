@@ -33,8 +33,7 @@ def _terms(sheet: Sheet, columns: tuple[str, ...], choices: Ints) -> Columns:
     """`columns` are those of the capacity, the cost and the most count."""
     kinds = (columns_of(Module)[name].kind for name in ("capacity", "cost", "max_count"))
     capacity, cost, most = (sheet.amounts(column, kind) for column, kind in zip(columns, kinds, strict=True))
-    for column in columns[:2]:
-        sheet.require(column)
+    sheet.require(*columns[:2])
     causes = np.array(list(map(module_fault, capacity.tolist(), most.tolist(), choices.tolist())), object)
     is_size = (capacity == 0) | np.isinf(capacity)
     for column, rows in ((columns[0], is_size), (columns[2], ~is_size)):
@@ -43,31 +42,25 @@ def _terms(sheet: Sheet, columns: tuple[str, ...], choices: Ints) -> Columns:
 
 
 def own_modules(arcs: Sheet) -> list[Module]:
-    if not arcs.says(
-        *MODULE_COLUMNS, *(name for name in arcs.columns if name.startswith("module_") and name != "module_choice")
-    ):
+    if not arcs.says("max_modules", *{name for name in arcs.columns if name.startswith("module_")} - {"module_choice"}):
         return []
     hint = "it limits the arc's own module; for those in the table modules, use max_count there"
-    arcs.refuse(
-        arcs.has("max_modules") & ~arcs.has(*MODULE_COLUMNS[:2]), "max_modules", f"there is no module_capacity; {hint}"
-    )
-    is_none = np.all(
-        [arcs.cells(name).where(lambda cell: str(cell) in ("", "0", "0.0")) for name in MODULE_COLUMNS[:2]], axis=0
-    )
+    is_bare = arcs.has("max_modules") & ~arcs.has(*MODULE_COLUMNS[:2])
+    arcs.refuse(is_bare, "max_modules", f"there is no module_capacity; {hint}")
+    capacity, cost = (arcs.cells(name).where(lambda cell: str(cell) in ("", "0", "0.0")) for name in MODULE_COLUMNS[:2])
+    is_none = capacity & cost
     for name, values in arcs.measures("module_").items():
         arcs.refuse(is_none & (values > 0), name, "there is no module_capacity in this row")
     own = arcs.only(~is_none)
     fields = _terms(own, MODULE_COLUMNS, own.values("module_choice")) | {"arc": np.flatnonzero(~is_none)}
-    return rows_of(
-        Module, fields, {name.removeprefix("module_"): values for name, values in own.measures("module_").items()}
-    )
+    amounts = {name.removeprefix("module_"): values for name, values in own.measures("module_").items()}
+    return rows_of(Module, fields, amounts)
 
 
 def _listed(row_type: Any, table: Sheet, owners: Ints, choices: Ints) -> list[Any]:
     fields = table.fields(("arc", "capacity", "cost", "max_count")) | {row_type._fields[0]: owners}
-    return rows_of(
-        row_type, fields | _terms(table, ("capacity", "cost", "max_count"), choices[owners]), table.measures()
-    )
+    fields |= _terms(table, ("capacity", "cost", "max_count"), choices[owners])
+    return rows_of(row_type, fields, table.measures())
 
 
 def _once(table: Sheet, arc: Ints) -> Ints:
@@ -77,17 +70,9 @@ def _once(table: Sheet, arc: Ints) -> Ints:
     same = first_alike(arc, *terms)
     is_again = first_alike(same, rank_among(first_alike(same, start))) != np.arange(table.count)
     size = first_alike(arc, table.values("capacity"))
-    if (
-        differs := (start != start[size])
-        & (start != "")
-        & (start[size] != "")
-        & ~is_again
-        & (same == np.arange(table.count))
-    ).any():
-        cause = f"{table.places(differs)}: this module of a two-way link is listed the other way too, with other terms"
-        table.options.ask(
-            "modules.both_ways", f"{cause}. One serves both directions", {"separate": "both are on offer"}
-        )
+    is_turned = (start != start[size]) & (start != "") & (start[size] != "")
+    cause = "this module of a two-way link is listed the other way too, with other terms. One serves both directions"
+    table.ask("both_ways", is_turned & (same == np.arange(table.count)), cause, {"separate": "both are on offer"})
     table.note(is_again, "this module of a two-way link is listed the other way too, and counts once")
     return np.flatnonzero(~is_again)
 
@@ -97,13 +82,9 @@ def listed_modules(table: Sheet, arcs: Sheet) -> list[Module]:
     table = table.only(~table.has("node"))
     is_named, arc = table.has("arc", "from", "to"), np.full(table.count, -1)
     arc[is_named] = find_arcs(table.only(is_named), arcs)
-    if is_named.any() and not is_named.all():
-        answers = {"every": "it is on offer on every link", "above": "it belongs to the link in the row above"}
-        if (
-            table.options.ask("modules.links", f"{table.places(~is_named)}: the module names no link", answers)
-            == "above"
-        ):
-            arc = arc[np.maximum.accumulate(np.arange(table.count) * is_named)]
+    answers = {"every": "it is on offer on every link", "above": "it belongs to the link in the row above"}
+    if table.ask("links", ~is_named & is_named.any(), "the module names no link", answers) == "above":
+        arc = arc[np.maximum.accumulate(np.arange(table.count) * is_named)]
     check_count("arcs", int((arc < 0).sum()) * arcs.count // MODULES_PER_ARC, f"{table.source}, modules on every link")
     rows = _once(table, arc)
     owners = np.concatenate([arc[:0], *(np.arange(arcs.count) if own < 0 else [own] for own in arc[rows].tolist())])

@@ -19,7 +19,7 @@ from netdesign.network.size_limits import check_cost_table
 Floats = NDArray[np.float64]
 
 
-class Rates(NamedTuple):
+class DemandRates(NamedTuple):
     """Row `i` holds on `arc[i]` for the demands of `product[i]`, or else for the one `commodity[i]`.
 
     `values` has them by column, and NaN where the arc's own holds. The `closed` arcs take no other demands.
@@ -36,14 +36,14 @@ def _values(sheet: Sheet) -> dict[str, Floats]:
     return {name: sheet.amounts(name, RATE._replace(empty=math.nan)) for name in rate_columns(sheet)}
 
 
-def rates_in_arcs(arcs: Sheet, demands: Sheet) -> Iterator[Rates]:
+def rates_in_arcs(arcs: Sheet, demands: Sheet) -> Iterator[DemandRates]:
     """Leaves one row for each lane: that for all products, if it has one."""
     if not arcs.says("product"):
         return
     product, wanted = arcs.texts("product"), set(demands.texts("product"))
     if (is_idle := np.array([name not in wanted and name != "" for name in product])).any():
         cause = f"no demand is for {shortened(name := product[is_idle][0])!r}.{suggestion(name, wanted)}".rstrip(".")
-        arcs.options.ask("arcs.products", f"{arcs.places(is_idle)}: {cause}", {"unused": "those rates are not needed"})
+        arcs.ask("products", is_idle, cause, {"unused": "those rates are not needed"})
     is_barred = arcs.cells("unit_cost").where(is_no_lane) & (product != "") & arcs.says("unit_cost")
     if is_barred.any():
         arcs.put("unit_cost", Cells.of(np.where(is_barred, "0", arcs.cells("unit_cost").listed)))
@@ -55,38 +55,29 @@ def rates_in_arcs(arcs: Sheet, demands: Sheet) -> Iterator[Rates]:
     first[arc[~is_own]] = np.flatnonzero(~is_own)
     arcs.keep(first)
     own = {name: column[is_own] for name, column in values.items()}
-    yield Rates(arc[is_own], product[is_own], np.zeros(is_own.sum(), np.intp), own, np.flatnonzero(is_own[first]))
+    closed = np.flatnonzero(is_own[first])
+    yield DemandRates(arc[is_own], product[is_own], np.zeros(is_own.sum(), np.intp), own, closed)
 
 
-def listed_rates(sheet: Sheet, arcs: Sheet, demands: Sheet) -> Iterator[Rates]:
-    arc, product, wanted = find_arcs(sheet, arcs), sheet.texts("product"), set(demands.texts("product"))
-    is_unknown = np.array([name not in wanted and name != "" for name in product], bool)
-    sheet.refuse(
-        is_unknown,
-        "product",
-        lambda row: f"no demand is for {shortened(product[row])!r}.{suggestion(product[row], wanted)}",
-    )
-    for column in ("commodity", "origin", "destination"):
-        sheet.refuse(
-            (product != "") & sheet.has(column), column, "the row names a product, so it cannot name a demand too"
-        )
+def listed_rates(sheet: Sheet, arcs: Sheet, demands: Sheet) -> Iterator[DemandRates]:
+    arc, product = find_arcs(sheet, arcs), sheet.texts("product")
+    sheet.refuse_unknown("product", set(demands.texts("product")), "no demand is for {}.")
+    for name in ("commodity", "origin", "destination"):
+        sheet.refuse((product != "") & sheet.has(name), name, "the row names a product, so it cannot name a demand too")
     commodity, values = np.zeros(sheet.count, np.intp), _values(sheet)
     keys = list(zip(*map(demands.texts, ("origin", "destination", "name")), strict=True))
     commodity[product == ""] = find_rows(sheet.only(product == ""), ("origin", "destination", "commodity"), keys)
-    sheet.require("unit_cost", ~sheet.has(*values))
+    sheet.require("unit_cost", rows=~sheet.has(*values))
     if not sheet.faults:
         first = first_alike(arc, product, commodity)
         differs = np.any([(own != own[first]) & ~np.isnan(own) for own in values.values()], axis=0)
-        sheet.refuse(
-            differs,
-            "unit_cost",
-            lambda row: f"this cost is already in {sheet.origin.unit} {sheet.grid.numbers[first[row]]}",
-        )
+        already = f"this cost is already in {sheet.origin.unit}"
+        sheet.refuse(differs, "unit_cost", lambda row: f"{already} {sheet.grid.numbers[first[row]]}")
     if sheet.count:
-        yield Rates(arc, product, commodity, values, arc[:0])
+        yield DemandRates(arc, product, commodity, values, arc[:0])
 
 
-def by_commodity(columns: Mapping[str, Floats], rates: list[Rates], demands: Sheet) -> dict[str, Floats]:
+def by_commodity(columns: Mapping[str, Floats], rates: list[DemandRates], demands: Sheet) -> dict[str, Floats]:
     """`unit_cost`, and the columns like it that the rates change, with the shape (arcs, commodities)."""
     arcs, products = len(columns["unit_cost"]), demands.texts("product")
     check_cost_table(arcs, demands.count, demands.source)

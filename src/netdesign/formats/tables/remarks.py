@@ -33,9 +33,8 @@ def is_comment(row: Row, first_column: int = 0) -> bool:
 def without_comments(origin: Origin, header: Row, grid: Grid) -> Grid:
     first_column = next((position for position, cell in enumerate(header.cells) if filled([cell])), 0)
     is_kept, like_data = np.ones(len(grid.numbers), bool), []
-    for index in np.flatnonzero(
-        np.any([~is_kept, *(own.where(_has_hash) for own in grid.columns if own.contains("#"))], 0)
-    ):
+    has_hash = np.any([~is_kept, *(own.where(_has_hash) for own in grid.columns if own.contains("#"))], axis=0)
+    for index in np.flatnonzero(has_hash):
         if is_comment(row := grid.row(int(index)), first_column):
             is_kept[index] = False
             if len(cells := filled(row.cells)) > 2 and any(map(looks_like_number, cells[1:])):
@@ -49,16 +48,15 @@ def settle_hashes(sheet: Sheet) -> None:
     first = next((cells for cells in sheet.grid.columns if cells.is_filled.any()), None)
     if first is None or not first.contains("#") or not (marked := first.where(_has_hash)).any() or marked.all():
         return
-    cause = f"{sheet.places(marked)}: the row starts with {first.listed[marked][0]!r}"
     answers = {"names": "that is a name, and the row counts", "comments": "the # switches the row off"}
-    if sheet.options.ask(sheet.key("hashes"), cause, answers) == "comments":
+    if sheet.ask("hashes", marked, f"the row starts with {first.listed[marked][0]!r}", answers) == "comments":
         sheet.keep(~marked)
 
 
 def _adds_up(sheet: Sheet) -> bool:
     """Whether the last row has the sum of some column."""
     trial = Sheet(sheet.origin, sheet.schema, sheet.header, sheet.grid, sheet.columns)
-    amounts = (name for name, own in sheet.schema.columns.items() if name in sheet.columns and own.kind.dimension)
+    amounts = (name for name, own in sheet.declared.items() if own.kind.dimension)
     columns = (np.nan_to_num(trial.amounts(name), posinf=0.0) for name in amounts)
     return any(own[-1] > 0 and math.isclose(own[:-1].sum(), own[-1], rel_tol=1e-6) for own in columns)
 
@@ -73,7 +71,7 @@ def drop_totals(sheet: Sheet, used: Collection[str]) -> None:
             return False
         return is_total_label(name) or (sheet.schema.name != "nodes" and spelling(_WITH_TOTAL.sub("", name)) in used)
 
-    names = [name for name, own in sheet.schema.columns.items() if own.kind.names and name in sheet.columns]
+    names = [name for name, own in sheet.declared.items() if own.kind.names]
     keys = [name for name in names if name in sheet.schema.required] or names
     if not keys or sheet.schema.name == "limits":
         return
@@ -83,14 +81,10 @@ def drop_totals(sheet: Sheet, used: Collection[str]) -> None:
         labels = {*sheet.schema.ends, *keys, "product"} - {"arc", "fleet"}
         is_total = np.any([sheet.cells(name).where(is_label) for name in labels], axis=0)
     is_nameless = ~sheet.has(*keys)
-    is_lacking = (
-        np.any([~sheet.has(name) for name in keys], axis=0) if keys[0] in sheet.schema.required else is_nameless
-    )
+    is_lacking = np.any([~sheet.has(key) for key in keys], 0) if keys[0] in sheet.schema.required else is_nameless
     if is_lacking.any():
-        labelled = (
-            cells.where(lambda cell: _WITH_TOTAL.search(str(cell))) for cells in sheet.grid.taken(is_lacking).columns
-        )
-        is_total[is_lacking] |= np.any(list(labelled), axis=0)
+        for cells in sheet.grid.taken(is_lacking).columns:
+            is_total[is_lacking] |= cells.where(lambda cell: _WITH_TOTAL.search(str(cell)))
         is_total[-1] |= is_nameless[-1] and not is_nameless.all() and _adds_up(sheet)
     sheet.note(is_total, "taken as a total, and left out")
     sheet.keep(~is_total)

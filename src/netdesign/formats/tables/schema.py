@@ -7,18 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from netdesign.network.columns import (
-    AMOUNT,
-    COST,
-    LINK,
-    NODE,
-    PRODUCT,
-    RATE,
-    YES_OR_NO,
-    Column,
-    Kind,
-    columns_of,
-)
+from netdesign.network.columns import AMOUNT, COST, LINK, NODE, PRODUCT, RATE, YES_OR_NO, Column, Kind, columns_of
 from netdesign.network.measures import Limit
 from netdesign.network.modules import HubModule, Module
 from netdesign.network.rules import Scenario
@@ -56,19 +45,14 @@ def _columns(table: Any, *others: Column) -> dict[str, Column]:
 
 _VEHICLE = "(truck|lorry|vehicle|trip|trailer|wagon|train|container|ship|vessel|flight|module|wavelength|card)"
 _MONEY = "(cost|price|rate|fee|tariff)"
+_LOAD_LIKE = f"^(?!.*{_MONEY}).*(per{_VEHICLE}|{_VEHICLE}(capacity|size|load))"
+_COST_LIKE = f"{_MONEY}.*{_VEHICLE}|{_VEHICLE}.*{_MONEY}"
 _PLACE = Kind(0.0, "place")
 _ENDS = Column(NODE, "One end of the link.", "from"), Column(NODE, "Its other end.", "to")
 _ARCS = _columns(
     ArcTable,
-    Column(
-        AMOUNT,
-        "What one module holds, such as a truck. Modules are bought in whole numbers.",
-        "module_capacity",
-        like=f"^(?!.*{_MONEY}).*(per{_VEHICLE}|{_VEHICLE}(capacity|size|load))",
-    ),
-    Column(
-        COST, "The cost of one.", "module_cost", like=f"{_MONEY}.*{_VEHICLE}|{_VEHICLE}.*{_MONEY}", is_measured=True
-    ),
+    Column(AMOUNT, "What one module holds, such as a truck.", "module_capacity", like=_LOAD_LIKE),
+    Column(COST, "The cost of one.", "module_cost", like=_COST_LIKE, is_measured=True),
     Column(columns_of(Module)["max_count"].kind, "The most modules on the link.", "max_modules"),
     Column(PRODUCT, "Rows that differ only in it and in their rates are one link, for those products.", "product"),
     Column(YES_OR_NO._replace(empty=1), "The opposite of two_way, where that is empty.", "directed", like="oneway"),
@@ -89,10 +73,9 @@ _UNIT_COSTS = _columns(
     Column(NODE, "Where the demand starts.", "origin"),
     Column(NODE, "Where it ends.", "destination"),
     Column(PRODUCT, "In place of one demand: all those for this product.", "product"),
-    Column(
-        RATE, "In place of the link's own, for that demand. inf bars it from the link.", "unit_cost", is_measured=True
-    ),
+    Column(RATE, "In place of the link's own. inf bars the demand from the link.", "unit_cost", is_measured=True),
 )
+DEMAND_COLUMNS = ("origin", "destination", "demand")
 SCHEMAS = {
     schema.name: schema
     for schema in (
@@ -100,9 +83,7 @@ SCHEMAS = {
         Schema("arcs", _ARCS, ("from", "to"), ("links", "lanes", "edges", "link"), "arcs"),
         Schema("nodes", _NODES, ("name",), ("sites", "locations", "node"), "nodes"),
         Schema("supplies", _columns(Supply), ("node",), ("supply",), "arcs"),
-        Schema(
-            "demands", _columns(DemandTable), ("origin", "destination", "demand"), ("flows", "demand"), "commodities"
-        ),
+        Schema("demands", _columns(DemandTable), DEMAND_COLUMNS, ("flows", "demand"), "commodities"),
         Schema("modules", _columns(Module, *_ENDS, columns_of(HubModule)["node"]), ("capacity", "cost"), ("module",)),
         Schema("unit_costs", _UNIT_COSTS, ("unit_cost",), ("costs", "unit_cost")),
         Schema("scenarios", _columns(Scenario), ("name", "weight"), ("scenario",)),
@@ -151,9 +132,8 @@ def position_of(heading: str, header: Sequence[object]) -> int | None:
 def positions_in(schema: Schema, header: Sequence[object]) -> dict[str, list[int]]:
     """Where each column stands, under the first of its headings that is there. The user's choice comes first."""
     headings = list(map(folded, header))
-    given = {
-        column: [at] for column, heading in schema.given.items() if (at := position_of(heading, header)) is not None
-    }
+    named = {column: position_of(heading, header) for column, heading in schema.given.items()}
+    given = {column: [at] for column, at in named.items() if at is not None}
     for (at,) in given.values():
         headings[at] = "name" if headings[at] == "name" and schema.name == "modules" else ""
     found = {}

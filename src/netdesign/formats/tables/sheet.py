@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,17 +12,15 @@ from numpy.typing import NDArray
 
 from netdesign.formats.options import ReadOptions
 from netdesign.formats.sheets.cells import Cell, Duration, Row, Unusable, shown_text, tidy
-from netdesign.formats.sheets.grid import Cells, Grid, Ints, Mask, Objects
+from netdesign.formats.sheets.grid import Cells, Grid, Ints, Mask, Objects, first_alike
 from netdesign.formats.tables.schema import Schema, folded, positions_in
 from netdesign.formats.text.numbers import AmbiguousError, NumberReader, clock_hours, shortened
-from netdesign.network.columns import Kind
-from netdesign.network.errors import MOST_FAULTS, InputError, and_more, note, refuse
+from netdesign.network.columns import Column, Kind
+from netdesign.network.errors import MOST_FAULTS, InputError, and_more, note, refuse, suggestion
 from netdesign.network.names import spelling
 from netdesign.network.size_limits import MAX_VALUE
 
-_YES = (
-    "yes y true t 1 1,0 x \u2713 \u2714 ja j wahr oui vrai si sí sì sim verdadero verdadeiro vero waar sant tak prawda"
-)
+_YES = "yes y true t 1 1,0 x ✓ ✔ ja j wahr oui vrai si sí sì sim verdadero verdadeiro vero waar sant tak prawda"
 _NO = "no n false f 0 0,0 - nein falsch non faux falso não nee onwaar falskt nie"
 """What people and their spreadsheets, in several languages, write for yes and no."""
 
@@ -37,7 +34,8 @@ def word_value(kind: Kind, cell: Cell) -> int:
     if kind.words[0] in ("no", "none"):
         meanings |= dict.fromkeys(_NO.split(), 0) | dict.fromkeys(_YES.split(), 1)
     if (word := spelling(shown_text(cell))) not in meanings:
-        raise InputError(f"{shortened(shown_text(cell))!r} is not {', '.join(kind.words[:-1])} or {kind.words[-1]}")
+        words = kind.words[::-1] if kind.words == ("no", "yes") else kind.words
+        raise InputError(f"{shortened(shown_text(cell))!r} is not {', '.join(words[:-1])} or {words[-1]}")
     return int(meanings[word])
 
 
@@ -77,7 +75,7 @@ class Origin(NamedTuple):
 
 @dataclass
 class Sheet:
-    """`columns` has each column's position. `layout` tells of one that is not a plain list.
+    """`columns` has each column's position. `layout` tells of one that is not a plain list. `hidden` has row numbers.
 
     A cell that cannot be read adds to `faults`, and counts as empty until `refuse_faults`.
     """
@@ -90,6 +88,7 @@ class Sheet:
     layout: str = ""
     options: ReadOptions = field(default_factory=ReadOptions)
     faults: list[tuple[int, int, str]] = field(default_factory=list)
+    hidden: Collection[int] = ()
 
     @property
     def source(self) -> str:
@@ -98,6 +97,11 @@ class Sheet:
     @property
     def count(self) -> int:
         return len(self.grid.numbers)
+
+    @property
+    def declared(self) -> dict[str, Column]:
+        """The declarations of the columns that the table has."""
+        return {name: own for name, own in self.schema.columns.items() if name in self.columns}
 
     def key(self, column: str) -> str:
         return f"{self.schema.name}.{column}"
@@ -130,6 +134,9 @@ class Sheet:
         columns[self.columns[column]] = cells
         self.grid = self.grid._replace(columns=columns)
 
+    def rewrite(self, column: str, change: Callable[[Any], Any]) -> None:
+        self.put(column, self.cells(column).mapped(change))
+
     def keep(self, rows: Mask | Ints) -> None:
         self.grid = self.grid.taken(rows)
 
@@ -146,22 +153,40 @@ class Sheet:
             place = self.origin.place(number) + (f", {column}" if column else "")
             self.faults.append((number, self.columns.get(column, 0), f"{place}: {text}"))
 
-    def require(self, column: str, rows: Mask | bool = True) -> None:
-        self.refuse(rows & ~self.has(column), column, "the cell is empty")
+    def ask(self, doubt: str, rows: Mask, cause: str, answers: Mapping[str, str]) -> str:
+        """The user's answer to a doubt about these rows. It is empty if there is none, or if there are no rows."""
+        return self.options.ask(self.key(doubt), f"{self.places(rows)}: {cause}", answers) if rows.any() else ""
+
+    def ask_factor(self, column: str, cause: str, factors: Mapping[str, str]) -> None:
+        if (key := self.key(column)) not in self.options.factors:
+            meant = {meaning: [("factor", key, factor)] for meaning, factor in factors.items()}
+            self.options.ask(key, f"{self.source}: {cause}", {}, meant)
+
+    def require(self, *columns: str, rows: Mask | bool = True) -> None:
+        for column in columns:
+            self.refuse(rows & ~self.has(column), column, "the cell is empty")
+
+    def refuse_repeats(self, column: str, spelt: Callable[[str], str] = str) -> None:
+        names, numbers = self.texts(column), self.grid.numbers
+        first, already = first_alike(np.array([*map(spelt, names)], object)), f"is already in {self.origin.unit}"
+        is_again = first != np.arange(self.count)
+        self.refuse(is_again, column, lambda row: f"{shortened(names[row])!r} {already} {numbers[first[row]]}")
+
+    def refuse_unknown(self, column: str, known: Collection[str], cause: str) -> None:
+        """`cause` has `{}` where the name belongs."""
+        names = self.texts(column)
+        wrong = np.array([name != "" and name not in known for name in names], bool)
+        self.refuse(wrong, column, lambda at: cause.format(repr(shortened(names[at]))) + suggestion(names[at], known))
 
     @cached_property
     def numbers(self) -> NumberReader:
         if mark := self.options.readings.get(folded(self.key("decimal"))):
             self.options.ask(self.key("decimal"), self.source, {"point": "", "comma": ""})
             return NumberReader([], mark, point_is_usual=False)
-        dimensions = {
-            name: self.schema.columns[name].kind.dimension for name in self.columns.keys() & self.schema.columns
-        }
-        texts = chain(
-            *(self.cells(name).distinct.tolist() for name, own in dimensions.items() if own not in ("", "place"))
-        )
+        dimensions = [(self.cells(name), own.kind.dimension) for name, own in self.declared.items()]
+        texts = (text for cells, own in dimensions if own not in ("", "place") for text in cells.distinct.tolist())
         # Coordinates are often pasted from elsewhere. They settle nothing, but their commas raise a doubt.
-        has_commas = any(self.cells(name).contains(r"\d,\d") for name, own in dimensions.items() if own == "place")
+        has_commas = any(cells.contains(r"\d,\d") for cells, own in dimensions if own == "place")
         return NumberReader(texts, self.origin.decimal, point_is_usual=self.origin.point_is_usual and not has_commas)
 
     def each(self, column: str, read: Callable[[Cell], Any], fallback: Any, known: Any = None) -> NDArray[Any]:
@@ -217,13 +242,13 @@ class Sheet:
 
     def fields(self, skipped: Collection[str] = ()) -> dict[str, NDArray[Any]]:
         """The values of the declared columns that the table has, by their fields, but for those that name nodes."""
-        declared = (own for name, own in self.schema.columns.items() if name in self.columns and name not in skipped)
+        declared = (own for name, own in self.declared.items() if name not in skipped)
         return {own.field: self.values(own.name) for own in declared if own.field and own.kind.names != "nodes"}
 
     def measures(self, prefix: str = "") -> dict[str, NDArray[np.float64]]:
         """The values of the measures' columns, by their names."""
-        names = (name for name, own in self.schema.columns.items() if own.measure and name in self.columns)
-        return {name: self.amounts(name) for name in names if name.startswith(prefix)}
+        names = (name for name, own in self.declared.items() if own.measure and name.startswith(prefix))
+        return {name: self.amounts(name) for name in names}
 
     def unread(self) -> dict[int, str]:
         """The heading of each column that is not read, by its position. One without is called by its number."""

@@ -116,10 +116,7 @@ def network_tables(network: Network) -> list[Output]:
         if not modules:
             columns.pop("module_choice", None)
     listed = {"modules": () if in_arcs else (*network.modules, *network.hub_modules), "supplies": network.supplies}
-    extra += [
-        _listed(name, own, nodes, arc_names)
-        for name, own in (listed | {"limits": network.limits, "scenarios": network.scenarios}).items()
-        if own
-    ]
+    listed |= {"limits": network.limits, "scenarios": network.scenarios}
+    extra += [_listed(name, own, nodes, arc_names) for name, own in listed.items() if own]
     demands = _declared("demands", network, nodes, commodity_names=commodity_names)
     return [_table("arcs", arcs), _table("demands", demands), _table("nodes", sites or {"name": []}), *extra]

@@ -20,17 +20,15 @@ def read_text(path: Path, encoding: str | None = None, *, is_padded: bool = Fals
     if is_padded and b"\n" in (start := data.partition(b"\0")[0]):
         data = start
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(
-            f"{path}: this is a workbook or an archive, not text; a workbook's name must end in .xlsx, .xls or .ods"
-        )
+        cause = "this is a workbook or an archive, not text; a workbook's name must end in .xlsx, .xls or .ods"
+        raise InputError(f"{path}: {cause}")
     found = from_bytes(data, cp_isolation=[*_UNICODE, encoding or "cp1252"], threshold=100, preemptive_behaviour=False)
     # On short tables the library's own ranking prefers Windows-1252 or UTF-16 to valid UTF-8.
     readings = [own for own in found if "\0" not in str(own) and re.search(r"[\n\r -~]|^\ufeff?$", str(own))]
     best = min(readings, key=lambda own: own.encoding != "utf_8", default=None)
     if best is None:
-        raise InputError(
-            f"{path}: not text, or not in {encoding or 'Unicode or Windows-1252'}; --encoding names a code page"
-        )
+        tried = encoding or "Unicode or Windows-1252"
+        raise InputError(f"{path}: not text, or not in {tried}; --encoding names a code page")
     if encoding is None and best.encoding == "cp1252":
         note(f"{path}: not UTF-8, so read as Windows-1252; if names look wrong, use --encoding")
     text = str(best).replace("\ufeff", "").rstrip("\x1a")

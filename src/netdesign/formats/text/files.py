@@ -74,10 +74,12 @@ def check_writable(path: Path) -> None:
 def atomic(path: Path) -> Iterator[IO[bytes]]:
     """Yields a file to write to, which replaces `path` only if all goes well."""
     check_writable(path)
+    part = path.resolve().with_name(f".netdesign-{secrets.token_hex(4)}.part")
     try:
-        with atomic_save(str(path.resolve()), part_file=f".netdesign-{secrets.token_hex(4)}.part") as draft:
+        with atomic_save(str(path.resolve()), part_file=part.name) as draft:
             yield draft
     except OSError as error:
+        part.unlink(missing_ok=True)  # the library leaves it if the disk is full
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 

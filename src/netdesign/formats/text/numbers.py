@@ -53,11 +53,9 @@ def _marks_shown(texts: Sequence[object]) -> set[str]:
 
 def looks_like_number(cell: object) -> bool:
     """Loosely: with any marks, signs and currencies, or as a time."""
-    return (
-        not isinstance(cell, str)
-        or cell.casefold() in _INFINITE
-        or re.fullmatch(r"\W*\d[\d\W]*(e-?\d+)?", cell) is not None
-    )
+    if not isinstance(cell, str) or cell.casefold() in _INFINITE:
+        return True
+    return re.fullmatch(r"\W*\d[\d\W]*(e-?\d+)?", cell) is not None
 
 
 def clock_hours(text: str) -> float | None:
@@ -102,13 +100,11 @@ class NumberReader:
         """The values of the cells that are mere digits around the decimal mark, and NaN for the others. It is quick."""
         mark = "." if self._is_usual() else self._mark
         is_plain = re.compile(rf"\d{{1,29}}(?:[{mark}]\d{{1,30}})?" if mark else r"\d{1,29}", re.ASCII).fullmatch
-        return np.array(
-            [
-                (float(cell.replace(",", ".")) if is_plain(cell) else math.nan) if isinstance(cell, str) else cell
-                for cell in cells
-            ],
-            np.float64,
-        )
+
+        def value(text: str) -> float:
+            return float(text.replace(",", ".")) if is_plain(text) else math.nan
+
+        return np.array([value(cell) if isinstance(cell, str) else cell for cell in cells], np.float64)
 
     def signed(self, cell: str | float, place: str = "") -> float:
         if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):

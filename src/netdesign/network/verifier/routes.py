@@ -31,11 +31,8 @@ def follow_routes(network: Network, design: Design, violations: list[str]) -> It
     columns = (network.tail, network.head, network.two_way)
     ends = dict(zip(used, zip(*(column[used].tolist() for column in columns), strict=True), strict=True))
     common_costs = dict(zip(used, network.unit_cost[used].tolist(), strict=True)) if network.unit_cost.ndim == 1 else {}
-    origin, destination, handling = (
-        np.where(network.is_supplied, -1, network.origin).tolist(),
-        network.destination.tolist(),
-        network.handling_cost.tolist(),
-    )
+    origin = np.where(network.is_supplied, -1, network.origin).tolist()
+    destination, handling = network.destination.tolist(), network.handling_cost.tolist()
     opened, hubs, separate = set(design.open_arcs), set(network.hubs.tolist()), int(TwoWay.YES)
     needs_opening = (network.hub_cost > 0) | (network.hub_status == ArcStatus.CLOSED)
     shut = set(needs_opening.nonzero()[0].tolist()) - set(design.open_hubs)

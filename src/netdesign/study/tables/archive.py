@@ -77,10 +77,8 @@ def unknown_commits(root: Path, records: Iterable[Record]) -> list[str]:
 
     if shutil.which("git") is None or git("rev-parse", "--is-shallow-repository").strip() != "false":
         return []
-    history, named = (
-        git("rev-list", "HEAD").split(),
-        {str(record["commit"]).rstrip("+") for record in records if record.get("commit")},
-    )
+    history = git("rev-list", "HEAD").split()
+    named = {str(record["commit"]).rstrip("+") for record in records if record.get("commit")}
     return sorted(name for name in named if not any(commit.startswith(name) for commit in history))
 
 
@@ -121,10 +119,8 @@ def _network(study: Study, instance: Instance) -> Network:
         return shuffled(_network(study, instance.source), instance.seed, instance.rule)
     if instance.recipe is not None:
         return generate(instance.recipe)
-    return read(
-        fetch(instance.path.stem, study.downloads) if instance.downloaded else instance.path,
-        model=instance.model or None,
-    )
+    path = fetch(instance.path.stem, study.downloads) if instance.downloaded else instance.path
+    return read(path, model=instance.model or None)
 
 
 def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from netdesign.formats.sheets.csv_folder import as_csv
@@ -105,10 +106,8 @@ def conditions(experiment: Experiment, records: Mapping[str, Record]) -> list[st
 
 
 def markdown_table(cells: pd.DataFrame) -> str:
-    rows = [
-        [re.sub(r"([|<*\\])", r"\\\1", cell) for cell in row]
-        for row in [list(cells.columns), *cells.to_numpy().tolist()]
-    ]
+    texts = [list(cells.columns), *cells.to_numpy().tolist()]
+    rows = [[re.sub(r"([|<*\\])", r"\\\1", cell) for cell in row] for row in texts]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     return "".join("| " + " | ".join(map(str.ljust, row, widths)) + " |\n" for row in rows)
@@ -138,21 +137,16 @@ def _bold_cells(title: str, cells: pd.DataFrame) -> set[tuple[int, int]]:
         return {(row, column) for row in best_rows(cells) for column in range(len(cells.columns))}
     methods = cells.drop(columns=["instance", "published bound", "best known"], errors="ignore")
     values, first = methods.apply(pd.to_numeric, errors="coerce"), len(cells.columns) - len(methods.columns)
-    return {
-        (int(row), first + int(column))
-        for row, column in zip(*values.eq(values.min(axis=1), axis=0).to_numpy().nonzero(), strict=True)
-    }
+    is_least = values.eq(values.min(axis=1), axis=0).to_numpy()
+    return {(row, first + column) for row, column in np.argwhere(is_least).tolist()}
 
 
 def _latex_table(caption: str, section: Section) -> str:
     cells, bold = section.cells, _bold_cells(*section)
-    body = [
-        " & ".join(
-            rf"\textbf{{{_latex(cell)}}}" if cell and (row, at) in bold else _latex(cell) for at, cell in enumerate(own)
-        )
-        + r" \\"
-        for row, own in enumerate(cells.to_numpy().tolist())
-    ]
+    body = []
+    for row, own in enumerate(cells.map(_latex).to_numpy().tolist()):
+        texts = [rf"\textbf{{{text}}}" if text and (row, at) in bold else text for at, text in enumerate(own)]
+        body.append(" & ".join(texts) + r" \\")
     header = " & ".join(map(_latex, cells.columns)) + r" \\"
     begin = rf"\begin{{longtable}}{{l{'r' * (len(cells.columns) - 1)}}}"
     caption += " The best is in bold." * bool(bold)

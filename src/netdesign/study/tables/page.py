@@ -67,7 +67,5 @@ def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> Non
         parts = sections(table, step_table(experiment, records, study.published))
         chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
     config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
-    write_text(
-        folder / "report.html",
-        render("study.html", title=study.title, chapters=chapters, config=config, codes=CODES, best_rows=best_rows),
-    )
+    page = render("study.html", title=study.title, chapters=chapters, config=config, codes=CODES, best_rows=best_rows)
+    write_text(folder / "report.html", page)
