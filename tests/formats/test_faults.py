@@ -111,9 +111,8 @@ def test_totals_below_nodes_and_scenarios_are_left_out_unless_they_are_used(fold
     nodes = "name,lat,lon,hub_cost\nA,50,8,1\nB,51,8,2\nD,52,8,0\nTotal,153,24,3\n"
     network, said = folder(nodes=nodes, demands=demands, scenarios="name,weight\nlow,1\nTotal,1\n")
     assert (network.node_count, len(network.scenarios), said.count("taken as a total")) == (3, 1, 2)
-    network = folder(nodes="name,hub_cost\nTotal,6\n", arcs=[*ARCS, ["Total", "A", 1, 1, 1], ["B", "Total", 1, 1, 1]])[
-        0
-    ]
+    arcs = [*ARCS, ["Total", "A", 1, 1, 1], ["B", "Total", 1, 1, 1]]
+    network = folder(nodes="name,hub_cost\nTotal,6\n", arcs=arcs)[0]
     assert network.hub_cost[network.node_names.index("Total")] == 6
 
 

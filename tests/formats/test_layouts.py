@@ -45,6 +45,19 @@ def test_lanes_as_a_list_or_a_matrix(either, arcs):  # noqa: F811
     assert network.arc_count == 4 and solve_here(network, method="mip").objective == COST
 
 
+def test_a_matrix_whose_header_has_another_case_than_its_rows(either):  # noqa: F811
+    arcs = [["", "north", "ULM"], ["North", 0, 2], ["Ulm", 2, 0]]
+    assert either(arcs=arcs, supplies=SUPPLIES[:2], demands=DEMANDS[:2])[0].node_count == 2
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_products_as_columns_in_any_order(either, order):  # noqa: F811
+    supplies = [["node", "product"], ["North", "dry"], ["North", "cold"]]
+    demands = [row[::order] for row in (["customer", "dry", "cold"], ["Ulm", 3, 4])]
+    network, _ = either(arcs=LIST, supplies=supplies, demands=demands)
+    assert dict(zip(network.product, network.demand, strict=True)) == {"dry": 3, "cold": 4}
+
+
 def test_distances_need_a_factor(tmp_path):
     for name, rows in {"distances": MATRIX, "supplies": SUPPLIES, "demands": DEMANDS}.items():
         (tmp_path / f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))

@@ -7,7 +7,7 @@ import pytest
 from netdesign.study.planning.config import read_config
 from netdesign.study.planning.plan import Study
 from netdesign.study.tables.archive import write_outputs
-from netdesign.study.tables.records import read_records
+from netdesign.study.tables.records import migrated, read_records
 from tests.helpers import ROOT
 
 SAMPLE = ROOT / "tests/samples/archive-v1"
@@ -21,6 +21,13 @@ def test_stored_records_give_their_tables_with_or_without_step_savings(tmp_path)
         assert (row["objective"], row["found_by"]) == (objective, "restricted branch-and-bound")
         assert ("## Steps" in (tmp_path / f"tables/{name}.md").read_text()) == has_steps
         assert objective in (tmp_path / "report.html").read_text()
+
+
+def test_stored_records_get_the_key_of_their_settings():
+    study = Study(read_config(SAMPLE / "config.yaml"), ROOT)
+    records = migrated([{"settings": "75f61d6dc041"}, {"settings": "of another run"}, {}], study)
+    key = study.runs["c37-cbc/capacity-scaling/c33"].settings_key
+    assert records == [{"settings": key}, {"settings": "of another run"}, {}]
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ from tests.helpers import ROOT, context_of, network_of, read_case, solve_here, s
 
 @dataclass(frozen=True, eq=False)
 class WithBudget(netdesign.Network):
-    budget: float = np.inf
+    budget: tuple = ()
 
     @property
     def rules(self):
@@ -31,7 +31,7 @@ class WithBudget(netdesign.Network):
 
 
 def with_budget(network, budget):
-    return WithBudget(**{name: getattr(network, name) for name in network.__dataclass_fields__}, budget=budget)
+    return WithBudget(**{name: getattr(network, name) for name in network.__dataclass_fields__}, budget=(budget,))
 
 
 @pytest.mark.parametrize("case", ["plain", "trucks", "all-rules", "survive"])

@@ -83,7 +83,8 @@ def _renaming(kind: str, places: list[Place], given: Iterable[str]) -> dict[str,
     alike = [group for group in groups.values() if len(group) > 1]
     arcs = next((sheet for sheet, _ in places if kind == "nodes" and sheet.schema.name == "arcs"), None)
     apart = set() if kind == "measures" else set(defined)
-    apart |= _joined_by_links(arcs, (name for group in alike for name in group)) if arcs and alike else set()
+    if arcs and alike and not arcs.layout:  # a matrix joins each name to itself
+        apart |= _joined_by_links(arcs, (name for group in alike for name in group))
     linked = {*names_in([(arcs, "from"), (arcs, "to")])} if arcs and alike else {*sources}
     options, same, close = places[0][0].options, {}, {}
     for group in alike:

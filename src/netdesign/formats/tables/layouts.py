@@ -29,14 +29,15 @@ def _corner(schema: Schema, header: Row) -> int:
 
 def layout_of(schema: Schema, header: Row) -> str:
     """A matrix has a corner that is no node, and then mostly nodes. A list without its header starts with a node."""
-    if schema.name not in ("arcs", "demands") or not filled(header.cells) or (corner := _corner(schema, header)) < 0:
+    if schema.name not in ("arcs", "demands") or not filled(header.cells):
         return ""
+    corner, missing = _corner(schema, header), missing_columns(schema, header.cells)
     labels = [cell for cell in filled(header.cells[corner + 1 :]) if not is_total_label(cell)]
     if schema.name == "demands" and any(folded(cell) in schema.products for cell in labels):
-        return BY_PRODUCT if "demand" in missing_columns(schema, header.cells) else ""
+        return BY_PRODUCT if "demand" in missing and (corner >= 0 or "destination" not in missing) else ""
     known = sum(_is_node(cell, schema) for cell in labels)
     least = (0.5 if schema.name == "arcs" else 0.7) * min(len(labels), len(schema.nodes))
-    return MATRIX if known and known >= least - 0.1 else ""
+    return MATRIX if corner >= 0 and known and known >= least - 0.1 else ""
 
 
 def _melted(header: Row, grid: Grid, positions: list[int]) -> tuple[Ints, Cells, Cells]:
