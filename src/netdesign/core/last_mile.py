@@ -57,9 +57,7 @@ class LastMile:
         """For each of the problem's links, whether it is in the trunk, and costs something or counts in a side row."""
         problem, facilities = self.problem, self.problem.facilities
         is_in_trunk = np.isin(np.arange(facilities.link_count), facilities.link[self.trunk])
-        is_counted = _is_counted(problem)[: facilities.link_count]
-        has_terms = ((problem.link_cost != 0) & ~problem.must_open[: len(is_counted)]) | facilities.is_modular
-        return np.asarray((is_in_trunk & has_terms) | (is_counted & problem.may_open[: len(is_counted)]))
+        return np.asarray((is_in_trunk & problem.is_decided) | problem.is_counted)
 
     @cached_property
     def links(self) -> Ints:
@@ -101,16 +99,15 @@ class LastMile:
         return layers
 
     @cached_property
+    def hides_facilities(self) -> bool:
+        """Whether summed flow passes a facility that it cannot fill, and so pays for only a share of it."""
+        graph, links = self.problem.graph, self.links[self.is_decided[self.links]]
+        is_passed = ~np.isin(self.facility[links], self.gate) | np.isin(graph.head[links], graph.tail[self.trunk])
+        return bool((is_passed & ~self.problem.can_be_full[links]).any())
+
+    @cached_property
     def decides_only_sites(self) -> bool:
         return not (self.is_decided & self.problem.is_link[: len(self.is_decided)]).any()
-
-
-def _is_counted(problem: Problem) -> Mask:
-    """For each arc, whether its link's being open counts in a side row."""
-    is_counted = np.zeros(problem.width, bool)
-    if problem.side_rows is not None:
-        is_counted[problem.side_rows.matrix.indices] = True
-    return is_counted[: problem.arc_count]
 
 
 def _usable(problem: Problem) -> Mask:
@@ -128,7 +125,7 @@ def _leaves(problem: Problem, usable: Mask) -> Mask:
     is_free = (graph.fixed_cost == 0) | problem.must_open
     is_free &= graph.capacity * ROUNDING >= np.bincount(graph.destination, graph.demand, nodes)[graph.head]
     is_plain = (
-        problem.is_link & ~(problem.facilities.is_modular | problem.facilities.two_way)[link] & ~_is_counted(problem)
+        problem.is_link & ~(problem.facilities.is_modular | problem.facilities.two_way | problem.is_counted)[link]
     )
     is_leaf = np.isin(np.arange(nodes), graph.destination)
     is_leaf[graph.tail[usable]] = is_leaf[graph.head[usable & ~(is_plain & (is_free | is_sourced[graph.head]))]] = False

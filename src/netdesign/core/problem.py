@@ -193,6 +193,28 @@ class Problem:
         return np.bincount(self.facilities.link, self.graph.fixed_cost).astype(np.float64)
 
     @cached_property
+    def is_counted(self) -> Mask:
+        """For each link, whether it may be open and that counts in a side row."""
+        counted = np.zeros(self.width, bool)
+        if self.side_rows is not None:
+            counted[self.side_rows.matrix.indices] = True
+        return np.asarray((counted[: self.arc_count] & self.may_open)[: self.facilities.link_count])
+
+    @cached_property
+    def is_decided(self) -> Mask:
+        """For each link, whether it has a cost that a design can save."""
+        return np.asarray((self.link_cost != 0) & ~self.must_open[: len(self.link_cost)] | self.facilities.is_modular)
+
+    @cached_property
+    def can_be_full(self) -> Mask:
+        """For each link, whether more demand than it holds at first could use it: all that is wanted beyond it."""
+        graph, facilities = self.graph, self.facilities
+        is_last = np.bincount(graph.tail, graph.capacity > 0, self.node_count)[graph.head] == 0
+        wanted = np.bincount(graph.destination, graph.demand * (1 + self.is_protected), self.node_count)[graph.head]
+        is_short = facilities.base[facilities.link] * ROUNDING < np.where(is_last, wanted, self.most_load)
+        return np.asarray(np.bincount(facilities.link, is_short & (graph.capacity > 0)) > 0)
+
+    @cached_property
     def sizes(self) -> Sizes:
         return make_sizes(
             self.facilities, self.link_cost, self.must_open, self.may_open, self.most_load, self.is_vehicle

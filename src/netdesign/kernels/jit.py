@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.types.misc import unliteral
 from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -49,6 +50,11 @@ def _save(index: Any, key: Any, data: Any) -> None:
                 path.unlink(missing_ok=True)
 
 
+def _without_literals(template_for: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
+    """numba would compile a function again for each constant that a kernel passes to it."""
+    return template_for(tuple(map(unliteral, arguments)), keywords)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
@@ -61,6 +67,7 @@ def _compile(function: Function, **options: Any) -> Function:
         index._source_stamp = source_hash(function.__module__)
         index._load_index = partial(_unless_outdated, index._load_index)
         index.save = partial(_save, index)
+        dispatcher.get_call_template = partial(_without_literals, dispatcher.get_call_template)
     return cast(Function, dispatcher)
 
 

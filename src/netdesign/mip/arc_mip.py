@@ -67,10 +67,23 @@ def arc_mip(
     by_origin = sums_by_origin(problem) if by_origin is None else by_origin
     if problem.rules is not None:
         return StateModel(problem, allowed, fixed_open, forcing, by_origin).design_mip
-    sources, source = flow_sources(problem, by_origin)
-    commodity, arc = usable_pairs(sources, allowed | fixed_open)
+    commodity, arc = usable_pairs(flow_sources(problem, by_origin)[0], allowed | fixed_open)
     if columns is not None:
         commodity, arc = (part[columns[commodity, arc]] for part in (commodity, arc))
+    return pair_mip(problem, commodity, arc, allowed, fixed_open, forcing, by_origin)
+
+
+def pair_mip(
+    problem: Problem,
+    commodity: Ints,
+    arc: Ints,
+    allowed: Mask,
+    fixed_open: Mask,
+    forcing: bool | Mask = True,
+    by_origin: bool = False,
+) -> DesignMip:
+    """The model with a flow column for each of these pairs. It knows no rules beyond hubs, supplies and side rows."""
+    sources, source = flow_sources(problem, by_origin)
     graph, nodes, count = problem.graph, problem.node_count, len(arc)
     flows = Flows(sources.flow_cost(commodity, arc), np.arange(count), commodity, arc)
     mip = link_flows_to_arcs(sources, flows, fixed_open, allowed, forcing=forcing)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.bounds.facilities.knapsacks import Count, cover, fill, keep_count
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
-from netdesign.bounds.sites.knapsacks import cover, fill
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inner, kernel
 
@@ -46,10 +46,10 @@ class Sites(NamedTuple):
     site: Ints
     layer: Ints
     owner: Ints
-    scale: Floats
     order: Ints
     layers: int
     total: float
+    most_open: Count
 
 
 class Scratch(NamedTuple):
@@ -72,9 +72,14 @@ class Scratch(NamedTuple):
     y: Floats
     members: Ints
     path: Ints
-    slope: Floats
     size: Floats
     window: Ints
+
+
+class SiteTerms(NamedTuple):
+    data: Sites
+    trunk: Trunk
+    work: Scratch
 
 
 @inner
@@ -191,8 +196,8 @@ def _choose(data: Sites, status: Ints, layer: int, work: Scratch) -> float:
 
 
 @inner
-def _find_slope(data: Sites, trunk: Trunk, work: Scratch) -> None:
-    slope, customers, rows = work.slope, len(data.weight), len(data.limit)
+def _find_slope(data: Sites, trunk: Trunk, work: Scratch, slope: Floats) -> None:
+    customers, rows = len(data.weight), len(data.limit)
     slope[:customers] = 1.0
     for row in range(rows):
         slope[customers + row] = -data.limit[row]
@@ -227,7 +232,7 @@ def _evaluate(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scra
     customers = len(data.weight)
     _find_distances(trunk, status, price, customers, work)
     _value_facilities(data, trunk, status, price, work)
-    total = 0.0
+    total = keep_count(data.most_open, status, work.value)
     for customer in range(customers):
         total += price[customer] - 1e-11 * abs(price[customer])
     for row in range(len(data.limit)):
@@ -238,63 +243,10 @@ def _evaluate(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scra
 
 
 @inner
-def _mix(y: Floats, work: Scratch, share: float) -> None:
-    for facility in range(len(work.y)):
-        for power in range(3):
-            y[power, facility] += share * (work.y[facility] * work.size[facility] ** power - y[power, facility])
-
-
-@kernel
-def ascend(
-    data: Sites,
-    trunk: Trunk,
-    status: Ints,
-    price: Floats,
-    y: Floats,
-    work: Scratch,
-    goal: tuple[float, float, float, int, int],
-) -> tuple[float, float]:
-    """The volume algorithm. It leaves the best multipliers in `price` and the mean design in `y`.
-
-    The rows of `y` are how open each facility is, and that times its size's number and times that number's square.
-
-    `goal` has the cutoff, the share by which it aims above its bound at most, the first step, the iterations, and how
-    many may fail before the step shrinks. Returns the bound and the last step.
-    """
-    cutoff, ambition, step, iterations, patience = goal
-    best, customers, failed = _evaluate(data, trunk, status, price, work), len(data.weight), 0
-    _find_slope(data, trunk, work)
-    direction, trial = work.slope.copy(), price.copy()
-    _mix(y, work, 1.0)
-    for iteration in range(iterations):
-        norm = 0.0
-        for at in range(len(price)):
-            norm += data.scale[at] * direction[at] ** 2 * (at < customers or price[at] > 0 or direction[at] > 0)
-        if best >= cutoff or norm < 1e-18 or step < 1e-5:
-            break
-        stride = step * min(cutoff - best + 2e-4 * abs(best), ambition * abs(best) + 1.0) / norm
-        for at in range(len(price)):
-            trial[at] = price[at] + stride * data.scale[at] * direction[at]
-            trial[at] = trial[at] if at < customers else max(trial[at], 0.0)
-        value = _evaluate(data, trunk, status, trial, work)
-        _find_slope(data, trunk, work)
-        both = own = mean = 0.0
-        for at in range(len(price)):
-            if at < customers or trial[at] > 0 or work.slope[at] > 0:
-                weighted = data.scale[at] * direction[at]
-                both, mean = both + weighted * work.slope[at], mean + weighted * direction[at]
-                own += data.scale[at] * work.slope[at] ** 2
-        most = max(0.1 * min(1.0, 0.3 + 20 * step), 1 / (iteration + 2))
-        share = min(max((mean - both) / (mean - 2 * both + own + 1e-30), most / 8), most)
-        for at in range(len(price)):
-            direction[at] += share * (work.slope[at] - direction[at])
-        _mix(y, work, max(share, most / 2))
-        if value > best:
-            best, price[:], failed, step = value, trial, 0, min(step * (1.1 if both >= 0 else 1.0), 2.0)
-        else:
-            failed += 1
-            step *= 1.0 if failed % patience else 0.66
-    return best, step
+def evaluate(terms: SiteTerms, status: Ints, price: Floats, slope: Floats) -> float:
+    value = _evaluate(terms.data, terms.trunk, status, price, terms.work)
+    _find_slope(terms.data, terms.trunk, terms.work, slope)
+    return value
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from netdesign.core.features import CLASSIC, HUBS, MINIMA, SUPPLIES
 from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Floats
 
@@ -27,10 +28,12 @@ def cost_granularity(problem: Problem) -> float:
     path, by the variant or since no capacity can bind, or else flow must be free.
     """
     graph = problem.graph
+    if not problem.features <= CLASSIC | {HUBS, SUPPLIES, MINIMA}:
+        return 0.0
     fixed = _divisor(graph.fixed_cost * problem.cost_unit)
     per_unit = _divisor(graph.unit_cost * (problem.cost_unit / problem.flow_unit))
     demand = 1 if per_unit == 0 else _divisor(graph.demand * problem.flow_unit)
-    never_full = ((graph.capacity == 0) | (graph.capacity >= graph.demand.sum())).all()
+    never_full = not problem.can_be_full.any()
     if fixed is None or per_unit is None or demand is None or not (graph.single_path or never_full or per_unit == 0):
         return 0.0
     return math.gcd(fixed, per_unit * demand) / problem.cost_unit

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from netdesign.bounds.facilities.relaxation import Effort
+from netdesign.bounds.facilities.tree import LEAF
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
-from netdesign.bounds.sites.relaxation import Effort
-from netdesign.bounds.sites.tree import LEAF
 from netdesign.core.context import Context
 from netdesign.core.plan import Plan
 from netdesign.heuristics.sites.serving import server_of

@@ -1,6 +1,5 @@
 """The steps of `auto` on a last mile: the tree on the facilities, moves of sites, and small MIPs on a core."""
 
-import heapq
 import math
 import time
 from collections.abc import Callable
@@ -9,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
+from netdesign.bounds.facilities.relaxation import Effort, Point
+from netdesign.bounds.facilities.step import branch_on_facilities
+from netdesign.bounds.facilities.tree import LEAF, FacilityTree
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.proof import ProofOptions
-from netdesign.bounds.sites.relaxation import Effort, SitePoint
-from netdesign.bounds.sites.tree import LEAF, SiteTree
 from netdesign.bounds.whole_mip import gap_of
 from netdesign.core.last_mile import FEATURES, last_mile
 from netdesign.core.problem import Problem
@@ -31,8 +31,6 @@ TURN_WORK = 3e7
 @dataclass(frozen=True)
 class SiteTreeOptions:
     site_tree: float = time_factor("on a location problem: time for the tree on the sites, as a factor")
-
-    leaf_seconds, growth = 1.0, 4  # a leaf's first MIP, and the factor from one attempt to the next
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ def _looked_at(problem: Problem) -> dict[bytes, float]:
     return {}
 
 
-def _look_at(state: SearchState, server: Server, leaf: SitePoint) -> None:
+def _look_at(state: SearchState, server: Server, leaf: Point) -> None:
     """Serves a new choice of facilities. An assignment that is near the best gets ever longer coolings."""
     context, known = state.context.for_seconds(CoreOptions.most_seconds), state.shared(_looked_at)
     if (
@@ -90,7 +88,7 @@ def _look_at(state: SearchState, server: Server, leaf: SitePoint) -> None:
 
 
 def _settle(
-    state: SearchState, server: Server, point: SitePoint, seconds: float, most_pairs: float = math.inf
+    state: SearchState, server: Server, point: Point, seconds: float, most_pairs: float = math.inf
 ) -> float | None:
     """The bound of the MIP on what the point's reduced costs leave; None if that has too many pairs."""
     context, cutoff = state.context, state.context.incumbent.proof_cutoff
@@ -113,29 +111,11 @@ def _settle(
 
 
 def site_tree(state: SearchState) -> Turns:
-    """The leaves get their MIPs last, once the best design is likely known."""
-    context, incumbent, options = state.context, state.context.incumbent, SiteTreeOptions
-    server = server_of(context.problem)
+    server = server_of(state.context.problem)
     yield from _root(state)
-    tree = SiteTree(server.relaxation, server.root(math.inf), lambda: incumbent.proof_cutoff, context.rng)
-    leaves, settled = list[tuple[float, int, float, SitePoint]](), math.inf
-    while not tree.is_done or leaves:
-        for _ in range(math.ceil(TURN_WORK / 20 / server.mile.cost.size) if server.mile.cost.size > 5e4 else 30):
-            if not tree.is_done and not tree.leaves:
-                tree.advance()
-        while tree.leaves:
-            _look_at(state, server, leaf := tree.leaves.pop())
-            heapq.heappush(leaves, (leaf.bound, context.new_seed(), options.leaf_seconds, leaf))
-        if tree.is_done and leaves:
-            bound, _, seconds, leaf = heapq.heappop(leaves)
-            if bound < incumbent.proof_cutoff:
-                bound = max(bound, _settle(state, server, leaf, seconds) or bound)
-            if bound < incumbent.proof_cutoff:
-                heapq.heappush(leaves, (bound, context.new_seed(), seconds * options.growth, leaf))
-            else:
-                settled = min(settled, bound)
-        incumbent.raise_bound(min(tree.bound, settled, incumbent.cost, *(entry[0] for entry in leaves[:1])))
-        yield None
+    nodes = min(math.ceil(TURN_WORK / 20 / server.mile.cost.size), 30)
+    at_leaves = partial(_look_at, state, server), partial(_settle, state, server)
+    yield from branch_on_facilities(state, server.relaxation, server.root(math.inf), nodes, *at_leaves)
 
 
 def _region(server: Server, shares: Floats, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
@@ -202,7 +182,7 @@ def site_moves(state: SearchState) -> Turns:
         status = _freed(state, server, own.status, shares, size, 2 * size + 2)[0]
         cutoff = plan.cost - options.kept_gap * server.has_whole_customers * max(plan.cost - own.bound, 0.0)
         start = server.root(math.inf)._replace(status=status)
-        tree = SiteTree(server.relaxation, start, partial(min, cutoff, plan.cost), context.rng, options.noise)
+        tree = FacilityTree(server.relaxation, start, partial(min, cutoff, plan.cost), context.rng, options.noise)
         for node in range(options.nodes):
             if not tree.is_done:
                 tree.advance()

@@ -10,6 +10,7 @@ from netdesign.core.last_mile import last_mile
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan, close_design, make_plan
 from netdesign.core.translation import from_design
+from netdesign.heuristics.prices import first_by_prices, suits
 from netdesign.heuristics.rerouting.priced import first_within_limits
 from netdesign.heuristics.rerouting.rerouter import can_reroute
 from netdesign.heuristics.sites.first import first_on_sites, on_these_sites
@@ -78,6 +79,14 @@ def find_first_design(context: Context) -> None:
         _check_simple_witnesses(context)
     if problem.commodity_count == 0:
         _without_demand(context)
+        return
+    is_large = problem.arc_count * problem.commodity_count > SMALL_MIP
+    if (
+        incumbent.plan is None
+        and is_large
+        and suits(problem)
+        and incumbent.offer(first_by_prices(context.for_share(0.3)))
+    ):
         return
     if problem.rules is not None:
         _first_with_rules(context)

@@ -16,6 +16,8 @@ from netdesign.core.problem import Problem
 from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
 from netdesign.heuristics.flips import step as flips
+from netdesign.heuristics.pivots.step import PIVOTS
+from netdesign.heuristics.prices import PRICE_STEPS
 from netdesign.heuristics.rerouting import priced
 from netdesign.heuristics.rerouting import step as rerouting
 from netdesign.heuristics.sites.steps import SITE_STEPS
@@ -52,6 +54,8 @@ STEPS = (
     proof.CUT_PROOF,
     benders.BENDERS,
     *SITE_STEPS,
+    *PRICE_STEPS,
+    PIVOTS,
 )
 
 MOST_PAIRS_BESIDE_SITES = 5e6
@@ -75,7 +79,11 @@ def search(context: Context, *options: object) -> None:
 def _steps_for(problem: Problem) -> tuple[Step, ...]:
     """The steps on all arcs and commodities add nothing to those on a last mile, unless links are to be decided."""
     mile, is_large = last_mile(problem), problem.arc_count * problem.commodity_count > MOST_PAIRS_BESIDE_SITES
-    return SITE_STEPS if mile is not None and (mile.decides_only_sites or is_large) else STEPS
+    import os
+
+    if os.environ.get("ONLY"):
+        return (*PRICE_STEPS, PIVOTS) if os.environ["ONLY"] == "1" else (PIVOTS,)
+    return SITE_STEPS + PRICE_STEPS if mile is not None and (mile.decides_only_sites or is_large) else STEPS
 
 
 def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:

@@ -7,31 +7,38 @@ from collections.abc import Callable
 
 import numpy as np
 
+from netdesign.bounds.facilities.relaxation import Effort, FacilityRelaxation, Point
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
-from netdesign.bounds.sites.relaxation import Effort, SitePoint, SiteRelaxation
 
-NODE, LEAF = Effort(70, 6, 0.1), Effort(400, 10, 0.1)
+LEAF = Effort(400, 10, 0.1)
+MOST_NEIGHBOURS = 1000
+"""With more free facilities than this, a node whose design is clear is a leaf."""
 DECIDED = 0.02
 """A facility whose mean `y` is this near 0 or 1 is no candidate for branching while others are."""
 
 
-class SiteTree:
-    """It plunges from the node with the least bound. `leaves` has the designs that it has not ruled out."""
+class FacilityTree:
+    """It plunges from the node with the least bound. `leaves` has the designs that it has not ruled out.
+
+    A node that `is_small` is a leaf too.
+    """
 
     def __init__(
         self,
-        relaxation: SiteRelaxation,
-        root: SitePoint,
+        relaxation: FacilityRelaxation,
+        root: Point,
         cutoff: Callable[[], float],
         rng: np.random.Generator,
         noise: float = 0.0,
+        is_small: Callable[[Point], bool] = lambda point: False,
     ) -> None:
+        self._is_small = is_small
         self._relaxation, self._cutoff, self._rng, self._noise = relaxation, cutoff, rng, noise
-        self._waiting: list[tuple[float, int, SitePoint]] = []
-        self._next: SitePoint | None = root
+        self._waiting: list[tuple[float, int, Point]] = []
+        self._next: Point | None = root
         self._numbers, self._ruled_out = itertools.count(), math.inf
-        self._size = relaxation.data.size_cost[relaxation.data.first_size[1:] - 1] + 1e-9
-        self.leaves: list[SitePoint] = []
+        self._size = relaxation.size_cost[relaxation.first_size[1:] - 1] + 1e-9
+        self.leaves: list[Point] = []
 
     @property
     def is_done(self) -> bool:
@@ -43,14 +50,14 @@ class SiteTree:
         open_nodes = [*(entry[2] for entry in self._waiting[:1]), *self.leaves, *filter(None, [self._next])]
         return min([self._ruled_out, *(point.bound for point in open_nodes)])
 
-    def _fixed(self, point: SitePoint) -> SitePoint:
+    def _fixed(self, point: Point) -> Point:
         """The point with the facilities fixed whose other side cannot beat the cutoff."""
         bounds, is_free = self._relaxation.probe(point), point.status == FREE
         is_out = (bounds >= self._cutoff()) & is_free
         self._ruled_out = min(self._ruled_out, bounds[is_out].min(initial=math.inf))
         return point._replace(status=np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status))
 
-    def _is_out(self, point: SitePoint) -> bool:
+    def _is_out(self, point: Point) -> bool:
         if is_out := point.bound >= self._cutoff():
             self._ruled_out = min(self._ruled_out, point.bound)
         return is_out
@@ -58,9 +65,13 @@ class SiteTree:
     def advance(self) -> None:
         """Bounds one node, and branches on it."""
         point, self._next = self._next or heapq.heappop(self._waiting)[2], None
-        if self._is_out(point) or self._is_out(point := self._relaxation.raised(point, self._cutoff(), NODE)):
+        if self._is_out(point):
             return
-        point = self._fixed(point)
+        if self._is_out(point := self._relaxation.raised(point, self._cutoff(), self._relaxation.at_node)):
+            return
+        if self._is_small(point := self._fixed(point)):
+            self.leaves.append(point)
+            return
         is_free = point.status == FREE
         is_sized = (
             (point.status == OPEN)
@@ -75,12 +86,16 @@ class SiteTree:
             return
         if not is_free.any():
             point = self._relaxation.raised(point, self._cutoff(), LEAF)
-            self.leaves += [point] * (not self._is_out(point))
+            if not self._is_out(point):
+                self.leaves.append(point)
             return
         y = point.y + self._noise * self._rng.normal(size=len(point.y)) * (np.abs(point.y - 0.5) < 0.5 - DECIDED)
         doubt = np.minimum(y, 1 - y).clip(min=1e-4)
         if doubt[is_free].max() < DECIDED:  # the design is clear, so it is looked at before all its neighbours are
             clear = point._replace(status=np.where(is_free, np.where(y > 0.5, OPEN, CLOSED), point.status))
+            if is_free.sum() > MOST_NEIGHBOURS:
+                self.leaves.append(point)
+                return
             self._split_off(point, clear, np.flatnonzero(is_free & (y > 0.5)), np.flatnonzero(is_free & (y <= 0.5)))
             return
         facility = int(np.argmax(np.where(is_free, doubt * np.sqrt(self._size), -1.0)))
@@ -89,7 +104,7 @@ class SiteTree:
         self._next = sides[0]
         self._wait(sides[1])
 
-    def _split_sizes(self, point: SitePoint, facility: int) -> None:
+    def _split_sizes(self, point: Point, facility: int) -> None:
         mean, (first, last) = point.size[0, facility], point.window[:, facility]
         lower, upper = (point._replace(window=point.window.copy()) for _ in range(2))
         lower.window[1, facility] = middle = min(max(math.floor(mean), first), last - 1)
@@ -97,7 +112,7 @@ class SiteTree:
         self._next, other = (upper, lower) if mean > middle + 0.4 else (lower, upper)
         self._wait(other)
 
-    def _split_off(self, point: SitePoint, clear: SitePoint, opened: np.ndarray, closed: np.ndarray) -> None:
+    def _split_off(self, point: Point, clear: Point, opened: np.ndarray, closed: np.ndarray) -> None:
         """Each other design differs from the clear one first in one facility."""
         bounds, status = self._relaxation.probe(point), point.status.copy()
         for facility in (*opened.tolist(), *closed[np.argsort(-bounds[1, closed])].tolist()):
@@ -106,5 +121,5 @@ class SiteTree:
             self._wait(point._replace(status=other, bound=max(point.bound, bounds[int(not is_open), facility])))
         self._next = clear
 
-    def _wait(self, point: SitePoint) -> None:
+    def _wait(self, point: Point) -> None:
         heapq.heappush(self._waiting, (point.bound, next(self._numbers), point))

@@ -1,7 +1,10 @@
-"""The two knapsacks of a location problem: a site's customers, and the sites that hold all demand."""
+"""The knapsacks of a location problem: a site's customers, the sites that hold all demand, and their count."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.bounds.lagrangian.rows import FREE, OPEN
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inner
 
@@ -33,6 +36,34 @@ def fill(gain: Floats, weight: Floats, items: Ints, count: int, room: float) -> 
         else:
             low, room, total = end + 1, room - held - weight[pivot], total + gained + gain[pivot] * weight[pivot]
     return total, low, 0.0, 0.0
+
+
+class Count(NamedTuple):
+    """At most `most` of the facilities with a 1 in `counted` are open. `gain` and `items` are room to work in."""
+
+    counted: Floats
+    most: float
+    gain: Floats
+    items: Ints
+
+
+@inner
+def keep_count(count: Count, status: Ints, value: Floats) -> float:
+    """Adds the best multiplier for the count to the free facilities' values. Returns what it adds to the bound."""
+    room, wanted = count.most, 0
+    for facility in range(len(count.counted)):
+        room -= count.counted[facility] * (status[facility] == OPEN)
+        if count.counted[facility] and status[facility] == FREE and value[facility] < 0:
+            count.items[wanted], count.gain[facility], wanted = facility, -value[facility], wanted + 1
+    if room < 0:
+        return 1e30
+    _, taken, _, multiplier = fill(count.gain, count.counted, count.items, wanted, room)
+    for facility in range(len(count.counted)):
+        if count.counted[facility] and status[facility] == FREE:
+            value[facility] = value[facility] + multiplier if room else 1e30
+    for facility in count.items[:taken]:  # of those that tie with the last, these are open
+        value[facility] = min(value[facility], -1e-300)
+    return -multiplier * room
 
 
 @inner

@@ -1,0 +1,53 @@
+"""The tree on the facilities as a step of `auto`."""
+
+import heapq
+import math
+from collections.abc import Callable
+
+from netdesign.bounds.facilities.relaxation import FacilityRelaxation, Point
+from netdesign.bounds.facilities.tree import FacilityTree
+from netdesign.bounds.tree.granularity import cost_granularity, just_below, round_up
+from netdesign.search.state import SearchState
+from netdesign.search.step import Turns
+
+LEAF_SECONDS, GROWTH = 1.0, 4
+"""The time of a leaf's first MIP, and its factor from one attempt to the next."""
+
+
+def branch_on_facilities(
+    state: SearchState,
+    relaxation: FacilityRelaxation,
+    root: Point,
+    nodes_a_turn: int,
+    look_at: Callable[[Point], object],
+    settle: Callable[[Point, float], float | None],
+    is_small: Callable[[Point], bool] = lambda point: False,
+) -> Turns:
+    """Each leaf is looked at for designs at once. MIPs `settle` the leaves last, once the best design is likely known."""
+    context, incumbent, unit = state.context, state.context.incumbent, cost_granularity(state.context.problem)
+
+    def cutoff() -> float:
+        return min(incumbent.proof_cutoff, just_below(incumbent.cost, unit))
+
+    tree = FacilityTree(relaxation, root, cutoff, context.rng, is_small=is_small)
+    leaves, settled = list[tuple[float, int, float, Point]](), math.inf
+    while not tree.is_done or leaves:
+        for _ in range(nodes_a_turn):
+            if not tree.is_done and not tree.leaves:
+                tree.advance()
+        while tree.leaves:
+            look_at(leaf := tree.leaves.pop())
+            heapq.heappush(leaves, (leaf.bound, context.new_seed(), LEAF_SECONDS, leaf))
+        if leaves and tree.is_done:
+            bound, _, seconds, leaf = heapq.heappop(leaves)
+            if bound < cutoff():
+                bound = max(bound, settle(leaf, seconds) or bound)
+            if bound < cutoff():
+                heapq.heappush(leaves, (bound, context.new_seed(), seconds * GROWTH, leaf))
+            else:
+                settled = min(settled, bound)
+            if tree.is_done and seconds > LEAF_SECONDS * GROWTH**6:
+                return
+        least = min(tree.bound, settled, incumbent.cost, *(entry[0] for entry in leaves[:1]))
+        incumbent.raise_bound(round_up(least, unit))
+        yield None

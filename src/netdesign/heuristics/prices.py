@@ -1,0 +1,219 @@
+"""The steps of `auto` on the relaxation by prices: its root and its tree, and dives."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from netdesign.bounds.facilities.ascent import LEAST_STEP
+from netdesign.bounds.facilities.relaxation import Effort, Point
+from netdesign.bounds.facilities.step import branch_on_facilities
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
+from netdesign.bounds.prices.relaxation import FEATURES, MOST_DETOURS, PriceRelaxation, streams_of
+from netdesign.bounds.whole_mip import gap_of
+from netdesign.core.context import Context
+from netdesign.core.features import HUBS, MINIMA, PATH_RULES, REAL_LINKS, SUPPLIES
+from netdesign.core.last_mile import last_mile
+from netdesign.core.plan import Plan, make_plan
+from netdesign.core.problem import Problem
+from netdesign.core.settings import time_factor
+from netdesign.heuristics.pivots.step import polish
+from netdesign.kernels.graph import Ints, Mask
+from netdesign.mip.arc_mip import pair_mip
+from netdesign.routing.router import Router
+from netdesign.search.state import SearchState
+from netdesign.search.step import Step, Turns
+
+TURN_WORK = 1.5e7
+"""A turn looks at about so many pairs of a commodity and an arc."""
+IN_A_DIVE = Effort(60, 6, 0.1, 0.2)
+UNCLEAR, DEAR, BATCH, NOISE = 0.1, 0.3, 0.15, 0.2
+"""A dive opens a BATCH of the facilities whose `y` is this far from whole, and that cost this share of the dearest."""
+CHEAP = 0.1
+SMALL_CORE, LARGE_CORE = 1500, 40_000
+"""A core is small, or can be solved at all, with so many pairs beyond one path for each commodity."""
+
+
+@dataclass(frozen=True)
+class PriceOptions:
+    prices: float = time_factor("where few links can be full: time for the relaxation by prices, as a factor")
+
+
+def suits(problem: Problem) -> bool:
+    """Knapsacks are better where most links can be full, and a last mile's where it hides no facility."""
+    if not problem.features <= FEATURES or not (problem.is_decided | problem.is_counted).any():
+        return False
+    if problem.can_be_full.mean() > 0.25 or len(streams_of(problem)[0]) * problem.arc_count > MOST_DETOURS:
+        return False
+    return (mile := last_mile(problem)) is None or mile.hides_facilities
+
+
+class Pricer:
+    """The relaxation and its root, which the first design and the steps share."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.relaxation = PriceRelaxation(problem)
+        self.root = self.relaxation.first_point()
+        self._course = self.relaxation.start(self.root, 0.1)
+
+    @property
+    def is_ripe(self) -> bool:
+        return self._course.step < 10 * LEAST_STEP
+
+    def raise_root(self, context: Context) -> None:
+        effort = Effort(min(max(int(TURN_WORK / (1 + self.relaxation.held_pairs)), 8), 100), 10, 0.0, 0.2)
+        done, cutoff = self._course.done, context.incumbent.cost
+        self.root, self._course = self.relaxation.go_on(self.root, self._course, cutoff, effort)
+        self._course = self._course._replace(step=0.0) if self._course.done == done else self._course
+        context.incumbent.raise_bound(self.root.bound if self.root.bound < 1e15 else 0.0)
+
+    def arcs_of(self, facilities: Mask) -> Mask:
+        problem = self.relaxation.problem
+        return np.isin(problem.facilities.link, self.relaxation.links[facilities])
+
+    def design(self, context: Context, point: Point) -> Plan | None:
+        """Opens the likely facilities, within a limit on their count. A path may open others at their cost."""
+        relaxation, problem, count = self.relaxation, self.relaxation.problem, self.relaxation.count
+        likely = np.select([point.status == OPEN, point.status == CLOSED], [2.0, -1.0], point.y)
+        is_open, is_closed, counted = likely > context.rng.uniform(0.1, 0.6), likely < 0, np.flatnonzero(count.counted)
+        others = counted[np.argsort(-likely[counted], kind="stable")[int(count.most) :]]
+        is_open[others], is_closed[others] = False, True
+        paths = relaxation.paths(point, is_open, is_closed, context.rng.permutation(problem.commodity_count))
+        is_open = np.isin(relaxation.links, problem.facilities.link[paths.arcs])
+        paths = relaxation.paths(point, is_open, ~is_open, np.arange(problem.commodity_count))
+        if (plan := make_plan(problem, paths)) is not None or relaxation.never_splits:
+            return plan
+        if not problem.features <= REAL_LINKS | PATH_RULES | {MINIMA} or problem.variant.single_path:
+            return None
+        is_up = ~self.arcs_of(~is_open & (relaxation.all_free == FREE))[: problem.facilities.link_count]
+        router = Router(context.for_seconds(1.0), paths)
+        if problem.rules is not None or problem.facilities.module_count:
+            return router.route_sizes(problem.graph.capacity[: len(is_up)] * is_up)
+        return router.route_or_widen(is_up[problem.facilities.link], ~self.arcs_of(is_closed))
+
+    def core(self, point: Point, cutoff: float, most: int) -> tuple[Ints, Ints] | None:
+        """The pairs that a design below the cutoff may use, unless they are more than so many beyond one path each."""
+        problem = self.relaxation.problem
+        if not problem.features <= REAL_LINKS | {HUBS, SUPPLIES, MINIMA}:
+            return None
+        if (pairs := self.relaxation.core(point, cutoff, self.relaxation.held_pairs + 3 * most)) is None:
+            return None
+        ends = np.unique(pairs[0] * problem.node_count + problem.graph.head[pairs[1]])
+        return pairs if len(pairs[0]) - len(ends) <= most else None
+
+
+def pricer_of(problem: Problem) -> Pricer:
+    if "pricer" not in problem.__dict__:
+        problem.__dict__["pricer"] = Pricer(problem)
+    pricer: Pricer = problem.__dict__["pricer"]
+    return pricer
+
+
+def first_by_prices(context: Context) -> Plan | None:
+    """Raises the root until its likely facilities give a design."""
+    pricer = pricer_of(context.problem)
+    while not pricer.is_ripe and not context.deadline.passed:
+        pricer.raise_root(context)
+        if (plan := pricer.design(context, pricer.root)) is not None:
+            return plan
+    return None
+
+
+def _root(state: SearchState) -> Turns:
+    pricer = pricer_of(state.context.problem)
+    while not pricer.is_ripe:
+        pricer.raise_root(state.context)
+        yield None
+    yield from polish(state, pricer.design(state.context, pricer.root))
+
+
+def _settle(state: SearchState, point: Point, seconds: float, most: int = LARGE_CORE) -> float | None:
+    """The bound of the MIP on the point's core; None if that is too large."""
+    context, pricer, cutoff = state.context, pricer_of(state.context.problem), state.context.incumbent.proof_cutoff
+    is_out = (pricer.relaxation.probe(point) >= cutoff) & (point.status == FREE)
+    point = point._replace(status=np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status))
+    if (pairs := pricer.core(point, cutoff, most)) is None:
+        return None
+    if len(np.unique(pairs[0])) < context.problem.commodity_count:
+        return cutoff
+    allowed, is_open = ~pricer.arcs_of(point.status == CLOSED), pricer.arcs_of(point.status == OPEN)
+    is_free = ~pricer.arcs_of(pricer.relaxation.all_free == FREE) & context.problem.may_open
+    model = pair_mip(context.problem, *pairs, allowed & context.problem.may_open, is_open | is_free)
+    options = gap_of(context.incumbent) | {"node_limit": None if context.iterations is None else int(200 * seconds)}
+    solution = context.for_seconds(seconds).solve_mip(model.mip, cutoff=cutoff, light=True, **options)
+    state.report(model.to_plan(solution.values) if solution.found else None)
+    return max(point.bound, solution.bound_under(cutoff))
+
+
+def price_tree(state: SearchState) -> Turns:
+    context, pricer = state.context, pricer_of(state.context.problem)
+    yield from _root(state)
+
+    def look_at(leaf: Point) -> None:
+        state.report(pricer.design(context, leaf))
+
+    def is_small(point: Point) -> bool:
+        return pricer.core(point, context.incumbent.proof_cutoff, SMALL_CORE) is not None
+
+    nodes = math.ceil(TURN_WORK / 200 / (1000 + pricer.relaxation.held_pairs))
+    settle = partial(_settle, state)
+    yield from branch_on_facilities(state, pricer.relaxation, pricer.root, nodes, look_at, settle, is_small)
+
+
+def price_dives(state: SearchState) -> Turns:
+    """Each dive keeps a random share of the best design's dear facilities, and opens the dearest unclear ones first."""
+    context, pricer, rng = state.context, pricer_of(state.context.problem), state.context.rng
+    yield from _root(state)
+    relaxation, kept_share = pricer.relaxation, 0.0
+    cost = relaxation.size_cost[relaxation.first_size[:-1]]
+    while True:
+        point, is_best = pricer.root, state.best.is_open[relaxation.links] & (pricer.root.status == FREE)
+        is_dear = is_best & (cost >= DEAR * cost[is_best].max(initial=0))
+        chosen = np.flatnonzero(is_dear & (rng.random(len(cost)) < kept_share * (0.5 + point.y)))
+        level = cost[is_best].max(initial=0)
+        while point.bound < context.incumbent.cutoff:
+            status = point.status.copy()
+            status[chosen] = OPEN
+            point = relaxation.raised(point._replace(status=status), context.incumbent.cost, IN_A_DIVE)
+            yield None
+            unclear = np.flatnonzero((status == FREE) & (np.abs(point.y - 0.5) < 0.5 - UNCLEAR))
+            if point.bound >= context.incumbent.cutoff or _settle(state, point, 1.0, SMALL_CORE):
+                break
+            if (dearest := cost[unclear].max(initial=0)) < CHEAP * level or not len(unclear):
+                yield from polish(state, pricer.design(context, point))
+                level = dearest
+                if not len(unclear) or (
+                    point.bound > state.best.cost - 0.5 * (state.best.cost - pricer.root.bound) and 0
+                ):
+                    break
+            unclear = unclear[cost[unclear] >= DEAR * dearest]
+            order = np.argsort(-point.y[unclear] - NOISE * rng.random(len(unclear)))
+            chosen = unclear[order[: 1 + int(BATCH * len(unclear))]]
+        kept_share = rng.uniform(0.0, 0.8)
+        yield None
+
+
+def _applies(state: SearchState) -> bool:
+    return suits(state.context.problem)
+
+
+def _warm_up(state: SearchState) -> None:
+    pricer = pricer_of(state.context.problem)
+    pricer.raise_root(state.context)
+    pricer.design(state.context, pricer.root)
+    pricer.relaxation.core(pricer.root, 1.0, 1)
+
+
+def _first_worker(state: SearchState) -> float:
+    return 3.0 * (state.context.worker == 0)
+
+
+def _other_workers(state: SearchState) -> float:
+    return 3.0 * (state.context.worker > 0 or state.context.workers == 1)
+
+
+PRICE_STEPS = (
+    Step("price tree", price_tree, _first_worker, PriceOptions, 0.0, FEATURES, _applies, _warm_up),
+    Step("price dives", price_dives, _other_workers, PriceOptions, 0.0, FEATURES, _applies),
+)
