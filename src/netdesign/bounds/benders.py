@@ -27,7 +27,7 @@ from netdesign.mip.regions import arcs_around, choose_links, with_counts_kept
 from netdesign.routing.failure_check import FailureCheck
 from netdesign.routing.overload_lp import MetricRow
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Step, Turns, on_last_worker
+from netdesign.search.step import IDLE, Step, Turns, last_worker
 from netdesign.solvers.protocol import Solution, Status
 
 BENDERS_FEATURES = REAL_LINKS | {HUBS, SUPPLIES, LIMITS, SCENARIOS, FAILURES}
@@ -164,8 +164,6 @@ def benders(state: SearchState) -> Turns:
                     break
 
 
-def _weight(state: SearchState) -> float:
-    return on_last_worker(1.0 if state.context.problem.variant.single_path else 3.0)(state)
-
-
-BENDERS = Step("failures", benders, _weight, FailureOptions, features=BENDERS_FEATURES, applies=_suits)
+BENDERS = Step(
+    "failures", benders, FailureOptions, features=BENDERS_FEATURES, applies=_suits, workers=last_worker, bounds=True
+)

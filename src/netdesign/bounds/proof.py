@@ -13,7 +13,7 @@ from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.mip.design_mip import DesignMip
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Pause, Step, Turns, is_not_classic, on_last_worker
+from netdesign.search.step import IDLE, Pause, Step, Turns, first_worker, last_worker
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class ProofOptions:
 def first_proof(state: SearchState) -> Turns:
     """The solver often settles a small problem before the search would have its bound."""
     context, problem, options = state.context, state.context.problem, state.options(ProofOptions)
-    if context.worker == 0 and problem.arc_count * problem.commodity_count <= options.first_columns:
+    if column_count(problem, problem.may_open, False) <= options.first_columns:
         limited = context.for_seconds(options.first_seconds)
         state.report(solve_whole(limited, context.incumbent.cutoff, step="proof", light=True))
         yield None
@@ -41,8 +41,12 @@ def _fixed_by_root(state: SearchState, problem: Problem, most: int) -> tuple[Des
         return None
     scope, gap = Scope(problem.may_open, problem.must_open), state.context.incumbent.cutoff - root.bound
     scope = scope.fixed_by_reduced_cost(problem.may_open, root.reduced_cost, gap)
-    is_large = scope.allowed.sum() * problem.commodity_count > most
-    return None if is_large else (arc_mip(problem, scope.allowed, scope.fixed_open), root.bound)
+    is_summed = column_count(problem, scope.allowed) > most
+    if is_summed and not (
+        can_sum_by_origin(problem) and len(set(problem.graph.origin)) * scope.allowed.sum() < most / 8
+    ):
+        return None
+    return arc_mip(problem, scope.allowed, scope.fixed_open, by_origin=is_summed), root.bound
 
 
 def _with_cut_sets(state: SearchState, problem: Problem, most: int) -> tuple[DesignMip, float] | None:
@@ -89,7 +93,7 @@ def proof(state: SearchState) -> Turns:
     most = options.most_columns if context.iterations is None else options.most_columns_by_work
     build, patience = (_fixed_by_root, 5) if is_classic else (_with_cut_sets, 1)
     problem = context.problem if is_classic else state.split.problem
-    while context.worker == context.workers - 1:
+    while True:
         if (built := build(state, problem, most)) is None:
             if not is_classic and state.shared(CutModel).is_ready:  # the model will not get smaller
                 return
@@ -107,7 +111,5 @@ def proof(state: SearchState) -> Turns:
         effort *= options.growth
 
 
-FIRST_PROOF = Step("proof", first_proof, 1.0, ProofOptions, features=PLANNING)
-# With several workers only the last one proves, so it gives the proof more of its time.
-PROOF = Step("proof", proof, lambda state: 1.5 if state.context.workers > 1 else 0.5, ProofOptions, delay=0.4)
-CUT_PROOF = Step("proof", proof, on_last_worker(1.2), ProofOptions, 0.3, PLANNING, is_not_classic)
+FIRST_PROOF = Step("proof", first_proof, ProofOptions, features=PLANNING, workers=first_worker, bounds=True)
+PROOF = Step("proof", proof, ProofOptions, 0.3, PLANNING, workers=last_worker, bounds=True)

@@ -285,15 +285,3 @@ class Problem:
 def weighted(weight: Floats | float, cost: Floats) -> Floats:
     """The product of the two. An infinite cost is a bar, so it stays infinite whatever its weight."""
     return np.where(np.isinf(cost), np.inf, weight * np.where(np.isinf(cost), 0.0, cost))
-
-
-def usable_pairs(problem: Problem, allowed: Mask) -> tuple[Ints, Ints]:
-    """The pairs of a commodity and an allowed arc that a path without loops could join, by commodity."""
-    graph, commodities, arcs = problem.graph, np.arange(problem.commodity_count), np.flatnonzero(allowed)
-    commodity, arc = commodities[:, None], arcs[None, :]
-    usable = (graph.head[arc] != graph.origin[commodity]) & (graph.tail[arc] != graph.destination[commodity])
-    usable &= (graph.capacity[arc] > 0) & np.isfinite(problem.flow_cost(commodity, arc))
-    if graph.single_path:
-        usable &= graph.demand[commodity] <= graph.capacity[arc] * ROUNDING
-    rows, columns = np.nonzero(usable)
-    return commodities[rows], arcs[columns]

@@ -20,7 +20,7 @@ from netdesign.heuristics.flips.walker import Walker
 from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Ints, Mask
 from netdesign.search.state import Root, SearchState
-from netdesign.search.step import IDLE, Step, Turns, Weights
+from netdesign.search.step import IDLE, Step, Turns
 
 
 @dataclass(frozen=True)
@@ -155,5 +155,4 @@ def dives(state: SearchState) -> Turns:
         yield None
 
 
-_WEIGHTS = Weights(split=1.0, single=0.7, sparse=0.35, map=0.1, sparse_balanced=1.5)
-DIVES = Step("dives", dives, _WEIGHTS, DiveOptions, 0.0, REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA}, has_relaxation)
+DIVES = Step("dives", dives, DiveOptions, 0.0, REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA}, has_relaxation)

@@ -12,7 +12,7 @@ from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Floats
 from netdesign.mip.regions import nearness
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Step, Turns, is_not_classic
+from netdesign.search.step import IDLE, Step, Turns, all_but_last, is_not_classic
 from netdesign.solvers.protocol import Mip, Solution
 
 WHOLE = 1e-5
@@ -116,10 +116,4 @@ def _suits(state: SearchState) -> bool:
     return bool(has_counts and state.shared(CutModel).is_exact_within(LpDiveOptions.most_columns))
 
 
-def _weight(state: SearchState) -> float:
-    """The last of several workers has the MIPs instead."""
-    context = state.context
-    return 2.0 if context.workers == 1 else 4.0 * (context.worker < context.workers - 1)
-
-
-LP_DIVES = Step("LP dives", lp_dives, _weight, LpDiveOptions, 0.0, REAL_LINKS | PATH_RULES, _suits)
+LP_DIVES = Step("LP dives", lp_dives, LpDiveOptions, 0.0, REAL_LINKS | PATH_RULES, _suits, workers=all_but_last)

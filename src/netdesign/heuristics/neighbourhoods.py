@@ -16,7 +16,7 @@ from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.mip.path_mip import path_mip
 from netdesign.mip.regions import arcs_around, choose_links, nearness, with_counts_kept
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Step, Turns, is_not_classic, on_last_worker
+from netdesign.search.step import IDLE, Step, Turns, is_not_classic, last_worker
 
 
 def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, seconds: float) -> Plan | None:
@@ -90,5 +90,5 @@ def _suits(state: SearchState) -> bool:
 
 _FEATURES = REAL_LINKS | PATH_RULES | COUPLING_RULES
 NEIGHBOURHOODS = Step(
-    "neighbourhoods", neighbourhoods, on_last_worker(0.7), NeighbourhoodOptions, 0.0, _FEATURES, _suits
+    "neighbourhoods", neighbourhoods, NeighbourhoodOptions, 0.0, _FEATURES, _suits, workers=last_worker
 )

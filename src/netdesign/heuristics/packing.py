@@ -155,7 +155,7 @@ def _must_survive(state: SearchState) -> bool:
     return problem.variant.single_path and problem.survives and not problem.has_standby_limits.any()
 
 
-PACKING = Step("packing", packing, 2.0, PackingOptions, 0.3, REAL_LINKS, _suits, _warm_up)
+PACKING = Step("packing", packing, PackingOptions, 0.3, REAL_LINKS, _suits, _warm_up)
 FAILURE_PACKING = Step(
-    "packing", failure_packing, 4.0, PackingOptions, 0.0, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _must_survive
+    "packing", failure_packing, PackingOptions, 0.0, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _must_survive
 )

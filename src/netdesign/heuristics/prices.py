@@ -15,6 +15,7 @@ from netdesign.bounds.whole_mip import gap_of
 from netdesign.core.context import Context
 from netdesign.core.features import HUBS, MINIMA, PATH_RULES, REAL_LINKS, SUPPLIES
 from netdesign.core.last_mile import last_mile
+from netdesign.core.pairs import user_counts
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.settings import time_factor
@@ -23,14 +24,17 @@ from netdesign.kernels.graph import Ints, Mask
 from netdesign.mip.arc_mip import pair_mip
 from netdesign.routing.router import Router
 from netdesign.search.state import SearchState
-from netdesign.search.step import Step, Turns
+from netdesign.search.step import Step, Turns, all_but_first, first_worker
 
+EXACT_FEATURES = REAL_LINKS | {HUBS, SUPPLIES, MINIMA}
+"""With these, a core's MIP states all rules."""
 TURN_WORK = 1.5e7
 """A turn looks at about so many pairs of a commodity and an arc."""
 IN_A_DIVE = Effort(60, 6, 0.1, 0.2)
 UNCLEAR, DEAR, BATCH, NOISE = 0.1, 0.3, 0.15, 0.2
 """A dive opens a BATCH of the facilities whose `y` is this far from whole, and that cost this share of the dearest."""
 CHEAP = 0.1
+MOST_DENSE_PAIRS = 2e7
 SMALL_CORE, LARGE_CORE = 1500, 40_000
 """A core is small, or can be solved at all, with so many pairs beyond one path for each commodity."""
 
@@ -41,12 +45,15 @@ class PriceOptions:
 
 
 def suits(problem: Problem) -> bool:
-    """Knapsacks are better where most links can be full, and a last mile's where it hides no facility."""
+    """Knapsacks are better where many links can be full or most pairs are usable, and on a plain last mile."""
     if not problem.features <= FEATURES or not (problem.is_decided | problem.is_counted).any():
         return False
     if problem.can_be_full.mean() > 0.25 or len(streams_of(problem)[0]) * problem.arc_count > MOST_DETOURS:
         return False
-    return (mile := last_mile(problem)) is None or mile.hides_facilities
+    if (mile := last_mile(problem)) is not None:
+        return mile.hides_facilities
+    pairs = problem.arc_count * problem.commodity_count
+    return bool(pairs > MOST_DENSE_PAIRS or user_counts(problem).sum() < pairs / 2)
 
 
 class Pricer:
@@ -95,7 +102,7 @@ class Pricer:
     def core(self, point: Point, cutoff: float, most: int) -> tuple[Ints, Ints] | None:
         """The pairs that a design below the cutoff may use, unless they are more than so many beyond one path each."""
         problem = self.relaxation.problem
-        if not problem.features <= REAL_LINKS | {HUBS, SUPPLIES, MINIMA}:
+        if not problem.features <= EXACT_FEATURES:
             return None
         if (pairs := self.relaxation.core(point, cutoff, self.relaxation.held_pairs + 3 * most)) is None:
             return None
@@ -124,6 +131,8 @@ def _root(state: SearchState) -> Turns:
     pricer = pricer_of(state.context.problem)
     while not pricer.is_ripe:
         pricer.raise_root(state.context)
+        if state.context.rng.random() < 0.3:
+            state.report(pricer.design(state.context, pricer.root))
         yield None
     yield from polish(state, pricer.design(state.context, pricer.root))
 
@@ -205,15 +214,7 @@ def _warm_up(state: SearchState) -> None:
     pricer.relaxation.core(pricer.root, 1.0, 1)
 
 
-def _first_worker(state: SearchState) -> float:
-    return 3.0 * (state.context.worker == 0)
-
-
-def _other_workers(state: SearchState) -> float:
-    return 3.0 * (state.context.worker > 0 or state.context.workers == 1)
-
-
 PRICE_STEPS = (
-    Step("price tree", price_tree, _first_worker, PriceOptions, 0.0, FEATURES, _applies, _warm_up),
-    Step("price dives", price_dives, _other_workers, PriceOptions, 0.0, FEATURES, _applies),
+    Step("price tree", price_tree, PriceOptions, 0.0, FEATURES, _applies, _warm_up, first_worker, bounds=True),
+    Step("price dives", price_dives, PriceOptions, 0.0, FEATURES, _applies, None, all_but_first, bounds=True),
 )

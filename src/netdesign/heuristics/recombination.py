@@ -12,7 +12,7 @@ from netdesign.core.settings import time_factor
 from netdesign.kernels.graph import Mask
 from netdesign.mip.path_mip import path_mip
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Step, Turns, Weights
+from netdesign.search.step import IDLE, Step, Turns
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,6 @@ def recombine(state: SearchState) -> Turns:
         yield None
 
 
-_WEIGHTS = Weights(split=0.3, single=0.15, sparse=0.2, map=0.15, sparse_balanced=0.3)
 RECOMBINATION = Step(
-    "recombination", recombine, _WEIGHTS, RecombinationOptions, 0.5, REAL_LINKS | {HUBS, SUPPLIES, LIMITS, PENALTIES}
+    "recombination", recombine, RecombinationOptions, 0.5, REAL_LINKS | {HUBS, SUPPLIES, LIMITS, PENALTIES}
 )

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.core.context import Context
-from netdesign.core.problem import Problem, usable_pairs
+from netdesign.core.pairs import usable_pairs
+from netdesign.core.problem import Problem
 from netdesign.infeasibility.names import facility_label
 from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip

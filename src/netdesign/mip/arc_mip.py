@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from netdesign.core.pairs import usable_pairs, user_counts
 from netdesign.core.plan import Plan, make_plan
-from netdesign.core.problem import Problem, usable_pairs
+from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.tolerances import NEGLIGIBLE_SHARE
 from netdesign.mip.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation, with_flows
@@ -42,7 +43,9 @@ def column_count(problem: Problem, allowed: Mask, by_origin: bool | None = None)
     by_origin = sums_by_origin(problem) if by_origin is None else by_origin
     if problem.rules is not None:
         return count_columns(problem, allowed, by_origin)
-    return (len(np.unique(problem.graph.origin)) if by_origin else problem.commodity_count) * int(allowed.sum())
+    return int(
+        len(np.unique(problem.graph.origin)) * allowed.sum() if by_origin else user_counts(problem)[allowed].sum()
+    )
 
 
 def is_buildable(problem: Problem, allowed: Mask) -> bool:

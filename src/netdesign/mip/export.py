@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.core.problem import CONNECTOR, PASSAGE, SUPPLY, Problem, usable_pairs
+from netdesign.core.pairs import usable_pairs
+from netdesign.core.problem import CONNECTOR, PASSAGE, SUPPLY, Problem
 from netdesign.core.subproblems import rules_of
 from netdesign.kernels.rules import BACKUP, NORMAL
 from netdesign.mip.arc_mip import MAX_FLOW_COLUMNS, arc_mip, flow_sources, is_buildable, sums_by_origin

@@ -7,7 +7,8 @@ import numpy as np
 
 from netdesign.core.distances import distances
 from netdesign.core.layers import DESTINATION, ORIGIN
-from netdesign.core.problem import Problem, usable_pairs
+from netdesign.core.pairs import usable_pairs, user_counts
+from netdesign.core.problem import Problem
 from netdesign.core.subproblems import rules_of
 from netdesign.kernels.graph import Floats, Ints, Mask, with_commodities
 from netdesign.kernels.rules import BACKUP, NORMAL
@@ -64,7 +65,8 @@ def count_columns(problem: Problem, allowed: Mask, by_origin: bool) -> int:
         sum(allowed[own.arc].sum() for own in layers.values()) for layers in (problem.layers, problem.failure_layers)
     )
     after_failure += (len(np.unique(_sources(problem, 0, by_origin))) - len(problem.failure_layers)) * allowed.sum()
-    return int(flows * allowed.sum() + normal + len(_failing(problem, allowed)) * after_failure)
+    plain = np.minimum(flows, user_counts(problem)[allowed] * (1 + problem.is_protected.any())).sum()
+    return int(plain + normal + len(_failing(problem, allowed)) * after_failure)
 
 
 class StateFlows:

@@ -24,7 +24,11 @@ class ElitePool:
         self._plans[key] = plan
         if len(self._plans) > self._size:
             del self._plans[max(self._plans, key=lambda key: self._plans[key].cost)]
-        return sum(other.cost < plan.cost for other in self._plans.values()) < self._top
+        return self.rank(plan) < self._top
+
+    def rank(self, plan: Plan) -> int:
+        """How many other plans cost no more."""
+        return sum(other.cost <= plan.cost and other is not plan for other in self._plans.values())
 
     def find(self, is_open: Mask) -> Plan | None:
         return self._plans.get(is_open.tobytes())

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
+from netdesign.core.context import Context
 from netdesign.core.features import CLASSIC, Features
 from netdesign.search.state import SearchState
 
@@ -25,23 +26,28 @@ Turns = Iterator[Pause | Haste | None]
 """A running step. It yields after each short turn of work, or a pause if it must wait; it ends when it is done."""
 
 
-class Weights(NamedTuple):
-    """A step's share of the time on each kind of network; `steps.network_kind` tells them apart."""
-
-    split: float
-    single: float
-    sparse: float
-    map: float
-    sparse_balanced: float
-
-
 def is_not_classic(state: SearchState) -> bool:
     return not state.context.problem.is_classic
 
 
-def on_last_worker(weight: float) -> Callable[[SearchState], float]:
-    """The weight of a step that only the last worker runs. It counts twice where there are other workers."""
-    return lambda state: weight * (state.context.worker == state.context.workers - 1) * min(state.context.workers, 2)
+Workers = Callable[[Context], bool]
+"""Which workers run a step. A single worker runs them all."""
+
+
+def first_worker(context: Context) -> bool:
+    return context.worker == 0
+
+
+def last_worker(context: Context) -> bool:
+    return context.worker == context.workers - 1
+
+
+def all_but_first(context: Context) -> bool:
+    return context.worker > 0 or context.workers == 1
+
+
+def all_but_last(context: Context) -> bool:
+    return not last_worker(context) or context.workers == 1
 
 
 @dataclass(frozen=True)
@@ -50,16 +56,18 @@ class Step:
 
     It runs only on a problem whose features are all among its `features`, and only where it `applies`, which is a
     matter of what pays. `delay` is in weighted seconds. `warm_up` calls the step's kernels on a toy problem.
+    A step that `bounds` is there for the lower bound.
     """
 
     name: str
     run: Callable[[SearchState], Turns]
-    weights: Weights | float | Callable[[SearchState], float]
     options: type | None = None
     delay: float = 0.0
     features: Features = CLASSIC
     applies: Callable[[SearchState], bool] = lambda state: True
     warm_up: Callable[[SearchState], object] | None = None
+    workers: Workers = lambda context: True
+    bounds: bool = False
 
     def factor(self, state: SearchState) -> float:
         runs = state.context.problem.features <= self.features and self.applies(state)

@@ -46,12 +46,22 @@ def _oriented(problem: Problem) -> Problem:
     )
 
 
+def _within_supplies(problem: Problem) -> Problem:
+    """An arc with a fixed cost needs no more capacity than can come to its tail, which makes each relaxation stronger."""
+    graph, nodes = problem.graph, problem.node_count
+    comes = np.bincount(graph.head, graph.capacity, nodes) + np.bincount(graph.origin, graph.demand, nodes)
+    capacity = np.where(graph.fixed_cost > 0, np.minimum(graph.capacity, comes[graph.tail]), graph.capacity)
+    return replace(
+        problem, graph=graph._replace(capacity=capacity), facilities=replace(problem.facilities, base=capacity)
+    )
+
+
 def presolved(problem: Problem) -> Problem:
     """Passages and supplies are plain arcs, a limit that no path reaches is none, and a tree has a direction."""
     features = problem.features - {SINGLE_PATHS}
     if problem.rules is not None and features <= _AS_ARCS and not problem.is_limited.any():
         nodes = np.arange(problem.node_count)
-        return replace(problem, features=problem.features - _AS_ARCS, rules=None, site=nodes)
+        return _within_supplies(replace(problem, features=problem.features - _AS_ARCS, rules=None, site=nodes))
     is_tree = features == {TWO_WAY} and problem.rules is None and _flows_one_way(problem)
     return _oriented(problem) if is_tree else problem
 

@@ -38,8 +38,8 @@ def cut_bound(state: SearchState) -> Turns:
             _publish(state, state.lp._replace(rows=model.rows))
 
 
-def _weight(state: SearchState) -> float:
-    return 2.0 * min(state.context.workers, 2)
+def _warm_up(state: SearchState) -> None:
+    list(cut_bound(state))
 
 
-CUT_BOUND = Step("bound", cut_bound, _weight, None, 0.0, PLANNING, is_not_classic, lambda state: list(cut_bound(state)))
+CUT_BOUND = Step("bound", cut_bound, None, 0.0, PLANNING, is_not_classic, _warm_up, bounds=True)

@@ -94,7 +94,7 @@ class FacilityRelaxation(ABC):
     Facility `e` has the sizes from `first_size[e]` on. Side row `m` counts `opening[m, e]`, and is at most `limit[m]`.
     """
 
-    at_node = Effort(70, 6, 0.1)
+    at_node, plunges = Effort(70, 6, 0.1), True
 
     def __init__(self, problem: Problem, links: Ints, is_decided: Mask, extra: int = 0) -> None:
         self.problem, self.links = problem, links

@@ -101,8 +101,9 @@ class FacilityTree:
         facility = int(np.argmax(np.where(is_free, doubt * np.sqrt(self._size), -1.0)))
         sides = [point._replace(status=point.status.copy()) for _ in range(2)]
         sides[0].status[facility], sides[1].status[facility] = (OPEN, CLOSED) if y[facility] > 0.4 else (CLOSED, OPEN)
-        self._next = sides[0]
-        self._wait(sides[1])
+        self._next = sides.pop(0) if self._relaxation.plunges else None
+        for side in sides:
+            self._wait(side)
 
     def _split_sizes(self, point: Point, facility: int) -> None:
         mean, (first, last) = point.size[0, facility], point.window[:, facility]

@@ -10,7 +10,7 @@ from netdesign.bounds.lagrangian.root import root_points
 from netdesign.core.features import CLASSIC, PLANNING, TWO_WAY
 from netdesign.routing.path_lp import PathLp
 from netdesign.search.state import RelaxedDesign, Root, SearchState
-from netdesign.search.step import Step, Turns, Weights
+from netdesign.search.step import Step, Turns
 
 
 def has_relaxation(state: SearchState) -> bool:
@@ -56,14 +56,11 @@ def lp_bound(state: SearchState) -> Turns:
         yield None
 
 
-_WEIGHTS = Weights(split=3.0, single=3.0, sparse=1.0, map=0.7, sparse_balanced=2.0)
-
-
 def _warm_up(state: SearchState) -> None:
     list(lagrangian_bound(state))
 
 
 LAGRANGIAN_BOUND = Step(
-    "bound", lagrangian_bound, _WEIGHTS, features=PLANNING, applies=has_relaxation, warm_up=_warm_up
+    "bound", lagrangian_bound, features=PLANNING, applies=has_relaxation, warm_up=_warm_up, bounds=True
 )
-LP_BOUND = Step("bound", lp_bound, 1.0, delay=4.0, features=CLASSIC | {TWO_WAY})
+LP_BOUND = Step("bound", lp_bound, delay=4.0, features=CLASSIC | {TWO_WAY}, bounds=True)

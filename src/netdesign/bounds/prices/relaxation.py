@@ -71,7 +71,7 @@ def _ranks(problem: Problem, far: Floats) -> Ints:
 
 
 class PriceRelaxation(FacilityRelaxation):
-    at_node = Effort(200, 8, 0.1, 0.2)
+    at_node, plunges = Effort(150, 8, 0.1, 0.2), False
 
     def __init__(self, problem: Problem) -> None:
         graph, link, count = problem.graph, problem.facilities.link, problem.commodity_count
@@ -169,7 +169,7 @@ class PriceRelaxation(FacilityRelaxation):
         rise = (RISE * (TYPICAL_OBJECTIVE if goal == np.inf else abs(goal)), 0.03) if is_cold else (0.0, 0.005)
         self._terms.work.window[:] = point.window
         while course.done < end and bound < goal and course.step >= LEAST_STEP:
-            length = min(SHORTEST_ROUND + course.done // 40, LONGEST_ROUND, end - course.done)
+            length = min(SHORTEST_ROUND + course.done // (40 if is_cold else 2), LONGEST_ROUND, end - course.done)
             aim, course = Aim(goal, *rise, length, effort.patience, effort.smoothing), self._grown(course)
             _, step, failed = ascend(self._terms, point.status, course, aim)
             course = course._replace(step=min(step, MOST_STEP), failed=failed, done=course.done + length)

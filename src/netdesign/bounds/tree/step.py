@@ -34,7 +34,7 @@ class TreeOptions:
     single_path_haste = 1.5
     stall_turns = 10  # after so many turns without a better design, the search counts as half stalled
     reach, first_reach = 8.0, 5000  # a proof is half within reach at so many times the nodes done, plus so many
-    hopeless = 1000.0  # beyond so many times the nodes done, the solver may try a proof too
+    hopeless = 50.0  # beyond so many times the nodes done, the solver may try a proof too
     least_rise = 0.003  # share of the gap by which the bound must have risen to be reported
 
 
@@ -109,6 +109,8 @@ def branch_and_cut(state: SearchState) -> Turns:
         yield Haste(factor) if had_work else WAITING
 
 
-TREE = Step(
-    "tree", branch_and_cut, 1.0, TreeOptions, 0.3, PLANNING, has_relaxation, lambda state: warm_up(state.context)
-)
+def _warm_up(state: SearchState) -> None:
+    warm_up(state.context)
+
+
+TREE = Step("tree", branch_and_cut, TreeOptions, 0.3, PLANNING, has_relaxation, _warm_up, bounds=True)

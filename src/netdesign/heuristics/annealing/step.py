@@ -12,7 +12,7 @@ from netdesign.heuristics.annealing.parameters import ANNEAL
 from netdesign.kernels.acceptance import in_turns
 from netdesign.routing.negotiation import largest_paths
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Step, Turns, Weights
+from netdesign.search.step import IDLE, Step, Turns
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,6 @@ def single_paths(state: SearchState) -> Turns:
         yield from _cycle(state, annealer, ANNEAL.cool * damping, ANNEAL.cold * damping, work, 0.2 * damping)
 
 
-_WEIGHTS = Weights(split=0.03, single=0.6, sparse=1.0, map=0.03, sparse_balanced=0.15)
-ANNEALING = Step("annealing", long_cycles, _WEIGHTS, AnnealingOptions, warm_up=lambda state: next(long_cycles(state)))
-REHEATING = Step(
-    "reheating", short_cycles, Weights(*(0.7 * weight for weight in _WEIGHTS)), AnnealingOptions, delay=0.5
-)
-SINGLE_PATHS = Step("single paths", single_paths, 0.5)
+ANNEALING = Step("annealing", long_cycles, AnnealingOptions, warm_up=lambda state: next(long_cycles(state)))
+REHEATING = Step("reheating", short_cycles, AnnealingOptions, delay=0.5)
+SINGLE_PATHS = Step("single paths", single_paths)

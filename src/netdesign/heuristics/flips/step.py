@@ -16,7 +16,7 @@ from netdesign.heuristics.flips.walker import Walker, flips_apply
 from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Mask
 from netdesign.search.state import SearchState
-from netdesign.search.step import Step, Turns, Weights
+from netdesign.search.step import Step, Turns
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,4 @@ def _warm_up(state: SearchState) -> None:
     walker.evaluate(design)
 
 
-_WEIGHTS = Weights(split=0.05, single=0.05, sparse=0.25, map=1.5, sparse_balanced=0.25)
-FLIPS = Step(
-    "flips", flips, _WEIGHTS, FlipOptions, applies=lambda state: flips_apply(state.context.problem), warm_up=_warm_up
-)
+FLIPS = Step("flips", flips, FlipOptions, applies=lambda state: flips_apply(state.context.problem), warm_up=_warm_up)

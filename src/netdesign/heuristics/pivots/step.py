@@ -125,4 +125,4 @@ def _warm_up(state: SearchState) -> None:
     anneal(costs := _costs(problem), _basis(problem, costs, state.best), Cooling(1.0, 1.0, 1, 0))
 
 
-PIVOTS = Step("pivots", pivots, 3.0, PivotOptions, 0.0, FEATURES, _suits, _warm_up)
+PIVOTS = Step("pivots", pivots, PivotOptions, 0.0, FEATURES, _suits, _warm_up)

@@ -82,4 +82,4 @@ def _suits(state: SearchState) -> bool:
     return state.context.problem.measures is not None and can_reroute(state.context.problem)
 
 
-PRICED = Step("priced rerouting", priced_rerouting, 2.0, ReroutingOptions, 0.0, PLANNING, _suits)
+PRICED = Step("priced rerouting", priced_rerouting, ReroutingOptions, 0.0, PLANNING, _suits)

@@ -126,15 +126,14 @@ def _suits(state: SearchState) -> bool:
 
 
 REROUTING = Step(
-    "rerouting", long_cycles, 1.0, ReroutingOptions, 0.0, PLANNING, _suits, lambda state: next(long_cycles(state))
+    "rerouting", long_cycles, ReroutingOptions, 0.0, PLANNING, _suits, lambda state: next(long_cycles(state))
 )
 
 
-GUIDED = Step("guided rerouting", guided_cycles, 1.2, ReroutingOptions, 0.0, PLANNING, _suits, _warm_up_guided)
+GUIDED = Step("guided rerouting", guided_cycles, ReroutingOptions, 0.0, PLANNING, _suits, _warm_up_guided)
 SINGLE_PATHS = Step(
     "single paths",
     single_paths,
-    0.7,
     ReroutingOptions,
     features=REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA},
     applies=lambda state: _suits(state) and state.context.problem.variant.single_path,

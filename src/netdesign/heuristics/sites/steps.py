@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,7 +20,7 @@ from netdesign.heuristics.sites.serving import QUICK_MOVES, Server, best_pairs, 
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.mip.last_mile_mip import shares_of
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Pause, Step, Turns
+from netdesign.search.step import IDLE, Pause, Step, Turns, all_but_first, first_worker
 
 ROOT = (Effort(300, 15, 0.1), Effort(500, 20, 0.05))
 TURN_WORK = 3e7
@@ -241,13 +240,6 @@ def _applies(state: SearchState) -> bool:
     return last_mile(state.context.problem) is not None
 
 
-def _weight(first: float, others: float) -> Callable[[SearchState], float]:
-    """A step's weight on the first worker and on the others. A single worker takes the sum."""
-    return lambda state: (
-        first * (state.context.worker == 0) + others * (state.context.worker > 0 or state.context.workers == 1)
-    )
-
-
 def _warm_up(state: SearchState) -> None:
     server = server_of(state.context.problem)
     server.relaxation.probe(server.root(math.inf))
@@ -255,8 +247,8 @@ def _warm_up(state: SearchState) -> None:
 
 
 SITE_STEPS = (
-    Step("tree", site_tree, _weight(3.0, 0.0), SiteTreeOptions, 0.0, FEATURES, _applies, _warm_up),
-    Step("site moves", site_moves, _weight(1.0, 2.0), SiteMoveOptions, 0.0, FEATURES, _applies),
-    Step("cores", cores, _weight(0.0, 1.5), CoreOptions, 0.2, FEATURES, _applies),
-    Step("proof", core_proof, _weight(0.0, 1.0), ProofOptions, 0.3, FEATURES, _applies),
+    Step("tree", site_tree, SiteTreeOptions, 0.0, FEATURES, _applies, _warm_up, first_worker, bounds=True),
+    Step("site moves", site_moves, SiteMoveOptions, 0.0, FEATURES, _applies),
+    Step("cores", cores, CoreOptions, 0.2, FEATURES, _applies, workers=all_but_first),
+    Step("proof", core_proof, ProofOptions, 0.3, FEATURES, _applies, workers=all_but_first, bounds=True),
 )

@@ -85,16 +85,8 @@ def sizing(state: SearchState) -> Turns:
         yield None
 
 
-def _weight(state: SearchState) -> float:
-    problem = state.context.problem
-    if problem.survives:  # a check takes an LP for each failure, so on many links one worker is left to the rerouting
-        is_first = state.context.worker == 0 and state.context.workers > 1
-        return 0.0 if is_first and problem.facilities.link_count > SizingOptions.many_failures else 4.0
-    return 0.8 if problem.variant.single_path else 2.0
-
-
 def _warm_up(state: SearchState) -> None:
     Sizer(state.split, state.best_split).propose(0.0, 1)
 
 
-SIZING = Step("sizing", sizing, _weight, SizingOptions, 0.2, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _suits, _warm_up)
+SIZING = Step("sizing", sizing, SizingOptions, 0.2, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _suits, _warm_up)

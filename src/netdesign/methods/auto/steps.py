@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from netdesign.bounds import benders, proof
 from netdesign.bounds.cut_sets import step as cut_sets
@@ -17,14 +15,13 @@ from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recom
 from netdesign.heuristics.annealing import step as annealing
 from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.pivots.step import PIVOTS
-from netdesign.heuristics.prices import PRICE_STEPS
+from netdesign.heuristics.prices import EXACT_FEATURES, PRICE_STEPS, suits
 from netdesign.heuristics.rerouting import priced
 from netdesign.heuristics.rerouting import step as rerouting
 from netdesign.heuristics.sites.steps import SITE_STEPS
 from netdesign.heuristics.sizing import step as sizing
 from netdesign.methods.auto.loose_limits import LooseLimits
 from netdesign.methods.auto.schedule import Task, take_turns
-from netdesign.methods.auto.weights import network_kind, pace
 from netdesign.search.state import SearchState
 from netdesign.search.step import Step
 from netdesign.transform.presolve import presolved
@@ -51,7 +48,6 @@ STEPS = (
     packing.PACKING,
     packing.FAILURE_PACKING,
     neighbourhoods.NEIGHBOURHOODS,
-    proof.CUT_PROOF,
     benders.BENDERS,
     *SITE_STEPS,
     *PRICE_STEPS,
@@ -77,22 +73,17 @@ def search(context: Context, *options: object) -> None:
 
 
 def _steps_for(problem: Problem) -> tuple[Step, ...]:
-    """The steps on all arcs and commodities add nothing to those on a last mile, unless links are to be decided."""
+    """A relaxation of all pairs adds nothing where another holds only the usable ones and loses nothing by it."""
     mile, is_large = last_mile(problem), problem.arc_count * problem.commodity_count > MOST_PAIRS_BESIDE_SITES
-    import os
-
-    if os.environ.get("ONLY"):
-        return (*PRICE_STEPS, PIVOTS) if os.environ["ONLY"] == "1" else (PIVOTS,)
+    if suits(problem) and problem.features <= EXACT_FEATURES and not problem.can_be_full.any():
+        return (proof.FIRST_PROOF, *PRICE_STEPS, PIVOTS)
     return SITE_STEPS + PRICE_STEPS if mile is not None and (mile.decides_only_sites or is_large) else STEPS
 
 
 def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:
     state = SearchState(context, options)
-    kind, tasks = network_kind(state), []
-    for step in _steps_for(context.problem):
-        weight: Any = step.weights(state) if callable(step.weights) else getattr(step.weights, kind, step.weights)
-        own_pace = partial(pace, state, step)
-        tasks.append(Task(step.name, step.run(state), step.factor(state) * weight, step.delay, pace=own_pace))
+    steps = (step for step in _steps_for(context.problem) if step.workers(context))
+    tasks = [Task(step.name, step.run(state), step.factor(state), step.delay, step.bounds) for step in steps]
     take_turns(state, tasks, gives_up)
 
 
