@@ -13,7 +13,7 @@ from netdesign.kernels.graph import Floats
 from netdesign.mip.arc_mip import arc_mip, can_sum_by_origin, column_count
 from netdesign.mip.design_mip import DesignMip
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Pause, Step, Turns, first_worker, last_worker
+from netdesign.search.step import IDLE, Haste, Pause, Step, Turns, first_worker, last_worker
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class ProofOptions:
     first_columns, first_seconds = 1_000, 1.0  # up to so many flow columns, the MIP goes first, for so long
     most_columns, most_columns_by_work = 16_000, 2_000  # after fixing; the second with `--iterations`
     seconds, nodes, growth = 3.0, 500, 4  # an attempt's limits, and their factor from one attempt to the next
+    haste = 0.3  # an attempt cannot be interrupted, so it counts for more than its time
     least_progress = 0.4  # an attempt that closes less of the gap is followed by a long pause
 
 
@@ -100,7 +101,7 @@ def proof(state: SearchState) -> Turns:
             yield IDLE
             continue
         is_settled, cutoff = _attempt(state, built[0], problem is not context.problem, effort)
-        yield None
+        yield Haste(options.haste * min(context.workers, 2))
         if is_settled and problem is context.problem:
             return
         if is_settled:

@@ -20,7 +20,7 @@ from netdesign.heuristics.flips.walker import Walker
 from netdesign.kernels import acceptance
 from netdesign.kernels.graph import Ints, Mask
 from netdesign.search.state import Root, SearchState
-from netdesign.search.step import IDLE, Step, Turns
+from netdesign.search.step import IDLE, Step, Turns, by_tightness
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def dives(state: SearchState) -> Turns:
     while True:
         for _ in range(5 if work < 3e4 else 1):  # several quick dives make one turn
             chain.advance(state.root)
-        yield None
+        yield by_tightness(state.best_split.cost, state.root.bound)
 
 
 DIVES = Step("dives", dives, DiveOptions, 0.0, REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA}, has_relaxation)

@@ -1,6 +1,7 @@
 """The steps of `auto` on the relaxation by prices: its root and its tree, and dives."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,16 +25,19 @@ from netdesign.kernels.graph import Ints, Mask
 from netdesign.mip.arc_mip import pair_mip
 from netdesign.routing.router import Router
 from netdesign.search.state import SearchState
-from netdesign.search.step import Step, Turns, all_but_first, first_worker
+from netdesign.search.step import Step, Turns, all_but_first, by_tightness, first_worker
 
 EXACT_FEATURES = REAL_LINKS | {HUBS, SUPPLIES, MINIMA}
 """With these, a core's MIP states all rules."""
 TURN_WORK = 1.5e7
 """A turn looks at about so many pairs of a commodity and an arc."""
 IN_A_DIVE = Effort(60, 6, 0.1, 0.2)
-UNCLEAR, DEAR, BATCH, NOISE = 0.1, 0.3, 0.15, 0.2
-"""A dive opens a BATCH of the facilities whose `y` is this far from whole, and that cost this share of the dearest."""
+UNCLEAR, DEAR, NOISE = 0.1, 0.3, 0.2
+"""A dive opens facilities whose `y` is this far from whole and that cost this share of the dearest, by `y` and noise."""
+BATCH, BATCH_COST = 0.35, 0.02
+"""In one round it opens at most this share of them, for at most this share of the best design's cost."""
 CHEAP = 0.1
+"""It makes a design whenever the dearest has fallen to this share."""
 MOST_DENSE_PAIRS = 2e7
 SMALL_CORE, LARGE_CORE = 1500, 40_000
 """A core is small, or can be solved at all, with so many pairs beyond one path for each commodity."""
@@ -180,27 +184,31 @@ def price_dives(state: SearchState) -> Turns:
         point, is_best = pricer.root, state.best.is_open[relaxation.links] & (pricer.root.status == FREE)
         is_dear = is_best & (cost >= DEAR * cost[is_best].max(initial=0))
         chosen = np.flatnonzero(is_dear & (rng.random(len(cost)) < kept_share * (0.5 + point.y)))
-        level = cost[is_best].max(initial=0)
+        polished_at = cost[is_best].max(initial=0)
         while point.bound < context.incumbent.cutoff:
             status = point.status.copy()
             status[chosen] = OPEN
             point = relaxation.raised(point._replace(status=status), context.incumbent.cost, IN_A_DIVE)
             yield None
-            unclear = np.flatnonzero((status == FREE) & (np.abs(point.y - 0.5) < 0.5 - UNCLEAR))
             if point.bound >= context.incumbent.cutoff or _settle(state, point, 1.0, SMALL_CORE):
                 break
-            if (dearest := cost[unclear].max(initial=0)) < CHEAP * level or not len(unclear):
+            unclear = np.flatnonzero((status == FREE) & (np.abs(point.y - 0.5) < 0.5 - UNCLEAR))
+            if (dearest := cost[unclear].max(initial=0)) < CHEAP * polished_at or not len(unclear):
                 yield from polish(state, pricer.design(context, point))
-                level = dearest
-                if not len(unclear) or (
-                    point.bound > state.best.cost - 0.5 * (state.best.cost - pricer.root.bound) and 0
-                ):
-                    break
+                polished_at = dearest
+            if not len(unclear):
+                break
             unclear = unclear[cost[unclear] >= DEAR * dearest]
-            order = np.argsort(-point.y[unclear] - NOISE * rng.random(len(unclear)))
-            chosen = unclear[order[: 1 + int(BATCH * len(unclear))]]
+            unclear = unclear[np.argsort(-point.y[unclear] - NOISE * rng.random(len(unclear)))]
+            affordable = np.searchsorted(np.cumsum(cost[unclear]), BATCH_COST * context.incumbent.cost)
+            chosen = unclear[: max(min(affordable, int(BATCH * len(unclear) * (dearest > 0))), 1)]
         kept_share = rng.uniform(0.0, 0.8)
         yield None
+
+
+def _guided(run: Callable[[SearchState], Turns], state: SearchState) -> Turns:
+    for _ in run(state):
+        yield by_tightness(state.best.cost, pricer_of(state.context.problem).root.bound)
 
 
 def _applies(state: SearchState) -> bool:
@@ -215,6 +223,26 @@ def _warm_up(state: SearchState) -> None:
 
 
 PRICE_STEPS = (
-    Step("price tree", price_tree, PriceOptions, 0.0, FEATURES, _applies, _warm_up, first_worker, bounds=True),
-    Step("price dives", price_dives, PriceOptions, 0.0, FEATURES, _applies, None, all_but_first, bounds=True),
+    Step(
+        "price tree",
+        partial(_guided, price_tree),
+        PriceOptions,
+        0.0,
+        FEATURES,
+        _applies,
+        _warm_up,
+        first_worker,
+        bounds=True,
+    ),
+    Step(
+        "price dives",
+        partial(_guided, price_dives),
+        PriceOptions,
+        0.0,
+        FEATURES,
+        _applies,
+        None,
+        all_but_first,
+        bounds=True,
+    ),
 )

@@ -46,9 +46,10 @@ class Worker:
     Unlike multiprocessing's spawn, this does not import the caller's script again. Threads do the reading and the
     writing, so a worker that is stuck never blocks the supervisor. They touch only bytes and queues, and whatever goes
     wrong in one becomes the event `died`. The run that takes a worker sets its `number` and its queue of `events`.
+    One that is not compiled runs the kernels as plain Python.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, is_compiled: bool = True) -> None:
         self.number = 0
         self.events: Events = queue.Queue()
         self.has_died = False
@@ -56,6 +57,7 @@ class Worker:
         self._log = b""
         self._peak = 0.0
         environment, self._scratch = os.environ | _ONE_THREAD, ""
+        environment |= {} if is_compiled else {"NUMBA_DISABLE_JIT": "1"}
         with contextlib.suppress(OSError):  # only PuLP writes files, so a full temporary folder need not stop a run
             self._scratch = tempfile.mkdtemp(prefix="netdesign-")
             environment |= dict.fromkeys(("TMPDIR", "TMP"), self._scratch)

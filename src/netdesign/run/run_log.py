@@ -157,6 +157,13 @@ class RunLog:
         if self.design is None:
             self._result = replace(self._result, status="infeasible", reason=reason, lower_bound=None)
 
+    def take_over(self, other: "RunLog") -> None:
+        """Takes what another run of the same network has found, with its time."""
+        found, own = other.result(), self._result
+        settings = {name: getattr(own, name) for name in ("method", "threads", "time_limit", "parameters")}
+        self._result = replace(found, notes=own.notes, step_objectives={}, **settings)
+        self._step_seconds = dict(found.step_seconds)
+
     def add_note(self, text: str) -> None:
         if text not in self._result.notes:
             self._result = replace(self._result, notes=(*self._result.notes, text))

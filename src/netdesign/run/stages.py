@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numba.core import config
 
 from netdesign.core.context import Context, Deadline
 from netdesign.core.incumbent import Incumbent, InfeasibleError
@@ -83,7 +84,7 @@ def _set_up(run: RunOrder, inbox: list[Any], send: Callable[..., None]) -> Conte
     settings = run.settings
     with quick_imports():
         backend = load_backend(settings.solver)
-        for kind in kinds_of(run.network):
+        for kind in () if config.DISABLE_JIT else kinds_of(run.network):
             load_kernels(settings.method, backend, kind, on_compile=lambda: send("compiling"))
     send("ready")
     problem = prepare(run.network, settings.variant)

@@ -16,7 +16,7 @@ from netdesign.run import idle
 from netdesign.run.orders import RunOrder, StageOrder
 from netdesign.run.process import Events, Worker, megabytes
 from netdesign.run.run_log import RunLog
-from netdesign.run.settings import Settings
+from netdesign.run.settings import Settings, check_settings
 
 GRACE_SHARE, GRACE_SECONDS = 0.05, 1.5
 """How long after its deadline a worker is ended. Some solvers hand over their design only when they return."""
@@ -26,6 +26,8 @@ TICK = 0.2
 MOST_RESTARTS = 5
 SMALL_PROBLEM, HEAD_START = 2_000, 0.3
 """Up to this many arcs times commodities, the first worker has this many seconds alone: it is usually done by then."""
+MOST_UNCOMPILED, UNCOMPILED_SECONDS = 1e6, 3.0
+"""Up to this many arcs times commodities, the MIP is tried for so long while the kernels are compiled."""
 SHORT_RUN, SMALL_WORKER = 2.0, 400.0
 """After a run of at most this many seconds, a worker of at most this many megabytes is kept for the next."""
 
@@ -81,8 +83,15 @@ def run_stages(
 
 class _Supervisor:
     def __init__(
-        self, network: Network, settings: Settings, earlier: Checkpoint | None, start: Design | None, hooks: Hooks
+        self,
+        network: Network,
+        settings: Settings,
+        earlier: Checkpoint | None,
+        start: Design | None,
+        hooks: Hooks,
+        is_compiled: bool = True,
     ) -> None:
+        self._is_compiled = is_compiled
         self.log = RunLog(network, settings, earlier.result if earlier else None)
         self.support = earlier.support if earlier else None
         self.hooks = hooks
@@ -132,7 +141,8 @@ class _Supervisor:
         if self._busy and not self._is_over and not self._settings.method.parallel:
             self.log.add_note(f"the {self._settings.method.stages[stage].name} stage overran its time and was ended")
         # The worker that settled the run is about to finish, and can then serve the next.
-        while self.log.is_settled and self._last_heard in self._busy and self._is_short and self._listen():
+        may_finish = self.log.is_settled and self._clock_runs
+        while may_finish and self._last_heard in self._busy and self._is_short and self._listen():
             pass
         for number in list(self._busy):
             self._end_worker(number)
@@ -155,7 +165,8 @@ class _Supervisor:
 
     def end_all(self) -> None:
         for number in list(self._workers):
-            if self._is_short and number not in self._busy and self._memory[number] <= SMALL_WORKER:
+            is_idle = self._is_compiled and self._is_short and number not in self._busy
+            if is_idle and self._memory[number] <= SMALL_WORKER:
                 idle.keep(self._workers.pop(number))
             else:
                 self._end_worker(number)
@@ -166,7 +177,7 @@ class _Supervisor:
         if number in self._workers:
             self._order(self._workers[number])
         else:
-            self._workers[number] = worker = idle.take()
+            self._workers[number] = worker = idle.take() if self._is_compiled else Worker(is_compiled=False)
             worker.number, worker.events = number, self._events
             worker.send(RunOrder(self._network, self._settings, number, self._restarts))
             if worker.has_died:  # too early for this run's queue to hear of it
@@ -189,7 +200,7 @@ class _Supervisor:
         match kind:
             case "compiling" if not self._compiling and not self._clock_runs:
                 self._compiling = True
-                if self.hooks.on_compile is not None:
+                if not self._is_settled_uncompiled() and self.hooks.on_compile is not None:
                     self.hooks.on_compile()
             case "ready":
                 log.start_clock()
@@ -208,6 +219,25 @@ class _Supervisor:
                 self._handle_death(worker, worker.cause_of_death().strip())
             case _:
                 log.hear(worker.number, kind, *payload)
+
+    def _is_settled_uncompiled(self) -> bool:
+        """While the kernels are compiled, the whole MIP gets a short try. It counts only if it ends in a proof."""
+        network, own = self._network, self._settings
+        is_small = network.arc_count * network.commodity_count <= MOST_UNCOMPILED
+        if not is_small or own.method.name not in ("auto", "mip") or own.iterations is not None or self._start:
+            return False
+        seconds, without_net = min(UNCOMPILED_SECONDS, own.time_limit), {"additions": False}
+        settings = check_settings(
+            own.variant, "mip", own.solver, seconds, None, 1, own.seed, without_net, 100 * own.gap
+        )
+        other = _Supervisor(network, settings, None, None, Hooks(stop=self.hooks.stop), is_compiled=False)
+        try:
+            other.run(0)
+        finally:
+            other.end_all()
+        if other.log.is_settled:
+            self.log.take_over(other.log)
+        return other.log.is_settled
 
     def _handle_death(self, worker: Worker, cause: str) -> None:
         """A search that never ends by itself gets a new worker; a published method goes on with its next stage."""

@@ -12,6 +12,7 @@ from netdesign.bounds.tree.scopes import load_tree_kernels, tree_applies
 from netdesign.core.context import Context
 from netdesign.core.features import MODULES, PLANNING_RULES
 from netdesign.core.incumbent import Incumbent
+from netdesign.heuristics.prices import first_by_prices
 from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.pricing import load_tree_pricing
@@ -38,7 +39,7 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
         pass
 
 
-KINDS = ("classic", "sites", "links", "rules")
+KINDS = ("classic", "sites", "sparse", "links", "rules")
 
 
 def kinds_of(network: Network) -> set[str]:
@@ -48,6 +49,10 @@ def kinds_of(network: Network) -> set[str]:
         kinds.add(plain)
     if network.rules and not network.passable[network.destination].all():
         kinds.add("sites")
+    leaving = np.bincount(network.tail, minlength=network.node_count)[network.head]
+    is_roomy = ((network.capacity >= network.demand.sum()) | (leaving == 0)).any()
+    if is_roomy or network.supplies or len(np.unique(network.origin)) == 1:
+        kinds.add("sparse")
     return kinds | {"classic"} if may_become_classic(network) else kinds
 
 
@@ -63,13 +68,17 @@ def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callab
             return
         network = network_from_rows(3, [(0, 1, 0, 1, 9), (1, 2, 0, 1, 9)], [(0, 2, 1)])
         network = replace(network, hub_cost=np.ones(3), single_source=np.ones(3, np.int64))
+    if kind == "sparse":
+        network = network_from_rows(4, [(0, end, 1, 1, 9) for end in (1, 2, 3)], [(0, end, 1) for end in (1, 2, 3)])
     with event.install_listener("numba:compile", _CompileListener(on_compile)):
-        problem = prepare(network, Variant.SPLITTABLE if kind == "sites" else Variant.BALANCED)
+        problem = prepare(network, Variant.SPLITTABLE if kind in ("sites", "sparse") else Variant.BALANCED)
         context = Context(problem, backend, Incumbent(network, problem), np.random.default_rng(0))
         context.incumbent.offer(negotiate_paths(context, problem.must_open, 1))
         load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
         if problem.rules is not None:
             find_first_design(context)
+        if kind == "sparse":
+            first_by_prices(context)
         if method.warm_up is not None:
             method.warm_up(context)
         if tree_applies(context):
@@ -84,6 +93,6 @@ def load_all(*kinds: str) -> None:
 
 if __name__ == "__main__":  # `make install` compiles everything ahead, in two halves that share few kernels
     with ProcessPoolExecutor(1) as other:
-        half = other.submit(load_all, *KINDS[:1:-1])
-        load_all(*KINDS[:2])
+        half = other.submit(load_all, *KINDS[:2:-1])
+        load_all(*KINDS[:3])
         half.result()

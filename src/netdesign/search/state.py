@@ -130,7 +130,7 @@ class SearchState:
 
     def _add(self, pool: ElitePool, plan: Plan) -> bool:
         is_new, rank = pool.add(plan), pool.rank(plan)
-        self.gained = max(self.gained, 0.5 ** (1 + rank / 2) if is_new else 0.0)
+        self.gained = max(self.gained, 0.25 * 0.7**rank if is_new else 0.0)
         return is_new
 
     def take_lp(self, lp: LpDesign) -> None:

@@ -26,6 +26,14 @@ Turns = Iterator[Pause | Haste | None]
 """A running step. It yields after each short turn of work, or a pause if it must wait; it ends when it is done."""
 
 
+TIGHT_GAP = 0.07
+
+
+def by_tightness(cost: float, bound: float) -> Haste:
+    """A step that a relaxation guides is the more promising the nearer that one's bound is to the best design."""
+    return Haste(min(max(TIGHT_GAP * cost / max(cost - bound, 1e-9), 0.3), 4.0))
+
+
 def is_not_classic(state: SearchState) -> bool:
     return not state.context.problem.is_classic
 

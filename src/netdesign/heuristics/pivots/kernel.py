@@ -10,7 +10,7 @@ import numpy as np
 from netdesign.kernels.acceptance import Cooling, temperature_after, threshold
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.jit import inlined, inner, kernel
-from netdesign.kernels.ladders import Ladders, size_for
+from netdesign.kernels.ladders import Ladders, Size, size_for
 
 UNIT, FIXED, CAPACITY, FLOW = range(4)
 """The columns of `Basis.arcs`."""
@@ -49,7 +49,7 @@ class Basis(NamedTuple):
     is_changed: Mask
 
 
-@inner
+@inlined
 def _cycle(costs: Costs, basis: Basis, ends: tuple[int, int], mark: Ints, stamp: int, cycle: Ints) -> tuple[int, int]:
     """Lists the tree's arcs from the second end to the first, with their signs and lower nodes, after the first row.
 
@@ -70,27 +70,32 @@ def _cycle(costs: Costs, basis: Basis, ends: tuple[int, int], mark: Ints, stamp:
     return count * (top >= 0), middle
 
 
+@inner
+def _size(ladders: Ladders, arc: int, flow: float) -> Size:
+    return size_for(ladders, arc, flow * (flow > TINY))
+
+
 @inlined
 def _purchase(costs: Costs, basis: Basis, arc: int, flow: float) -> float:
     if costs.is_modular[arc]:
-        return size_for(costs.ladders, arc, flow * (flow > TINY)).cost
+        return _size(costs.ladders, arc, flow).cost
     return float(basis.arcs[arc, FIXED] * (flow > TINY))
 
 
-@inner
-def _most_push(costs: Costs, basis: Basis, cycle: Ints, count: int) -> tuple[float, int]:
-    """How much fits round the cycle, and the row that blocks it. A modular arc may stop at a size."""
-    push, leaves, preference, stops = np.inf, 0, -1, np.random.random() < 0.5
+@inlined
+def _most_push(costs: Costs, basis: Basis, cycle: Ints, count: int, stops: bool) -> tuple[float, int]:
+    """How much fits round the cycle, and the row that blocks it. If it `stops`, a modular arc does so at a size."""
+    push, leaves, preference = np.inf, 0, -1
     for row in range(count):
         arc, is_forward = cycle[row, 0], cycle[row, 1] > 0
         flow = basis.arcs[arc, FLOW]
         room = basis.arcs[arc, CAPACITY] - flow if is_forward else flow
         if stops and costs.is_modular[arc] and flow > TINY:
-            size = size_for(costs.ladders, arc, flow)
+            size = _size(costs.ladders, arc, flow)
             room = min(room, size.capacity - flow) if is_forward else flow - max(size.lower, 0.0)
         own = (2 if basis.arcs[arc, FIXED] == 0 else 0) if is_forward else 1  # a full supply is best out of the tree
-        if room < push - TINY or (room < push + TINY and own > preference):
-            leaves, preference = row, own
+        blocks = (room < push - TINY) | ((room < push + TINY) & (own > preference))
+        leaves, preference = row if blocks else leaves, own if blocks else preference
         push = min(push, room)
     return push * (push > TINY), leaves
 
@@ -141,7 +146,7 @@ def anneal(costs: Costs, basis: Basis, cooling: Cooling) -> None:
         is_forward = flow <= TINY or (flow < basis.arcs[arc, CAPACITY] - TINY and np.random.random() < 0.5)
         ends, cycle[0, 0], cycle[0, 1] = (tail, head) if is_forward else (head, tail), arc, 1 if is_forward else -1
         count, middle = _cycle(costs, basis, ends, mark, stamp, cycle)
-        push, leaves = _most_push(costs, basis, cycle, count)
+        push, leaves = _most_push(costs, basis, cycle, count, stamp & 1 == 1)
         change, work = 0.0, work + count
         for row in range(count if push else 0):
             own, flow, amount = cycle[row, 0], basis.arcs[cycle[row, 0], FLOW], cycle[row, 1] * push

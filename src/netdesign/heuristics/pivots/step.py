@@ -25,10 +25,11 @@ FEATURES = frozenset({features.MODULES, features.HUBS, features.SUPPLIES, featur
 class PivotOptions:
     pivots: float = time_factor("for the flow from one origin: time for annealing by pivots, as a factor")
 
-    likely_arcs = 12  # for each node
-    turn_work, work_an_arc, growth = 2e7, 2000, 1.6  # arcs looked at in a turn and in the first cycle; its factor
-    cycle = 0.3, 0.1  # the temperatures, in median costs of the arcs that are bought
+    likely_arcs = 8  # for each node
+    turn_work, work_an_arc, growth = 1e7, 2000, 1.4  # arcs looked at in a turn and in the first cycle; its factor
+    cycle = 0.3, 0.13  # the temperatures, in median costs of the arcs that are bought
     polish = 0.12, 0.02
+    pool_margin = 0.02  # a flow this near the best is reported too, for the pool
 
 
 def _ranks(node: Ints, cost: Floats) -> Ints:
@@ -82,34 +83,35 @@ def _plan(problem: Problem, flow: Floats) -> Plan | None:
 
 
 def _cooling(state: SearchState, plan: Plan, temperatures: tuple[float, float], work: float) -> Iterator[None]:
-    """Cools from the plan in turns, ends with a descent, and reports what is better than it."""
+    """Heats the plan, cools it in turns, and ends with a descent. It reports the best flow after the heating."""
     context, problem, costs = state.context, state.context.problem, state.shared(_costs)
     paid = problem.link_cost * plan.is_open + problem.facilities.by_link @ (problem.facilities.cost * plan.counts)
     typical, basis = float(np.median(paid[paid > 0])) if paid.any() else 1.0, _basis(problem, costs, plan)
-    hot, cold = (typical * own for own in temperatures)
-    turns = [
-        *in_turns(hot, cold, work, PivotOptions.turn_work),
-        (cold, cold / 30, min(work / 4, PivotOptions.turn_work)),
-    ]
+    (hot, cold), short = (typical * own for own in temperatures), min(work / 8, PivotOptions.turn_work)
+    anneal(costs, basis, Cooling(hot, hot, int(short), context.new_seed()))
+    basis.cost[1] = np.inf if basis.cost[1] == plan.cost else basis.cost[1]
+    turns = [*in_turns(hot, cold, work, PivotOptions.turn_work), (cold, cold / 30, 2 * short)]
     for number, (first, last, own) in enumerate(turns, 1):
         anneal(costs, basis, Cooling(first, last, int(own), context.new_seed()))
-        is_due = number == len(turns) or number % 10 == 0 or context.deadline.left < 0.3
-        if is_due and basis.cost[1] < min(plan.cost, state.best.cost) * (1 - 1e-9):
+        margin = PivotOptions.pool_margin if number == len(turns) else -1e-9
+        if basis.cost[1] < state.best.cost * (1 + margin):
             state.report(_plan(problem, basis.best))
         yield None
+
+
+def _first_work(state: SearchState) -> float:
+    return float(PivotOptions.work_an_arc * len(state.shared(_costs).likely))
 
 
 def polish(state: SearchState, plan: Plan | None) -> Turns:
     """Reports the plan, and what a short cooling makes of it."""
     state.report(plan)
     if plan is not None and PIVOTS.factor(state):
-        yield from _cooling(
-            state, plan, PivotOptions.polish, PivotOptions.work_an_arc * len(state.shared(_costs).likely)
-        )
+        yield from _cooling(state, plan, PivotOptions.polish, _first_work(state))
 
 
 def pivots(state: SearchState) -> Turns:
-    work = float(PivotOptions.work_an_arc * len(state.shared(_costs).likely))
+    work = _first_work(state)
     yield from polish(state, state.best)
     while True:
         yield from _cooling(state, state.best, PivotOptions.cycle, work := work * PivotOptions.growth)

@@ -20,7 +20,7 @@ from netdesign.heuristics.sites.serving import QUICK_MOVES, Server, best_pairs, 
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.mip.last_mile_mip import shares_of
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Pause, Step, Turns, all_but_first, first_worker
+from netdesign.search.step import IDLE, Haste, Pause, Step, Turns, all_but_first, first_worker
 
 ROOT = (Effort(300, 15, 0.1), Effort(500, 20, 0.05))
 TURN_WORK = 3e7
@@ -230,7 +230,7 @@ def core_proof(state: SearchState) -> Turns:
                 yield IDLE
             continue
         state.context.incumbent.raise_bound(bound)
-        yield None
+        yield Haste(ProofOptions.haste)
         if bound - before < 0.4 * (state.best.cost - before):
             yield Pause(4 * seconds)
         seconds *= 3

@@ -9,6 +9,7 @@ from netdesign.core.incumbent import InfeasibleError
 from netdesign.core.last_mile import last_mile
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan, close_design, make_plan
+from netdesign.core.problem import Problem
 from netdesign.core.translation import from_design
 from netdesign.heuristics.prices import first_by_prices, suits
 from netdesign.heuristics.rerouting.priced import first_within_limits
@@ -80,11 +81,9 @@ def find_first_design(context: Context) -> None:
     if problem.commodity_count == 0:
         _without_demand(context)
         return
-    is_large = problem.arc_count * problem.commodity_count > SMALL_MIP
     if (
         incumbent.plan is None
-        and is_large
-        and suits(problem)
+        and _starts_by_prices(problem)
         and incumbent.offer(first_by_prices(context.for_share(0.3)))
     ):
         return
@@ -100,6 +99,11 @@ def find_first_design(context: Context) -> None:
     if incumbent.plan is None and problem.variant.balanced and not problem.facilities.module_count:
         _negotiate_balance(context.for_share(0.5))
     _decide_by_mip(context)
+
+
+def _starts_by_prices(problem: Problem) -> bool:
+    is_plain = problem.measures is not None or not problem.can_be_full.any()
+    return problem.arc_count * problem.commodity_count > SMALL_MIP and is_plain and suits(problem)
 
 
 def check_feasibility(context: Context) -> None:

@@ -90,7 +90,9 @@ def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], b
 def warm_up(context: Context) -> None:
     problem = context.problem
     for step in (step for step in _steps_for(problem) if problem.features <= step.features):
-        is_general = step not in SITE_STEPS and (not problem.is_classic or step.features == CLASSIC)
+        is_general = step not in (*SITE_STEPS, *PRICE_STEPS, PIVOTS) and (
+            not problem.is_classic or step.features == CLASSIC
+        )
         is_used = is_general or step.applies(SearchState(context))
         if step.warm_up is not None and is_used:
             step.warm_up(SearchState(context))
