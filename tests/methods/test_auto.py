@@ -170,6 +170,25 @@ def test_the_split_cost_keeps_the_annealing_from_scattering_flow(canad):
     assert costs[1.0] < 0.99 * costs[0.0]
 
 
+def test_a_step_that_finds_better_designs_or_raises_the_bound_gets_more_turns():
+    state, turns = state_of(NETWORK, iterations=200), []
+    incumbent = state.context.incumbent
+
+    def step(name):
+        while True:
+            turns.append(name)
+            if name == "finds":
+                incumbent.plan = replace(incumbent.plan, cost=0.9999 * incumbent.cost)
+            if name == "raises":
+                incumbent.raise_bound(incumbent.bound + 0.01 * (incumbent.cost - incumbent.bound))
+            yield None
+
+    kinds = {"finds": False, "searches": False, "raises": True, "bounds": True}
+    take_turns(state, [Task(name, step(name), 1.0, bounds=bounds) for name, bounds in kinds.items()])
+    assert turns.count("finds") > 5 * turns.count("searches") > 0
+    assert turns.count("raises") > 2 * turns.count("bounds") > 0
+
+
 def test_a_turn_in_haste_is_charged_less():
     turns = []
 

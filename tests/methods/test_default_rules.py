@@ -162,7 +162,7 @@ def test_stress_agrees_with_the_path_mip_on_the_links_that_are_left(seed):
     rng, network = np.random.default_rng(seed), tiny_chain(0)
     limits = {"max_hops": rng.choice([2, 3, np.inf], 4), "failure_max_time": rng.choice([3, 5, np.nan], 4)}
     plain = network_of(
-        [(tail, head, 0, 1, rng.integers(9, 20)) for tail, head, _ in network.ends],
+        [(tail, head, 0, 1, rng.integers(9, 20)) for tail, head in zip(network.tail, network.head, strict=True)],
         [(*rng.choice(5, 2, replace=False), rng.integers(2, 9)) for _ in range(4)],
         two_way=[1] * 8,
         time=rng.integers(0, 4, 8),

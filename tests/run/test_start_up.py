@@ -9,6 +9,7 @@ import pytest
 import netdesign
 from netdesign.run import idle, process
 from netdesign.run.settings import check_settings
+from netdesign.run.supervisor import Hooks, run_stages
 from tests.helpers import CASES, ROOT, read_case, solve_here, tiny_network
 
 
@@ -55,6 +56,15 @@ def test_a_small_problem_is_settled_in_the_first_turn(variant):
         "optimal",
         "infeasible",
     }
+
+
+@pytest.mark.parametrize(("case", "status", "cost"), [("all-rules", "optimal", 4750), ("one-way", "infeasible", None)])
+def test_a_small_network_does_not_wait_for_the_kernels(case, status, cost, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("netdesign.run.supervisor.UNCOMPILED_SECONDS", 60.0)
+    hooks = Hooks(on_compile=lambda: pytest.fail("it waits for the kernels"))
+    result = run_stages(read_case(case), check_settings("splittable", "auto", "highs"), [0], hooks=hooks).result
+    assert (result.method, result.status, result.objective) == ("auto", status, cost and pytest.approx(cost))
 
 
 def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):

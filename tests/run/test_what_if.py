@@ -177,7 +177,7 @@ def test_lanes_join_types_one_way_and_keep_the_supply_chain(tmp_path):
     done = command("lanes", tmp_path / "chain.xlsx", *joins, "--unit-cost", 1, "--output", tmp_path / "new.xlsx")
     assert done.code == 0, done.err
     network = netdesign.read(tmp_path / "new.xlsx")
-    ends = [(network.node_type[tail], network.node_type[head]) for tail, head, _ in network.ends]
+    ends = [tuple(network.node_type[end] for end in network.ends(arc)[:2]) for arc in range(network.arc_count)]
     assert ends == [("plant", "DC")] * 8 + [("DC", "customer")] * 14
     assert (network.two_way.any(), set(network.unit_cost[8:]), len(network.hub_modules)) == (False, {1}, 8)
     assert 0 < network.amounts["unit_far"].sum() < 14

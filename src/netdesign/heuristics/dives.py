@@ -155,4 +155,5 @@ def dives(state: SearchState) -> Turns:
         yield by_tightness(state.best_split.cost, state.root.bound)
 
 
-DIVES = Step("dives", dives, DiveOptions, 0.0, REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA}, has_relaxation)
+_FEATURES = REAL_LINKS | PATH_RULES | {FLOW_ROWS, MINIMA}
+DIVES = Step("dives", dives, DiveOptions, 0.0, _FEATURES, has_relaxation, bounds=True)

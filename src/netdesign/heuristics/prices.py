@@ -33,11 +33,11 @@ TURN_WORK = 1.5e7
 """A turn looks at about so many pairs of a commodity and an arc."""
 IN_A_DIVE = Effort(60, 6, 0.1, 0.2)
 UNCLEAR, DEAR, NOISE = 0.1, 0.3, 0.2
-"""A dive opens facilities whose `y` is this far from whole and that cost this share of the dearest, by `y` and noise."""
+"""A dive opens facilities whose `y` is this far from whole and that cost this share of the dearest, with noise."""
 BATCH, BATCH_COST = 0.35, 0.02
 """In one round it opens at most this share of them, for at most this share of the best design's cost."""
-CHEAP = 0.1
-"""It makes a design whenever the dearest has fallen to this share."""
+CHEAP, FIRST_DIVE = 0.1, 8
+"""It makes a design whenever the dearest has fallen to this share. The tree first dives after so many nodes."""
 MOST_DENSE_PAIRS = 2e7
 SMALL_CORE, LARGE_CORE = 1500, 40_000
 """A core is small, or can be solved at all, with so many pairs beyond one path for each commodity."""
@@ -159,51 +159,63 @@ def _settle(state: SearchState, point: Point, seconds: float, most: int = LARGE_
     return max(point.bound, solution.bound_under(cutoff))
 
 
+def _dive(state: SearchState, point: Point, chosen: Ints) -> Turns:
+    """Opens the chosen facilities, and then round by round the dearest of the unclear ones."""
+    context, pricer, incumbent = state.context, pricer_of(state.context.problem), state.context.incumbent
+    cost = pricer.relaxation.least_cost
+    polished_at = cost[state.best.is_open[pricer.relaxation.links]].max(initial=0)
+    while True:
+        status = point.status.copy()
+        status[chosen] = OPEN
+        if len(chosen):
+            point = pricer.relaxation.raised(point._replace(status=status), incumbent.cost, IN_A_DIVE)
+        yield None
+        if point.bound >= incumbent.cutoff or _settle(state, point, 1.0, SMALL_CORE):
+            return
+        unclear = np.flatnonzero((status == FREE) & (np.abs(point.y - 0.5) < 0.5 - UNCLEAR))
+        if (dearest := cost[unclear].max(initial=0)) < CHEAP * polished_at or not len(unclear):
+            yield from polish(state, pricer.design(context, point))
+            polished_at = dearest
+        if not len(unclear):
+            return
+        unclear = unclear[cost[unclear] >= DEAR * dearest]
+        unclear = unclear[np.argsort(-point.y[unclear] - NOISE * context.rng.random(len(unclear)))]
+        affordable = np.searchsorted(np.cumsum(cost[unclear]), BATCH_COST * incumbent.cost) if dearest else 0
+        chosen = unclear[: max(min(int(affordable), int(BATCH * len(unclear))), 1)]
+
+
 def price_tree(state: SearchState) -> Turns:
-    context, pricer = state.context, pricer_of(state.context.problem)
+    """The tree takes the node with the least bound. Every few nodes, a dive starts from the last one."""
+    context, pricer, nodes = state.context, pricer_of(state.context.problem), list[Point]()
     yield from _root(state)
 
     def look_at(leaf: Point) -> None:
         state.report(pricer.design(context, leaf))
 
     def is_small(point: Point) -> bool:
+        nodes.append(point)
         return pricer.core(point, context.incumbent.proof_cutoff, SMALL_CORE) is not None
 
-    nodes = math.ceil(TURN_WORK / 200 / (1000 + pricer.relaxation.held_pairs))
-    settle = partial(_settle, state)
-    yield from branch_on_facilities(state, pricer.relaxation, pricer.root, nodes, look_at, settle, is_small)
+    a_turn = math.ceil(TURN_WORK / 200 / (1000 + pricer.relaxation.held_pairs))
+    settle, due = partial(_settle, state), FIRST_DIVE
+    for _ in branch_on_facilities(state, pricer.relaxation, pricer.root, a_turn, look_at, settle, is_small):
+        yield None
+        if len(nodes) >= due:
+            clearest = min(nodes, key=lambda node: np.minimum(node.y, 1 - node.y) @ pricer.relaxation.least_cost)
+            nodes, due = [], min(due + 2, 5 * FIRST_DIVE)
+            yield from _dive(state, clearest, np.zeros(0, np.int64))
 
 
 def price_dives(state: SearchState) -> Turns:
-    """Each dive keeps a random share of the best design's dear facilities, and opens the dearest unclear ones first."""
-    context, pricer, rng = state.context, pricer_of(state.context.problem), state.context.rng
+    """Each dive keeps a random share of the best design's dear facilities."""
+    pricer, rng, kept_share = pricer_of(state.context.problem), state.context.rng, 0.0
     yield from _root(state)
-    relaxation, kept_share = pricer.relaxation, 0.0
-    cost = relaxation.size_cost[relaxation.first_size[:-1]]
+    root, cost = pricer.root, pricer.relaxation.least_cost
     while True:
-        point, is_best = pricer.root, state.best.is_open[relaxation.links] & (pricer.root.status == FREE)
+        is_best = state.best.is_open[pricer.relaxation.links] & (root.status == FREE)
         is_dear = is_best & (cost >= DEAR * cost[is_best].max(initial=0))
-        chosen = np.flatnonzero(is_dear & (rng.random(len(cost)) < kept_share * (0.5 + point.y)))
-        polished_at = cost[is_best].max(initial=0)
-        while point.bound < context.incumbent.cutoff:
-            status = point.status.copy()
-            status[chosen] = OPEN
-            point = relaxation.raised(point._replace(status=status), context.incumbent.cost, IN_A_DIVE)
-            yield None
-            if point.bound >= context.incumbent.cutoff or _settle(state, point, 1.0, SMALL_CORE):
-                break
-            unclear = np.flatnonzero((status == FREE) & (np.abs(point.y - 0.5) < 0.5 - UNCLEAR))
-            if (dearest := cost[unclear].max(initial=0)) < CHEAP * polished_at or not len(unclear):
-                yield from polish(state, pricer.design(context, point))
-                polished_at = dearest
-            if not len(unclear):
-                break
-            unclear = unclear[cost[unclear] >= DEAR * dearest]
-            unclear = unclear[np.argsort(-point.y[unclear] - NOISE * rng.random(len(unclear)))]
-            affordable = np.searchsorted(np.cumsum(cost[unclear]), BATCH_COST * context.incumbent.cost)
-            chosen = unclear[: max(min(affordable, int(BATCH * len(unclear) * (dearest > 0))), 1)]
+        yield from _dive(state, root, np.flatnonzero(is_dear & (rng.random(len(cost)) < kept_share * (0.5 + root.y))))
         kept_share = rng.uniform(0.0, 0.8)
-        yield None
 
 
 def _guided(run: Callable[[SearchState], Turns], state: SearchState) -> Turns:

@@ -28,9 +28,8 @@ def _with_twins(names: Iterable[tuple[str, ...]]) -> list[Any]:
 def arc_keys(network: Network) -> list[LinkKey]:
     nodes = list(map(network.node_name, range(network.node_count)))
     names = network.arc_names or [""] * network.arc_count
-    return _with_twins(
-        (nodes[tail], nodes[head], name) for (tail, head, _), name in zip(network.ends, names, strict=True)
-    )
+    tails, heads = (map(nodes.__getitem__, end) for end in (network.tail, network.head))
+    return _with_twins(zip(tails, heads, names, strict=True))
 
 
 def supply_keys(network: Network) -> list[tuple[str, str, int]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, is_dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -204,16 +204,17 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
         """The nodes that these arcs lead through from the origin, or None if they do not join up."""
         nodes, ends = [int(origin)], self.ends
         for arc in arcs:
-            tail, head, two_way = ends[arc]
+            tail, head, two_way = ends(arc)
             if nodes[-1] != tail and not (two_way and nodes[-1] == head):
                 return None
             nodes.append(head if nodes[-1] == tail else tail)
         return nodes
 
     @cached_property
-    def ends(self) -> list[tuple[int, int, int]]:
-        """Each arc's tail, head and `two_way`, for loops in Python."""
-        return list(zip(self.tail.tolist(), self.head.tolist(), self.two_way.tolist(), strict=True))
+    def ends(self) -> Callable[[int], tuple[int, int, int]]:
+        """An arc's tail, head and `two_way`, for loops in Python."""
+        tail, head, two_way = self.tail, self.head, self.two_way
+        return cache(lambda arc: (int(tail[arc]), int(head[arc]), int(two_way[arc])))
 
     def node_name(self, node: int) -> str:
         """The node's name, or its number counted from 1 as in the benchmark files."""

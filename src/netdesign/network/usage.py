@@ -62,7 +62,7 @@ def usage_of(network: Network, routes: list[Route]) -> Usage:
             through[node] += flow
             supplied[route.supply] += flow
         for arc in arcs:
-            tail, head, _ = ends[arc]
+            tail, head, _ = ends(arc)
             through[node] += flow * (node != start)
             (forward if node == tail else back)[arc] += flow
             node = head if node == tail else tail

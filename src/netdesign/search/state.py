@@ -62,7 +62,7 @@ class SearchState:
         self.lp_capacity: Floats | None = None  # of each link, in that LP or in the decomposition's
         self.tree_may_prove = False  # while it does, the solver is not asked for a proof
         self.tree_reports: list[Any] = []
-        self.gained = 0.0  # how near to the top of a pool a new design has come in this turn, from 0 to 1
+        self.gained = False  # whether this turn has found a better design of split flow
         self._parts: dict[Any, Any] = {type(group): group for group in options}
         self.report(context.incumbent.plan)
 
@@ -117,7 +117,7 @@ class SearchState:
         """Offer a design to the incumbent, the pool and, if it is among the best, the other workers."""
         if plan is not None:
             self.context.incumbent.offer(plan)
-            if self._add(self.elite_pool, plan) and self.context.workers > 1:
+            if self.elite_pool.add(plan) and self.context.workers > 1:
                 self.context.incumbent.share(plan)
             if reroute and self.split is self.context:
                 self.report(self.router.improve(plan))
@@ -126,12 +126,7 @@ class SearchState:
         if self.split is self.context:
             self.report(plan)
         else:
-            self._add(self.split_pool, plan)
-
-    def _add(self, pool: ElitePool, plan: Plan) -> bool:
-        is_new, rank = pool.add(plan), pool.rank(plan)
-        self.gained = max(self.gained, 0.25 * 0.7**rank if is_new else 0.0)
-        return is_new
+            self.gained |= self.split_pool.add(plan) and self.split_pool.rank(plan) == 0
 
     def take_lp(self, lp: LpDesign) -> None:
         self.lp, self.lp_capacity = lp, lp.capacity

@@ -64,7 +64,7 @@ class Step:
 
     It runs only on a problem whose features are all among its `features`, and only where it `applies`, which is a
     matter of what pays. `delay` is in weighted seconds. `warm_up` calls the step's kernels on a toy problem.
-    A step that `bounds` is there for the lower bound.
+    A step that `bounds` works with a relaxation, to raise the bound or to be guided by it.
     """
 
     name: str

@@ -4,6 +4,8 @@ What a hub supplies to its own demand must pass through it too. Such a hub gets 
 starts and its supplies arrive, and two free connectors: from its entry to that node, and from its exit to its entry.
 """
 
+from array import array
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,14 +28,14 @@ class Passages(NamedTuple):
     arc within a hub that leaves each of its nodes.
     """
 
-    before: list[int]
-    after: list[int]
-    start: list[int]
+    before: Sequence[int]
+    after: Sequence[int]
+    start: Sequence[int]
     passage: dict[int, int]
     onward: dict[int, int]
-    tail: list[int]
-    head: list[int]
-    destination: list[int]
+    tail: Sequence[int]
+    head: Sequence[int]
+    destination: Sequence[int]
 
     def back(self, design: Design) -> Design:
         """The open hubs include the nodes that flow passes through for free."""
@@ -66,6 +68,11 @@ class Passages(NamedTuple):
         for arc in map(self.after.__getitem__, route.arcs):
             arcs += [*self._within(self.head[arcs[-1]], self.tail[arc]), arc] if arcs else [arc]
         return arcs + self._within(self.head[arcs[-1]], self.destination[route.commodity]) if arcs else arcs
+
+
+def _compact(numbers: Ints) -> Sequence[int]:
+    """As quick to index as a list, in a fifth of its memory."""
+    return array("q", numbers.astype(np.int64).tobytes())
 
 
 def hubs_of(network: Network) -> Ints:
@@ -111,9 +118,9 @@ def hubs(network: Network, problem: Problem) -> Problem:
     passage, onward = (
         dict(zip(*np.array(pairs).tolist(), strict=True)) for pairs in ((hubs, new), (tail[inner], inner))
     )
-    ends = tail.tolist(), head.tolist(), graph.destination.tolist()
+    ends = _compact(tail), _compact(head), _compact(graph.destination)
     return problem.transformed(
-        Passages(before.tolist(), after.tolist(), start.tolist(), passage, onward, *ends),
+        Passages(_compact(before), _compact(after), _compact(start), passage, onward, *ends),
         graph=with_ends(graph, nodes + len(hubs) + len(selves), tail, head)._replace(
             origin=way_out[graph.origin], row=row
         ),

@@ -47,7 +47,7 @@ def _oriented(problem: Problem) -> Problem:
 
 
 def _within_supplies(problem: Problem) -> Problem:
-    """An arc with a fixed cost needs no more capacity than can come to its tail, which makes each relaxation stronger."""
+    """An arc with a fixed cost needs no more capacity than can come to its tail, which strengthens the bounds."""
     graph, nodes = problem.graph, problem.node_count
     comes = np.bincount(graph.head, graph.capacity, nodes) + np.bincount(graph.origin, graph.demand, nodes)
     capacity = np.where(graph.fixed_cost > 0, np.minimum(graph.capacity, comes[graph.tail]), graph.capacity)

@@ -63,7 +63,7 @@ def _sizes(problem: Problem, link: int) -> list[tuple[float, float, int]]:
 
 
 def _side_rows(problem: Problem, links: Ints) -> tuple[Floats, Floats, Floats]:
-    """What each limit counts for an open facility and at least for a unit on an arc, and its most. Flow rows are first."""
+    """What each limit counts for an open facility and for a unit on an arc, and its most. Flow rows are first."""
     rows = []
     for row in () if (measures := problem.measures) is None else np.argsort(~measures.counts_flow, kind="stable"):
         assert measures is not None
@@ -109,6 +109,7 @@ class FacilityRelaxation(ABC):
         self.capacity, self.level = capacity * FITS, level.astype(np.int64)
         self.first_size = np.cumsum([0, *map(len, sizes)])
         self.largest = self.capacity[self.first_size[1:] - 1]
+        self.least_cost = self.size_cost[self.first_size[:-1]]
         opening, self.flowing, self.limit = _side_rows(problem, links)
         self.opening = np.pad(opening, ((0, 0), (0, extra)))
         self.count = _count(self.opening, self.limit)

@@ -23,7 +23,7 @@ def branch_on_facilities(
     settle: Callable[[Point, float], float | None],
     is_small: Callable[[Point], bool] = lambda point: False,
 ) -> Turns:
-    """Each leaf is looked at for designs at once. MIPs `settle` the leaves last, once the best design is likely known."""
+    """Each leaf is looked at for designs at once. MIPs `settle` the leaves last, when the best is likely known."""
     context, incumbent, unit = state.context, state.context.incumbent, cost_granularity(state.context.problem)
 
     def cutoff() -> float:

@@ -187,7 +187,7 @@ class PriceRelaxation(FacilityRelaxation):
     def paths(self, point: Point, is_open: Mask, is_closed: Mask, order: Ints) -> Paths:
         """Shortest paths under the multipliers for each unit. The first to use another facility pays for it."""
         work, rows, price = self._terms.work, len(self.limit), point.price[: self._none]
-        entry = np.select([is_closed, is_open], [FAR, 0.0], self.size_cost[self.first_size[:-1]])
+        entry = np.select([is_closed, is_open], [FAR, 0.0], self.least_cost)
         while True:
             work.entry[:-2], work.toll[:] = np.repeat(entry, 2), price[rows:]
             table = _Table(np.zeros(self._terms.pairs.cost.shape, np.int32), np.zeros(len(order), np.int64))

@@ -82,7 +82,7 @@ def _is_turned(network: Network) -> Iterator[bool]:
     starts: dict[frozenset[int], int] = {}
     return (
         bool(two_way) and starts.setdefault(frozenset((tail, head)), tail) != tail
-        for tail, head, two_way in network.ends
+        for tail, head, two_way in map(network.ends, range(network.arc_count))
     )
 
 

@@ -26,8 +26,8 @@ class PivotOptions:
     pivots: float = time_factor("for the flow from one origin: time for annealing by pivots, as a factor")
 
     likely_arcs = 8  # for each node
-    turn_work, work_an_arc, growth = 1e7, 2000, 1.4  # arcs looked at in a turn and in the first cycle; its factor
-    cycle = 0.3, 0.13  # the temperatures, in median costs of the arcs that are bought
+    turn_work, work_an_arc, growth = 1e7, 2000, 1.6  # arcs looked at in a turn and in the first cycle; its factor
+    cycle = 0.28, 0.1  # the temperatures, in median costs of the arcs that are bought
     polish = 0.12, 0.02
     pool_margin = 0.02  # a flow this near the best is reported too, for the pool
 

@@ -9,10 +9,11 @@ from netdesign.search.step import Pause, Turns
 
 SEARCHING, BOUNDING, LEADING = 0.05, 0.25, 0.8
 """The least weight of a step that searches for designs, of one that bounds, and of the last one to raise the bound."""
-CREDIT, MEMORY = 2.0, 0.15
-"""The steps share so much weight by their designs. A new best design takes this share of it from all others."""
-PATIENCE = 0.3
-"""A step gives half of its credit back to all whenever it has run for this share of the time so far."""
+CREDIT, DOUBT = 2.0, 0.1
+"""The steps share so much weight by their better designs, each of which counts the time at which it was found.
+
+Every step also counts that share of the time so far, so that a long stall evens them out.
+"""
 MOST_HOPE, HOPE_MEMORY = 2.0, 0.3
 """A step that raises the bound gains the share of the gap that it would close in the time so far, up to this."""
 NOMINAL_SECONDS = 0.15
@@ -23,7 +24,7 @@ NOMINAL_SECONDS = 0.15
 class Task:
     """A running step. The one with the least `virtual_time`, its seconds divided by its weight, is next.
 
-    `credit` is its share of the recent good designs, and `hope` its recent pace on the bound.
+    `credit` is its share of all steps' `gains`, and `hope` its recent pace on the bound.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Task:
     factor: float
     virtual_time: float = 0.0
     bounds: bool = False
+    gains: float = 0.0
     credit: float = 0.0
     hope: float = MOST_HOPE
     leads: bool = False
@@ -41,22 +43,20 @@ class Task:
         return self.factor * (least + CREDIT * self.credit)
 
 
-def _learn(tasks: list[Task], task: Task, design: float, bound: float, time_share: float) -> None:
-    """The turn took this share of the time so far, gained so much of a best design, and closed so much of the gap."""
-    returned = task.credit * (1 - 0.5 ** (time_share / PATIENCE))
-    task.credit -= returned
-    task.hope += HOPE_MEMORY * (min(bound / time_share, MOST_HOPE) - task.hope)
+def _learn(tasks: list[Task], task: Task, improved: bool, bound: float, seconds: float, elapsed: float) -> None:
+    """The turn may have found a better design, and has closed so much of the gap."""
+    task.gains += elapsed if improved else 0.0
+    task.hope += HOPE_MEMORY * (min(bound * elapsed / seconds, MOST_HOPE) - task.hope)
+    total = sum(other.gains + DOUBT * elapsed for other in tasks)
     for other in tasks:
-        other.credit += returned / len(tasks) + MEMORY * design * ((other is task) - other.credit)
+        other.credit = (other.gains + DOUBT * elapsed) / total
         other.leads = other is task if bound > 0 else other.leads
 
 
 def take_turns(state: SearchState, tasks: list[Task], gives_up: Callable[[], bool] = lambda: False) -> None:
     """Runs the steps until the deadline, the last iteration, or the proof of the optimum."""
     context, incumbent = state.context, state.context.incumbent
-    tasks, elapsed = [task for task in tasks if task.factor > 0], 0.0
-    for task in tasks:
-        task.credit = 1 / len(tasks)
+    tasks, elapsed = [task for task in tasks if task.factor > 0], 0.2
     done = idle = 0
     while tasks and not context.deadline.passed and not incumbent.is_optimal and done != context.iterations:
         if incumbent.true_scale is not None:  # the run goes on in other units
@@ -64,7 +64,7 @@ def take_turns(state: SearchState, tasks: list[Task], gives_up: Callable[[], boo
         state.collect()
         task = min(tasks, key=lambda task: task.virtual_time)
         incumbent.enter(task.name)
-        cost, bound, began, state.gained = incumbent.cost, incumbent.bound, time.monotonic(), 0.0
+        cost, bound, began, state.gained = incumbent.cost, incumbent.bound, time.monotonic(), False
         try:
             turn = next(task.turns)
         except StopIteration:
@@ -74,8 +74,8 @@ def take_turns(state: SearchState, tasks: list[Task], gives_up: Callable[[], boo
             seconds, idle = turn.seconds, idle + 1
         else:
             seconds = time.monotonic() - began + 1e-6 if context.iterations is None else NOMINAL_SECONDS
-            elapsed, gained = elapsed + seconds, 1.0 if incumbent.cost < cost * (1 - 1e-6) else state.gained
-            _learn(tasks, task, gained, (incumbent.bound - bound) / (cost - bound), seconds / (elapsed + 0.5))
+            elapsed, gained = elapsed + seconds, state.gained or incumbent.cost < cost * (1 - 1e-6)
+            _learn(tasks, task, gained, (incumbent.bound - bound) / (cost - bound), seconds, elapsed)
             seconds, done, idle = seconds / (1.0 if turn is None else turn.factor), done + 1, 0
         task.virtual_time += seconds / task.weight
         if idle > 10_000 or (not idle and gives_up()):  # idle if only steps that wait for each other are switched on

@@ -8,7 +8,7 @@ from netdesign.bounds.cut_sets import step as cut_sets
 from netdesign.bounds.lagrangian import step as bound
 from netdesign.bounds.tree import step as tree
 from netdesign.core.context import Context
-from netdesign.core.features import CLASSIC
+from netdesign.core.features import CLASSIC, TWO_WAY
 from netdesign.core.last_mile import last_mile
 from netdesign.core.problem import Problem
 from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
@@ -54,7 +54,7 @@ STEPS = (
     PIVOTS,
 )
 
-MOST_PAIRS_BESIDE_SITES = 5e6
+MOST_PAIRS_BESIDE_SITES, MOST_PAIRS_BESIDE_PRICES = 5e6, 1e6
 
 
 OPTIONS = tuple(kind() for kind in dict.fromkeys(step.options for step in STEPS) if kind is not None)
@@ -74,10 +74,12 @@ def search(context: Context, *options: object) -> None:
 
 def _steps_for(problem: Problem) -> tuple[Step, ...]:
     """A relaxation of all pairs adds nothing where another holds only the usable ones and loses nothing by it."""
-    mile, is_large = last_mile(problem), problem.arc_count * problem.commodity_count > MOST_PAIRS_BESIDE_SITES
-    if suits(problem) and problem.features <= EXACT_FEATURES and not problem.can_be_full.any():
-        return (proof.FIRST_PROOF, *PRICE_STEPS, PIVOTS)
-    return SITE_STEPS + PRICE_STEPS if mile is not None and (mile.decides_only_sites or is_large) else STEPS
+    mile, pairs = last_mile(problem), problem.arc_count * problem.commodity_count
+    is_plain = problem.features <= EXACT_FEATURES - {TWO_WAY} and not problem.can_be_full.any()
+    if is_plain and pairs > MOST_PAIRS_BESIDE_PRICES and suits(problem):
+        return (*PRICE_STEPS, PIVOTS)
+    has_own_steps = mile is not None and (mile.decides_only_sites or pairs > MOST_PAIRS_BESIDE_SITES)
+    return SITE_STEPS + PRICE_STEPS if has_own_steps else STEPS
 
 
 def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:

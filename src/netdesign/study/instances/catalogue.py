@@ -11,7 +11,7 @@ from netdesign.formats.options import options_file
 from netdesign.formats.sheets.csv_folder import table_files
 from netdesign.formats.sndlib.model import read_model
 from netdesign.network.errors import InputError, suggestion
-from netdesign.study.instances.download import CAPACITIES, SNDLIB, file_name, manifest, matching_names
+from netdesign.study.instances.download import SEVERAL, SNDLIB, file_name, manifest, matching_names
 from netdesign.study.instances.ducts import DUCTS
 from netdesign.study.instances.generator import Recipe
 from netdesign.study.instances.published import TIGHT, Published
@@ -51,8 +51,8 @@ class Instance:
         if self.recipe is not None:
             return hash_of(self.name, hash_of_files(package_files("study/instances/*generator.py")))
         content = manifest()[self.path.stem].sha256 if self.downloaded else hash_of_files(self.files)
-        # Such a file is several problems, and the reader takes the capacity from its name.
-        is_named = self.path.stem.partition("_")[0] in CAPACITIES
+        # Such a file is several problems, and the reader takes which one from its name.
+        is_named = self.path.stem.partition("_")[0] in SEVERAL
         return content + self.model + self.path.stem * is_named
 
 

@@ -28,9 +28,14 @@ LOCATION_SOURCES = {
     "yang": f"{_GITHUB}{_SINGLE_SOURCE}Lib_4/",
     "i300": f"{_GITHUB}{_SINGLE_SOURCE}Lib_5_1/",
     "two-stage": f"{_GITHUB}pehgonzalez/OCA/16310661c05d62f6f9078943b2e9ad9944ec78d0/TSCFL/Instances/",
+    "median": f"{_GITHUB}nicholasio/PMedianTabuSearch/0cfd7e67dead86f3147761dc383645293c1722e8/test-data/",
+    "hubs": f"{_GITHUB}yassibra/HLP_Dataset/cc55b6ab33a31982a52cc0565cec202e24f72f2f/HLP-Dataset/",
 }
-CAPACITIES = {"capa": (8000, 10000, 12000, 14000), "capb": (5000, 6000, 7000, 8000), "capc": (5000, 5750, 6500, 7250)}
-"""Each of these files is four problems, whose names give the sites' capacity."""
+_FOLDERS = {"median": "Median", "hubs": "Hubs"}
+"""A mirror has the other location sets below Location."""
+SEVERAL: dict[str, tuple[int, ...]] = {"capa": (8000, 10000, 12000, 14000), "capb": (5000, 6000, 7000, 8000)}
+SEVERAL |= {"capc": (5000, 5750, 6500, 7250), "hubs25": (2, 3, 4, 5), "hubs50": (3, 4, 5)}
+"""Each of these files is several problems, whose names give the sites' capacity or the number of hubs."""
 RETRIES = 2
 TIMEOUT = 30
 
@@ -52,7 +57,9 @@ def manifest() -> dict[str, Entry]:
     }
     for digest, path in map(str.split, Path(__file__).with_name("location.sha256").read_text().splitlines()):
         group, stem = Path(path).parent.name, Path(path).stem
-        names = [f"{stem}_{size}" for size in CAPACITIES.get(stem, ())] or [f"{group}_" * (stem[0] == "p") + stem]
+        stem = f"hubs{stem}" if group == "hubs" else stem
+        name = f"{group}_{stem}" if stem[1:].isdigit() else stem
+        names = [f"{stem}_{size}" for size in SEVERAL.get(stem, ())] or [name]
         entries |= dict.fromkeys(names, Entry(group, digest, Path(path).name))
     return entries
 
@@ -93,7 +100,8 @@ def fetch(name: str, folder: Path, url: str | None = None) -> Path:
 
     entry, file = manifest()[name], file_name(name)
     usual = f"{SNDLIB_SOURCE}{name}/{file}" if entry.group == SNDLIB else f"{SOURCE}{entry.group}/{file}"
-    group, source = f"Location/{entry.group}" if entry.source else entry.group, entry.source or file
+    group = _FOLDERS.get(entry.group, f"Location/{entry.group}") if entry.source else entry.group
+    source = entry.source or file
     usual = LOCATION_SOURCES[entry.group] + source if entry.source else usual
     address = f"{url.rstrip('/')}/{group}/{source}" if url else usual
     mirror = os.environ.get("NETDESIGN_MIRROR")
