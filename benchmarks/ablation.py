@@ -44,9 +44,8 @@ def solve(name: str, without: str, seed: int, seconds: float) -> dict[str, Any]:
     else:
         network = netdesign.read(source if Path(source).exists() else fetch(source, DOWNLOADS), model=model)
     network = replace(network, variant=variant or network.variant)
-    result = netdesign.solve(
-        network, time_limit=seconds, threads=1, seed=seed, parameters={without: 0} if without else {}
-    )
+    parameters = {without: 0} if without else {}
+    result = netdesign.solve(network, time_limit=seconds, threads=1, seed=seed, parameters=parameters)
     figures = {"cost": result.objective, "bound": result.lower_bound or 0.0, "seconds": result.seconds}
     return {"network": name, "without": without, "seed": seed, "steps": result.step_seconds} | figures
 

@@ -46,5 +46,5 @@ def test_the_location_sets_are_apart_from_the_canad_ones():
     sizes = {
         name: len(matching_names(name)) for name in ("cap", "capa", "holmberg", "yang", "i300", "two-stage", "location")
     }
-    assert sizes == {"cap": 49, "capa": 4, "holmberg": 71, "yang": 20, "i300": 20, "two-stage": 50, "location": 210}
+    assert sizes == {"cap": 49, "capa": 4, "holmberg": 71, "yang": 20, "i300": 20, "two-stage": 50, "location": 231}
     assert not set(matching_names("c*") + matching_names("all")) & set(matching_names("location"))

@@ -26,7 +26,7 @@ def _reach(start: Ints, end: Ints, parts: int, targets: Ints) -> NDArray[np.uint
     return np.frombuffer(rows, np.uint8).reshape(len(targets), -1)
 
 
-class _Ways:
+class _Between:
     """Which arcs lie between each commodity's ends. A destination of -1 stands for any."""
 
     def __init__(self, graph: Graph) -> None:
@@ -56,7 +56,7 @@ def _blocks(problem: Problem, arcs: Ints) -> list[Ints]:
 
 def usable_pairs(problem: Problem, allowed: Mask) -> tuple[Ints, Ints]:
     """The pairs of a commodity and an allowed arc that a path without loops could join, by commodity."""
-    graph, ways, arcs, found = problem.graph, _Ways(problem.graph), np.flatnonzero(allowed), []
+    graph, ways, arcs, found = problem.graph, _Between(problem.graph), np.flatnonzero(allowed), []
     for block in _blocks(problem, arcs):
         rows, columns = np.nonzero(ways.between(block, arcs))
         commodity, arc = block[rows], arcs[columns]
@@ -71,7 +71,7 @@ def usable_pairs(problem: Problem, allowed: Mask) -> tuple[Ints, Ints]:
 def user_counts(problem: Problem) -> Ints:
     """For each arc, the number of commodities between whose ends it lies. It is worked out once for each problem."""
     if "users" not in problem.__dict__:
-        ways, arcs = _Ways(problem.graph), np.arange(problem.arc_count)
+        ways, arcs = _Between(problem.graph), np.arange(problem.arc_count)
         is_plain = ways.is_everywhere or problem.commodity_count * len(arcs) > 50 * BLOCK
         each = () if is_plain else (ways.between(block, arcs).sum(axis=0) for block in _blocks(problem, arcs))
         problem.__dict__["users"] = sum(each, np.full(len(arcs), problem.commodity_count * is_plain))

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from netdesign.bounds.facilities.ascent import LEAST_STEP
-from netdesign.bounds.facilities.relaxation import Effort, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, Effort
 from netdesign.bounds.facilities.step import branch_on_facilities
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.prices.relaxation import FEATURES, MOST_DETOURS, PriceRelaxation, streams_of
@@ -60,7 +60,7 @@ def suits(problem: Problem) -> bool:
     return bool(pairs > MOST_DENSE_PAIRS or user_counts(problem).sum() < pairs / 2)
 
 
-class Pricer:
+class PriceSearch:
     """The relaxation and its root, which the first design and the steps share."""
 
     def __init__(self, problem: Problem) -> None:
@@ -83,7 +83,7 @@ class Pricer:
         problem = self.relaxation.problem
         return np.isin(problem.facilities.link, self.relaxation.links[facilities])
 
-    def design(self, context: Context, point: Point) -> Plan | None:
+    def design(self, context: Context, point: DualPoint) -> Plan | None:
         """Opens the likely facilities, within a limit on their count. A path may open others at their cost."""
         relaxation, problem, count = self.relaxation, self.relaxation.problem, self.relaxation.count
         likely = np.select([point.status == OPEN, point.status == CLOSED], [2.0, -1.0], point.y)
@@ -103,7 +103,7 @@ class Pricer:
             return router.route_sizes(problem.graph.capacity[: len(is_up)] * is_up)
         return router.route_or_widen(is_up[problem.facilities.link], ~self.arcs_of(is_closed))
 
-    def core(self, point: Point, cutoff: float, most: int) -> tuple[Ints, Ints] | None:
+    def core(self, point: DualPoint, cutoff: float, most: int) -> tuple[Ints, Ints] | None:
         """The pairs that a design below the cutoff may use, unless they are more than so many beyond one path each."""
         problem = self.relaxation.problem
         if not problem.features <= EXACT_FEATURES:
@@ -114,10 +114,10 @@ class Pricer:
         return pairs if len(pairs[0]) - len(ends) <= most else None
 
 
-def pricer_of(problem: Problem) -> Pricer:
+def pricer_of(problem: Problem) -> PriceSearch:
     if "pricer" not in problem.__dict__:
-        problem.__dict__["pricer"] = Pricer(problem)
-    pricer: Pricer = problem.__dict__["pricer"]
+        problem.__dict__["pricer"] = PriceSearch(problem)
+    pricer: PriceSearch = problem.__dict__["pricer"]
     return pricer
 
 
@@ -141,7 +141,7 @@ def _root(state: SearchState) -> Turns:
     yield from polish(state, pricer.design(state.context, pricer.root))
 
 
-def _settle(state: SearchState, point: Point, seconds: float, most: int = LARGE_CORE) -> float | None:
+def _settle(state: SearchState, point: DualPoint, seconds: float, most: int = LARGE_CORE) -> float | None:
     """The bound of the MIP on the point's core; None if that is too large."""
     context, pricer, cutoff = state.context, pricer_of(state.context.problem), state.context.incumbent.proof_cutoff
     is_out = (pricer.relaxation.probe(point) >= cutoff) & (point.status == FREE)
@@ -159,7 +159,7 @@ def _settle(state: SearchState, point: Point, seconds: float, most: int = LARGE_
     return max(point.bound, solution.bound_under(cutoff))
 
 
-def _dive(state: SearchState, point: Point, chosen: Ints) -> Turns:
+def _dive(state: SearchState, point: DualPoint, chosen: Ints) -> Turns:
     """Opens the chosen facilities, and then round by round the dearest of the unclear ones."""
     context, pricer, incumbent = state.context, pricer_of(state.context.problem), state.context.incumbent
     cost = pricer.relaxation.least_cost
@@ -186,13 +186,13 @@ def _dive(state: SearchState, point: Point, chosen: Ints) -> Turns:
 
 def price_tree(state: SearchState) -> Turns:
     """The tree takes the node with the least bound. Every few nodes, a dive starts from the last one."""
-    context, pricer, nodes = state.context, pricer_of(state.context.problem), list[Point]()
+    context, pricer, nodes = state.context, pricer_of(state.context.problem), list[DualPoint]()
     yield from _root(state)
 
-    def look_at(leaf: Point) -> None:
+    def look_at(leaf: DualPoint) -> None:
         state.report(pricer.design(context, leaf))
 
-    def is_small(point: Point) -> bool:
+    def is_small(point: DualPoint) -> bool:
         nodes.append(point)
         return pricer.core(point, context.incumbent.proof_cutoff, SMALL_CORE) is not None
 

@@ -7,9 +7,12 @@ import re
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 from numba.extending import overload, register_jitable
 
@@ -55,35 +58,54 @@ def _without_literals(template_for: Callable[..., Any], arguments: Any, keywords
     return template_for(tuple(map(unliteral, arguments)), keywords)
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder is writable, so every run compiles
-        return cast(Function, numba.njit(**options)(function))
+class _LinkedOnly(JITCodeLibrary):
+    """The code of an inner function. Each kernel links it in, and only there is it optimised and made machine code."""
+
+    codegen: Any = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _InnerCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, _LinkedOnly(target.codegen(), "inner"), *others)
+
+
+def _compile(function: Function, **options: Any) -> Any:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if hasattr(dispatcher, "py_func"):  # not with NUMBA_DISABLE_JIT
+        dispatcher.get_call_template = partial(_without_literals, dispatcher.get_call_template)
+    return dispatcher
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls."""
+    try:
+        dispatcher = _compile(function, cache=True, _nrt=True)
+    except RuntimeError:  # no folder is writable, so every run compiles
+        return cast(Function, _compile(function, _nrt=True))
+    if hasattr(dispatcher, "py_func"):
         # numba stamps its cache with the function's own file only, and misses a change in what the function calls.
         index = dispatcher._cache._cache_file
         index._source_stamp = source_hash(function.__module__)
         index._load_index = partial(_unless_outdated, index._load_index)
         index.save = partial(_save, index)
-        dispatcher.get_call_template = partial(_without_literals, dispatcher.get_call_template)
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
-    """A function that Python calls."""
-    return _compile(function, _nrt=True)
-
-
-def inner(function: Function) -> Function:
+def inner(function: Function, **options: Any) -> Function:
     """A function that only kernels call. It may not allocate, and so skips reference counting."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": _InnerCompiler}
+    return cast(Function, _compile(function, **options))
 
 
 def summing(function: Function) -> Function:
     """An `inner` function whose sums may be taken in any order, so that the processor adds many terms at once."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, fastmath={"reassoc", "nsz", "nnan", "ninf"})
+    return inner(function, fastmath={"reassoc", "nsz", "nnan", "ninf"})
 
 
 def anywhere(function: Function) -> Function:
@@ -107,4 +129,4 @@ def by_type(cases: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
 
 def inlined(function: Function) -> Function:
     """An `inner` function that is so short that passing its arrays would cost more than its work."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return inner(function, forceinline=True)

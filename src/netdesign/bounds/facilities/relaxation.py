@@ -26,7 +26,7 @@ class Effort(NamedTuple):
     smoothing: float = 0.1
 
 
-class Point(NamedTuple):
+class DualPoint(NamedTuple):
     """A bound for the designs with these fixings of the facilities, its multipliers, and its mean design.
 
     `window` has each facility's first and last size. `size` has the mean number of its size, and the variance.
@@ -114,21 +114,21 @@ class FacilityRelaxation(ABC):
         self.opening = np.pad(opening, ((0, 0), (0, extra)))
         self.count = _count(self.opening, self.limit)
 
-    def point_at(self, price: Floats) -> Point:
+    def point_at(self, price: Floats) -> DualPoint:
         """The point with nothing fixed."""
         window, count = np.array([self.first_size[:-1], self.first_size[1:] - 1]), len(self.all_free)
-        return Point(-np.inf, self.all_free.copy(), price, np.zeros(count), window, np.zeros((2, count)))
+        return DualPoint(-np.inf, self.all_free.copy(), price, np.zeros(count), window, np.zeros((2, count)))
 
-    def reached(self, point: Point, course: Course, bound: float) -> Point:
+    def reached(self, point: DualPoint, course: Course, bound: float) -> DualPoint:
         """The point after an ascent, whose `bound` leaves out the links that are kept."""
         mean, square = course.y[1:] / np.maximum(course.y[0], 1e-9)
         bound, size = max(bound + self.kept_cost, point.bound), np.array([mean, square - mean**2])
-        return Point(bound, point.status, course.price, course.y[0], point.window, size, course.step)
+        return DualPoint(bound, point.status, course.price, course.y[0], point.window, size, course.step)
 
     @abstractmethod
-    def raised(self, point: Point, cutoff: float, effort: Effort) -> Point:
+    def raised(self, point: DualPoint, cutoff: float, effort: Effort) -> DualPoint:
         """An ascent from the point's multipliers, under its fixings."""
 
     @abstractmethod
-    def probe(self, point: Point) -> Floats:
+    def probe(self, point: DualPoint) -> Floats:
         """The bound with each facility closed, and in the second row with it open."""

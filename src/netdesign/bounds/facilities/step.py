@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Callable
 
-from netdesign.bounds.facilities.relaxation import FacilityRelaxation, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, FacilityRelaxation
 from netdesign.bounds.facilities.tree import FacilityTree
 from netdesign.bounds.tree.granularity import cost_granularity, just_below, round_up
 from netdesign.search.state import SearchState
@@ -17,11 +17,11 @@ LEAF_SECONDS, GROWTH = 1.0, 4
 def branch_on_facilities(
     state: SearchState,
     relaxation: FacilityRelaxation,
-    root: Point,
+    root: DualPoint,
     nodes_a_turn: int,
-    look_at: Callable[[Point], object],
-    settle: Callable[[Point, float], float | None],
-    is_small: Callable[[Point], bool] = lambda point: False,
+    look_at: Callable[[DualPoint], object],
+    settle: Callable[[DualPoint, float], float | None],
+    is_small: Callable[[DualPoint], bool] = lambda point: False,
 ) -> Turns:
     """Each leaf is looked at for designs at once. MIPs `settle` the leaves last, when the best is likely known."""
     context, incumbent, unit = state.context, state.context.incumbent, cost_granularity(state.context.problem)
@@ -30,7 +30,7 @@ def branch_on_facilities(
         return min(incumbent.proof_cutoff, just_below(incumbent.cost, unit))
 
     tree = FacilityTree(relaxation, root, cutoff, context.rng, is_small=is_small)
-    leaves, settled = list[tuple[float, int, float, Point]](), math.inf
+    leaves, settled = list[tuple[float, int, float, DualPoint]](), math.inf
     while not tree.is_done or leaves:
         for _ in range(nodes_a_turn):
             if not tree.is_done and not tree.leaves:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netdesign.bounds.facilities.relaxation import Effort, FacilityRelaxation, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, Effort, FacilityRelaxation
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 
 LEAF = Effort(400, 10, 0.1)
@@ -26,19 +26,19 @@ class FacilityTree:
     def __init__(
         self,
         relaxation: FacilityRelaxation,
-        root: Point,
+        root: DualPoint,
         cutoff: Callable[[], float],
         rng: np.random.Generator,
         noise: float = 0.0,
-        is_small: Callable[[Point], bool] = lambda point: False,
+        is_small: Callable[[DualPoint], bool] = lambda point: False,
     ) -> None:
         self._is_small = is_small
         self._relaxation, self._cutoff, self._rng, self._noise = relaxation, cutoff, rng, noise
-        self._waiting: list[tuple[float, int, Point]] = []
-        self._next: Point | None = root
+        self._waiting: list[tuple[float, int, DualPoint]] = []
+        self._next: DualPoint | None = root
         self._numbers, self._ruled_out = itertools.count(), math.inf
         self._size = relaxation.size_cost[relaxation.first_size[1:] - 1] + 1e-9
-        self.leaves: list[Point] = []
+        self.leaves: list[DualPoint] = []
 
     @property
     def is_done(self) -> bool:
@@ -50,14 +50,14 @@ class FacilityTree:
         open_nodes = [*(entry[2] for entry in self._waiting[:1]), *self.leaves, *filter(None, [self._next])]
         return min([self._ruled_out, *(point.bound for point in open_nodes)])
 
-    def _fixed(self, point: Point) -> Point:
+    def _fixed(self, point: DualPoint) -> DualPoint:
         """The point with the facilities fixed whose other side cannot beat the cutoff."""
         bounds, is_free = self._relaxation.probe(point), point.status == FREE
         is_out = (bounds >= self._cutoff()) & is_free
         self._ruled_out = min(self._ruled_out, bounds[is_out].min(initial=math.inf))
         return point._replace(status=np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status))
 
-    def _is_out(self, point: Point) -> bool:
+    def _is_out(self, point: DualPoint) -> bool:
         if is_out := point.bound >= self._cutoff():
             self._ruled_out = min(self._ruled_out, point.bound)
         return is_out
@@ -105,7 +105,7 @@ class FacilityTree:
         for side in sides:
             self._wait(side)
 
-    def _split_sizes(self, point: Point, facility: int) -> None:
+    def _split_sizes(self, point: DualPoint, facility: int) -> None:
         mean, (first, last) = point.size[0, facility], point.window[:, facility]
         lower, upper = (point._replace(window=point.window.copy()) for _ in range(2))
         lower.window[1, facility] = middle = min(max(math.floor(mean), first), last - 1)
@@ -113,7 +113,7 @@ class FacilityTree:
         self._next, other = (upper, lower) if mean > middle + 0.4 else (lower, upper)
         self._wait(other)
 
-    def _split_off(self, point: Point, clear: Point, opened: np.ndarray, closed: np.ndarray) -> None:
+    def _split_off(self, point: DualPoint, clear: DualPoint, opened: np.ndarray, closed: np.ndarray) -> None:
         """Each other design differs from the clear one first in one facility."""
         bounds, status = self._relaxation.probe(point), point.status.copy()
         for facility in (*opened.tolist(), *closed[np.argsort(-bounds[1, closed])].tolist()):
@@ -122,5 +122,5 @@ class FacilityTree:
             self._wait(point._replace(status=other, bound=max(point.bound, bounds[int(not is_open), facility])))
         self._next = clear
 
-    def _wait(self, point: Point) -> None:
+    def _wait(self, point: DualPoint) -> None:
         heapq.heappush(self._waiting, (point.bound, next(self._numbers), point))

@@ -22,7 +22,7 @@ TAIL, HEAD, ROW, PRICE, ARC = range(5)
 FAR = 1e30
 
 
-class Arcs(NamedTuple):
+class PricedGraph(NamedTuple):
     """The graph. Its arcs without a facility have one after the last, which is free and earns nothing.
 
     The commodities of a stream share their origin and their costs. `detour[s, a]` is what a unit on the arc costs the
@@ -38,7 +38,7 @@ class Arcs(NamedTuple):
     rank: Ints
 
 
-class Pairs(NamedTuple):
+class HeldPairs(NamedTuple):
     """Commodity `k` holds the first `held[k]` arcs of `table[k]`, by the rank of their tails, at these costs.
 
     `unserved` is what it costs to have no path, beyond the shortest. `owner` has the facility of each multiplier, and
@@ -59,7 +59,7 @@ class Pairs(NamedTuple):
     is_cramped: Mask
 
 
-class Offers(NamedTuple):
+class FacilityTerms(NamedTuple):
     """The facilities, as in `FacilityRelaxation`. `base` is the cost of all shortest paths without any price."""
 
     first_size: Ints
@@ -71,7 +71,7 @@ class Offers(NamedTuple):
     base: float
 
 
-class Scratch(NamedTuple):
+class PriceScratch(NamedTuple):
     """`entry` is what any commodity pays to use a row's facility, and `toll` what each unit pays there.
 
     `own` has one commodity's prices by arc. `value` is what each facility adds if it is open, at its `size`.
@@ -93,14 +93,14 @@ class Scratch(NamedTuple):
 class PriceTerms(NamedTuple):
     """The multipliers are the side rows', the capacity rows', a zero for the arcs without a price, and the prices."""
 
-    arcs: Arcs
-    pairs: Pairs
-    offers: Offers
-    work: Scratch
+    arcs: PricedGraph
+    pairs: HeldPairs
+    offers: FacilityTerms
+    work: PriceScratch
 
 
 @inlined
-def _limits_cost(arcs: Arcs, price: Floats, arc: int) -> float:
+def _limits_cost(arcs: PricedGraph, price: Floats, arc: int) -> float:
     cost = 0.0
     for row in range(len(arcs.use)):
         cost += price[row] * arcs.use[row, arc]

@@ -6,16 +6,16 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from netdesign.bounds.facilities.ascent import LEAST_STEP, Aim, Course, ascend
-from netdesign.bounds.facilities.relaxation import Effort, FacilityRelaxation, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, Effort, FacilityRelaxation
 from netdesign.bounds.lagrangian.rows import FREE, OPEN
 from netdesign.bounds.prices.kernel import (
     FAR,
     PRICE,
-    Arcs,
-    Offers,
-    Pairs,
+    FacilityTerms,
+    HeldPairs,
+    PricedGraph,
+    PriceScratch,
     PriceTerms,
-    Scratch,
     Small,
     insert,
     near_pairs,
@@ -38,7 +38,7 @@ MOST_STEP, RISE = 0.1, 0.1
 """A step is at most this share of the way to its aim, which is up to that share of the cutoff above the bound."""
 
 
-class _Table(NamedTuple):
+class _Found(NamedTuple):
     arcs: Small
     hops: Ints
 
@@ -90,21 +90,22 @@ class PriceRelaxation(FacilityRelaxation):
         entering = np.array([np.lexsort((own, graph.head)) for own in detour], np.int32)
         use = self.flowing[: np.flatnonzero(self.flowing.any(axis=1)).max(initial=-1) + 1]
         table = np.column_stack(columns).astype(np.int32)
-        arcs = Arcs(table, detour, entering, graph.first_in, use, _ranks(problem, far))
+        arcs = PricedGraph(table, detour, entering, graph.first_in, use, _ranks(problem, far))
         base = np.minimum(graph.demand * far[stream, graph.destination], problem.unserved_cost)
         ends: tuple[Ints, Ints, Floats, Ints] = graph.origin, graph.destination, graph.demand, stream
         unserved = (problem.unserved_cost - base).clip(max=FAR)
         held = np.zeros((count, 0, 5), np.int32), np.zeros((count, 0)), np.zeros(count, np.int64), np.zeros(count, bool)
         owner = np.full(self._none + 1, size, np.int32)
-        pairs = Pairs(*held, *ends, unserved, owner, np.array([len(owner)]), np.zeros(1, bool))
+        pairs = HeldPairs(*held, *ends, unserved, owner, np.array([len(owner)]), np.zeros(1, bool))
         sizes = self.first_size, np.append(self.capacity, 0.0), self.size_cost
-        offers = Offers(*sizes, self.opening, self.limit, self.count, float(base.sum()))
+        offers = FacilityTerms(*sizes, self.opening, self.limit, self.count, float(base.sum()))
         nodes, search = problem.node_count, new_search(graph)
         search.distance[:] = np.inf
         by_node: tuple[Floats, Ints] = np.zeros(nodes), np.zeros(nodes, np.int64)
         by_facility: tuple[Floats, Floats, Floats] = np.zeros(size + 1), np.zeros(size + 1), np.zeros(size + 1)
         by_arc: tuple[Floats, Floats, Floats] = np.zeros(2 * size + 2), np.zeros(2 * size + 2), np.zeros(len(link))
-        work = Scratch(*by_arc, *by_node, search, np.zeros(nodes + 1, np.int64), *by_facility, np.zeros((2, size), int))
+        reached, window = np.zeros(nodes + 1, np.int64), np.zeros((2, size), np.int64)
+        work = PriceScratch(*by_arc, *by_node, search, reached, *by_facility, window)
         self._terms, self.can_be_full = PriceTerms(arcs, pairs, offers, work), can_be_full[links]
         self._scale = self._first_scales()
         self._make_room()
@@ -131,7 +132,7 @@ class PriceRelaxation(FacilityRelaxation):
     def _roomy(self, price: Floats) -> Floats:
         return np.append(price, np.zeros(len(self._terms.pairs.owner) - len(price)))
 
-    def _true_value(self, point: Point, price: Floats) -> float:
+    def _true_value(self, point: DualPoint, price: Floats) -> float:
         self._terms.work.window[:] = point.window
         value = true_value(self._terms, point.status, self._roomy(price))
         while self._terms.pairs.is_cramped[0] and self._make_room():
@@ -152,17 +153,17 @@ class PriceRelaxation(FacilityRelaxation):
     def held_pairs(self) -> int:
         return int(self._terms.pairs.held.sum())
 
-    def first_point(self) -> Point:
+    def first_point(self) -> DualPoint:
         return self.point_at(np.zeros(self._none + 1))
 
-    def start(self, point: Point, step: float) -> Course:
+    def start(self, point: DualPoint, step: float) -> Course:
         """An open facility has earned its cost in any case, so its prices fall away."""
         is_open = np.append(point.status == OPEN, False)[self._terms.pairs.owner[: len(point.price)]]
         price = np.where(is_open, 0.0, point.price)
         self._true_value(point, price)
         return Course(price, 0 * price, self._scale, np.zeros((3, len(point.y) + 1)), 0, step)
 
-    def go_on(self, point: Point, course: Course, cutoff: float, effort: Effort) -> tuple[Point, Course]:
+    def go_on(self, point: DualPoint, course: Course, cutoff: float, effort: Effort) -> tuple[DualPoint, Course]:
         """Rounds of the ascent, each followed by a search of the whole graph."""
         goal, end, bound = float(cutoff - self.kept_cost), course.done + effort.iterations, -np.inf
         is_cold = np.array_equal(point.status, self.all_free)
@@ -176,26 +177,26 @@ class PriceRelaxation(FacilityRelaxation):
             bound = max(bound, self._true_value(point, course.price))
         return self.reached(point, course._replace(y=course.y[:, :-1].copy()), bound), course
 
-    def raised(self, point: Point, cutoff: float, effort: Effort) -> Point:
+    def raised(self, point: DualPoint, cutoff: float, effort: Effort) -> DualPoint:
         return self.go_on(point, self.start(point, effort.step), cutoff, effort)[0]
 
-    def probe(self, point: Point) -> Floats:
+    def probe(self, point: DualPoint) -> Floats:
         bound = self._true_value(point, point.price) + self.kept_cost
         value = self._terms.work.value[:-1] * (point.status == FREE)
         return np.asarray(bound + np.maximum([-value, value], 0.0))
 
-    def paths(self, point: Point, is_open: Mask, is_closed: Mask, order: Ints) -> Paths:
+    def paths(self, point: DualPoint, is_open: Mask, is_closed: Mask, order: Ints) -> Paths:
         """Shortest paths under the multipliers for each unit. The first to use another facility pays for it."""
         work, rows, price = self._terms.work, len(self.limit), point.price[: self._none]
         entry = np.select([is_closed, is_open], [FAR, 0.0], self.least_cost)
         while True:
             work.entry[:-2], work.toll[:] = np.repeat(entry, 2), price[rows:]
-            table = _Table(np.zeros(self._terms.pairs.cost.shape, np.int32), np.zeros(len(order), np.int64))
+            table = _Found(np.zeros(self._terms.pairs.cost.shape, np.int32), np.zeros(len(order), np.int64))
             insert(self._terms, self._roomy(price), order, table.hops, table.arcs)
             if not (self._terms.pairs.is_cramped[0] and self._make_room()):
                 return Paths.from_table(table)
 
-    def core(self, point: Point, cutoff: float, most: int) -> tuple[Ints, Ints] | None:
+    def core(self, point: DualPoint, cutoff: float, most: int) -> tuple[Ints, Ints] | None:
         """The commodity and the arc of each pair that a design below the cutoff may use; None if those are too many."""
         slack = cutoff - self._true_value(point, point.price) - self.kept_cost
         found = np.zeros((most + self.problem.arc_count, 2), np.int64)

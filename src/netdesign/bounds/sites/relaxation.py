@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from netdesign.bounds.facilities.ascent import Aim, Course, ascend
-from netdesign.bounds.facilities.relaxation import Effort, FacilityRelaxation, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, Effort, FacilityRelaxation
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE
 from netdesign.bounds.sites.kernel import Scratch, Sites, SiteTerms, Trunk, probe
 from netdesign.core.distances import adjacency_matrix
@@ -80,7 +80,7 @@ class SiteRelaxation(FacilityRelaxation):
         costs, use = (np.ascontiguousarray(part) for part in (mile.trunk_cost[:, order], flowing[:, arcs]))
         return Trunk(table, costs, use, rank[graph.origin[mile.leader]], rank[mile.sites]), rows
 
-    def first_point(self) -> Point:
+    def first_point(self) -> DualPoint:
         """Each customer pays for its cheapest site, with the costs of the facilities spread over their capacities."""
         data, price = self.data, np.zeros(len(self._scale))
         rate = np.minimum.reduceat(data.size_cost / np.maximum(data.capacity, 1e-30), data.first_size[:-1])
@@ -92,7 +92,7 @@ class SiteRelaxation(FacilityRelaxation):
         )
         return point
 
-    def raised(self, point: Point, cutoff: float, effort: Effort) -> Point:
+    def raised(self, point: DualPoint, cutoff: float, effort: Effort) -> DualPoint:
         price, self._work.window[:] = point.price.copy(), point.window
         course = Course(price, 0 * price, self._scale, np.zeros((3, len(point.y))), len(self.data.weight), effort.step)
         aim = Aim(
@@ -101,11 +101,11 @@ class SiteRelaxation(FacilityRelaxation):
         bound, step, _ = ascend(SiteTerms(self.data, self._trunk, self._work), point.status, course, aim)
         return self.reached(point, course._replace(step=step), bound)
 
-    def probe(self, point: Point) -> Floats:
+    def probe(self, point: DualPoint) -> Floats:
         self._work.window[:] = point.window
         return probe(self.data, self._trunk, point.status, point.price, self._work) + self.kept_cost
 
-    def pair_costs(self, point: Point) -> Floats:
+    def pair_costs(self, point: DualPoint) -> Floats:
         """What each customer costs at each site, with the trunk and the side rows at their multipliers."""
         self.raised(point, 0.0, Effort(0, 1, 0.0))
         data, first = self.data, len(self.data.weight)
@@ -114,13 +114,13 @@ class SiteRelaxation(FacilityRelaxation):
         costs[(costs > 1e20) | (point.status[self.gate] == CLOSED)[:, None]] = np.inf
         return np.asarray(costs)
 
-    def reduced_costs(self, point: Point) -> tuple[Floats, Floats]:
+    def reduced_costs(self, point: DualPoint) -> tuple[Floats, Floats]:
         """The pairs' reduced costs at the sites' rents; and the bound if each site serves each customer wholly."""
         costs, opened = self.pair_costs(point) - point.price[: len(self.data.weight)], self.probe(point)[1, self.gate]
         rents = self._work.rent[:, None] * self.data.weight
         has_one_size = (point.window[0] == point.window[1])[self.gate, None]
         return costs + rents, opened[:, None] + np.maximum(costs + rents * has_one_size, 0.0)
 
-    def rents(self, point: Point) -> Floats:
+    def rents(self, point: DualPoint) -> Floats:
         self.probe(point)
         return self._work.rent.copy()

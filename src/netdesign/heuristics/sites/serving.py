@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.bounds.facilities.relaxation import Effort, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, Effort
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.sites.relaxation import SiteRelaxation
 from netdesign.core.context import Context
@@ -48,9 +48,9 @@ class Server:
         assert mile is not None
         self.mile, self.relaxation, self.models = mile, SiteRelaxation(mile), LastMileModels(mile)
         self.has_whole_customers = bool(mile.is_whole.mean() > 0.5)
-        self._root: Point | None = None
+        self._root: DualPoint | None = None
 
-    def root(self, cutoff: float, effort: Effort | None = None) -> Point:
+    def root(self, cutoff: float, effort: Effort | None = None) -> DualPoint:
         """The relaxation with nothing fixed. Each call with an `effort` raises it further."""
         if self._root is None or effort is not None:
             start = self._root or self.relaxation.first_point()
@@ -64,7 +64,7 @@ class Server:
         status[free] = np.where(is_open[self.mile.links[free]], OPEN, CLOSED)
         return status
 
-    def model(self, point: Point, pairs: Mask) -> DesignMip:
+    def model(self, point: DualPoint, pairs: Mask) -> DesignMip:
         """A facility that is open at one size has the modules of that size."""
         own, (first, last) = point.status[: len(self.mile.links)], point.window[:, : len(self.mile.links)]
         level = np.where((own == OPEN) & (first == last), self.relaxation.level[first], -1)
@@ -74,7 +74,7 @@ class Server:
         solution = context.solve_mip(model.mip, cutoff=cutoff, gap=gap, light=cutoff < math.inf)
         return model.to_plan(solution.values) if solution.found else None
 
-    def route(self, context: Context, leaf: Point, cutoff: float) -> Plan | None:
+    def route(self, context: Context, leaf: DualPoint, cutoff: float) -> Plan | None:
         """The model on the pairs that the leaf's multipliers favour; on more of them if it has no solution."""
         reduced = self.relaxation.reduced_costs(leaf)[0]
         gap = 1e-3 if cutoff < math.inf else 1e-2
@@ -83,7 +83,7 @@ class Server:
                 return plan
         return None
 
-    def assign(self, context: Context, leaf: Point, moves: float) -> Assigned:
+    def assign(self, context: Context, leaf: DualPoint, moves: float) -> Assigned:
         """Anneals with so many moves for each customer. It starts from the sites that the multipliers favour."""
         relaxation, data, weight = self.relaxation, self.relaxation.data, self.mile.weight
         sites, first = np.flatnonzero(leaf.status[relaxation.gate] != CLOSED), len(weight)
@@ -115,7 +115,7 @@ class Server:
         )
         return Assigned(least, pairs)
 
-    def complete(self, context: Context, leaf: Point, assigned: Assigned, cutoff: float) -> Plan | None:
+    def complete(self, context: Context, leaf: DualPoint, assigned: Assigned, cutoff: float) -> Plan | None:
         """Routes the trunk for an assignment. Customers whose flow may split can also take their next best sites."""
         if assigned.cost >= cutoff:
             return None
@@ -124,7 +124,7 @@ class Server:
             pairs = pairs | (best_pairs(self.relaxation.reduced_costs(leaf)[0], 3) & ~self.mile.is_whole)
         return self.solve(context, self.model(leaf, pairs), cutoff)
 
-    def serve(self, context: Context, leaf: Point, cutoff: float) -> Plan | None:
+    def serve(self, context: Context, leaf: DualPoint, cutoff: float) -> Plan | None:
         if not self.has_whole_customers:
             return self.route(context, leaf, cutoff)
         return self.complete(context, leaf, self.assign(context, leaf, QUICK_MOVES), cutoff)

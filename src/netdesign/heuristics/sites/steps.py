@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from netdesign.bounds.facilities.relaxation import Effort, Point
+from netdesign.bounds.facilities.relaxation import DualPoint, Effort
 from netdesign.bounds.facilities.step import branch_on_facilities
 from netdesign.bounds.facilities.tree import LEAF, FacilityTree
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
@@ -66,7 +66,7 @@ def _looked_at(problem: Problem) -> dict[bytes, float]:
     return {}
 
 
-def _look_at(state: SearchState, server: Server, leaf: Point) -> None:
+def _look_at(state: SearchState, server: Server, leaf: DualPoint) -> None:
     """Serves a new choice of facilities. An assignment that is near the best gets ever longer coolings."""
     context, known = state.context.for_seconds(CoreOptions.most_seconds), state.shared(_looked_at)
     if (
@@ -87,7 +87,7 @@ def _look_at(state: SearchState, server: Server, leaf: Point) -> None:
 
 
 def _settle(
-    state: SearchState, server: Server, point: Point, seconds: float, most_pairs: float = math.inf
+    state: SearchState, server: Server, point: DualPoint, seconds: float, most_pairs: float = math.inf
 ) -> float | None:
     """The bound of the MIP on what the point's reduced costs leave; None if that has too many pairs."""
     context, cutoff = state.context, state.context.incumbent.proof_cutoff
