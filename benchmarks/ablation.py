@@ -53,7 +53,8 @@ def solve(name: str, without: str, seed: int, seconds: float) -> dict[str, Any]:
 def switches(run: dict[str, Any]) -> list[str]:
     """The parameters that switch off the steps which took time."""
     busy = {name for name, seconds in run["steps"].items() if seconds > LEAST_SHARE * run["seconds"]}
-    return sorted({next(iter(vars(step.options()))) for step in STEPS if step.options and step.name in busy})
+    names = {next(iter(vars(step.options()))) for step in STEPS if step.options and step.name in busy}
+    return sorted(names - {"tree" if "site moves" in run["steps"] else "site_tree"})  # both steps are called tree
 
 
 def main() -> None:

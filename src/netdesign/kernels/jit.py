@@ -58,7 +58,7 @@ def _without_literals(template_for: Callable[..., Any], arguments: Any, keywords
     return template_for(tuple(map(unliteral, arguments)), keywords)
 
 
-class _LinkedOnly(JITCodeLibrary):
+class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
     """The code of an inner function. Each kernel links it in, and only there is it optimised and made machine code."""
 
     codegen: Any = SimpleNamespace(set_env=lambda name, environment: None)
@@ -70,7 +70,7 @@ class _LinkedOnly(JITCodeLibrary):
         self._finalized = True
 
 
-class _InnerCompiler(Compiler):
+class _InnerCompiler(Compiler):  # type: ignore[misc]
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
         super().__init__(typing, target, _LinkedOnly(target.codegen(), "inner"), *others)
 

@@ -38,7 +38,7 @@ MOST_STEP, RISE = 0.1, 0.1
 """A step is at most this share of the way to its aim, which is up to that share of the cutoff above the bound."""
 
 
-class _Found(NamedTuple):
+class _PathRows(NamedTuple):
     arcs: Small
     hops: Ints
 
@@ -191,7 +191,7 @@ class PriceRelaxation(FacilityRelaxation):
         entry = np.select([is_closed, is_open], [FAR, 0.0], self.least_cost)
         while True:
             work.entry[:-2], work.toll[:] = np.repeat(entry, 2), price[rows:]
-            table = _Found(np.zeros(self._terms.pairs.cost.shape, np.int32), np.zeros(len(order), np.int64))
+            table = _PathRows(np.zeros(self._terms.pairs.cost.shape, np.int32), np.zeros(len(order), np.int64))
             insert(self._terms, self._roomy(price), order, table.hops, table.arcs)
             if not (self._terms.pairs.is_cramped[0] and self._make_room()):
                 return Paths.from_table(table)
