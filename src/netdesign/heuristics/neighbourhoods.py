@@ -1,6 +1,7 @@
 """Small MIPs around a good design: some links are free, the rest keep what they have, and all flow may move."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,12 +23,9 @@ from netdesign.search.step import IDLE, Step, Turns, is_not_classic, last_worker
 def solve_around(state: SearchState, model: CutModel, plan: Plan, free: Mask, seconds: float) -> Plan | None:
     """A cheaper design of split flow that differs from the plan only on the free links."""
     problem = model.problem
-    small = model.strengthened(
-        arc_mip(problem, *arcs_around(problem, plan, free), by_origin=can_sum_by_origin(problem))
-    )
-    mip = with_counts_kept(problem, small.mip, plan, free)
-    solution = state.context.for_seconds(seconds).solve_mip(mip, cutoff=plan.cost * (1 - 1e-6), gap=1e-5, light=True)
-    return small.to_plan(solution.values) if solution.found else None
+    whole = arc_mip(problem, *arcs_around(problem, plan, free), by_origin=can_sum_by_origin(problem))
+    small = replace(whole, mip=with_counts_kept(problem, model.strengthened(whole).mip, plan, free))
+    return state.solve_small(small, seconds, plan.cost * (1 - 1e-6))
 
 
 def solve_paths(state: SearchState, model: CutModel, count: int, seconds: float) -> Plan | None:
@@ -44,10 +42,7 @@ def solve_paths(state: SearchState, model: CutModel, count: int, seconds: float)
         others.append(Paths.from_table(table))
     choices = Paths.join([paths, *(some.select(is_free[some.commodity]) for some in others)])
     small = model.strengthened(path_mip(problem, choices, problem.must_open, problem.may_open))
-    solution = state.context.for_seconds(seconds).solve_mip(
-        small.mip, cutoff=state.context.incumbent.cutoff, gap=1e-5, light=True
-    )
-    return small.to_plan(solution.values) if solution.found else None
+    return state.solve_small(small, seconds, state.context.incumbent.cutoff)
 
 
 def neighbourhoods(state: SearchState) -> Turns:
@@ -56,10 +51,8 @@ def neighbourhoods(state: SearchState) -> Turns:
     facilities, rng, count = problem.facilities, context.rng, float(options.free_links)
     while not model.is_ready:
         yield IDLE
-    if (
-        problem.is_limited.sum() * state.best.is_open.sum() > options.most_columns / 2
-    ):  # the layers need not even be built
-        return
+    if problem.is_limited.sum() * state.best.is_open.sum() > options.most_columns / 2:
+        return  # the layers need not even be built
     while column_count(problem, state.best.is_open, can_sum_by_origin(problem)) <= options.most_columns:
         if state.split is not context:
             began = time.monotonic()
@@ -73,9 +66,8 @@ def neighbourhoods(state: SearchState) -> Turns:
         if state.lp_capacity is not None and (other is plan or rng.random() < 0.5):
             guide = state.lp_capacity
         began = time.monotonic()
-        found = solve_around(
-            state, model, plan, choose_links(problem, plan, guide, int(count), rng), options.most_seconds
-        )
+        free = choose_links(problem, plan, guide, int(count), rng)
+        found = solve_around(state, model, plan, free, options.most_seconds)
         count = state.steered(count, began + options.target_seconds, facilities.link_count)
         if found is not None:
             state.report_split(found)

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from netdesign.bounds.facilities.ascent import LEAST_STEP
 from netdesign.bounds.facilities.relaxation import DualPoint, Effort
-from netdesign.bounds.facilities.step import branch_on_facilities
+from netdesign.bounds.facilities.step import bound_by_mip, branch_on_facilities
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.prices.relaxation import FEATURES, MOST_DETOURS, PriceRelaxation, streams_of
-from netdesign.bounds.whole_mip import gap_of
 from netdesign.core.context import Context
 from netdesign.core.features import HUBS, MINIMA, PATH_RULES, REAL_LINKS, SUPPLIES
 from netdesign.core.last_mile import last_mile
@@ -144,8 +143,7 @@ def _root(state: SearchState) -> Turns:
 def _settle(state: SearchState, point: DualPoint, seconds: float, most: int = LARGE_CORE) -> float | None:
     """The bound of the MIP on the point's core; None if that is too large."""
     context, pricer, cutoff = state.context, pricer_of(state.context.problem), state.context.incumbent.proof_cutoff
-    is_out = (pricer.relaxation.probe(point) >= cutoff) & (point.status == FREE)
-    point = point._replace(status=np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status))
+    point = pricer.relaxation.fixed(point, cutoff)[0]
     if (pairs := pricer.core(point, cutoff, most)) is None:
         return None
     if len(np.unique(pairs[0])) < context.problem.commodity_count:
@@ -153,10 +151,7 @@ def _settle(state: SearchState, point: DualPoint, seconds: float, most: int = LA
     allowed, is_open = ~pricer.arcs_of(point.status == CLOSED), pricer.arcs_of(point.status == OPEN)
     is_free = ~pricer.arcs_of(pricer.relaxation.all_free == FREE) & context.problem.may_open
     model = pair_mip(context.problem, *pairs, allowed & context.problem.may_open, is_open | is_free)
-    options = gap_of(context.incumbent) | {"node_limit": None if context.iterations is None else int(200 * seconds)}
-    solution = context.for_seconds(seconds).solve_mip(model.mip, cutoff=cutoff, light=True, **options)
-    state.report(model.to_plan(solution.values) if solution.found else None)
-    return max(point.bound, solution.bound_under(cutoff))
+    return bound_by_mip(state, model, point, seconds)
 
 
 def _dive(state: SearchState, point: DualPoint, chosen: Ints) -> Turns:
@@ -234,27 +229,8 @@ def _warm_up(state: SearchState) -> None:
     pricer.relaxation.core(pricer.root, 1.0, 1)
 
 
+_TREE = Step("price tree", partial(_guided, price_tree), PriceOptions, 0.0, FEATURES, _applies, bounds=True)
 PRICE_STEPS = (
-    Step(
-        "price tree",
-        partial(_guided, price_tree),
-        PriceOptions,
-        0.0,
-        FEATURES,
-        _applies,
-        _warm_up,
-        first_worker,
-        bounds=True,
-    ),
-    Step(
-        "price dives",
-        partial(_guided, price_dives),
-        PriceOptions,
-        0.0,
-        FEATURES,
-        _applies,
-        None,
-        all_but_first,
-        bounds=True,
-    ),
+    replace(_TREE, warm_up=_warm_up, workers=first_worker),
+    replace(_TREE, name="price dives", run=partial(_guided, price_dives), workers=all_but_first),
 )

@@ -48,12 +48,12 @@ def recombine(state: SearchState) -> Turns:
             continue
         tried.add(key)
         model = path_mip(context.problem, Paths.join(plan.paths for plan in parents), common, union)
-        began, limited = time.monotonic(), context.for_seconds(options.most_seconds)
-        solution = limited.solve_mip(model.mip, cutoff=context.incumbent.cutoff, gap=1e-5, light=True)
+        began = time.monotonic()
+        found = state.solve_small(model, options.most_seconds, context.incumbent.cutoff)
         if context.iterations is None:
             free_arcs *= 1.1 if time.monotonic() - began < options.target_seconds else 0.85
             free_arcs = min(max(free_arcs, options.free_arcs / 8), options.free_arcs * 20)
-        state.report(model.to_plan(solution.values) if solution.found else None, reroute=True)
+        state.report(found, reroute=True)
         yield None
 
 

@@ -12,6 +12,7 @@ from netdesign.core.context import Context
 from netdesign.core.plan import Plan
 from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Floats, Mask
+from netdesign.mip.design_mip import DesignMip
 from netdesign.routing.router import Router
 from netdesign.search.elite_pool import ElitePool
 from netdesign.transform.demands import with_split_flow
@@ -112,6 +113,11 @@ class SearchState:
         if self.context.iterations is None:
             size *= 1.15 if time.monotonic() < due else 0.85
         return min(max(size, 5.0), most)
+
+    def solve_small(self, model: DesignMip, seconds: float, cutoff: float) -> Plan | None:
+        """A design below the cutoff from a small MIP around the best ones, if it finds one in time."""
+        solution = self.context.for_seconds(seconds).solve_mip(model.mip, cutoff=cutoff, gap=1e-5, light=True)
+        return model.to_plan(solution.values) if solution.found else None
 
     def report(self, plan: Plan | None, *, reroute: bool = False) -> None:
         """Offer a design to the incumbent, the pool and, if it is among the best, the other workers."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from netdesign.bounds.lagrangian.parameters import BOUND, ROOT
+from netdesign.bounds.lagrangian.parameters import ROOT
 from netdesign.bounds.tree.restricted import solve_by_tree
 from netdesign.core.scope import Scope
 from netdesign.solvers.protocol import Status
@@ -55,7 +55,6 @@ def test_the_tree_alone_proves_the_direct_mip_s_optimum(variant, block):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_no_bound_of_auto_passes_the_optimum_at_any_moment(variant, block, monkeypatch):
     """From the first design, without the heuristics and without the solver's own proofs."""
-    monkeypatch.setattr("netdesign.bounds.lagrangian.step.BOUND", BOUND._replace(lp_size=0))
     monkeypatch.setattr("netdesign.bounds.lagrangian.root.ROOT", ROOT._replace(rounds=block % 2))
     by_tree = 0
     for seed in range(10_000 + 40 * block, 10_040 + 40 * block):

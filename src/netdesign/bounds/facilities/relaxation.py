@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.bounds.facilities.ascent import Course
 from netdesign.bounds.facilities.knapsacks import Count
-from netdesign.bounds.lagrangian.rows import FREE, OPEN
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.core.features import MINIMA
 from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Floats, Ints, Mask
@@ -124,6 +124,13 @@ class FacilityRelaxation(ABC):
         mean, square = course.y[1:] / np.maximum(course.y[0], 1e-9)
         bound, size = max(bound + self.kept_cost, point.bound), np.array([mean, square - mean**2])
         return DualPoint(bound, point.status, course.price, course.y[0], point.window, size, course.step)
+
+    def fixed(self, point: DualPoint, cutoff: float) -> tuple[DualPoint, float]:
+        """The point with the facilities fixed whose other side cannot beat the cutoff, and the bound of those sides."""
+        bounds = self.probe(point)
+        is_out = (bounds >= cutoff) & (point.status == FREE)
+        status = np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status)
+        return point._replace(status=status), float(bounds[is_out].min(initial=np.inf))
 
     @abstractmethod
     def raised(self, point: DualPoint, cutoff: float, effort: Effort) -> DualPoint:

@@ -7,11 +7,23 @@ from collections.abc import Callable
 from netdesign.bounds.facilities.relaxation import DualPoint, FacilityRelaxation
 from netdesign.bounds.facilities.tree import FacilityTree
 from netdesign.bounds.tree.granularity import cost_granularity, just_below, round_up
+from netdesign.bounds.whole_mip import gap_of
+from netdesign.mip.design_mip import DesignMip
 from netdesign.search.state import SearchState
 from netdesign.search.step import Turns
 
 LEAF_SECONDS, GROWTH = 1.0, 4
 """The time of a leaf's first MIP, and its factor from one attempt to the next."""
+
+
+def bound_by_mip(state: SearchState, model: DesignMip, point: DualPoint, seconds: float) -> float:
+    """The bound of a model that holds all designs of the point below the cutoff. Its designs are reported."""
+    context, cutoff = state.context, state.context.incumbent.proof_cutoff
+    options = gap_of(context.incumbent) | {"node_limit": None if context.iterations is None else int(200 * seconds)}
+    options["on_solution"] = lambda values: state.report(model.to_plan(values))
+    solution = context.for_seconds(seconds).solve_mip(model.mip, cutoff=cutoff, light=True, **options)
+    state.report(model.to_plan(solution.values) if solution.found else None)
+    return max(point.bound, solution.bound_under(cutoff))
 
 
 def branch_on_facilities(

@@ -50,13 +50,6 @@ class FacilityTree:
         open_nodes = [*(entry[2] for entry in self._waiting[:1]), *self.leaves, *filter(None, [self._next])]
         return min([self._ruled_out, *(point.bound for point in open_nodes)])
 
-    def _fixed(self, point: DualPoint) -> DualPoint:
-        """The point with the facilities fixed whose other side cannot beat the cutoff."""
-        bounds, is_free = self._relaxation.probe(point), point.status == FREE
-        is_out = (bounds >= self._cutoff()) & is_free
-        self._ruled_out = min(self._ruled_out, bounds[is_out].min(initial=math.inf))
-        return point._replace(status=np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status))
-
     def _is_out(self, point: DualPoint) -> bool:
         if is_out := point.bound >= self._cutoff():
             self._ruled_out = min(self._ruled_out, point.bound)
@@ -69,19 +62,15 @@ class FacilityTree:
             return
         if self._is_out(point := self._relaxation.raised(point, self._cutoff(), self._relaxation.at_node)):
             return
-        if self._is_small(point := self._fixed(point)):
+        point, ruled_out = self._relaxation.fixed(point, self._cutoff())
+        self._ruled_out = min(self._ruled_out, ruled_out)
+        if self._is_small(point):
             self.leaves.append(point)
             return
-        is_free = point.status == FREE
-        is_sized = (
-            (point.status == OPEN)
-            & (point.window[0] < point.window[1])
-            & (self._relaxation.level[point.window[0]] >= 0)
-        )
-        spread = np.where(is_sized, point.size[1].clip(1e-4, 0.5) * np.sqrt(self._size), -1.0)
-        if is_sized.any() and spread.max() >= (np.minimum(point.y, 1 - point.y) * np.sqrt(self._size))[is_free].max(
-            initial=0
-        ):
+        is_free, (first, last), weight = point.status == FREE, point.window, np.sqrt(self._size)
+        is_sized = (point.status == OPEN) & (first < last) & (self._relaxation.level[first] >= 0)
+        spread = np.where(is_sized, point.size[1].clip(1e-4, 0.5) * weight, -1.0)
+        if is_sized.any() and spread.max() >= (np.minimum(point.y, 1 - point.y) * weight)[is_free].max(initial=0):
             self._split_sizes(point, int(spread.argmax()))
             return
         if not is_free.any():
@@ -98,7 +87,7 @@ class FacilityTree:
                 return
             self._split_off(point, clear, np.flatnonzero(is_free & (y > 0.5)), np.flatnonzero(is_free & (y <= 0.5)))
             return
-        facility = int(np.argmax(np.where(is_free, doubt * np.sqrt(self._size), -1.0)))
+        facility = int(np.argmax(np.where(is_free, doubt * weight, -1.0)))
         sides = [point._replace(status=point.status.copy()) for _ in range(2)]
         sides[0].status[facility], sides[1].status[facility] = (OPEN, CLOSED) if y[facility] > 0.4 else (CLOSED, OPEN)
         self._next = sides.pop(0) if self._relaxation.plunges else None

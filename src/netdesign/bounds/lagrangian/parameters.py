@@ -15,7 +15,6 @@ class BoundParameters(NamedTuple):
     row_weight: float = 1.0  # likewise for the other rows on y
     long_row: float = 30.0  # a row of this many free arcs takes steps of half the size
     shared_root_work: float = 1e5  # above this work an iteration, only the first worker computes the root
-    lp_size: int = 20_000  # up to this many arcs times commodities, the LP itself is solved too
 
     most_pairs: float = 5e7  # of an arc and a commodity, where there are sizes or rules
     most_pairs_beside_lp: float = 2e6  # the same where the LP with cut-set rows can be solved instead

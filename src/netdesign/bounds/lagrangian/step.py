@@ -7,8 +7,7 @@ from netdesign.bounds.lagrangian.dive import promising_arcs
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
-from netdesign.core.features import CLASSIC, PLANNING, TWO_WAY
-from netdesign.routing.path_lp import PathLp
+from netdesign.core.features import PLANNING
 from netdesign.search.state import RelaxedDesign, Root, SearchState
 from netdesign.search.step import Step, Turns
 
@@ -46,16 +45,6 @@ def lagrangian_bound(state: SearchState) -> Turns:
         yield None
 
 
-def lp_bound(state: SearchState) -> Turns:
-    context, problem = state.context, state.context.problem
-    if context.worker == 0 and problem.arc_count * problem.commodity_count <= BOUND.lp_size:
-        lp = PathLp(context, forcing=True, design_rows=True)
-        lp.add_paths(state.best.paths)
-        if (point := lp.solve(context.for_seconds(2.0).deadline)) is not None:
-            context.incumbent.raise_bound(point.bound)
-        yield None
-
-
 def _warm_up(state: SearchState) -> None:
     list(lagrangian_bound(state))
 
@@ -63,4 +52,3 @@ def _warm_up(state: SearchState) -> None:
 LAGRANGIAN_BOUND = Step(
     "bound", lagrangian_bound, features=PLANNING, applies=has_relaxation, warm_up=_warm_up, bounds=True
 )
-LP_BOUND = Step("bound", lp_bound, delay=4.0, features=CLASSIC | {TWO_WAY}, bounds=True)

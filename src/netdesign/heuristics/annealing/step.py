@@ -88,4 +88,4 @@ def single_paths(state: SearchState) -> Turns:
 
 ANNEALING = Step("annealing", long_cycles, AnnealingOptions, warm_up=lambda state: next(long_cycles(state)))
 REHEATING = Step("reheating", short_cycles, AnnealingOptions, delay=0.5)
-SINGLE_PATHS = Step("single paths", single_paths)
+SINGLE_PATHS = Step("single paths", single_paths, AnnealingOptions)

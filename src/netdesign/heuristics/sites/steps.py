@@ -8,11 +8,10 @@ from functools import partial
 import numpy as np
 
 from netdesign.bounds.facilities.relaxation import DualPoint, Effort
-from netdesign.bounds.facilities.step import branch_on_facilities
+from netdesign.bounds.facilities.step import bound_by_mip, branch_on_facilities
 from netdesign.bounds.facilities.tree import LEAF, FacilityTree
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.proof import ProofOptions
-from netdesign.bounds.whole_mip import gap_of
 from netdesign.core.last_mile import FEATURES, last_mile
 from netdesign.core.problem import Problem
 from netdesign.core.settings import time_factor
@@ -69,10 +68,7 @@ def _looked_at(problem: Problem) -> dict[bytes, float]:
 def _look_at(state: SearchState, server: Server, leaf: DualPoint) -> None:
     """Serves a new choice of facilities. An assignment that is near the best gets ever longer coolings."""
     context, known = state.context.for_seconds(CoreOptions.most_seconds), state.shared(_looked_at)
-    if (
-        key := ((leaf.status == OPEN) * leaf.window.sum(axis=0)).astype(np.int32).tobytes()
-        + (leaf.status == OPEN).tobytes()
-    ) in known:
+    if (key := ((leaf.status == OPEN) * (1 + leaf.window.sum(axis=0))).astype(np.int32).tobytes()) in known:
         return
     known[key] = math.inf
     if not server.has_whole_customers:
@@ -90,23 +86,14 @@ def _settle(
     state: SearchState, server: Server, point: DualPoint, seconds: float, most_pairs: float = math.inf
 ) -> float | None:
     """The bound of the MIP on what the point's reduced costs leave; None if that has too many pairs."""
-    context, cutoff = state.context, state.context.incumbent.proof_cutoff
-    bounds = server.relaxation.reduced_costs(point)[1]
+    cutoff, bounds = state.context.incumbent.proof_cutoff, server.relaxation.reduced_costs(point)[1]
     pairs = np.isfinite(bounds) & ~(server.mile.is_whole & (bounds >= cutoff))
-    is_out = (server.relaxation.probe(point) >= cutoff) & (point.status == FREE)
-    status = np.select([is_out[0], is_out[1]], [OPEN, CLOSED], point.status)
+    point = server.relaxation.fixed(point, cutoff)[0]
     if not pairs.any(axis=0).all():
         return cutoff
-    if pairs[status[server.relaxation.gate] != CLOSED].sum() > most_pairs:
+    if pairs[point.status[server.relaxation.gate] != CLOSED].sum() > most_pairs:
         return None
-    model, nodes = (
-        server.model(point._replace(status=status), pairs),
-        None if context.iterations is None else int(200 * seconds),
-    )
-    options = gap_of(context.incumbent) | {"on_solution": lambda values: state.report(model.to_plan(values))}
-    solution = context.for_seconds(seconds).solve_mip(model.mip, cutoff=cutoff, light=True, node_limit=nodes, **options)
-    state.report(model.to_plan(solution.values) if solution.found else None)
-    return max(point.bound, solution.bound_under(cutoff))
+    return bound_by_mip(state, server.model(point, pairs), point, seconds)
 
 
 def site_tree(state: SearchState) -> Turns:
@@ -213,8 +200,7 @@ def cores(state: SearchState) -> Turns:
                 & (is_free | ~server.mile.is_whole)
             )
             pairs = (pairs & ~(server.mile.is_whole & (bounds >= plan.cost))) | (shares > 0)
-            limited = context.for_seconds(options.most_seconds)
-            state.report(server.solve(limited, server.model(point, pairs), context.incumbent.cutoff))
+            state.report(state.solve_small(server.model(point, pairs), options.most_seconds, context.incumbent.cutoff))
         size = state.steered(size, began + options.target_seconds, 3 * len(server.mile.sites))
         yield None
 

@@ -1,5 +1,6 @@
 """Every method starts here: with some design, however dear, or with the proof that there is none."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -71,8 +72,38 @@ def adopt(context: Context, design: Design) -> None:
             context.incumbent.offer(make_plan(problem, point.paths, point.share, bought))
 
 
+def _ways(context: Context) -> Iterator[Plan | None]:
+    """Ever slower ways to a first design. Some of them prove instead that there is none."""
+    problem = context.problem
+    if _starts_by_prices(problem):
+        yield first_by_prices(context.for_share(0.3))
+    if problem.rules is None:
+        yield negotiate_paths(context, problem.must_open, QUICK_ROUNDS)
+        yield _check_that_split_flow_fits(context)
+    else:
+        if last_mile(problem) is not None:
+            yield first_on_sites(context)
+        if problem.survives and not can_reroute(problem) and not problem.is_protected.any():
+            yield first_with_detours(context)
+        if last_mile(problem) is not None and problem.measures is not None:  # the search on paths knows no limits
+            yield _decide_by_mip(context)
+        yield insert_and_anneal(context, QUICK_TURNS)
+    is_large = column_count(problem, problem.may_open) > SMALL_MIP
+    if is_large and problem.measures is not None:
+        yield first_within_limits(context.for_share(0.5))
+    if problem.rules is None:
+        yield complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS)
+        if problem.variant.balanced and not problem.facilities.module_count:
+            yield _negotiate_balance(context.for_share(0.5))
+    else:
+        yield _check_states(context)
+        if is_large:
+            yield insert_and_anneal(context.for_share(0.6), PATIENT_TURNS)
+    yield _decide_by_mip(context)
+
+
 def find_first_design(context: Context) -> None:
-    """Tries ever slower ways. Raises InfeasibleError with the reason where there is no design."""
+    """Raises InfeasibleError with the reason where there is no design."""
     incumbent, problem = context.incumbent, context.problem
     incumbent.enter("first design")
     incumbent.raise_bound(float(problem.graph.fixed_cost[problem.must_open].sum()))
@@ -80,25 +111,9 @@ def find_first_design(context: Context) -> None:
         _check_simple_witnesses(context)
     if problem.commodity_count == 0:
         _without_demand(context)
-        return
-    if (
-        incumbent.plan is None
-        and _starts_by_prices(problem)
-        and incumbent.offer(first_by_prices(context.for_share(0.3)))
-    ):
-        return
-    if problem.rules is not None:
-        _first_with_rules(context)
-        return
-    if incumbent.plan is not None or incumbent.offer(negotiate_paths(context, problem.must_open, QUICK_ROUNDS)):
-        return
-    incumbent.offer(_check_that_split_flow_fits(context))
-    if incumbent.plan is None and problem.measures is not None and column_count(problem, problem.may_open) > SMALL_MIP:
-        incumbent.offer(first_within_limits(context.for_share(0.5)))
-    incumbent.offer(complete_design(context, problem.must_open, rounds=PATIENT_ROUNDS))
-    if incumbent.plan is None and problem.variant.balanced and not problem.facilities.module_count:
-        _negotiate_balance(context.for_share(0.5))
-    _decide_by_mip(context)
+    for plan in _ways(context) if incumbent.plan is None else ():
+        if incumbent.offer(plan) or incumbent.plan is not None:
+            return
 
 
 def _starts_by_prices(problem: Problem) -> bool:
@@ -129,26 +144,6 @@ def _check_states(context: Context) -> Plan | None:
     return route_at_full_capacity(context)
 
 
-def _first_with_rules(context: Context) -> None:
-    incumbent, problem = context.incumbent, context.problem
-    if incumbent.plan is not None or (last_mile(problem) is not None and incumbent.offer(first_on_sites(context))):
-        return
-    is_vast = problem.survives and not can_reroute(problem) and not problem.is_protected.any()
-    if is_vast and incumbent.offer(first_with_detours(context)):
-        return
-    if last_mile(problem) is not None and problem.measures is not None:  # the search on paths knows no limits
-        _decide_by_mip(context)
-    if incumbent.plan is not None or incumbent.offer(insert_and_anneal(context, QUICK_TURNS)):
-        return
-    if problem.measures is not None and column_count(problem, problem.may_open) > SMALL_MIP:
-        incumbent.offer(first_within_limits(context.for_share(0.5)))
-    if incumbent.plan is not None:
-        return
-    if not incumbent.offer(_check_states(context)) and column_count(problem, problem.may_open) > SMALL_MIP:
-        incumbent.offer(insert_and_anneal(context.for_share(0.6), PATIENT_TURNS))
-    _decide_by_mip(context)
-
-
 def _without_demand(context: Context) -> None:
     plan = make_plan(context.problem, NO_PATHS)
     if plan is None:
@@ -162,7 +157,7 @@ def _check_that_split_flow_fits(context: Context) -> Plan | None:
     return None if found is None or context.problem.variant.single_path else make_plan(context.problem, *found)
 
 
-def _negotiate_balance(context: Context) -> None:
+def _negotiate_balance(context: Context) -> Plan | None:
     """Open the balanced set of arcs of the greatest weight. Arcs outside it that the flow still needs gain weight."""
     problem = context.problem
     free = problem.without_costs()
@@ -172,20 +167,20 @@ def _negotiate_balance(context: Context) -> None:
     for _ in range(BALANCE_ROUNDS):
         is_open = close_design(problem, problem.must_open, -weight)
         if is_open is None or (point := router.relax(is_open, problem.may_open)) is None or not point.serves_all:
-            return
+            return None
         if context.incumbent.offer(make_plan(problem, point.paths, point.share)):
-            context.incumbent.offer(Router(context).improve(context.incumbent.plan))
-            return
+            return Router(context).improve(context.incumbent.plan)
         needed = ~is_open & (point.paths.loads(problem, point.share) > 0)
         weight[needed] = np.minimum(weight[needed] * context.rng.uniform(1.5, 3, needed.sum()), 1e6)
+    return None
 
 
-def _decide_by_mip(context: Context) -> None:
-    problem = context.problem
-    if context.incumbent.plan is not None or not has_whole_mip(problem):
-        return
+def _decide_by_mip(context: Context) -> Plan | None:
+    if not has_whole_mip(problem := context.problem):
+        return None
     # Any design will do, so the solver may stop at its first.
     is_all_open = problem.side_rows is None and last_mile(problem) is None
     model = arc_mip(problem, problem.may_open, problem.may_open) if is_all_open else whole_mip(problem)
-    if solve_design_mip(context, model, gap=1.0).status is Status.INFEASIBLE:
+    if (outcome := solve_design_mip(context, model, gap=1.0)).status is Status.INFEASIBLE:
         raise InfeasibleError(explain_infeasible(context))
+    return outcome.plan

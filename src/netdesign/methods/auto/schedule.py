@@ -9,10 +9,11 @@ from netdesign.search.step import Pause, Turns
 
 SEARCHING, BOUNDING, LEADING = 0.05, 0.25, 0.8
 """The least weight of a step that searches for designs, of one that bounds, and of the last one to raise the bound."""
-CREDIT, DOUBT = 2.0, 0.1
-"""The steps share so much weight by their better designs, each of which counts the time at which it was found.
+CREDIT, DOUBT, TRIAL = 2.0, 0.25, 0.1
+"""The steps share so much weight by their better designs a second. Each counts the time at which it was found.
 
-Every step also counts that share of the time so far, so that a long stall evens them out.
+Every step starts with such a part of a design in such a share of the time so far. So one that was hardly tried is
+trusted, and a long stall evens the weights out.
 """
 MOST_HOPE, HOPE_MEMORY = 2.0, 0.3
 """A step that raises the bound gains the share of the gap that it would close in the time so far, up to this."""
@@ -24,7 +25,7 @@ NOMINAL_SECONDS = 0.15
 class Task:
     """A running step. The one with the least `virtual_time`, its seconds divided by its weight, is next.
 
-    `credit` is its share of all steps' `gains`, and `hope` its recent pace on the bound.
+    `credit` is its share of all steps' `gains` a second, and `hope` its recent pace on the bound.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Task:
     virtual_time: float = 0.0
     bounds: bool = False
     gains: float = 0.0
+    seconds: float = 0.0
     credit: float = 0.0
     hope: float = MOST_HOPE
     leads: bool = False
@@ -47,9 +49,10 @@ def _learn(tasks: list[Task], task: Task, improved: bool, bound: float, seconds:
     """The turn may have found a better design, and has closed so much of the gap."""
     task.gains += elapsed if improved else 0.0
     task.hope += HOPE_MEMORY * (min(bound * elapsed / seconds, MOST_HOPE) - task.hope)
-    total = sum(other.gains + DOUBT * elapsed for other in tasks)
-    for other in tasks:
-        other.credit = (other.gains + DOUBT * elapsed) / total
+    task.seconds += seconds
+    rates = [(other.gains + DOUBT * elapsed) / (other.seconds + TRIAL * elapsed) for other in tasks]
+    for other, rate in zip(tasks, rates, strict=True):
+        other.credit = rate / sum(rates)
         other.leads = other is task if bound > 0 else other.leads
 
 

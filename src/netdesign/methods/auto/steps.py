@@ -37,7 +37,6 @@ STEPS = (
     recombination.RECOMBINATION,
     tree.TREE,
     proof.PROOF,
-    bound.LP_BOUND,
     rerouting.REROUTING,
     rerouting.GUIDED,
     rerouting.SINGLE_PATHS,
