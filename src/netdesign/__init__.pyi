@@ -35,3 +35,5 @@ from .sweeps.run import Sweep as Sweep
 from .sweeps.run import sweep as sweep
 
 __version__: str
+from .network.periods import Period as Period
+from .network.rates import Rate as Rate

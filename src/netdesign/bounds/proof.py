@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from netdesign.bounds.benders import BENDERS
 from netdesign.bounds.cut_sets.root import CutModel
 from netdesign.bounds.whole_mip import gap_of, solve_whole
-from netdesign.core.features import PLANNING
+from netdesign.core.features import EVERYTHING
 from netdesign.core.problem import Problem
 from netdesign.core.scope import Scope
 from netdesign.core.settings import time_factor
@@ -112,5 +112,5 @@ def proof(state: SearchState) -> Turns:
         effort *= options.growth
 
 
-FIRST_PROOF = Step("proof", first_proof, ProofOptions, features=PLANNING, workers=first_worker, bounds=True)
-PROOF = Step("proof", proof, ProofOptions, 0.3, PLANNING, workers=last_worker, bounds=True)
+FIRST_PROOF = Step("proof", first_proof, ProofOptions, features=EVERYTHING, workers=first_worker, bounds=True)
+PROOF = Step("proof", proof, ProofOptions, 0.3, EVERYTHING, workers=last_worker, bounds=True)

@@ -10,6 +10,7 @@ HUBS, LIMITS, PENALTIES, BACKUPS = "hubs", "limits on routes", "penalties", "bac
 SCENARIOS, FAILURES, SIDE_ROWS = "scenarios", "failures", "side rows"
 SUPPLIES, CHOICES, UNSPLIT = "supplies", "one way for a destination", "demands that do not split"
 MEASURES, FLOW_ROWS, MINIMA = "measures", "side rows on the flow", "side rows that ask for more"
+PERIODS, TIES, FLOORS, TARIFFS = "periods", "ties between periods", "minimum flows", "tariffs"
 
 VARIANTS = frozenset({SINGLE_PATHS, BALANCE})
 CLASSIC = VARIANTS | {SIDE_ROWS}
@@ -21,3 +22,6 @@ COUPLING_RULES = frozenset({CHOICES, UNSPLIT, FLOW_ROWS, MINIMA})
 """The arc model states these exactly. The relaxation and the LP over paths leave them out."""
 PLANNING_RULES = PATH_RULES | COUPLING_RULES | {BACKUPS, FAILURES}
 PLANNING = REAL_LINKS | PLANNING_RULES | {MEASURES}
+LATE_TERMS = frozenset({TIES, FLOORS, TARIFFS})
+"""Each adds to the cost or forbids, so a bound may leave it out. A plan and the MIPs have it exactly."""
+EVERYTHING = PLANNING | LATE_TERMS | {PERIODS}

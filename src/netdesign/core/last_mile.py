@@ -16,7 +16,8 @@ from netdesign.core.problem import PASSAGE, SUPPLY, Problem
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.tolerances import ROUNDING
 
-FEATURES = (features.REAL_LINKS | features.COUPLING_RULES | {features.HUBS, features.SUPPLIES}) - {features.BALANCE}
+FEATURES = features.REAL_LINKS | features.COUPLING_RULES | features.LATE_TERMS | {features.HUBS, features.SUPPLIES}
+FEATURES -= {features.BALANCE}
 MOST_PAIRS, MOST_TRUNK_COLUMNS, LEAST_LEAVES = 3e7, 2e6, 0.75
 """The most pairs of a site and a customer, and of a stream and an arc; and the least share of demands at leaves."""
 NO_WAY, NO_ARC = -1, -2
@@ -54,7 +55,7 @@ class LastMile:
 
     @cached_property
     def is_decided(self) -> Mask:
-        """For each of the problem's links, whether it is in the trunk, and costs something or counts in a side row."""
+        """For each of the problem's links, whether it is in the trunk, and costs something or is counted."""
         problem, facilities = self.problem, self.problem.facilities
         is_in_trunk = np.isin(np.arange(facilities.link_count), facilities.link[self.trunk])
         return np.asarray((is_in_trunk & problem.is_decided) | problem.is_counted)
@@ -85,7 +86,18 @@ class LastMile:
         return np.asarray(entering[self.sites])
 
     @cached_property
-    def layers(self) -> list[Ints]:
+    def layers(self) -> list[tuple[Ints, float]]:
+        """Disjoint sets of facilities, each with the demand that must cross it. Periods have their own."""
+        graph = self.problem.graph
+        is_entered = np.isin(graph.tail, graph.head[graph.capacity > 0]) & (graph.capacity > 0)
+        part = csgraph.connected_components(adjacency_matrix(graph, is_entered), directed=False)[1]
+        need, layers = np.bincount(part[graph.destination], graph.demand, len(part)), []
+        for cut in self._cuts():
+            own = part[graph.head[self.links[cut]]]
+            layers += [(cut[own == one], float(need[one])) for one in np.unique(own).tolist() if need[one]]
+        return layers
+
+    def _cuts(self) -> list[Ints]:
         """Disjoint sets of facilities that all demand must cross: the sites' gates, the plants, and the supplies."""
         problem, graph, trunk, layers = self.problem, self.problem.graph, self.trunk, list[Ints]()
         supplies = trunk[problem.kind[trunk] == SUPPLY]
@@ -143,7 +155,7 @@ def _has_one_path_to_each_site(problem: Problem, trunk: Ints) -> bool:
 
 def _view(problem: Problem) -> LastMile | None:
     graph, rules, count = problem.graph, problem.rules, problem.commodity_count
-    if rules is None or not count or not problem.features <= FEATURES or (rules.stop >= 0).any():
+    if rules is None or not count or not problem.features <= FEATURES or problem.may_loop or (rules.stop >= 0).any():
         return None
     if problem.measures is not None and problem.measures.flowing.shape[1] > 1:  # its rows sum over the products
         return None

@@ -17,7 +17,7 @@ class Measures(NamedTuple):
 
     `d` is the position of the unit's demand in the network, or 0 for all unless some measure depends on that.
     Flow counts in the normal state, and `weight[m, s]` times in the scenario `s`. A limit in percent has a row for each
-    scenario, to which each unserved unit there adds `unserved[m]`, since it allows less.
+    scenario, to which each unserved unit there adds `unserved[m, d]`, since it allows less.
     The total lies from `lower[m]` to `upper[m]`.
     """
 
@@ -30,11 +30,15 @@ class Measures(NamedTuple):
 
     @property
     def counts_flow(self) -> Mask:
-        return np.asarray(self.flowing.any(axis=(1, 2)) | (self.unserved > 0))
+        return np.asarray(self.flowing.any(axis=(1, 2)) | self.unserved.any(axis=1))
 
     def per_unit(self, demand: Ints, arc: Ints) -> Floats:
         """What a unit of each of these demands, on the arc beside it, adds to each row."""
         return self.flowing[:, np.minimum(demand, self.flowing.shape[1] - 1), arc]
+
+    def per_lacking(self, demand: Ints) -> Floats:
+        """What an unserved unit of each of these demands adds to each row."""
+        return self.unserved[:, np.minimum(demand, self.unserved.shape[1] - 1)]
 
     def rows_beside(self, flow: Floats) -> SideRows:
         """The rows on what is bought, given what the flow adds to each."""

@@ -108,8 +108,26 @@ class Paths:
         commodity, steps = self.commodity[self.owner], np.arange(len(self.arcs))
         uses = sparse.csr_array((share[self.owner], (steps, commodity)), (len(steps), count))
         each = measures.per_unit(problem.demands[commodity], self.arcs) @ uses
-        each = each + measures.unserved[:, None] * lacking
+        each = each + measures.per_lacking(problem.demands) * lacking
         return np.asarray((each * measures.weight[:, problem.scenario]) @ problem.graph.demand)
+
+    def carried(self, problem: Problem, share: Floats) -> Floats:
+        """The flow on each arc, with a row for each scenario."""
+        place, scenarios = (
+            problem.scenario[self.commodity[self.owner]] * problem.arc_count + self.arcs,
+            len(problem.states.scenarios),
+        )
+        amount = (share * problem.graph.demand[self.commodity])[self.owner]
+        return _sums(place, amount, scenarios * problem.arc_count).reshape(scenarios, -1)
+
+    def come_back(self, problem: Problem) -> bool:
+        """Whether any of them comes to a site twice."""
+        start, end = (problem.site[own[self.arcs]] for own in (problem.graph.tail, problem.graph.head))
+        path = np.append(self.owner[start != end], np.arange(len(self)))
+        visits = path * problem.node_count + np.append(
+            end[start != end], problem.site[problem.graph.origin[self.commodity]]
+        )
+        return len(np.unique(visits)) < len(visits)
 
     def loads(self, problem: Problem, share: Floats) -> Floats:
         """The flow in each arc's capacity row if each path carries this share of its commodity."""

@@ -66,15 +66,30 @@ def make_plan(
         rows = problem.design_rows
         if (measures := problem.measures) is not None and measures.counts_flow.any():
             rows = rows.joined(measures.rows_beside(paths.measured(problem, share)))
-        is_open, counts = cheapest_purchase(problem, load, bought, rows) or (None, np.zeros(0))
+        may_open = _above_floors(problem, paths, share)
+        is_open, counts = cheapest_purchase(problem, load, bought, rows, may_open) or (None, np.zeros(0))
     else:
         is_open, counts = close_design(problem, load > 0), np.zeros(0)
     if is_open is None or (SIDE_ROWS in problem.features and not problem.design_rows.hold(np.append(is_open, counts))):
         return None
     cost = float(graph.fixed_cost[is_open].sum() + problem.facilities.cost @ counts + paths.costs(problem) @ share)
     cost += float(problem.unserved_cost[is_short] @ (1 - shipped[is_short]))
+    if problem.ties is not None:
+        cost += problem.ties.cost(np.append(is_open, counts))
+    if problem.tariffs is not None:
+        cost += problem.tariffs.cost(paths.carried(problem, share))
     is_barred = len(standby.paths) and np.isinf(standby.paths.costs(problem)).any()
     return Plan(is_open, paths, share, cost, counts, standby) if np.isfinite(cost) and not is_barred else None
+
+
+def _above_floors(problem: Problem, paths: Paths, share: Floats) -> Mask:
+    """The arcs that may be open under these flows."""
+    if problem.floor is None:
+        return problem.may_open
+    is_enough = paths.carried(problem, share).min(axis=0) >= problem.floor * (1 - 5 * LP_SLACK)
+    return np.asarray(
+        problem.may_open & is_enough & is_enough[problem.facilities.other] & (not paths.come_back(problem))
+    )
 
 
 def _carrying(problem: Problem, paths: Paths, share: Floats) -> tuple[Paths, Floats]:

@@ -7,12 +7,14 @@ from typing import Any, Protocol
 import numpy as np
 
 from netdesign.core.facilities import Facilities
-from netdesign.core.features import CLASSIC, FAILURES, Features
-from netdesign.core.layers import MOST_EDGES, Layers, layered_graphs
+from netdesign.core.features import CLASSIC, FAILURES, TARIFFS, Features
+from netdesign.core.layers import MOST_EDGES, Layers, layered_graphs, loop_free_graphs, on_cycles
 from netdesign.core.measures import Measures
 from netdesign.core.side_rows import SideRows, no_rows, zero_sums
 from netdesign.core.sizes import Sizes, make_sizes
 from netdesign.core.states import Hazards, States
+from netdesign.core.tariffs import Tariffs
+from netdesign.core.ties import Ties
 from netdesign.kernels.dijkstra import PathTable, Search, new_search, new_table
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.limited_pricing import price_within_limits
@@ -22,8 +24,8 @@ from netdesign.kernels.tolerances import ROUNDING
 from netdesign.network.design import Design
 from netdesign.network.variant import Variant
 
-LINK, PASSAGE, SUPPLY, CONNECTOR = range(4)
-"""The kinds of arc: a direction of one of the user's links, the way through a hub, a supply, or a free way.
+LINK, PASSAGE, SUPPLY, CONNECTOR, STOCK = range(5)
+"""The kinds of arc: a direction of one of the user's links, the way through a hub, a supply, a free way, or stock.
 
 A free way lies within a hub, or leads from a product to some of its supplies.
 """
@@ -45,6 +47,7 @@ class Problem:
     `subject` of the network, and takes `use` of a route's hops and time. The products follow the network's nodes.
     `nodes` gives each node's position in the network, and `site` the node itself or its hub's entry. `demands` gives
     each commodity's position there. A cost of 1 here is `cost_unit` for the user, and a flow of 1 is `flow_unit`.
+    Each arc that is open carries at least its `floor` in each scenario. One period has `period_nodes` nodes.
     `rules` is None if the network uses none. `ways_back` are those of the transformations that made the problem.
     """
 
@@ -67,6 +70,10 @@ class Problem:
     hazards: Hazards = Hazards()  # noqa: RUF009
     side_rows: SideRows | None = None
     measures: Measures | None = None
+    ties: Ties | None = None
+    floor: Floats | None = None
+    tariffs: Tariffs | None = None
+    period_nodes: int = 0
     ways_back: tuple[WayBack, ...] = ()
 
     def transformed(self, way_back: WayBack, **changes: Any) -> "Problem":
@@ -177,7 +184,14 @@ class Problem:
 
     @cached_property
     def layers(self) -> dict[int, Layers]:
+        if self.rules is not None and self.may_loop:
+            return loop_free_graphs(self.graph, self.rules) or layered_graphs(self.graph, self.rules)
         return {} if self.rules is None else layered_graphs(self.graph, self.rules)
+
+    @cached_property
+    def may_loop(self) -> bool:
+        """Whether flow could reach a floor by going round in a circle."""
+        return self.floor is not None and bool(on_cycles(self.graph, self.site).any())
 
     @cached_property
     def failure_layers(self) -> dict[int, Layers]:
@@ -194,8 +208,10 @@ class Problem:
 
     @cached_property
     def is_counted(self) -> Mask:
-        """For each link, whether it may be open and that counts in a side row."""
-        counted = np.zeros(self.width, bool)
+        """For each link, whether it may be open and that counts in a side row, a tie or a floor."""
+        counted = np.zeros(self.width, bool) if self.ties is None else self.ties.is_tied.copy()
+        if self.floor is not None:
+            counted[: self.arc_count] |= self.floor > 0
         if self.side_rows is not None:
             counted[self.side_rows.matrix.indices] = True
         return np.asarray((counted[: self.arc_count] & self.may_open)[: self.facilities.link_count])
@@ -216,8 +232,9 @@ class Problem:
 
     @cached_property
     def sizes(self) -> Sizes:
+        terms = self.link_cost, self.must_open, self.may_open, self.most_load, self.is_vehicle
         return make_sizes(
-            self.facilities, self.link_cost, self.must_open, self.may_open, self.most_load, self.is_vehicle
+            self.facilities, *terms, np.zeros(self.width, bool) if self.ties is None else self.ties.is_tied
         )
 
     @cached_property
@@ -279,7 +296,10 @@ class Problem:
         graph = self.graph._replace(unit_cost=barred, fixed_cost=np.zeros(self.arc_count))
         rules = self.rules and self.rules._replace(penalty=weighted(0.0, self.rules.penalty))
         facilities = replace(self.facilities, cost=0.0 * self.facilities.cost)
-        return replace(self, graph=graph, facilities=facilities, rules=rules)
+        ties, features = self.ties and self.ties.with_costs_times(0.0), self.features - {TARIFFS}
+        return replace(
+            self, graph=graph, facilities=facilities, rules=rules, ties=ties, tariffs=None, features=features
+        )
 
 
 def weighted(weight: Floats | float, cost: Floats) -> Floats:

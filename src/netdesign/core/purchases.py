@@ -1,9 +1,12 @@
 """The design columns of every MIP, each arc's `y` and then each module's count, and the purchase that loads need."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
-from netdesign.core.features import MINIMA, SIDE_ROWS
+from netdesign.core.features import FLOORS, MINIMA, SIDE_ROWS, TIES
+from netdesign.core.phasing import phased
 from netdesign.core.problem import Problem
 from netdesign.core.side_rows import SideRows, no_rows
 from netdesign.kernels.graph import Floats, Mask
@@ -17,7 +20,7 @@ def design_columns(problem: Problem, fixed_open: Mask, allowed: Mask) -> Mip:
     facilities, arcs = problem.facilities, problem.arc_count
     allowed = (allowed | allowed[facilities.other] | fixed_open | problem.must_open) & problem.may_open
     is_free = (facilities.is_modular & (problem.link_cost == 0))[facilities.link] & allowed
-    fixed_open = fixed_open | problem.must_open | (is_free & (SIDE_ROWS not in problem.features))
+    fixed_open = fixed_open | problem.must_open | (is_free & problem.features.isdisjoint({SIDE_ROWS, TIES, FLOORS}))
     cost = np.append(problem.graph.fixed_cost, facilities.cost)
     lower = np.append(fixed_open, np.zeros(facilities.module_count))
     upper = np.append(allowed, facilities.most * allowed[facilities.owner]).astype(float)
@@ -45,24 +48,33 @@ def capacity_matrix(problem: Problem) -> sparse.csr_array:
 
 
 def cheapest_purchase(
-    problem: Problem, load: Floats, known: Floats | None, rows: SideRows
+    problem: Problem, load: Floats, known: Floats | None, rows: SideRows, may_open: Mask
 ) -> tuple[Mask, Floats] | None:
     """The open arcs and the modules' counts for these loads: from the ladders, or the `known` ones if cheaper."""
-    facilities, arcs = problem.facilities, problem.arc_count
+    facilities, arcs, ties = problem.facilities, problem.arc_count, problem.ties
     peak = facilities.peak(load)
-    found = [] if known is None else [known]
+
+    def cost(columns: Floats) -> float:
+        if not _suits(problem, rows, columns, peak, may_open):
+            return np.inf
+        own = problem.graph.fixed_cost @ columns[:arcs] + facilities.cost @ columns[arcs:]
+        return float(own + (0.0 if ties is None else ties.cost(columns)))
+
+    found = [] if known is None else [_tidied(problem, known, peak)]
     if (counts := problem.sizes.buy(facilities, peak)) is not None:
-        found.append(np.append((peak > 0)[facilities.link] | problem.must_open, counts))
-    found = [_tidied(problem, columns, peak) for columns in found]
-    suitable = [columns for columns in found if _suits(problem, rows, columns, peak)]
-    may_be_completed = not suitable and counts is not None and not rows.is_past(found[-1])
-    if may_be_completed and (completed := _completed(problem, rows, found[-1])) is not None:
-        suitable = [columns for columns in [_tidied(problem, completed, peak)] if _suits(problem, rows, columns, peak)]
-    if not suitable:
+        needed = _tidied(problem, np.append((peak > 0)[facilities.link] | problem.must_open, counts), peak)
+        found.append(needed if ties is None else phased(problem, needed, peak, may_open))
+    costs = list(map(cost, found))
+    may_be_completed = counts is not None and min(costs) == np.inf and not rows.is_past(found[-1])
+    if (
+        may_be_completed
+        and (completed := _completed(problem, rows, found[-1] if ties is None else needed, may_open)) is not None
+    ):
+        found.append(_tidied(problem, completed, peak))
+        costs.append(cost(found[-1]))
+    if min(costs, default=np.inf) == np.inf:
         return None
-    best = min(
-        suitable, key=lambda columns: problem.graph.fixed_cost @ columns[:arcs] + facilities.cost @ columns[arcs:]
-    )
+    best = found[int(np.argmin(costs))]
     return best[:arcs] > 0.5, best[arcs:]
 
 
@@ -73,34 +85,41 @@ def _tidied(problem: Problem, columns: Floats, peak: Floats) -> Floats:
     may_idle = problem.is_vehicle & ~facilities.is_modular & problem.variant.balanced
     if MINIMA in problem.features:
         may_idle |= ((problem.design_rows.lower > 0) @ problem.design_rows.matrix)[: len(peak)] > 0
+    if problem.ties is not None:
+        may_idle |= problem.ties.is_tied[: len(peak)]
     is_open = (peak > 0) | (facilities.by_link @ counts > 0) | (may_idle & (columns[: len(peak)] > 0.5))
     return np.append(is_open[facilities.link] | problem.must_open, counts + 0.0)
 
 
-def _suits(problem: Problem, rows: SideRows, columns: Floats, peak: Floats) -> bool:
+def _suits(problem: Problem, rows: SideRows, columns: Floats, peak: Floats, may_open: Mask) -> bool:
     facilities, arcs = problem.facilities, problem.arc_count
     is_open, counts = columns[:arcs] > 0.5, columns[arcs:]
     too_many = (facilities.by_link @ counts > 1)[facilities.choice == ModuleChoice.ONE]
-    if (is_open & ~problem.may_open).any() or too_many.any() or (counts > facilities.most * FITS).any():
+    if (is_open & ~may_open).any() or too_many.any() or (counts > facilities.most * FITS).any():
         return False
     if (is_open[facilities.sized] & ((facilities.by_link @ counts)[facilities.sized] == 0)).any():
         return False
     return rows.hold(columns) and bool((peak <= facilities.capacity(is_open, counts) * FITS).all())
 
 
-def _completed(problem: Problem, side_rows: SideRows, columns: Floats) -> Floats | None:
+def _completed(problem: Problem, side_rows: SideRows, columns: Floats, may_open: Mask) -> Floats | None:
     """The cheapest additions that balance a purchase, or bring it up to a minimum. This solves at once."""
+    facilities, arcs = problem.facilities, problem.arc_count
+    if not len(side_rows.lower) or ((columns[:arcs] > 0.5) & ~may_open).any():
+        return None
     from scipy import optimize  # slow to import, and few problems need it
 
-    facilities, arcs = problem.facilities, problem.arc_count
-    mip = design_columns(problem, columns[:arcs] > 0.5, problem.may_open).with_rows(*side_rows)
+    mip = design_columns(problem, columns[:arcs] > 0.5, may_open).with_rows(*side_rows)
     lower, upper = np.maximum(mip.lower, columns), mip.upper.copy()
     settled = arcs + np.flatnonzero(facilities.two_way[facilities.owner])
-    if MINIMA not in problem.features:
+    if problem.ties is not None:
+        mip = problem.ties.added_to(replace(mip, lower=lower), np.arange(problem.width))
+        lower, upper = mip.lower, mip.upper
+    elif MINIMA not in problem.features:
         upper[settled] = lower[settled]
     rows = optimize.LinearConstraint(mip.matrix, mip.row_lower, mip.row_upper)
     options = {"node_limit": 20, "mip_rel_gap": 1e-4}
     found = optimize.milp(
         mip.cost, integrality=mip.integer, bounds=(np.minimum(lower, upper), upper), constraints=rows, options=options
     )
-    return None if found.x is None else np.asarray(found.x)
+    return None if found.x is None else np.asarray(found.x[: problem.width])

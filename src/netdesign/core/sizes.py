@@ -79,8 +79,12 @@ def _whole_levels(size: Floats, cost: Floats, most: Floats, enough: float) -> tu
     return counts, repeated, is_exact
 
 
-def _levels(choice: int, size: Floats, cost: Floats, most: Floats, enough: float) -> tuple[Floats, int, bool]:
-    """The modules of each level of an open link."""
+def _levels(
+    choice: int, size: Floats, cost: Floats, most: Floats, enough: float, is_tied: bool
+) -> tuple[Floats, int, bool]:
+    """The modules of each level of an open link. Where it is tied to other periods, any one size may be the best."""
+    if is_tied and choice == ModuleChoice.ONE:
+        return np.vstack([np.zeros(len(size)), np.eye(len(size))[np.lexsort((cost, size))]]), -1, True
     if len(size) == 0 or enough <= 0:
         return np.zeros((1, len(size))), -1, True
     none = np.zeros((1, len(size)))
@@ -92,7 +96,13 @@ def _levels(choice: int, size: Floats, cost: Floats, most: Floats, enough: float
 
 
 def make_sizes(
-    facilities: Facilities, fixed_cost: Floats, must_open: Mask, may_open: Mask, total_demand: float, is_vehicle: Mask
+    facilities: Facilities,
+    fixed_cost: Floats,
+    must_open: Mask,
+    may_open: Mask,
+    total_demand: float,
+    is_vehicle: Mask,
+    is_tied: Mask,
 ) -> Sizes:
     """`fixed_cost` is that of each whole link."""
     links, starts = facilities.link_count, np.searchsorted(facilities.owner, np.arange(facilities.link_count + 1))
@@ -107,8 +117,10 @@ def make_sizes(
         # Links whose costs differ only by a factor have the same levels.
         enough = max(total_demand - base, size.min()) if link in sized else total_demand - base
         relative_cost = np.round(cost / (cost.max(initial=0) or 1.0), 12)
-        if (key := (choice, enough, size.tobytes(), most.tobytes(), relative_cost.tobytes())) not in known:
-            known[key] = _levels(choice, size, cost, most, enough)
+        if (
+            key := (choice, is_tied[link], enough, size.tobytes(), most.tobytes(), relative_cost.tobytes())
+        ) not in known:
+            known[key] = _levels(choice, size, cost, most, enough, is_tied[link])
         counts, kind, is_exact[link] = known[key]
         counts = counts[counts.any(axis=1)] if link in sized else counts
         is_linear = choice == ModuleChoice.FRACTIONAL

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netdesign.core.features import BACKUPS, FAILURES, LIMITS, PLANNING_RULES
+from netdesign.core.features import BACKUPS, FAILURES, LATE_TERMS, LIMITS, PLANNING_RULES
 from netdesign.core.paths import Paths
 from netdesign.core.problem import Problem, weighted
 from netdesign.core.states import States
@@ -94,11 +94,16 @@ def on_sites(problem: Problem, demand: Floats) -> Problem:
     graph, site, facilities = problem.graph, problem.site, problem.facilities
     nodes, is_link = int(site.max()) + 1, problem.is_link | (site[graph.tail] != site[graph.head])
     graph = with_ends(graph, nodes, site[graph.tail], site[graph.head])
-    graph = graph._replace(origin=site[graph.origin], demand=demand, capacity=graph.capacity * is_link)
+    graph = graph._replace(
+        origin=site[graph.origin], destination=site[graph.destination], demand=demand, capacity=graph.capacity * is_link
+    )
     facilities = replace(facilities, base=facilities.base * is_link[: facilities.link_count])
     plain = replace(
         problem,
-        features=problem.features - PLANNING_RULES,
+        features=problem.features - PLANNING_RULES - LATE_TERMS,
+        ties=None,
+        floor=None,
+        tariffs=None,
         rules=None,
         measures=None,
         graph=graph,

@@ -1,14 +1,15 @@
 """Translates between a plan and a design in the user's terms, along the problem's transformations."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
-from netdesign.core.problem import Problem
+from netdesign.core.problem import CONNECTOR, PASSAGE, STOCK, Problem
 from netdesign.core.standby import Standby, joined
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.rules import NORMAL
@@ -47,11 +48,47 @@ def _loop_free(problem: Problem, routes: Iterable[Route]) -> Iterator[Route]:
             yield route
 
 
+def _with_inner_arcs(problem: Problem, design: Design) -> Design:
+    """A route names only its supply and its links. This adds the arcs between them, and opens those."""
+    graph, leaving = problem.graph, defaultdict[int, list[int]](list)
+    is_inner = np.isin(problem.kind, (PASSAGE, CONNECTOR, STOCK))
+    tail, head, origin, destination = (
+        own.tolist() for own in (graph.tail, graph.head, graph.origin, graph.destination)
+    )
+    for arc in np.flatnonzero(is_inner).tolist():
+        leaving[tail[arc]].append(arc)
+
+    @cache
+    def between(start: int, end: int) -> tuple[int, ...]:
+        """The fewest arcs. Of two ways to wait, a destination's own stock has the later ones."""
+        ways, latest = {start: tuple[int, ...]()}, [start]
+        while latest and end not in ways:
+            steps = sorted(
+                (sorted(way := (*ways[node], arc))[::-1], head[arc], way) for node in latest for arc in leaving[node]
+            )
+            ways |= (found := {node: way for _, node, way in steps if node not in ways})
+            latest = list(found)
+        return ways.get(end, ())
+
+    def whole(route: Route) -> list[int]:
+        node, arcs = origin[route.commodity], list[int]()
+        for arc in route.arcs:
+            arcs += (*between(node, tail[arc]), arc)
+            node = head[arc]
+        return [*arcs, *between(node, destination[route.commodity])]
+
+    design = with_routes(design, whole) if leaving else design
+    used = {arc for route in design.routes for arc in route.arcs if is_inner[arc]} if leaving else ()
+    return replace(design, open_arcs=(*design.open_arcs, *used))
+
+
 def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats, Standby]:
     """A design's normal paths with their shares, its purchase, and its standby paths: what `make_plan` takes."""
     facilities, states = problem.facilities, {name: state for state, name in problem.states.names().items()}
-    design = replace(design, routes=tuple(own for own in design.routes if own.state in states))
     design = reduce(lambda design, way: way.forward(design), problem.ways_back, design)
+    design = _with_inner_arcs(
+        problem, replace(design, routes=tuple(own for own in design.routes if own.state in states))
+    )
     routes = list(_loop_free(problem, design.routes))
     paths = Paths.from_lists([route.commodity for route in routes], [route.arcs for route in routes])
     share = np.array([route.flow for route in routes]) / problem.graph.demand[paths.commodity]
@@ -60,6 +97,8 @@ def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats
     kinds = zip(facilities.owner.tolist(), facilities.position.tolist(), strict=True)
     bought = [counts.get(kind, 0.0) for kind in kinds] / facilities.batch
     bought = np.append(np.isin(facilities.link, design.open_arcs).astype(float), bought)
+    if problem.ties is not None:
+        bought[problem.ties.follower] = bought[problem.ties.leader]
     return *every.select(every.state == NORMAL)[:2], bought, every.select(every.state != NORMAL)
 
 

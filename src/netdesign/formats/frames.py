@@ -63,6 +63,8 @@ def from_frames(
     *,
     supplies: pd.DataFrame | None = None,
     limits: pd.DataFrame | None = None,
+    periods: pd.DataFrame | None = None,
+    rates: pd.DataFrame | None = None,
     decimal: str | None = None,
     **sections: Mapping[str, str | float],
 ) -> Network:
@@ -71,7 +73,7 @@ def from_frames(
     `columns`, `values`, `factors` and `readings` are as for `read`.
     """
     frames = {"limits": limits, "arcs": arcs, "nodes": nodes, "supplies": supplies, "demands": demands}
-    frames |= {"modules": modules, "unit_costs": unit_costs, "scenarios": scenarios}
+    frames |= {"modules": modules, "unit_costs": unit_costs, "scenarios": scenarios, "periods": periods, "rates": rates}
     given = {table: frame for table, frame in frames.items() if frame is not None or table in REQUIRED_TABLES}
     options = make_options({**sections, "tables": {table: table for table in given}}, decimal=decimal)
     parts = [Part(table, table, partial(_sheet, frame, decimal)) for table, frame in given.items()]

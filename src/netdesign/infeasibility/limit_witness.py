@@ -4,12 +4,15 @@ import math
 from dataclasses import replace
 
 from netdesign.core.context import Context
+from netdesign.infeasibility.witness import MARGIN
 from netdesign.mip.whole import has_whole_mip, whole_mip
 from netdesign.network.errors import listing
 from netdesign.network.measures import Limit
 from netdesign.network.network import Network
+from netdesign.network.period_terms import in_each_period
 from netdesign.solvers.protocol import Solution, Status
-from netdesign.transform.measures import amounts_of, with_prices
+from netdesign.transform.measures import amounts_of, limit_rows, with_prices
+from netdesign.transform.periods import unrolled
 from netdesign.transform.preparation import prepare
 
 SCALE = 1e5
@@ -19,19 +22,25 @@ MOST_SHARE = 1e12
 
 def _without(network: Network, limits: list[Limit]) -> Network:
     """A slight price on each measure keeps the hubs that it counts."""
-    kept = (Limit(own.measure) if own in limits else own for own in network.limits)
-    return replace(network, limits=tuple(own._replace(price=1e-100) for own in kept))
+
+    def loosened(given: tuple[Limit, ...]) -> tuple[Limit, ...]:
+        kept = (Limit(own.measure) if own.measure in {limit.measure for limit in limits} else own for own in given)
+        return tuple(own._replace(price=1e-100) for own in kept)
+
+    return in_each_period(
+        network, lambda own: replace(own, limits=loosened(own.limits), total_limits=loosened(own.total_limits))
+    )
 
 
-def _extreme(context: Context, limit: Limit, sign: float, dropped: list[Limit]) -> tuple[Solution, float]:
+def _extreme(
+    context: Context, limit: Limit, sign: float, dropped: list[Limit], period: int | None = None
+) -> tuple[Solution, float]:
     """Minimises the measure, or with the `sign` -1 maximises it. Returns the solution, and the measure's unit there."""
     network = _without(context.incumbent.network, dropped)
     priced, offered = prepare(network, context.problem.variant), context.problem.facilities
     if sign < 0:  # without the min, no more modules would be on offer than the demand needs, and idle hubs need none
         priced = replace(priced, facilities=replace(priced.facilities, most=offered.most, sized=offered.sized))
-    bought, flowing = amounts_of(network, priced, limit.measure)
-    if limit.measure == "fixed_cost":
-        bought = bought * priced.cost_unit
+    bought, flowing = amounts_of(unrolled(network), priced, limit.measure, period)
     flowing = flowing * priced.flow_unit
     unit = (max(bought.max(initial=0), flowing.max(initial=0) * priced.most_load) or 1.0) / SCALE
     priced = with_prices(priced.without_costs(), sign * bought / unit, flowing / unit)
@@ -74,9 +83,33 @@ def _least_share(context: Context, limit: Limit) -> str | None:
     return f"the least value{' found' if is_enough is None else ''} that would do is {high:g}%"
 
 
+def _explain_over_time(context: Context) -> str | None:
+    """Finds a measure without whose limits there is a plan, and a period in which no plan can keep it."""
+    network = context.incumbent.network
+    rows = [row for row in limit_rows(network) if row[0].max != math.inf or row[0].min > 0]
+    for name in dict.fromkeys(limit.measure for limit, _ in rows):
+        own = [row for row in rows if row[0].measure == name]
+        if not _extreme(context.for_share(0.5), own[0][0], 0.0, [own[0][0]])[0].found:
+            continue
+        for limit, period in own if name != "fixed_cost" else ():
+            terms = network if period is None else network.period_networks[period]
+            solution, unit = _extreme(context.for_share(0.5), limit, 1.0, [limit], period)
+            if solution.status is Status.OPTIMAL and (value := solution.objective * unit) > MARGIN * unrolled(
+                terms
+            ).most_of(limit):
+                when = "over all periods" if period is None else f"in {network.periods[period].name}"
+                most = limit.max if isinstance(limit.max, str) else f"{limit.max:.10g}"
+                least = f"no plan has less than {_as_given(unrolled(terms), limit, value)}"
+                return f"the limit on {name} cannot be met {when}: its max is {most}, and {least}"
+        return f"the limits on {name} cannot all be met; without them a design exists"
+    return None
+
+
 def explain_limits(context: Context) -> str | None:
     """Call it on a network that is known to have no design. Returns None if it has none without its limits either."""
     network, problem = context.incumbent.network, context.problem
+    if network.periods or (problem.ties is not None and problem.ties.budgets):
+        return _explain_over_time(context) if has_whole_mip(problem) else None
     limits = [own for own in network.limits if own.max != math.inf or own.min > 0]
     if not limits or not has_whole_mip(problem):
         return None

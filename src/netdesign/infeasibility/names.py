@@ -1,6 +1,6 @@
 """What the user calls a problem's nodes and facilities."""
 
-from netdesign.core.problem import LINK, SUPPLY, Problem
+from netdesign.core.problem import LINK, STOCK, SUPPLY, Problem
 from netdesign.network.design import failure_of
 from netdesign.network.network import Network
 from netdesign.transform.supplies import sources_of
@@ -18,6 +18,8 @@ def facility_label(network: Network, problem: Problem, link: int) -> str:
     kind, subject = problem.kind[link], int(problem.subject[link])
     if kind in (LINK, SUPPLY):
         return network.arc_label(subject) if kind == LINK else network.supply_label(subject)
+    if kind == STOCK:
+        return f"the storage of {network.node_name(subject)}"
     return f"the hub {network.node_name(subject)}"
 
 

@@ -24,8 +24,19 @@ from netdesign.network.errors import listing
 from netdesign.network.network import Network
 from netdesign.network.rules import FAILURE_KINDS, survived
 from netdesign.transform.failures import failure_table
+from netdesign.transform.periods import unrolled
 
-_NEVER_TO_BLAME = ("hub_cost", "handling_cost", "penalty", "supplies")
+_NEVER_TO_BLAME = (
+    "hub_cost",
+    "handling_cost",
+    "penalty",
+    "supplies",
+    "periods",
+    "holding_cost",
+    "opening_cost",
+    "closing_cost",
+    "rates",
+)
 
 
 def in_scenario(part: Problem) -> str:
@@ -170,7 +181,7 @@ def explain_infeasible(context: Context) -> str:
         return reason
     if context.problem.rules is None:
         return explain_by_mip(context)
-    network = context.incumbent.network
+    network = unrolled(context.incumbent.network)
     problem = serving_most(context.problem, np.where(context.problem.is_optional, 0.0, 1e3))
     rules = [*network.rules, *[f"the {problem.variant} variant"] * (problem.variant != "splittable")]
     reason = f"{PROVED} under {', '.join(rule for rule in rules if rule not in _NEVER_TO_BLAME)}"

@@ -14,6 +14,7 @@ from netdesign.mip.arc_mip import arc_mip
 from netdesign.network.errors import listing
 from netdesign.routing.path_lp import PathLp
 from netdesign.solvers.protocol import Status
+from netdesign.transform.periods import unrolled
 
 PROVED = "the solver proved that no design exists"
 LONGEST_SECONDS = 10.0
@@ -36,7 +37,7 @@ def _tell(context: Context, extra: Floats, quality: str) -> str:
     if not extra.any():
         return PROVED + ": the vehicles that the demands need cannot be balanced" * context.problem.variant.balanced
     arcs = [arc for arc in np.argsort(-extra, kind="stable").tolist() if extra[arc] > 1e-7 * extra.max()]
-    network = context.incumbent.network
+    network = unrolled(context.incumbent.network)
     labels = (
         facility_label(network, context.problem, arc).replace("the hub ", "the hub_capacity of ", 1) for arc in arcs
     )

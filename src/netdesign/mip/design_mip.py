@@ -21,11 +21,14 @@ class DesignMip:
     """`mip` starts with the arcs' `y` and the modules' counts. `to_plan` reads the design from a solution.
 
     `from_plan` gives the solution for a design, if the model has the columns for it.
+    A model with ties, floors or tariffs has the `arc` of each column, or -1, and whether it `decides`.
     """
 
     mip: Mip
     to_plan: Callable[[Floats], Plan | None]
     from_plan: Callable[[Plan], Floats | None]
+    arc: Ints | None = None
+    decides: Mask | None = None
 
 
 class Flows(NamedTuple):

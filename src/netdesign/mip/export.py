@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.core.pairs import usable_pairs
-from netdesign.core.problem import CONNECTOR, PASSAGE, SUPPLY, Problem
+from netdesign.core.problem import CONNECTOR, PASSAGE, STOCK, SUPPLY, Problem
 from netdesign.core.subproblems import rules_of
 from netdesign.kernels.rules import BACKUP, NORMAL
 from netdesign.mip.arc_mip import MAX_FLOW_COLUMNS, arc_mip, flow_sources, is_buildable, sums_by_origin
@@ -38,6 +38,8 @@ def _model_with_rules(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]
             f"max_hops or max_time leaves {count} split demands too many paths for an exact model; "
             "that of the unsplittable variant can be written"
         )
+    if problem.may_loop and len(problem.layers) < problem.commodity_count:
+        raise InputError("the demands have too many paths for a model in which no flow reaches a minimum by a loop")
     model = StateModel(problem, problem.may_open, problem.must_open, True, sums_by_origin(problem))
     flows, numbers = model.flows, problem.demands
     scenario = [f"_s{number}" * (len(problem.states.scenarios) > 1) for number in rules_of(problem).scenario]
@@ -48,7 +50,8 @@ def _model_with_rules(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]
     for flow, arc in zip(*flows.columns[:2], strict=True):
         seen[name := f"{stems[flow]}_{arcs[arc]}{scenario[flows.leader[flow]]}{states[flow]}"] += 1
         names.append(name + f"_layer{seen[name]}" * (seen[name] > 1))
-    return model.mip, names + [f"w_{number}" for number in range(len(model.mip.cost) - problem.width - len(names))]
+    mip = model.design_mip.mip
+    return mip, names + [f"w_{number}" for number in range(len(mip.cost) - problem.width - len(names))]
 
 
 def model_text(network: Network, variant: Variant, suffix: str) -> str:
@@ -60,9 +63,8 @@ def model_text(network: Network, variant: Variant, suffix: str) -> str:
     arcs = [f"{link}{'b' * (link != arc)}" for arc, link in enumerate(facilities.link.tolist())]
     for arc in np.flatnonzero(~problem.is_link):
         kind = problem.kind[arc]
-        arcs[arc] = (
-            f"{ {PASSAGE: 'h', SUPPLY: 's', CONNECTOR: 'c'}[kind] }{arc if kind == CONNECTOR else problem.subject[arc]}"
-        )
+        letter = {PASSAGE: "h", SUPPLY: "s", CONNECTOR: "c", STOCK: "k"}[kind]
+        arcs[arc] = f"{letter}{arc if kind in (CONNECTOR, STOCK) else problem.subject[arc]}"
     mip, flows = _plain_model(problem, arcs) if problem.rules is None else _model_with_rules(problem, arcs)
     names = [f"y_{arc}" for arc in arcs]
     names += [

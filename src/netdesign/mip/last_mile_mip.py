@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from netdesign.core.features import LATE_TERMS
 from netdesign.core.last_mile import LastMile
 from netdesign.core.paths import Paths, look_up
 from netdesign.core.plan import Plan, make_plan
@@ -14,6 +15,7 @@ from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.tolerances import DEMAND_KEPT
 from netdesign.mip.design_mip import DesignMip
 from netdesign.mip.flow_paths import take_paths
+from netdesign.mip.late_terms import Uses, with_late_terms
 from netdesign.solvers.protocol import Mip
 
 
@@ -43,8 +45,8 @@ class LastMileModels:
         sides = whole.row_lower[rows], whole.row_upper[rows]
         design = Mip(whole.cost[own], whole.lower[own], whole.upper[own], whole.integer[own], matrix[rows], *sides)
         self._provided, self._y = capacity_matrix(problem)[:, own], np.searchsorted(own, mile.links)
-        for layer in mile.layers:  # solvers derive strong cuts from this row, though the others imply it
-            total = self._provided[mile.links[layer]].sum(axis=0)[None, :] / mile.weight.sum()
+        for layer, need in mile.layers:  # solvers derive strong cuts from this row, though the others imply it
+            total = self._provided[mile.links[layer]].sum(axis=0)[None, :] / need
             design = design.with_rows(total, DEMAND_KEPT, np.inf)
         self._design = design
 
@@ -104,7 +106,12 @@ class LastMileModels:
                 np.maximum(np.concatenate([bought, flows, shares_of(mile, plan)[site, customer]]), mip.lower)
             )
 
-        return DesignMip(mip, to_plan, from_plan)
+        model, last = DesignMip(mip, to_plan, from_plan), mile.arc[site, customer]
+        if not problem.features & LATE_TERMS:
+            return model
+        arcs, amount = np.append(arc, last), np.append(np.ones(len(arc)), mile.weight[customer])
+        uses = len(lower) + np.arange(len(arcs)), arcs, 0 * arcs, amount
+        return with_late_terms(problem, model, self.columns, Uses._make(own[arcs >= 0] for own in uses))
 
     def _carries(self, is_up: Mask, ends: Ints) -> Mask:
         """For each stream and arc of the trunk, whether the arc lies on a way from its origin to one of these nodes."""

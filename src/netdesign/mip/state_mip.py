@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from netdesign.core.choices import ways_taken
+from netdesign.core.features import LATE_TERMS
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
@@ -18,6 +19,7 @@ from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.rules import BACKUP, BY_NODES, NORMAL
 from netdesign.mip.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation
 from netdesign.mip.flow_paths import take_paths
+from netdesign.mip.late_terms import Uses, with_late_terms
 from netdesign.mip.state_flows import StateFlows, tightens
 from netdesign.solvers.protocol import Mip
 
@@ -27,7 +29,7 @@ MOST_FORCED = 5_000
 
 def relaxed_limits(problem: Problem) -> int:
     """The number of split commodities whose layered graph is too large. The model then relaxes their limits."""
-    normal = int((problem.is_limited & ~problem.takes_one_path).sum()) - len(problem.layers)
+    normal = len(set(np.flatnonzero(problem.is_limited & ~problem.takes_one_path).tolist()) - problem.layers.keys())
     splits_after_failure = problem.has_standby_limits & ~problem.never_splits & problem.survives
     return max(normal, int(splits_after_failure.sum()) - len(problem.failure_layers))
 
@@ -58,7 +60,13 @@ class StateModel:
 
     @property
     def design_mip(self) -> DesignMip:
-        return DesignMip(self.mip, self.to_plan, self.from_plan)
+        problem, flows, (flow, arc, _, _) = self._problem, self.flows, self.flows.columns
+        model = DesignMip(self.mip, self.to_plan, self.from_plan)
+        if not problem.features & LATE_TERMS:
+            return model
+        amount = (flows.sources.graph.demand * (flows.state == NORMAL))[flow]
+        uses = Uses(self._first + np.arange(len(arc)), arc, problem.scenario[flows.leader[flow]], amount)
+        return with_late_terms(problem, model, np.arange(problem.width), uses)
 
     def _supplies(self) -> Shipments:
         graph, (commodity, _, flow, part) = self._problem.graph, self.flows.duties
@@ -79,7 +87,7 @@ class StateModel:
         problem, flows, (flow, arc, _, _) = self._problem, self.flows, self.flows.columns
         weight = measures.weight[rows][:, problem.scenario]
         counted = weight[:, flows.leader] * flows.sources.graph.demand * (flows.state == NORMAL)
-        unserved = measures.unserved[rows, None] * (weight * problem.graph.demand)[:, self.optional]
+        unserved = (measures.per_lacking(problem.demands)[rows] * weight * problem.graph.demand)[:, self.optional]
         flowing = measures.per_unit(problem.demands[flows.leader[flow]], arc)[rows] * counted[:, flow]
         parts = measures.bought[rows], sparse.csr_array(unserved), sparse.csr_array(flowing)
         return mip.with_rows(sparse.hstack(parts), -np.inf, measures.upper[rows])

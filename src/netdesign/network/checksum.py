@@ -57,6 +57,12 @@ def _supply_chain(network: NetworkTerms, seen: NDArray[np.int64]) -> Iterator[An
 
 def checksum_of(network: NetworkTerms) -> str:
     """SHA-256 of the numbers. What a network does not use adds nothing, so that stored results go on matching."""
+    if network.periods:
+        each = [
+            (checksum_of(own), weight)
+            for own, (_, weight) in zip(network.period_networks, network.periods, strict=True)
+        ]
+        return hashlib.sha256(repr([each, sorted(map(tuple, network.total_limits))]).encode()).hexdigest()
     ends = np.concatenate([network.tail, network.head, network.origin, network.destination])
     nodes, first_seen, node = np.unique(ends, return_index=True, return_inverse=True)
     costs, rules = network.unit_cost, {rule for rule in network.rules if not rule.startswith("survive")}
@@ -81,6 +87,8 @@ def checksum_of(network: NetworkTerms) -> str:
     for table, own, values in network.used_columns(lambda table, own: own.field not in _FIXED[table].split()):
         numbers = np.asarray(_numbered(values) if own.kind.is_text else values)
         parts += [list(f"{table}.{own.name}".encode()), numbers[seen] if table == "nodes" else numbers]
+    if network.rates:
+        parts += [list(b"rates"), sorted(network.rates)]
     digest = hashlib.sha256(f"{network.arc_count} {network.commodity_count}".encode())
     for values in parts:
         digest.update(np.asarray(values).astype("<f8").tobytes())

@@ -17,6 +17,7 @@ class Kind(NamedTuple):
 
     `empty` is the value of an empty cell, and says nothing. Only where that is not finite may a number be infinite.
     A rate is `per` another dimension. A word's value is its position. With `is_list`, a cell has several names.
+    A number that `counts_yes` may also be given as yes or no.
     """
 
     empty: Any = 0.0
@@ -26,6 +27,7 @@ class Kind(NamedTuple):
     words: tuple[str, ...] = ()
     names: str = ""
     is_list: bool = False
+    counts_yes: bool = False
 
     @property
     def is_text(self) -> bool:
@@ -42,9 +44,12 @@ TIME, DEADLINE = Kind(0.0, "time"), Kind(math.inf, "time")
 COUNT = Kind(math.inf, "number", is_whole=True)
 YES_OR_NO = Kind(0, words=("no", "yes"))
 STATUS = Kind(0, words=("candidate", "open", "closed"))
+TIMING = Kind(0, words=("any", "stays", "once"))
+STAYS, ONCE = 1, 2
 MODULE_CHOICE = Kind(0, words=("any", "one", "fractional"))
 TEXT, NODE, LINK = Kind(""), Kind("", names="nodes"), Kind("", names="links")
 PRODUCT, SCENARIO, MEASURE = Kind("", names="products"), Kind("", names="scenarios"), Kind("", names="measures")
+PERIOD = Kind("", names="periods")
 
 
 class Column(NamedTuple):
@@ -53,7 +58,7 @@ class Column(NamedTuple):
     `name` is its heading, where that is not the name of its `field`. The headings in `also` are taken as they stand,
     and one that matches the pattern `like` raises a doubt. With `is_rule`, a network that uses it has the rule of
     that name. A cost that `is_measured` has a sister for each measure, as `unit_cost` has `unit_co2`.
-    A column of names that `defines` them lists all that there are.
+    A column of names that `defines` them lists all that there are. One that `is_lasting` is the same in all periods.
     """
 
     kind: Kind
@@ -65,13 +70,30 @@ class Column(NamedTuple):
     is_rule: bool = False
     is_measured: bool = False
     defines: bool = False
+    is_lasting: bool = False
     field: str = ""
     measure: str = ""
 
 
+OPENING = Column(COST, "Paid in a period in which it is open and was not before.", "opening_cost", is_rule=True)
+CLOSING = Column(COST, "Paid in a period in which it is closed and was open before.", "closing_cost", is_rule=True)
+EXISTING = Column(YES_OR_NO, "yes: it is open before the first period.", "existing", is_rule=True, is_lasting=True)
+TIMED = Column(
+    TIMING,
+    "stays: it never closes, and its modules never hold less. once: it is the same in all periods.",
+    "timing",
+    is_rule=True,
+    is_lasting=True,
+)
+CHANGE_RULES = tuple(own.name for own in (OPENING, CLOSING, EXISTING, TIMED))
+
+
 def column(kind: Kind, help: str, **more: Any) -> Any:
     """Declares a field of a dataclass as a column."""
-    declared = Column(kind, help, **more)
+    return as_field(Column(kind, help, **more))
+
+
+def as_field(declared: Column) -> Any:
     return field(default=MISSING if declared.is_required else (), metadata={"column": declared})
 
 
@@ -162,7 +184,7 @@ def _checked_amounts(place: str, given: Any) -> dict[str, float]:
 
 
 def checked_rows(row_type: Any, given: Any, name: str, owners: int) -> tuple[Any, ...]:
-    """Modules or supplies. Each one's first field is the position of one of so many `owners`."""
+    """Modules, supplies or rates. Each one's first field is the position of one of so many `owners`."""
     try:
         rows = [row_type(*own) for own in given]
     except TypeError:
@@ -178,5 +200,6 @@ def checked_rows(row_type: Any, given: Any, name: str, owners: int) -> tuple[Any
             table[own.field] = checked(own, values, len(rows), place) or [""] * len(rows)
         else:
             table[own.field] = checked(own, values, len(rows), place).tolist()
-    table["amounts"] = [_checked_amounts(f"network: {name}", own) if own else {} for own in table["amounts"]]
+    if "amounts" in table:
+        table["amounts"] = [_checked_amounts(f"network: {name}", own) if own else {} for own in table["amounts"]]
     return tuple(map(row_type._make, zip(*table.values(), strict=True)))

@@ -1,5 +1,6 @@
 """An answer to the problem: what is opened and bought, the routes, and what stays unserved."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ class Route(NamedTuple):
 
     `state` is empty in the normal state. `scenario` is empty unless there are several.
     `supply` is the position of the supply at which it starts, if it starts at one.
+    If it waits as stock, `periods` has the position of the period in which it starts, and of that of each arc.
     """
 
     commodity: int
@@ -21,6 +23,20 @@ class Route(NamedTuple):
     state: str = ""
     scenario: str = ""
     supply: int = NO_SUPPLY
+    periods: tuple[int, ...] = ()
+
+
+class Leg(Route):
+    """What one period has of a `whole` route that waits: it leads from the node `start` to `end`.
+
+    It waits there unless it `is_delivered`. With `goes_on`, a later period has more of its arcs.
+    """
+
+    whole: Route
+    start: int
+    end: int
+    is_delivered: bool
+    goes_on: bool
 
 
 class Failure(NamedTuple):
@@ -74,6 +90,8 @@ class Unserved(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
+    """A plan has a design for each of its `periods`, with the routes that end then. It lists what any of them opens."""
+
     open_arcs: tuple[int, ...]
     routes: tuple[Route, ...]
     modules: tuple[Purchase, ...] = ()
@@ -81,6 +99,7 @@ class Design:
     unserved: tuple[Unserved, ...] = ()
     hub_modules: tuple[HubPurchase, ...] = ()
     open_supplies: tuple[int, ...] = ()
+    periods: tuple["Design", ...] = ()
 
     def loads(self) -> dict[int, float]:
         """The total flow of the normal state on each open arc, in both directions, in the arc's busiest scenario."""
@@ -96,3 +115,11 @@ class Design:
             for arc, load in own.items():
                 loads[arc] = max(loads.get(arc, 0.0), common.get(arc, 0.0) + load)
         return loads
+
+
+def plan_of_periods(designs: Sequence[Design]) -> Design:
+    arcs, hubs, supplies = (
+        tuple(sorted({at for own in designs for at in getattr(own, name)}))
+        for name in ("open_arcs", "open_hubs", "open_supplies")
+    )
+    return Design(arcs, (), open_hubs=hubs, open_supplies=supplies, periods=tuple(designs))

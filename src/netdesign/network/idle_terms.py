@@ -16,6 +16,8 @@ def _terms(network: Network) -> dict[str, np.ndarray]:
         "hub_capacity": np.where(np.isinf(network.hub_capacity) | is_sized, 0.0, 1 + network.hub_capacity),
         "sizes": is_sized,
         "handling_cost": network.handling_cost,
+        "opening_cost": network.hub_opening_cost * is_decided,
+        "min_throughput": network.min_throughput,
         "handling_time": network.handling_time,
         "hub_status": network.hub_status == ArcStatus.CLOSED,
     }
@@ -44,7 +46,8 @@ def idle_terms(network: Network, is_idle: np.ndarray) -> str:
 
 def check_terms_can_matter(network: Network) -> None:
     is_origin = np.isin(np.arange(network.node_count), network.origin[network.demand > 0])
-    if idle := idle_terms(network, is_origin & ~network.passable):
+    networks = network.period_networks if network.by_period else [network]
+    for idle in filter(None, (idle_terms(own, is_origin & ~network.passable) for own in networks)):
         raise InputError(
             f"nodes: {idle}. A hub's terms hold for what passes through it, and demands only start there. To decide "
             "on such a site, list it in the table supplies, and leave the origin of its demands empty, or give them "

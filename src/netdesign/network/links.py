@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from netdesign.network.design import Design
+from netdesign.network.legs import in_legs
 from netdesign.network.modules import HubModule, Module
 from netdesign.network.network import Network
 from netdesign.network.result import Link, ModuleKind, Result, Site, Source
@@ -104,6 +105,12 @@ def described(result: Result, network: Network, keys: list[LinkKey]) -> Result:
     """The result with its design told in the user's names. `keys` are the network's `arc_keys`."""
     if (design := result.design) is None:
         return result
+    if design.periods:
+        parts = zip(result.periods, network.period_networks, in_legs(network, design), strict=True)
+        each = (
+            replace(described(replace(own, design=legs), terms, keys), design=own.design) for own, terms, legs in parts
+        )
+        return replace(result, periods=tuple(each), hub_names=tuple(map(network.node_name, design.open_hubs)))
     usage, names = normal_usage(network, design), supply_keys(network)
 
     def sources(supplies: Iterable[int]) -> tuple[Source, ...]:

@@ -31,6 +31,8 @@ def _measures_given(network: NetworkTerms) -> list[str]:
 
 def has_unit_part(network: NetworkTerms, measure: str) -> bool:
     on_supplies = any(f"unit_{measure}" in supply.amounts for supply in network.supplies)
+    if network.by_period:
+        return any(has_unit_part(own, measure) for own in network.period_networks)
     return on_supplies or any(network.measured(kind, measure).any() for kind in ("unit", "handling"))
 
 
@@ -47,6 +49,6 @@ def limit_fault(network: NetworkTerms, limit: Limit) -> str | None:
 
 
 def check_measures(network: NetworkTerms) -> None:
-    for limit in network.limits:
+    for limit in (*network.limits, *network.total_limits):
         if cause := limit_fault(network, limit):
             raise InputError(cause)

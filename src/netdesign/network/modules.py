@@ -8,7 +8,20 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.network.columns import CAPACITY, COST, LINK, NODE, TEXT, Column, Kind, checked_rows, columns_of
+from netdesign.network.columns import (
+    CAPACITY,
+    CLOSING,
+    COST,
+    EXISTING,
+    LINK,
+    NODE,
+    OPENING,
+    TEXT,
+    Column,
+    Kind,
+    checked_rows,
+    columns_of,
+)
 from netdesign.network.errors import InputError
 
 
@@ -21,6 +34,11 @@ class ModuleChoice(IntEnum):
 
 
 _MOST = CAPACITY._replace(dimension="number")
+_OPENING = OPENING._replace(help="Paid for each one that is added.")
+_CLOSING = CLOSING._replace(help="Paid for each one that is removed.")
+_EXISTING = EXISTING._replace(
+    kind=Kind(0.0, "number", counts_yes=True), help="How many there are before the first period."
+)
 
 
 class Module(NamedTuple):
@@ -31,8 +49,13 @@ class Module(NamedTuple):
     cost: Annotated[float, Column(COST, "The cost of one.", also="module_cost", is_required=True, is_measured=True)]
     max_count: Annotated[float, Column(_MOST, "The most of this kind.", also="max_modules", like="^max")] = math.inf
     name: Annotated[str, Column(TEXT, "What to call the kind.")] = ""
-    fleet: Annotated[str, Column(Kind("", names="fleets"), "In the balanced variant, each comes back by itself.")] = ""
+    fleet: Annotated[
+        str, Column(Kind("", names="fleets"), "In the balanced variant, each comes back by itself.", is_lasting=True)
+    ] = ""
     amounts: Mapping[str, float] = {}
+    opening_cost: Annotated[float, _OPENING] = 0.0
+    closing_cost: Annotated[float, _CLOSING] = 0.0
+    existing: Annotated[float, _EXISTING] = 0.0
 
 
 class HubModule(NamedTuple):
@@ -44,6 +67,9 @@ class HubModule(NamedTuple):
     max_count: Annotated[float, columns_of(Module)["max_count"]] = math.inf
     name: Annotated[str, columns_of(Module)["name"]] = ""
     amounts: Mapping[str, float] = {}
+    opening_cost: Annotated[float, _OPENING] = 0.0
+    closing_cost: Annotated[float, _CLOSING] = 0.0
+    existing: Annotated[float, _EXISTING] = 0.0
 
 
 def module_fault(capacity: float, max_count: float, choice: int) -> str:
@@ -60,4 +86,6 @@ def checked_modules(row_type: Any, given: Any, name: str, choices: NDArray[np.in
     for position, module in enumerate(modules):
         if cause := module_fault(module.capacity, module.max_count, choice[module[0]]):
             raise InputError(f"network: {name}[{position}]: {cause}")
+        if module.existing % 1 and choice[module[0]] != ModuleChoice.FRACTIONAL:
+            raise InputError(f"network: {name}[{position}]: {module.existing:g} existing modules is not a whole number")
     return tuple(sorted(modules, key=lambda module: module[0]))

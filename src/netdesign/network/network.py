@@ -15,6 +15,9 @@ from netdesign.network.errors import InputError
 from netdesign.network.measure_checks import check_measures, checked_amounts
 from netdesign.network.measures import checked_limits
 from netdesign.network.modules import HubModule, Module, checked_modules
+from netdesign.network.period_terms import check_time_rules, checked_by_period
+from netdesign.network.periods import checked_periods
+from netdesign.network.rates import Rate
 from netdesign.network.rules import checked_scenarios, survive_text, survived
 from netdesign.network.size_limits import check_count
 from netdesign.network.status import ArcStatus as ArcStatus
@@ -51,6 +54,10 @@ class Network(NetworkTerms):
     `hub_capacity` is finite. `amounts` has the measures' columns of the arcs and the hubs by their names, such as
     `unit_co2`, for the measures that `limits` names. `risks` has each arc's, by name.
     The `sized_links` and the `sized_hubs` must have a module if they are open, as when an earlier design is extended.
+
+    `periods` are names, or pairs of a name and a weight. `by_period` has, by a period's name, the fields that differ
+    there, each as a whole: `{"2028": {"hub_cost": [0, 90, 70]}}`. `limits` hold in each period, and `total_limits`
+    for the sum over all. `holding_cost` and `storage` are NaN where they are not given.
     """
 
     def __post_init__(self) -> None:
@@ -75,13 +82,19 @@ class Network(NetworkTerms):
             supplies=checked_rows(Supply, self.supplies, "supplies", nodes),
             scenarios=checked_scenarios(self.scenarios, self.scenario),
             limits=checked_limits(self.limits),
+            rates=checked_rows(Rate, self.rates, "rates", arcs),
+            periods=checked_periods(self.periods, self.period),
+            total_limits=checked_limits(self.total_limits),
             amounts=checked_amounts(self),
             coordinates=None if self.coordinates is None else np.array(self.coordinates, np.float64),
         )
         has_no_base = np.isin(np.arange(nodes), list(self.hub_kinds)) & np.isinf(self.hub_capacity)
         self._set(hub_capacity=np.where(has_no_base, 0.0, self.hub_capacity))
         self.hub_capacity.setflags(write=False)
+        if self.periods or self.by_period or self.total_limits:
+            self._set(**checked_by_period(self))
         check_measures(self)
+        check_time_rules(self)
         if "risks" in survived(self.survive) and not self.risks:
             raise InputError("survive names risks, but no link has any: the table arcs needs a column risks")
         if len(set(self.node_names)) < len(self.node_names):
@@ -104,7 +117,7 @@ class Network(NetworkTerms):
         facts |= {"two-way": int((self.two_way > 0).sum()) or None, "with modules": len(self.kinds) or None}
         facts |= {"demands": self.commodity_count, "total demand": float(self.demand.sum())}
         facts |= {"rules": ", ".join(self.rules), "scenarios": ", ".join(name for name, _ in self.scenarios)}
-        return html_table("Network", facts)
+        return html_table("Network", facts | {"periods": ", ".join(name for name, _ in self.periods)})
 
     @cached_property
     def checksum(self) -> str:

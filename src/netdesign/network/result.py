@@ -127,6 +127,11 @@ class Result:
     unopened_links: tuple[Link, ...] = field(default=(), repr=False)  # the twins of open links that are not open
     unopened_sources: tuple[Source, ...] = field(default=(), repr=False)
     new_spending: float | None = field(default=None, repr=False)  # the fixed cost beyond that of an extended design
+    change_cost: float = field(default=0.0, repr=False)  # the part of the fixed cost that is for opening and closing
+    holding_cost: float = field(default=0.0, repr=False)  # the part of the flow cost that is for stock
+    periods: tuple["Result", ...] = field(default=(), repr=False)  # of a plan; their costs are without their weights
+    period: str = field(default="", repr=False)  # the name of one of those
+    weight: float = field(default=1.0, repr=False)
     nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
 
     def _repr_html_(self) -> str:
@@ -135,7 +140,7 @@ class Result:
         facts["could save at most"] = None if self.gap is None else f"{self.gap:.2%}"
         facts["open links"] = len(self.open_arcs) or None
         facts |= {"modules": sum(item.count for item in self.modules) or None, "hubs": ", ".join(self.hub_names)}
-        facts |= self.measures
+        facts |= self.measures | {f"cost in {own.period}": own.objective for own in self.periods}
         return html_table(
             f"Result: {self.variant}, {self.method}, {self.seconds:.1f} s", facts | {"notes": "; ".join(self.notes)}
         )

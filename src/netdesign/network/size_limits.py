@@ -2,7 +2,7 @@
 
 from netdesign.network.errors import InputError
 
-MAX_COUNT = {"nodes": 1_000_000, "arcs": 5_000_000, "commodities": 1_000_000}
+MAX_COUNT = {"nodes": 1_000_000, "arcs": 5_000_000, "commodities": 1_000_000, "periods": 400}
 MAX_COST_TABLE = 20_000_000
 MAX_FILE_BYTES = 512 * 2**20
 MAX_VALUE = 1e30

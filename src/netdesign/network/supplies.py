@@ -4,7 +4,20 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, NamedTuple
 
-from netdesign.network.columns import CAPACITY, COST, NODE, PRODUCT, RATE, STATUS, Column
+from netdesign.network.columns import (
+    AMOUNT,
+    CAPACITY,
+    CLOSING,
+    COST,
+    EXISTING,
+    NODE,
+    OPENING,
+    PRODUCT,
+    RATE,
+    STATUS,
+    TIMED,
+    Column,
+)
 
 ANY_SUPPLY = -1
 """The origin of a demand that any supply of its product may serve."""
@@ -25,3 +38,8 @@ class Supply(NamedTuple):
     fixed_cost: Annotated[float, Column(COST, "Paid once if it gives anything.", like="fixed", is_measured=True)] = 0.0
     status: Annotated[int, Column(STATUS, "An open supply must be kept, and a closed one is ruled out.")] = 0
     amounts: Mapping[str, float] = {}
+    min: Annotated[float, Column(AMOUNT, "The least that it gives if it is open.", is_rule=True)] = 0.0
+    opening_cost: Annotated[float, OPENING] = 0.0
+    closing_cost: Annotated[float, CLOSING] = 0.0
+    existing: Annotated[int, EXISTING] = 0
+    timing: Annotated[int, TIMED] = 0

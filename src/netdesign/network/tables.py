@@ -9,20 +9,26 @@ from numpy.typing import NDArray
 from netdesign.network.columns import (
     AMOUNT,
     CAPACITY,
+    CLOSING,
     COST,
     COUNT,
     DEADLINE,
+    EXISTING,
     LINK,
     MEASURE,
     MODULE_CHOICE,
     NODE,
+    OPENING,
+    PERIOD,
     PRODUCT,
     RATE,
     SCENARIO,
     STATUS,
     TIME,
+    TIMED,
     YES_OR_NO,
     Kind,
+    as_field,
     column,
     columns_of,
 )
@@ -55,6 +61,7 @@ class ArcTable:
         Kind(0, words=("no", "yes", "shared")),
         "yes: the capacity holds in each direction. shared: for both together.",
         like="bi(di)?rect|bothways|bothdirections|undirected|duplex",
+        is_lasting=True,
     )
     fixed_cost: Floats = column(
         COST, "Paid once if the link is open.", like="fixed|setup|opening|lease", is_required=True, is_measured=True
@@ -66,7 +73,7 @@ class ArcTable:
         CAPACITY, "What the open link holds without modules.", like="capacity|^max(?!speed)|^limit", is_required=True
     )
     status: Ints = column(STATUS, "An open link must be kept, and a closed one is ruled out.")
-    module_choice: Ints = column(MODULE_CHOICE, "one: a single module in all. fractional: any amount.")
+    module_choice: Ints = column(MODULE_CHOICE, "one: a single module in all. fractional: any amount.", is_lasting=True)
     time: Floats = column(
         TIME, "To cross the link, in the unit of max_time.", like="time|duration|latency|hours|minutes|days"
     )
@@ -74,7 +81,13 @@ class ArcTable:
         Kind((), names="risks", is_list=True),
         "Names, separated by ; or a comma. Links that share one fail together, as in a duct or on a bridge.",
         like="srlg|risk(?!s?(score|level|factor))",
+        is_lasting=True,
     )
+    min_flow: Floats = column(AMOUNT, "The least that it carries if it is open, in each direction.", is_rule=True)
+    opening_cost: Floats = as_field(OPENING)
+    closing_cost: Floats = as_field(CLOSING)
+    existing: Ints = as_field(EXISTING)
+    timing: Ints = as_field(TIMED)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -96,6 +109,11 @@ class HubTerms:
         TIME, "Added to a route's time for passing through.", like="dwell|transfer|processing", is_rule=True
     )
     hub_status: Ints = column(STATUS, "open: it must be a hub. closed: nothing may pass.", like="status", is_rule=True)
+    min_throughput: Floats = column(AMOUNT, "The least that passes through if it is open.", is_rule=True)
+    hub_opening_cost: Floats = as_field(OPENING)
+    hub_closing_cost: Floats = as_field(CLOSING)
+    hub_existing: Ints = as_field(EXISTING)
+    hub_timing: Ints = as_field(TIMED)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -109,13 +127,26 @@ class NodeTable(HubTerms):
         like="name|place|depot|plant|station|code",
     )
     node_type: Texts = column(
-        MEASURE, "Any word, such as plant or DC. It groups the outputs, and a limit can count it.", name="type"
+        MEASURE,
+        "Any word, such as plant or DC. It groups the outputs, and a limit can count it.",
+        name="type",
+        is_lasting=True,
     )
-    hub_module_choice: Ints = column(MODULE_CHOICE, "For a site with sizes in the table modules.", name="module_choice")
+    hub_module_choice: Ints = column(
+        MODULE_CHOICE, "For a site with sizes in the table modules.", name="module_choice", is_lasting=True
+    )
     single_source: Ints = column(
         YES_OR_NO, "All demand that ends here arrives over one link, or from the site's own supply.", is_rule=True
     )
     one_next_stop: Ints = column(YES_OR_NO, "All flow for one destination leaves this site by one link.", is_rule=True)
+    holding_cost: Floats = column(
+        RATE._replace(empty=math.nan),
+        "For each unit that stays here until the next period. With this or storage, the site holds stock.",
+        is_rule=True,
+    )
+    storage: Floats = column(
+        CAPACITY._replace(empty=math.nan), "The most that may stay here, of all products.", is_rule=True
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -172,6 +203,7 @@ class DemandTable:
     )
     split: Ints = column(YES_OR_NO._replace(empty=1), "no: the demand takes one route, in any variant.", is_rule=True)
     scenario: Texts = column(SCENARIO, "The scenario that the row belongs to. Empty: all. One design serves them all.")
+    period: Texts = column(PERIOD, "The period in which it is wanted. Empty: in every period.")
 
 
 HUB_TERMS = columns_of(HubTerms)

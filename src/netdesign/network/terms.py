@@ -1,17 +1,19 @@
 """All that a network states, and what follows from it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, is_dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.network.columns import Column, columns_of, is_used
-from netdesign.network.design import NO_SUPPLY, Route
+from netdesign.network.design import NO_SUPPLY, Leg, Route
 from netdesign.network.measures import NODE_PREFIXES, Limit
 from netdesign.network.modules import HubModule, Module, ModuleChoice
+from netdesign.network.periods import Period
+from netdesign.network.rates import Rate
 from netdesign.network.rules import DISJOINT_NODES, FAILURE_COLUMNS, Scenario, survived
 from netdesign.network.supplies import ANY_SUPPLY, Supply
 from netdesign.network.tables import HUB_TERMS, ArcTable, DemandTable, NodeTable
@@ -39,6 +41,45 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
     routing_units: Mapping[str, float] = field(default_factory=dict)
     sized_links: tuple[int, ...] = ()
     sized_hubs: tuple[int, ...] = ()
+    rates: tuple[Rate, ...] = ()
+    periods: tuple[Period, ...] = ()
+    by_period: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    total_limits: tuple[Limit, ...] = ()
+
+    @property
+    def period_networks(self) -> tuple[Self, ...]:
+        """The network of each period, in which the demands of the others are 0. Without periods it is the only one."""
+        return self._period_networks if self.periods else (self,)
+
+    @cached_property
+    def _period_networks(self) -> tuple[Self, ...]:
+        stated = {own.name: getattr(self, own.name) for own in fields(self)}
+        stated |= {"period": (), "periods": (), "by_period": {}, "total_limits": ()}
+        networks = tuple(object.__new__(type(self)) for _ in self.periods)
+        for at, (network, (name, _)) in enumerate(zip(networks, self.periods, strict=True)):
+            demand = self.demand * np.isin(self.period_numbers, (-1, at))
+            shared = {"is_supplied": self.is_supplied, "_scenario_numbers": self._scenario_numbers}
+            network.__dict__.update(stated | dict(self.by_period.get(name, {})) | shared | {"demand": demand})
+        return networks
+
+    @cached_property
+    def period_numbers(self) -> NDArray[np.int64]:
+        """The position of each commodity's period, or -1 for all."""
+        position = {name: at for at, (name, _) in enumerate(self.periods)} | {"": -1}
+        return np.array([position[name] for name in self.period or [""] * self.commodity_count], np.int64)
+
+    @cached_property
+    def holds_stock(self) -> NDArray[np.bool_]:
+        return np.asarray(~np.isnan(self.holding_cost) | ~np.isnan(self.storage))
+
+    @property
+    def has_stock(self) -> bool:
+        """Whether anything can wait for a later period."""
+        return bool(self.supplies) and any(own.holds_stock.any() for own in self.period_networks[:-1])
+
+    def place(self, nodes: Any) -> Any:
+        """Where the periods are written out, the copies of a node share their place. Otherwise it is the node."""
+        return nodes
 
     def used_columns(self, is_wanted: Callable[[str, Column], bool]) -> Iterator[tuple[str, Column, Any]]:
         """The wanted columns that say something, each with its table and its values."""
@@ -65,6 +106,8 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
     @cached_property
     def rules(self) -> tuple[str, ...]:
         """The names of the planner's rules that it uses."""
+        if self.periods:
+            return tuple(dict.fromkeys(["periods", *(rule for own in self.period_networks for rule in own.rules)]))
         used = [own.name for _, own, _ in self.used_columns(lambda table, own: own.is_rule)]
         has_scenarios = [scenario.weight for scenario in self.scenarios] not in ([], [1.0])
         kinds = survived(self.survive)
@@ -74,6 +117,7 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
             "supplies": self.supplies,
             "hub_modules": self.hub_modules,
             "limits": self.limits,
+            "rates": self.rates,
             "fleet": len(self.fleets) > 1,
             "risks": self.risks and self.protection.any(),
             "protection 1+1 nodes": (self.protection == DISJOINT_NODES).any(),
@@ -83,7 +127,7 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
         if kinds or self.protection.any():
             for name, normal in FAILURE_COLUMNS.items():
                 others[name] = (self.after_failure(name) != getattr(self, normal)).any()
-        return (*used, *(name for name, holds in others.items() if holds))
+        return (*dict.fromkeys(used), *(name for name, holds in others.items() if holds))
 
     def after_failure(self, column: str) -> NDArray[np.float64]:
         """The limits that hold for backups and after a failure. `column` is one of FAILURE_COLUMNS."""
@@ -93,13 +137,20 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
     @cached_property
     def hubs(self) -> NDArray[np.int64]:
         """The nodes that set some term for the flow that passes through them, or that a limit counts."""
-        names = [limit.measure for limit in self.limits if limit.binds]
+        if self.periods:
+            each = [own.hubs_under((*own.limits, *self.total_limits)) for own in self.period_networks]
+            return np.unique(np.concatenate(each))
+        return self.hubs_under(self.limits)
+
+    def hubs_under(self, limits: Iterable[Limit]) -> NDArray[np.int64]:
+        names = [limit.measure for limit in limits if limit.binds]
         measured = [self.measured(kind, name) > 0 for name in names for kind in NODE_PREFIXES]
         return np.flatnonzero(np.any([self._has_hub_terms, *measured, *map(self.counted_hubs, names)], axis=0))
 
     @cached_property
     def _has_hub_terms(self) -> NDArray[np.bool_]:
-        return np.asarray(np.any([getattr(self, name) != own.kind.empty for name, own in HUB_TERMS.items()], axis=0))
+        has_terms = np.any([getattr(self, own.field) != own.kind.empty for own in HUB_TERMS.values()], axis=0)
+        return np.asarray(has_terms)
 
     @cached_property
     def passable(self) -> NDArray[np.bool_]:
@@ -148,6 +199,8 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
         return self.product[commodity] if self.product else ""
 
     def start_of(self, route: Route) -> int:
+        if isinstance(route, Leg):
+            return route.start
         return int(self.origin[route.commodity]) if route.supply == NO_SUPPLY else self.supplies[route.supply].node
 
     @cached_property

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.network.design import BACKUP, NO_SUPPLY, Design, Route
+from netdesign.network.design import BACKUP, NO_SUPPLY, Design, Leg, Route
+from netdesign.network.legs import passes_its_end
 from netdesign.network.network import Network, TwoWay
 
 Floats = NDArray[np.float64]
@@ -57,6 +58,9 @@ def usage_of(network: Network, routes: list[Route]) -> Usage:
     for route in routes:
         commodity, arcs, flow = route[:3]
         node = start = origin[commodity]
+        if isinstance(route, Leg):
+            node = start = route.start
+            through[route.end] += flow * passes_its_end(route)
         if route.supply != NO_SUPPLY:
             node = start = network.supplies[route.supply].node
             through[node] += flow

@@ -7,8 +7,8 @@ from netdesign.earlier_designs.carrying import carry_over, earlier_purchase, wit
 from netdesign.earlier_designs.purchased import as_extended, as_kept, check_complete, extending, held_to, settled_part
 from netdesign.network.errors import InputError, note
 from netdesign.network.idle_terms import check_terms_can_matter
-from netdesign.network.measures import with_maxima
 from netdesign.network.network import Network
+from netdesign.network.period_terms import with_limits
 from netdesign.network.result import Result
 from netdesign.network.rules import survive_text
 from netdesign.network.variant import Variant
@@ -51,7 +51,7 @@ def solve(
         raise InputError(f"solve needs a Network, as netdesign.read returns it, not a {type(network).__name__}")
     network, variant = as_asked(network, variant, survive, keep or extend or start)
     settings = check_settings(variant, method, solver, time_limit, iterations, threads, seed, parameters, gap)
-    network = replace(network, limits=with_maxima(network.limits, limits)) if limits else network
+    network = with_limits(network, limits) if limits else network
     return run_method(network, settings, start, Hooks(on_progress), keep, extend)
 
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 from netdesign.network.errors import InputError
 from netdesign.network.factors import scaled
-from netdesign.network.measures import with_maxima
 from netdesign.network.network import Network
+from netdesign.network.period_terms import with_limits
 
 MOST_POINTS = 1000
 
@@ -49,7 +48,7 @@ def setting(value: object, network: Network) -> Setting:
 
 
 def over_limit(network: Network, measure: str, values: Iterable[float | str]) -> list[Setting]:
-    return [setting(most, replace(network, limits=with_maxima(network.limits, {measure: most}))) for most in values]
+    return [setting(most, with_limits(network, {measure: most})) for most in values]
 
 
 def over_factor(network: Network, column: str, factors: Iterable[float | str]) -> list[Setting]:

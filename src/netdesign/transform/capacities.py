@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from netdesign.core.facilities import Facilities
+from netdesign.core.features import TIES
 from netdesign.core.problem import PASSAGE, Problem
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.tolerances import REACH
 from netdesign.network.measures import Limit
 from netdesign.network.modules import HubModule, Module, ModuleChoice
 from netdesign.network.network import Network
+from netdesign.transform.measures import limit_rows
+from netdesign.transform.periods import stated
 
 SMALLEST_MODULE, LARGEST_MODULE = 1e-5, 10.0
 """A fractional module is counted in batches if its size is outside these shares of the total demand."""
@@ -45,6 +48,27 @@ def _for_minima(kind: Module | HubModule, minima: list[Limit]) -> float:
     return max((least / amount for least, amount in adds if amount), default=0.0)
 
 
+def _spare_counts(network: Network, problem: Problem, on_offer: dict[int, Any]) -> dict[tuple[int, int], float]:
+    """The count of each kind that could take over from all others, in any period, without the capacity falling."""
+    arcs, smallest, held = stated(network).arc_count, dict[Any, float](), dict[Any, float]()
+    chain = {
+        link: link % arcs if problem.is_link[link] else -1 - int(network.place(problem.subject[link]))
+        for link in on_offer
+    }
+    for link, kinds in on_offer.items():
+        sizes = [(own.existing + 1) * own.capacity for own in kinds if own.capacity < np.inf]
+        held[chain[link]] = max(held.get(chain[link], 0.0), sum(sizes))
+        smallest |= {
+            (chain[link], at): min(own.capacity, smallest.get((chain[link], at), np.inf))
+            for at, own in enumerate(kinds)
+        }
+    return {
+        (link, at): max(own.existing, 1.0, (problem.most_load + held[chain[link]]) / smallest[chain[link], at])
+        for link, kinds in on_offer.items()
+        for at, own in enumerate(kinds)
+    }
+
+
 def _needing_a_size(network: Network, problem: Problem, may_idle: bool) -> Ints:
     """The links that must be told to buy a module. A hub that is open only if flow passes buys one anyway."""
     links = problem.facilities.link_count
@@ -63,12 +87,16 @@ def _with_modules(network: Network, problem: Problem, batches: bool) -> Faciliti
     passages = np.flatnonzero(problem.kind == PASSAGE)
     sized = {int(link): network.hub_kinds.get(problem.subject[link], []) for link in passages}
     on_offer: dict[int, Any] = {**network.kinds, **sized}
-    is_one_way, minima = problem.is_vehicle, [limit for limit in network.limits if limit.min > 0]
+    is_one_way, minima = problem.is_vehicle, [limit for limit, _ in limit_rows(network) if limit.min > 0]
+    is_tied = TIES in problem.features
+    spare = _spare_counts(network, problem, on_offer) if is_tied else {}
     for link, kinds in on_offer.items():
         if not kinds or not problem.may_open[link] or problem.graph.tail[link] == problem.graph.head[link]:
             continue
         offered = [
-            (link, at, *kind[1:4], _for_minima(kind, minima)) for at, kind in enumerate(kinds) if kind.max_count > 0
+            (link, at, *kind[1:4], max(_for_minima(kind, minima), spare.get((link, at), 0.0)))
+            for at, kind in enumerate(kinds)
+            if kind.max_count > 0
         ]
         if not offered and balanced and is_one_way[link]:
             # Without any module the link itself would count as a vehicle, so it keeps one that cannot be bought.
@@ -79,12 +107,12 @@ def _with_modules(network: Network, problem: Problem, batches: bool) -> Faciliti
     whole = choice[owner] != ModuleChoice.FRACTIONAL
     size = np.minimum(size, np.where(whole, total_demand or 1.0, np.inf))
     is_far = (size > LARGEST_MODULE * total_demand) | (size < SMALLEST_MODULE * total_demand)
-    is_batched = is_far & ~whole & ~(balanced & is_one_way[owner]) & batches & (total_demand > 0)
+    is_batched = is_far & ~whole & ~(balanced & is_one_way[owner]) & batches & (total_demand > 0) & (not is_tied)
     batch = np.where(is_batched, total_demand / size, 1.0)
     size, cost, most = size * batch, cost * batch, most / batch
     needed = np.where(whole, np.ceil(total_demand / size), total_demand / size)
     needed = np.maximum(needed, np.where(whole, np.ceil(asked), asked / batch))
-    needs_size = _needing_a_size(network, problem, may_idle=bool(minima))
+    needs_size = _needing_a_size(network, problem, may_idle=bool(minima) or is_tied or stated(network).has_stock)
     needed = np.maximum(needed, np.isin(owner, needs_size))
     if balanced:  # a link may have to take back, empty, the vehicles of all other one-way links
         one_way = is_one_way[owner]

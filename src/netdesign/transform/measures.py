@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from netdesign.core.features import FLOW_ROWS, MEASURES, MINIMA, SIDE_ROWS
 from netdesign.core.measures import Measures
-from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
+from netdesign.core.problem import Problem
 from netdesign.core.side_rows import SideRows
 from netdesign.kernels.graph import Floats
 from netdesign.network.measures import Limit
 from netdesign.network.modules import HubModule, Module
 from netdesign.network.network import Network
+from netdesign.transform.periods import Unrolled, arc_periods, stated
 from netdesign.transform.rules import with_rules
+from netdesign.transform.stock import shared_storage
+from netdesign.transform.subjects import by_arc
 
 
 def kinds_on_offer(network: Network, problem: Problem) -> list[Module | HubModule]:
@@ -26,25 +30,43 @@ def kinds_on_offer(network: Network, problem: Problem) -> list[Module | HubModul
     ]
 
 
-def _by_arc(problem: Problem, links: Floats, nodes: Floats, supplies: list[float]) -> Floats:
-    """`links` may have a column for each demand, which gives a row for each."""
-    values = np.zeros((*links.shape[1:], problem.arc_count))
-    for kind, column in ((LINK, links.T), (PASSAGE, nodes), (SUPPLY, np.array(supplies))):
-        values[..., problem.kind == kind] = column[..., problem.subject[problem.kind == kind]]
-    return values
+def amounts_of(network: Network, problem: Problem, name: str, period: int | None = None) -> tuple[Floats, Floats]:
+    """What each design column adds to the measure, and each unit on each arc: in this period, or in any.
 
-
-def amounts_of(network: Network, problem: Problem, name: str) -> tuple[Floats, Floats]:
-    """What each design column adds to the measure, and each unit on each arc. A link's two arcs add half each."""
+    A link's two arcs add half each.
+    """
     facilities, hubs = problem.facilities, network.measured("hub", name) + network.counted_hubs(name)
     fixed, unit = ([own.amounts.get(f"{kind}_{name}", 0.0) for own in network.supplies] for kind in ("fixed", "unit"))
-    opening = _by_arc(problem, network.measured("fixed", name) + (name == "links"), hubs, fixed)
-    modules = facilities.batch * [kind.amounts.get(name, 0.0) for kind in kinds_on_offer(network, problem)]
-    bought = np.append(opening / (1 + facilities.two_way[facilities.link]), modules)
-    bought += np.append(problem.graph.fixed_cost, facilities.cost) * (name == "fixed_cost")
-    return bought, np.atleast_2d(
-        _by_arc(problem, network.measured("unit", name), network.measured("handling", name), unit)
+    opening = by_arc(problem, network.measured("fixed", name) + (name == "links"), hubs, fixed)
+    kinds = kinds_on_offer(network, problem)
+    modules = [kind.amounts.get(name, 0.0) + (kind.cost if name == "fixed_cost" else 0.0) for kind in kinds]
+    if name == "fixed_cost":
+        opening += by_arc(problem, network.fixed_cost, network.hub_cost, [own.fixed_cost for own in network.supplies])
+    bought = np.append(opening / (1 + facilities.two_way[facilities.link]), facilities.batch * modules)
+    flowing = by_arc(problem, network.measured("unit", name), network.measured("handling", name), unit)
+    return _within(network, problem, period, bought, np.atleast_2d(flowing))
+
+
+def _within(
+    network: Network, problem: Problem, period: int | None, bought: Floats, flowing: Floats
+) -> tuple[Floats, Floats]:
+    if period is None:
+        return bought, flowing
+    counts = arc_periods(network, problem) == period
+    return bought * np.append(counts, counts[problem.facilities.owner]), flowing * counts
+
+
+def limit_rows(network: Network) -> list[tuple[Limit, int | None]]:
+    """Each limit that binds, with its period, or with None if it counts all."""
+    own = stated(network)
+    each = (
+        [(limit, at) for at, terms in enumerate(own.period_networks) for limit in terms.limits] if own.periods else []
     )
+    return [
+        row
+        for row in (*each, *((limit, None) for limit in (own.total_limits if own.periods else own.limits)))
+        if row[0].binds
+    ]
 
 
 def with_prices(problem: Problem, bought: Floats, flowing: Floats) -> Problem:
@@ -55,31 +77,53 @@ def with_prices(problem: Problem, bought: Floats, flowing: Floats) -> Problem:
     return replace(problem, graph=graph, facilities=replace(facilities, cost=facilities.cost + bought[arcs:]))
 
 
-def _rows(network: Network, limit: Limit, may_lack: bool) -> Iterator[tuple[list[float], float, float, float]]:
-    """For each of a limit's rows: the scenarios' weights, what an unserved unit adds, and the least and the most."""
-    scenarios = network.routed_scenarios
+class _MeasureRow(NamedTuple):
+    """One row of `Measures`, in the user's units."""
+
+    bought: Floats
+    flowing: Floats
+    weight: list[float]
+    unserved: Floats
+    lower: float
+    upper: float
+
+
+def _rows(
+    network: Network, problem: Problem, limit: Limit, period: int | None, *parts: Floats
+) -> Iterator[_MeasureRow]:
+    scenarios, (bought, flowing) = network.routed_scenarios, parts
     if limit.percent is None:
-        yield [own.weight for own in scenarios], 0.0, limit.min, float(limit.max)
+        yield _MeasureRow(bought, flowing, [own.weight for own in scenarios], np.zeros(1), limit.min, float(limit.max))
         return
-    share = limit.percent / 100
+    is_due = network.due == period if isinstance(network, Unrolled) and period is not None else np.ones(1, bool)
+    share = limit.percent / 100 * is_due
     for name, _ in scenarios:
-        wanted = float(network.demand[network.commodities_in(name)].sum())
-        yield [float(own.name == name) for own in scenarios], share * may_lack, limit.min, share * wanted
+        weight, wanted = [float(own.name == name) for own in scenarios], network.demand * network.commodities_in(name)
+        unserved = share if problem.is_optional.any() else np.zeros(1)
+        yield _MeasureRow(bought, flowing, weight, unserved, limit.min, float((share * wanted).sum()))
+
+
+def _storage_rows(network: Network, problem: Problem) -> Iterator[_MeasureRow]:
+    for arcs, storage in shared_storage(network, problem):
+        flowing = np.isin(np.arange(problem.arc_count), arcs)[None, :].astype(np.float64)
+        for weight in np.eye(len(network.routed_scenarios)).tolist():
+            yield _MeasureRow(np.zeros(problem.width), flowing, weight, np.zeros(1), 0.0, storage)
 
 
 def measures(network: Network, problem: Problem) -> Problem:
     """What is left of them has features of its own, so a mere price leaves a problem as it was."""
-    limits = [own for own in network.limits if own.binds]
+    limits, each = limit_rows(network), list(_storage_rows(network, problem))
     problem = replace(problem, features=problem.features - {MEASURES})
-    if not limits:
+    amounts = {name: amounts_of(network, problem, name) for name in {own.measure for own, _ in limits}}
+    for limit, period in limits:
+        parts = _within(network, problem, period, *amounts[limit.measure])
+        each += _rows(network, problem, limit, period, *parts)
+        problem = with_prices(problem, *(limit.price * own for own in parts)) if limit.price else problem
+    if not each:
         return problem
-    parts = [amounts_of(network, problem, own.measure) for own in limits]
-    bought, flowing = np.array([own[0] for own in parts]), np.array(np.broadcast_arrays(*(own[1] for own in parts)))
-    price = np.array([own.price for own in limits])
-    problem = with_prices(problem, price @ bought, np.tensordot(price, flowing, 1))
-    each = [(at, *row) for at, own in enumerate(limits) for row in _rows(network, own, bool(problem.is_optional.any()))]
-    measure, weight, unserved, lower, upper = map(np.array, zip(*each, strict=True))
-    bought, flowing = bought[measure], flowing[measure]
+    bought, flowing, weight, unserved, lower, upper = (
+        np.array(np.broadcast_arrays(*own)) for own in zip(*each, strict=True)
+    )
     if not len(
         kept := np.flatnonzero((lower > 0) | (np.isfinite(upper) & (bought.any(axis=1) | flowing.any(axis=(1, 2)))))
     ):
@@ -89,7 +133,9 @@ def measures(network: Network, problem: Problem) -> Problem:
     unit = np.where(lower > 0, lower, np.where((upper > 0) & np.isfinite(upper), upper, 1e-3 * largest))[kept]
     matrix = sparse.csr_array(bought[kept] / unit[:, None])
     lower, upper = np.where(lower > 0, lower, -np.inf)[kept] / unit, upper[kept] / unit
-    limited = Measures(matrix, flowing[kept] / unit[:, None, None], weight[kept], unserved[kept] / unit, lower, upper)
+    limited = Measures(
+        matrix, flowing[kept] / unit[:, None, None], weight[kept], unserved[kept] / unit[:, None], lower, upper
+    )
     rows = np.flatnonzero(bought[kept].any(axis=1) | (lower > 0))
     features = {SIDE_ROWS: len(rows) > 0, FLOW_ROWS: limited.counts_flow.any(), MINIMA: (lower > 0).any()}
     problem = replace(problem, measures=limited, features=problem.features.union(filter(features.get, features)))

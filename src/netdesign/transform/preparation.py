@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from netdesign.core import features
 from netdesign.core.problem import Problem
+from netdesign.network.columns import CHANGE_RULES
 from netdesign.network.network import Network
 from netdesign.network.rules import FAILURE_COLUMNS
 from netdesign.network.tables import HUB_TERMS
@@ -17,8 +18,12 @@ from netdesign.transform.demands import merged, scenarios
 from netdesign.transform.failures import backups, failures
 from netdesign.transform.hubs import hubs, hubs_of
 from netdesign.transform.links import as_problem, two_way_links
+from netdesign.transform.loads import floors, tariffs
 from netdesign.transform.measures import measures
+from netdesign.transform.periods import period_copies, unrolled, weighted_by_period
+from netdesign.transform.stock import stock
 from netdesign.transform.supplies import supplies
+from netdesign.transform.ties import ties
 from netdesign.transform.units import DEAREST, scaled
 
 
@@ -36,9 +41,11 @@ class Transformation(NamedTuple):
 
 # First those that change the graph, then those on the commodities, and last those that need the final capacities.
 TRANSFORMATIONS = [
+    Transformation(period_copies, ["periods", "holding_cost", "storage"], features.PERIODS),
     Transformation(supplies, ["supplies"], features.SUPPLIES),
     Transformation(two_way_links, is_always=True),
-    Transformation(hubs, [*HUB_TERMS, "hub_modules"], features.HUBS),
+    Transformation(hubs, [*(HUB_TERMS.keys() - {*CHANGE_RULES, "min_throughput"}), "hub_modules"], features.HUBS),
+    Transformation(stock, is_always=True),
     Transformation(scenarios, ["scenario"], features.SCENARIOS, is_always=True),
     Transformation(rules.penalties, ["penalty"], features.PENALTIES),
     Transformation(rules.unsplit_demands, ["split"], features.UNSPLIT),
@@ -48,7 +55,11 @@ TRANSFORMATIONS = [
     Transformation(capacities, is_always=True),
     Transformation(rules.route_limits, [*FAILURE_COLUMNS.values(), *FAILURE_COLUMNS], features.LIMITS),
     Transformation(rules.balance, ["fleet"], features.MODULES, is_always=True),
-    Transformation(measures, ["limits"], features.MEASURES),
+    Transformation(measures, ["limits"], features.MEASURES, is_always=True),
+    Transformation(weighted_by_period, is_always=True),
+    Transformation(ties, [*CHANGE_RULES, "holding_cost", "storage"], features.TIES),
+    Transformation(floors, ["min_flow", "min_throughput", "min"], features.FLOORS),
+    Transformation(tariffs, ["rates"], features.TARIFFS),
 ]
 
 
@@ -59,6 +70,7 @@ def feature_of(rule: str) -> str:
 
 def prepare(network: Network, variant: Variant, objective: float | None = None, *, as_given: bool = False) -> Problem:
     """`objective` is the order of the optimum, if a run has shown it. `as_given` cuts no cost and batches no module."""
+    network = unrolled(network)
     used = {*network.rules, *["hub_status"] * bool(len(hubs_of(network)))}  # limits and failures make hubs too
     problem = replace(as_problem(network, variant), features=frozenset(map(feature_of, used)))
     for own in TRANSFORMATIONS:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.core.facilities import Facilities
-from netdesign.core.features import HUBS, LIMITS, MEASURES, SINGLE_PATHS, SUPPLIES, TWO_WAY
+from netdesign.core.features import HUBS, LIMITS, MEASURES, PERIODS, SINGLE_PATHS, SUPPLIES, TIES, TWO_WAY
 from netdesign.core.problem import Problem
 from netdesign.network.design import Design
 from netdesign.network.network import Network
@@ -69,5 +69,5 @@ def presolved(problem: Problem) -> Problem:
 def may_become_classic(network: Network) -> bool:
     """A quick guess whether `presolved` will change it, so that the kernels of the classic problem can be loaded."""
     has_one_end = min(len(np.unique(end[network.demand > 0])) for end in (network.origin, network.destination)) <= 1
-    is_plain = not network.modules and set(map(feature_of, network.rules)) <= _AS_ARCS | {MEASURES}
+    is_plain = not network.modules and set(map(feature_of, network.rules)) <= _AS_ARCS | {MEASURES, PERIODS, TIES}
     return is_plain and (has_one_end or not network.two_way.any())

@@ -19,15 +19,10 @@ from netdesign.transform.links import with_arcs
 
 
 class SupplyLinks(NamedTuple):
-    """Supply `s` is the link `first + s`, and the feeders follow from `end` on. `feeder` has those by their supplies.
-
-    `origin` has the network's origin of each commodity, and the nodes from `nodes` on are made up.
-    """
+    """Supply `s` is the link `first + s`, and the feeders follow from `end`. The nodes from `nodes` on are made up."""
 
     first: int
     end: int
-    feeder: dict[int, int]
-    origin: list[int]
     nodes: int
 
     def _named(self, route: Route) -> Route:
@@ -48,34 +43,39 @@ class SupplyLinks(NamedTuple):
     def _from_source(self, route: Route) -> Route:
         if route.supply == NO_SUPPLY:
             return route
-        arcs = (self.first + route.supply, *route.arcs)
-        if route.supply in self.feeder and self.origin[route.commodity] == ANY_SUPPLY:
-            arcs = (self.feeder[route.supply], *arcs)
-        return route._replace(arcs=arcs, supply=NO_SUPPLY)
+        return route._replace(arcs=(self.first + route.supply, *route.arcs), supply=NO_SUPPLY)
 
     def forward(self, design: Design) -> Design:
-        supplies = (self.first + supply for supply in design.open_supplies)
-        links = (*design.open_arcs, *supplies, *sorted(set(self.feeder.values())))
+        links = (*design.open_arcs, *(self.first + supply for supply in design.open_supplies))
         return replace(design, open_arcs=links, open_supplies=(), routes=tuple(map(self._from_source, design.routes)))
 
 
 def sources_of(network: Network) -> list[tuple[int, str]]:
     """The made-up nodes in their order, each as a site or ANY_SUPPLY, and a product."""
-    supplied = np.flatnonzero(network.is_supplied).tolist()
-    wanted = ((int(network.origin[k]), network.product_of(k)) for k in supplied)
-    return list(dict.fromkeys([*((ANY_SUPPLY, supply.product) for supply in network.supplies), *wanted]))
+    return list(dict.fromkeys([*((ANY_SUPPLY, supply.product) for supply in network.supplies), *_wanted(network)]))
+
+
+def _wanted(network: Network) -> list[tuple[int, str]]:
+    """The source of each supplied commodity."""
+    supplied = np.flatnonzero(network.is_supplied)
+    return list(
+        zip(network.place(network.origin[supplied]).tolist(), map(network.product_of, supplied.tolist()), strict=True)
+    )
 
 
 def supplies(network: Network, problem: Problem) -> Problem:
     links, count = problem.arc_count, len(network.supplies)
     source = {key: network.node_count + number for number, key in enumerate(sources_of(network))}
-    fed = {key: links + count + at for at, key in enumerate(key for key in source if key[0] != ANY_SUPPLY)}
-    node, _, capacity, unit_cost, fixed_cost, status, _ = map(np.array, zip(*network.supplies, strict=True))
+    fed = [key for key in source if key[0] != ANY_SUPPLY]
+    node, _, capacity, unit_cost, fixed_cost, status = map(
+        np.array, zip(*(own[:6] for own in network.supplies), strict=True)
+    )
     old, added = problem.facilities, np.zeros(count + len(fed), np.int64)
     problem = with_arcs(problem, np.append(np.arange(links), added))
     graph, nodes = problem.graph, np.arange(network.node_count + len(source))
     new, feeders = slice(links, links + count), slice(links + count, None)
-    graph.tail[new] = [source.get(own[:2], source[ANY_SUPPLY, own.product]) for own in network.supplies]
+    offers = zip(network.place(node).tolist(), (own.product for own in network.supplies), strict=True)
+    graph.tail[new] = [source.get(key, source[ANY_SUPPLY, key[1]]) for key in offers]
     graph.head[new], graph.fixed_cost[new], graph.unit_cost[:, new] = node, fixed_cost, unit_cost
     problem.must_open[new], problem.may_open[new] = status == ArcStatus.OPEN, status != ArcStatus.CLOSED
     problem.kind[new], problem.subject[new], problem.use[links:] = SUPPLY, np.arange(count), 0.0
@@ -84,11 +84,10 @@ def supplies(network: Network, problem: Problem) -> Problem:
     problem.must_open[feeders], problem.may_open[feeders] = False, True
     problem.kind[feeders], problem.subject[feeders] = CONNECTOR, [site for site, _ in fed]
     origin, arcs, supplied = graph.origin.copy(), np.arange(problem.arc_count), np.flatnonzero(network.is_supplied)
-    origin[supplied] = [source[int(network.origin[k]), network.product_of(k)] for k in supplied.tolist()]
+    origin[supplied] = [source[key] for key in _wanted(network)]
     base = np.concatenate([old.base, np.where(problem.may_open[new], capacity, 0.0), np.full(len(fed), np.inf)])
-    feeder = {at: fed[own[:2]] for at, own in enumerate(network.supplies) if own[:2] in fed}
     return problem.transformed(
-        SupplyLinks(links, links + count, feeder, network.origin.tolist(), network.node_count),
+        SupplyLinks(links, links + count, network.node_count),
         graph=with_ends(graph, len(nodes), graph.tail, graph.head)._replace(origin=origin),
         nodes=nodes,
         site=nodes,

@@ -44,6 +44,9 @@ def scaled(problem: Problem, objective: float | None, dearest: float) -> Problem
     def in_units(cost: Floats) -> Floats:
         return np.where(np.isinf(cost), np.inf, np.minimum(cost / cost_unit, dearest))
 
+    if (tariffs := problem.tariffs) is not None:
+        unit_cost, paid = (in_units(own * flow_unit) for own in (tariffs.unit_cost, tariffs.paid))
+        tariffs = tariffs._replace(least=tariffs.least / flow_unit, unit_cost=unit_cost, paid=paid)
     return problem.transformed(
         FlowUnit(flow_unit),
         graph=graph._replace(unit_cost=in_units(graph.unit_cost), fixed_cost=in_units(graph.fixed_cost)),
@@ -51,6 +54,9 @@ def scaled(problem: Problem, objective: float | None, dearest: float) -> Problem
         rules=rules and rules._replace(penalty=in_units(rules.penalty * flow_unit)),
         measures=measures
         and measures._replace(flowing=measures.flowing * flow_unit, unserved=measures.unserved * flow_unit),
+        ties=problem.ties and problem.ties.with_costs_times(1 / cost_unit),
+        floor=None if problem.floor is None else problem.floor / flow_unit,
+        tariffs=tariffs,
         cost_unit=cost_unit,
         flow_unit=flow_unit,
     )

@@ -4,7 +4,7 @@ import time
 
 from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.root import CutModel, linear_bound
-from netdesign.core.features import PLANNING
+from netdesign.core.features import EVERYTHING
 from netdesign.search.state import LpDesign, SearchState
 from netdesign.search.step import Haste, Step, Turns, is_not_classic
 
@@ -42,4 +42,4 @@ def _warm_up(state: SearchState) -> None:
     list(cut_bound(state))
 
 
-CUT_BOUND = Step("bound", cut_bound, None, 0.0, PLANNING, is_not_classic, _warm_up, bounds=True)
+CUT_BOUND = Step("bound", cut_bound, None, 0.0, EVERYTHING, is_not_classic, _warm_up, bounds=True)

@@ -13,6 +13,7 @@ from netdesign.core.features import MINIMA
 from netdesign.core.problem import Problem
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.tolerances import FITS
+from netdesign.network.modules import ModuleChoice
 
 MOST_SIZES = 24
 
@@ -55,8 +56,10 @@ def _sizes(problem: Problem, link: int) -> list[tuple[float, float, int]]:
     if problem.sizes.is_exact[link] and not ladders.period[link] and 0 < len(levels) <= MOST_SIZES:
         columns = problem.arc_count + np.flatnonzero(facilities.owner == link)
         is_settled = problem.side_rows is None or not np.isin(columns, problem.side_rows.matrix.indices).any()
+        is_tied = problem.ties is not None and problem.ties.is_tied[link]
+        is_settled &= not is_tied or facilities.choice[link] == ModuleChoice.ONE
         sizes = [(ladders.capacity[at], ladders.cost[at], at if is_settled else -1) for at in levels]
-        may_idle = MINIMA in problem.features and sizes[0][0] > base
+        may_idle = (MINIMA in problem.features or (is_tied and link not in facilities.sized)) and sizes[0][0] > base
         return [(base, fixed, ladders.first[link] if is_settled else -1)] * bool(may_idle) + sizes
     steps = np.linspace(base, max(largest, base), 4 * MOST_SIZES)
     return [(high, fixed + (low - base) * problem.facilities.unit_price[link], -1) for low, high in pairwise(steps)]

@@ -7,7 +7,7 @@ from netdesign.bounds.lagrangian.dive import promising_arcs
 from netdesign.bounds.lagrangian.parameters import BOUND
 from netdesign.bounds.lagrangian.relaxation import relaxation_of
 from netdesign.bounds.lagrangian.root import root_points
-from netdesign.core.features import PLANNING
+from netdesign.core.features import EVERYTHING
 from netdesign.search.state import RelaxedDesign, Root, SearchState
 from netdesign.search.step import Step, Turns
 
@@ -50,5 +50,5 @@ def _warm_up(state: SearchState) -> None:
 
 
 LAGRANGIAN_BOUND = Step(
-    "bound", lagrangian_bound, features=PLANNING, applies=has_relaxation, warm_up=_warm_up, bounds=True
+    "bound", lagrangian_bound, features=EVERYTHING, applies=has_relaxation, warm_up=_warm_up, bounds=True
 )

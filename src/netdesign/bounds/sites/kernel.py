@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.bounds.facilities.knapsacks import Count, cover, fill, keep_count
+from netdesign.bounds.facilities.ties import SizeRows
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import inner, kernel
@@ -30,8 +31,9 @@ class Trunk(NamedTuple):
 class Sites(NamedTuple):
     """Facility `e` has the sizes from `first_size[e]` on, and lies in `layer[e]` and is the gate of `site[e]`, or -1.
 
-    The multipliers are the customers', then the side rows', and then those of the capacity rows, which `owner` has.
-    Side row `m` is at most `limit[m]`. It counts `opening[m, e]`, and `use[m, s, j]` unless that has no row `m`.
+    The multipliers are the customers', the ties', from `first_row` on the side rows', and then those of the capacity
+    rows, which `owner` has. Side row `m` is at most `limit[m]`, and counts `opening[m, e]`. The row `use_row[i, s]`
+    counts `use[i, s, j]`. Site `s` can serve only the customers within its `span`. Each layer must hold its `need`.
     """
 
     cost: Floats
@@ -47,9 +49,12 @@ class Sites(NamedTuple):
     layer: Ints
     owner: Ints
     order: Ints
-    layers: int
-    total: float
+    need: Floats
     most_open: Count
+    span: Ints
+    use_row: Ints
+    ties: SizeRows
+    first_row: int
 
 
 class Scratch(NamedTuple):
@@ -109,23 +114,24 @@ def _find_distances(trunk: Trunk, status: Ints, price: Floats, first_row: int, w
 @inner
 def _offers(data: Sites, trunk: Trunk, price: Floats, site: int, work: Scratch) -> tuple[int, float]:
     """Lists the customers that gain at this site, with their gains for each unit. Returns their number and weight."""
-    gain, items, cost, customers = work.gain, work.items[site], data.cost[site], len(data.weight)
-    for customer in range(customers):
-        gain[customer] = price[customer] - cost[customer]
+    low, high, items = data.span[site, 0], data.span[site, 1], work.items[site]
+    gain, own, cost = work.gain[low:high], price[low:high], data.cost[site][low:high]
+    for at in range(len(gain)):
+        gain[at] = own[at] - cost[at]
     for stream in range(len(data.demand)):
-        distance, demand = work.distance[stream, trunk.site_node[site]], data.demand[stream]
-        for customer in range(customers if distance > 0 else 0):
-            gain[customer] -= distance * demand[customer]
+        distance, demand = work.distance[stream, trunk.site_node[site]], data.demand[stream][low:high]
+        for at in range(len(gain) if distance > 0 else 0):
+            gain[at] -= distance * demand[at]
     for row in range(len(data.use)):
-        factor, use = price[customers + row], data.use[row, site]
-        for customer in range(customers if factor > 0 else 0):
-            gain[customer] -= factor * use[customer]
+        factor, use = price[data.first_row + data.use_row[row, site]], data.use[row, site][low:high]
+        for at in range(len(gain) if factor > 0 else 0):
+            gain[at] -= factor * use[at]
     count, wanted = 0, 0.0
-    for customer in range(customers):
-        items[count] = customer
-        count += gain[customer] > 0
+    for at in range(len(gain)):
+        items[count] = low + at
+        count += gain[at] > 0
     for customer in items[:count]:
-        gain[customer] /= data.weight[customer]
+        work.gain[customer] /= data.weight[customer]
         wanted += data.weight[customer]
     return count, wanted
 
@@ -145,10 +151,10 @@ def _take(data: Sites, work: Scratch, site: int, count: int, wanted: float, room
 
 @inner
 def _value_facilities(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scratch) -> None:
-    customers, rows = len(data.weight), len(data.limit)
+    first, rows, ties = data.first_row, len(data.limit), data.ties
     work.held[:] = 0.0
     for row in range(len(data.owner)):
-        work.held[data.owner[row]] += price[customers + rows + row]
+        work.held[data.owner[row]] += price[first + rows + row]
     for facility in range(len(status)):
         site, refund, count, wanted = data.site[facility], work.held[facility], 0, 0.0
         if status[facility] == CLOSED:
@@ -159,20 +165,22 @@ def _value_facilities(data: Sites, trunk: Trunk, status: Ints, price: Floats, wo
         work.largest[facility] = data.capacity[last]
         for size in range(work.window[0, facility], last + 1):
             value = data.size_cost[size] - refund * data.capacity[size]
+            for at in range(ties.first[size], ties.first[size + 1]):
+                value += price[len(data.weight) + ties.row[at]] * ties.value[at]
             value -= _take(data, work, site, count, wanted, data.capacity[size]) if site >= 0 else 0.0
             if value < least:
                 least, work.held[facility], work.size[facility] = value, data.capacity[size], size
         if site >= 0 and work.held[facility] != data.capacity[last]:
             _take(data, work, site, count, wanted, work.held[facility])
         for row in range(rows):
-            least += price[customers + row] * data.opening[row, facility]
+            least += price[first + row] * data.opening[row, facility]
         work.value[facility] = least
 
 
 @inner
 def _choose(data: Sites, status: Ints, layer: int, work: Scratch) -> float:
     """The least value of this layer's facilities. Those of the layer -1 need not hold anything."""
-    total, need, count, place = 0.0, data.total * (1 - 1e-6) * (layer >= 0), 0, 0
+    total, need, count, place = 0.0, (data.need[layer] * (1 - 1e-6) if layer >= 0 else 0.0), 0, 0
     for facility in data.order:
         if data.layer[facility] == layer:
             work.y[facility] = status[facility] == OPEN or (status[facility] == FREE and work.value[facility] < 0)
@@ -197,16 +205,16 @@ def _choose(data: Sites, status: Ints, layer: int, work: Scratch) -> float:
 
 @inner
 def _find_slope(data: Sites, trunk: Trunk, work: Scratch, slope: Floats) -> None:
-    customers, rows = len(data.weight), len(data.limit)
-    slope[:customers] = 1.0
+    first, rows = data.first_row, len(data.limit)
+    slope[: len(data.weight)] = 1.0
     for row in range(rows):
-        slope[customers + row] = -data.limit[row]
+        slope[first + row] = -data.limit[row]
     for row in range(len(data.owner)):
-        slope[customers + rows + row] = -work.held[data.owner[row]] * work.y[data.owner[row]]
+        slope[first + rows + row] = -work.held[data.owner[row]] * work.y[data.owner[row]]
     for facility in range(len(work.y)):
         site = data.site[facility]
         for row in range(rows):
-            slope[customers + row] += data.opening[row, facility] * work.y[facility]
+            slope[first + row] += data.opening[row, facility] * work.y[facility]
         if site < 0 or not work.y[facility]:
             continue
         taken, part, items = work.taken[site], work.part[site], work.items[site]
@@ -214,8 +222,8 @@ def _find_slope(data: Sites, trunk: Trunk, work: Scratch, slope: Floats) -> None
             share = 1.0 if position < taken else part
             slope[items[position]] -= share
             for row in range(len(data.use)):
-                slope[customers + row] += share * data.use[row, site, items[position]]
-        for stream in range(len(data.demand) if len(slope) > customers else 0):
+                slope[first + data.use_row[row, site]] += share * data.use[row, site, items[position]]
+        for stream in range(len(data.demand) if len(slope) > first else 0):
             flow, arc = 0.0, work.via[stream, trunk.site_node[site]]
             for position in range(taken + (part > 0)):
                 flow += data.demand[stream, items[position]] * (1.0 if position < taken else part)
@@ -223,21 +231,40 @@ def _find_slope(data: Sites, trunk: Trunk, work: Scratch, slope: Floats) -> None
                 if trunk.arcs[arc, PRICE] >= 0:
                     slope[trunk.arcs[arc, PRICE]] += flow
                 for row in range(len(trunk.use)):
-                    slope[customers + row] += flow * trunk.use[row, arc]
+                    slope[first + row] += flow * trunk.use[row, arc]
                 arc = work.via[stream, trunk.arcs[arc, TAIL]]
 
 
 @inner
+def _find_tie_slope(data: Sites, work: Scratch, price: Floats, slope: Floats) -> None:
+    ties, own, first = data.ties, slope[len(data.weight) : data.first_row], len(data.weight)
+    for row in range(len(own)):
+        own[row] = -ties.offset[row]
+    for facility in range(len(work.y) if len(own) else 0):
+        size = int(work.size[facility])
+        for at in range(ties.first[size], ties.first[size + 1]):
+            own[ties.row[at]] += ties.value[at] * work.y[facility]
+    for row in range(len(own)):
+        if price[first + row] == (ties.upper[row] if own[row] > 0 else ties.lower[row]):
+            own[row] = 0.0
+
+
+@inner
 def _evaluate(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scratch) -> float:
-    customers = len(data.weight)
-    _find_distances(trunk, status, price, customers, work)
+    """The ties' multipliers are first brought within their bounds."""
+    customers, ties = len(data.weight), data.ties
+    for row in range(len(ties.offset)):
+        price[customers + row] = min(max(price[customers + row], ties.lower[row]), ties.upper[row])
+    _find_distances(trunk, status, price, data.first_row, work)
     _value_facilities(data, trunk, status, price, work)
     total = keep_count(data.most_open, status, work.value)
     for customer in range(customers):
         total += price[customer] - 1e-11 * abs(price[customer])
     for row in range(len(data.limit)):
-        total -= price[customers + row] * data.limit[row]
-    for layer in range(-1, data.layers):
+        total -= price[data.first_row + row] * data.limit[row]
+    for row in range(len(ties.offset)):
+        total -= price[customers + row] * ties.offset[row]
+    for layer in range(-1, len(data.need)):
         total += _choose(data, status, layer, work)
     return total
 
@@ -246,6 +273,7 @@ def _evaluate(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scra
 def evaluate(terms: SiteTerms, status: Ints, price: Floats, slope: Floats) -> float:
     value = _evaluate(terms.data, terms.trunk, status, price, terms.work)
     _find_slope(terms.data, terms.trunk, terms.work, slope)
+    _find_tie_slope(terms.data, terms.work, price, slope)
     return value
 
 
@@ -253,7 +281,7 @@ def evaluate(terms: SiteTerms, status: Ints, price: Floats, slope: Floats) -> fl
 def probe(data: Sites, trunk: Trunk, status: Ints, price: Floats, work: Scratch) -> Floats:
     """The bounds at these multipliers with each facility closed, in the first row, and with it open."""
     bound = _evaluate(data, trunk, status, price, work)
-    bounds, y, own = np.full((2, len(status)), bound), work.y.copy(), np.zeros(data.layers + 1)
+    bounds, y, own = np.full((2, len(status)), bound), work.y.copy(), np.zeros(len(data.need) + 1)
     for layer in range(-1, len(own) - 1):
         own[layer] = _choose(data, status, layer, work)
     for facility in np.flatnonzero(status == FREE):

@@ -5,11 +5,26 @@ from scipy.sparse import csgraph
 
 from netdesign.bounds.facilities.ascent import Aim, Course, ascend
 from netdesign.bounds.facilities.relaxation import DualPoint, Effort, FacilityRelaxation
-from netdesign.bounds.lagrangian.rows import CLOSED, FREE
+from netdesign.bounds.facilities.ties import Implications, size_rows
+from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.bounds.sites.kernel import Scratch, Sites, SiteTerms, Trunk, probe
 from netdesign.core.distances import adjacency_matrix
 from netdesign.core.last_mile import LastMile
 from netdesign.kernels.graph import Floats, Ints
+
+TIE_PACE = float(__import__("os").environ.get("TP", 1))
+"""A tie's multiplier moves so many times as fast as those of a site's share of the customers together."""
+
+
+def _uses(mile: LastMile, flows: Floats) -> tuple[Floats, Ints]:
+    """What each customer adds to each of a site's rows on the flow, and those rows. A period's sites have their own."""
+    is_counted = np.array([(own[mile.arc] * (mile.arc >= 0)).any(axis=1) for own in flows], bool).reshape(
+        -1, len(mile.sites)
+    )
+    rows = np.argsort(~is_counted, axis=0, kind="stable")[: is_counted.sum(axis=0).max(initial=0)]
+    return np.ascontiguousarray(
+        flows[rows[:, :, None], mile.arc] * (mile.arc >= 0) * mile.weight
+    ), np.ascontiguousarray(rows)
 
 
 class SiteRelaxation(FacilityRelaxation):
@@ -22,19 +37,30 @@ class SiteRelaxation(FacilityRelaxation):
         self.gate[mile.gate < 0] = len(mile.links) + np.arange(extra)
         site, layer = np.full((2, count), -1)
         site[self.gate] = np.arange(len(mile.sites))
-        for number, members in enumerate(mile.layers):
+        for number, (members, _) in enumerate(mile.layers):
             layer[members] = number
-        self._trunk, rows = self._lay_out_trunk(flowing, len(weight) + len(self.limit))
-        owner, flows = mile.facility[problem.facilities.link[rows]], flowing[: flowing.any(axis=1).sum()]
-        use = np.ascontiguousarray(flows[:, mile.arc] * (mile.arc >= 0) * weight)
-        by_opening = 8 * (self.opening**2).max(axis=1, initial=0) / len(weight)
+        ties, self.implications = size_rows(problem, mile.links, self.first_size, self.level), None
+        if problem.ties is not None:
+            self.implications = Implications(problem, mile.links, self.first_size, self.level)
+            self.all_free[self.implications.kept[self.implications.kept >= 0]] = OPEN
+        first_row = len(weight) + len(ties.offset)
+        flows = flowing[: flowing.any(axis=1).sum()]
+        self._trunk, rows = self._lay_out_trunk(flows, first_row + len(self.limit))
+        owner, (use, use_row) = mile.facility[problem.facilities.link[rows]], _uses(mile, flows)
+        is_near = np.isfinite(mile.cost)
+        span = np.column_stack([is_near.argmax(axis=1), len(weight) - is_near[:, ::-1].argmax(axis=1)])
+        near = float(np.diff(span).max())
+        by_opening = 8 * (self.opening**2).max(axis=1, initial=0) / near
         sensitivity = np.maximum(by_opening, flowing.max(axis=1, initial=0) * weight.mean()).clip(min=1e-12)
+        by_tie = np.full(len(ties.offset), TIE_PACE * len(weight) / len(mile.sites))
         self._scale = np.concatenate(
-            [weight / weight.mean(), 1 / sensitivity, 1 / (weight.mean() * self.largest[owner])]
+            [weight / weight.mean(), by_tie, 1 / sensitivity, 1 / (weight.mean() * self.largest[owner])]
         )
         terms = self.opening, self.limit, self.first_size, self.capacity, self.size_cost
-        places = site, layer, owner, np.arange(count), len(mile.layers)
-        self.data = Sites(mile.cost, mile.demand, weight, use, *terms, *places, float(weight.sum()), self.count)
+        places = site, layer, owner, np.arange(count), np.array([need for _, need in mile.layers], float)
+        self.data = Sites(
+            mile.cost, mile.demand, weight, use, *terms, *places, self.count, span, use_row, ties, first_row
+        )
         # Under a limit, each customer's best site may be free. The bound then starts at 0, and gives no scale.
         ordered = (
             np.sort(np.where(np.isfinite(mile.cost), mile.cost, np.nan), axis=0) if len(self.count.counted) else None
@@ -92,9 +118,18 @@ class SiteRelaxation(FacilityRelaxation):
         )
         return point
 
+    def implied(self, point: DualPoint) -> DualPoint:
+        """The point with the fixings that the ties add. Its bound is infinite if they contradict it."""
+        if self.implications is None:
+            return point
+        found = self.implications.applied(point.status, point.window)
+        return point._replace(bound=np.inf) if found is None else point._replace(status=found[0], window=found[1])
+
     def raised(self, point: DualPoint, cutoff: float, effort: Effort) -> DualPoint:
-        price, self._work.window[:] = point.price.copy(), point.window
-        course = Course(price, 0 * price, self._scale, np.zeros((3, len(point.y))), len(self.data.weight), effort.step)
+        if (implied := self.implied(point)).bound == np.inf:
+            return implied
+        point, price, self._work.window[:] = implied, point.price.copy(), implied.window
+        course = Course(price, 0 * price, self._scale, np.zeros((3, len(point.y))), self.data.first_row, effort.step)
         aim = Aim(
             float(cutoff - self.kept_cost), self._rise, 0.03, effort.iterations, effort.patience, effort.smoothing
         )
@@ -107,10 +142,11 @@ class SiteRelaxation(FacilityRelaxation):
 
     def pair_costs(self, point: DualPoint) -> Floats:
         """What each customer costs at each site, with the trunk and the side rows at their multipliers."""
-        self.raised(point, 0.0, Effort(0, 1, 0.0))
-        data, first = self.data, len(self.data.weight)
+        self.raised(point._replace(bound=0.0), 0.0, Effort(0, 1, 0.0))
+        data = self.data
         costs = data.cost + self._work.distance[:, self._trunk.site_node].T @ data.demand
-        costs += np.tensordot(point.price[first : first + len(data.use)], data.use, 1)
+        for rows, use in zip(data.use_row, data.use, strict=True):
+            costs += point.price[data.first_row + rows, None] * use
         costs[(costs > 1e20) | (point.status[self.gate] == CLOSED)[:, None]] = np.inf
         return np.asarray(costs)
 

@@ -9,7 +9,7 @@ import numpy as np
 from netdesign.formats.options import Option
 from netdesign.formats.sheets.cells import Row, is_missing, shown_text
 from netdesign.formats.sheets.grid import Cells, first_alike
-from netdesign.formats.tables.layouts import BY_PRODUCT
+from netdesign.formats.tables.layouts import BY_PERIOD, BY_PRODUCT
 from netdesign.formats.tables.schema import (
     SCHEMAS,
     Schema,
@@ -27,8 +27,6 @@ from netdesign.network.names import spelling
 
 _LABELS = ("name", "type", "x", "y", "longitude", "latitude", "separate")
 """Our columns that change no answer by themselves."""
-_NOT_STATED = ("period", "min_throughput", "opening_cost", "closing_cost")
-"""The field's terms that no table takes."""
 _REMARK = re.compile(r"note|comment|remark|descr|total|^sum$|key|label|id$|^unit$")
 _OF_ARCS = ("module_cost", "module_capacity", "fixed_cost", "unit_cost", "capacity")
 SAMPLE = 50
@@ -112,15 +110,17 @@ def _causes(
         yield "it holds numbers, and the table has no others", [own.name for own in fitting if own.kind.dimension][:3]
     if has_numbers and sheet.layout == BY_PRODUCT:
         yield "it holds numbers beside those of the products, and no supply has such a product", []
+    if has_numbers and sheet.layout == BY_PERIOD:
+        yield "it holds numbers beside those of the periods, and is not known as a period", []
     if schema.name in ("arcs", "demands", "supplies", "modules") and _tells_rows_apart(sheet, cells):
-        classes = [name for name in ("product", "scenario") if schema.columns.get(name) in fitting]
+        classes = [name for name in ("product", "scenario", "period") if schema.columns.get(name) in fitting]
         yield "some rows differ only in it, and would all count at once", classes
 
 
 def doubt_unread_columns(sheets: Mapping[str, Sheet]) -> None:
     schemas = (*SCHEMAS.values(), *(sheet.schema for sheet in sheets.values()))
     names = {name for schema in schemas for own in schema.columns.values() for name in (own.name, own.measure)}
-    ours = set(map(folded, (names | {*_NOT_STATED}) - {*_LABELS, ""}))
+    ours = set(map(folded, names - {*_LABELS, ""}))
     is_timed = sheets["demands"].says("max_time", "failure_max_time")
     nodes = {spelling(shown_text(cell)) for end in ("from", "to") for cell in sheets["arcs"].cells(end).distinct}
     for table, sheet in sheets.items():

@@ -42,6 +42,14 @@ def _idle_input(network: Network, sheets: Mapping[str, Sheet]) -> Iterator[tuple
         yield "arcs.module_choice", f"{arcs.source}: there is a module_choice, but no arc has modules"
     if network.hub_module_choice.any() and not network.hub_modules:
         yield "nodes.module_choice", f"{sheets['nodes'].source}: there is a module_choice, but no module names a node"
+    if len(network.periods) > 1 and not network.period and not network.by_period and "periods" in sheets:
+        yield "periods.idle", f"{sheets['periods'].source}: no row of another table names a period, so all are alike"
+    if {"holding_cost", "storage"} & set(network.rules) and not network.has_stock:
+        cause = "nothing can wait as stock, which takes supplies and a later period"
+        yield "nodes.stock", f"{sheets['nodes'].source}: there is a holding_cost or a storage, but {cause}"
+    if "existing" in network.rules and {"opening_cost", "closing_cost", "timing"}.isdisjoint(network.rules):
+        cause = "that counts only for opening_cost, closing_cost and timing. To keep it, give it the status open"
+        yield "arcs.existing", f"{arcs.source.rpartition('/')[0] or arcs.source}: something is existing, but {cause}"
     if len(network.scenarios) > 1 and not network.scenario:
         yield "scenarios.idle", f"{sheets['scenarios'].source}: no demand names a scenario, so each has all of them"
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from netdesign.formats.sheets.cells import Cell, Unusable, is_missing, plain_text, shown_text
+from netdesign.formats.sheets.cells import Cell, Unusable, is_missing, period_text, plain_text, shown_text
 from netdesign.formats.tables.schema import folded
 from netdesign.formats.tables.sheet import Sheet
 from netdesign.network.errors import and_more, note
@@ -117,11 +117,13 @@ def settle_names(sheets: Mapping[str, Sheet]) -> None:
             if own.kind.names and sheet.says(name):
                 by_kind.setdefault(own.kind.names, []).append((sheet, name))
     for kind, places in by_kind.items():
+        for sheet, column in places if kind == "periods" else ():
+            sheet.rewrite(column, period_text)
         _settle_formatted(places)
         for sheet, column in places:
             if sheet.schema.columns[column].kind.is_list:
                 _settle_lists(sheet, column)
-            elif kind in ("products", "scenarios", "fleets"):
+            elif kind in ("products", "scenarios", "fleets", "periods"):
                 sheet.rewrite(column, lambda cell: "" if cell in _NOTHING else cell)
         if all(sheet.schema.columns[column].defines for sheet, column in places):
             continue

@@ -8,6 +8,7 @@ from netdesign.formats.sheets.grid import Cells
 from netdesign.formats.tables.sheet import Sheet
 
 _OF_CUSTOMERS = {"arcs": ("to",), "demands": ("destination",), "modules": ("to",), "unit_costs": ("to", "destination")}
+_OF_CUSTOMERS |= {"rates": ("to",)}
 
 
 def _settle_products(supplies: Sheet, demands: Sheet) -> None:

@@ -24,6 +24,8 @@ Demands: TypeAlias = pd.DataFrame | Mapping[tuple[Any, Any], float] | Iterable[t
 def from_networkx(graph: Any, demands: Demands | None = None, **sections: Any) -> Network:
     """Edges have the columns of the table `arcs` as attributes. `graph.graph` may hold the other tables.
 
+    Its frames `arcs` and `nodes` hold further rows, such as those with a period.
+
     An undirected edge is an arc each way, unless its `two_way` says that it is one link for both.
     Nodes may have `x` and `y`, `longitude` and `latitude`, or `pos`, and the other columns of the table `nodes`.
     `demands` is a frame, {(origin, destination): demand}, or triples; the default is `graph.graph["demands"]`.
@@ -42,9 +44,17 @@ def from_networkx(graph: Any, demands: Demands | None = None, **sections: Any) -
     arcs = _frame(ends, terms, "from", "to", "capacity")
     nodes = _frame([{"name": node} for node in graph], [*map(_with_position, graph.nodes.values())], "name")
     demand_frame = _demand_frame(graph.graph.get("demands") if demands is None else demands)
-    tables = ("unit_costs", "modules", "scenarios", "supplies", "limits")
+    tables = ("unit_costs", "modules", "scenarios", "supplies", "limits", "periods", "rates")
+    arcs, nodes = (
+        _with_rows(frame, _renamed(graph.graph.get(name), name, same))
+        for name, frame in (("arcs", arcs), ("nodes", nodes))
+    )
     others = {table: _renamed(graph.graph.get(table), table, same) for table in tables}
     return from_frames(arcs, _renamed(demand_frame, "demands", same), nodes, **others, **sections)
+
+
+def _with_rows(frame: pd.DataFrame, more: Any) -> pd.DataFrame:
+    return pd.concat([frame, more.astype(object)], ignore_index=True) if isinstance(more, pd.DataFrame) else frame
 
 
 def _edges(graph: Any) -> list[tuple[Any, Any, dict[Any, Any]]]:
@@ -116,11 +126,16 @@ def to_networkx(network: Network, result: Result | None = None) -> Any:
     tables = {table.name: table for table in network_tables(network)}
     records = {name: [dict(zip(own.header, row, strict=True)) for row in own.rows] for name, own in tables.items()}
     graph: Any = nx.MultiDiGraph()
-    for name in tables.keys() - {"arcs", "nodes"}:
-        graph.graph[name] = pd.DataFrame(records[name], columns=list(tables[name].header))
+    for name, rows in records.items():
+        if name in ("arcs", "nodes"):
+            records[name], rows = ([row for row in rows if bool(row.get("period")) == kind] for kind in (False, True))
+        if rows or name not in ("arcs", "nodes"):
+            graph.graph[name] = pd.DataFrame(rows, columns=list(tables[name].header))
     for node in records["nodes"]:
         graph.add_node(node.pop("name"), **{axis: value for axis, value in node.items() if value != ""})
     extras: dict[int, dict[str, Any]] = {arc: {} for arc in range(network.arc_count)}
+    if result is not None and result.periods:
+        raise InputError("a graph cannot hold a plan with periods; to_frames gives its tables")
     if result is not None:
         graph.graph["objective"] = verified(network, result).objective
         assert result.design is not None

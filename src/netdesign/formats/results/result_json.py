@@ -16,7 +16,13 @@ from netdesign.network.errors import InputError
 from netdesign.network.result import FORMAT_VERSION, STATUSES, Improvement, Link, ModuleKind, Result, Site, Source
 from netdesign.network.rules import survive_text
 
-_ONLY_IF_SET = ("step_objectives", "safety_net", "kept", "scenario_measures", "unopened_links", "unopened_sources")
+_ONLY_IF_SET = {"step_objectives", "safety_net", "kept", "scenario_measures", "unopened_links", "unopened_sources"}
+_ONLY_IF_SET |= {"change_cost", "holding_cost", "periods", "period"}
+_OF_A_PERIOD = (
+    "period weight objective fixed_cost flow_cost penalty_cost change_cost holding_cost measures scenario_measures "
+    "links unopened_links hub_names sites sources unopened_sources open_arcs modules open_hubs hub_modules "
+    "open_supplies unserved routes"
+)
 _LINK_KEYS = {"start": "from", "end": "to"}
 _OWNERS = {"links": Link, "unopened_links": Link, "sites": Site}
 _LISTS: dict[str, Any] = {"routes": Route, "modules": Purchase, "hub_modules": HubPurchase, "unserved": Unserved}
@@ -47,7 +53,11 @@ def _count(count: float) -> float:
 def _set_keys(item: Any) -> dict[str, Any]:
     """Of a route or an unserved amount."""
     pairs = item._asdict().items()
-    return {key: value for key, value in pairs if value != "" and (key, value) != ("supply", NO_SUPPLY)}
+    return {
+        key: value
+        for key, value in pairs
+        if (value not in ("", ()) or key == "arcs") and (key, value) != ("supply", NO_SUPPLY)
+    }
 
 
 def to_json(result: Result) -> dict[str, Any]:
@@ -69,9 +79,13 @@ def to_json(result: Result) -> dict[str, Any]:
         "open_supplies": result.open_supplies,
         "unserved": list(map(_set_keys, result.unserved)),
         "routes": list(map(_set_keys, result.routes)),
+        "periods": [
+            {key: own[key] for key in _OF_A_PERIOD.split() if key in own} for own in map(to_json, result.periods)
+        ],
     }
     unset = [key for key in _ONLY_IF_SET if not data[key]]
     unset += ["new_spending"] if result.new_spending is None else []
+    unset += [] if result.period else ["weight"]
     return {key: value for key, value in data.items() if key not in unset}
 
 
@@ -120,7 +134,9 @@ def from_json(data: Any, source: str) -> Result:
         cause = f"format_version is {shortened(repr(version))}, and this netdesign reads 1 to {FORMAT_VERSION}"
         raise InputError(f"{source}: {cause}; a newer release may read it")
     given = {"rules_of_format": version, "method": "unknown", "open_arcs": []}
-    given |= {key: value for key, value in data.items() if value is not None and key not in (*_OWNERS, "design")}
+    given |= {
+        key: value for key, value in data.items() if value is not None and key not in (*_OWNERS, "design", "periods")
+    }
     given |= {key: _listed(kind, data.get(key), source, key) for key, kind in _LISTS.items()}
     owners: dict[str, Any] = {key: tuple(_owners(kind, data.get(key), source, key)) for key, kind in _OWNERS.items()}
     result: Result = _valid(Result, given, source)
@@ -135,8 +151,14 @@ def from_json(data: Any, source: str) -> Result:
     if result.objective is None and (result.status in ("optimal", "feasible") or design.routes):
         raise InputError(f"{source}: objective is missing")
     parameters = {name: math.inf if value == "inf" else value for name, value in result.parameters.items()}
+    common = {"format_version": version, "variant": result.variant, "method": result.method, "survive": survive}
+    periods = tuple(
+        from_json(own | common | {"status": "feasible", "periods": None}, f"{source}, periods.{position}")
+        for position, own in enumerate(_valid(list[dict[str, Any]], data.get("periods") or [], source, "periods"))
+    )
+    design = replace(design, periods=tuple(own.design for own in periods if own.design is not None))
     stored = None if result.objective is None else design
-    return replace(result, design=stored, survive=survive, parameters=parameters, **owners)
+    return replace(result, design=stored, periods=periods, survive=survive, parameters=parameters, **owners)
 
 
 def read_json(path: Path) -> Any:
@@ -155,6 +177,8 @@ def write_json(data: dict[str, Any], path: Path) -> None:
     def dump(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
             return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]"
+        if isinstance(value, dict) and "routes" in value:  # a period
+            return "{" + ",\n  ".join(f"{dump(key)}: {dump(own)}" for key, own in value.items()) + "}"
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
     write_text(path, "{\n" + ",\n".join(f" {dump(key)}: {dump(value)}" for key, value in data.items()) + "\n}\n")

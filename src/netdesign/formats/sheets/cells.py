@@ -49,8 +49,27 @@ def duration(hours: float) -> Duration:
     return cell
 
 
-def date_cell(value: object) -> Unusable:
-    return Unusable(f"the cell holds a date ({value}); format it as text or as a number, and type the value again")
+class Date(Unusable):
+    """A workbook's cell that is formatted as a date. `iso` is its text for a column that takes dates."""
+
+    iso: str
+
+
+def date_cell(value: object) -> Date:
+    cell = Date(f"the cell holds a date ({value}); format it as text or as a number, and type the value again")
+    cell.iso = without_midnight(str(value))
+    return cell
+
+
+def without_midnight(text: str) -> str:
+    return re.sub(r"(?<=\d{4}-\d\d-\d\d)[ T]00:00(:00)?$", "", text)
+
+
+def period_text(cell: Cell) -> Cell:
+    """A period may be called by a date."""
+    if isinstance(cell, Unusable):
+        return cell.iso if isinstance(cell, Date) else cell
+    return without_midnight(shown_text(cell))
 
 
 def number_cell(value: float, number_format: str | None) -> float:

@@ -87,7 +87,7 @@ def _cell(source: Any, given: dict[str, str]) -> Cell:
         days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
         return duration((24 * days + hours + minutes / 60 + seconds / 3600) * (-1 if found[1] else 1))
     if kind in ("date", "time"):
-        return date_cell(shown or given.get("office:date-value"))
+        return date_cell(given.get("office:date-value") or shown)
     if kind == "boolean":
         return given["office:boolean-value"]
     if kind is None and "table:formula" in given and not source.children:

@@ -64,6 +64,7 @@ def clean(sheets: Mapping[str, Sheet], options: ReadOptions) -> None:
         if not sheet.origin.is_foreign:
             settle_hashes(sheet)
         used = spellings("demands", "scenario") if table == "scenarios" else spellings("arcs", "from", "to")
+        used |= spellings("demands", "period") if table == "periods" else set()
         used |= spellings("supplies", "product") if table != "supplies" else set()
         drop_totals(sheet, () if table == "arcs" else used)
         if sheet.origin.delimiter and sheet.count and not sheet.layout:

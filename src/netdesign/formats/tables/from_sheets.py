@@ -1,5 +1,6 @@
 """Builds a network from its tables."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,19 +12,21 @@ from netdesign.formats.doubts.effects import doubt_idle_input
 from netdesign.formats.doubts.names import settle_names
 from netdesign.formats.doubts.supplies import settle_supplies
 from netdesign.formats.doubts.units import doubt_units
-from netdesign.formats.sheets.grid import Ints
+from netdesign.formats.sheets.grid import Ints, first_alike
 from netdesign.formats.tables.coordinates import coordinates_of
 from netdesign.formats.tables.finder import find_nodes
 from netdesign.formats.tables.limit_terms import listed_limits
 from netdesign.formats.tables.link_terms import require_terms, settle_links
 from netdesign.formats.tables.module_terms import hub_modules, listed_modules, own_modules, rows_of
-from netdesign.formats.tables.rates import by_commodity, listed_rates, rates_in_arcs
+from netdesign.formats.tables.period_rows import ALL, PeriodRows, check_same_shape, listed_periods, sheets_by_period
+from netdesign.formats.tables.rates import by_commodity, listed_rates, listed_tariffs, rates_in_arcs
 from netdesign.formats.tables.sheet import Sheet, refuse_faults
 from netdesign.formats.text.numbers import shortened
-from netdesign.network.errors import InputError, listing, note, suggestion
+from netdesign.network.errors import InputError, InputNote, listing, note, suggestion
 from netdesign.network.measure_checks import limit_fault
-from netdesign.network.measures import with_maxima
 from netdesign.network.network import Network, network_from_rows
+from netdesign.network.period_terms import with_limits, with_periods
+from netdesign.network.periods import Period
 from netdesign.network.rules import Scenario
 from netdesign.network.size_limits import check_count
 from netdesign.network.supplies import Supply
@@ -31,13 +34,47 @@ from netdesign.network.supplies import Supply
 
 def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
     """Settles how the tables are meant, then reads all values, and then refuses the faults among them together."""
-    arcs, demands = sheets["arcs"], sheets["demands"]
+    arcs = sheets["arcs"]
     for sheet in (sheet for sheet in sheets.values() if sheet.schema.counts is not None):
         check_count(sheet.schema.counts or "", sheet.count, sheet.source)
     settle_names(sheets)
     doubt_unread_columns(sheets)
     doubt_units(sheets)
-    refuse_faults(*sheets.values())
+    periods = listed_periods(sheets)
+    if (each := sheets_by_period(sheets, periods)) is None:
+        network, first = _network(sheets, periods), sheets
+    else:
+        network, first = _network_by_period(each, periods), each[0]
+    if "limits" in sheets and (is_total := sheets["limits"].texts("period") == ALL).any():
+        totals = listed_limits(sheets["limits"].only(is_total))
+        refuse_faults(sheets["limits"])
+        network = replace(network, total_limits=tuple(totals))
+    network = with_limits(network, arcs.options.limits) if arcs.options.limits else network
+    doubt_idle_input(network, first)
+    arcs.options.refuse_doubts()
+    return network
+
+
+def _network_by_period(each: list[dict[str, Sheet]], periods: list[Period]) -> Network:
+    """The later periods repeat no note. They need only one demand of each kind, unless rates depend on the demands."""
+    demands, first = each[0]["demands"], each[0]
+    kinds = first_alike(
+        *map(demands.texts, ("origin", "destination", "product")), demands.has("max_time", "failure_max_time")
+    )
+    has_own_rates = "unit_costs" in first or first["arcs"].says("product")
+    fewer = demands.grid if has_own_rates else demands.grid.taken(np.unique(kinds))
+    networks = [network := _network(first, periods)]
+    with warnings.catch_warnings(action="ignore", category=InputNote):
+        for sheets, (name, _) in zip(each[1:], periods[1:], strict=True):
+            sheets["demands"].grid = fewer
+            networks.append(own := _network(sheets, periods))
+            is_same = own.node_names == network.node_names and np.array_equal(own.tail, network.tail)
+            check_same_shape(sheets["arcs"], name, is_same and np.array_equal(own.head, network.head))
+    return with_periods(network, networks)
+
+
+def _network(sheets: Mapping[str, Sheet], periods: list[Period]) -> Network:
+    arcs, demands = sheets["arcs"], sheets["demands"]
     settle_links(sheets)
     settle_supplies(sheets)
     if not arcs.count:
@@ -53,6 +90,8 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
         terms |= coordinates_of(sites, list(nodes))
     if "unit_costs" in sheets:
         rates += listed_rates(sheets["unit_costs"], arcs, demands)
+    if "rates" in sheets:
+        terms["rates"] = listed_tariffs(sheets["rates"], arcs)
     listed = listed_limits(sheets["limits"]) if "limits" in sheets else []
     refuse_faults(*sheets.values())
     if rates:
@@ -60,21 +99,20 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
         terms["unit_cost"] = amounts.pop("unit_cost")
     for measure in (own.measure for sheet in sheets.values() for own in sheet.declared.values() if own.measure):
         amounts.setdefault(f"fixed_{measure}", np.zeros(arcs.count))  # one whose columns are all empty is 0
-    network = Network(node_count=len(nodes), node_names=tuple(nodes), amounts=amounts, **terms)
-    if limits := with_maxima(tuple(listed), arcs.options.limits):
-        if listed:
-            causes = np.array([limit_fault(network, limit) or "" for limit in limits[: len(listed)]], object)
-            sheets["limits"].refuse(causes != "", "", causes.__getitem__)
-            refuse_faults(sheets["limits"])
-        network = replace(network, limits=limits)
-    doubt_idle_input(network, sheets)
-    arcs.options.refuse_doubts()
-    return network
+    network = Network(node_count=len(nodes), node_names=tuple(nodes), amounts=amounts, periods=tuple(periods), **terms)
+    if not listed:
+        return network
+    causes = np.array([limit_fault(network, limit) or "" for limit in listed], object)
+    sheets["limits"].refuse(causes != "", "", causes.__getitem__)
+    refuse_faults(sheets["limits"])
+    return replace(network, limits=tuple(listed))
 
 
 def sites_from_sheet(sheet: Sheet) -> Network:
     """The table `nodes` alone, as a network without arcs."""
     settle_names({"nodes": sheet})
+    if sheet.says("period"):
+        sheet = PeriodRows(sheet, sheet).in_period(sheet.texts("period")[sheet.has("period")][0])
     names = list(_node_numbers(sheet, None))
     terms: dict[str, Any] = {"node_type": sheet.texts("type")} | coordinates_of(sheet, names)
     refuse_faults(sheet)

@@ -5,12 +5,12 @@ from pathlib import PurePath
 
 from netdesign.formats.doubts.columns import guessed_options
 from netdesign.formats.options import FILE_NAME, Option, ReadOptions, lines_to_paste
-from netdesign.formats.sheets.cells import Row, filled, plain_text, shown_text, tidy
+from netdesign.formats.sheets.cells import Row, filled, period_text, plain_text, shown_text, tidy
 from netdesign.formats.tables import gmns
 from netdesign.formats.tables.blanks import IncompleteError
 from netdesign.formats.tables.cleaning import apply_options, clean
 from netdesign.formats.tables.found import MOST_NAMED, NoHeaderError, Part, Tables
-from netdesign.formats.tables.link_terms import lacking_sizes
+from netdesign.formats.tables.link_terms import fill_unneeded_terms, lacking_sizes
 from netdesign.formats.tables.schema import (
     GUIDE,
     REQUIRED_TABLES,
@@ -26,7 +26,8 @@ from netdesign.formats.tables.sheet import Sheet
 from netdesign.network.errors import InputError, listing, note
 from netdesign.network.names import spelling
 
-_ORDER = ("limits", "arcs", "nodes", "supplies", "demands", "arcs", "demands", "modules", "unit_costs", "scenarios")
+_LAST = ("modules", "unit_costs", "scenarios", "rates")
+_ORDER = ("periods", "limits", "arcs", "nodes", "supplies", "demands", "arcs", "demands", *_LAST)
 """A matrix shows only once its nodes are known from other tables, so two tables get a second try."""
 _MATRIX_NAMES = ("cost", "costs", "distance", "distances")
 """Where there is no table of arcs, a matrix of such a name is one."""
@@ -47,7 +48,9 @@ def schema_after(tables: Tables, table: str, options: ReadOptions, labels: Itera
         given.setdefault("name", "node_id")  # its `name` is only a label, which may repeat or be empty
     nodes = {*map(spelling, (*names(*((own, end) for own in SCHEMAS for end in SCHEMAS[own].ends)), *labels))}
     products = {folded(name): name for name in names(("supplies", "product"))}
-    return schema._replace(given=given, nodes=nodes, products=products)
+    listed = tables.sheets["periods"].cells("name").distinct if "periods" in tables.sheets else ()
+    periods = {spelling(str(period_text(cell))) for cell in listed}
+    return schema._replace(given=given, nodes=nodes, products=products, periods=periods)
 
 
 def gather(
@@ -71,6 +74,7 @@ def gather(
     apply_options(source, tables.sheets, options, errors.keys())
     if gmns.is_gmns(tables.sheets):
         gmns.settle(tables.sheets, parts)
+    fill_unneeded_terms(tables.sheets)
     _refuse_if_incomplete(source, tables, parts, options, errors, required)
     unused = [part for part in parts if part.title not in (*tables.titles.values(), GUIDE)]
     tables.unused = [part.title for part in unused]

@@ -1,18 +1,31 @@
-"""Tables that are spread across their columns: a matrix of lanes or of demands, and demands with a column a product."""
+"""Tables that are spread across their columns: a matrix of lanes or of demands, or demands by product or by period."""
 
 import re
 
 import numpy as np
 
-from netdesign.formats.sheets.cells import Cell, Row, filled, is_missing, plain_text, shown_text, tidy
+from netdesign.formats.sheets.cells import (
+    Cell,
+    Row,
+    Unusable,
+    filled,
+    is_missing,
+    period_text,
+    plain_text,
+    shown_text,
+    tidy,
+)
 from netdesign.formats.sheets.grid import Cells, Grid, Ints, objects
 from netdesign.formats.tables.remarks import is_total_label
-from netdesign.formats.tables.schema import Schema, folded, missing_columns
+from netdesign.formats.tables.schema import Schema, folded, missing_columns, positions_in
 from netdesign.formats.tables.sheet import Origin, Sheet, make_sheet
 from netdesign.network.errors import listing, note
 from netdesign.network.names import spelling
 
-MATRIX, BY_PRODUCT = "a matrix", "a column for each product"
+MATRIX, BY_PRODUCT, BY_PERIOD = "a matrix", "a column for each product", "a column for each period"
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
+_PART = rf"(\d{{1,4}}|{_MONTH}|(q|quarter|h|w|wk|cw|week|m|month|p|t|period|y|fy|year|day)[ _]?\d{{1,4}})"
+_PERIOD = re.compile(rf"{_PART}([-/. ]+{_PART}){{0,2}}", re.IGNORECASE)
 _ENDS_DOWN = re.compile(r"\W*(to|destinations?)\W+(from|origins?)\b.*", re.IGNORECASE)
 
 
@@ -27,10 +40,45 @@ def _corner(schema: Schema, header: Row) -> int:
     return first - 1 if is_label else first
 
 
+def _period_columns(schema: Schema, header: Row) -> dict[int, str]:
+    """The headings that are in the table periods, or without that table look like a period, by their positions."""
+    texts = (
+        re.sub(r"(?i)^(demand|volume|quantity)[ _]|\s*[(\[].*", "", tidy(str(period_text(cell))))
+        for cell in header.cells
+    )
+    return {
+        at: text
+        for at, text in enumerate(texts)
+        if (spelling(text) in schema.periods if schema.periods else _PERIOD.fullmatch(text))
+    }
+
+
+def _is_by_period(schema: Schema, header: Row) -> bool:
+    """Numbers that are nodes too head a matrix, unless another heading says what the rows are."""
+    periods, missing = _period_columns(schema, header), missing_columns(schema, header.cells)
+    if (
+        "demand" not in missing
+        or "origin" in missing
+        or len(periods) < (1 if schema.periods else 2)
+        or not min(periods)
+    ):
+        return False
+    if not schema.periods and "destination" in missing and _is_node(header.cells[0], schema):
+        return False
+    named = positions_in(schema, header.cells).keys()
+    is_named = len(named) > 1 or ("destination" in named and len(schema.periods) > 0)
+    return is_named or (
+        not all(_is_node(header.cells[at], schema) for at in periods)
+        and ("destination" in named or not any(_is_node(header.cells[at], schema) for at in periods))
+    )
+
+
 def layout_of(schema: Schema, header: Row) -> str:
     """A matrix has a corner that is no node, and then mostly nodes. A list without its header starts with a node."""
     if schema.name not in ("arcs", "demands") or not filled(header.cells):
         return ""
+    if schema.name == "demands" and _is_by_period(schema, header):
+        return BY_PERIOD
     corner, missing = _corner(schema, header), missing_columns(schema, header.cells)
     labels = [cell for cell in filled(header.cells[corner + 1 :]) if not is_total_label(cell)]
     if schema.name == "demands" and any(folded(cell) in schema.products for cell in labels):
@@ -82,17 +130,20 @@ def _matrix(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
     return Sheet(origin._replace(delimiter=""), schema, header, listed, columns, MATRIX)
 
 
-def _by_product(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
-    positions = [at for at, cell in enumerate(header.cells) if folded(cell) in schema.products]
-    rows, headings, values = _melted(header, grid, positions)
-    others = Row(header.number, ["" if at in positions else cell for at, cell in enumerate(header.cells)])
-    columns = [grid.column(None if at in positions else at).taken(rows) for at in range(len(grid.columns))]
+def _spread(origin: Origin, schema: Schema, header: Row, grid: Grid, column: str, labels: dict[int, str]) -> Sheet:
+    """The demands, whose headings in these positions are the `labels` of the column."""
+    rows, headings, values = _melted(header, grid, list(labels))
+    others = Row(header.number, ["" if at in labels else cell for at, cell in enumerate(header.cells)])
+    columns = [grid.column(None if at in labels else at).taken(rows) for at in range(len(grid.columns))]
     sheet = make_sheet(origin, schema, others, Grid(grid.numbers[rows], grid.widths[rows], columns))
     sheet.columns.setdefault("destination", _corner(schema, header))
-    sheet.put("product", headings.mapped(lambda heading: schema.products[folded(heading)]))
+    label = {tidy(str(header.cells[at])): text for at, text in labels.items()}
+    sheet.put(column, headings.mapped(lambda heading: label[tidy(str(heading))]))
     sheet.put("demand", values)
-    sheet.put("unit", headings.mapped(lambda heading: "".join(re.findall(r"[(\[].*", str(heading)))))
-    sheet.layout = BY_PRODUCT
+    units = headings.mapped(lambda own: "" if isinstance(own, Unusable) else "".join(re.findall(r"[(\[].*", str(own))))
+    if column == "product" or any(units.distinct):
+        sheet.put("unit", units)
+    sheet.layout, sheet.periods = (BY_PRODUCT, ()) if column == "product" else (BY_PERIOD, list(labels.values()))
     return sheet
 
 
@@ -100,4 +151,11 @@ def sheet_of(origin: Origin, schema: Schema, header: Row, grid: Grid) -> Sheet:
     """The table under a header of any layout, as a list."""
     if not missing_columns(schema, header.cells):
         return make_sheet(origin, schema, header, grid)
-    return (_matrix if layout_of(schema, header) == MATRIX else _by_product)(origin, schema, header, grid)
+    if (layout := layout_of(schema, header)) == MATRIX:
+        return _matrix(origin, schema, header, grid)
+    if layout == BY_PERIOD:
+        return _spread(origin, schema, header, grid, "period", _period_columns(schema, header))
+    products = {
+        at: schema.products[folded(cell)] for at, cell in enumerate(header.cells) if folded(cell) in schema.products
+    }
+    return _spread(origin, schema, header, grid, "product", products)

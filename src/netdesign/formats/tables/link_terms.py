@@ -21,6 +21,19 @@ def _is_free(arcs: Sheet) -> bool:
     return arcs.says("unit_cost") and not arcs.says("fixed_cost", "capacity")
 
 
+def fill_unneeded_terms(sheets: Mapping[str, Sheet]) -> None:
+    """What has an opening cost or a tariff needs no other cost, and such a link no capacity."""
+    for table, column in (("arcs", "fixed_cost"), ("modules", "cost")):
+        if (sheet := sheets.get(table)) is not None and sheet.says("opening_cost"):
+            is_bare = sheet.has("opening_cost") & ~sheet.has(column, "period") | (column not in sheet.columns)
+            sheet.put(column, Cells.of(np.where(is_bare, "0", sheet.cells(column).listed)))
+    arcs, has_rates = sheets.get("arcs"), "rates" in sheets and sheets["rates"].count > 0
+    if arcs is not None and (arcs.says("opening_cost") or has_rates) and not has_link_modules(sheets):
+        for column, text in (("fixed_cost", "0"), ("capacity", "inf"), *[("unit_cost", "0")] * has_rates):
+            if not arcs.says(column):
+                arcs.put(column, Cells.same(text, arcs.count))
+
+
 def lacking_sizes(arcs: Sheet, may_be_free: bool) -> str:
     """What to say if the header lacks a column that an arc without modules needs."""
     missing = [column for column in ("fixed_cost", "capacity") if column not in arcs.columns]

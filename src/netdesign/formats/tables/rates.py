@@ -1,6 +1,7 @@
-"""Reads the rates that depend on the demand: by product in the table `arcs`, and the table `unit_costs`."""
+"""Reads the rates that depend on the demand, in the tables `arcs` and `unit_costs`, and the tariffs in `rates`."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from netdesign.formats.tables.sheet import Sheet
 from netdesign.formats.text.numbers import shortened
 from netdesign.network.columns import RATE
 from netdesign.network.errors import suggestion
+from netdesign.network.rates import Rate
 from netdesign.network.size_limits import check_cost_table
 
 Floats = NDArray[np.float64]
@@ -75,6 +77,20 @@ def listed_rates(sheet: Sheet, arcs: Sheet, demands: Sheet) -> Iterator[DemandRa
         sheet.refuse(differs, "unit_cost", lambda row: f"{already} {sheet.grid.numbers[first[row]]}")
     if sheet.count:
         yield DemandRates(arc, product, commodity, values, arc[:0])
+
+
+def listed_tariffs(sheet: Sheet, arcs: Sheet) -> list[Rate]:
+    """A two-way link has one tariff, which its rows may state for each direction."""
+    sheet.require("min_quantity", "unit_cost")
+    arc, start = find_arcs(sheet, arcs), sheet.texts("from")
+    rates = list(map(Rate, arc.tolist(), sheet.amounts("min_quantity").tolist(), sheet.amounts("unit_cost").tolist()))
+    ways: defaultdict[int, defaultdict[str, set[Rate]]] = defaultdict(lambda: defaultdict(set))
+    for rate, end in zip(rates, start, strict=True):
+        ways[rate.arc][end].add(rate)
+    differs = [link for link, own in ways.items() if len({frozenset(own[end]) for end in own if end}) > 1]
+    cause = "a two-way link has one tariff, but its directions differ here; make it two one-way links"
+    sheet.refuse(np.isin(arc, differs) & (start != start[first_alike(arc)]), "", cause)
+    return list(dict.fromkeys(rates))
 
 
 def by_commodity(columns: Mapping[str, Floats], rates: list[DemandRates], demands: Sheet) -> dict[str, Floats]:

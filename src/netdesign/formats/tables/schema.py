@@ -7,9 +7,23 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from netdesign.network.columns import AMOUNT, COST, LINK, NODE, PRODUCT, RATE, YES_OR_NO, Column, Kind, columns_of
+from netdesign.network.columns import (
+    AMOUNT,
+    COST,
+    LINK,
+    NODE,
+    PERIOD,
+    PRODUCT,
+    RATE,
+    YES_OR_NO,
+    Column,
+    Kind,
+    columns_of,
+)
 from netdesign.network.measures import Limit
 from netdesign.network.modules import HubModule, Module
+from netdesign.network.periods import Period
+from netdesign.network.rates import Rate
 from netdesign.network.rules import Scenario
 from netdesign.network.supplies import Supply
 from netdesign.network.tables import ArcTable, DemandTable, NodeTable
@@ -18,7 +32,7 @@ from netdesign.network.tables import ArcTable, DemandTable, NodeTable
 class Schema(NamedTuple):
     """One table. Its header must have the `required` columns. The size limit of `counts` holds for its rows.
 
-    A reader adds what it knows: the headings that the user has `given`, and the `nodes` and `products` so far.
+    A reader adds what it knows: the headings that the user has `given`, and the `nodes`, `products` and `periods`.
     """
 
     name: str
@@ -29,6 +43,7 @@ class Schema(NamedTuple):
     given: Mapping[str, str] = {}
     nodes: Collection[str] = ()
     products: Mapping[str, str] = {}
+    periods: Collection[str] = ()
 
     @property
     def ends(self) -> list[str]:
@@ -49,8 +64,11 @@ _LOAD_LIKE = f"^(?!.*{_MONEY}).*(per{_VEHICLE}|{_VEHICLE}(capacity|size|load))"
 _COST_LIKE = f"{_MONEY}.*{_VEHICLE}|{_VEHICLE}.*{_MONEY}"
 _PLACE = Kind(0.0, "place")
 _ENDS = Column(NODE, "One end of the link.", "from"), Column(NODE, "Its other end.", "to")
+_PERIOD = Column(PERIOD, "The row overrides the one without a period, cell by cell. Empty: every period.", "period")
+_OF_LIMITS = _PERIOD._replace(help=f"{_PERIOD.help} all: the sum over the periods.")
 _ARCS = _columns(
     ArcTable,
+    _PERIOD,
     Column(AMOUNT, "What one module holds, such as a truck.", "module_capacity", like=_LOAD_LIKE),
     Column(COST, "The cost of one.", "module_cost", like=_COST_LIKE, is_measured=True),
     Column(columns_of(Module)["max_count"].kind, "The most modules on the link.", "max_modules"),
@@ -60,6 +78,7 @@ _ARCS = _columns(
 )
 _NODES = _columns(
     NodeTable,
+    _PERIOD,
     Column(_PLACE, "In degrees east, for the map.", "longitude", also="lon lng long"),
     Column(_PLACE, "In degrees north.", "latitude", also="lat"),
     Column(_PLACE, "In place of longitude, for a plain drawing.", "x", also="x_coord"),
@@ -79,14 +98,21 @@ DEMAND_COLUMNS = ("origin", "destination", "demand")
 SCHEMAS = {
     schema.name: schema
     for schema in (
-        Schema("limits", _columns(Limit), ("measure",)),
+        Schema("limits", _columns(Limit, _OF_LIMITS), ("measure",)),
         Schema("arcs", _ARCS, ("from", "to"), ("links", "lanes", "edges", "link"), "arcs"),
         Schema("nodes", _NODES, ("name",), ("sites", "locations", "node"), "nodes"),
-        Schema("supplies", _columns(Supply), ("node",), ("supply",), "arcs"),
+        Schema("supplies", _columns(Supply, _PERIOD), ("node",), ("supply",), "arcs"),
         Schema("demands", _columns(DemandTable), DEMAND_COLUMNS, ("flows", "demand"), "commodities"),
-        Schema("modules", _columns(Module, *_ENDS, columns_of(HubModule)["node"]), ("capacity", "cost"), ("module",)),
+        Schema(
+            "modules",
+            _columns(Module, *_ENDS, columns_of(HubModule)["node"], _PERIOD),
+            ("capacity", "cost"),
+            ("module",),
+        ),
         Schema("unit_costs", _UNIT_COSTS, ("unit_cost",), ("costs", "unit_cost")),
         Schema("scenarios", _columns(Scenario), ("name", "weight"), ("scenario",)),
+        Schema("periods", _columns(Period), ("name",), counts="periods"),
+        Schema("rates", _columns(Rate, *_ENDS), ("min_quantity", "unit_cost"), ("tariffs",)),
     )
 }
 GUIDE = "About netdesign"
@@ -146,6 +172,8 @@ def positions_in(schema: Schema, header: Sequence[object]) -> dict[str, list[int
 def missing_columns(schema: Schema, header: Sequence[object]) -> list[str]:
     present = positions_in(schema, header)
     missing = [column for column in schema.required if column not in present]
+    if schema.name == "modules" and "opening_cost" in present:
+        return [column for column in missing if column != "cost"]
     if schema.name == "unit_costs":  # it must say for which link and which demand each cost is
         missing += [own[0] for own in (("from", "arc"), ("product", "commodity", "origin")) if not present.keys() & own]
     return missing

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -78,6 +78,7 @@ class Sheet:
     """`columns` has each column's position. `layout` tells of one that is not a plain list. `hidden` has row numbers.
 
     A cell that cannot be read adds to `faults`, and counts as empty until `refuse_faults`.
+    `periods` are those of a table with a column for each.
     """
 
     origin: Origin
@@ -89,6 +90,7 @@ class Sheet:
     options: ReadOptions = field(default_factory=ReadOptions)
     faults: list[tuple[int, int, str]] = field(default_factory=list)
     hidden: Collection[int] = ()
+    periods: Sequence[str] = ()
 
     @property
     def source(self) -> str:
@@ -218,6 +220,8 @@ class Sheet:
         def read(cell: Cell) -> float:
             if cell == "" or (kind.empty == 0 and cell == "-"):
                 return float(kind.empty)
+            if kind.counts_yes and isinstance(cell, str) and spelling(cell) in (*_YES.split(), *_NO.split()):
+                return float(not is_no(cell))
             if (hours := hours_in(cell)) is not None and kind.dimension == "time":
                 return self.numbers.amount(hours)
             if isinstance(cell, Duration):

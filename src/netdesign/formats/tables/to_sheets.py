@@ -1,16 +1,21 @@
 """A network as tables."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from netdesign.formats.sheets.cells import Cell, Output
+from netdesign.formats.tables.period_rows import ALL, KEYS
 from netdesign.formats.tables.schema import MODULE_COLUMNS, SCHEMAS
-from netdesign.network.columns import LINK, NODE, Column, is_used
+from netdesign.network.columns import LINK, NODE, Column, columns_of, is_used
+from netdesign.network.errors import InputError
 from netdesign.network.measures import ARC_PREFIXES, NODE_PREFIXES
 from netdesign.network.network import Network
+from netdesign.network.tables import DemandTable
 
 Columns = dict[str, Sequence[Cell]]
 
@@ -53,6 +58,8 @@ def _listed(table: str, rows: Sequence[Any], nodes: Sequence[str], arc_names: Se
     columns: Columns = {}
     for own in (own for own in SCHEMAS[table].columns.values() if any(hasattr(row, own.field) for row in rows)):
         values = [getattr(row, own.field, -1 if own.kind in (NODE, LINK) else own.kind.empty) for row in rows]
+        if own.is_rule and not is_used(own.kind, values):
+            continue
         columns[own.name] = (
             [arc_names[arc] if arc >= 0 else "" for arc in values] if own.kind == LINK else _cells(own, values, nodes)
         )
@@ -86,12 +93,14 @@ def _is_turned(network: Network) -> Iterator[bool]:
     )
 
 
-def network_tables(network: Network) -> list[Output]:
-    nodes, in_arcs = list(map(network.node_name, range(network.node_count))), _module_columns(network)
+def _tables(network: Network, varies: bool) -> list[Output]:
+    """Where the terms vary by period, each module gets a row of its own."""
+    nodes, in_arcs = list(map(network.node_name, range(network.node_count))), {} if varies else _module_columns(network)
     arc_names: Sequence[str] = network.arc_names
     commodity_names: Sequence[str] = network.commodity_names
     rates, extra = {"unit_cost": network.unit_cost} | _measured(network, ARC_PREFIXES), []
-    if network.unit_cost.ndim == 2 or (network.modules and not in_arcs):
+    has_twins = varies and len(set(map(network.arc_key, range(network.arc_count)))) < network.arc_count
+    if network.unit_cost.ndim == 2 or (network.modules and not in_arcs) or network.rates or has_twins:
         arc_names = _unique_names(arc_names, network.arc_count, "a")
     if tables := {name: values for name, values in rates.items() if values.ndim == 2}:
         commodity_names = _unique_names(commodity_names, network.commodity_count, "k")
@@ -116,7 +125,56 @@ def network_tables(network: Network) -> list[Output]:
         if not modules:
             columns.pop("module_choice", None)
     listed = {"modules": () if in_arcs else (*network.modules, *network.hub_modules), "supplies": network.supplies}
-    listed |= {"limits": network.limits, "scenarios": network.scenarios}
+    listed |= {
+        "limits": network.limits,
+        "scenarios": network.scenarios,
+        "periods": network.periods,
+        "rates": network.rates,
+    }
     extra += [_listed(name, own, nodes, arc_names) for name, own in listed.items() if own]
     demands = _declared("demands", network, nodes, commodity_names=commodity_names)
     return [_table("arcs", arcs), _table("demands", demands), _table("nodes", sites or {"name": []}), *extra]
+
+
+def _merged(name: str, each: Mapping[str, Output | None]) -> Output:
+    """One table from those of all periods. A cell that varies is empty in the row without a period."""
+    header = list(dict.fromkeys(column for table in each.values() if table for column in table.header))
+    records = [[dict(zip(table.header, row, strict=True)) for row in table.rows] for table in each.values() if table]
+    general, dated = list[list[Cell]](), list[list[Cell]]()
+    for versions in zip(*records, strict=True):
+        varying = [column for column in header if len({own.get(column, "") for own in versions}) > 1]
+        general.append([*("" if column in varying else versions[0].get(column, "") for column in header), ""])
+        for period, own in zip(each, versions, strict=True) if varying else ():
+            dated.append(
+                [*(own.get(column, "") if column in (*varying, *KEYS[name]) else "" for column in header), period]
+            )
+    keys = [header.index(column) for column in KEYS[name] if column in header]
+    counts = Counter(tuple(row[at] for at in keys) for row in general)
+    if any(counts[tuple(row[at] for at in keys)] > 1 for row in dated):
+        raise InputError(f"the table {name} cannot tell apart two rows with the same names that differ by period")
+    return Output(name, [*header, "period"], general + dated)
+
+
+def network_tables(network: Network) -> list[Output]:
+    tables = {table.name: table for table in _tables(network, bool(network.by_period))}
+    lean: dict[str, Any] = (
+        {} if network.unit_cost.ndim == 2 else {own.field: () for own in columns_of(DemandTable).values()}
+    )
+    each = [
+        {table.name: table for table in _tables(replace(own, **lean), True)}
+        for own in network.period_networks
+        if network.by_period
+    ]
+    if any(own.get("unit_costs") != each[0].get("unit_costs") for own in each):
+        raise InputError("the table unit_costs cannot hold rates by demand or by product that differ by period")
+    for name in (name for name in KEYS if any(own.get(name) != each[0].get(name) for own in each)):
+        tables[name] = _merged(
+            name, {period.name: own.get(name) for period, own in zip(network.periods, each, strict=True)}
+        )
+    for name in (name for name in KEYS if each and name in each[0] and "period" not in tables[name].header):
+        tables[name] = each[0][name]
+    if network.total_limits:
+        own, totals = tables["limits"], _listed("limits", network.total_limits, ())
+        rows = [(*row, "")[: len(totals.header) + 1] for row in own.rows] + [(*row, ALL) for row in totals.rows]
+        tables["limits"] = Output("limits", [*totals.header, "period"], rows)
+    return list(tables.values())

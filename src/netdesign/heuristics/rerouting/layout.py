@@ -5,9 +5,9 @@ import numpy as np
 from netdesign.core.choices import ways_taken
 from netdesign.core.distances import distances
 from netdesign.core.paths import Paths, look_up
-from netdesign.core.plan import Plan, make_plan
+from netdesign.core.plan import Plan
 from netdesign.core.problem import Problem
-from netdesign.core.standby import Standby, joined, keep_limits
+from netdesign.core.standby import NO_STANDBY, Standby, joined, keep_limits
 from netdesign.heuristics.rerouting.flows import Slots, new_slots
 from netdesign.heuristics.rerouting.parameters import REROUTE
 from netdesign.kernels.graph import Floats, Ints, Mask
@@ -112,12 +112,12 @@ def fits_slots(problem: Problem, plan: Plan) -> bool:
     return bool((plan.standby.state >= 0).sum() == len(_cuts(problem, plan.paths)[0]) and (plan.share == 1).all())
 
 
-def read_slots(problem: Problem, slots: Slots, target: Problem) -> Plan | None:
-    """The plan for the `target`, which has the problem's arcs and commodities."""
+def read_slots(problem: Problem, slots: Slots) -> tuple[Paths, Floats, Standby]:
+    """The normal paths, their shares, and the standby paths."""
     paths, rows = Paths.from_table(slots, np.arange(len(slots.hops)) // slots.width), np.flatnonzero(slots.hops)
     share, position = slots.amount[rows] / problem.graph.demand[paths.commodity], rows % slots.width
     if problem.rules is None:
-        return make_plan(target, paths, share)
+        return paths, share, NO_STANDBY
     state = np.where(problem.is_protected[paths.commodity], BACKUP, slots.failure[rows])
     found = Standby(paths, share, np.where(position > 0, state, NORMAL))
     normal, standby = found.select(found.state == NORMAL), found.select(found.state != NORMAL)
@@ -125,7 +125,7 @@ def read_slots(problem: Problem, slots: Slots, target: Problem) -> Plan | None:
         standby = joined(
             [standby, _switched_to_backups(problem, normal.paths, standby.select(standby.state == BACKUP).paths)]
         )
-    return make_plan(target, normal.paths, normal.share, standby=standby)
+    return normal.paths, normal.share, standby
 
 
 def _switched_to_backups(problem: Problem, routes: Paths, backups: Paths) -> Standby:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.core.context import Context
-from netdesign.core.features import FLOW_ROWS, MINIMA, PLANNING, SIDE_ROWS
+from netdesign.core.features import EVERYTHING, FLOW_ROWS, MINIMA, SIDE_ROWS
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan
 from netdesign.core.problem import Problem
@@ -82,4 +82,4 @@ def _suits(state: SearchState) -> bool:
     return state.context.problem.measures is not None and can_reroute(state.context.problem)
 
 
-PRICED = Step("priced rerouting", priced_rerouting, ReroutingOptions, 0.0, PLANNING, _suits)
+PRICED = Step("priced rerouting", priced_rerouting, ReroutingOptions, 0.0, EVERYTHING, _suits)

@@ -4,7 +4,7 @@ import numpy as np
 
 from netdesign.core.distances import distances
 from netdesign.core.paths import Paths
-from netdesign.core.plan import Plan
+from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.standby import NO_STANDBY, Standby
 from netdesign.heuristics.rerouting.flows import Traffic, new_slots, new_users
@@ -151,8 +151,12 @@ class Rerouter:
         cooling = Cooling(hot * self.move_cost, cold * self.move_cost, int(work), int(self._rng.integers(2**31)))
         reroute(self._traffic, self._states, self._guide, self._journal, self._record, cooling)
 
+    def best_routes(self) -> tuple[Paths, Floats, Standby]:
+        return read_slots(self._problem, self._record.slots)
+
     def best(self, target: Problem | None = None) -> Plan | None:
         """The best design met, for a `target` with other costs or side rows if one is given."""
-        return (
-            read_slots(self._problem, self._record.slots, target or self._problem) if self.best_cost < np.inf else None
-        )
+        if self.best_cost == np.inf:
+            return None
+        paths, share, standby = self.best_routes()
+        return make_plan(target or self._problem, paths, share, standby=standby)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netdesign.core.features import FLOW_ROWS, MINIMA, PATH_RULES, PLANNING, REAL_LINKS
+from netdesign.core.features import EVERYTHING, FLOW_ROWS, MINIMA, PATH_RULES, PLANNING, REAL_LINKS
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
@@ -122,11 +122,15 @@ def _warm_up_guided(state: SearchState) -> None:
 
 
 def _suits(state: SearchState) -> bool:
-    return is_not_classic(state) and can_reroute(state.context.problem)
+    """Where periods are tied, they are rerouted one by one."""
+    ties = state.context.problem.ties
+    return (
+        is_not_classic(state) and can_reroute(state.context.problem) and (ties is None or not len(ties.chains.column))
+    )
 
 
 REROUTING = Step(
-    "rerouting", long_cycles, ReroutingOptions, 0.0, PLANNING, _suits, lambda state: next(long_cycles(state))
+    "rerouting", long_cycles, ReroutingOptions, 0.0, EVERYTHING, _suits, lambda state: next(long_cycles(state))
 )
 
 

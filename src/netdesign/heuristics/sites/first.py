@@ -8,6 +8,7 @@ from netdesign.bounds.facilities.relaxation import Effort
 from netdesign.bounds.facilities.tree import LEAF
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.core.context import Context
+from netdesign.core.features import LATE_TERMS
 from netdesign.core.plan import Plan
 from netdesign.heuristics.sites.serving import server_of
 from netdesign.kernels.graph import Mask
@@ -17,7 +18,7 @@ DIVE, ROUNDS, MIP_SECONDS = Effort(40, 5, 0.1), 12, 5.0
 
 def first_on_sites(context: Context) -> Plan | None:
     """Dives from the root. While the customers do not fit, it opens more of the facilities that the root favours."""
-    server = server_of(context.problem)
+    problem, server = context.problem, server_of(context.problem)
     point = root = server.root(math.inf)
     hopeless = 3 * abs(root.bound) + 1e3
     context.incumbent.raise_bound(root.bound * (root.bound < 1e15))
@@ -32,12 +33,18 @@ def first_on_sites(context: Context) -> Plan | None:
     spare = spare[np.argsort(server.relaxation.probe(point)[1, spare], kind="stable")]
     for more in dict.fromkeys(min(count, len(spare)) for count in (0, 1, 2, 4, 16, len(spare))):
         status = point.status.copy()
-        status[spare], status[spare[:more]] = CLOSED, OPEN
+        status[spare[:more]] = OPEN
+        status = server.relaxation.implied(point._replace(status=status)).status
+        status[status == FREE] = CLOSED
         leaf = server.relaxation.raised(point._replace(status=status, bound=-math.inf), hopeless, Effort(200, 8, 0.1))
         if leaf.bound < hopeless and not context.deadline.passed:
             limited = context.for_seconds(MIP_SECONDS)
             plan = server.serve(limited, leaf, math.inf)
-            if plan is None and server.has_whole_customers and server.mile.problem.measures is not None:
+            if (
+                plan is None
+                and server.has_whole_customers
+                and (problem.measures is not None or problem.features & LATE_TERMS)
+            ):
                 plan = server.route(limited, leaf, math.inf)
             if plan is not None:
                 return plan

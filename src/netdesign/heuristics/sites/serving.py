@@ -64,6 +64,20 @@ class Server:
         status[free] = np.where(is_open[self.mile.links[free]], OPEN, CLOSED)
         return status
 
+    def point_of(self, plan: Plan) -> DualPoint:
+        """The root with the plan's facilities. Those that are tied to other periods also have the plan's sizes."""
+        relaxation, problem, root = self.relaxation, self.mile.problem, self.root(math.inf)
+        window, owner = root.window.copy(), problem.facilities.owner
+        for facility in np.flatnonzero(problem.ties.is_tied[self.mile.links]).tolist() if problem.ties else ():
+            sizes, counts = (
+                np.arange(window[0, facility], window[1, facility] + 1),
+                plan.counts[owner == self.mile.links[facility]],
+            )
+            sizes = sizes[relaxation.level[sizes] >= 0]
+            for size in sizes[(problem.sizes.counts[relaxation.level[sizes], : len(counts)] == counts).all(axis=1)][:1]:
+                window[:, facility] = size if plan.is_open[self.mile.links[facility]] else window[:, facility]
+        return root._replace(status=self.status_of(plan.is_open), window=window)
+
     def model(self, point: DualPoint, pairs: Mask) -> DesignMip:
         """A facility that is open at one size has the modules of that size."""
         own, (first, last) = point.status[: len(self.mile.links)], point.window[:, : len(self.mile.links)]
@@ -88,7 +102,7 @@ class Server:
         relaxation, data, weight = self.relaxation, self.relaxation.data, self.mile.weight
         sites, first = np.flatnonzero(leaf.status[relaxation.gate] != CLOSED), len(weight)
         price = leaf.price.copy()
-        price[first : first + len(data.limit)] *= context.rng.uniform(1.0, 1.15)  # to stay within the limits
+        price[data.first_row :][: len(data.limit)] *= context.rng.uniform(1.0, 1.15)  # to stay within the limits
         cost, rent = relaxation.pair_costs(leaf._replace(price=price))[sites].T, relaxation.rents(leaf)[sites]
         if not np.isfinite(cost).any(axis=1).all():
             return Assigned(math.inf, np.zeros(data.cost.shape, bool))
@@ -108,11 +122,9 @@ class Server:
         pairs[sites[best], np.arange(first)] = True
         is_other = (leaf.status != CLOSED) & (data.site < 0)
         refund = price[len(price) - len(data.owner) :] @ (relaxation.largest * (leaf.status != CLOSED))[data.owner]
-        least += (
-            data.size_cost[data.first_size[:-1]][is_other].sum()
-            - refund
-            - price[first:][: len(data.use)] @ data.limit[: len(data.use)]
-        )
+        flows = relaxation.flowing.any(axis=1).sum()
+        refund += price[data.first_row :][:flows] @ data.limit[:flows]
+        least += data.size_cost[data.first_size[:-1]][is_other].sum() - refund
         return Assigned(least, pairs)
 
     def complete(self, context: Context, leaf: DualPoint, assigned: Assigned, cutoff: float) -> Plan | None:

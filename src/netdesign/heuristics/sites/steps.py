@@ -139,6 +139,10 @@ def _freed(
         best = np.argsort(scores, kind="stable")[:count]
         status[facilities[best[np.isfinite(scores[best])]]] = FREE
     status[gate[region]] = relaxation.all_free[gate[region]]
+    if relaxation.implications is not None:  # a site is decided anew in all periods
+        mates = relaxation.implications.mates
+        is_freed = np.isin(mates, mates[status == FREE])
+        status[is_freed] = relaxation.all_free[is_freed]
     return status, np.isin(np.arange(len(gate)), region)
 
 
@@ -155,11 +159,7 @@ def site_moves(state: SearchState) -> Turns:
     while True:
         if plan is not state.best:
             plan, moves = state.best, 10.0 * QUICK_MOVES
-            shares, start = (
-                shares_of(server.mile, plan),
-                server.root(math.inf)._replace(status=server.status_of(plan.is_open)),
-            )
-            own = server.relaxation.raised(start, plan.cost, LEAF)
+            shares, own = shares_of(server.mile, plan), server.relaxation.raised(server.point_of(plan), plan.cost, LEAF)
         if server.has_whole_customers and context.rng.random() < 0.1:
             assigned = server.assign(context, own, min(moves := 1.5 * moves, TURN_WORK / len(server.mile.weight)))
             state.report(server.complete(context.for_seconds(2.0), own, assigned, state.best.cost * (1 - 1e-9)))
@@ -167,7 +167,8 @@ def site_moves(state: SearchState) -> Turns:
         size = int(context.rng.integers(2, 9))
         status = _freed(state, server, own.status, shares, size, 2 * size + 2)[0]
         cutoff = plan.cost - options.kept_gap * server.has_whole_customers * max(plan.cost - own.bound, 0.0)
-        start = server.root(math.inf)._replace(status=status)
+        root = server.root(math.inf)
+        start = root._replace(status=status, window=np.where(status == FREE, root.window, own.window))
         tree = FacilityTree(server.relaxation, start, partial(min, cutoff, plan.cost), context.rng, options.noise)
         for node in range(options.nodes):
             if not tree.is_done:

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from netdesign.core.context import Context
+from netdesign.core.features import LATE_TERMS
 from netdesign.core.incumbent import InfeasibleError
 from netdesign.core.last_mile import last_mile
 from netdesign.core.paths import NO_PATHS
 from netdesign.core.plan import Plan, close_design, make_plan
 from netdesign.core.problem import Problem
+from netdesign.core.purchases import design_columns
 from netdesign.core.translation import from_design
+from netdesign.heuristics.floors import above_floors
 from netdesign.heuristics.prices import first_by_prices, suits
 from netdesign.heuristics.rerouting.priced import first_within_limits
 from netdesign.heuristics.rerouting.rerouter import can_reroute
@@ -22,6 +26,7 @@ from netdesign.heuristics.start.with_rules import (
     route_at_full_capacity,
     split_flow_within_capacities,
 )
+from netdesign.infeasibility.period_witness import period_witness
 from netdesign.infeasibility.rule_witness import explain_infeasible, lone_failure, rule_witness
 from netdesign.infeasibility.witness import simple_witness
 from netdesign.mip.arc_mip import arc_mip, column_count
@@ -33,10 +38,11 @@ from netdesign.routing.negotiation import complete_design, negotiate_paths
 from netdesign.routing.router import Router
 from netdesign.solvers.protocol import Status
 from netdesign.transform.hubs import hubs_without_a_size
+from netdesign.transform.periods import unrolled
 
 QUICK_ROUNDS = 30
 PATIENT_ROUNDS = 5000
-BALANCE_ROUNDS = 100
+BALANCE_ROUNDS, FLOOR_ROUNDS = 100, 30
 QUICK_TURNS, PATIENT_TURNS = 6, 2000
 SMALL_MIP = 3000
 
@@ -88,6 +94,8 @@ def _ways(context: Context) -> Iterator[Plan | None]:
         if last_mile(problem) is not None and problem.measures is not None:  # the search on paths knows no limits
             yield _decide_by_mip(context)
         yield insert_and_anneal(context, QUICK_TURNS)
+        if problem.floor is not None:
+            yield from islice(above_floors(context), FLOOR_ROUNDS)
     is_large = column_count(problem, problem.may_open) > SMALL_MIP
     if is_large and problem.measures is not None:
         yield first_within_limits(context.for_share(0.5))
@@ -128,26 +136,32 @@ def check_feasibility(context: Context) -> None:
 
 
 def _check_simple_witnesses(context: Context) -> None:
-    network = context.incumbent.network
+    network = unrolled(context.incumbent.network)
     for node in (node for node in hubs_without_a_size(network) if network.hub_status[node] == ArcStatus.OPEN):
         raise InfeasibleError(
             f"the hub {network.node_name(node)} must be open, but each of its sizes has a max_count of 0"
         )
     witness = simple_witness if context.problem.rules is None else rule_witness
-    if reason := witness(network, context.problem):
+    if reason := period_witness(context.incumbent.network) or witness(network, context.problem):
         raise InfeasibleError(reason)
 
 
 def _check_states(context: Context) -> Plan | None:
-    if reason := lone_failure(context.incumbent.network, context.problem):
+    if reason := lone_failure(unrolled(context.incumbent.network), context.problem):
         raise InfeasibleError(reason)
     return route_at_full_capacity(context)
 
 
 def _without_demand(context: Context) -> None:
-    plan = make_plan(context.problem, NO_PATHS)
-    if plan is None:
-        raise InfeasibleError("the arcs that must be kept cannot be balanced")
+    problem, bought = context.problem, None
+    if problem.ties is not None:
+        may_open = problem.may_open & (True if problem.floor is None else problem.floor == 0)
+        mip = design_columns(problem, problem.must_open, may_open).with_rows(*problem.design_rows)
+        solution = context.with_at_least(1.0).solve_mip(problem.ties.added_to(mip, np.arange(problem.width)), gap=0.0)
+        bought = solution.values[: problem.width] if solution.found else None
+    if (plan := make_plan(problem, NO_PATHS, bought=bought)) is None:
+        fault = "break a rule" if problem.features & LATE_TERMS else "cannot be balanced"
+        raise InfeasibleError(f"the arcs that must be kept {fault}")
     context.incumbent.offer(plan)
     context.incumbent.raise_bound(plan.cost)
 
@@ -179,7 +193,7 @@ def _decide_by_mip(context: Context) -> Plan | None:
     if not has_whole_mip(problem := context.problem):
         return None
     # Any design will do, so the solver may stop at its first.
-    is_all_open = problem.side_rows is None and last_mile(problem) is None
+    is_all_open = problem.side_rows is None and last_mile(problem) is None and not problem.features & LATE_TERMS
     model = arc_mip(problem, problem.may_open, problem.may_open) if is_all_open else whole_mip(problem)
     if (outcome := solve_design_mip(context, model, gap=1.0)).status is Status.INFEASIBLE:
         raise InfeasibleError(explain_infeasible(context))

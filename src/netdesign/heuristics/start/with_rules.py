@@ -21,6 +21,7 @@ from netdesign.kernels.graph import Floats
 from netdesign.kernels.tolerances import LP_SLACK
 from netdesign.routing.overload_lp import failure_lps
 from netdesign.routing.path_lp import PathLp
+from netdesign.transform.periods import unrolled
 
 TURN_WORK = 2e5
 
@@ -53,7 +54,7 @@ def split_flow_within_capacities(
     """Routes one state. With no cost but 1 for each unserved commodity, a positive bound proves it infeasible."""
     lp = PathLp(context, part.without_costs(), forcing=False, design_rows=False)
     if (point := lp.solve(context.deadline, insist=False)) is not None and point.bound > LP_SLACK:
-        reason = cut_witness(context.incumbent.network, on_sites(part, part.graph.demand), point.multiplier)
+        reason = cut_witness(unrolled(context.incumbent.network), on_sites(part, part.graph.demand), point.multiplier)
         if reason is None:
             limits = "within the demands' max_hops and max_time, " if part.is_limited.any() else ""
             reason = limits + explain_by_lp(replace(context, problem=part)) + hint
@@ -63,7 +64,7 @@ def split_flow_within_capacities(
 
 def route_at_full_capacity(context: Context) -> Plan | None:
     """Each state by an LP, without what is optional. That is a design if all flow may split."""
-    problem, network = context.problem, context.incumbent.network
+    problem, network = context.problem, unrolled(context.incumbent.network)
     parts, paths, shares = by_scenario(problem, ~problem.is_optional), [NO_PATHS], [NO_STANDBY.share]
     for own, part in parts:
         if (found := split_flow_within_capacities(context, part)) is None:

@@ -14,12 +14,15 @@ from netdesign.core.problem import Problem
 from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
 from netdesign.heuristics.flips import step as flips
+from netdesign.heuristics.floors import CLOSING
 from netdesign.heuristics.pivots.step import PIVOTS
 from netdesign.heuristics.prices import EXACT_FEATURES, PRICE_STEPS, suits
 from netdesign.heuristics.rerouting import priced
 from netdesign.heuristics.rerouting import step as rerouting
+from netdesign.heuristics.rerouting.periods import PERIOD_SWEEPS
 from netdesign.heuristics.sites.steps import SITE_STEPS
 from netdesign.heuristics.sizing import step as sizing
+from netdesign.heuristics.windows import WINDOWS
 from netdesign.methods.auto.loose_limits import LooseLimits
 from netdesign.methods.auto.schedule import Task, take_turns
 from netdesign.search.state import SearchState
@@ -48,6 +51,9 @@ STEPS = (
     packing.FAILURE_PACKING,
     neighbourhoods.NEIGHBOURHOODS,
     benders.BENDERS,
+    PERIOD_SWEEPS,
+    CLOSING,
+    WINDOWS,
     *SITE_STEPS,
     *PRICE_STEPS,
     PIVOTS,
@@ -78,7 +84,7 @@ def _steps_for(problem: Problem) -> tuple[Step, ...]:
     if is_plain and pairs > MOST_PAIRS_BESIDE_PRICES and suits(problem):
         return (*PRICE_STEPS, PIVOTS)
     has_own_steps = mile is not None and (mile.decides_only_sites or pairs > MOST_PAIRS_BESIDE_SITES)
-    return SITE_STEPS + PRICE_STEPS if has_own_steps else STEPS
+    return (*SITE_STEPS, *PRICE_STEPS, WINDOWS) if has_own_steps else STEPS
 
 
 def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:

@@ -1,12 +1,13 @@
 """Adds up each measure, and checks it against its limits."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from netdesign.network.design import NO_SUPPLY, Design
+from netdesign.network.measures import Limit
 from netdesign.network.network import Network
 from netdesign.network.result import TOLERANCE
 from netdesign.network.verifier.purchase import purchase_cost
@@ -50,18 +51,21 @@ def _flowing(network: Network, walks: list[Walk], name: str, scenario: str) -> f
     return math.fsum(parts)
 
 
-def measure_totals(network: Network, design: Design, walks: list[Walk]) -> dict[str, Total]:
+def measure_totals(network: Network, design: Design, walks: list[Walk], change_cost: float = 0.0) -> dict[str, Total]:
     scenarios, totals = network.scenarios or network.routed_scenarios, {}
     for name in (limit.measure for limit in network.limits):
         flowing = {scenario: _flowing(network, walks, name, scenario) for scenario, _ in scenarios}
         weighted = math.fsum(weight * flowing[scenario] for scenario, weight in scenarios)
-        totals[name] = Total(_bought(network, design, walks, name), weighted, flowing)
+        bought = _bought(network, design, walks, name) + (change_cost if name == "fixed_cost" else 0.0)
+        totals[name] = Total(bought, weighted, flowing)
     return totals
 
 
-def limit_violations(network: Network, totals: Mapping[str, Total], served: Mapping[str, float]) -> Iterator[str]:
+def limit_violations(
+    network: Network, limits: Iterable[Limit], totals: Mapping[str, Total], served: Mapping[str, float]
+) -> Iterator[str]:
     """`served` has the demand that is served in each scenario."""
-    for limit in network.limits:
+    for limit in limits:
         bought, flowing, flowing_in = totals[limit.measure]
         if (total := bought + flowing) < limit.min * (1 - TOLERANCE):
             yield f"the measure {limit.measure} is {total:.12g}, under its min {limit.min:.12g}"

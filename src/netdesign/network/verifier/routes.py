@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.network.design import NO_SUPPLY, Design, Route
+from netdesign.network.design import NO_SUPPLY, Design, Leg, Route
+from netdesign.network.legs import passes_its_end
 from netdesign.network.network import ArcStatus, Network, TwoWay
 from netdesign.network.result import TOLERANCE
 from netdesign.network.rules import FAILURE_COLUMNS
@@ -44,15 +45,19 @@ def follow_routes(network: Network, design: Design, violations: list[str]) -> It
         if route.supply != NO_SUPPLY:
             node = network.supplies[route.supply].node
             violations += _broken_supply(network, design, number, route)
+        ends_at = destination[commodity]
+        if isinstance(route, Leg):  # its whole route is known to be a path, and may come by its destination early
+            node, ends_at = route.start, -1
         passed = [node] * (route.supply != NO_SUPPLY)
         for arc in arcs:
             tail, head, two_way = ends[arc]
-            if left and node is not None and node not in (origin[commodity], destination[commodity]):
+            if left and node is not None and node not in (origin[commodity], ends_at):
                 passed.append(node)
             left.append(node)
             capacities.append(2 * arc + (node != tail and two_way == separate))
             node = head if node == tail else tail if two_way and node == head else None
-        if node != destination[commodity]:
+        passed += [node] if passes_its_end(route) else []
+        if node != ends_at and not isinstance(route, Leg):
             label = network.commodity_label(commodity)
             violations.append(f"route {number} is not a path for commodity {commodity}, {label}")
         for arc, cost in zip(arcs, costs, strict=True):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from netdesign.network.errors import listing
+from netdesign.network.legs import is_early
 from netdesign.network.network import Network
 from netdesign.network.verifier.routes import Walk
 
@@ -19,7 +20,7 @@ def site_violations(network: Network, walks: list[Walk]) -> Iterator[str]:
     leaving: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
     for walk in walks:
         commodity, arcs, flow = walk.route[:3]
-        if flow > 0 and not walk.route.state and (arcs or walk.passed):
+        if flow > 0 and not walk.route.state and (arcs or walk.passed) and not is_early(walk.route):
             if (end := destination[commodity]) in single:
                 arriving[end].add(arcs[-1] if arcs else OWN_SUPPLY)
                 for at in (at for at, node in enumerate(walk.left) if node == end):  # it has been there before

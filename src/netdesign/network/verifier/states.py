@@ -4,7 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from netdesign.network.design import BACKUP, Design, Failure, failure_of
+import numpy as np
+
+from netdesign.network.design import BACKUP, Design, Failure, Leg, failure_of
+from netdesign.network.legs import is_early
 from netdesign.network.network import Network
 from netdesign.network.result import TOLERANCE
 from netdesign.network.rules import DISJOINT_NODES, FAILURE_COLUMNS, survived
@@ -22,8 +25,9 @@ def _flow(walks: Iterable[Walk]) -> float:
     return sum(walk.route.flow for walk in walks)
 
 
-def _paths(walks: Iterable[Walk]) -> set[tuple[int, tuple[int, ...]]]:
-    return {(walk.route.supply, walk.route.arcs) for walk in walks}
+def _paths(walks: Iterable[Walk]) -> set[tuple[object, ...]]:
+    routes = (walk.route.whole if isinstance(walk.route, Leg) else walk.route for walk in walks)
+    return {(route.supply, route.arcs, route.periods) for route in routes}
 
 
 def _add_loads(loads: defaultdict[int, float], walks: Iterable[Walk], sign: float = 1.0) -> defaultdict[int, float]:
@@ -41,18 +45,22 @@ class ScenarioCheck:
         self._network, self._design = network, design
         self._single = ((network.split == 0) | (variant is Variant.UNSPLITTABLE)).tolist()
         is_own = network.commodities_in(scenario)
-        self._travelling = (is_own & network.travels).nonzero()[0].tolist()
+        self._early: list[Walk] = []
         belongs, self._wanted = is_own.tolist(), network.demand[is_own]
         self._states: defaultdict[Failure | str, ByCommodity] = defaultdict(dict)
         for walk in walks:
             route = walk.route
-            if route.flow > 0 and belongs[route.commodity]:
+            if route.flow > 0 and belongs[route.commodity] and is_early(route):
+                self._early.append(walk)
+            elif route.flow > 0 and belongs[route.commodity]:
                 self._states[failure_of(route.state) or route.state].setdefault(route.commodity, []).append(walk)
         self._normal, self._backups = self._states.pop("", {}), self._states.pop(BACKUP, {})
         self._unserved: defaultdict[int, float] = defaultdict(float)
         for commodity, amount, named in design.unserved:
             if amount > 0 and named in ("", scenario) and belongs[commodity]:
                 self._unserved[commodity] += amount
+        is_met = np.isin(np.arange(len(belongs)), [*self._normal, *self._unserved])
+        self._travelling = (is_own & network.travels & ((network.demand > 0) | is_met)).nonzero()[0].tolist()
         self._capacity = network.capacity.tolist()
         for arc, module, count in design.modules:
             self._capacity[arc] += count * network.kinds[arc][module].capacity if count else 0.0
@@ -61,8 +69,13 @@ class ScenarioCheck:
             self._node_capacity[node] += count * network.hub_kinds[node][module].capacity if count else 0.0
 
     @property
+    def moving(self) -> list[Walk]:
+        """All flow of the normal state."""
+        return [*_all(self._normal), *self._early]
+
+    @property
     def flow_cost(self) -> float:
-        return math.fsum(walk.route.flow * walk.unit_cost for walk in _all(self._normal))
+        return math.fsum(walk.route.flow * walk.unit_cost for walk in self.moving)
 
     @property
     def penalty_cost(self) -> float:
@@ -77,7 +90,7 @@ class ScenarioCheck:
         yield from self._unmet_demands()
         yield from self._split_commodities(self._normal, protected_too=True)
         yield from self._broken_protection()
-        loads = _add_loads(defaultdict(float), _all(self._normal))
+        loads = _add_loads(defaultdict(float), self.moving)
         yield from self._overloads(_add_loads(loads.copy(), _all(self._backups)))
         kinds, failing = survived(self._network.survive), {key for key in self._states if isinstance(key, Failure)}
         kinds += tuple({failure.kind for failure in failing})
