@@ -67,12 +67,13 @@ properties:
                   plants: { type: integer }
                   warehouses: { type: integer }
                   customers: { type: integer }
+                  periods: { type: integer }
                   products: { type: integer }
                   nodes: { type: integer }
                   arcs: { type: integer }
                   commodities: { type: integer }
                   neighbours: { type: integer }
-                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios, load-plan] }
+                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios, load-plan, stock] }
                   scenarios: { type: integer }
                   capacity: { enum: [loose, tight] }
                   seed: { type: integer }

@@ -18,9 +18,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add(f"--{size}", type=int, metavar="N", help="default: the family's usual number")
     for size, usual in (("plants", 3), ("warehouses", 12), ("customers", 150), ("products", 3)):
         add(f"--{size}", type=int, metavar="N", help=f"of a supply chain; default: {usual}")
+    add("--periods", type=int, metavar="N", help="years of a supply chain, or with --rule stock its months")
     add("--neighbours", type=int, metavar="N", help="of each town on a map; default: 4")
-    rules = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan")
-    add("--rule", choices=rules, help="a planner's rule for a truck network; survive still needs --survive links")
+    rules = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan", "stock")
+    add(
+        "--rule",
+        choices=rules,
+        help="a planner's rule for a truck network, or stock for a supply chain; survive needs --survive links",
+    )
     add("--scenarios", type=int, metavar="N", help="with --rule scenarios; default: 3")
     add("--capacity", choices=("loose", "tight"), default="loose", help="default: loose")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
@@ -30,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from netdesign.study.instances.generator import Recipe, write_generated
 
-    keys = ("family", "nodes", "arcs", "commodities", "capacity", "seed", "neighbours", "rule", "scenarios")
+    keys = ("family", "nodes", "arcs", "commodities", "capacity", "seed", "neighbours", "rule", "scenarios", "periods")
     recipe = Recipe(
         **{key: getattr(arguments, key) for key in (*keys, "plants", "warehouses", "customers", "products")}
     )

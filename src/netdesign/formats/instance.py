@@ -10,6 +10,7 @@ import numpy as np
 from netdesign.formats.benchmarks.dow import parse_dow, write_dow
 from netdesign.formats.benchmarks.lines import NumberedFile
 from netdesign.formats.benchmarks.location import layout_of, parse_location
+from netdesign.formats.benchmarks.lots import is_lots, parse_lots
 from netdesign.formats.benchmarks.mmcf import parse_mmcf, write_mmcf
 from netdesign.formats.benchmarks.tntp import is_tntp, net_files, tntp_parts
 from netdesign.formats.graphs.gml import is_gml, parse_gml
@@ -34,8 +35,8 @@ from netdesign.formats.text.files import PathLike, plain_suffix
 from netdesign.formats.text.xml_tree import is_xml
 from netdesign.network.errors import InputError, and_more, note, warn
 from netdesign.network.factors import scaled
-from netdesign.network.measures import with_maxima
 from netdesign.network.network import Network
+from netdesign.network.period_terms import with_limits
 
 _FORMATS = "a folder with arcs.csv and demands.csv, an .xlsx workbook, SNDlib's .txt or .xml, or .dow, .std or .dat"
 _READ_ONLY = ".xls, .ods, .graphml, .gml and .tntp"
@@ -76,7 +77,7 @@ def read_described(path: Path, options: ReadOptions, model: PathLike | None) -> 
     if not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
     is_text = not path.is_dir() and plain_suffix(path) not in (*WORKBOOKS, *_OTHERS)
-    layout = layout_of(path, model) if is_text else None
+    layout = ("lots" if is_lots(path, model) else layout_of(path, model)) if is_text else None
     text = read_text(path, options.encoding, is_padded=bool(layout)) if is_text else ""
     if path.is_dir() or plain_suffix(path) in WORKBOOKS or _graph_format(path, text):
         if model is not None:
@@ -85,7 +86,9 @@ def read_described(path: Path, options: ReadOptions, model: PathLike | None) -> 
         return network_from_tables(str(path), tables), tables.describe()
     if is_text and (options.tables or options.columns or options.values):
         raise InputError(f"{path}: --table, --column and --value are only for tables, GraphML, GML or TNTP")
-    if layout:
+    if layout == "lots":
+        network, description = parse_lots(path, text), ["a lot sizing problem"]
+    elif layout:
         network, description = parse_location(path, text, layout), [f"a location problem of the set {layout}"]
     elif is_xml(text) or is_native(text):
         network, description = _read_sndlib(path, text, options, model)
@@ -95,7 +98,7 @@ def read_described(path: Path, options: ReadOptions, model: PathLike | None) -> 
         network, description = _read_numbered(path, options)
     for key, factor in options.factors.items():
         network = scaled(network, key, factor)
-    network = replace(network, limits=with_maxima((), options.limits)) if options.limits else network
+    network = with_limits(network, options.limits) if options.limits else network
     return _noted(network, str(path)), description
 
 

@@ -50,8 +50,11 @@ def _terminals(demand: Floats) -> Mask:
 
 
 class Separator:
-    def __init__(self, problem: Problem) -> None:
+    """`own` has the links that its demands can use, where those are of one period."""
+
+    def __init__(self, problem: Problem, own: Mask | bool = True) -> None:
         facilities, links = problem.facilities, problem.facilities.link_count
+        self._own = np.ones(links, bool) & own
         self._problem, self._demand = problem, np.zeros((problem.node_count, problem.node_count))
         np.add.at(self._demand, (problem.graph.origin, problem.graph.destination), problem.graph.demand)
         self._weight, self._modes = _cut_weights(problem)
@@ -73,7 +76,11 @@ class Separator:
     def _origins(self, is_up: Mask, seed: int) -> Ints:
         """The nodes that cuts grow from. Only a cut through a link that is down can show anything new."""
         if is_up.all():
-            return np.arange(self._problem.node_count)
+            return (
+                np.arange(self._problem.node_count)
+                if self._own.all()
+                else np.union1d(self._tail[self._own], self._head[self._own])
+            )
         return np.random.default_rng(seed).permutation(np.union1d(self._tail[~is_up], self._head[~is_up]))
 
     def _point(self, columns: Floats, is_up: Mask) -> Point:
@@ -120,19 +127,22 @@ class Separator:
             return Rows(sparse.csr_array((0, len(columns))), np.zeros(0))
         starts, orders, most = CUTS.effort if is_up is None else CUTS.failure_effort
         is_up = np.ones(len(self._kept), bool) if is_up is None else is_up
-        graph, point, nodes = self._problem.graph, self._point(columns, is_up), self._problem.node_count
-        origins = self._origins(is_up, seed)
-        cuts, partitions = (
-            _new_found(len(origins) + starts + CUTS.starts_at_failure * (not is_up.all()), nodes),
-            _new_found(orders, nodes),
+        origins, nodes, starts = (
+            self._origins(is_up, seed),
+            self._problem.node_count,
+            starts + CUTS.starts_at_failure * (not is_up.all()),
         )
+        graph, point = self._problem.graph, self._point(columns, is_up := is_up & self._own)
+        cuts, partitions = _new_found(len(origins) + starts, nodes), _new_found(orders, nodes)
         climb(graph, point, cuts, origins, len(origins), seed)
         if self._problem.facilities.is_whole.all():
             contract(graph, point, self._is_terminal, partitions, seed)
         rows: dict[bytes, tuple[float, Floats, float]] = {}
+        marked = self._origins(self._own | True, seed)[:30]
         for found, build in ((cuts, self._cut_row), (partitions, self._partition_row)):
             _, distinct = np.unique(
-                found.violation.round(9) + found.label[:, :30] @ np.sqrt(np.arange(2.0, 32))[:nodes], return_index=True
+                found.violation.round(9) + found.label[:, marked] @ np.sqrt(np.arange(2.0, 2 + len(marked))),
+                return_index=True,
             )
             for start in distinct[found.violation[distinct] > CUTS.least_violation]:
                 row, least = build(found.label[start], found.mode[start], found.divisor[start], columns, is_up)

@@ -7,7 +7,7 @@ from netdesign.bounds.cut_sets.parameters import CUTS
 from netdesign.bounds.cut_sets.rows import Rows, Separator
 from netdesign.core.distances import own_distances
 from netdesign.core.paths import Paths
-from netdesign.core.problem import Problem
+from netdesign.core.problem import STOCK, Problem
 from netdesign.core.subproblems import by_scenario, on_sites
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats, Ints
@@ -24,7 +24,7 @@ class StateSeparator:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._normal, self._failing = problem, [], list[tuple[Separator, Ints, Ints]]()
         for _, part in by_scenario(problem, ~problem.is_optional):
-            self._normal.append(Separator(on_sites(part, part.graph.demand * (1 + part.is_protected))))
+            self._normal += _by_period(part)
             self._failing += _lasting(part)
 
     def separate(self, columns: Floats, seed: int, enough: float = np.inf, *, is_quick: bool = False) -> Rows:
@@ -46,6 +46,17 @@ class StateSeparator:
             separator, is_up = separator.after(problem, is_up)
             rows = rows.joined(separator.separate(columns, seed + state, is_up))
         return rows if len(self._normal) == 1 and not states else _distinct(rows)
+
+
+def _by_period(part: Problem) -> list[Separator]:
+    """Without stock, each period has rows of its own."""
+    graph, demand = part.graph, part.graph.demand * (1 + part.is_protected)
+    if not part.period_nodes or (part.kind == STOCK).any():
+        return [Separator(on_sites(part, demand))]
+    period = part.nodes // part.period_nodes
+    due, of_link = period[graph.destination], period[graph.head[: part.facilities.link_count]]
+    is_shared = of_link > due.max()
+    return [Separator(on_sites(part, demand * (due == one)), is_shared | (of_link == one)) for one in np.unique(due)]
 
 
 def _lasting(part: Problem) -> list[tuple[Separator, Ints, Ints]]:

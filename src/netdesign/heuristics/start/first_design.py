@@ -94,9 +94,9 @@ def _ways(context: Context) -> Iterator[Plan | None]:
         if last_mile(problem) is not None and problem.measures is not None:  # the search on paths knows no limits
             yield _decide_by_mip(context)
         yield insert_and_anneal(context, QUICK_TURNS)
-        if problem.floor is not None:
-            yield from islice(above_floors(context), FLOOR_ROUNDS)
     is_large = column_count(problem, problem.may_open) > SMALL_MIP
+    if problem.floor is not None and (is_large or (problem.may_loop and not problem.layers)):
+        yield from islice(above_floors(context.for_share(0.3)), FLOOR_ROUNDS)
     if is_large and problem.measures is not None:
         yield first_within_limits(context.for_share(0.5))
     if problem.rules is None:

@@ -30,8 +30,9 @@ LOCATION_SOURCES = {
     "two-stage": f"{_GITHUB}pehgonzalez/OCA/16310661c05d62f6f9078943b2e9ad9944ec78d0/TSCFL/Instances/",
     "median": f"{_GITHUB}nicholasio/PMedianTabuSearch/0cfd7e67dead86f3147761dc383645293c1722e8/test-data/",
     "hubs": f"{_GITHUB}yassibra/HLP_Dataset/cc55b6ab33a31982a52cc0565cec202e24f72f2f/HLP-Dataset/",
+    "lots": f"{_GITHUB}jesusossian/3clspd/c1ae7773ff0b7b4ff75d838ce8c87223a9deb717/instances/",
 }
-_FOLDERS = {"median": "Median", "hubs": "Hubs"}
+_FOLDERS = {"median": "Median", "hubs": "Hubs", "lots": "Lots"}
 """A mirror has the other location sets below Location."""
 SEVERAL: dict[str, tuple[int, ...]] = {"capa": (8000, 10000, 12000, 14000), "capb": (5000, 6000, 7000, 8000)}
 SEVERAL |= {"capc": (5000, 5750, 6500, 7250), "hubs25": (2, 3, 4, 5), "hubs50": (3, 4, 5)}
@@ -56,11 +57,11 @@ def manifest() -> dict[str, Entry]:
         Path(path).stem: Entry(Path(path).parent.name or SNDLIB, digest) for digest, path in map(str.split, lines)
     }
     for digest, path in map(str.split, Path(__file__).with_name("location.sha256").read_text().splitlines()):
-        group, stem = Path(path).parent.name, Path(path).stem
+        (group, _, source), stem = path.partition("/"), Path(path).stem
         stem = f"hubs{stem}" if group == "hubs" else stem
         name = f"{group}_{stem}" if stem[1:].isdigit() else stem
         names = [f"{stem}_{size}" for size in SEVERAL.get(stem, ())] or [name]
-        entries |= dict.fromkeys(names, Entry(group, digest, Path(path).name))
+        entries |= dict.fromkeys(names, Entry(group, digest, source))
     return entries
 
 
@@ -79,8 +80,10 @@ def matching_names(pattern: str) -> list[str]:
         if group == SNDLIB:
             return pattern.removesuffix(".txt").lower() in (name, "sndlib")
         if group in LOCATION_SOURCES:
-            is_like = name[:3] == pattern[:3] and fnmatch.fnmatchcase(name, pattern.removesuffix(".txt"))
-            return is_like or pattern in ("location", group, name.partition("_")[0])
+            is_like = (name[:3] == pattern[:3] or pattern[:1] == name[0] == "N") and fnmatch.fnmatchcase(
+                name, pattern.removesuffix(".txt")
+            )
+            return is_like or pattern in ("location" if group != "lots" else group, group, name.partition("_")[0])
         return pattern in ("all", group) or fnmatch.fnmatchcase(name, pattern.removesuffix(".dow"))
 
     names = [name for name, entry in entries.items() if matches(name, entry.group)]
@@ -101,8 +104,8 @@ def fetch(name: str, folder: Path, url: str | None = None) -> Path:
     entry, file = manifest()[name], file_name(name)
     usual = f"{SNDLIB_SOURCE}{name}/{file}" if entry.group == SNDLIB else f"{SOURCE}{entry.group}/{file}"
     group = _FOLDERS.get(entry.group, f"Location/{entry.group}") if entry.source else entry.group
-    source = entry.source or file
-    usual = LOCATION_SOURCES[entry.group] + source if entry.source else usual
+    source = Path(entry.source or file).name
+    usual = LOCATION_SOURCES[entry.group] + entry.source if entry.source else usual
     address = f"{url.rstrip('/')}/{group}/{source}" if url else usual
     mirror = os.environ.get("NETDESIGN_MIRROR")
     make_folder(folder)

@@ -18,7 +18,7 @@ from netdesign.network.errors import InputError
 from netdesign.network.modules import Module
 from netdesign.network.network import Network
 from netdesign.network.size_limits import check_count
-from netdesign.study.instances.chain_generator import supply_chain
+from netdesign.study.instances.chain_generator import over_seasons, over_years, supply_chain
 from netdesign.study.instances.rule_generator import NEEDS_TWO_PATHS, RULES, with_rule
 
 FAMILIES = ("random", "large", "map", "trucks", "access", "supply-chain")
@@ -48,12 +48,14 @@ class Recipe:
     warehouses: int | None = None
     customers: int | None = None
     products: int | None = None
+    periods: int | None = None  # years of a supply chain, or with the rule stock its months
 
     @property
     def name(self) -> str:
         sizes = [str(size) for size in (self.chain_sizes() or self.sizes()) if size is not None]
         sizes += [] if self.neighbours is None else [f"n{self.neighbours}"]
         sizes += [] if self.rule is None else [f"{self.rule}{self.scenarios or ''}"]
+        sizes += [] if self.periods is None else [f"t{self.periods}"]
         return "_".join(["own", self.family, *sizes, self.capacity, f"s{self.seed}"])
 
     @property
@@ -65,21 +67,21 @@ class Recipe:
         """The checked numbers of plants, warehouses, customers and products; none for another family."""
         given = {name: count for name in _CHAIN if (count := getattr(self, name)) is not None}
         if self.family != "supply-chain":
-            if given:
-                raise InputError(f"generate: only a supply chain has {next(iter(given))}")
+            if given or self.periods is not None:
+                raise InputError(f"generate: only a supply chain has {next(iter(given), 'periods')}")
             return []
-        if any(
-            size is not None
-            for size in (self.nodes, self.arcs, self.commodities, self.neighbours, self.rule, self.scenarios)
-        ):
+        if any(size is not None for size in (self.nodes, self.arcs, self.commodities, self.neighbours, self.scenarios)):
             raise InputError(f"generate: a supply chain is sized by its {', '.join(_CHAIN)} alone")
+        if self.rule is not None and (self.rule != "stock" or (self.periods or 0) < 2):
+            raise InputError("generate: a supply chain's only rule is stock, which needs at least 2 periods")
+        check_count("periods", periods := 1 if self.periods is None else self.periods, "generate")
         plants, warehouses, customers, products = sizes = list((_CHAIN | given).values())
-        if min(sizes) < 1 or self.seed < 0 or self.capacity not in CAPACITIES:
+        if min(*sizes, periods) < 1 or self.seed < 0 or self.capacity not in CAPACITIES:
             raise InputError(
                 "generate: each size must be at least 1, the seed not negative, and the capacity loose or tight"
             )
-        check_count("arcs", warehouses * (plants + customers), "generate")
-        check_count("commodities", max(plants, customers) * products, "generate")
+        check_count("arcs", warehouses * (plants + customers) * periods, "generate")
+        check_count("commodities", max(plants, customers) * products * periods, "generate")
         return sizes
 
     def sizes(self) -> tuple[int, int | None, int | None]:
@@ -99,7 +101,11 @@ class Recipe:
             raise InputError("generate: the seed must not be negative")
         if self.neighbours is not None and (self.family != "map" or self.neighbours < 1):
             raise InputError("generate: only a map has neighbours, and at least 1")
-        if self.rule is not None and (self.family != "trucks" or self.rule not in RULES):
+        if (
+            self.rule is not None
+            and self.family != "supply-chain"
+            and (self.family != "trucks" or self.rule not in RULES)
+        ):
             raise InputError(f"generate: only a truck network has a rule, and that is one of {', '.join(RULES)}")
         if self.scenarios is not None and (self.rule != "scenarios" or not 2 <= self.scenarios <= 100):
             raise InputError("generate: a number of scenarios needs the rule scenarios, and is from 2 to 100")
@@ -124,8 +130,12 @@ class Recipe:
 def generate(recipe: Recipe) -> Network:
     if sizes := recipe.chain_sizes():
         plants, warehouses, customers, products = sizes
-        return supply_chain(
-            np.random.default_rng([recipe.seed, *sizes]), plants, warehouses, customers, products, recipe.capacity
+        rng = np.random.default_rng([recipe.seed, *sizes])
+        chain = supply_chain(rng, plants, warehouses, customers, products, recipe.capacity)
+        return (
+            chain
+            if recipe.periods is None
+            else (over_seasons if recipe.rule else over_years)(rng, chain, recipe.periods)
         )
     nodes, arcs, commodities = recipe.sizes()
     rng = np.random.default_rng([recipe.seed, nodes, FAMILIES.index(recipe.family)])
