@@ -37,6 +37,8 @@ RULES |= {
     "disjoint-nodes": (142, 142),
     "disjoint-risks": (2771, 2771),
 }
+RULES |= {"five-years": (8197.56,), "seasonal-stock": (5468,), "lot-sizes": (5192,), "phased-backbone": (3932,)}
+RULES |= {"minimums": (1012,), "rate-breaks": (1328,)}
 REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",

@@ -14,6 +14,7 @@ def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from netdesign.formats.instance import read_described
+    from netdesign.network.errors import listing
     from netdesign.network.network import ArcStatus, TwoWay
     from netdesign.report.words import money
 
@@ -45,6 +46,10 @@ def run(arguments: argparse.Namespace) -> int:
         facts["rules"] = ", ".join(network.rules)
     if network.scenarios:
         facts["scenarios"] = ", ".join(f"{name} ({weight:.4g})" for name, weight in network.scenarios)
+    if network.periods:
+        facts["periods"] = listing((f"{name} ({weight:.4g})" for name, weight in network.periods), 24)
+    if network.by_period:
+        facts["by period"] = ", ".join(dict.fromkeys(name for own in network.by_period.values() for name in own))
     facts["checksum"] = network.checksum
     say("\n".join(f"{name:<12}{value}" for name, value in facts.items()))
     say("\nRead as\n" + "\n".join(f"  {line}" for line in description))

@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         from netdesign.formats.results.result_json import read_result
         from netdesign.formats.text.files import check_format, check_writable
         from netdesign.network.result import Result
-        from netdesign.report.words import summary
+        from netdesign.report.summary import summary
         from netdesign.run.settings import check_settings
         from netdesign.run.solve import as_asked, run_method
         from netdesign.run.supervisor import Hooks

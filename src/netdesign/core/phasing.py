@@ -40,7 +40,9 @@ class Phasing:
         """What it costs to be in each of the chains' states. Each chain has a row of them."""
         at = chain[:, None], period
         is_open, modules = states[..., 0] > 0, states[..., 1:].sum(axis=-1)
-        is_barred = (states > self._most[at] * FITS).any(axis=-1) | (self._must_open[at] & ~is_open)
+        is_barred = ((states > self._most[at] * FITS) | (states < self.chains.least[at])).any(axis=-1) | (
+            self._must_open[at] & ~is_open
+        )
         is_barred |= (self._is_sized[at] & is_open & (modules == 0)) | (self._is_single[chain, None] & (modules > 1))
         return np.asarray((states * self.cost[at]).sum(axis=-1) + NEVER * is_barred)
 
@@ -83,6 +85,10 @@ class Phasing:
 def _likely_states(chains: Chains, needed: Floats, is_single: Mask) -> Floats:
     """Closed; open with no module or one; what exists; what a period needs, or all up to it. Each is there once."""
     count, _, width = needed.shape
+    if chains.least.any():
+        needed = np.concatenate(
+            [np.maximum(needed, chains.least), np.maximum(chains.least, needed * (np.arange(width) == 0))], axis=1
+        )
     simple = np.vstack([np.zeros(width), np.eye(width)])
     simple[1:, 0] = 1.0
     so_far = np.maximum.accumulate(np.concatenate([chains.existing[:, None], needed], axis=1), axis=1)

@@ -20,6 +20,7 @@ class Chains(NamedTuple):
     `column[c, t]` has the design columns of that state, or -1 for a kind that is not on offer then. Each unit by which
     an entry is above the period before costs `rise`, and each below `fall`; that is `inf` where the timing forbids it.
     `existing` is the state before the first period. The modules of a chain that `stays` never hold less, by `size`.
+    No entry is below its `least`.
     """
 
     column: Ints
@@ -28,6 +29,7 @@ class Chains(NamedTuple):
     size: Floats
     existing: Floats
     stays: Mask
+    least: Floats
 
 
 class TieRows(NamedTuple):
@@ -88,7 +90,7 @@ class Ties:
 
     @cached_property
     def rows(self) -> TieRows:
-        """The steps that matter; then the capacities that stay; and then the followers."""
+        """The steps that matter; then the capacities that stay, the least counts, and the followers."""
         (steps, offset), chains, count = self._steps, self.chains, len(self.follower)
         size = chains.size / chains.size.max(axis=(1, 2), keepdims=True, initial=1e-300)
         state = np.arange(size.size) // size.shape[2]
@@ -98,11 +100,16 @@ class Ties:
         held = held[np.flatnonzero(np.repeat(chains.stays, size.shape[1]))]
         place = np.tile(np.arange(count), 2), np.append(self.follower, self.leader)
         twins = sparse.csr_array((np.repeat([1.0, -1.0], count), place), (count, self.width))
+        is_kept = chains.least > 0
+        kept, floors = (
+            sparse.eye_array(self.width + 1, self.width, format="csr")[chains.column[is_kept]],
+            held.shape[0] + is_kept.sum(),
+        )
         return TieRows(
-            sparse.vstack([steps[self._matters], held @ steps, twins], format="csr"),
-            np.concatenate([offset[self._matters], held @ offset, np.zeros(count)]),
-            np.concatenate([chains.rise.ravel()[self._matters], np.zeros(held.shape[0]), np.full(count, np.inf)]),
-            np.append(chains.fall.ravel()[self._matters], np.full(held.shape[0] + count, np.inf)),
+            sparse.vstack([steps[self._matters], held @ steps, kept, twins], format="csr"),
+            np.concatenate([offset[self._matters], held @ offset, chains.least[is_kept], np.zeros(count)]),
+            np.concatenate([chains.rise.ravel()[self._matters], np.zeros(floors), np.full(count, np.inf)]),
+            np.append(chains.fall.ravel()[self._matters], np.full(floors + count, np.inf)),
         )
 
     @cached_property

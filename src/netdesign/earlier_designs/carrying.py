@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from netdesign.earlier_designs.matching import Matching, match
-from netdesign.network.design import NO_SUPPLY, Design, Route
+from netdesign.network.design import NO_SUPPLY, Design, Route, plan_of_periods
 from netdesign.network.errors import InputError, listing, note, refuse
+from netdesign.network.names import spelling
 from netdesign.network.network import ArcStatus, Network
 from netdesign.network.result import Result
 from netdesign.network.variant import Variant
@@ -26,8 +27,31 @@ def _names(network: Network) -> set[tuple[str, str, str]]:
     return set(map(network.arc_key, range(network.arc_count)))
 
 
+def earlier_periods(earlier: Result, network: Network, what: str) -> list[Result | None]:
+    """The earlier result of each of the network's periods, by its name, without the routes that wait."""
+    if not earlier.periods:
+        return [earlier] * len(network.period_networks)
+    if not network.periods:
+        raise InputError(
+            f"{what} is a plan for {listing(own.period for own in earlier.periods)}, but this network has no periods"
+        )
+    known = {}
+    for own in earlier.periods:
+        assert own.design is not None
+        design = replace(own.design, routes=tuple(route for route in own.routes if not route.periods))
+        known[spelling(own.period)] = replace(own, design=design)
+    if not any(found := [known.get(spelling(name)) for name, _ in network.periods]):
+        raise InputError(f"none of {what}'s periods is in this network")
+    return found
+
+
 def carry_over(earlier: Result, network: Network) -> Design:
     """What is left of an earlier design. It need not be feasible."""
+    if earlier.design is not None and earlier.periods and earlier.checksum == network.checksum:
+        return earlier.design
+    if network.periods or earlier.periods:
+        parts = zip(earlier_periods(earlier, network, "the start"), network.period_networks, strict=True)
+        return plan_of_periods([Design((), ()) if own is None else carry_over(own, terms) for own, terms in parts])
     found = _matched(earlier, network, "the start")
     moved, supplies = found.arcs, found.supplies | {NO_SUPPLY: NO_SUPPLY}
     purchase = found.purchase if len(network.hubs) else replace(found.purchase, open_hubs=())

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.earlier_designs.carrying import earlier_purchase, with_those_that_must_open
 from netdesign.network.design import Design, HubPurchase, Purchase
 from netdesign.network.errors import InputError, refuse
 from netdesign.network.links import arc_keys, described
@@ -31,10 +32,22 @@ def _decided(network: Network, measures: Iterable[str]) -> tuple[np.ndarray, np.
     return np.any([network.fixed_cost, *links], axis=0), np.any([network.hub_cost, *hubs], axis=0), supplies
 
 
+def open_in(network: Network, purchase: Design, measures: Iterable[str]) -> dict[str, Any]:
+    """The statuses of the links, the hubs and the supplies once the purchase is open."""
+    hubs, hub_status = (
+        np.union1d(network.hubs, np.flatnonzero(_decided(network, measures)[1])),
+        network.hub_status.copy(),
+    )
+    hub_status[np.intersect1d(hubs, np.array(purchase.open_hubs, np.int64))] = ArcStatus.OPEN
+    opened, is_open = set(purchase.open_supplies), np.isin(np.arange(network.arc_count), purchase.open_arcs)
+    sources = [own._replace(status=ArcStatus.OPEN) if at in opened else own for at, own in enumerate(network.supplies)]
+    return {"status": np.where(is_open, ArcStatus.OPEN, network.status), "hub_status": hub_status, "supplies": sources}
+
+
 def _built_in(network: Network, purchase: Design, measures: Iterable[str]) -> dict[str, Any]:
     """The network's columns once the purchase is open, and its modules are part of their links and hubs."""
     is_open = np.isin(np.arange(network.arc_count), purchase.open_arcs)
-    fixed_cost, hub_cost, hub_status = network.fixed_cost.copy(), network.hub_cost.copy(), network.hub_status.copy()
+    fixed_cost, hub_cost = network.fixed_cost.copy(), network.hub_cost.copy()
     names = [limit.measure for limit in network.limits]
     amounts = {f"{kind}_{name}": network.measured(kind, name).copy() for name in names for kind in ("fixed", "hub")}
     parts: list[tuple[Any, Any, Any, str]] = [(purchase.modules, network.kinds, fixed_cost, "fixed")]
@@ -43,20 +56,13 @@ def _built_in(network: Network, purchase: Design, measures: Iterable[str]) -> di
             cost[owner] += count * kinds[owner][module].cost
             for name in names:
                 amounts[f"{prefix}_{name}"][owner] += count * kinds[owner][module].amounts.get(name, 0.0)
-    hubs = np.union1d(network.hubs, np.flatnonzero(_decided(network, measures)[1]))
-    hub_status[np.intersect1d(hubs, np.array(purchase.open_hubs, np.int64))] = ArcStatus.OPEN
-    opened = set(purchase.open_supplies)
     counted = {key: own for key, own in amounts.items() if own.any() or key.partition("_")[2] not in BUILT_IN}
-    sources = [own._replace(status=ArcStatus.OPEN) if at in opened else own for at, own in enumerate(network.supplies)]
-    return {
-        "status": np.where(is_open, ArcStatus.OPEN, network.status),
+    return open_in(network, purchase, measures) | {
         "capacity": np.where(is_open, capacities(network, purchase), network.capacity),
         "fixed_cost": fixed_cost,
         "hub_cost": hub_cost,
-        "hub_status": hub_status,
         "hub_capacity": hub_capacities(network, purchase),
         "amounts": {**network.amounts, **counted},
-        "supplies": sources,
     }
 
 
@@ -115,7 +121,7 @@ def settled_part(network: Network, purchase: Design, variant: Variant) -> Design
     )
 
 
-def _still_on_offer(
+def still_on_offer(
     kinds: dict[int, list[Any]], settled: Iterable[Any], traded: Iterable[Any], choices: np.ndarray, sizes: np.ndarray
 ) -> list[Any]:
     """Each kind keeps its position. Nothing is added to a module that must be the only one, or is unlimited.
@@ -140,8 +146,8 @@ def extending(network: Network, purchase: Design, settled: Design, measures: Col
     columns = _built_in(network, settled, measures)
     links = [own for own in {*purchase.modules} - {*settled.modules} if own.count]
     hubs = [own for own in {*purchase.hub_modules} - {*settled.hub_modules} if own.count]
-    modules = _still_on_offer(network.kinds, settled.modules, links, network.module_choice, columns["capacity"])
-    sizes = _still_on_offer(
+    modules = still_on_offer(network.kinds, settled.modules, links, network.module_choice, columns["capacity"])
+    sizes = still_on_offer(
         network.hub_kinds, settled.hub_modules, hubs, network.hub_module_choice, columns["hub_capacity"]
     )
     return replace(
@@ -154,34 +160,51 @@ def extending(network: Network, purchase: Design, settled: Design, measures: Col
     )
 
 
-def _with_purchase(result: Result, network: Network, purchase: Design) -> Result:
-    result = replace(result, checksum=network.checksum)
-    if (design := result.design) is None:
-        return result
+def with_modules_of(design: Design, purchase: Design) -> Design:
     links: Counter[tuple[int, int]] = Counter()
     hubs: Counter[tuple[int, int]] = Counter()
     for own in (purchase, design):
         links.update({item[:2]: item.count for item in own.modules})
         hubs.update({item[:2]: item.count for item in own.hub_modules})
     modules = tuple(Purchase(*key, count) for key, count in sorted(links.items()))
-    sizes = tuple(HubPurchase(*key, count) for key, count in sorted(hubs.items()))
-    design = replace(design, modules=modules, hub_modules=sizes)
-    return described(replace(result, design=design), network, arc_keys(network))
+    return replace(
+        design, modules=modules, hub_modules=tuple(HubPurchase(*key, count) for key, count in sorted(hubs.items()))
+    )
 
 
-def as_kept(result: Result, network: Network, variant: Variant, purchase: Design) -> Result:
-    """A result for the network that is `held_to` the purchase, as one for the network itself."""
-    reason = result.reason and f"over the kept design, {result.reason}"
-    return _with_purchase(replace(result, variant=variant, kept=True, reason=reason), network, purchase)
-
-
-def as_extended(result: Result, network: Network, settled: Design, earlier: Design) -> Result:
-    """A result for the network that is `extending` the earlier purchase, as one for the network itself."""
-    reason = result.reason and f"with the earlier design kept, {result.reason}"
-    result = _with_purchase(replace(result, reason=reason), network, settled)
-    if result.fixed_cost is None:
+def _with_purchase(result: Result, network: Network, purchase: Design) -> Result:
+    result = replace(result, checksum=network.checksum)
+    if result.design is None:
         return result
-    totals = measure_totals(network, earlier, [])
-    spent = purchase_cost(network, earlier) + sum(own.price * totals[own.measure].bought for own in network.limits)
-    more = result.fixed_cost - spent
-    return replace(result, new_spending=more if more > 1e-12 * spent else 0.0)
+    return described(replace(result, design=with_modules_of(result.design, purchase)), network, arc_keys(network))
+
+
+class KeptDesign:
+    """`rest` is what is left to solve once the earlier design is bought. With `is_all` that is only the routing."""
+
+    def __init__(self, earlier: Result, network: Network, variant: Variant, is_all: bool) -> None:
+        self._network, self._variant, self._is_all = network, variant, is_all
+        self._bought = earlier_purchase(earlier, network)
+        self._settled = purchase = with_those_that_must_open(self._bought, network, variant)
+        if is_all:
+            check_complete(network, purchase)
+            self.rest = held_to(network, purchase, variant, earlier.measures)
+        else:
+            self._settled = settled_part(network, purchase, variant)
+            self.rest = extending(network, purchase, self._settled, earlier.measures)
+
+    def restated(self, result: Result) -> Result:
+        """A result for the rest, as one for the network itself."""
+        network, cause = self._network, "over the kept design" if self._is_all else "with the earlier design kept"
+        result = replace(
+            result, variant=self._variant, kept=self._is_all, reason=result.reason and f"{cause}, {result.reason}"
+        )
+        result = _with_purchase(result, network, self._settled)
+        if self._is_all or result.fixed_cost is None:
+            return result
+        totals = measure_totals(network, self._bought, [])
+        spent = purchase_cost(network, self._bought) + sum(
+            own.price * totals[own.measure].bought for own in network.limits
+        )
+        more = result.fixed_cost - spent
+        return replace(result, new_spending=more if more > 1e-12 * spent else 0.0)

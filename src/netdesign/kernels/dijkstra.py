@@ -3,9 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from netdesign.kernels.graph import Floats, Graph, Ints
 from netdesign.kernels.jit import inlined, inner
+
+LARGE_TABLE = 10_000_000
+"""A table of paths with more entries is made no wider than a path can be long."""
 
 
 class Search(NamedTuple):
@@ -118,9 +123,22 @@ class PathTable(NamedTuple):
     hops: Ints
 
 
+def _most_nodes_on_a_path(graph: Graph) -> int:
+    """A path passes through the strongly connected parts in their order."""
+    nodes, ends = len(graph.first_out) - 1, (graph.tail.astype(np.int32), graph.head.astype(np.int32))
+    matrix = sparse.csr_array((np.ones(len(graph.tail)), ends), (nodes, nodes))
+    part = csgraph.connected_components(matrix, connection="strong")[1]
+    tail, head = (part[end[part[graph.tail] != part[graph.head]]] for end in ends)
+    most = (size := np.bincount(part)).copy()
+    while len(rising := np.flatnonzero(most[tail] + size[head] > most[head])):
+        np.maximum.at(most, head[rising], most[tail[rising]] + size[head[rising]])
+    return int(most.max())
+
+
 def new_table(graph: Graph) -> PathTable:
     commodities, nodes = len(graph.demand), len(graph.first_out) - 1
-    return PathTable(np.zeros((commodities, nodes), np.int64), np.zeros(commodities, np.int64))
+    width = nodes if commodities * nodes < LARGE_TABLE else _most_nodes_on_a_path(graph)
+    return PathTable(np.zeros((commodities, width), np.int64), np.zeros(commodities, np.int64))
 
 
 @inner

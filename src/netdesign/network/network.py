@@ -54,6 +54,7 @@ class Network(NetworkTerms):
     `hub_capacity` is finite. `amounts` has the measures' columns of the arcs and the hubs by their names, such as
     `unit_co2`, for the measures that `limits` names. `risks` has each arc's, by name.
     The `sized_links` and the `sized_hubs` must have a module if they are open, as when an earlier design is extended.
+    An extended plan buys at least its `kept_modules` and `kept_hub_modules`.
 
     `periods` are names, or pairs of a name and a weight. `by_period` has, by a period's name, the fields that differ
     there, each as a whole: `{"2028": {"hub_cost": [0, 90, 70]}}`. `limits` hold in each period, and `total_limits`

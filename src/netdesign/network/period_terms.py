@@ -22,7 +22,7 @@ _ROWS: dict[str, Any] = {"modules": Module, "hub_modules": HubModule, "supplies"
 VARYING = (
     *(own.field for own in _COLUMNS if not own.kind.is_text and not own.is_lasting),
     *_ROWS,
-    *("limits", "amounts", "sized_links", "sized_hubs"),
+    *("limits", "amounts", "sized_links", "sized_hubs", "kept_modules", "kept_hub_modules"),
 )
 """The fields that `by_period` may hold."""
 _NO_PERIODS: dict[str, Any] = {"period": (), "periods": (), "by_period": {}, "total_limits": ()}

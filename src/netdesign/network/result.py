@@ -150,6 +150,10 @@ class Result:
         return self.rules_of_format < 4
 
     @property
+    def has_stock(self) -> bool:
+        return any(route.periods for own in self.periods for route in own.routes)
+
+    @property
     def open_arcs(self) -> list[int]:
         return list(self.design.open_arcs) if self.design else []
 

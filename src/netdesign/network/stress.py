@@ -7,7 +7,7 @@ from typing import NamedTuple
 class Loss(NamedTuple):
     """The failure of one link, hub or risk, by its position, with its load and the demand that it strands.
 
-    Both are those of its worst scenario.
+    Both are those of its worst scenario. In a plan, `scenario` also names the worst period.
     The best rerouting leaves at least `least`, and one was found that leaves `most`. As a rule the two are equal.
     """
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.network.columns import Column, columns_of, is_used
-from netdesign.network.design import NO_SUPPLY, Leg, Route
+from netdesign.network.design import NO_SUPPLY, HubPurchase, Leg, Purchase, Route
 from netdesign.network.measures import NODE_PREFIXES, Limit
 from netdesign.network.modules import HubModule, Module, ModuleChoice
 from netdesign.network.periods import Period
@@ -41,6 +41,8 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
     routing_units: Mapping[str, float] = field(default_factory=dict)
     sized_links: tuple[int, ...] = ()
     sized_hubs: tuple[int, ...] = ()
+    kept_modules: tuple[Purchase, ...] = ()
+    kept_hub_modules: tuple[HubPurchase, ...] = ()
     rates: tuple[Rate, ...] = ()
     periods: tuple[Period, ...] = ()
     by_period: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -118,6 +120,7 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
             "hub_modules": self.hub_modules,
             "limits": self.limits,
             "rates": self.rates,
+            "kept modules": self.kept_modules or self.kept_hub_modules,
             "fleet": len(self.fleets) > 1,
             "risks": self.risks and self.protection.any(),
             "protection 1+1 nodes": (self.protection == DISJOINT_NODES).any(),

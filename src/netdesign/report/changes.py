@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from netdesign.earlier_designs.matching import paired_links
 from netdesign.formats.results.figures import module_words
+from netdesign.network.names import spelling
 from netdesign.network.result import Link, Result, Site
 from netdesign.network.terms import label
 from netdesign.report.words import money, signed_money
@@ -125,7 +126,28 @@ def describe_changes(first: Result, second: Result, names: tuple[str, str], most
             if result.design is None:
                 yield f"\n{name} has no design: {result.reason or result.status}"
         return
+    if not first.periods and not second.periods:
+        yield from _design_changes(first, second, most)
+    for period, before, after in period_pairs(first, second):
+        if before is None or after is None:
+            yield f"\n{period} is only in {names[before is None]}."
+        else:
+            costs = before.objective or 0.0, after.objective or 0.0
+            old, new = map(money, costs)
+            yield f"\nIn {period}, the cost goes from {old} to {new}. {_change(*costs)}".rstrip()
+            yield from (f"  {line.lstrip(chr(10))}" for line in _design_changes(before, after, most))
 
+
+def period_pairs(first: Result, second: Result) -> list[tuple[str, Result | None, Result | None]]:
+    """The periods of either, by name. A design without periods holds in all."""
+    sides = [{spelling(own.period): own for own in result.periods} for result in (first, second)]
+    return [
+        (own.period, *(side.get(key) if side else result for side, result in zip(sides, (first, second), strict=True)))  # type: ignore[misc]
+        for key, own in (sides[0] | sides[1]).items()
+    ]
+
+
+def _design_changes(first: Result, second: Result, most: int | None) -> Iterator[str]:
     by_name, pairs = _have_names(first, second), link_pairs(first, second)
     kept = [(before, after) for before, after in pairs if before and after]
 

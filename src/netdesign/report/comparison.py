@@ -1,26 +1,35 @@
 """What opened, closed, grew and shrank between two designs, for the page."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from netdesign.earlier_designs.carrying import earlier_periods
 from netdesign.earlier_designs.matching import match
+from netdesign.formats.sheets.cells import Cell
+from netdesign.network.columns import columns_of
 from netdesign.network.errors import InputError
 from netdesign.network.links import arc_keys, described
 from netdesign.network.network import Network
 from netdesign.network.result import Link, Result
+from netdesign.network.tables import ArcTable
 from netdesign.network.terms import label
-from netdesign.report.changes import hub_changes, link_pairs, size_words
+from netdesign.network.verifier import verified, with_costs
+from netdesign.report.changes import hub_changes, link_pairs, period_pairs, size_words
 from netdesign.report.questions import Answer
 from netdesign.report.words import money, signed_money
 
 
 class Differences(NamedTuple):
-    """`kinds` has what became of each arc of `drawn`, which also has the links that only the first network had."""
+    """`kinds` has what became of each arc of `drawn`, which also has the links that only the first network had.
+
+    It has them for each period.
+    """
 
     drawn: Network
-    kinds: dict[int, str]
+    kinds: list[dict[int, str]]
     answers: list[Answer]
 
 
@@ -43,7 +52,7 @@ def _with_links(network: Network, links: list[Link]) -> Network:
     head = np.append(network.head, [node[link.end] for link in links])
     two_way, nothing = np.append(network.two_way, [link.two_way for link in links]), np.zeros(len(tail))
     columns: dict[str, Any] = dict.fromkeys(
-        ("fixed_cost", "unit_cost", "capacity", "status", "time", "module_choice"), nothing
+        (own.field for own in columns_of(ArcTable).values() if not own.kind.is_text), nothing
     )
     risks = network.risks and (*network.risks, *[()] * len(links))
     names = network.arc_names and (*network.arc_names, *(link.name for link in links))
@@ -51,10 +60,41 @@ def _with_links(network: Network, links: list[Link]) -> Network:
     return replace(network, modules=(), limits=(), amounts={}, **columns)
 
 
+def _in_money(first: Result, second: Result, names: tuple[str, str]) -> Answer:
+    parts = {"Total": "objective", "Fixed cost": "fixed_cost", "Flow cost": "flow_cost", "Penalties": "penalty_cost"}
+    amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
+    for period, *sides in period_pairs(first, second) if first.periods and second.periods else ():
+        amounts[f"In {period}, without its weight"] = [
+            own.objective if isinstance(own, Result) else 0.0 for own in sides
+        ]
+    rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]
+    return Answer(
+        "money", "The change in money", f"From {names[0]} to {names[1]}.", ["Cost", "Before", "After", "Change"], rows
+    )
+
+
+def _by_period(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
+    """Links that the network no longer has are listed, but not drawn."""
+    kinds, rows = list[dict[int, str]](), list[tuple[str, Sequence[Cell]]]()
+    second = described(with_costs(second, verified(network, second)), network, arc_keys(network))
+    for terms, before, after in zip(
+        network.period_networks, earlier_periods(first, network, names[0]), second.periods, strict=True
+    ):
+        bare = after.design and replace(after.design, routes=())
+        found = before and compare(terms, before, replace(after, design=bare), names)
+        kinds.append({arc: kind for arc, kind in found.kinds[0].items() if arc < network.arc_count} if found else {})
+        rows += [("", [after.period, *cells]) for _, cells in (found.answers[1].rows if found else ())]
+    remark = "Period by period." if rows else "The same is open in each period, at the same sizes."
+    listed = Answer("changes", "What changed", remark, ["Period", "Link", "Change", "Cost"], rows, 3)
+    return Differences(network, kinds, [_in_money(first, second, names), listed])
+
+
 def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
     """`second` is a verified design of the network. `first` may be one of an earlier state of it."""
     if first.design is None or second.design is None:
         raise InputError(f"{names[first.design is not None]} holds no design, so there is nothing to draw")
+    if first.periods or second.periods:
+        return _by_period(network, first, second, names)
     keys, nodes = arc_keys(network), {network.node_name(node): node for node in range(network.node_count)}
     if first.open_arcs and not first.links:
         raise InputError(f"{names[0]} does not name its links; `netdesign solve --keep` writes it again with them")
@@ -77,12 +117,6 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
     tally = {kind: [*kinds.values()].count(kind) for kind in ("opened", "closed", "grew", "shrank", "replaced")}
     counts = ", ".join(f"{count} {kind}" for kind, count in tally.items() if count)
     rows = [(pick, cells) for _, pick, cells in sorted(changes, key=lambda change: -change[0])]
-    parts = {"Total": "objective", "Fixed cost": "fixed_cost", "Flow cost": "flow_cost"}
-    parts["Penalties"] = "penalty_cost"
-    amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
-    money_rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]
-    period, headings = f"From {names[0]} to {names[1]}.", ["Cost", "Before", "After", "Change"]
     remark = f"Of the links, {counts}." if counts else "The same links are open, at the same sizes."
-    in_money = Answer("money", "The change in money", period, headings, money_rows)
     in_links = Answer("changes", "What changed", remark, ["Link", "Change", "Cost"], rows, 2)
-    return Differences(_with_links(network, gone), kinds, [in_money, in_links])
+    return Differences(_with_links(network, gone), [kinds], [_in_money(first, second, names), in_links])

@@ -1,40 +1,68 @@
 """One offline page that shows a design, or how it differs from an earlier one."""
 
-from netdesign.formats.results.figures import DesignFigures
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from netdesign.formats.results.figures import DesignFigures, figures_of
 from netdesign.network.network import Network
 from netdesign.network.result import Result
 from netdesign.network.stress import Stress
-from netdesign.network.verifier import breach_of_todays_rules
+from netdesign.network.verifier import breach_of_todays_rules, verified, with_costs
 from netdesign.report import history_chart
 from netdesign.report.comparison import Differences
 from netdesign.report.drawing import draw
 from netdesign.report.html import render
 from netdesign.report.page_data import design_data, network_data
+from netdesign.report.plan_view import over_time, quantity_chart, time_line
 from netdesign.report.questions import answers
 from netdesign.report.words import certainty, survival_words
 
 
+def _costs(each: Sequence[DesignFigures]) -> dict[str, dict[str, float]]:
+    """The parts of the fixed cost and of the flow cost, with the periods' weights."""
+    costs = {"fixed": defaultdict[str, float](float), "flow": defaultdict[str, float](float)}
+    for figures in each:
+        for kind, parts in figures.costs().items():
+            for part, cost in parts.items():
+                costs[kind][part] += figures.result.weight * cost
+    return {kind: dict(parts) for kind, parts in costs.items()}
+
+
 def design_page(
-    network: Network, result: Result, title: str, stress: Stress | None = None, comparison: Differences | None = None
+    network: Network,
+    result: Result,
+    title: str,
+    stresses: Sequence[Stress] = (),
+    comparison: Differences | None = None,
 ) -> str:
-    """An infeasible or unfinished result gets a page too, with the reason and the bare network."""
-    figures = None if result.design is None else DesignFigures(network, result)
-    drawing = draw(network, result.open_arcs)
+    """An infeasible or unfinished result gets a page too, with the reason and the bare network.
+
+    `stresses` has one for each period, if any.
+    """
+    each = [] if result.design is None else figures_of(network, result)
+    verdict = verified(network, result) if each and network.periods else each[0].verdict if each else None
+    result = result if verdict is None else with_costs(result, verdict)
+    drawing, parts = draw(network, result.open_arcs), list(zip_longest(each, stresses))
     data = network_data(comparison.drawn if comparison else network, drawing, network.arc_count)
-    data |= design_data(figures, stress) if figures else {}
-    data |= {"changes": comparison.kinds} if comparison else {}
+    data["designs"] = [design_data(*own) for own in parts] or data["designs"]
+    for own, kinds in zip(data["designs"], comparison.kinds if comparison else (), strict=False):
+        own["changes"] = kinds
     return render(
         "design.html",
         title=title,
         network=network,
         result=result,
-        verdict=figures and figures.verdict,
-        costs=figures.costs() if figures else {},
+        verdict=verdict,
+        costs=_costs(each),
         breach=breach_of_todays_rules(network, result),
         certainty=certainty(result),
         survival=survival_words(result.survive),
         changes=comparison.answers if comparison else [],
-        answers=answers(figures, stress) if figures else [],
+        answers=[answers(*own) for own in parts],
+        over_time=list(over_time(network, result)) if each else [],
+        time_line=time_line(network, result) if result.periods else None,
+        quantities=quantity_chart(network, result) if result.periods else None,
         drawing=drawing,
         data=data,
         frame=history_chart,

@@ -36,11 +36,11 @@ class Page:
 def make_page(
     network: Network, result: Result, title: str, stress_limit: float, before: Result | None, names: tuple[str, str]
 ) -> Page:
-    found = None
-    if stress_limit and result.design is not None:
-        from netdesign.stress_test.run import stress  # the solvers are slow to import
+    found = []
+    if stress_limit and result.design is not None and not result.has_stock:
+        from netdesign.stress_test.run import period_stresses  # the solvers are slow to import
 
-        found = stress(network, result, time_limit=stress_limit)
+        found = period_stresses(network, result, stress_limit)
     return Page(
         design_page(network, result, title, found, None if before is None else compare(network, before, result, names))
     )

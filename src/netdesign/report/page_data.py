@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from netdesign.formats.results.figures import DesignFigures, named_modules
-from netdesign.network.design import BACKUP, Route, failure_of
+from netdesign.network.design import BACKUP, Leg, Route, failure_of
+from netdesign.network.legs import is_early, passes_its_end
 from netdesign.network.links import describe_sites
 from netdesign.network.network import Network
 from netdesign.network.rules import survive_text, survived
@@ -41,7 +42,9 @@ def _positions(network: Network) -> dict[str, int]:
 
 def network_data(network: Network, drawing: Drawing, arc_count: int) -> dict[str, Any]:
     """On a comparison, the network has links after its own `arc_count`, which are only drawn."""
-    position = _positions(network)
+    position, tariffs = _positions(network), dict[int, list[Any]]()
+    for rate in network.rates:
+        tariffs.setdefault(rate.arc, []).append(rate[1:])
     names = [network.node_name(node) for node in range(network.node_count)]
     return {
         "frame": {"width": WIDTH, "height": HEIGHT, "degrees": drawing.degrees, "equator": drawing.equator},
@@ -64,21 +67,18 @@ def network_data(network: Network, drawing: Drawing, arc_count: int) -> dict[str
             "name": network.commodity_names,
             "product": network.product,
             "scenario": [position.get(name, -1) for name in network.scenario],
+            "period": network.period_numbers.tolist() if network.period else [],
         },
         "scenarios": [scenario.name for scenario in network.scenarios] if len(network.scenarios) > 1 else [],
         "weights": _numbers([scenario.weight for scenario in network.scenarios]),
         "firstNode": arc_count,
         "risks": list(network.links_at_risk.items()),
-        "survives": [],
-        "open": [],
-        "routes": [],
-        "unserved": [],
-        "hubs": [],
-        "changes": {},
-        "losses": {},
-        "supplies": [],
-        "handling": {},
-        "peaks": {},
+        "periods": [name for name, _ in network.periods],
+        "tariffs": tariffs,
+        "designs": [
+            {name: [] for name in ("survives", "open", "routes", "unserved", "hubs", "supplies")}
+            | {name: {} for name in ("changes", "losses", "handling", "peaks")}
+        ],
     }
 
 
@@ -104,6 +104,7 @@ def _peaks(figures: DesignFigures) -> dict[str, list[Any]]:
 def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]:
     """A route is its commodity, flow, state, scenario, arcs, its supply or -1, and its own unit costs if it has any.
 
+    A leg also has its start, whether it passes through its end, and whether it stays there.
     The scenario -1 is all. No cost holds a weight.
     """
     network, design, position = figures.network, figures.design, _positions(figures.network)
@@ -118,7 +119,9 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
     for route, flow in zip(design.routes, flows, strict=True):
         if has_failures or route.state in _STATES:
             state = numbers[route.state], scenario(route.commodity, route.scenario)
-            costs = [_unit_costs(network, route)] if network.unit_cost.ndim == 2 and not route.state else []
+            costs: list[Any] = [_unit_costs(network, route)] if network.unit_cost.ndim == 2 and not route.state else []
+            if isinstance(route, Leg):
+                costs = [*(costs or [None]), [route.start, passes_its_end(route), is_early(route)]]
             routes.append([route.commodity, flow, *state, route.arcs, route.supply, *costs])
     capacity = _numbers(capacities(network, design))
     unit_cost = network.unit_cost if network.unit_cost.ndim == 1 else np.zeros(network.arc_count)
@@ -143,6 +146,7 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
             for at, own in enumerate(network.supplies)
         ],
         "peaks": _peaks(figures),
+        "changes": {},
         "losses": {f"{loss.kind}:{loss.position}": loss_words(loss) for loss in stress.losses} if stress else {},
         "survives": survived(survive_text(network.survive, figures.result.survive)) * has_failures,
     }

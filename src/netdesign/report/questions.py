@@ -8,6 +8,7 @@ import numpy as np
 from netdesign.formats.results.figures import DesignFigures, Record, named_modules
 from netdesign.formats.results.planner_tables import TABLES
 from netdesign.formats.sheets.cells import Cell
+from netdesign.network.design import Leg
 from netdesign.network.geography import distance
 from netdesign.network.network import Network, TwoWay
 from netdesign.network.stress import Stress
@@ -208,7 +209,7 @@ def _fullest(figures: DesignFigures) -> Answer:
 def _detours(figures: DesignFigures) -> Answer:
     """Ranks by the way over the straight line where the nodes have places, and else by the number of links."""
     network, places = figures.network, figures.network.coordinates
-    routes = [route for route in figures.design.routes if route.arcs and not route.state]
+    routes = [route for route in figures.design.routes if route.arcs and not route.state and not isinstance(route, Leg)]
     header, worst = ["Demand", "Links"], dict[int, tuple[list[float], str]]()
     if places is not None and np.isfinite(places).all():
         length = distance(places[network.tail], places[network.head], network.geographic).tolist()

@@ -1,14 +1,10 @@
 """A result in words."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from itertools import groupby
 
-from netdesign.formats.results.figures import named_modules
 from netdesign.network.errors import listing
-from netdesign.network.measure_checks import has_unit_part
-from netdesign.network.measures import Limit
-from netdesign.network.network import Network
 from netdesign.network.result import Result
 from netdesign.network.rules import survived
 from netdesign.network.stress import Loss, Stress
@@ -48,71 +44,6 @@ def survival_words(survive: str) -> str:
     return "any one " + " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]])) if kinds else ""
 
 
-def _counted(counts: Mapping[str, float]) -> str:
-    return listing((f"{money(count)} x {name}" for name, count in counts.items()), 6)
-
-
-def _in_planners_terms(network: Network, result: Result) -> Iterator[str]:
-    kinds, types = defaultdict[str, float](float), defaultdict[str, list[str]](list)
-    for arc, position, count in result.modules:
-        kinds[(kind := network.kinds[arc][position]).name or f"{kind.capacity:.10g}"] += count
-    if any(module.name for module in network.modules) and kinds:
-        yield f"Modules     {_counted(kinds)}"
-    for node in result.open_hubs if network.node_type or network.hub_modules else ():
-        sizes = named_modules(
-            (network.hub_kinds[node][at], count) for own, at, count in result.hub_modules if own == node
-        )
-        size = f" ({sizes.removeprefix('1 x ') if '+' not in sizes else sizes})" * bool(sizes)
-        types["".join(network.node_type[node : node + 1]) or "hub"].append(network.node_name(node) + size)
-    for word, names in types.items():
-        yield f"Open        {len(names)} x {word}: {listing(names, 8)}"
-    for limit in (own for own in network.limits if own.measure in result.measures):
-        yield f"Measure     {_measure_words(network, result, limit)}"
-
-
-def _measure_words(network: Network, result: Result, limit: Limit) -> str:
-    sides = [f"at least {money(limit.min)}"] if limit.min > 0 else []
-    if limit.percent is not None and (network.scenarios or result.unserved):
-        sides.append(f"at most {limit.max} of what is served{' in each scenario' if network.scenarios else ''}")
-    elif limit.percent is not None:
-        sides.append(f"at most {money(network.most_of(limit))}, {limit.max} of all demand")
-    elif limit.max != math.inf:
-        sides.append(f"at most {money(float(limit.max))}")
-    text = f"{limit.measure} is {money(result.measures[limit.measure])}"
-    each = result.scenario_measures.get(limit.measure)
-    if each and has_unit_part(network, limit.measure):
-        text += f" with the weights: {listing((f'{money(total)} in {name}' for name, total in each.items()), 12)}"
-    return f"{text} ({'; '.join(sides)})" if sides else text
-
-
-def summary(network: Network, result: Result) -> str:
-    how = f"{result.variant}, {result.method}, {result.seconds:.1f} s" + (", interrupted" if result.interrupted else "")
-    lines = [f"Status      {result.status} ({how})"]
-    if result.objective is not None:
-        demands = f"{network.commodity_count} demands on {sum(not route.state for route in result.routes)} routes"
-        demands += f" in {len(network.scenarios)} scenarios" * (len(network.scenarios) > 1)
-        arcs = f"{len(result.open_arcs)} of {network.arc_count} arcs"
-        bought = f", with {money(sum(item.count for item in result.modules))} modules" if network.modules else ""
-        bought += f" and {len(result.open_hubs)} hubs" * bool(result.open_hubs)
-        lines += [
-            f"Total cost  {money(result.objective)}",
-            f"Fixed cost  {money(result.fixed_cost or 0)} for {arcs}{bought}",
-            f"Flow cost   {money(result.flow_cost or 0)} for {demands}",
-            *[f"Penalties   {money(result.penalty_cost)} for what is unserved"] * bool(result.unserved),
-            *[f"New         {money(result.new_spending or 0)} of the fixed cost is new spending"]
-            * (result.new_spending is not None),
-            *_in_planners_terms(network, result),
-            *[f"All that is served can be routed again after {survival_words(result.survive)} fails."]
-            * (result.survive != "none"),
-            certainty(result),
-        ]
-    elif result.status == "infeasible":
-        lines.append("No design can meet the demand.")
-    else:
-        lines.append("No design was found, and none was ruled out. A longer --time-limit may settle it.")
-    return "\n".join(lines + [f"Note: {note}." for note in result.notes])
-
-
 def loss_words(loss: Loss) -> str:
     least, most = (money(float(f"{amount:.7g}")) for amount in (loss.least, loss.most))
     return (least if least == most else f"{least} to {most}") + f" in {loss.scenario}" * bool(
@@ -147,3 +78,13 @@ def failure_words(stress: Stress) -> str:
         return f"Demand goes unserved on the loss of {' and '.join(parts)}."
     known = f" Among the others, demand goes unserved on the loss of {' and '.join(parts)}." * bool(parts)
     return f"{unsettled:,} of the {len(stress.losses):,} failures were not settled in the time given.{known}"
+
+
+def spans(by_period: Mapping[str, str]) -> str:
+    """Such as `small in 2027, large from 2028 to 2031`. A period without a word is left out."""
+    runs = (
+        (word, [period for period, _ in own]) for word, own in groupby(by_period.items(), lambda item: item[1]) if word
+    )
+    return ", ".join(
+        f"{word} in {own[0]}" if len(own) == 1 else f"{word} from {own[0]} to {own[-1]}" for word, own in runs
+    )

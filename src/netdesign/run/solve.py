@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from netdesign.earlier_designs.carrying import carry_over, earlier_purchase, with_those_that_must_open
-from netdesign.earlier_designs.purchased import as_extended, as_kept, check_complete, extending, held_to, settled_part
+from netdesign.earlier_designs.carrying import carry_over
+from netdesign.earlier_designs.plans import KeptPlan, is_over_time
+from netdesign.earlier_designs.purchased import KeptDesign
 from netdesign.network.errors import InputError, note
 from netdesign.network.idle_terms import check_terms_can_matter
 from netdesign.network.network import Network
@@ -95,21 +96,11 @@ def _after_purchase(
     earlier: Result, is_all: bool, network: Network, settings: Settings, start: Result | None, hooks: Hooks
 ) -> Result:
     """A purchase that `is_all` has been found to be balanced, so what is left of that variant is split flow."""
-    variant, show, bought = settings.variant, hooks.on_progress, earlier_purchase(earlier, network)
-    purchase = with_those_that_must_open(bought, network, variant)
-    if is_all:
-        check_complete(network, purchase)
-        rest = held_to(network, purchase, variant, earlier.measures)
-        settings = replace(settings, variant=Variant.SPLITTABLE) if variant.balanced else settings
-    else:
-        settled = settled_part(network, purchase, variant)
-        rest = extending(network, purchase, settled, earlier.measures)
-
-    def restated(result: Result) -> Result:
-        return as_kept(result, network, variant, purchase) if is_all else as_extended(result, network, settled, bought)
-
-    hooks = replace(hooks, on_progress=show and (lambda so_far: show(restated(so_far))))
-    result = restated(_run(rest, settings, start, hooks))
+    variant, show = settings.variant, hooks.on_progress
+    kept = (KeptPlan if is_over_time(network, earlier) else KeptDesign)(earlier, network, variant, is_all)
+    settings = replace(settings, variant=Variant.SPLITTABLE) if is_all and variant.balanced else settings
+    hooks = replace(hooks, on_progress=show and (lambda so_far: show(kept.restated(so_far))))
+    result = kept.restated(_run(kept.rest, settings, start, hooks))
     if result.design is not None and not (verdict := verify(network, result)).ok:
         raise WorkerError(f"the result did not pass the verifier: {verdict.violations[0]}")
     return result

@@ -15,7 +15,7 @@ from netdesign.core.incumbent import Incumbent
 from netdesign.core.paths import Paths
 from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
 from netdesign.core.translation import from_design
-from netdesign.earlier_designs.purchased import held_to
+from netdesign.earlier_designs.plans import held_in_period
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.pricing import load_tree_pricing
@@ -49,11 +49,12 @@ class _ServedScenario(NamedTuple):
     share: Floats
 
 
-def _scenarios(network: Network, result: Result) -> Iterator[_ServedScenario]:
+def _scenarios(network: Network, held: Network, result: Result) -> Iterator[_ServedScenario]:
     """Each node that flow passes is made a hub, so that it can fail; and one in any case, so that there are rules."""
     design, variant = result.design, result.variant
     assert design is not None
-    held, passed = held_to(network, design, variant, result.measures), normal_usage(network, design).through > 0
+    passed, supplies = normal_usage(network, design).through > 0, tuple(own._replace(min=0.0) for own in held.supplies)
+    held = replace(held, min_flow=np.zeros(0), min_throughput=np.zeros(0), supplies=supplies, rates=())
     passed[network.tail[:1]] = True
     status = np.where(passed & (held.hub_status == ArcStatus.CANDIDATE), ArcStatus.OPEN, held.hub_status)
     for name, _ in network.routed_scenarios:
@@ -153,23 +154,58 @@ def _load_kernels() -> None:
     load_tree_pricing(problem.graph, problem.search, new_table(problem.graph))
 
 
+def period_stresses(network: Network, result: Result, time_limit: float) -> list[Stress]:
+    """One for each period of a plan, or the only one. Minimums do not hold after a failure."""
+    if not time_limit > 0:
+        raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
+    _load_kernels()
+    deadline, verdict, found = Deadline.after(time_limit), verified(network, result), []
+    if result.has_stock:
+        raise InputError(
+            "stress cannot test a plan that holds stock, since it would have to say when a failure is known"
+        )
+    assert result.design is not None
+    parts = list(zip(result.design.periods, verdict.periods.values(), strict=True)) or [(result.design, verdict)]
+    for at, (design, own) in enumerate(parts):
+        share = Deadline.after(deadline.left / (len(parts) - at))
+        found.append(_stress(network, at, replace(result, design=design, periods=()), own.measures, share))
+    for limit in (own for own in network.total_limits if has_unit_part(network, own.measure) and own.percent is None):
+        most = float(limit.max) / (verdict.measures[limit.measure] or 1e-300)
+        found = [replace(own, growth=1.0 if own.growth > most else own.growth) for own in found]
+    return found
+
+
 def stress(network: Network, result: Result, *, time_limit: float = 60.0) -> Stress:
     """What each single failure leaves unserved after the best rerouting, and how far all demand can grow.
 
     Only demand that the design serves counts. After a failure, routes keep to the limits that hold then, and a hub that
     is down still sends and receives its own demand. What is not settled within the limit is given as a range.
+    Each period of a plan is tested by itself, and the worst counts.
     """
-    if not time_limit > 0:
-        raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
-    _load_kernels()
-    deadline = Deadline.after(time_limit)
-    measures = verified(network, result).measures
+    each = period_stresses(network, result, time_limit)
+    if not network.periods:
+        return each[0]
+    losses = [
+        loss._replace(scenario=", ".join(filter(None, (loss.scenario, name))))
+        for own, (name, _) in zip(each, network.periods, strict=True)
+        for loss in own.losses
+    ]
+    tightest, (name, _) = min(zip(each, network.periods, strict=True), key=lambda pair: pair[0].most_growth)
+    figures = max(own.served for own in each), min(own.growth for own in each), tightest.most_growth
+    bottleneck = tuple(f"{own} in {name}" for own in tightest.bottleneck)
+    return Stress(_worst(losses), *figures, bottleneck, all(own.serves_all for own in each))
+
+
+def _stress(whole: Network, period: int, result: Result, measures: Mapping[str, float], deadline: Deadline) -> Stress:
+    network = whole.period_networks[period]
     assert result.design is not None
     variant, survive = result.variant, survive_text(network.survive, result.survive)
     is_split = survive == "none" and not variant.single_path
     if breach_of_todays_rules(network, result):  # what it was to survive is then no longer known to be safe
-        network, survive = replace(network, product=under_rules_of(result, network).product), "none"
-    scenarios, backend = list(_scenarios(network, result)), load_backend("highs")
+        whole = network = replace(network, product=under_rules_of(result, network).product)
+        survive = "none"
+    held = held_in_period(whole, period, result.design, variant, result.measures)
+    scenarios, backend = list(_scenarios(network, held, result)), load_backend("highs")
     is_split &= {"protection", "single_source", "one_next_stop", "split", "limits"}.isdisjoint(network.rules)
     present = _growth_on_present_routes(network, result.design, measures)
     losses, growth, most_growth, bottleneck = list[Loss](), math.inf, math.inf, list[str]()

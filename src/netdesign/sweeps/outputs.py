@@ -10,6 +10,7 @@ from netdesign.network.result import Result
 from netdesign.report.changes import all_measures
 from netdesign.report.history_chart import ticks
 from netdesign.report.html import render
+from netdesign.report.words import spans
 from netdesign.sweeps.points import Setting
 
 LEFT, RIGHT, TOP, BOTTOM = 140, 960, 20, 330
@@ -18,6 +19,10 @@ LEFT, RIGHT, TOP, BOTTOM = 140, 960, 20, 330
 def _opened(network: Network, result: Result) -> dict[str, str]:
     """The sites with their sizes; or the links, where no site is to be decided."""
     hubs = set(network.hubs.tolist())
+    if result.periods:
+        each = {own.period: _opened(network, own) for own in result.periods}
+        names = dict.fromkeys(name for own in each.values() for name in own)
+        return {name: spans({period: own.get(name, "") for period, own in each.items()}) for name in names}
     if not hubs:
         bought = [(own.arc, network.kinds[own.arc][own.module], own.count) for own in result.modules]
         sizes = {arc: named_modules(own[1:] for own in bought if own[0] == arc) for arc in result.open_arcs}

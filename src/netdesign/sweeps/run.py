@@ -56,7 +56,11 @@ class SweepRun:
         for point in points:
             check_terms_can_matter(point.network)
         self.store, self._results = Store(folder, axis, points, settings.variant, source), dict[str, Result]()
-        self._limits = {own.label: limit for own in points for limit in own.network.limits if limit.measure == measure}
+        is_total = all(
+            limit.max == math.inf for own in points for limit in own.network.limits if limit.measure == measure
+        )
+        listed = {own.label: (*own.network.limits, *own.network.total_limits * is_total) for own in points}
+        self._limits = {label: limit for label, own in listed.items() for limit in own if limit.measure == measure}
         self._most = {own.label: own.network.most_of(self._limits[own.label]) for own in points if measure}
         self.order = sorted(points, key=lambda point: -self._most.get(point.label, 0.0))
         self.done = set[str]()

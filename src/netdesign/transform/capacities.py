@@ -15,6 +15,7 @@ from netdesign.network.modules import HubModule, Module, ModuleChoice
 from netdesign.network.network import Network
 from netdesign.transform.measures import limit_rows
 from netdesign.transform.periods import stated
+from netdesign.transform.subjects import kept_counts
 
 SMALLEST_MODULE, LARGEST_MODULE = 1e-5, 10.0
 """A fractional module is counted in batches if its size is outside these shares of the total demand."""
@@ -62,8 +63,13 @@ def _spare_counts(network: Network, problem: Problem, on_offer: dict[int, Any]) 
             (chain[link], at): min(own.capacity, smallest.get((chain[link], at), np.inf))
             for at, own in enumerate(kinds)
         }
+    kept = kept_counts(network, problem)
+    for (link, at), count in kept.items():
+        held[chain[link]] += count * np.nan_to_num(on_offer[link][at].capacity, posinf=0.0)
     return {
-        (link, at): max(own.existing, 1.0, (problem.most_load + held[chain[link]]) / smallest[chain[link], at])
+        (link, at): max(
+            own.existing, kept.get((link, at), 1.0), (problem.most_load + held[chain[link]]) / smallest[chain[link], at]
+        )
         for link, kinds in on_offer.items()
         for at, own in enumerate(kinds)
     }

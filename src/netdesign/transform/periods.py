@@ -69,8 +69,9 @@ def _side_by_side(network: Network, row: Ints, due: Ints) -> dict[str, Any]:
         )
         if own.kind == NODE:
             terms[own.field] = np.where(column[row] < 0, -1, column[row] + due * nodes)
-    for name in ("modules", "rates", "hub_modules", "supplies", "sized_links", "sized_hubs"):
-        step = network.arc_count if name in ("modules", "rates", "sized_links") else nodes
+    of_links = ("modules", "rates", "sized_links", "kept_modules")
+    for name in (*of_links, "hub_modules", "supplies", "sized_hubs", "kept_hub_modules"):
+        step = network.arc_count if name in of_links else nodes
         rows = ((own, at * step) for at, terms in enumerate(each) for own in getattr(terms, name))
         terms[name] = tuple(
             type(own)(own[0] + by, *own[1:]) if isinstance(own, tuple) else own + by for own, by in rows

@@ -57,7 +57,7 @@ TRANSFORMATIONS = [
     Transformation(rules.balance, ["fleet"], features.MODULES, is_always=True),
     Transformation(measures, ["limits"], features.MEASURES, is_always=True),
     Transformation(weighted_by_period, is_always=True),
-    Transformation(ties, [*CHANGE_RULES, "holding_cost", "storage"], features.TIES),
+    Transformation(ties, [*CHANGE_RULES, "kept modules", "holding_cost", "storage"], features.TIES),
     Transformation(floors, ["min_flow", "min_throughput", "min"], features.FLOORS),
     Transformation(tariffs, ["rates"], features.TARIFFS),
 ]

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from netdesign.core.problem import LINK, PASSAGE, SUPPLY, Problem
 from netdesign.kernels.graph import Floats
+from netdesign.network.network import Network
 
 
 def by_arc(problem: Problem, links: Floats, nodes: Floats, supplies: ArrayLike) -> Floats:
@@ -13,6 +14,13 @@ def by_arc(problem: Problem, links: Floats, nodes: Floats, supplies: ArrayLike) 
     for kind, column in ((LINK, links.T), (PASSAGE, nodes), (SUPPLY, np.array(supplies))):
         values[..., problem.kind == kind] = column[..., problem.subject[problem.kind == kind]]
     return values
+
+
+def kept_counts(network: Network, problem: Problem) -> dict[tuple[int, int], float]:
+    """The least count of a kind, by its link and its position there."""
+    passage = passages_of(problem)
+    counts = {(arc, at): count for arc, at, count in network.kept_modules}
+    return counts | {(passage[node], at): count for node, at, count in network.kept_hub_modules}
 
 
 def passages_of(problem: Problem) -> dict[int, int]:

@@ -15,7 +15,7 @@ from netdesign.transform.measures import amounts_of, limit_rows, with_prices
 from netdesign.transform.periods import period_weights, stated
 from netdesign.transform.rules import with_rules
 from netdesign.transform.stock import followers
-from netdesign.transform.subjects import by_arc, passages_of
+from netdesign.transform.subjects import by_arc, kept_counts, passages_of
 
 _TERMS = ("opening_cost", "closing_cost", "existing", "timing")
 
@@ -85,7 +85,10 @@ def ties(network: Network, problem: Problem) -> Problem:
     for limit, period in (own for own in limit_rows(network) if own[0].measure == "fixed_cost"):
         price[slice(None) if period is None else period] += limit.price
     terms, timing = _stated_terms(network, problem, links)
-    is_tied = terms[:2].any(axis=(0, 2, 3)) | timing.any(axis=1)
+    least = np.zeros((problem.facilities.link_count, terms.shape[3]))
+    for (link, at), count in kept_counts(network, problem).items():
+        least[link, 1 + at] = count
+    is_tied = terms[:2].any(axis=(0, 2, 3)) | timing.any(axis=1) | least[links].any(axis=(1, 2))
     (opening, closing, existing, size), timing, links = terms[:, is_tied], timing[is_tied, 0], links[is_tied]
     existing, column = existing[:, 0], _columns(problem, links, terms.shape[3])
     existing[:, 0] = existing.any(axis=1)
@@ -98,7 +101,7 @@ def ties(network: Network, problem: Problem) -> Problem:
     fall[(timing == STAYS) & (has_kinds == 1)] = np.inf
     finite = np.nan_to_num(size, posinf=0.0).max(axis=(1, 2), keepdims=True, initial=1e-300)
     size = np.where(np.isinf(size), 1e4 * finite, size)  # one unlimited module stands for more than any count of others
-    chains = Chains(column, rise, fall, size, existing, (timing == STAYS) & (has_kinds > 1))
+    chains = Chains(column, rise, fall, size, existing, (timing == STAYS) & (has_kinds > 1), least[links])
     costs: Any = (
         problem.link_cost,
         np.zeros(problem.arc_count - len(problem.link_cost)),

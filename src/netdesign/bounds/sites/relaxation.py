@@ -12,7 +12,7 @@ from netdesign.core.distances import adjacency_matrix
 from netdesign.core.last_mile import LastMile
 from netdesign.kernels.graph import Floats, Ints
 
-TIE_PACE = float(__import__("os").environ.get("TP", 1))
+TIE_PACE = 5.0
 """A tie's multiplier moves so many times as fast as those of a site's share of the customers together."""
 
 

@@ -3,18 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from netdesign.formats.sheets.cells import Cell
-from netdesign.network.design import Design, Route
+from netdesign.network.design import Design, Leg, Route
+from netdesign.network.legs import in_legs, is_early, passes_its_end
 from netdesign.network.links import arc_keys, describe_links
 from netdesign.network.modules import HubModule, Module
 from netdesign.network.network import Network, TwoWay
 from netdesign.network.result import Link, Result, Site
-from netdesign.network.usage import capacities, hub_capacities, normal_usage, routes_by_state, state_usages
-from netdesign.network.verifier import verified
+from netdesign.network.usage import capacities, hub_capacities, normal_usage, routes_by_state, state_usages, usage_of
+from netdesign.network.verifier import Verdict, verified
 
 Record = dict[str, Cell]
 
@@ -37,8 +39,8 @@ def named_modules(bought: Iterable[tuple[Module | HubModule, float]]) -> str:
 class DesignFigures:
     """A verified design's figures, a record a row. Flow costs and penalties hold their scenarios' weights."""
 
-    def __init__(self, network: Network, result: Result) -> None:
-        self.network, self.result, self.verdict = network, result, verified(network, result)
+    def __init__(self, network: Network, result: Result, verdict: Verdict) -> None:
+        self.network, self.result, self.verdict = network, result, verdict
         assert result.design is not None
         self.design: Design = result.design
         self._find_peaks()
@@ -51,10 +53,22 @@ class DesignFigures:
             self.sizes[node].append((network.hub_kinds[node][position], count))
         self.supply_costs = [0.0] * len(network.supplies)
         self._has_rules = bool(network.rules) or result.survive != "none"
+        self._may_wait = bool(network.holds_stock.any()) or any(isinstance(own, Leg) for own in self.design.routes)
         self._weights = dict(network.scenarios)
         self.link_costs, self.handling = [0.0] * network.arc_count, [0.0] * network.node_count
         self._names = [network.node_name(node) for node in range(network.node_count)]
         self.routes = [self._route(route) for route in self.design.routes]
+        self._add_tariffs()
+
+    def _add_tariffs(self) -> None:
+        network, tariffs = self.network, defaultdict(list)
+        for rate in network.rates:
+            tariffs[rate.arc].append(rate)
+        for name, weight in network.routed_scenarios if tariffs else ():
+            usage = usage_of(network, self.normal_routes[name])
+            for arc, rates in tariffs.items():
+                for load in filter(None, (float(usage.forward[arc]), float(usage.back[arc]))):
+                    self.link_costs[arc] += weight * min(own.unit_cost * max(load, own.min_quantity) for own in rates)
 
     def _find_peaks(self) -> None:
         """The most that each link and each node holds, and the scenario and the state in which it does."""
@@ -82,7 +96,7 @@ class DesignFigures:
     def _route(self, route: Route) -> Record:
         network, (commodity, arcs, flow) = self.network, route[:3]
         nodes = network.nodes_along(network.start_of(route), arcs) or []
-        passed = nodes[:1] * (route.supply >= 0) + nodes[1:-1]
+        passed = nodes[:1] * (route.supply >= 0) + nodes[1:-1] + nodes[-1:] * passes_its_end(route)
         paid, cost = flow * self.weight(commodity, route.scenario) * (not route.state), 0.0
         unit_costs = network.unit_cost if network.unit_cost.ndim == 1 else network.unit_cost[:, commodity]
         for totals, costs, items in (
@@ -105,6 +119,9 @@ class DesignFigures:
         record |= {"weight": self.weight(commodity, route.scenario)} if network.scenarios else {}
         record |= {"product": network.product_of(commodity)} if network.product else {}
         record |= {"supply": route.supply if route.supply >= 0 else ""} if network.supplies else {}
+        if self.result.period and self._may_wait:
+            record["from_stock"] = "yes" if isinstance(route, Leg) and route.supply < 0 else ""
+            record["into_stock"] = "yes" if is_early(route) else ""
         return record
 
     @cached_property
@@ -138,6 +155,7 @@ class DesignFigures:
         hubs = set(self.design.open_hubs)
         each = np.zeros((len(self.normal_routes), network.commodity_count))
         for served, routes in zip(each, self.normal_routes.values(), strict=True):
+            routes = [own for own in routes if not is_early(own)]
             np.add.at(served, np.array([own.commodity for own in routes], int), [own.flow for own in routes])
         sent, received = (
             np.max([np.bincount(end + 1, own, network.node_count + 1)[1:] for own in each], axis=0)
@@ -178,14 +196,41 @@ class DesignFigures:
             "hubs": math.fsum(network.hub_cost[list(design.open_hubs)])
             + math.fsum(count * kind.cost for own in self.sizes.values() for kind, count in own),
             "supplies": math.fsum(network.supplies[at].fixed_cost for at in design.open_supplies),
+            "opening and closing": self.verdict.change_cost,
         }
         flow = {
             "transport": math.fsum(self.link_costs),
             "handling": math.fsum(self.handling),
             "supply": math.fsum(self.supply_costs),
+            "stock": self.verdict.holding_cost,
         }
         for limit in (own for own in network.limits if own.price):
             bought = self.verdict.bought[limit.measure]
             fixed[f"price of {limit.measure}"] = limit.price * bought
             flow[f"price of {limit.measure}"] = limit.price * (self.verdict.measures[limit.measure] - bought)
         return {"fixed": fixed, "flow": flow}
+
+
+def figures_of(network: Network, result: Result) -> list[DesignFigures]:
+    """Those of each period of a plan, whose routes are what moves or waits in it; or those of the only design."""
+    verdict = verified(network, result)
+    if not network.periods:
+        return [DesignFigures(network, result, verdict)]
+    assert result.design is not None
+    prices, each = {own.measure: own.price for own in network.total_limits}, []
+    for terms, design, (period, own) in zip(
+        network.period_networks, in_legs(network, result.design), verdict.periods.items(), strict=True
+    ):
+        if any(prices.values()):
+            terms = replace(
+                terms,
+                limits=tuple(
+                    limit._replace(price=limit.price + prices.get(limit.measure, 0.0)) for limit in terms.limits
+                ),
+            )
+        each.append(
+            DesignFigures(
+                terms, replace(result, design=design, periods=(), period=period.name, weight=period.weight), own
+            )
+        )
+    return each

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.formats.results.figures import DesignFigures, Record
+from netdesign.formats.results.figures import DesignFigures, Record, figures_of
 from netdesign.network.errors import InputError, listing
 from netdesign.network.network import Network
 from netdesign.network.result import Result
@@ -44,7 +44,7 @@ def _features(figures: DesignFigures, places: list[list[float]]) -> Iterator[tup
 
 def geojson_text(network: Network, result: Result) -> str:
     """Each feature has its `kind`, and the columns of its table. An unlimited capacity is null."""
-    figures = DesignFigures(network, result)
+    each = figures_of(network, result)
     if network.coordinates is None or not network.geographic:
         raise InputError("GeoJSON needs the columns longitude and latitude in the table nodes")
     places = network.coordinates.copy()
@@ -53,8 +53,14 @@ def geojson_text(network: Network, result: Result) -> str:
         raise InputError(f"GeoJSON needs coordinates for {listing(map(network.node_name, unplaced))}")
     places[:, 0] -= 360 * np.round(places[:, 0] / 360)
     features = []
-    for kind, record, geometry in _features(figures, places.tolist()):
-        properties = {"kind": kind} | {key: None if value == math.inf else value for key, value in record.items()}
+    for period, (kind, record, geometry) in (
+        (own.result.period, found) for own in each for found in _features(own, places.tolist())
+    ):
+        properties = (
+            {"kind": kind}
+            | ({"period": period} if period else {})
+            | {key: None if value == math.inf else value for key, value in record.items()}
+        )
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'

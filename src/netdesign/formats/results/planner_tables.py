@@ -13,6 +13,7 @@ from netdesign.formats.results.figures import DesignFigures, Record, named_modul
 from netdesign.formats.sheets.cells import Cell
 from netdesign.network.design import Unserved
 from netdesign.network.geography import distance
+from netdesign.network.legs import is_early
 from netdesign.network.measure_checks import has_unit_part
 from netdesign.network.network import Network
 
@@ -50,13 +51,22 @@ def supplies(figures: DesignFigures) -> Iterator[Record]:
         yield record | {"fixed_cost": supply.fixed_cost, "flow_cost": figures.supply_costs[at]}
 
 
-def _normal_routes(figures: DesignFigures) -> Iterator[tuple[int, str, float, list[int], tuple[int, ...], float]]:
-    """Each normal route's commodity, scenario, flow, nodes, arcs and cost."""
+def _normal_routes(
+    figures: DesignFigures, early_too: bool = False
+) -> Iterator[tuple[int, str, float, list[int], tuple[int, ...], float]]:
+    """Each normal route's commodity, scenario, flow, nodes, arcs and cost. One that ends in stock delivers no flow."""
     network = figures.network
     for route, record in zip(figures.design.routes, figures.routes, strict=True):
-        if not route.state and route.flow > 0:
+        if not route.state and route.flow > 0 and (early_too or not is_early(route)):
             nodes = network.nodes_along(network.start_of(route), route.arcs) or []
-            yield route.commodity, route.scenario, route.flow, nodes, route.arcs, float(record["flow_cost"])
+            yield (
+                route.commodity,
+                route.scenario,
+                0.0 if is_early(route) else route.flow,
+                nodes,
+                route.arcs,
+                float(record["flow_cost"]),
+            )
 
 
 def sourcing(figures: DesignFigures) -> Iterator[Record]:
@@ -134,8 +144,9 @@ def stage_costs(figures: DesignFigures) -> Iterator[Record]:
     if figures.verdict.penalty_cost:
         count("penalties", 0.0, 0.0, figures.verdict.penalty_cost)
     fixed_costs, flow_costs = figures.costs().values()
-    for kind in (kind for kind in fixed_costs if kind.startswith("price of") and fixed_costs[kind] + flow_costs[kind]):
-        count(kind, 0.0, fixed_costs[kind], flow_costs[kind])
+    for kind in ("opening and closing", "stock", *(kind for kind in fixed_costs if kind.startswith("price of"))):
+        if any(costs := (fixed_costs.get(kind, 0.0), flow_costs.get(kind, 0.0))):
+            count(kind, 0.0, *costs)
     for stage, (flow, fixed, flowing, hauled) in stages.items():
         record: Record = {"stage": stage, "flow": flow or ""}
         record |= {"fixed_cost": fixed, "flow_cost": flowing, "cost": fixed + flowing}
@@ -145,7 +156,7 @@ def stage_costs(figures: DesignFigures) -> Iterator[Record]:
 def product_costs(figures: DesignFigures) -> Iterator[Record]:
     """What each product's supply, handling and transport cost. Fixed costs belong to no product."""
     network, totals = figures.network, defaultdict[str, list[float]](lambda: [0.0, 0.0])
-    for commodity, scenario, flow, _, _, cost in _normal_routes(figures) if network.product else ():
+    for commodity, scenario, flow, _, _, cost in _normal_routes(figures, early_too=True) if network.product else ():
         own = totals[network.product[commodity]]
         own[:] = own[0] + flow * figures.weight(commodity, scenario), own[1] + cost
     for product, (flow, cost) in sorted(totals.items()):

@@ -200,8 +200,10 @@ def _configurations(network: Network, result: Result) -> dict[int, Counter[float
 
 def solution_text(network: Network, result: Result) -> str:
     """The modules on each link, and each state's routes. Flows are in the demands' routing units."""
-    if len(network.scenarios) > 1 or result.unserved:
-        raise InputError("an SNDlib solution cannot hold scenarios or unserved demand; write an .xlsx workbook")
+    if len(network.scenarios) > 1 or result.unserved or network.periods:
+        raise InputError(
+            "an SNDlib solution cannot hold scenarios, periods or unserved demand; write an .xlsx workbook"
+        )
     objective = verified(network, result).objective
     _, links, demands = _all_identifiers(network)
     states: defaultdict[str, defaultdict[int, list[str]]] = defaultdict(lambda: defaultdict(list))

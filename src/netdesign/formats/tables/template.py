@@ -72,8 +72,33 @@ def _supply_chain() -> dict[str, list[dict[str, Cell]]]:
     return records | {"limits": [{"measure": "far", "max": "20%"}, {"measure": "DC", "max": 3}]}
 
 
+def _years() -> dict[str, list[dict[str, Cell]]]:
+    """The supply chain over four years, in which the east grows. Paris has a small warehouse already."""
+    records, years, east = _supply_chain(), range(2027, 2031), {name for name, x, _ in _SITES if x > 6}
+    records["periods"] = [{"name": year, "weight": round(0.9**at, 2)} for at, year in enumerate(years)]
+    records["demands"] = [
+        row
+        | {
+            "period": year,
+            "demand": round(float(row["demand"]) * (0.3 + 0.35 * at if row["destination"] in east else 0.9)),
+        }
+        for row in records["demands"]
+        for at, year in enumerate(years)
+    ]
+    for site in (row for row in records["nodes"] if row["type"] == "DC"):
+        site |= {"opening_cost": 600, "closing_cost": 400}
+    for size in records["modules"]:
+        size |= {"opening_cost": float(size["cost"]) / 5}
+        size |= {"existing": 1} if (size["node"], size["name"]) == ("DC Paris", "small") else {}
+    records["supplies"].append({"node": "Plant Mannheim", "product": "frozen", "period": 2030, "capacity": 200})
+    return records
+
+
+TEMPLATES = {"carrier": _carrier, "supply-chain": _supply_chain, "periods": _years}
+
+
 def write_template(path: Path, kind: str = "carrier") -> None:
-    records = _supply_chain() if kind == "supply-chain" else _carrier()
+    records = TEMPLATES[kind]()
     guide = [
         ("", "", "The towns are real; the lanes, costs and demands are invented. Replace them with your own."),
         ("", "", "Optional columns may stay empty, or be deleted. Then run: netdesign solve FILE.xlsx"),

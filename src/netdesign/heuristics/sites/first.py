@@ -8,7 +8,6 @@ from netdesign.bounds.facilities.relaxation import Effort
 from netdesign.bounds.facilities.tree import LEAF
 from netdesign.bounds.lagrangian.rows import CLOSED, FREE, OPEN
 from netdesign.core.context import Context
-from netdesign.core.features import LATE_TERMS
 from netdesign.core.plan import Plan
 from netdesign.heuristics.sites.serving import server_of
 from netdesign.kernels.graph import Mask
@@ -40,11 +39,7 @@ def first_on_sites(context: Context) -> Plan | None:
         if leaf.bound < hopeless and not context.deadline.passed:
             limited = context.for_seconds(MIP_SECONDS)
             plan = server.serve(limited, leaf, math.inf)
-            if (
-                plan is None
-                and server.has_whole_customers
-                and (problem.measures is not None or problem.features & LATE_TERMS)
-            ):
+            if plan is None and server.can_assign and (problem.measures is not None or problem.ties is not None):
                 plan = server.route(limited, leaf, math.inf)
             if plan is not None:
                 return plan

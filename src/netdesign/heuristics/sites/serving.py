@@ -11,7 +11,7 @@ from netdesign.bounds.sites.relaxation import SiteRelaxation
 from netdesign.core.context import Context
 from netdesign.core.last_mile import last_mile
 from netdesign.core.plan import Plan
-from netdesign.core.problem import Problem
+from netdesign.core.problem import STOCK, Problem
 from netdesign.heuristics.sites.assignment import Offer, anneal
 from netdesign.kernels.acceptance import Cooling
 from netdesign.kernels.graph import Floats, Mask
@@ -48,6 +48,8 @@ class Server:
         assert mile is not None
         self.mile, self.relaxation, self.models = mile, SiteRelaxation(mile), LastMileModels(mile)
         self.has_whole_customers = bool(mile.is_whole.mean() > 0.5)
+        # The annealing knows only the sites' own capacities: neither minimums, nor a store's way in.
+        self.can_assign = self.has_whole_customers and problem.floor is None and not (problem.kind == STOCK).any()
         self._root: DualPoint | None = None
 
     def root(self, cutoff: float, effort: Effort | None = None) -> DualPoint:
@@ -137,7 +139,7 @@ class Server:
         return self.solve(context, self.model(leaf, pairs), cutoff)
 
     def serve(self, context: Context, leaf: DualPoint, cutoff: float) -> Plan | None:
-        if not self.has_whole_customers:
+        if not self.can_assign:
             return self.route(context, leaf, cutoff)
         return self.complete(context, leaf, self.assign(context, leaf, QUICK_MOVES), cutoff)
 

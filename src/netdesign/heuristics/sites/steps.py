@@ -71,7 +71,7 @@ def _look_at(state: SearchState, server: Server, leaf: DualPoint) -> None:
     if (key := ((leaf.status == OPEN) * (1 + leaf.window.sum(axis=0))).astype(np.int32).tobytes()) in known:
         return
     known[key] = math.inf
-    if not server.has_whole_customers:
+    if not server.can_assign:
         state.report(server.route(context, leaf, state.best.cost))
         return
     for moves, margin in ((QUICK_MOVES, 0.6), (8 * QUICK_MOVES, 0.2), (40 * QUICK_MOVES, 0.0)):
@@ -160,7 +160,7 @@ def site_moves(state: SearchState) -> Turns:
         if plan is not state.best:
             plan, moves = state.best, 10.0 * QUICK_MOVES
             shares, own = shares_of(server.mile, plan), server.relaxation.raised(server.point_of(plan), plan.cost, LEAF)
-        if server.has_whole_customers and context.rng.random() < 0.1:
+        if server.can_assign and context.rng.random() < 0.1:
             assigned = server.assign(context, own, min(moves := 1.5 * moves, TURN_WORK / len(server.mile.weight)))
             state.report(server.complete(context.for_seconds(2.0), own, assigned, state.best.cost * (1 - 1e-9)))
             yield None

@@ -5,7 +5,8 @@ const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCas
 let entries;
 
 function redraw() {
-  const parts = ["scenario", "state"].filter((name) => !byId(name).parentElement.hidden).map((name) => byId(name).selectedOptions[0].textContent);
+  if (design !== data.designs[shown.period] && data.designs[shown.period]) showPeriod();
+  const parts = ["period", "scenario", "state"].filter((name) => !byId(name).parentElement.hidden).map((name) => byId(name).selectedOptions[0].textContent);
   byId("showing").textContent = parts.length ? `The map shows ${parts.join(", ")}.` : "";
   addUpFlows();
   drawPick();
@@ -22,7 +23,10 @@ function pick(whole) {
   });
   // A demand that this scenario lacks is shown in one that has it.
   if (kind === "demand" && !inScenario(demands.scenario[position] ?? -1)) byId("scenario").value = shown.scenario = demands.scenario[position];
-  shown.pick = what;
+  const period = kind === "period" ? Number(position) : kind === "demand" ? demands.period[position] : -1;
+  // The stock that waits for a demand shows in the periods before.
+  if (period >= 0 && !(kind === "demand" && routes.some((route) => route.demand === Number(position)))) byId("period").value = shown.period = period;
+  shown.pick = kind === "period" ? "" : what;
   byId("found").replaceChildren();
   redraw();
 }
@@ -50,21 +54,38 @@ function search(query) {
 
 function offer(name, choices) {
   const select = byId(name);
+  select.replaceChildren();
   for (const [value, text] of choices) element(select, "option", text, { value });
   select.parentElement.hidden = choices.length < 2;
-  select.addEventListener("change", () => {
-    shown[name] = Number(select.value);
+  select.value = shown[name] = choices.some(([value]) => value === shown[name]) ? shown[name] : choices[0]?.[0] ?? 0;
+}
+
+function offerStates() {
+  const failures = { links: [...opened.keys()], hubs: [...hubs.keys()].map((node) => FIRST_NODE + node), risks: data.risks.map((_, risk) => FIRST_RISK + risk) };
+  offer("state", [
+    [NORMAL, "the normal state"],
+    ...(routes.some((route) => route.state === BACKUP) ? [[BACKUP, "routes and backups"]] : []),
+    ...design.survives.flatMap((kind) => failures[kind]).map((state) => [state, failureName(state)]),
+  ]);
+}
+
+function showPeriod() {
+  loadPeriod();
+  offerStates();
+  drawClosed();
+  for (const part of document.querySelectorAll("[data-period]")) part.hidden = Number(part.dataset.period) !== shown.period;
+  countRows();
+}
+
+offer("period", [...data.periods.slice(0, data.designs.length).entries()]);
+offer("scenario", [...data.scenarios.entries()]);
+offerStates();
+for (const name of ["period", "scenario", "state"]) {
+  byId(name).addEventListener("change", (event) => {
+    shown[name] = Number(event.target.value);
     redraw();
   });
 }
-
-offer("scenario", [...data.scenarios.entries()]);
-const failures = { links: [...opened.keys()], hubs: [...hubs.keys()].map((node) => FIRST_NODE + node), risks: data.risks.map((_, risk) => FIRST_RISK + risk) };
-offer("state", [
-  [NORMAL, "the normal state"],
-  ...(routes.some((route) => route.state === BACKUP) ? [[BACKUP, "routes and backups"]] : []),
-  ...data.survives.flatMap((kind) => failures[kind]).map((state) => [state, failureName(state)]),
-]);
 byId("search").addEventListener("input", (event) => search(event.target.value));
 byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("found").querySelector("button")?.click());
 document.addEventListener("keydown", (event) => {
@@ -136,7 +157,7 @@ function countRows() {
 
 // A browser that comes back to the page may put its own values in the controls, after this script has run.
 window.addEventListener("pageshow", () => setTimeout(() => {
-  for (const name of ["scenario", "state"]) shown[name] = Number(byId(name).value);
+  for (const name of ["period", "scenario", "state"]) shown[name] = Number(byId(name).value);
   drawClosed();
   redraw();
 }));

@@ -6,9 +6,9 @@ function element(parent, tag, text = "", properties = {}) {
 }
 
 function lossWords(pick) {
-  if (!(pick in data.losses)) return "";
+  if (!(pick in design.losses)) return "";
   const failing = pick.startsWith("hub") ? "nothing can pass through it, while it still sends and receives" : "it fails";
-  return ` If ${failing}, ${data.losses[pick] === "0" ? "all can still be served" : `${data.losses[pick]} goes unserved`}.`;
+  return ` If ${failing}, ${design.losses[pick] === "0" ? "all can still be served" : `${design.losses[pick]} goes unserved`}.`;
 }
 
 function aboutRisk(risk) {
@@ -23,12 +23,13 @@ const paying = () => flows.own.filter((route) => route.state === NORMAL);
 
 // Each answer starts with the scenario and the state that its figures are from.
 function opening() {
-  const where = whereWords(shown.scenario, shown.state) || (byId("state").options.length > 1 ? "in the normal state" : "");
+  const state = whereWords(shown.scenario, shown.state) || (byId("state").options.length > 1 ? "in the normal state" : "");
+  const where = [data.periods.length ? `in ${data.periods[shown.period]}` : "", state].filter(Boolean).join(", ");
   return where ? `${capital(where)}: ` : "";
 }
 
 function peakWords(pick) {
-  const [most, scenario, state] = data.peaks[pick] ?? [];
+  const [most, scenario, state] = design.peaks[pick] ?? [];
   const isShown = scenario === shown.scenario && state === shown.state;
   return most === undefined || isShown ? "" : ` It needs most, ${amount(most)}, ${whereWords(scenario, state) || "in the normal state"}.`;
 }
@@ -49,7 +50,9 @@ function aboutLink(arc) {
   const ways = [`${amount(flows.forward[arc])} to ${nodes.name[head]}`, ...(links.twoWay[arc] ? [`${amount(flows.back[arc])} to ${nodes.name[tail]}`] : [])];
   const holds = link.capacity === Infinity ? "It has no limit" : `It holds ${amount(link.capacity)}${["", " each way", " for both ways"][links.twoWay[arc]]}, and is ${Math.round(100 * utilisation(arc))}% full`;
   const transport = sum(paying().map((route) => (route.arcs.includes(arc) ? route.flow * unitCostAt(route, route.arcs.indexOf(arc)) : 0)));
-  const costs = costWords(link.cost, { "Flow cost": transport }) || " It costs nothing.";
+  const byWay = [tail, head].map((end) => sum(paying().map((route) => (nodesAlong(route)[route.arcs.indexOf(arc)] === end ? route.flow : 0))));
+  const tariff = sum(byWay.map((load) => (load && arc in data.tariffs ? Math.min(...data.tariffs[arc].map(([least, rate]) => rate * Math.max(load, least))) : 0)));
+  const costs = costWords(link.cost, { "Flow cost": transport, Tariff: tariff }) || " It costs nothing.";
   about.text = `${opening()}Carries ${ways.join(" and ")}. ${holds}.${link.modules ? ` Modules: ${link.modules}.` : ""}${peakWords(`link:${arc}`)}${costs}${lossWords(`link:${arc}`)}`;
   about.routes = flows.active.filter((route) => route.arcs.includes(arc));
   return about;
@@ -66,11 +69,11 @@ function aboutSite(node) {
   const hub = hubs.get(node), [sent, received, through] = [flows.sent[node], flows.received[node], flows.through[node]];
   const own = sent && received ? `Sends ${amount(sent)} and receives ${amount(received)}` : sent ? `Sends ${amount(sent)}` : received ? `Receives ${amount(received)}` : "";
   const passes = through || hub ? `${amount(through)} passes through` : "";
-  const does = [givesWords(node), own, passes].filter(Boolean).join(". ") || "Nothing starts, ends or passes here";
+  const does = [givesWords(node), own, passes, flows.stock[node] ? `${amount(flows.stock[node])} stays in stock` : ""].filter(Boolean).join(". ") || "Nothing starts, ends or passes here";
   const size = hub ? ` It is a hub${hub.capacity === null ? "" : ` for up to ${amount(hub.capacity)}`}${hub.size ? ` (${hub.size})` : ""}.` : "";
   const costs = costWords((hub?.cost ?? 0) + sum(supplies.map((supply) => (supply.node === node ? supply.cost : 0))), {
     Supply: sum(paying().map((route) => (route.supply?.node === node ? route.flow * route.supply.unitCost : 0))),
-    Handling: node in data.handling ? sum(paying().map((route) => (passedBy(route).includes(node) ? route.flow * data.handling[node] : 0))) : 0,
+    Handling: node in design.handling ? sum(paying().map((route) => (passedBy(route).includes(node) ? route.flow * design.handling[node] : 0))) : 0,
   });
   const text = `${opening()}${does}.${size}${peakWords(`hub:${node}`)}${costs}${lossWords(`hub:${node}`)}`;
   return { title: nodes.name[node], text, routes: flows.active.filter((route) => nodesAlong(route).includes(node)), arcs: [], nodes: [node] };
@@ -83,7 +86,7 @@ function aboutDemand(k) {
   }
   const own = flows.own.filter((route) => route.demand === k);
   const listed = [...new Set([...flows.active.filter((route) => route.demand === k), ...own.filter((route) => route.state === BACKUP)])];
-  const left = data.unserved.filter(([demand, , , scenario]) => demand === k && inScenario(scenario));
+  const left = design.unserved.filter(([demand, , , scenario]) => demand === k && inScenario(scenario));
   const unserved = left.length ? ` Unserved: ${amount(sum(left.map(([, part]) => part)))}.${costWords(0, { Penalty: sum(left.map(([, part, penalty]) => part * penalty)) })}` : "";
   const others = routes.filter((route) => route.demand === k && route.state < 0 && !inScenario(route.scenario));
   const text = `${opening()}Demand: ${amount(demands.amount[k])}.${unserved}${listed.some((route) => route.state === BACKUP) ? " The route is purple, and its backup green and dashed." : ""}${others.length ? ` The map shows the scenario ${data.scenarios[shown.scenario]}.` : ""}`;
@@ -96,7 +99,8 @@ function listRoutes(parent, listed, most = MOST_LISTED) {
   ["Route", "Quantity", "Cost", ...(data.weights.length ? ["Weighted"] : [])].forEach((text, column) => element(head, "th", text, { className: column ? "number" : "" }));
   for (const route of listed.toSorted((a, b) => a.scenario - b.scenario || b.flow - a.flow).slice(0, most)) {
     const row = element(body, "tr", "", { tabIndex: 0 });
-    const role = route.state === NORMAL ? "" : route.state === BACKUP ? " (backup)" : " (rerouted)";
+    const waits = [route.start !== undefined && !route.supply ? "from stock" : "", route.stays ? "into stock" : ""].filter(Boolean).join(", ");
+    const role = waits ? ` (${waits})` : route.state === NORMAL ? "" : route.state === BACKUP ? " (backup)" : " (rerouted)";
     row.dataset.pick = `demand:${route.demand}${route.scenario < 0 ? "" : `@${route.scenario}`}`;
     element(row, "td", nodesAlong(route).map((node) => nodes.name[node]).join(" → ") + role + (route.scenario < 0 ? "" : `, in ${data.scenarios[route.scenario]}`));
     const costs = route.state === NORMAL ? [1, weightOf(route.scenario)].map((weight) => amount(weight * costOf(route))) : ["–", "–"];

@@ -4,11 +4,18 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const { nodes, links, demands } = data;
 const NORMAL = -1, BACKUP = -2, EACH_WAY = 1;
 const byId = (id) => document.getElementById(id);
-const supplies = data.supplies.map(([node, product, unitCost, cost]) => ({ node, product, unitCost, cost }));
-const routes = data.routes.map(([demand, flow, state, scenario, arcs, supply, unitCosts]) => ({ demand, flow, state, scenario, arcs, supply: supplies[supply], unitCosts }));
-const opened = new Map(data.open.map(([arc, capacity, cost, unitCost, modules]) => [arc, { capacity: capacity ?? Infinity, cost, unitCost, modules }]));
-const hubs = new Map(data.hubs.map(([node, capacity, cost, size]) => [node, { capacity, cost, size }]));
-const shown = { scenario: 0, state: NORMAL, pick: "" };
+const shown = { period: 0, scenario: 0, state: NORMAL, pick: "" };
+let design, supplies, routes, opened, hubs;
+
+// A leg is what one period has of a route that waits as stock.
+function loadPeriod() {
+  design = data.designs[shown.period];
+  supplies = design.supplies.map(([node, product, unitCost, cost]) => ({ node, product, unitCost, cost }));
+  routes = design.routes.map(([demand, flow, state, scenario, arcs, supply, unitCosts, [start, passesEnd, stays] = []]) => ({ demand, flow, state, scenario, arcs, supply: supplies[supply], unitCosts, start, passesEnd, stays }));
+  opened = new Map(design.open.map(([arc, capacity, cost, unitCost, modules]) => [arc, { capacity: capacity ?? Infinity, cost, unitCost, modules }]));
+  hubs = new Map(design.hubs.map(([node, capacity, cost, size]) => [node, { capacity, cost, size }]));
+}
+loadPeriod();
 let flows;
 
 const numbers = new Intl.NumberFormat("en", { maximumFractionDigits: 2, maximumSignificantDigits: 3, roundingPriority: "morePrecision" });
@@ -18,20 +25,20 @@ const linkName = (arc) => named(links.name[arc], `${nodes.name[links.tail[arc]]}
 const FIRST_NODE = data.firstNode, FIRST_RISK = FIRST_NODE + nodes.name.length;
 const linksDown = (state) => (state >= FIRST_RISK ? data.risks[state - FIRST_RISK][1] : state >= 0 && state < FIRST_NODE ? [state] : []);
 const failureName = (state) => `${state >= FIRST_RISK ? data.risks[state - FIRST_RISK][0] : nodes.name[state - FIRST_NODE] ?? linkName(state)} down`;
-const demandName = (k) => named(demands.name[k], `${nodes.name[demands.origin[k]] ?? (demands.product[k] || "Any supply")} → ${nodes.name[demands.destination[k]]}`);
+const demandName = (k) => named(demands.name[k], `${nodes.name[demands.origin[k]] ?? (demands.product[k] || "Any supply")} → ${nodes.name[demands.destination[k]]}`) + (demands.period[k] >= 0 ? ` in ${data.periods[demands.period[k]]}` : "");
 const inScenario = (scenario) => scenario < 0 || scenario === shown.scenario;
 
 function nodesAlong(route) {
-  const visited = [route.supply?.node ?? demands.origin[route.demand]];
+  const visited = [route.start ?? route.supply?.node ?? demands.origin[route.demand]];
   for (const arc of route.arcs) visited.push(visited.at(-1) === links.tail[arc] ? links.head[arc] : links.tail[arc]);
   return visited;
 }
 
 // No cost here holds a weight. Only a normal route pays.
 const unitCostAt = (route, hop) => route.unitCosts?.[hop] ?? opened.get(route.arcs[hop]).unitCost;
-const passedBy = (route) => nodesAlong(route).filter((_, at) => (at === 0 ? route.supply : at < route.arcs.length));
+const passedBy = (route) => nodesAlong(route).filter((_, at) => (at === 0 ? route.supply : at < route.arcs.length || route.passesEnd));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const costOf = (route) => route.flow * sum([route.supply?.unitCost ?? 0, ...route.arcs.map((_, hop) => unitCostAt(route, hop)), ...passedBy(route).map((node) => data.handling[node] ?? 0)]);
+const costOf = (route) => route.flow * sum([route.supply?.unitCost ?? 0, ...route.arcs.map((_, hop) => unitCostAt(route, hop)), ...passedBy(route).map((node) => design.handling[node] ?? 0)]);
 const weightOf = (scenario) => data.weights[scenario < 0 ? shown.scenario : scenario];
 
 // The part of a failure's route that lies on a normal route of its demand has stayed as it is, and pays as before.
@@ -50,7 +57,7 @@ function addUpFlows() {
   const active = own.filter((route) => route.state === shown.state || (route.state === NORMAL && !moved.has(route.demand)))
     .flatMap((route) => (route.state >= 0 ? withoutUnmoved(route, normal) : route));
   const [forward, back] = [0, 1].map(() => new Float64Array(links.tail.length));
-  const [sent, received, through] = [0, 1, 2].map(() => new Float64Array(nodes.name.length));
+  const [sent, received, through, stock] = [0, 1, 2, 3].map(() => new Float64Array(nodes.name.length));
   for (const route of active) {
     const visited = nodesAlong(route);
     route.arcs.forEach((arc, hop) => {
@@ -58,12 +65,13 @@ function addUpFlows() {
       if (hop > 0) through[visited[hop]] += route.flow;
     });
     if (route.supply !== undefined) through[visited[0]] += route.flow;
+    if (route.passesEnd) through[visited.at(-1)] += route.flow;
     if (route.state !== BACKUP) {
-      if (route.supply === undefined) sent[visited[0]] += route.flow;
-      received[visited.at(-1)] += route.flow;
+      if (route.supply === undefined && route.start === undefined) sent[visited[0]] += route.flow;
+      (route.stays ? stock : received)[visited.at(-1)] += route.flow;
     }
   }
-  flows = { own, active, forward, back, sent, received, through };
+  flows = { own, active, forward, back, sent, received, through, stock };
 }
 
 const load = (arc) => flows.forward[arc] + flows.back[arc];

@@ -2,10 +2,11 @@
 const map = byId("map");
 const view = { zoom: 1, x: data.frame.width / 2, y: data.frame.height / 2, scale: 1, width: 0, height: 0 };
 const MOST_ZOOM = 200, MOST_ARROWS = 1500;
-const drawnLinks = [...new Set([...opened.keys(), ...Object.keys(data.changes).map(Number)])];
+const drawnLinks = [...new Set(data.designs.flatMap((own) => [...own.open.map(([arc]) => arc), ...Object.keys(own.changes).map(Number)]))];
 const drawnNodes = [...new Set([...links.tail, ...links.head])];
 const box = (values) => values.reduce(([least, most], value) => [Math.min(least, value), Math.max(most, value)], [Infinity, -Infinity]);
 const extent = [nodes.x, nodes.y].map((values) => box(values)).map(([least, most]) => Math.max(most - least, 100));
+const isDrawn = (arc) => opened.has(arc) || arc in design.changes;
 let radius = [];
 
 function shape(parent, tag, attributes = {}) {
@@ -32,11 +33,11 @@ const inPixels = (x, y) => [(x - view.x) * view.scale + view.width / 2, (y - vie
 const nodeInPixels = (node) => inPixels(nodes.x[node], nodes.y[node]);
 const lines = new Map(drawnLinks.map((arc) => [arc, shape(byId("lines"), "path", { id: `arc-${arc}`, d: outline(arc) })]));
 const arrows = new Map(drawnLinks.filter((arc) => !links.twoWay[arc] && drawnLinks.length <= MOST_ARROWS).map((arc) => [arc, shape(byId("arrows"), "path", { d: "M6 0L-4 4.5V-4.5Z" })]));
-const dots = new Map(drawnNodes.map((node) => [node, shape(byId("dots"), "circle", { id: `node-${node}`, class: hubs.has(node) ? "node hub" : "node" })]));
+const dots = new Map(drawnNodes.map((node) => [node, shape(byId("dots"), "circle", { id: `node-${node}`, class: "node" })]));
 
 function drawClosed() {
   const isShown = byId("show-closed").checked;
-  if (isShown) byId("closed").setAttribute("d", links.tail.map((_, arc) => (lines.has(arc) ? "" : outline(arc))).join(""));
+  if (isShown) byId("closed").setAttribute("d", links.tail.map((_, arc) => (isDrawn(arc) ? "" : outline(arc))).join(""));
   byId("closed").setAttribute("display", isShown ? "inline" : "none");
 }
 
@@ -50,7 +51,7 @@ function drawFailure() {
 
 function colourOf(arc) {
   if (linksDown(shown.state).includes(arc)) return "down";
-  if (byId("money")) return data.changes[arc] ?? "same";
+  if (byId("money")) return design.changes[arc] ?? "same";
   const used = utilisation(arc);
   return load(arc) === 0 ? "empty" : used >= 0.999 ? "full" : used >= 0.7 ? "busy" : "calm";
 }
@@ -63,11 +64,15 @@ function drawFlows() {
   const heaviest = box(drawnLinks.map(load))[1] || 1, busiest = box(drawnNodes.map(throughput))[1] || 1;
   for (const [arc, line] of lines) {
     line.setAttribute("class", `link ${colourOf(arc)}`);
-    line.setAttribute("stroke-width", (0.7 + size * ((arc in data.changes ? 2 : 0.8) + (7 * load(arc)) / heaviest)).toFixed(1));
+    line.setAttribute("stroke-width", (0.7 + size * ((arc in design.changes ? 2 : 0.8) + (7 * load(arc)) / heaviest)).toFixed(1));
     arrows.get(arc)?.setAttribute("class", colourOf(arc));
+    for (const mark of [line, arrows.get(arc)]) mark?.setAttribute("display", isDrawn(arc) ? "inline" : "none");
   }
   radius = nodes.name.map((_, node) => 1 + size * (2.5 + 9 * Math.sqrt(throughput(node) / busiest)));
-  for (const [node, dot] of dots) dot.setAttribute("r", radius[node].toFixed(1));
+  for (const [node, dot] of dots) {
+    dot.setAttribute("r", radius[node].toFixed(1));
+    dot.classList.toggle("hub", hubs.has(node));
+  }
 }
 
 function drawScale() {
@@ -120,7 +125,7 @@ function zoomBy(factor, [x, y] = [view.width / 2, view.height / 2]) {
 function nearestTo([x, y]) {
   const nearest = (items, distance) => items.map((item) => [distance(item), item]).reduce((a, b) => (b[0] < a[0] ? b : a), [Infinity]);
   const [fromNode, node] = nearest(drawnNodes, (node) => Math.hypot(nodeInPixels(node)[0] - x, nodeInPixels(node)[1] - y) - radius[node]);
-  const [fromLink, arc] = nearest(drawnLinks, (arc) => {
+  const [fromLink, arc] = nearest(drawnLinks.filter(isDrawn), (arc) => {
     const points = [0, 0.25, 0.5, 0.75, 1].map((t) => inPixels(...pointOn(curves[arc], t)));
     return Math.min(...points.slice(1).map(([bx, by], step) => {
       const [ax, ay] = points[step];
