@@ -308,7 +308,7 @@ def _flow_cost(model, terms, period, bought, loads):
                 "supply": [own.unit_cost for own in terms.supplies],
             }
             cost += _times(rates[kind][at], load)
-            co2 += _times(terms.amounts["unit_co2"][at], load) if kind == "link" else []
+            co2 += _times(terms.amounts["unit_co2"][at], load) if kind == "link" and terms.amounts else []
             if tariff := [own for own in terms.rates if own.arc == at and kind == "link"]:
                 paid, picks = model.column(), [model.column(1.0, True) for _ in tariff]
                 model.row(load + [entry for own in picks for entry in _times(-BIG, own)], upper=0)

@@ -84,7 +84,6 @@ def test_the_lines_for_the_file_do_as_the_option_does(tmp_path):
     [
         ("weight-and-volume", "--column demands.demand=weight", "Traceback"),
         ("transit-time-columns", "--column 'demands.max_time=Max transit time'", "Traceback"),
-        ("period-column", "the column 'period' is not read", "Traceback"),
         ("gmns-zone-message", "the zone 7 has the nodes 2, 3", "no arc touches"),
         ("product-without-supply", "no supply has 'bottle'", "each demand has an origin"),
     ],

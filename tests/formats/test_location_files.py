@@ -41,3 +41,14 @@ def test_every_public_file_is_read(mirror, tmp_path):
         network = netdesign.read(fetch(name, tmp_path))
         supplied = sum(network.hub_capacity[own.node] for own in network.supplies)
         assert 0 < network.demand.sum() <= (supplied if network.supplies else float("inf")), name
+
+
+def test_a_lot_sizing_file_has_periods_and_stock(tmp_path):
+    """The plant and the warehouse set up once. The retailer orders twice, since its stock would cost 5 times 9."""
+    (path := tmp_path / "N1T2P1W1DD_DF1.dat").write_text("1 2 1 1 1\n0 1\n100 100\n1 2\n50 50\n1 9\n7 8\n4 5\n")
+    network = netdesign.read(path)
+    assert [own.demand.sum() for own in network.period_networks] == [4, 5]
+    assert solve_here(network).objective == 100 + 50 + 7 + 8 + 2 * 5
+    path.write_text("1 2 1 1 1\n0 1\n100 100\n")
+    with pytest.raises(InputError, match="it has 9 entries, but its first line asks for 19"):
+        netdesign.read(path)

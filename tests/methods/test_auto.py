@@ -14,6 +14,7 @@ from netdesign.heuristics.annealing.annealer import Annealer, make_estimates
 from netdesign.heuristics.annealing.step import long_cycles
 from netdesign.heuristics.recombination import choose_parents
 from netdesign.heuristics.start.first_design import find_first_design
+from netdesign.methods.auto import schedule
 from netdesign.methods.auto.schedule import NOMINAL_SECONDS, Task, take_turns
 from netdesign.network.verifier import verify_design
 from netdesign.routing.path_lp import PathLp
@@ -76,6 +77,13 @@ def test_parents_disagree_on_few_arcs():
     assert (len(parents), (union & ~common).sum()) == (3, 4)
 
 
+@pytest.fixture
+def _no_credit(monkeypatch):
+    monkeypatch.setattr(schedule, "CREDIT", 0.0)
+    monkeypatch.setattr(schedule, "SEARCHING", 1.0)
+
+
+@pytest.mark.usefixtures("_no_credit")
 def test_steps_get_turns_by_their_weight():
     turns = []
 
@@ -89,6 +97,7 @@ def test_steps_get_turns_by_their_weight():
     assert [turns.count(name) for name in ("a", "b", "off")] == [30, 10, 0]
 
 
+@pytest.mark.usefixtures("_no_credit")
 def test_a_pause_counts_as_time_but_not_as_an_iteration():
     turns = []
 
@@ -189,6 +198,7 @@ def test_a_step_that_finds_better_designs_or_raises_the_bound_gets_more_turns():
     assert turns.count("raises") > 2 * turns.count("bounds") > 0
 
 
+@pytest.mark.usefixtures("_no_credit")
 def test_a_turn_in_haste_is_charged_less():
     turns = []
 

@@ -24,6 +24,7 @@ BOXES = "return [...document.querySelectorAll('#labels text')].map(text => text.
 COLUMNS = {
     "arcs.module_cost": "Cost per truck",
     "arcs.module_capacity": "Pallets per truck",
+    "arcs.unit_cost": "Cost per pallet (EUR)",
     "demands.demand": "Pallets per week",
 }
 
@@ -403,3 +404,15 @@ def test_a_failure_on_a_comparison_is_not_a_closed_link_and_leaves_other_routes_
     assert [row.text for row in find("#routes tbody tr")] == ["1 → 3 → 4 (rerouted) 4 \u2013", "1 → 3 3 6"]
     colours = [find(selector)[0].value_of_css_property("stroke") for selector in ("#crosses", ".link.closed")]
     assert colours[0] != colours[1]
+
+
+def test_the_period_s_control_changes_the_map_and_the_tables(visit):
+    network = read_case("seasonal-stock")
+    result = solve_here(network)
+    find = visit(netdesign.show(network, result))
+    assert len(find("#quantities rect.stock")) == 3 and len(find("#time_line td.open")) == 8
+    for position, own in enumerate(result.periods):
+        Select(find("#period")[0]).select_by_index(position)
+        shown = {int(path.get_attribute("id")[4:]) for path in find("[id^=arc-]") if path.is_displayed()}
+        assert shown >= {link.arc for link in own.links if link.load > 0} and shown <= set(own.open_arcs)
+        assert [heading.text[:5] for heading in find("h2.period") if heading.is_displayed()] == [f"In {own.period}"]

@@ -14,8 +14,9 @@ from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.tolerances import VERIFIER
 from netdesign.methods import METHODS
 from netdesign.methods.auto.steps import STEPS
-from netdesign.network import verifier
 from netdesign.network.result import TOLERANCE
+from netdesign.network.verifier import purchase
+from netdesign.network.verifier import verdict as verifier
 from netdesign.search.state import SearchState
 from netdesign.transform import preparation
 from tests.helpers import ROOT, context_of, network_of, read_case, solve_here, solved_case
@@ -56,7 +57,7 @@ def _budget_of_the_manual(monkeypatch):
     _, transformation, check = re.findall(r"```python\n(.*?)```", example, re.DOTALL)
     monkeypatch.setattr(preparation, "TRANSFORMATIONS", list(preparation.TRANSFORMATIONS))
     exec(transformation, dict(vars(preparation)))
-    exec(check, names := dict(vars(verifier)))
+    exec(check, names := vars(purchase) | {})
     others = verifier.purchase_violations
     monkeypatch.setattr(
         verifier, "purchase_violations", lambda *given: (*others(*given), *names["over_budget"](*given[::2]))

@@ -16,7 +16,7 @@ Holdings = dict[tuple[str, int], dict[int, float]]
 """Each link, hub and supply that is open, with the count of each of its modules."""
 
 
-class _Terms(NamedTuple):
+class _ChangeTerms(NamedTuple):
     name: str
     opening_cost: float
     closing_cost: float
@@ -24,15 +24,17 @@ class _Terms(NamedTuple):
     kinds: list[Any]
 
 
-def _terms(network: Network, kind: str, at: int) -> _Terms:
+def _terms(network: Network, kind: str, at: int) -> _ChangeTerms:
     if kind == SUPPLY:
         own = network.supplies[at]
-        return _Terms(network.supply_label(at), own.opening_cost, own.closing_cost, own.timing, [])
+        return _ChangeTerms(network.supply_label(at), own.opening_cost, own.closing_cost, own.timing, [])
     if kind == HUB:
         costs = network.hub_opening_cost[at], network.hub_closing_cost[at]
-        return _Terms(f"the hub {network.node_name(at)}", *costs, network.hub_timing[at], network.hub_kinds.get(at, []))
+        return _ChangeTerms(
+            f"the hub {network.node_name(at)}", *costs, network.hub_timing[at], network.hub_kinds.get(at, [])
+        )
     costs = network.opening_cost[at], network.closing_cost[at]
-    return _Terms(f"arc {at}, {network.arc_label(at)},", *costs, network.timing[at], network.kinds.get(at, []))
+    return _ChangeTerms(f"arc {at}, {network.arc_label(at)},", *costs, network.timing[at], network.kinds.get(at, []))
 
 
 def holdings(design: Design, walks: list[Walk]) -> Holdings:
@@ -64,7 +66,7 @@ def existing(network: Network) -> Holdings:
     return dict(held)
 
 
-def _changed(network: Network, before: Holdings, after: Holdings) -> Iterator[tuple[_Terms, Any, Any]]:
+def _changed(network: Network, before: Holdings, after: Holdings) -> Iterator[tuple[_ChangeTerms, Any, Any]]:
     for key in sorted(before.keys() | after.keys()):
         if before.get(key) != after.get(key):
             yield _terms(network, *key), before.get(key), after.get(key)
