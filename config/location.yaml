@@ -16,16 +16,6 @@ experiments:
     instances: [capa, capb, capc]
     time_limit: 30
     methods: [auto]
-  median:
-    title: 14 of OR-Library's p-median problems
-    instances: [median]
-    time_limit: 30
-    methods: [auto]
-  hubs:
-    title: Seven p-hub median problems on the Australia Post data
-    instances: [hubs]
-    time_limit: 30
-    methods: [auto]
   holmberg:
     title: Holmberg's 71 problems with a single source
     instances: [holmberg]
