@@ -11,8 +11,9 @@ from netdesign.network.errors import InputError
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE.xlsx")
     meaning = "carrier, the default: lanes with trucks; supply-chain: plants, warehouses and customers; "
-    meaning += "periods: a supply chain over four years"
-    parser.add_argument("--template", choices=("carrier", "supply-chain", "periods"), default="carrier", help=meaning)
+    meaning += "periods: a supply chain over four years; stock: one over four seasons"
+    kinds = ("carrier", "supply-chain", "periods", "stock")
+    parser.add_argument("--template", choices=kinds, default="carrier", help=meaning)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -94,7 +94,21 @@ def _years() -> dict[str, list[dict[str, Cell]]]:
     return records
 
 
-TEMPLATES = {"carrier": _carrier, "supply-chain": _supply_chain, "periods": _years}
+def _seasons() -> dict[str, list[dict[str, Cell]]]:
+    """The supply chain over four quarters. The plants cannot make all that the last one wants."""
+    records, season = _supply_chain(), {"Q1": 0.6, "Q2": 0.7, "Q3": 0.9, "Q4": 1.8}
+    records["periods"] = [{"name": quarter, "weight": 1} for quarter in season]
+    records["demands"] = [
+        row | {"period": quarter, "demand": round(factor * float(row["demand"]))}
+        for row in records["demands"]
+        for quarter, factor in season.items()
+    ]
+    for site in (row for row in records["nodes"] if row["type"] == "DC"):
+        site |= {"timing": "once", "holding_cost": 4, "storage": 200, "min_throughput": 40}
+    return records
+
+
+TEMPLATES = {"carrier": _carrier, "supply-chain": _supply_chain, "periods": _years, "stock": _seasons}
 
 
 def write_template(path: Path, kind: str = "carrier") -> None:
