@@ -134,7 +134,7 @@ def random_plan(seed):
     return Network(node_count=nodes, tail=tail, head=head, origin=origin, destination=destination, **terms), variant
 
 
-class _Model:
+class Model:
     """An expression is a list of pairs of a column and a factor; the column None is the constant 1."""
 
     def __init__(self):
@@ -162,7 +162,7 @@ class _Model:
         return found.fun
 
 
-def _times(factor, expression):
+def times(factor, expression):
     return [(column, factor * own) for column, own in expression]
 
 
@@ -214,30 +214,30 @@ def _buy(model, network, variant):
             )
             model.row(y, lower=float(status == 1))
             total = [entry for own in counts for entry in own]
-            model.row(total + _times(-1 if choice == 1 else -9, y), upper=0)
+            model.row(total + times(-1 if choice == 1 else -9, y), upper=0)
             if key[0] == "hub" and kinds and capacity == 0:
-                model.row(total + _times(-1, y), lower=0)
-            held = [entry for own, kind in zip(counts, kinds, strict=True) for entry in _times(kind.capacity, own)]
-            bought[period, key] = y, held + _times(min(capacity, BIG), y), least
+                model.row(total + times(-1, y), lower=0)
+            held = [entry for own, kind in zip(counts, kinds, strict=True) for entry in times(kind.capacity, own)]
+            bought[period, key] = y, held + times(min(capacity, BIG), y), least
             first = [float(exists or any(own.existing for own in kinds)), *(own.existing for own in kinds)]
             earlier, before[key] = before.get(key, [[(None, own)] for own in first]), [y, *counts]
-            steps = [now + _times(-1, old) for now, old in zip(before[key], earlier, strict=True)]
+            steps = [now + times(-1, old) for now, old in zip(before[key], earlier, strict=True)]
             costs = [(cost, opening, closing), *((own.cost, own.opening_cost, own.closing_cost) for own in kinds)]
             for now, step, (each, up, down) in zip(before[key], steps, costs, strict=True):
                 rise, fall = model.column(), model.column()
-                model.row(step + _times(-1, rise) + fall, 0, 0)
-                spent[period] += _times(each, now) + _times(up, rise) + _times(down, fall)
+                model.row(step + times(-1, rise) + fall, 0, 0)
+                spent[period] += times(each, now) + times(up, rise) + times(down, fall)
                 if timing == 2 and period:
                     model.row(step, 0, 0)
             if timing == 1:
                 model.row(steps[0], lower=0)
                 model.row(
-                    [entry for own, kind in zip(steps[1:], kinds, strict=True) for entry in _times(kind.capacity, own)],
+                    [entry for own, kind in zip(steps[1:], kinds, strict=True) for entry in times(kind.capacity, own)],
                     lower=0,
                 )
             if key[0] == "link" and not network.two_way[key[1]] and variant == "balanced":
                 balance[network.tail[key[1]]] += total if kinds else y
-                balance[network.head[key[1]]] += _times(-1, total if kinds else y)
+                balance[network.head[key[1]]] += times(-1, total if kinds else y)
         for expression in balance.values():
             model.row(expression, 0, 0)
     return bought, spent
@@ -277,16 +277,16 @@ def _route(model, network, variant, bought, scenario, chosen):
                     shares += (share := model.column(1.0, variant == "unsplittable"))
                     uses, needs = _uses(network, supply, first, steps)
                     for key in uses:
-                        loads[key] += _times(amount, share)
+                        loads[key] += times(amount, share)
                     for key in needs:
-                        model.row(share + _times(-1, bought[key][0]), upper=0)
+                        model.row(share + times(-1, bought[key][0]), upper=0)
                     if network.single_source[end]:
                         way = chosen[due, end].setdefault(crossed[-1], model.column(1.0, True))
-                        model.row(share + _times(-1, way), upper=0)
+                        model.row(share + times(-1, way), upper=0)
             lacking = model.column(float(network.penalty[k] < np.inf))
             model.row(shares + lacking, 1, 1)
-            served[due] += _times(amount, shares)
-            penalties[due] += _times(amount * np.nan_to_num(network.penalty[k], posinf=0), lacking)
+            served[due] += times(amount, shares)
+            penalties[due] += times(amount * np.nan_to_num(network.penalty[k], posinf=0), lacking)
     return loads, served, penalties
 
 
@@ -299,39 +299,39 @@ def _flow_cost(model, terms, period, bought, loads):
         ends = [None] if kind != "link" else [terms.tail[at], *[terms.head[at]] * bool(terms.two_way[at])]
         ways = [loads[period, kind, at, end] for end in ends]
         for load in [ways[0] + ways[1]] if kind == "link" and terms.two_way[at] == 2 else ways:
-            model.row(load + _times(-1, capacity), upper=0)
+            model.row(load + times(-1, capacity), upper=0)
         for load in ways:
-            model.row(load + _times(-least, y), lower=0)
+            model.row(load + times(-least, y), lower=0)
             rates = {
                 "link": terms.unit_cost,
                 "hub": terms.handling_cost,
                 "supply": [own.unit_cost for own in terms.supplies],
             }
-            cost += _times(rates[kind][at], load)
-            co2 += _times(terms.amounts["unit_co2"][at], load) if kind == "link" and terms.amounts else []
+            cost += times(rates[kind][at], load)
+            co2 += times(terms.amounts["unit_co2"][at], load) if kind == "link" and terms.amounts else []
             if tariff := [own for own in terms.rates if own.arc == at and kind == "link"]:
                 paid, picks = model.column(), [model.column(1.0, True) for _ in tariff]
-                model.row(load + [entry for own in picks for entry in _times(-BIG, own)], upper=0)
+                model.row(load + [entry for own in picks for entry in times(-BIG, own)], upper=0)
                 for rate, pick in zip(tariff, picks, strict=True):
-                    model.row(paid + _times(-rate.unit_cost * rate.min_quantity, pick), lower=0)
+                    model.row(paid + times(-rate.unit_cost * rate.min_quantity, pick), lower=0)
                     model.row(
-                        paid + _times(-rate.unit_cost, load) + _times(-BIG * rate.unit_cost, pick),
+                        paid + times(-rate.unit_cost, load) + times(-BIG * rate.unit_cost, pick),
                         lower=-BIG * rate.unit_cost,
                     )
                 cost += paid
     for node in np.flatnonzero(terms.holds_stock):
         model.row(loads[period, "stock", node, None], upper=np.nan_to_num(terms.storage[node], nan=BIG))
-        cost += _times(np.nan_to_num(terms.holding_cost[node]), loads[period, "stock", node, None])
+        cost += times(np.nan_to_num(terms.holding_cost[node]), loads[period, "stock", node, None])
     return cost, co2
 
 
 def plan_optimum(network, variant):
     """None if there is no plan."""
-    model, each, chosen = _Model(), network.period_networks, defaultdict(dict)
+    model, each, chosen = Model(), network.period_networks, defaultdict(dict)
     weights, (bought, spent) = [own.weight for own in network.periods] or [1.0], _buy(model, network, variant)
     measures = {("fixed_cost", at): spent[at] for at in range(len(each))}
     for at in range(len(each)):
-        model.cost += _times(weights[at], spent[at])
+        model.cost += times(weights[at], spent[at])
         counted = np.flatnonzero(each[at].counted_hubs("hubs"))
         measures["hubs", at], measures["co2", at] = [bought[at, ("hub", node)][0][0] for node in counted], []
     limits = [(own, [at]) for at, terms in enumerate(each) for own in terms.limits]
@@ -340,17 +340,15 @@ def plan_optimum(network, variant):
         (loads, served, penalties), co2 = _route(model, network, variant, bought, scenario, chosen), {}
         for at, terms in enumerate(each):
             cost, co2[at] = _flow_cost(model, terms, at, bought, loads)
-            model.cost += _times(weight * weights[at], cost + penalties[at])
-            measures["co2", at] += _times(weight, co2[at])
+            model.cost += times(weight * weights[at], cost + penalties[at])
+            measures["co2", at] += times(weight, co2[at])
         for limit, periods in (own for own in limits if own[0].percent is not None):
-            model.row(
-                [entry for at in periods for entry in co2[at] + _times(-limit.percent / 100, served[at])], upper=0
-            )
+            model.row([entry for at in periods for entry in co2[at] + times(-limit.percent / 100, served[at])], upper=0)
     for ways in chosen.values():
         model.row([own[0] for own in ways.values()], upper=1)
     for limit, periods in (own for own in limits if own[0].percent is None):
         model.row([entry for at in periods for entry in measures[limit.measure, at]], upper=limit.max)
         model.cost += [
-            entry for at in periods for entry in _times(limit.price * weights[at], measures[limit.measure, at])
+            entry for at in periods for entry in times(limit.price * weights[at], measures[limit.measure, at])
         ]
     return model.optimum()

@@ -8,6 +8,7 @@ from .formats.instance import read as read
 from .formats.instance import write as write
 from .formats.results.result_json import read_result as read_result
 from .formats.results.result_json import write_result as write_result
+from .network.design import Departure as Departure
 from .network.design import Design as Design
 from .network.design import HubPurchase as HubPurchase
 from .network.design import Purchase as Purchase

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from netdesign.bounds.slots.discovery import discover
 from netdesign.bounds.tree.scopes import solve_scope_by_tree, tree_applies
 from netdesign.core.context import Context
 from netdesign.core.incumbent import PROOF_GAP, Incumbent, InfeasibleError
@@ -27,6 +28,9 @@ def solve_whole(context: Context, cutoff: float = math.inf, step: str = "whole M
     incumbent, problem, options = context.incumbent, context.problem, options | gap_of(context.incumbent)
     allowed, fixed_open = problem.may_open, problem.must_open
     incumbent.enter(step)
+    if problem.clock is not None:
+        discover(context)
+        return incumbent.plan
     by_tree = tree_applies(context) and not options.get("light")  # a light MIP is a part of auto, which has its tree
     if not by_tree and not has_whole_mip(problem):
         incumbent.note("the arc model is too large; skipped the whole MIP")

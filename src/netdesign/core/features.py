@@ -11,6 +11,7 @@ SCENARIOS, FAILURES, SIDE_ROWS = "scenarios", "failures", "side rows"
 SUPPLIES, CHOICES, UNSPLIT = "supplies", "one way for a destination", "demands that do not split"
 MEASURES, FLOW_ROWS, MINIMA = "measures", "side rows on the flow", "side rows that ask for more"
 PERIODS, TIES, FLOORS, TARIFFS = "periods", "ties between periods", "minimum flows", "tariffs"
+TIMES = "a timetable"
 
 VARIANTS = frozenset({SINGLE_PATHS, BALANCE})
 CLASSIC = VARIANTS | {SIDE_ROWS}
@@ -25,3 +26,5 @@ PLANNING = REAL_LINKS | PLANNING_RULES | {MEASURES}
 LATE_TERMS = frozenset({TIES, FLOORS, TARIFFS})
 """Each adds to the cost or forbids, so a bound may leave it out. A plan and the MIPs have it exactly."""
 EVERYTHING = PLANNING | LATE_TERMS | {PERIODS}
+"""All but a timetable, whose plans need times."""
+TIMETABLES = PLANNING - {SUPPLIES, SCENARIOS, BACKUPS, FAILURES} | {TIMES}

@@ -25,11 +25,15 @@ class Table(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Path `p` belongs to `commodity[p]` and has `hops[p]` arcs; `arcs` lists them path after path."""
+    """Path `p` belongs to `commodity[p]` and has `hops[p]` arcs; `arcs` lists them path after path.
+
+    In a timetable, `times` says when each path enters each of its arcs.
+    """
 
     commodity: Ints
     hops: Ints
     arcs: Ints
+    times: Floats | None = None
 
     @classmethod
     def from_lists(cls, commodities: Sequence[int], paths: Sequence[Sequence[int]]) -> "Paths":
@@ -60,9 +64,11 @@ class Paths:
 
     @cached_property
     def keys(self) -> NDArray[np.uint64]:
-        """A hash of each path's commodity and set of arcs."""
+        """A hash of each path's commodity and set of arcs, with their times."""
         keys = _mix(~self.commodity)
-        np.add.at(keys, self.owner, _mix(self.arcs))
+        np.add.at(
+            keys, self.owner, _mix(self.arcs if self.times is None else (self.times.astype(np.int64) << 20) + self.arcs)
+        )
         return keys
 
     def to_lists(self) -> list[list[int]]:
@@ -75,7 +81,9 @@ class Paths:
         table.hops[rows] = self.hops
 
     def select(self, chosen: Mask) -> "Paths":
-        return Paths(self.commodity[chosen], self.hops[chosen], self.arcs[chosen[self.owner]])
+        kept = chosen[self.owner]
+        times = None if self.times is None else self.times[kept]
+        return Paths(self.commodity[chosen], self.hops[chosen], self.arcs[kept], times)
 
     def renumbered(self, commodity: Ints) -> "Paths":
         return Paths(commodity[self.commodity], self.hops, self.arcs)

@@ -10,6 +10,7 @@ from netdesign.core.paths import Paths
 from netdesign.core.problem import Problem
 from netdesign.core.purchases import cheapest_purchase
 from netdesign.core.standby import NO_STANDBY, Standby, keep_limits, peak_loads, settled
+from netdesign.core.vehicles import Vehicles, buy_vehicles
 from netdesign.kernels.circulation import balance
 from netdesign.kernels.graph import Floats, Mask
 from netdesign.kernels.tolerances import LP_SLACK, NEGLIGIBLE_SHARE
@@ -28,6 +29,7 @@ class Plan:
     cost: float
     counts: Floats
     standby: Standby = NO_STANDBY
+    vehicles: Vehicles | None = None
 
     def served(self, problem: Problem) -> Floats:
         """The share of each commodity that is served."""
@@ -62,12 +64,16 @@ def make_plan(
         return None
     if (load > graph.capacity * (1 + LP_SLACK)).any():
         return None
+    vehicles = None
     if problem.facilities.module_count or problem.rules is not None:
         rows = problem.design_rows
         if (measures := problem.measures) is not None and measures.counts_flow.any():
             rows = rows.joined(measures.rows_beside(paths.measured(problem, share)))
-        may_open = _above_floors(problem, paths, share)
-        is_open, counts = cheapest_purchase(problem, load, bought, rows, may_open) or (None, np.zeros(0))
+        if problem.clock is not None and len(paths):
+            is_open, counts, vehicles = buy_vehicles(problem, paths, share, load, rows) or (None, np.zeros(0), None)
+        else:
+            may_open = _above_floors(problem, paths, share)
+            is_open, counts = cheapest_purchase(problem, load, bought, rows, may_open) or (None, np.zeros(0))
     else:
         is_open, counts = close_design(problem, load > 0), np.zeros(0)
     if is_open is None or (SIDE_ROWS in problem.features and not problem.design_rows.hold(np.append(is_open, counts))):
@@ -79,7 +85,7 @@ def make_plan(
     if problem.tariffs is not None:
         cost += problem.tariffs.cost(paths.carried(problem, share))
     is_barred = len(standby.paths) and np.isinf(standby.paths.costs(problem)).any()
-    return Plan(is_open, paths, share, cost, counts, standby) if np.isfinite(cost) and not is_barred else None
+    return Plan(is_open, paths, share, cost, counts, standby, vehicles) if np.isfinite(cost) and not is_barred else None
 
 
 def _above_floors(problem: Problem, paths: Paths, share: Floats) -> Mask:

@@ -11,10 +11,11 @@ from netdesign.core.features import CLASSIC, FAILURES, TARIFFS, Features
 from netdesign.core.layers import MOST_EDGES, Layers, layered_graphs, loop_free_graphs, on_cycles
 from netdesign.core.measures import Measures
 from netdesign.core.side_rows import SideRows, no_rows, zero_sums
-from netdesign.core.sizes import Sizes, make_sizes
+from netdesign.core.sizes import Sizes, make_sizes, make_vehicle_sizes
 from netdesign.core.states import Hazards, States
 from netdesign.core.tariffs import Tariffs
 from netdesign.core.ties import Ties
+from netdesign.kernels.clock import Clock
 from netdesign.kernels.dijkstra import PathTable, Search, new_search, new_table
 from netdesign.kernels.graph import Floats, Graph, Ints, Mask
 from netdesign.kernels.limited_pricing import price_within_limits
@@ -48,7 +49,8 @@ class Problem:
     `nodes` gives each node's position in the network, and `site` the node itself or its hub's entry. `demands` gives
     each commodity's position there. A cost of 1 here is `cost_unit` for the user, and a flow of 1 is `flow_unit`.
     Each arc that is open carries at least its `floor` in each scenario. One period has `period_nodes` nodes.
-    `rules` is None if the network uses none. `ways_back` are those of the transformations that made the problem.
+    `rules` is None if the network uses none, and only a timetable has a `clock`.
+    `ways_back` are those of the transformations that made the problem.
     """
 
     variant: Variant
@@ -74,6 +76,7 @@ class Problem:
     floor: Floats | None = None
     tariffs: Tariffs | None = None
     period_nodes: int = 0
+    clock: Clock | None = None
     ways_back: tuple[WayBack, ...] = ()
 
     def transformed(self, way_back: WayBack, **changes: Any) -> "Problem":
@@ -236,6 +239,17 @@ class Problem:
         return make_sizes(
             self.facilities, *terms, np.zeros(self.width, bool) if self.ties is None else self.ties.is_tied
         )
+
+    @cached_property
+    def has_vehicles(self) -> Mask:
+        """For each arc of a timetable, whether its modules are vehicles. A hub's are sizes."""
+        return np.asarray(self.is_link & self.facilities.is_modular[self.facilities.link])
+
+    @cached_property
+    def vehicle_sizes(self) -> Sizes:
+        links = self.facilities.link_count
+        fixed_cost = np.where(self.must_open[:links], 0.0, self.link_cost)
+        return make_vehicle_sizes(self.facilities, self.has_vehicles[:links], fixed_cost, self.most_load)
 
     @cached_property
     def rate(self) -> Floats:

@@ -48,9 +48,12 @@ def capacity_matrix(problem: Problem) -> sparse.csr_array:
 
 
 def cheapest_purchase(
-    problem: Problem, load: Floats, known: Floats | None, rows: SideRows, may_open: Mask
+    problem: Problem, load: Floats, known: Floats | None, rows: SideRows, may_open: Mask, vehicles: Floats | None = None
 ) -> tuple[Mask, Floats] | None:
-    """The open arcs and the modules' counts for these loads: from the ladders, or the `known` ones if cheaper."""
+    """The open arcs and the modules' counts for these loads: from the ladders, or the `known` ones if cheaper.
+
+    For a timetable, the counts of its `vehicles` take the place of the ladders'.
+    """
     facilities, arcs, ties = problem.facilities, problem.arc_count, problem.ties
     peak = facilities.peak(load)
 
@@ -62,6 +65,7 @@ def cheapest_purchase(
 
     found = [] if known is None else [_tidied(problem, known, peak)]
     if (counts := problem.sizes.buy(facilities, peak)) is not None:
+        counts = counts if vehicles is None else np.where(problem.has_vehicles[facilities.owner], vehicles, counts)
         needed = _tidied(problem, np.append((peak > 0)[facilities.link] | problem.must_open, counts), peak)
         found.append(needed if ties is None else phased(problem, needed, peak, may_open))
     costs = list(map(cost, found))
@@ -107,8 +111,6 @@ def _completed(problem: Problem, side_rows: SideRows, columns: Floats, may_open:
     facilities, arcs = problem.facilities, problem.arc_count
     if not len(side_rows.lower) or ((columns[:arcs] > 0.5) & ~may_open).any():
         return None
-    from scipy import optimize  # slow to import, and few problems need it
-
     mip = design_columns(problem, columns[:arcs] > 0.5, may_open).with_rows(*side_rows)
     lower, upper = np.maximum(mip.lower, columns), mip.upper.copy()
     settled = arcs + np.flatnonzero(facilities.two_way[facilities.owner])
@@ -117,9 +119,17 @@ def _completed(problem: Problem, side_rows: SideRows, columns: Floats, may_open:
         lower, upper = mip.lower, mip.upper
     elif MINIMA not in problem.features:
         upper[settled] = lower[settled]
+    values = small_optimum(replace(mip, lower=np.minimum(lower, upper), upper=upper), 20, 1e-4)
+    return None if values is None else values[: problem.width]
+
+
+def small_optimum(mip: Mip, nodes: int, gap: float) -> Floats | None:
+    """The best solution within so many nodes. It needs no back end, so any plan can be made."""
+    from scipy import optimize  # slow to import, and few problems need it
+
     rows = optimize.LinearConstraint(mip.matrix, mip.row_lower, mip.row_upper)
-    options = {"node_limit": 20, "mip_rel_gap": 1e-4}
+    options = {"node_limit": nodes, "mip_rel_gap": gap}
     found = optimize.milp(
-        mip.cost, integrality=mip.integer, bounds=(np.minimum(lower, upper), upper), constraints=rows, options=options
+        mip.cost, integrality=mip.integer, bounds=(mip.lower, mip.upper), constraints=rows, options=options
     )
-    return None if found.x is None else np.asarray(found.x[: problem.width])
+    return None if found.x is None else np.asarray(found.x)

@@ -1,6 +1,7 @@
 """Builds the links' ladders, and buys the cheapest modules for given loads."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ MOST_LEVELS, PERIODS = 512, 24
 
 
 class Sizes(NamedTuple):
-    """`counts` has a row for each level, with the link's modules in its first columns. `repeated` is a module or -1.
+    """`counts` has a row for each level, with the link's modules in its first columns. `repeated` is one, or -1.
 
     A link's ladder `is_exact` if no level that is worth buying is missing below its top.
     """
@@ -33,22 +34,25 @@ class Sizes(NamedTuple):
         level = np.minimum(ladders.first[links] + 1, ladders.first[links + 1] - 1)
         return float(ladders.capacity[level].mean()) or 1.0, float(ladders.cost[level].mean()) or 1.0
 
-    def buy(self, facilities: Facilities, load: Floats) -> Floats | None:
-        """The count of each module for these loads on the links, or None if one is too large."""
+    def counts_for(self, links: Ints, load: Floats) -> Floats | None:
+        """A row of `counts` for each of these loads on the link beside it, or None if one is too large."""
         ladders, level, repeats = self.ladders, np.zeros(len(load), np.int64), np.zeros(len(load))
-        find_levels(ladders, load, level, repeats)
-        if (level == ladders.first[1:]).any():
+        find_levels(ladders, links, load, level, repeats)
+        if (level == ladders.first[links + 1]).any():
             return None
-        chosen, linear = self.counts[level], np.flatnonzero(level > ladders.linear_from)
+        chosen, linear = self.counts[level], np.flatnonzero(level > ladders.linear_from[links])
         low, high = level[linear] - 1, level[linear]
         share = np.minimum(
             (load[linear] - ladders.capacity[low]) / (ladders.capacity[high] - ladders.capacity[low]), 1.0
         )
         chosen[linear] = self.counts[low] + share[:, None] * (self.counts[high] - self.counts[low])
-        owner = facilities.owner
-        counts = chosen[owner, np.arange(len(owner)) - np.searchsorted(owner, owner)]
-        counts[self.repeated[repeats > 0]] += repeats[repeats > 0]
-        return np.asarray(counts)
+        chosen[repeats > 0, self.repeated[links[repeats > 0]]] += repeats[repeats > 0]
+        return np.asarray(chosen)
+
+    def buy(self, facilities: Facilities, load: Floats) -> Floats | None:
+        """The count of each module for these loads on the links, or None if one is too large."""
+        chosen, owner = self.counts_for(np.arange(len(load)), load), facilities.owner
+        return None if chosen is None else chosen[owner, np.arange(len(owner)) - np.searchsorted(owner, owner)]
 
 
 def _efficient(counts: Floats, size: Floats, cost: Floats, enough: float) -> Floats:
@@ -128,7 +132,7 @@ def make_sizes(
         rows[:, 0], rows[:, 1] = base + counts @ size, fixed_cost[link] + counts @ cost
         rows[:, 2], rows[:, 3 : 3 + len(size)] = counts.sum(axis=1) * is_vehicle[link], counts
         levels.append(rows if must_open[link] else rows[((rows[:, 0] > 0) | is_linear) & may_open[link]])
-        repeated[link] = starts[link] + kind if kind >= 0 else -1
+        repeated[link] = kind
     is_plain = ~facilities.is_modular & (must_open | ((facilities.base > 0) & may_open[:links]))
     open_levels = is_plain.astype(np.int64)
     open_levels[modular] = [len(rows) for rows in levels]
@@ -139,8 +143,32 @@ def make_sizes(
         table[first_open[link] : first[link + 1]] = rows
     linear = modular[facilities.choice[modular] == ModuleChoice.FRACTIONAL]
     linear_from[linear] = first_open[linear]
-    period, period_cost = (np.append(values, 0.0)[repeated] for values in (facilities.size, facilities.cost))
+    module = np.where(repeated >= 0, starts[:-1] + repeated, -1)
+    period, period_cost = (np.append(values, 0.0)[module] for values in (facilities.size, facilities.cost))
     ladders = Ladders(
         first, table[:, 0].copy(), table[:, 1].copy(), table[:, 2].copy(), period, period_cost, linear_from
     )
     return Sizes(ladders, table[:, 3:], repeated, is_exact)
+
+
+VEHICLES, OWN_CAPACITY, OPENING = range(3)
+
+
+def make_vehicle_sizes(facilities: Facilities, has_vehicles: Mask, fixed_cost: Floats, total_demand: float) -> Sizes:
+    """A timetable has three ladders for each link, in three blocks.
+
+    They are for one departure's VEHICLES, for its OWN_CAPACITY with a hub's sizes, and for its OPENING.
+    """
+    links, none = facilities.link_count, np.zeros(facilities.link_count)
+    every, is_open = np.arange(3 * links), np.ones(3 * links, bool)
+    parts = replace(
+        facilities,
+        link=every,
+        other=every,
+        base=np.concatenate([none, facilities.base, none + total_demand]),
+        choice=np.tile(facilities.choice, 3),
+        owner=facilities.owner + links * ~has_vehicles[facilities.owner],
+        sized=every[:0],
+    )
+    costs = np.concatenate([none, none, fixed_cost])
+    return make_sizes(parts, costs, ~is_open, is_open, total_demand, every < links, ~is_open)

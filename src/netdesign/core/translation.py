@@ -11,15 +11,40 @@ from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
 from netdesign.core.problem import CONNECTOR, PASSAGE, STOCK, Problem
 from netdesign.core.standby import Standby, joined
+from netdesign.core.timing import ALONE, timed
+from netdesign.core.vehicles import lexical, riding
 from netdesign.kernels.graph import Floats
 from netdesign.kernels.rules import NORMAL
-from netdesign.network.design import Design, Purchase, Route, Unserved
+from netdesign.network.design import Departure, Design, Purchase, Route, Unserved
 
 
 def with_routes(design: Design, arcs_of: Callable[[Route], Iterable[int]]) -> Design:
     """The routes' supplies are the first thing that a problem translates, and the last on the way back."""
-    routes = (Route(own.commodity, tuple(arcs_of(own)), own.flow, own.state, own.scenario) for own in design.routes)
+    routes = (
+        Route(own.commodity, tuple(arcs_of(own)), own.flow, own.state, own.scenario, times=own.times)
+        for own in design.routes
+    )
     return replace(design, routes=tuple(routes))
+
+
+def _with_times(problem: Problem, plan: Plan, design: Design) -> Design:
+    """The user's links keep their numbers under all transformations, so their times need no further translation."""
+    clock, facilities, paths = problem.clock, problem.facilities, plan.paths
+    assert clock is not None and plan.vehicles is not None and paths.times is not None
+    arc, leaves, module, count = plan.vehicles
+    is_link = problem.is_link[paths.arcs]
+    times, ends = (
+        (clock.zero + paths.times[is_link] / clock.per_unit).tolist(),
+        np.cumsum(is_link)[np.cumsum(paths.hops) - 1].tolist(),
+    )
+    routes = (
+        own._replace(times=tuple(times[low:high]))
+        for own, low, high in zip(design.routes, [0, *ends], ends, strict=False)
+    )
+    when, is_back = clock.zero + leaves / clock.per_unit, arc >= facilities.link_count
+    columns = facilities.link[arc], when, facilities.position[module], count * facilities.batch[module], is_back
+    departures = sorted(map(Departure, *(column.tolist() for column in columns)))
+    return replace(design, routes=tuple(routes), departures=tuple(departures))
 
 
 def to_design(problem: Problem, plan: Plan) -> Design:
@@ -33,6 +58,7 @@ def to_design(problem: Problem, plan: Plan) -> Design:
     unserved = (Unserved(k, float(lacking[k] * demand[k])) for k in np.flatnonzero(lacking > 1e-9).tolist())
     opened = np.flatnonzero(plan.is_open[: facilities.link_count]).tolist()
     design = Design(tuple(opened), tuple(routes), tuple(modules), (), tuple(unserved))
+    design = design if plan.vehicles is None else _with_times(problem, plan, design)
     design = reduce(lambda design, way: way.back(design), reversed(problem.ways_back), design)
     normal, standby = ([route for route in design.routes if bool(route.state) == kind] for kind in (False, True))
     return replace(design, routes=(*sorted(normal), *standby))
@@ -82,6 +108,20 @@ def _with_inner_arcs(problem: Problem, design: Design) -> Design:
     return replace(design, open_arcs=(*design.open_arcs, *used))
 
 
+def _timed_again(problem: Problem, paths: Paths, routes: list[Route]) -> Paths:
+    """What has left together still does. The paths have no times if that cannot be."""
+    assert problem.clock is not None
+    links, departure = np.flatnonzero(problem.is_link[paths.arcs]), np.full(len(paths.arcs), ALONE)
+    if len(times := np.array([time for route in routes for time in route.times])) != len(links):
+        return paths
+    departure[links] = np.unique(lexical(paths.arcs[links], times), return_inverse=True)[1]
+    kept = replace(paths, times=np.zeros(len(departure)))
+    assert kept.times is not None
+    kept.times[links] = np.round((times - problem.clock.zero) * problem.clock.per_unit)
+    found = timed(problem.clock, paths, np.where(riding(problem, kept), departure, ALONE))
+    return found if isinstance(found, Paths) else paths
+
+
 def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats, Standby]:
     """A design's normal paths with their shares, its purchase, and its standby paths: what `make_plan` takes."""
     facilities, states = problem.facilities, {name: state for state, name in problem.states.names().items()}
@@ -92,6 +132,7 @@ def from_design(problem: Problem, design: Design) -> tuple[Paths, Floats, Floats
     routes = list(_loop_free(problem, design.routes))
     paths = Paths.from_lists([route.commodity for route in routes], [route.arcs for route in routes])
     share = np.array([route.flow for route in routes]) / problem.graph.demand[paths.commodity]
+    paths = paths if problem.clock is None else _timed_again(problem, paths, routes)
     every = Standby(paths, share, np.array([states[route.state] for route in routes], np.int64))
     counts = {item[:2]: item.count for item in design.modules}
     kinds = zip(facilities.owner.tolist(), facilities.position.tolist(), strict=True)

@@ -80,7 +80,8 @@ def carry_over(earlier: Result, network: Network) -> Design:
             taken = waiting.pop(next(iter(waiting)))
             total = sum(route.flow for route in taken)
             routes += [
-                Route(commodity, route.arcs, route.flow * demand / total, supply=route.supply) for route in taken
+                Route(commodity, route.arcs, route.flow * demand / total, supply=route.supply, times=route.times)
+                for route in taken
             ]
     return replace(purchase, routes=tuple(routes))
 

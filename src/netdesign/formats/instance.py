@@ -12,6 +12,7 @@ from netdesign.formats.benchmarks.lines import NumberedFile
 from netdesign.formats.benchmarks.location import layout_of, parse_location
 from netdesign.formats.benchmarks.lots import is_lots, parse_lots
 from netdesign.formats.benchmarks.mmcf import parse_mmcf, write_mmcf
+from netdesign.formats.benchmarks.timed import is_timed_file, parse_timed
 from netdesign.formats.benchmarks.tntp import is_tntp, net_files, tntp_parts
 from netdesign.formats.graphs.gml import is_gml, parse_gml
 from netdesign.formats.graphs.graph_files import graph_parts
@@ -94,6 +95,8 @@ def read_described(path: Path, options: ReadOptions, model: PathLike | None) -> 
         network, description = _read_sndlib(path, text, options, model)
     elif model is not None:
         raise InputError(f"{path}: a model is only for SNDlib's network files, and this is none")
+    elif is_timed_file(text):
+        network, description = parse_timed(path, text), ["a timed instance, whose demands each take one path"]
     else:
         network, description = _read_numbered(path, options)
     for key, factor in options.factors.items():

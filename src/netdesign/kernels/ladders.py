@@ -79,9 +79,9 @@ def next_size(ladders: Ladders, link: int, capacity: float) -> Size:
 
 
 @kernel
-def find_levels(ladders: Ladders, load: Floats, level: Ints, repeats: Floats) -> None:
-    for link in range(len(load)):
-        level[link], repeats[link] = find_level(ladders, link, load[link])
+def find_levels(ladders: Ladders, links: Ints, load: Floats, level: Ints, repeats: Floats) -> None:
+    for at in range(len(load)):
+        level[at], repeats[at] = find_level(ladders, links[at], load[at])
 
 
 class NeededSizes(NamedTuple):

@@ -1,6 +1,6 @@
 """Each method by its name."""
 
-from netdesign.core.features import EVERYTHING
+from netdesign.core.features import EVERYTHING, TIMES
 from netdesign.methods.auto import steps
 from netdesign.methods.published import PUBLISHED
 from netdesign.methods.recipe import Method, Stage
@@ -15,7 +15,7 @@ AUTO = Method(
     (Stage("search", steps.search, steps.OPTIONS),),
     parallel=True,
     warm_up=steps.warm_up,
-    features=EVERYTHING,
+    features=EVERYTHING | {TIMES},
     has_safety_net=False,
 )
 METHODS = {method.name: method for method in (AUTO, *PUBLISHED)}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from netdesign.bounds.whole_mip import solve_whole
-from netdesign.core.features import EVERYTHING
+from netdesign.core.features import EVERYTHING, TIMES
 from netdesign.methods.recipe import Method, Stage
 from netdesign.network.variant import Variant
 from netdesign.published.branching.guide import load_guide_kernels
@@ -129,7 +129,7 @@ PUBLISHED = (
         "the baseline",
         _ALL,
         (Stage("search", solve_whole),),
-        features=EVERYTHING,
+        features=EVERYTHING | {TIMES},
         is_baseline=True,
     ),
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from netdesign.core.context import Context
-from netdesign.core.features import EVERYTHING, MODULES, TWO_WAY, VARIANTS, Features
+from netdesign.core.features import EVERYTHING, MODULES, TIMES, TWO_WAY, VARIANTS, Features
 from netdesign.core.settings import About
 from netdesign.core.support import Support
 from netdesign.network.errors import InputError, suggestion, warn
@@ -105,7 +105,7 @@ class Method:
 
     def check_rules(self, network: Network) -> None:
         if unknown := [rule for rule in network.rules if feature_of(rule) not in self.features]:
-            others = "; auto and mip can" * (set(map(feature_of, unknown)) <= EVERYTHING)
+            others = "; auto and mip can" * (set(map(feature_of, unknown)) <= EVERYTHING | {TIMES})
             raise InputError(f"{self.name} cannot honour {', '.join(unknown)}{others}")
         if network.modules and MODULES not in self.features:
             raise InputError(

@@ -101,3 +101,13 @@ def _walk(flows: dict[int, dict[int, float]], head: list[int], origin: int, end:
             return walk[position[node] :], False
         position[node] = len(walk)
     return walk, True
+
+
+def without_loops(arcs: list[int], head: list[int]) -> list[int]:
+    """A way through a layered graph may come back to a node."""
+    last = {head[arc]: position for position, arc in enumerate(arcs)}
+    path, position = [], 0
+    while position < len(arcs):
+        path.append(arcs[position])
+        position = last[head[arcs[position]]] + 1
+    return path

@@ -18,7 +18,7 @@ from netdesign.core.subproblems import rules_of
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.rules import BACKUP, BY_NODES, NORMAL
 from netdesign.mip.design_mip import DesignMip, Flows, Shipments, link_flows_to_arcs, with_conservation
-from netdesign.mip.flow_paths import take_paths
+from netdesign.mip.flow_paths import take_paths, without_loops
 from netdesign.mip.late_terms import Uses, with_late_terms
 from netdesign.mip.state_flows import StateFlows, tightens
 from netdesign.solvers.protocol import Mip
@@ -97,12 +97,9 @@ class StateModel:
         flows, (flow, arc, _, _) = self.flows, self.flows.columns
         normal = np.flatnonzero(((flows.state == NORMAL) & self._problem.has_chosen_way[flows.leader])[flow])
         ways = ways_taken(self._problem, flows.leader[flow[normal]], arc[normal])
-        column, first, count = normal[ways.use], len(mip.cost), len(ways.choice)
-        self._marks.append((self._first + column, first + ways.way))
-        if not count:
-            return mip
-        mip = _at_most(mip.with_columns(np.zeros(count), 1.0, True), flow[column], *self._marks[-1], -1.0)
-        return mip.with_rows(sparse.csr_array((np.ones(count), (ways.choice, first + np.arange(count)))), -np.inf, 1.0)
+        column = normal[ways.use]
+        self._marks.append((self._first + column, len(mip.cost) + ways.way))
+        return with_one_way(mip, flow[column], *self._marks[-1], ways.choice)
 
     def _with_disjoint_backups(self, mip: Mip) -> Mip:
         """A route and its backup together cross a link at most once, and only if it is open. So too a hub, if asked.
@@ -163,7 +160,7 @@ class StateModel:
                 entering, tail, head, supplies.start[duty], supplies.end[duty], wanted[duty]
             ):
                 owners.append(duty)
-                arcs.append(_without_loops([arc[edge] for edge in edges], nodes))
+                arcs.append(without_loops([arc[edge] for edge in edges], nodes))
                 amounts.append(amount)
         owner = np.array(owners, np.int64)
         share = served[duties.commodity[owner]] * amounts / np.bincount(owner, amounts)[owner]
@@ -202,19 +199,18 @@ class StateModel:
         return np.asarray(np.maximum(values, self.mip.lower))
 
 
+def with_one_way(mip: Mip, flow: Ints, column: Ints, way: Ints, choice: Ints) -> Mip:
+    """Adds a column for each way, which the flows' columns need. Way `w` is one of those of `choice[w]`."""
+    if not (count := len(choice)):
+        return mip
+    chosen = sparse.csr_array((np.ones(count), (choice, len(mip.cost) + np.arange(count))))
+    mip = _at_most(mip.with_columns(np.zeros(count), 1.0, True), flow, column, way, -1.0)
+    return mip.with_rows(chosen, -np.inf, 1.0)
+
+
 def _at_most(mip: Mip, group: Ints, column: Ints, switch: Ints, sign: float) -> Mip:
     """The columns of one group and switch add up to at most the switch, or with the `sign` 1 its opposite."""
     pairs, row = np.unique((group << 32) + switch, return_inverse=True)
     place = np.append(row, np.arange(len(pairs))), np.append(column, pairs % 2**32)
     entries = np.repeat([1.0, sign], [len(row), len(pairs)])
     return mip.with_rows(sparse.csr_array((entries, place), (len(pairs), len(mip.cost))), -np.inf, max(sign, 0.0))
-
-
-def _without_loops(arcs: list[int], head: list[int]) -> list[int]:
-    """A way through a layered graph may come back to a node."""
-    last = {head[arc]: position for position, arc in enumerate(arcs)}
-    path, position = [], 0
-    while position < len(arcs):
-        path.append(arcs[position])
-        position = last[head[arcs[position]]] + 1
-    return path

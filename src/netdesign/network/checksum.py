@@ -17,7 +17,7 @@ _OF_ROUTES = (*_OF_DEMANDS, *FAILURE_COLUMNS)
 _OF_SITES = ("single_source", "one_next_stop", "hub_module_choice")
 _OF_SUPPLY_CHAINS = {"supplies", "hub_modules", "single_source", "one_next_stop", "split", "limits", "fleet"}
 _FIXED = {
-    "arcs": "arc_names tail head two_way fixed_cost unit_cost capacity status module_choice time risks",
+    "arcs": "arc_names tail head two_way fixed_cost unit_cost capacity status module_choice time risks departures",
     "nodes": " ".join(("node_names node_type", *_OF_HUBS, *_OF_SITES)),
     "demands": " ".join(("commodity_names origin destination demand product split scenario", *_OF_ROUTES)),
     "modules": "arc capacity cost max_count name fleet",
@@ -87,6 +87,8 @@ def checksum_of(network: NetworkTerms) -> str:
     for table, own, values in network.used_columns(lambda table, own: own.field not in _FIXED[table].split()):
         numbers = np.asarray(_numbered(values) if own.kind.is_text else values)
         parts += [list(f"{table}.{own.name}".encode()), numbers[seen] if table == "nodes" else numbers]
+    for arc, (times, is_daily) in network.fixed_departures.items() if network.is_timed else ():
+        parts += [list(b"departures"), [arc, is_daily, *times]]
     if network.rates:
         parts += [list(b"rates"), sorted(network.rates)]
     digest = hashlib.sha256(f"{network.arc_count} {network.commodity_count}".encode())

@@ -15,6 +15,7 @@ class Route(NamedTuple):
     `state` is empty in the normal state. `scenario` is empty unless there are several.
     `supply` is the position of the supply at which it starts, if it starts at one.
     If it waits as stock, `periods` has the position of the period in which it starts, and of that of each arc.
+    In a timetable, `times` says when it leaves on each arc.
     """
 
     commodity: int
@@ -24,6 +25,7 @@ class Route(NamedTuple):
     scenario: str = ""
     supply: int = NO_SUPPLY
     periods: tuple[int, ...] = ()
+    times: tuple[float, ...] = ()
 
 
 class Leg(Route):
@@ -80,6 +82,16 @@ class HubPurchase(NamedTuple):
     count: float  # type: ignore[assignment]
 
 
+class Departure(NamedTuple):
+    """`count` of an arc's vehicles of one kind leave at this time. On a two-way link they may run `backwards`."""
+
+    arc: int
+    time: float
+    module: int
+    count: float  # type: ignore[assignment]
+    backwards: bool = False
+
+
 class Unserved(NamedTuple):
     """So much of a demand is not shipped, and pays its penalty."""
 
@@ -100,6 +112,7 @@ class Design:
     hub_modules: tuple[HubPurchase, ...] = ()
     open_supplies: tuple[int, ...] = ()
     periods: tuple["Design", ...] = ()
+    departures: tuple[Departure, ...] = ()
 
     def loads(self) -> dict[int, float]:
         """The total flow of the normal state on each open arc, in both directions, in the arc's busiest scenario."""

@@ -24,6 +24,7 @@ from netdesign.network.status import ArcStatus as ArcStatus
 from netdesign.network.supplies import ANY_SUPPLY, Supply
 from netdesign.network.tables import ArcTable, DemandTable, NodeTable
 from netdesign.network.terms import NetworkTerms
+from netdesign.network.timetables import check_timetable
 from netdesign.network.variant import Variant
 
 
@@ -59,6 +60,9 @@ class Network(NetworkTerms):
     `periods` are names, or pairs of a name and a weight. `by_period` has, by a period's name, the fields that differ
     there, each as a whole: `{"2028": {"hub_cost": [0, 90, 70]}}`. `limits` hold in each period, and `total_limits`
     for the sum over all. `holding_cost` and `storage` are NaN where they are not given.
+
+    `ready` is NaN where it is not given. `departures` has each arc's, as numbers or as clock times such as "21:00".
+    With a `time_zero` of "00:00", times are shown on the clock, and with a date as the hours since its start.
     """
 
     def __post_init__(self) -> None:
@@ -96,6 +100,7 @@ class Network(NetworkTerms):
             self._set(**checked_by_period(self))
         check_measures(self)
         check_time_rules(self)
+        check_timetable(self)
         if "risks" in survived(self.survive) and not self.risks:
             raise InputError("survive names risks, but no link has any: the table arcs needs a column risks")
         if len(set(self.node_names)) < len(self.node_names):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from netdesign.network.design import Design, HubPurchase, Purchase, Route, Unserved
+from netdesign.network.design import Departure, Design, HubPurchase, Purchase, Route, Unserved
 from netdesign.network.display import html_table
 from netdesign.network.variant import Variant
 
@@ -180,6 +180,10 @@ class Result:
     @property
     def unserved(self) -> list[Unserved]:
         return list(self.design.unserved) if self.design else []
+
+    @property
+    def departures(self) -> list[Departure]:
+        return list(self.design.departures) if self.design else []
 
     @property
     def gap(self) -> float | None:

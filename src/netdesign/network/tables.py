@@ -83,6 +83,12 @@ class ArcTable:
         like="srlg|risk(?!s?(score|level|factor))",
         is_lasting=True,
     )
+    departures: tuple[Texts, ...] = column(
+        Kind((), is_list=True),
+        "The only times at which a vehicle may leave, separated by ;. Clock times recur each day. Empty: at any time.",
+        like="^(timetable|schedule|departuretimes?)$",
+        is_lasting=True,
+    )
     min_flow: Floats = column(AMOUNT, "The least that it carries if it is open, in each direction.", is_rule=True)
     opening_cost: Floats = as_field(OPENING)
     closing_cost: Floats = as_field(CLOSING)
@@ -185,6 +191,18 @@ class DemandTable:
         also="max_hours",
         is_rule=True,
         like="(max|latest|transit|lead|delivery).*(time|hours|days)|deadline|timelimit",
+    )
+    ready: Floats = column(
+        TIME._replace(empty=math.nan),
+        "When it can leave: a number in the unit of time, a clock time, or a date with a time. Empty: at any time.",
+        like="^(ready|release|available|pickup|cutoff)(at|from|time)?$|earliest",
+        is_rule=True,
+    )
+    due: Floats = column(
+        DEADLINE,
+        "By when it must arrive. With this or ready, each module is a vehicle, and the answer is a timetable.",
+        like="^due(at|by|time)$|(deliver|arrive)by|latest(arrival|delivery)",
+        is_rule=True,
     )
     failure_max_hops: Floats = column(
         COUNT._replace(empty=math.nan), "In place of max_hops, for a backup and after a failure. inf: no limit then."

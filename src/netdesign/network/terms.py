@@ -17,6 +17,7 @@ from netdesign.network.rates import Rate
 from netdesign.network.rules import DISJOINT_NODES, FAILURE_COLUMNS, Scenario, survived
 from netdesign.network.supplies import ANY_SUPPLY, Supply
 from netdesign.network.tables import HUB_TERMS, ArcTable, DemandTable, NodeTable
+from netdesign.network.times import FixedDepartures, parse_departures
 from netdesign.network.variant import Variant
 
 _TABLES: dict[str, Any] = {"arcs": ArcTable, "nodes": NodeTable, "demands": DemandTable, "modules": Module}
@@ -47,6 +48,17 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
     periods: tuple[Period, ...] = ()
     by_period: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     total_limits: tuple[Limit, ...] = ()
+    time_zero: str = ""
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether each module is a vehicle that leaves at a certain time."""
+        return bool(np.isfinite(self.ready).any() or np.isfinite(self.due).any())
+
+    @cached_property
+    def fixed_departures(self) -> dict[int, FixedDepartures]:
+        """Those of each arc that has any."""
+        return {arc: parse_departures(own) for arc, own in enumerate(self.departures) if own}
 
     @property
     def period_networks(self) -> tuple[Self, ...]:

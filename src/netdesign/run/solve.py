@@ -82,6 +82,8 @@ def run_method(
     if keep is not None and extend is not None:
         raise InputError("keep holds a purchase fixed and extend adds to it, so they do not go together")
     check_terms_can_matter(network)
+    if network.is_timed and (keep or extend):
+        raise InputError("--keep and --extend do not go with a timetable (ready, due); --start does")
     if (earlier := keep or extend) is not None:
         return _after_purchase(earlier, keep is not None, network, settings, start, hooks)
     return _run(network, settings, start, hooks)

@@ -10,7 +10,7 @@ from numba.core import event
 
 from netdesign.bounds.tree.scopes import load_tree_kernels, tree_applies
 from netdesign.core.context import Context
-from netdesign.core.features import MODULES, PLANNING_RULES
+from netdesign.core.features import MODULES, PLANNING_RULES, TIMES
 from netdesign.core.incumbent import Incumbent
 from netdesign.heuristics.prices import first_by_prices
 from netdesign.heuristics.start.first_design import find_first_design
@@ -39,10 +39,12 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
         pass
 
 
-KINDS = ("classic", "sites", "sparse", "links", "rules")
+KINDS = ("classic", "sites", "sparse", "times", "links", "rules")
 
 
 def kinds_of(network: Network) -> set[str]:
+    if network.is_timed:
+        return {"times"}
     plain = "links" if network.modules or network.two_way.any() else "classic"
     kinds = {"rules"} if network.rules else set()
     if set(network.rules) <= {"limits", "fleet"}:  # these may leave the problem without rules
@@ -68,6 +70,10 @@ def load_kernels(method: Method, backend: Backend, kind: str, on_compile: Callab
             return
         network = network_from_rows(3, [(0, 1, 0, 1, 9), (1, 2, 0, 1, 9)], [(0, 2, 1)])
         network = replace(network, hub_cost=np.ones(3), single_source=np.ones(3, np.int64))
+    if kind == "times":
+        if TIMES not in method.features:
+            return
+        network = replace(network, ready=np.zeros(2))
     if kind == "sparse":
         network = network_from_rows(4, [(0, end, 1, 1, 9) for end in (1, 2, 3)], [(0, end, 1) for end in (1, 2, 3)])
     with event.install_listener("numba:compile", _CompileListener(on_compile)):

@@ -118,6 +118,9 @@ def _with_modules(network: Network, problem: Problem, batches: bool) -> Faciliti
     size, cost, most = size * batch, cost * batch, most / batch
     needed = np.where(whole, np.ceil(total_demand / size), total_demand / size)
     needed = np.maximum(needed, np.where(whole, np.ceil(asked), asked / batch))
+    if network.is_timed:  # each path may need a vehicle of its own
+        paths = problem.commodity_count * (1 if problem.variant.single_path else problem.facilities.link_count)
+        needed += paths * (whole & problem.is_link[owner])
     needs_size = _needing_a_size(network, problem, may_idle=bool(minima) or is_tied or stated(network).has_stock)
     needed = np.maximum(needed, np.isin(owner, needs_size))
     if balanced:  # a link may have to take back, empty, the vehicles of all other one-way links

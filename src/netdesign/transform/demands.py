@@ -24,7 +24,8 @@ class Commodities(NamedTuple):
 
     def back(self, design: Design) -> Design:
         routes = (
-            Route(self.demand[k], arcs, flow, state, self.scenario[k]) for k, arcs, flow, state, *_ in design.routes
+            Route(self.demand[k], arcs, flow, state, self.scenario[k], times=times)
+            for k, arcs, flow, state, *_, times in design.routes
         )
         unserved = (Unserved(self.demand[k], amount, self.scenario[k]) for k, amount, _ in design.unserved)
         return replace(design, routes=tuple(routes), unserved=tuple(unserved))
@@ -35,7 +36,7 @@ class Commodities(NamedTuple):
         for commodity, demand in enumerate(self.demand):
             commodities[demand].append(commodity)
         routes = (
-            Route(commodity, route.arcs, route.flow, route.state)
+            Route(commodity, route.arcs, route.flow, route.state, times=route.times)
             for route in design.routes
             for commodity in commodities[route.commodity]
             if not self.scenario[commodity] or route.scenario in ("", self.scenario[commodity])

@@ -95,7 +95,7 @@ def _rows(
     if limit.percent is None:
         yield _MeasureRow(bought, flowing, [own.weight for own in scenarios], np.zeros(1), limit.min, float(limit.max))
         return
-    is_due = network.due == period if isinstance(network, Unrolled) and period is not None else np.ones(1, bool)
+    is_due = network.wanted_in == period if isinstance(network, Unrolled) and period is not None else np.ones(1, bool)
     share = limit.percent / 100 * is_due
     for name, _ in scenarios:
         weight, wanted = [float(own.name == name) for own in scenarios], network.demand * network.commodities_in(name)

@@ -17,11 +17,11 @@ from netdesign.network.tables import ArcTable, DemandTable, NodeTable
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Unrolled(Network):
-    """The `stated` network's periods side by side. Commodity `k` is its demand `row[k]` in the period `due[k]`."""
+    """The `stated` network's periods side by side. Commodity `k` is its demand `row[k]` in period `wanted_in[k]`."""
 
     stated: Network
     row: Ints
-    due: Ints
+    wanted_in: Ints
 
     def __post_init__(self) -> None:
         """All has been checked in the stated network."""
@@ -87,7 +87,9 @@ def unrolled(network: Network) -> Network:
     """The network whose positions a problem has. It is made once."""
     if network.periods and "unrolled" not in network.__dict__:
         due, row = np.nonzero([own.demand > 0 for own in network.period_networks])
-        network.__dict__["unrolled"] = Unrolled(stated=network, row=row, due=due, **_side_by_side(network, row, due))
+        network.__dict__["unrolled"] = Unrolled(
+            stated=network, row=row, wanted_in=due, **_side_by_side(network, row, due)
+        )
     own: Network = network.__dict__.get("unrolled", network)
     return own
 
@@ -116,7 +118,7 @@ class PeriodCopies(NamedTuple):
         return failure._replace(position=position).state if sign > 0 or 0 <= position < count else None
 
     def back(self, design: Design) -> Design:
-        row, due, sizes = self.network.row.tolist(), self.network.due.tolist(), self._sizes()
+        row, due, sizes = self.network.row.tolist(), self.network.wanted_in.tolist(), self._sizes()
         parts: list[dict[str, list[Any]]] = [
             {name: [] for name in (*sizes, "routes", "unserved")} for _ in self.network.stated.periods
         ]
@@ -127,7 +129,7 @@ class PeriodCopies(NamedTuple):
         for commodity, amount, scenario in design.unserved:
             parts[due[commodity]]["unserved"].append(Unserved(row[commodity], amount, scenario))
         arcs, supplies = sizes["open_arcs"], sizes["open_supplies"]
-        for commodity, path, flow, state, scenario, supply, _ in sorted(
+        for commodity, path, flow, state, scenario, supply, *_ in sorted(
             design.routes, key=lambda own: (own.state, own)
         ):
             first, supply = (due[commodity], supply) if supply == NO_SUPPLY else divmod(supply, supplies)
@@ -139,7 +141,9 @@ class PeriodCopies(NamedTuple):
 
     def forward(self, design: Design) -> Design:
         network, sizes = self.network, self._sizes()
-        commodity = {key: at for at, key in enumerate(zip(network.due.tolist(), network.row.tolist(), strict=True))}
+        commodity = {
+            key: at for at, key in enumerate(zip(network.wanted_in.tolist(), network.row.tolist(), strict=True))
+        }
         lists: dict[str, list[Any]] = {name: [] for name in (*sizes, "routes")}
         for period, part in enumerate(design.periods):
             for name, size in sizes.items():
@@ -184,5 +188,5 @@ def weighted_by_period(network: Network, problem: Problem) -> Problem:
         problem,
         graph=graph._replace(fixed_cost=weight * graph.fixed_cost, unit_cost=weighted(weight, graph.unit_cost)),
         facilities=replace(facilities, cost=weight[facilities.owner] * facilities.cost),
-        rules=rules and rules._replace(penalty=weighted(weights[network.due[problem.demands]], rules.penalty)),
+        rules=rules and rules._replace(penalty=weighted(weights[network.wanted_in[problem.demands]], rules.penalty)),
     )

@@ -24,6 +24,7 @@ from netdesign.transform.periods import period_copies, unrolled, weighted_by_per
 from netdesign.transform.stock import stock
 from netdesign.transform.supplies import supplies
 from netdesign.transform.ties import ties
+from netdesign.transform.times import times
 from netdesign.transform.units import DEAREST, scaled
 
 
@@ -54,6 +55,7 @@ TRANSFORMATIONS = [
     Transformation(failures, ["survive", "survive hubs", "survive risks"], features.FAILURES),
     Transformation(capacities, is_always=True),
     Transformation(rules.route_limits, [*FAILURE_COLUMNS.values(), *FAILURE_COLUMNS], features.LIMITS),
+    Transformation(times, ["ready", "due"], features.TIMES),
     Transformation(rules.balance, ["fleet"], features.MODULES, is_always=True),
     Transformation(measures, ["limits"], features.MEASURES, is_always=True),
     Transformation(weighted_by_period, is_always=True),

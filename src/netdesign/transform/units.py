@@ -23,7 +23,7 @@ class FlowUnit(NamedTuple):
     unit: float
 
     def back(self, design: Design) -> Design:
-        routes = (Route(*own[:2], own.flow * self.unit, own.state) for own in design.routes)
+        routes = (Route(*own[:2], own.flow * self.unit, own.state, times=own.times) for own in design.routes)
         unserved = (own._replace(amount=own.amount * self.unit) for own in design.unserved)
         return replace(design, routes=tuple(routes), unserved=tuple(unserved))
 

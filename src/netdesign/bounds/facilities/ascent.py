@@ -8,10 +8,12 @@ from netdesign.bounds.prices.kernel import PriceTerms
 from netdesign.bounds.prices.kernel import evaluate as evaluate_prices
 from netdesign.bounds.sites.kernel import SiteTerms
 from netdesign.bounds.sites.kernel import evaluate as evaluate_sites
+from netdesign.bounds.slots.kernel import SlotTerms
+from netdesign.bounds.slots.kernel import evaluate as evaluate_slots
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.kernels.jit import by_type, inner, kernel, summing
 
-evaluate = by_type({SiteTerms: evaluate_sites, PriceTerms: evaluate_prices})
+evaluate = by_type({SiteTerms: evaluate_sites, PriceTerms: evaluate_prices, SlotTerms: evaluate_slots})
 LEAST_STEP = 1e-5
 """The ascent ends at so small a step."""
 
@@ -79,7 +81,9 @@ def _turn(course: Course, slope: Floats, share: float) -> float:
 
 
 @kernel
-def ascend(terms: SiteTerms | PriceTerms, status: Ints, course: Course, aim: Aim) -> tuple[float, float, int]:
+def ascend(
+    terms: SiteTerms | PriceTerms | SlotTerms, status: Ints, course: Course, aim: Aim
+) -> tuple[float, float, int]:
     """Leaves the best multipliers in the course. Returns their value, the step, and the count of failures."""
     price, step, failed, trial, slope = course.price, course.step, course.failed, course.price.copy(), 0 * course.price
     best, share = evaluate(terms, status, price, slope), 0.0 if course.done else 1.0

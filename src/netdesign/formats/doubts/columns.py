@@ -10,6 +10,7 @@ from netdesign.formats.options import Option
 from netdesign.formats.sheets.cells import Row, is_missing, shown_text
 from netdesign.formats.sheets.grid import Cells, first_alike
 from netdesign.formats.tables.layouts import BY_PERIOD, BY_PRODUCT
+from netdesign.formats.tables.moments import needs_times
 from netdesign.formats.tables.schema import (
     SCHEMAS,
     Schema,
@@ -19,7 +20,7 @@ from netdesign.formats.tables.schema import (
     missing_columns,
     positions_in,
 )
-from netdesign.formats.tables.sheet import Sheet, word_value
+from netdesign.formats.tables.sheet import Sheet, hours_in, word_value
 from netdesign.formats.text.numbers import looks_like_number
 from netdesign.network.columns import NODE, Column
 from netdesign.network.errors import InputError
@@ -65,7 +66,12 @@ def _fits(column: Column, cells: Cells, nodes: Collection[str]) -> bool:
         return False
     if column.kind == NODE:
         return sum(spelling(shown_text(cell)) in nodes for cell in sample) > 0.7 * len(sample)
-    is_number = (looks_like_number(cell) or hasattr(cell, "hours") for cell in sample)
+    is_number = (
+        looks_like_number(cell)
+        or hours_in(cell) is not None
+        or (hasattr(cell, "iso") and column.kind.dimension == "time")
+        for cell in sample
+    )
     return not column.kind.dimension or sum(is_number) > 0.7 * len(sample)
 
 
@@ -121,7 +127,7 @@ def doubt_unread_columns(sheets: Mapping[str, Sheet]) -> None:
     schemas = (*SCHEMAS.values(), *(sheet.schema for sheet in sheets.values()))
     names = {name for schema in schemas for own in schema.columns.values() for name in (own.name, own.measure)}
     ours = set(map(folded, names - {*_LABELS, ""}))
-    is_timed = sheets["demands"].says("max_time", "failure_max_time")
+    is_timed = needs_times(sheets["demands"])
     nodes = {spelling(shown_text(cell)) for end in ("from", "to") for cell in sheets["arcs"].cells(end).distinct}
     for table, sheet in sheets.items():
         for position, heading in sheet.unread().items():

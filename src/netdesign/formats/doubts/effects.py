@@ -38,6 +38,8 @@ def _idle_input(network: Network, sheets: Mapping[str, Sheet]) -> Iterator[tuple
     has_times = network.time.any() or network.handling_time.any()
     if np.isfinite([network.max_time, network.failure_max_time]).any() and not has_times:
         yield "demands.max_time", f"{demands.source}: there is a max_time, but no arc has a time"
+    if network.is_timed and not has_times:
+        yield "demands.times", f"{demands.source}: there is a ready or a due, but no arc has a time"
     if network.module_choice.any() and not network.modules:
         yield "arcs.module_choice", f"{arcs.source}: there is a module_choice, but no arc has modules"
     if network.hub_module_choice.any() and not network.hub_modules:

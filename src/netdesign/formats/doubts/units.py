@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.formats.doubts.stated_units import SHARING_A_SIGN, Unit, units_in
-from netdesign.formats.sheets.cells import Formatted
+from netdesign.formats.sheets.cells import Formatted, Unusable
+from netdesign.formats.tables.moments import needs_times
 from netdesign.formats.tables.schema import folded
 from netdesign.formats.tables.sheet import Sheet, hours_in, says_percent
 
@@ -24,7 +25,10 @@ class Stated(NamedTuple):
 
 
 def _shows_clock(sheet: Sheet, column: str) -> bool:
-    return any(hours_in(cell) is not None for cell in sheet.cells(column).distinct)
+    cells = sheet.cells(column)
+    if column in ("ready", "due"):
+        return any(isinstance(cell, Unusable) for cell in cells.distinct) or cells.contains(r"\d:\d\d|[-/]\d|[hmM]")
+    return any(hours_in(cell) is not None for cell in cells.distinct)
 
 
 def _texts(sheet: Sheet, column: str) -> Iterator[str]:
@@ -123,16 +127,17 @@ def _doubt_day_fractions(sheet: Sheet, column: str) -> None:
     time = (values := sheet.amounts(column))[np.isfinite(values)]
     is_whole, in_hours = (np.allclose(time * parts, np.round(time * parts), 0, 1e-6) for parts in (24 * 60, 60))
     odd = time[np.abs(time - np.round(time, 4)) > 1e-9]
-    if is_whole and len(odd) and (time.max() < 2 or not in_hours) and not _shows_clock(sheet, column):
+    if is_whole and len(odd) and (time.max() < 2 or not in_hours):
         cause = f"times such as {odd[0]:.4f} in {column} look like a spreadsheet's fractions of a day"
         sheet.ask_factor(column, cause, {"the other times are in hours": "24", "all times have one unit": "1"})
 
 
 def doubt_units(sheets: Mapping[str, Sheet]) -> None:
-    is_timed = sheets["demands"].says("max_time", "failure_max_time")
+    is_timed = needs_times(sheets["demands"])
     _doubt_stated(sheets, is_timed)
     if "scenarios" in sheets:
         _settle_weights(sheets["scenarios"])
     for sheet in sheets.values() if is_timed else ():
         for name in (name for name, own in sheet.declared.items() if own.kind.dimension == "time"):
-            _doubt_day_fractions(sheet, name)
+            if not _shows_clock(sheet, name):
+                _doubt_day_fractions(sheet, name)

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 from netdesign.formats.text.decoding import read_text
 from netdesign.formats.text.files import PathLike, write_text
 from netdesign.formats.text.numbers import shortened
-from netdesign.network.design import NO_SUPPLY, Design, HubPurchase, Purchase, Route, Unserved, failure_of
+from netdesign.network.design import NO_SUPPLY, Departure, Design, HubPurchase, Purchase, Route, Unserved, failure_of
 from netdesign.network.errors import InputError
 from netdesign.network.result import FORMAT_VERSION, STATUSES, Improvement, Link, ModuleKind, Result, Site, Source
 from netdesign.network.rules import survive_text
 
 _ONLY_IF_SET = {"step_objectives", "safety_net", "kept", "scenario_measures", "unopened_links", "unopened_sources"}
-_ONLY_IF_SET |= {"change_cost", "holding_cost", "periods", "period"}
+_ONLY_IF_SET |= {"change_cost", "holding_cost", "periods", "period", "departures"}
 _OF_A_PERIOD = (
     "period weight objective fixed_cost flow_cost penalty_cost change_cost holding_cost measures scenario_measures "
     "links unopened_links hub_names sites sources unopened_sources open_arcs modules open_hubs hub_modules "
@@ -26,7 +26,7 @@ _OF_A_PERIOD = (
 _LINK_KEYS = {"start": "from", "end": "to"}
 _OWNERS = {"links": Link, "unopened_links": Link, "sites": Site}
 _LISTS: dict[str, Any] = {"routes": Route, "modules": Purchase, "hub_modules": HubPurchase, "unserved": Unserved}
-_LISTS |= {"history": Improvement, "sources": Source, "unopened_sources": Source}
+_LISTS |= {"history": Improvement, "sources": Source, "unopened_sources": Source, "departures": Departure}
 
 
 class StoredSize(NamedTuple):
@@ -78,6 +78,7 @@ def to_json(result: Result) -> dict[str, Any]:
         "hub_modules": [item._replace(count=_count(item.count))._asdict() for item in result.hub_modules],
         "open_supplies": result.open_supplies,
         "unserved": list(map(_set_keys, result.unserved)),
+        "departures": [item._replace(count=_count(item.count))._asdict() for item in result.departures],
         "routes": list(map(_set_keys, result.routes)),
         "periods": [
             {key: own[key] for key in _OF_A_PERIOD.split() if key in own} for own in map(to_json, result.periods)

@@ -18,6 +18,7 @@ from netdesign.formats.tables.finder import find_nodes
 from netdesign.formats.tables.limit_terms import listed_limits
 from netdesign.formats.tables.link_terms import require_terms, settle_links
 from netdesign.formats.tables.module_terms import hub_modules, listed_modules, own_modules, rows_of
+from netdesign.formats.tables.moments import timetable_terms
 from netdesign.formats.tables.period_rows import ALL, PeriodRows, check_same_shape, listed_periods, sheets_by_period
 from netdesign.formats.tables.rates import by_commodity, listed_rates, listed_tariffs, rates_in_arcs
 from netdesign.formats.tables.sheet import Sheet, refuse_faults
@@ -84,6 +85,7 @@ def _network(sheets: Mapping[str, Sheet], periods: list[Period]) -> Network:
     rates = list(rates_in_arcs(arcs, demands))
     nodes = _node_numbers(sheets.get("nodes"), arcs)
     terms = _arc_terms(sheets, nodes) | _node_terms(sheets, nodes) | _demand_terms(sheets, nodes)
+    terms |= timetable_terms(sheets)
     amounts = {name: values for name, values in arcs.measures().items() if not name.startswith("module_")}
     if sites := sheets.get("nodes"):
         amounts |= {name: np.pad(own, (0, len(nodes) - len(own))) for name, own in sites.measures().items()}
@@ -142,7 +144,7 @@ def _arc_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict[st
     modules = own_modules(arcs) + (listed_modules(table, arcs) if table else [])
     is_plain = ~np.isin(np.arange(arcs.count), [module.arc for module in modules])
     require_terms(sheets, is_plain & (not table or not table.faults))  # a faulty row may have meant any arc
-    return arcs.fields(["fixed_cost", "unit_cost", "capacity"]) | {
+    return arcs.fields(["fixed_cost", "unit_cost", "capacity", "departures"]) | {
         "tail": find_nodes(arcs, "from", nodes),
         "head": find_nodes(arcs, "to", nodes),
         "fixed_cost": arcs.amounts("fixed_cost"),
@@ -198,7 +200,7 @@ def _demand_terms(sheets: Mapping[str, Sheet], nodes: Mapping[str, int]) -> dict
         table.refuse_repeats("name")
         demands.refuse_unknown("scenario", set(table.texts("name")), "{} is not in the table scenarios.")
         scenarios = rows_of(Scenario, table.fields(), {})
-    return demands.fields() | {
+    return demands.fields(["ready", "due"]) | {
         "origin": _origins(demands, sheets.get("supplies"), nodes),
         "destination": find_nodes(demands, "destination", nodes),
         "scenarios": scenarios,

@@ -10,6 +10,7 @@ from netdesign.formats.options import ReadOptions
 from netdesign.formats.sheets.cells import Cell, is_missing
 from netdesign.formats.sheets.grid import Cells, Ints, Mask, first_alike, rank_among
 from netdesign.formats.tables.layouts import MATRIX
+from netdesign.formats.tables.moments import needs_times
 from netdesign.formats.tables.sheet import Sheet
 from netdesign.network.errors import InputError, note, suggestion
 
@@ -112,7 +113,7 @@ def settle_links(sheets: Mapping[str, Sheet]) -> None:
             arcs.keep(~is_none)
     if arcs.layout == MATRIX:
         _settle_matrix(arcs, sheets)
-    if not sheets["demands"].says("max_time", "failure_max_time") and "time" in arcs.columns:
+    if not needs_times(sheets["demands"]) and "time" in arcs.columns:
         trial = replace(arcs, faults=[], options=ReadOptions())
         trial.amounts("time")
         if trial.faults or trial.options.doubts:  # nothing needs the times, so a column of that name may hold anything
@@ -137,5 +138,5 @@ def require_terms(sheets: Mapping[str, Sheet], is_plain: Mask) -> None:
         arcs.require("unit_cost")
     else:
         note(f"{arcs.origin.place(arcs.header.number)}: there is no column unit_cost, so all unit costs are 0")
-    if arcs.says("time") and sheets["demands"].says("max_time", "failure_max_time"):
+    if arcs.says("time") and needs_times(sheets["demands"]):
         arcs.require("time")

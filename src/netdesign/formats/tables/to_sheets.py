@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.formats.sheets.cells import Cell, Output
+from netdesign.formats.tables.moments import on_the_clock
 from netdesign.formats.tables.period_rows import ALL, KEYS
 from netdesign.formats.tables.schema import MODULE_COLUMNS, SCHEMAS
 from netdesign.network.columns import LINK, NODE, Column, columns_of, is_used
@@ -16,6 +17,7 @@ from netdesign.network.errors import InputError
 from netdesign.network.measures import ARC_PREFIXES, NODE_PREFIXES
 from netdesign.network.network import Network
 from netdesign.network.tables import DemandTable
+from netdesign.network.times import CLOCK, DAY, FixedDepartures, clock_text, time_text
 
 Columns = dict[str, Sequence[Cell]]
 
@@ -93,6 +95,34 @@ def _is_turned(network: Network) -> Iterator[bool]:
     )
 
 
+def _write_times(network: Network, arcs: Columns, demands: Columns) -> None:
+    """Clock times are written as such only if they would be read back the same, and else as dates."""
+    zero, fixed = network.time_zero, network.fixed_departures
+    if not network.is_timed or not (zero or any(own.is_daily for own in fixed.values())):
+        return
+    due = np.where(np.isinf(network.due), np.nan, network.due)
+    is_daily = zero == CLOCK and all(own.is_daily for own in fixed.values())
+    is_daily = is_daily and np.allclose(
+        on_the_clock(network.ready % DAY, due % DAY), (network.ready, due), equal_nan=True
+    )
+
+    def text(time: float) -> str:
+        return (
+            ""
+            if math.isnan(time)
+            else clock_text(time)
+            if is_daily
+            else time_text(zero if zero not in ("", CLOCK) else "2001-01-01", time)
+        )
+
+    demands |= {
+        name: list(map(text, own.tolist())) for name, own in (("ready", network.ready), ("due", due)) if name in demands
+    }
+    if fixed:
+        each = (fixed.get(arc, FixedDepartures((), True)) for arc in range(network.arc_count))
+        arcs["departures"] = ["; ".join(map(clock_text if own.is_daily else text, own.times)) for own in each]
+
+
 def _tables(network: Network, varies: bool) -> list[Output]:
     """Where the terms vary by period, each module gets a row of its own."""
     nodes, in_arcs = list(map(network.node_name, range(network.node_count))), {} if varies else _module_columns(network)
@@ -133,6 +163,7 @@ def _tables(network: Network, varies: bool) -> list[Output]:
     }
     extra += [_listed(name, own, nodes, arc_names) for name, own in listed.items() if own]
     demands = _declared("demands", network, nodes, commodity_names=commodity_names)
+    _write_times(network, arcs, demands)
     return [_table("arcs", arcs), _table("demands", demands), _table("nodes", sites or {"name": []}), *extra]
 
 

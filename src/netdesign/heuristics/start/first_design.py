@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from netdesign.bounds.slots.discovery import discover
 from netdesign.core.context import Context
 from netdesign.core.features import LATE_TERMS
 from netdesign.core.incumbent import InfeasibleError
@@ -15,6 +16,7 @@ from netdesign.core.plan import Plan, close_design, make_plan
 from netdesign.core.problem import Problem
 from netdesign.core.purchases import design_columns
 from netdesign.core.translation import from_design
+from netdesign.heuristics.departures.step import first_timetables
 from netdesign.heuristics.floors import above_floors
 from netdesign.heuristics.prices import first_by_prices, suits
 from netdesign.heuristics.rerouting.priced import first_within_limits
@@ -28,6 +30,7 @@ from netdesign.heuristics.start.with_rules import (
 )
 from netdesign.infeasibility.period_witness import period_witness
 from netdesign.infeasibility.rule_witness import explain_infeasible, lone_failure, rule_witness
+from netdesign.infeasibility.time_witness import late_demand
 from netdesign.infeasibility.witness import simple_witness
 from netdesign.mip.arc_mip import arc_mip, column_count
 from netdesign.mip.solving import solve_design_mip
@@ -58,6 +61,8 @@ def adopt(context: Context, design: Design) -> None:
     if plan is None:
         context.incumbent.note("the start does not fit this network as it is; its demands were routed again")
     is_open = bought[: problem.arc_count] > 0
+    if problem.clock is not None:
+        return
     if last_mile(problem) is not None:
         context.incumbent.offer(on_these_sites(context, is_open))
         return
@@ -78,9 +83,23 @@ def adopt(context: Context, design: Design) -> None:
             context.incumbent.offer(make_plan(problem, point.paths, point.share, bought))
 
 
+def _timed_ways(context: Context) -> Iterator[Plan | None]:
+    yield from first_timetables(context, 1)
+    if reason := late_demand(context.incumbent.network, context.problem, is_thorough=True):
+        raise InfeasibleError(reason)
+    yield _check_states(context)
+    is_large = column_count(context.problem, context.problem.may_open) > SMALL_MIP
+    yield from first_timetables(context.for_share(0.5), PATIENT_TURNS if is_large else QUICK_TURNS)
+    discover(context, wants_proof=False)
+    yield context.incumbent.plan
+
+
 def _ways(context: Context) -> Iterator[Plan | None]:
     """Ever slower ways to a first design. Some of them prove instead that there is none."""
     problem = context.problem
+    if problem.clock is not None:
+        yield from _timed_ways(context)
+        return
     if _starts_by_prices(problem):
         yield first_by_prices(context.for_share(0.3))
     if problem.rules is None:
@@ -143,6 +162,8 @@ def _check_simple_witnesses(context: Context) -> None:
         )
     witness = simple_witness if context.problem.rules is None else rule_witness
     if reason := period_witness(context.incumbent.network) or witness(network, context.problem):
+        raise InfeasibleError(reason)
+    if context.problem.clock is not None and (reason := late_demand(network, context.problem, is_thorough=False)):
         raise InfeasibleError(reason)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from netdesign.bounds import benders, proof
 from netdesign.bounds.cut_sets import step as cut_sets
 from netdesign.bounds.lagrangian import step as bound
+from netdesign.bounds.slots.steps import SLOT_STEPS
 from netdesign.bounds.tree import step as tree
 from netdesign.core.context import Context
 from netdesign.core.features import CLASSIC, TWO_WAY
@@ -13,6 +14,7 @@ from netdesign.core.last_mile import last_mile
 from netdesign.core.problem import Problem
 from netdesign.heuristics import dives, lp_dives, neighbourhoods, packing, recombination
 from netdesign.heuristics.annealing import step as annealing
+from netdesign.heuristics.departures.step import DEPARTURES
 from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.floors import CLOSING
 from netdesign.heuristics.pivots.step import PIVOTS
@@ -58,15 +60,19 @@ STEPS = (
     *PRICE_STEPS,
     PIVOTS,
 )
+TIMED_STEPS = (DEPARTURES, *SLOT_STEPS)
 
 MOST_PAIRS_BESIDE_SITES, MOST_PAIRS_BESIDE_PRICES = 5e6, 1e6
 
 
-OPTIONS = tuple(kind() for kind in dict.fromkeys(step.options for step in STEPS) if kind is not None)
+OPTIONS = tuple(kind() for kind in dict.fromkeys(step.options for step in STEPS + TIMED_STEPS) if kind is not None)
 
 
 def search(context: Context, *options: object) -> None:
     if context.incumbent.plan is None:
+        return
+    if context.problem.clock is not None:
+        _run(context, options)
         return
     if last_mile(context.problem) is None and (problem := presolved(context.problem)) is not context.problem:
         context.incumbent.restate(problem)
@@ -79,6 +85,8 @@ def search(context: Context, *options: object) -> None:
 
 def _steps_for(problem: Problem) -> tuple[Step, ...]:
     """A relaxation of all pairs adds nothing where another holds only the usable ones and loses nothing by it."""
+    if problem.clock is not None:
+        return TIMED_STEPS
     mile, pairs = last_mile(problem), problem.arc_count * problem.commodity_count
     is_plain = problem.features <= EXACT_FEATURES - {TWO_WAY} and not problem.can_be_full.any()
     if is_plain and pairs > MOST_PAIRS_BESIDE_PRICES and suits(problem):

@@ -27,7 +27,7 @@ def _flow(walks: Iterable[Walk]) -> float:
 
 def _paths(walks: Iterable[Walk]) -> set[tuple[object, ...]]:
     routes = (walk.route.whole if isinstance(walk.route, Leg) else walk.route for walk in walks)
-    return {(route.supply, route.arcs, route.periods) for route in routes}
+    return {(route.supply, route.arcs, route.periods, route.times) for route in routes}
 
 
 def _add_loads(loads: defaultdict[int, float], walks: Iterable[Walk], sign: float = 1.0) -> defaultdict[int, float]:

@@ -31,6 +31,7 @@ from netdesign.network.verifier.stock import (
     storage_violations,
     too_long,
 )
+from netdesign.network.verifier.times import malformed_times, time_violations
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ class _PeriodCheck:
             self._add_scenario(check, name, weight, has_minimums)
         self.totals = measure_totals(network, design, walks, costs["change_cost"])
         self.violations += (*site_violations(network, walks), *shut_stores(network, design, whole.hubs.tolist()))
+        self.violations += time_violations(network, design, walks) if network.is_timed else ()
         self.violations += limit_violations(network, network.limits, self.totals, self.served)
         costs["fixed_cost"] = purchase_cost(network, design) + costs["change_cost"]
         costs["flow_cost"] += costs["holding_cost"] + costs["tariff_cost"]
@@ -157,6 +159,7 @@ def verify_design(network: Network, variant: Variant, design: Design, *, needs_s
         return Verdict(("beside its periods, a plan lists just what any of them opens",))
     for due, own in enumerate(design.periods or [design]):
         malformed = [*malformed_parts(network, own), *malformed_rules(network, own)]
+        malformed += malformed_times(network, own) if network.is_timed else ()
         if malformed := malformed or list(malformed_waits(network, own, due)):
             return Verdict(
                 tuple(f"in {network.periods[due].name}, {text}" if design.periods else text for text in malformed)

@@ -22,6 +22,7 @@ _GITHUB = "https://raw.githubusercontent.com/"
 _SINGLE_SOURCE = (
     "Oscar-Oliveira/OR-Datasets/e31f6d172e9fab17f6a8c070e173fd63d781c271/Facility-Location/SSCFLP/original/"
 )
+_TIMED = "mathgeekcoder/DDDI/f732ac893afceb44622caf5280238420e23edc25/"
 LOCATION_SOURCES = {
     "cap": f"{_GITHUB}Yasaswini-ch/Hybrid-MLGA-CFLP/9cda28c91518b5a1b6c036e87ac4d07e57aff518/data/raw/",
     "holmberg": f"{_GITHUB}{_SINGLE_SOURCE}Lib_2/",
@@ -31,8 +32,9 @@ LOCATION_SOURCES = {
     "median": f"{_GITHUB}nicholasio/PMedianTabuSearch/0cfd7e67dead86f3147761dc383645293c1722e8/test-data/",
     "hubs": f"{_GITHUB}yassibra/HLP_Dataset/cc55b6ab33a31982a52cc0565cec202e24f72f2f/HLP-Dataset/",
     "lots": f"{_GITHUB}jesusossian/3clspd/c1ae7773ff0b7b4ff75d838ce8c87223a9deb717/instances/",
+    "timed": f"{_GITHUB}{_TIMED}instances/timed_mtl_instances_1minute/",
 }
-_FOLDERS = {"median": "Median", "hubs": "Hubs", "lots": "Lots"}
+_FOLDERS = {"median": "Median", "hubs": "Hubs", "lots": "Lots", "timed": "Timed"}
 """A mirror has the other location sets below Location."""
 SEVERAL: dict[str, tuple[int, ...]] = {"capa": (8000, 10000, 12000, 14000), "capb": (5000, 6000, 7000, 8000)}
 SEVERAL |= {"capc": (5000, 5750, 6500, 7250), "hubs25": (2, 3, 4, 5), "hubs50": (3, 4, 5)}
@@ -51,12 +53,13 @@ class Entry(NamedTuple):
 
 @cache
 def manifest() -> dict[str, Entry]:
-    lines = Path(__file__).with_name("canad.sha256").read_text().splitlines()
-    lines += Path(__file__).with_name("sndlib.sha256").read_text().splitlines()
+    folder = Path(__file__).parent
+    lines = [line for name in ("canad", "sndlib") for line in (folder / f"{name}.sha256").read_text().splitlines()]
     entries = {
         Path(path).stem: Entry(Path(path).parent.name or SNDLIB, digest) for digest, path in map(str.split, lines)
     }
-    for digest, path in map(str.split, Path(__file__).with_name("location.sha256").read_text().splitlines()):
+    lines = [line for name in ("location", "timed") for line in (folder / f"{name}.sha256").read_text().splitlines()]
+    for digest, path in map(str.split, lines):
         (group, _, source), stem = path.partition("/"), Path(path).stem
         stem = f"hubs{stem}" if group == "hubs" else stem
         name = f"{group}_{stem}" if stem[1:].isdigit() else stem
@@ -79,6 +82,8 @@ def matching_names(pattern: str) -> list[str]:
     def matches(name: str, group: str) -> bool:
         if group == SNDLIB:
             return pattern.removesuffix(".txt").lower() in (name, "sndlib")
+        if group == "timed":  # these are named after the Canad instances
+            return pattern == group or ("_." in pattern and fnmatch.fnmatchcase(name, pattern.removesuffix(".txt")))
         if group in LOCATION_SOURCES:
             is_like = (name[:3] == pattern[:3] or pattern[:1] == name[0] == "N") and fnmatch.fnmatchcase(
                 name, pattern.removesuffix(".txt")

@@ -1,0 +1,1 @@
+"""The bounds of a timetable, on slots of time."""

@@ -1,0 +1,67 @@
+"""The steps of `auto` that bound a timetable."""
+
+from dataclasses import dataclass
+
+from netdesign.bounds.proof import ProofOptions
+from netdesign.bounds.slots.discovery import Discovery
+from netdesign.bounds.slots.relaxation import SlotRelaxation
+from netdesign.core.features import TIMETABLES
+from netdesign.core.settings import time_factor
+from netdesign.core.slots import coarsest_cuts, even_cuts, slot_graph
+from netdesign.search.state import SearchState
+from netdesign.search.step import Haste, Step, Turns, first_worker, last_worker
+
+TURN_WORK, MOST_EDGES = 3e7, 6e6
+"""A turn looks at about so many edges. Slots are cut no finer once there are that many."""
+RIPE, LAST_STEP = 0.01, 1e-4
+"""The slots are cut once the ascent's step has fallen to the first. With the last slots it goes on to the second."""
+PROOF_EDGES, PROOF_SECONDS, PROOF_NODES, GROWTH = 25_000, 1.0, 200, 3
+
+
+@dataclass(frozen=True)
+class SlotOptions:
+    slots: float = time_factor("for a timetable: time for the bound on slots, as a factor")
+
+
+def _first_relaxation(state: SearchState) -> SlotRelaxation | None:
+    problem = state.context.problem
+    for cuts in (even_cuts(problem), coarsest_cuts(problem)):
+        if (edges := slot_graph(problem, cuts, MOST_EDGES)) is not None:
+            return SlotRelaxation(problem, cuts, edges)
+    return None
+
+
+def slot_bound(state: SearchState) -> Turns:
+    incumbent, relaxation, least_step = state.context.incumbent, _first_relaxation(state), RIPE
+    while relaxation is not None:
+        relaxation.ascend(incumbent.cost, min(max(int(TURN_WORK / relaxation.edge_count), 5), 200))
+        incumbent.raise_bound(min(relaxation.bound, incumbent.cost))
+        if relaxation.step < least_step == LAST_STEP:
+            return
+        if relaxation.step < least_step:
+            finer = relaxation.refined(MOST_EDGES)
+            relaxation, least_step = finer or relaxation, RIPE if finer else LAST_STEP
+        yield None
+
+
+def slot_proof(state: SearchState) -> Turns:
+    """A round that runs out of time gets more the next time, and is charged more."""
+    context, discovery, effort = state.context, Discovery(state.context, state.report), 1
+    while not discovery.is_stuck:
+        nodes = None if context.iterations is None else PROOF_NODES * effort
+        limited = context.for_seconds(PROOF_SECONDS * effort)
+        if (is_finished := discovery.round(limited, PROOF_EDGES, light=True, node_limit=nodes)) is None:
+            return
+        effort *= 1 if is_finished else GROWTH
+        yield None if is_finished else Haste(1 / GROWTH)
+
+
+def _warm_up(state: SearchState) -> None:
+    if (relaxation := _first_relaxation(state)) is not None:
+        relaxation.ascend(1.0, 1)
+
+
+SLOT_STEPS = (
+    Step("slots", slot_bound, SlotOptions, features=TIMETABLES, warm_up=_warm_up, workers=last_worker, bounds=True),
+    Step("proof", slot_proof, ProofOptions, 0.1, TIMETABLES, workers=first_worker, bounds=True),
+)
