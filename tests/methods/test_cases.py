@@ -39,6 +39,8 @@ RULES |= {
 }
 RULES |= {"five-years": (8197.56,), "seasonal-stock": (5468,), "lot-sizes": (5192,), "phased-backbone": (3932,)}
 RULES |= {"minimums": (1012,), "rate-breaks": (1328,)}
+RULES |= {"overnight": (None, 3750), "overnight-hubs": (4637,), "fixed-departures": (None, 4319)}
+RULES |= {"round-trips": (None, 2175), "empty-runs": (None, None, 4427)}
 REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",

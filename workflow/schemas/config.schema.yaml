@@ -73,7 +73,7 @@ properties:
                   arcs: { type: integer }
                   commodities: { type: integer }
                   neighbours: { type: integer }
-                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios, load-plan, stock] }
+                  rule: { enum: [hubs, hops, deadlines, optional, protected, survive, scenarios, load-plan, overnight, stock] }
                   scenarios: { type: integer }
                   capacity: { enum: [loose, tight] }
                   seed: { type: integer }

@@ -8,7 +8,7 @@ from netdesign.cli.messages import Exit, say
 
 def configure(parser: argparse.ArgumentParser) -> None:
     names = "c37, polska, a pattern like 'r10.*', or a set: C, CPlus, R, all, sndlib, location, cap, holmberg, "
-    names += "yang, i300, two-stage, median, hubs, lots"
+    names += "yang, i300, two-stage, median, hubs, lots, timed"
     parser.add_argument("names", nargs="+", metavar="NAME", help=names)
     folder = Path("instances/downloads")
     parser.add_argument("--output", "-o", type=Path, default=folder, metavar="FOLDER", help="default: %(default)s")

@@ -20,7 +20,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add(f"--{size}", type=int, metavar="N", help=f"of a supply chain; default: {usual}")
     add("--periods", type=int, metavar="N", help="years of a supply chain, or with --rule stock its months")
     add("--neighbours", type=int, metavar="N", help="of each town on a map; default: 4")
-    rules = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan", "stock")
+    rules = (
+        "hubs",
+        "hops",
+        "deadlines",
+        "optional",
+        "protected",
+        "survive",
+        "scenarios",
+        "load-plan",
+        "overnight",
+        "stock",
+    )
     add(
         "--rule",
         choices=rules,

@@ -42,6 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--nearest", type=int, metavar="N", help=f"join each site to so many; default: {NEAREST}")
     add("--within", type=float, metavar="KM", help="join the sites within this distance")
     add("--all", action="store_true", help="join all pairs")
+    add("--one-way", action="store_true", help="a lane each way, as the balanced variant needs")
     meaning = "one-way lanes from one type of site to another, such as plant:DC; all pairs unless limited. Settings "
     meaning += "that follow, such as within=300 or unit_cost_per_km=0.1, hold for these lanes alone"
     add("--join", action="append", nargs="+", default=[], metavar=("FROM:TO", "NAME=VALUE"), help=meaning)
@@ -117,7 +118,7 @@ def run(arguments: argparse.Namespace) -> int:
     reach = {"nearest": arguments.nearest, "within": arguments.within}
     nearest = arguments.nearest if arguments.all or set(reach.values()) != {None} else NEAREST
     joins = [_join(words, given | reach) for words in arguments.join]
-    joins = joins or [Join(Rates(**given), nearest, arguments.within)]
+    joins = joins or [Join(Rates(**given), nearest, arguments.within, is_one_way=arguments.one_way)]
     options = options_of(arguments)
     if plain_suffix(source) in SUFFIXES and not is_tntp(read_text(source, options.encoding)):
         part = file_part(source, options)._replace(stem="nodes")
@@ -139,5 +140,7 @@ def run(arguments: argparse.Namespace) -> int:
         write_files({output: lanes})
     else:
         write_tables([lanes, *_other_tables(tables, lanes, sites, output)], output)
-    say(f"Wrote {output} with {len(lanes.rows)} {'one-way' if arguments.join else 'two-way'} lanes")
+    say(
+        f"Wrote {output} with {len(lanes.rows)} {'one-way' if arguments.join or arguments.one_way else 'two-way'} lanes"
+    )
     return Exit.OK

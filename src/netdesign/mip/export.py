@@ -56,6 +56,8 @@ def _model_with_rules(problem: Problem, arcs: list[str]) -> tuple[Mip, list[str]
 
 def model_text(network: Network, variant: Variant, suffix: str) -> str:
     """The suffix, `.mps` or `.lp`, gives the format. The objective is in the user's units."""
+    if network.is_timed:
+        raise InputError("a timetable (ready, due) has no one model to write, since its time is continuous")
     problem = prepare(network, variant, as_given=True)
     if not is_buildable(problem, problem.may_open):
         raise InputError(f"the arc model would have more than the limit of {MAX_FLOW_COLUMNS:,} flow columns")

@@ -21,7 +21,9 @@ from netdesign.solvers.protocol import Mip
 
 
 class SlotModel:
-    def __init__(self, problem: Problem, edges: SlotGraph) -> None:
+    """Unless it `is_exact`, only the design columns are whole."""
+
+    def __init__(self, problem: Problem, edges: SlotGraph, is_exact: bool) -> None:
         self._problem, self._edges, self._moving = problem, edges, np.flatnonzero(edges.arc >= 0)
         moving, first, count = self._moving, problem.width, len(edges.arc)
         uses = Flows(edges.cost, moving, edges.commodity[moving], edges.arc[moving])
@@ -40,6 +42,7 @@ class SlotModel:
         ways = ways_taken(problem, edges.commodity[bound], edges.arc[bound])
         self._choices = first + bound[ways.use], len(mip.cost) + ways.way
         self.mip = with_one_way(mip, edges.commodity[bound[ways.use]], *self._choices, ways.choice)
+        self.mip.integer[first : len(mip.cost)] &= is_exact
 
     def _rows(self, values: Floats, row: Ints, edge: Ints, count: int) -> sparse.csr_array:
         first = self._problem.width

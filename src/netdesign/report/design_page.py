@@ -16,6 +16,7 @@ from netdesign.report.html import render
 from netdesign.report.page_data import design_data, network_data
 from netdesign.report.plan_view import over_time, quantity_chart, time_line
 from netdesign.report.questions import answers
+from netdesign.report.timetable_view import timetable
 from netdesign.report.words import certainty, survival_words
 
 
@@ -63,6 +64,7 @@ def design_page(
         over_time=list(over_time(network, result)) if each else [],
         time_line=time_line(network, result) if result.periods else None,
         quantities=quantity_chart(network, result) if result.periods else None,
+        timetable=timetable(each[0], drawing) if each else None,
         drawing=drawing,
         data=data,
         frame=history_chart,

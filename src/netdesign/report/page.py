@@ -37,7 +37,7 @@ def make_page(
     network: Network, result: Result, title: str, stress_limit: float, before: Result | None, names: tuple[str, str]
 ) -> Page:
     found = []
-    if stress_limit and result.design is not None and not result.has_stock:
+    if stress_limit and result.design is not None and not result.has_stock and not network.is_timed:
         from netdesign.stress_test.run import period_stresses  # the solvers are slow to import
 
         found = period_stresses(network, result, stress_limit)

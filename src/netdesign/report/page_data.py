@@ -12,6 +12,7 @@ from netdesign.network.links import describe_sites
 from netdesign.network.network import Network
 from netdesign.network.rules import survive_text, survived
 from netdesign.network.stress import Stress
+from netdesign.network.times import time_text
 from netdesign.network.usage import capacities
 from netdesign.report.drawing import HEIGHT, WIDTH, Drawing, bends
 from netdesign.report.words import loss_words
@@ -76,7 +77,7 @@ def network_data(network: Network, drawing: Drawing, arc_count: int) -> dict[str
         "periods": [name for name, _ in network.periods],
         "tariffs": tariffs,
         "designs": [
-            {name: [] for name in ("survives", "open", "routes", "unserved", "hubs", "supplies")}
+            {name: [] for name in ("survives", "open", "routes", "times", "unserved", "hubs", "supplies")}
             | {name: {} for name in ("changes", "losses", "handling", "peaks")}
         ],
     }
@@ -86,6 +87,12 @@ def _unit_costs(network: Network, route: Route) -> list[float]:
     """What a unit pays on each of the route's links."""
     costs = network.unit_cost if network.unit_cost.ndim == 1 else network.unit_cost[:, route.commodity]
     return list(map(costs.item, route.arcs))
+
+
+def _times(network: Network, route: Route) -> list[str]:
+    """When it leaves each node, and when it arrives at the last."""
+    arrival = [route.times[-1] + network.time.item(route.arcs[-1])] if route.arcs else []
+    return [time_text(network.time_zero, time) for time in (*route.times, *arrival)]
 
 
 def _peaks(figures: DesignFigures) -> dict[str, list[Any]]:
@@ -132,6 +139,7 @@ def design_data(figures: DesignFigures, stress: Stress | None) -> dict[str, Any]
             for own in figures.described
         ],
         "routes": routes,
+        "times": [_times(network, route) for route in design.routes] if network.is_timed else [],
         "unserved": [
             [commodity, *_numbers([amount, amount and network.penalty[commodity]], 10), scenario(commodity, name)]
             for commodity, amount, name in design.unserved

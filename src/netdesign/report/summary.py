@@ -11,6 +11,7 @@ from netdesign.network.measure_checks import has_unit_part
 from netdesign.network.measures import Limit
 from netdesign.network.network import Network
 from netdesign.network.result import Result
+from netdesign.network.times import time_text
 from netdesign.report.words import certainty, money, survival_words
 
 
@@ -101,12 +102,22 @@ def _cost_lines(network: Network, result: Result) -> Iterator[str]:
         yield f"New         {money(result.new_spending)} of the fixed cost is new spending"
 
 
+def _timetable_line(network: Network, result: Result) -> str:
+    loaded = sum(own.count for own in result.departures)
+    empty = sum(own.count * (2 if network.two_way[own.arc] else 1) for own in result.modules) - loaded
+    times = [own.time for own in result.departures]
+    first, last = (time_text(network.time_zero, time) for time in (min(times), max(times)))
+    return f"Timetable   {money(loaded)} vehicles leave from {first} to {last}, and {money(round(empty, 6))} run empty"
+
+
 def _design_lines(network: Network, result: Result) -> Iterator[str]:
     assert result.design is not None
     yield from _cost_lines(network, result)
     yield from _period_lines(network, result) if result.periods else _in_planners_terms(network, result)
     if "existing" in network.rules and not result.periods:
         yield from _changes(list(plan_tables.changes(network, result.design)), "")
+    if result.departures:
+        yield _timetable_line(network, result)
     if result.survive != "none":
         yield f"All that is served can be routed again after {survival_words(result.survive)} fails."
     yield certainty(result)

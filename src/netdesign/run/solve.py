@@ -85,8 +85,14 @@ def run_method(
     if network.is_timed and (keep or extend):
         raise InputError("--keep and --extend do not go with a timetable (ready, due); --start does")
     if (earlier := keep or extend) is not None:
-        return _after_purchase(earlier, keep is not None, network, settings, start, hooks)
-    return _run(network, settings, start, hooks)
+        result = _after_purchase(earlier, keep is not None, network, settings, start, hooks)
+    else:
+        result = _run(network, settings, start, hooks)
+    if network.modules and "max_time" in network.rules and not network.is_timed:
+        from netdesign.run.runnability import with_timing_note  # the core is slow to import
+
+        return with_timing_note(network, result)
+    return result
 
 
 def _run(network: Network, settings: Settings, start: Result | None, hooks: Hooks) -> Result:

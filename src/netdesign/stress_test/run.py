@@ -158,6 +158,8 @@ def period_stresses(network: Network, result: Result, time_limit: float) -> list
     """One for each period of a plan, or the only one. Minimums do not hold after a failure."""
     if not time_limit > 0:
         raise InputError(f"the time limit is {time_limit!r}; it must be a positive number of seconds")
+    if network.is_timed:
+        raise InputError("stress cannot test a timetable (ready, due), since it would have to plan it anew")
     _load_kernels()
     deadline, verdict, found = Deadline.after(time_limit), verified(network, result), []
     if result.has_stock:

@@ -9,7 +9,7 @@ from netdesign.core.context import Context
 from netdesign.core.incumbent import InfeasibleError
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan, make_plan
-from netdesign.core.slots import coarsest_cuts, slot_graph
+from netdesign.core.slots import even_cuts, slot_graph
 from netdesign.core.timing import timed
 from netdesign.core.vehicles import lexical
 from netdesign.infeasibility.time_witness import no_timetable
@@ -18,8 +18,6 @@ from netdesign.mip.slot_mip import SlotModel
 from netdesign.solvers.protocol import Status
 
 MOST_EDGES = 2_000_000
-FIRST_GAP, GAP_SHARE = 0.02, 0.25
-"""While its solutions cannot be timed, a MIP stops at that gap, or at this share of the run's."""
 
 
 def _keys(times: Iterable[tuple[int, float]]) -> np.ndarray:
@@ -27,11 +25,13 @@ def _keys(times: Iterable[tuple[int, float]]) -> np.ndarray:
 
 
 class Discovery:
-    """It `is_stuck` once a round that had all its time has found no new cut."""
+    """At first only the purchase is whole, which is much quicker and nearly as tight. Once that finds no new cut, the
+    vehicles and the paths are whole too. It `is_stuck` if that finds none either.
+    """
 
     def __init__(self, context: Context, report: Callable[[Plan | None], object]) -> None:
-        self._cuts, self._report, self._is_exact = coarsest_cuts(context.problem), report, False
-        self.is_stuck = False
+        self._cuts, self._report, self._is_exact = even_cuts(context.problem), report, False
+        self.is_stuck, self.edge_count = False, 0
 
     def _learn(self, context: Context, model: SlotModel, values: Floats) -> None:
         problem, (paths, share, departure) = context.problem, model.routes(values)
@@ -47,10 +47,10 @@ class Discovery:
         problem, incumbent, before = context.problem, context.incumbent, sum(map(len, self._cuts))
         if (edges := slot_graph(problem, self._cuts, most_edges)) is None:
             return None
-        model, cutoff = SlotModel(problem, edges), incumbent.proof_cutoff
-        gap = 1e-7 if self._is_exact else min(FIRST_GAP, GAP_SHARE * (1 - incumbent.bound / cutoff))
+        self.edge_count = len(edges.arc)
+        model, cutoff = SlotModel(problem, edges, self._is_exact), incumbent.proof_cutoff
         solution = context.solve_mip(
-            model.mip, cutoff=cutoff, gap=gap, on_solution=lambda own: self._learn(context, model, own), **options
+            model.mip, cutoff=cutoff, on_solution=lambda own: self._learn(context, model, own), **options
         )
         if solution.found:
             self._learn(context, model, solution.values)
@@ -58,7 +58,7 @@ class Discovery:
             raise InfeasibleError(no_timetable(context))
         incumbent.raise_bound(solution.bound_under(cutoff))
         is_idle = solution.status.is_complete and sum(map(len, self._cuts)) == before
-        self.is_stuck, self._is_exact = is_idle and self._is_exact, is_idle
+        self.is_stuck, self._is_exact = is_idle and self._is_exact, is_idle or self._is_exact
         return solution.status.is_complete
 
 

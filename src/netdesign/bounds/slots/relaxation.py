@@ -14,8 +14,10 @@ from netdesign.kernels.ladders import describe
 
 MOST_LEVELS = 200
 """Where a demand fills more vehicles than this, they are priced by the unit."""
-USED, PATIENCE, SMOOTHING, AMBITION = 0.02, 12, 0.1, 0.03
-"""A slot whose mean `y` is above the first is cut in two. The others are the ascent's."""
+USED = 0.1
+"""A slot whose mean `y` is above this is cut in two. Few slots and many iterations beat the reverse."""
+PATIENCE, SMOOTHING, AMBITION, STEP, SIGNED_SCALE = 70, 0.01, 0.03, 0.04, 0.1
+"""Those of the ascent. The last is the pace of the sites' and the two-way links' multipliers."""
 
 
 def _counts_whole(problem: Problem) -> Mask:
@@ -106,14 +108,12 @@ class SlotRelaxation:
         np.minimum.at(self._early, self._facility[prices[0, riding] - signed - 1], edges.early[riding])
         np.maximum.at(self._late, self._facility[prices[0, riding] - signed - 1], edges.late[riding])
         halves = np.append(1 + facilities.two_way[facilities.link], 1)[of_arc][self._facility]
-        share = np.maximum(demand / first_size.capacity[ladder][self._facility], 1 / np.diff(first)[self._facility])
+        share = np.minimum(demand / first_size.capacity[ladder].clip(min=1e-9)[self._facility], 1.0)
         price = np.pad(np.nan_to_num(offers.least, posinf=0.0)[self._facility] * share / halves, (signed + 1, 0))
         if before is not None:
             self._inherit(before, price)
-        scale = np.concatenate([np.full(signed, SIGNED_SCALE), [0.0], demand**POWER])
-        self._course = Course(
-            price, 0 * price, scale, np.zeros((3, len(used))), signed, 0.1 if before is None else STEP
-        )
+        scale = np.concatenate([np.full(signed, SIGNED_SCALE), [0.0], np.ones(len(demand))])
+        self._course = Course(price, 0 * price, scale, np.zeros((3, len(used))), signed, STEP)
         self._kept_cost, self.bound = float(problem.link_cost[problem.must_open[:links]].sum()), -np.inf
 
     def _inherit(self, before: "SlotRelaxation", price: Floats) -> None:
@@ -133,7 +133,10 @@ class SlotRelaxation:
         return self._course.step
 
     def ascend(self, cutoff: float, iterations: int) -> None:
-        course, aim = self._course, Aim(cutoff - self._kept_cost, AMBITION * cutoff, 0.0, iterations, PATIENCE, SMOOTHING)
+        course, aim = (
+            self._course,
+            Aim(cutoff - self._kept_cost, AMBITION * cutoff, 0.0, iterations, PATIENCE, SMOOTHING),
+        )
         value, step, failed = ascend(self._terms, np.zeros(0, np.int64), course, aim)
         self._course, self.bound = (
             course._replace(step=step, failed=failed, done=course.done + iterations),
@@ -148,6 +151,3 @@ class SlotRelaxation:
         cuts = self._cuts.refined(lexical(self._terms.offers.arc[cut], middle[cut]))
         edges = slot_graph(self._problem, cuts, most_edges) if len(cut) else None
         return edges and SlotRelaxation(self._problem, cuts, edges, self)
-
-
-SIGNED_SCALE, POWER, STEP = 0.1, 0.5, 0.1

@@ -1,6 +1,9 @@
 """The steps of `auto` that bound a timetable."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from netdesign.bounds.proof import ProofOptions
 from netdesign.bounds.slots.discovery import Discovery
@@ -8,14 +11,19 @@ from netdesign.bounds.slots.relaxation import SlotRelaxation
 from netdesign.core.features import TIMETABLES
 from netdesign.core.settings import time_factor
 from netdesign.core.slots import coarsest_cuts, even_cuts, slot_graph
+from netdesign.kernels.tolerances import FITS
 from netdesign.search.state import SearchState
 from netdesign.search.step import Haste, Step, Turns, first_worker, last_worker
 
-TURN_WORK, MOST_EDGES = 3e7, 6e6
+TURN_WORK, MOST_EDGES = 3e7, 2.5e6
 """A turn looks at about so many edges. Slots are cut no finer once there are that many."""
-RIPE, LAST_STEP = 0.01, 1e-4
+RIPE, LAST_STEP = 0.006, 1e-4
 """The slots are cut once the ascent's step has fallen to the first. With the last slots it goes on to the second."""
-PROOF_EDGES, PROOF_SECONDS, PROOF_NODES, GROWTH = 25_000, 1.0, 200, 3
+LAST_ROUNDS, LEAST_GAIN = 6, 0.01
+"""The slots are the last if so many rounds of cuts have closed less than this share of the gap."""
+PROOF_EDGES, PROOF_SECONDS, PROOF_NODES, GROWTH = 8_000, 2.0, 200, 3
+SMALL = 1500
+"""A model with so many edges gets twice the time of other steps, and a larger one less."""
 
 
 @dataclass(frozen=True)
@@ -32,20 +40,29 @@ def _first_relaxation(state: SearchState) -> SlotRelaxation | None:
 
 
 def slot_bound(state: SearchState) -> Turns:
-    incumbent, relaxation, least_step = state.context.incumbent, _first_relaxation(state), RIPE
+    """It starts with each commodity's cheapest path if all vehicles were full, which needs no slots."""
+    incumbent, problem = state.context.incumbent, state.context.problem
+    facilities = problem.facilities
+    rate = np.where(facilities.base > 0, 0.0, facilities.unit_price / (1 + facilities.two_way))[facilities.link]
+    incumbent.raise_bound(float(np.minimum(problem.least_costs(rate / FITS), problem.unserved_cost).sum()))
+    yield None
+    relaxation, least_step = _first_relaxation(state), RIPE
+    bounds = [-math.inf] * LAST_ROUNDS
     while relaxation is not None:
-        relaxation.ascend(incumbent.cost, min(max(int(TURN_WORK / relaxation.edge_count), 5), 200))
+        relaxation.ascend(incumbent.cost, min(max(int(TURN_WORK / relaxation.edge_count), 5), 500))
         incumbent.raise_bound(min(relaxation.bound, incumbent.cost))
         if relaxation.step < least_step == LAST_STEP:
             return
         if relaxation.step < least_step:
-            finer = relaxation.refined(MOST_EDGES)
+            bounds.append(relaxation.bound)
+            pays = bounds[-1] - bounds[-1 - LAST_ROUNDS] > LEAST_GAIN * (incumbent.cost - bounds[-1])
+            finer = relaxation.refined(MOST_EDGES) if pays else None
             relaxation, least_step = finer or relaxation, RIPE if finer else LAST_STEP
         yield None
 
 
 def slot_proof(state: SearchState) -> Turns:
-    """A round that runs out of time gets more the next time, and is charged more."""
+    """A round that runs out of time gets more the next time."""
     context, discovery, effort = state.context, Discovery(state.context, state.report), 1
     while not discovery.is_stuck:
         nodes = None if context.iterations is None else PROOF_NODES * effort
@@ -53,7 +70,7 @@ def slot_proof(state: SearchState) -> Turns:
         if (is_finished := discovery.round(limited, PROOF_EDGES, light=True, node_limit=nodes)) is None:
             return
         effort *= 1 if is_finished else GROWTH
-        yield None if is_finished else Haste(1 / GROWTH)
+        yield Haste(2 * SMALL / max(discovery.edge_count, SMALL / 2))
 
 
 def _warm_up(state: SearchState) -> None:

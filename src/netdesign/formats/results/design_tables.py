@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from netdesign.formats.results import plan_tables, planner_tables
+from netdesign.formats.results import plan_tables, planner_tables, timetable_tables
 from netdesign.formats.results.figures import DesignFigures, Record, figures_of
 from netdesign.formats.sheets.cells import Cell, Output
 from netdesign.network.columns import CHANGE_RULES
@@ -29,7 +29,8 @@ def _tables(figures: DesignFigures) -> dict[str, list[Record]]:
     tables |= {"modules_bought": list(figures.modules())} if network.modules else {}
     tables |= {"unserved": list(figures.unserved())} if "penalty" in network.rules else {}
     tables["node_flows"] = list(figures.nodes())
-    return tables | {name: records for name, make in planner_tables.TABLES.items() if (records := list(make(figures)))}
+    others = planner_tables.TABLES | timetable_tables.TABLES
+    return tables | {name: records for name, make in others.items() if (records := list(make(figures)))}
 
 
 def design_tables(network: Network, result: Result) -> list[Output]:

@@ -200,9 +200,9 @@ def _configurations(network: Network, result: Result) -> dict[int, Counter[float
 
 def solution_text(network: Network, result: Result) -> str:
     """The modules on each link, and each state's routes. Flows are in the demands' routing units."""
-    if len(network.scenarios) > 1 or result.unserved or network.periods:
+    if len(network.scenarios) > 1 or result.unserved or network.periods or network.is_timed:
         raise InputError(
-            "an SNDlib solution cannot hold scenarios, periods or unserved demand; write an .xlsx workbook"
+            "an SNDlib solution cannot hold scenarios, periods, a timetable or unserved demand; write an .xlsx workbook"
         )
     objective = verified(network, result).objective
     _, links, demands = _all_identifiers(network)

@@ -61,6 +61,7 @@ class Join(NamedTuple):
     """One-way lanes from each site of one type to each of another. With no types, two-way lanes among all sites.
 
     Beside modules, the rates' capacity limits their number, unless the lane `has_free_capacity` of that size.
+    With `is_one_way`, each two-way lane is written as one lane each way.
     """
 
     rates: Rates
@@ -68,6 +69,7 @@ class Join(NamedTuple):
     within: float | None = None
     types: tuple[str, str] | None = None
     has_free_capacity: bool = False
+    is_one_way: bool = False
 
 
 def _between_types(sites: Network, join: Join) -> tuple[Ints, Ints, NDArray[np.float64]]:
@@ -113,7 +115,7 @@ def propose_lanes(sites: Network, joins: Sequence[Join]) -> Output:
 
 
 def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
-    rates, nearest, within, types, _ = join
+    rates, nearest, within, types = join[:4]
     places = sites.coordinates
     if places is None or sites.node_count < 2:
         raise InputError("lanes need at least two sites, with longitude and latitude or with x and y")
@@ -124,6 +126,8 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
     if any(limit is not None and not limit > 0 for limit in (nearest, within)):
         raise InputError("--nearest and --within must be above 0")
     tail, head, length = (_between_types if types else _among_all)(sites, join)
+    if join.is_one_way and not types:
+        tail, head, length = np.append(tail, head), np.append(head, tail), np.tile(length, 2)
     if len(tail) > MOST_LANES:
         cause = f"{sites.node_count:,} sites would get {len(tail):,} lanes, above the limit of {MOST_LANES:,}"
         raise InputError(f"{cause}; choose fewer with --nearest or --within")
@@ -147,7 +151,7 @@ def _lanes(sites: Network, join: Join) -> dict[str, list[Cell]]:
     columns: dict[str, list[Cell]] = {
         "from": [*map(sites.node_name, tail.tolist())],
         "to": [*map(sites.node_name, head.tolist())],
-        "two_way": ["no" if types else "yes"] * len(tail),
+        "two_way": ["no" if types or join.is_one_way else "yes"] * len(tail),
     }
     for name in (name for name, values in numbers.items() if values is not None):
         columns[name] = list(map(_rounded, np.full(len(tail), numbers[name], float).tolist()))

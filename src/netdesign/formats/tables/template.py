@@ -36,11 +36,21 @@ def _lane(start: str, end: str, km: float) -> dict[str, Cell]:
 
 
 def _carrier() -> dict[str, list[dict[str, Cell]]]:
+    """The pallets are ready in the evening, and due the next morning."""
     towns = [site[0] for site in _SITES]
     return {
         "nodes": [{"name": name, "longitude": east, "latitude": north} for name, east, north in _SITES],
         "arcs": [_lane(towns[a], towns[b], km) for a, b, km in _LANES],
-        "demands": [{"origin": towns[a], "destination": towns[b], "demand": pallets} for a, b, pallets in _FLOWS],
+        "demands": [
+            {
+                "origin": towns[a],
+                "destination": towns[b],
+                "demand": pallets,
+                "ready": f"{17 + a % 3}:00",
+                "due": "10:00",
+            }
+            for a, b, pallets in _FLOWS
+        ],
     }
 
 

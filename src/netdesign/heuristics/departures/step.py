@@ -16,11 +16,11 @@ from netdesign.search.state import SearchState
 from netdesign.search.step import Step, Turns
 from netdesign.transform.measures import with_prices
 
-HOT, WARM, COLD = 0.15, 0.06, 0.008
+HOT, WARM, COLD = 0.2, 0.08, 0.015
 """Temperatures, as shares of what a departure costs."""
-FIRST_WORK, GROWTH, MOST_WORK, TURN_WORK = 5e3, 1.7, 2e6, 1e7
+FIRST_WORK, GROWTH, MOST_WORK, TURN_WORK = 5e3, 1.7, 1e6, 2e6
 """The first cooling's work for each commodity, its factor to the next, and the most; and the work of a turn."""
-REPORTS = 6
+REPORTS = 8
 """Within a cooling, a better plan is reported at most once in so many turns."""
 FIRST_PRICE, PRICE_RISE, PRICE_FALL = 0.05, 1.8, 0.8
 """A limit that is broken first gets this share of the cost as its price. Each cooling raises or lowers that."""

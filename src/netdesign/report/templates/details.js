@@ -102,7 +102,7 @@ function listRoutes(parent, listed, most = MOST_LISTED) {
     const waits = [route.start !== undefined && !route.supply ? "from stock" : "", route.stays ? "into stock" : ""].filter(Boolean).join(", ");
     const role = waits ? ` (${waits})` : route.state === NORMAL ? "" : route.state === BACKUP ? " (backup)" : " (rerouted)";
     row.dataset.pick = `demand:${route.demand}${route.scenario < 0 ? "" : `@${route.scenario}`}`;
-    element(row, "td", nodesAlong(route).map((node) => nodes.name[node]).join(" → ") + role + (route.scenario < 0 ? "" : `, in ${data.scenarios[route.scenario]}`));
+    element(row, "td", nodesAlong(route).map((node, at) => (route.times ? `${nodes.name[node]} ${route.times[at]}` : nodes.name[node])).join(" → ") + role + (route.scenario < 0 ? "" : `, in ${data.scenarios[route.scenario]}`));
     const costs = route.state === NORMAL ? [1, weightOf(route.scenario)].map((weight) => amount(weight * costOf(route))) : ["–", "–"];
     for (const text of [amount(route.flow), ...costs.slice(0, data.weights.length ? 2 : 1)]) element(row, "td", text, { className: "number" });
   }

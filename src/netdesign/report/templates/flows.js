@@ -11,7 +11,7 @@ let design, supplies, routes, opened, hubs;
 function loadPeriod() {
   design = data.designs[shown.period];
   supplies = design.supplies.map(([node, product, unitCost, cost]) => ({ node, product, unitCost, cost }));
-  routes = design.routes.map(([demand, flow, state, scenario, arcs, supply, unitCosts, [start, passesEnd, stays] = []]) => ({ demand, flow, state, scenario, arcs, supply: supplies[supply], unitCosts, start, passesEnd, stays }));
+  routes = design.routes.map(([demand, flow, state, scenario, arcs, supply, unitCosts, [start, passesEnd, stays] = []], at) => ({ times: design.times[at], demand, flow, state, scenario, arcs, supply: supplies[supply], unitCosts, start, passesEnd, stays }));
   opened = new Map(design.open.map(([arc, capacity, cost, unitCost, modules]) => [arc, { capacity: capacity ?? Infinity, cost, unitCost, modules }]));
   hubs = new Map(design.hubs.map(([node, capacity, cost, size]) => [node, { capacity, cost, size }]));
 }

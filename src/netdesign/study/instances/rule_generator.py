@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from netdesign.network.network import Network
+from netdesign.network.times import CLOCK
 
-RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan")
+RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios", "load-plan", "overnight")
 NEEDS_TWO_PATHS = ("protected", "survive")
 SPEED, STOP = 65.0, 1.0
 """In kilometres an hour, and the hours that each leg adds."""
@@ -64,6 +66,24 @@ def _enough_for_single_paths(network: Network, capacity: NDArray[np.float64]) ->
     return np.asarray(capacity + least)
 
 
+def _overnight(network: Network, truck_cost: NDArray[np.float64], rng: np.random.Generator) -> Network:
+    """Each lane becomes one each way. The trucks are so quick that the farthest demand takes 9 hours, stops included.
+
+    Freight is ready from 17:00 to 20:00, by its origin, and due from 6:00 to 9:00, by its destination.
+    """
+    time = truck_cost - 60
+    time = np.floor(100 * time * 9 / _shortest(network, time).max()) / 100
+    lanes: dict[str, Any] = {
+        name: np.tile(getattr(network, name), 2) for name in ("fixed_cost", "unit_cost", "capacity")
+    }
+    lanes |= {"tail": np.append(network.tail, network.head), "head": np.append(network.head, network.tail)}
+    back = (own._replace(arc=own.arc + network.arc_count) for own in network.modules)
+    ready, due = rng.integers(0, 13, (2, network.node_count)) / 4
+    lanes |= {"two_way": (), "time": np.tile(time, 2), "modules": (*network.modules, *back)}
+    lanes |= {"ready": 17 + ready[network.origin], "due": 30 + due[network.destination], "time_zero": CLOCK}
+    return replace(network, **lanes)
+
+
 def with_rule(network: Network, rule: str, scenarios: int, rng: np.random.Generator) -> Network:
     """No table holds `survive`, so that one only comes with a second path between all towns."""
     nodes, count = network.node_count, network.commodity_count
@@ -88,6 +108,8 @@ def with_rule(network: Network, rule: str, scenarios: int, rng: np.random.Genera
         return replace(network, penalty=np.where(rng.random(count) < 0.7, worth, np.inf))
     if rule == "protected":
         return replace(network, protection=(rng.random(count) < 0.4).astype(np.int64))
+    if rule == "overnight":
+        return _overnight(network, truck_cost, rng)
     if rule == "load-plan":
         return replace(network, one_next_stop=np.ones(nodes, np.int64))
     if rule == "scenarios":
