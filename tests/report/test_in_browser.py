@@ -416,3 +416,15 @@ def test_the_period_s_control_changes_the_map_and_the_tables(visit):
         shown = {int(path.get_attribute("id")[4:]) for path in find("[id^=arc-]") if path.is_displayed()}
         assert shown >= {link.arc for link in own.links if link.load > 0} and shown <= set(own.open_arcs)
         assert [heading.text[:5] for heading in find("h2.period") if heading.is_displayed()] == [f"In {own.period}"]
+
+
+def test_a_terminal_s_departure_board(visit):
+    network, result = solved_case("overnight")
+    find = visit(netdesign.show(network, result))
+    assert len(find("#diagram path")) == len(find("#board tbody tr")) == len(result.departures)
+    Select(find("#terminal")[0]).select_by_visible_text("Paris")
+    shown = [row for row in find("#board tbody tr") if not row.get_attribute("hidden")]
+    assert len(shown) == sum(network.arc_key(own.arc)[0] == "Paris" for own in result.departures) > 0
+    time = shown[0].text.split(" Paris")[0]
+    shown[0].click()
+    assert f"Paris {time} →" in find("#routes")[0].text

@@ -19,6 +19,7 @@ properties:
     else: *one_solver
   time_limit: &seconds { type: number, exclusiveMinimum: 0, maximum: 10000000 }
   iterations: &iterations { type: integer, minimum: 1 }
+  gap: &gap { type: number, exclusiveMinimum: 0, exclusiveMaximum: 100 }
   threads: &threads { type: integer, minimum: 1, maximum: 256 }
   seed: &seed { type: [integer, array], minimum: 0, minItems: 1, uniqueItems: true, items: { type: integer, minimum: 0 } }
   experiments:
@@ -35,6 +36,7 @@ properties:
         solver: *solver
         time_limit: *seconds
         iterations: *iterations
+        gap: *gap
         threads: *threads
         seed: *seed
         instances: &instances
@@ -95,6 +97,7 @@ properties:
               solver: *solver
               time_limit: *seconds
               iterations: *iterations
+              gap: *gap
               threads: *threads
               seed: *seed
               set: &set { type: object, additionalProperties: &value { type: [number, boolean, string] } }

@@ -1,4 +1,4 @@
-"""Cuts each arc's time into slots, and gives each commodity a graph of the slots that it can take.
+"""SlotCuts each arc's time into slots, and gives each commodity a graph of the slots that it can take.
 
 Within a slot, each commodity leaves as early as it could alone, and yet all share the vehicles. That relaxes the
 timetable, the less the finer the slots are: dynamic discretization discovery (Boland and others 2017).
@@ -22,17 +22,17 @@ WAIT, UNSERVED = -1, -2
 MOST_FIRST_SLOTS, FIRST_STARTS = 24, 4
 
 
-class Cuts(NamedTuple):
+class SlotCuts(NamedTuple):
     """The times at which a new slot begins on an arc, and a commodity's start window. Both are `lexical`."""
 
     arcs: np.ndarray
     starts: np.ndarray
 
-    def refined(self, arcs: np.ndarray, starts: np.ndarray | None = None) -> "Cuts":
-        return Cuts(np.union1d(self.arcs, arcs), self.starts if starts is None else np.union1d(self.starts, starts))
+    def refined(self, arcs: np.ndarray, starts: np.ndarray | None = None) -> "SlotCuts":
+        return SlotCuts(np.union1d(self.arcs, arcs), self.starts if starts is None else np.union1d(self.starts, starts))
 
 
-class Slots(NamedTuple):
+class SlotTable(NamedTuple):
     """Those with vehicles, and those for an arc's own capacity. `lane` is twice the arc, plus 1 for the latter."""
 
     lane: Ints
@@ -47,7 +47,7 @@ class SlotGraph(NamedTuple):
     `early` to `late`, and its `cost` is that of the whole demand.
     """
 
-    slots: Slots
+    slots: SlotTable
     first: Ints
     commodity: Ints
     arc: Ints
@@ -77,13 +77,13 @@ def _clock(problem: Problem) -> Clock:
     return problem.clock
 
 
-def coarsest_cuts(problem: Problem) -> Cuts:
+def coarsest_cuts(problem: Problem) -> SlotCuts:
     """One slot for each arc, and one start window for each commodity."""
     arcs, commodities = np.arange(problem.arc_count), np.arange(problem.commodity_count)
-    return Cuts(lexical(arcs, np.full(len(arcs), -np.inf)), lexical(commodities, _clock(problem).ready))
+    return SlotCuts(lexical(arcs, np.full(len(arcs), -np.inf)), lexical(commodities, _clock(problem).ready))
 
 
-def even_cuts(problem: Problem) -> Cuts:
+def even_cuts(problem: Problem) -> SlotCuts:
     """Slots no longer than their arc takes, so that a path never goes back in time, unless those are too many."""
     clock = _clock(problem)
     width = np.maximum(clock.duration, np.ceil((clock.end + 1) / MOST_FIRST_SLOTS))
@@ -99,7 +99,7 @@ def _spans(keys: np.ndarray) -> tuple[Ints, Floats, Floats]:
     return owner, start, np.where(np.diff(owner, append=-1) == 0, np.roll(start, -1) - 1, np.inf)
 
 
-def _slots(problem: Problem, cuts: Cuts) -> Slots:
+def _slots(problem: Problem, cuts: SlotCuts) -> SlotTable:
     (arc, start, end), schedule = _spans(cuts.arcs), _clock(problem).schedule
     has_own = ~problem.has_vehicles | (problem.facilities.base[problem.facilities.link] > 0)
     lane, start, end = np.append(2 * arc, 2 * arc + 1), np.tile(start, 2), np.tile(end, 2)
@@ -107,7 +107,7 @@ def _slots(problem: Problem, cuts: Cuts) -> Slots:
         start[at], end[at] = next_departure(schedule, arc[at], start[at]), last_departure(schedule, arc[at], end[at])
     kept = np.flatnonzero(np.append(problem.has_vehicles[arc], has_own[arc]) & (start <= end))
     kept = kept[np.argsort(lane[kept], kind="stable")]
-    return Slots(lane[kept], start[kept], end[kept])
+    return SlotTable(lane[kept], start[kept], end[kept])
 
 
 def _legs(problem: Problem, commodity: Ints, ready: Floats, due: Floats) -> _Legs:
@@ -139,7 +139,7 @@ def _legs(problem: Problem, commodity: Ints, ready: Floats, due: Floats) -> _Leg
     return _Legs._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _in_slots(legs: _Legs, slots: Slots) -> tuple[_Legs, Ints]:
+def _in_slots(legs: _Legs, slots: SlotTable) -> tuple[_Legs, Ints]:
     """A leg for each slot that it overlaps, and that slot."""
     lane = np.append(2 * legs.arc, 2 * legs.arc + 1)
     leg = np.flatnonzero(np.isin(lane, slots.lane))
@@ -153,7 +153,7 @@ def _in_slots(legs: _Legs, slots: Slots) -> tuple[_Legs, Ints]:
     ), slot
 
 
-def slot_graph(problem: Problem, cuts: Cuts, most_edges: float = np.inf) -> SlotGraph | None:
+def slot_graph(problem: Problem, cuts: SlotCuts, most_edges: float = np.inf) -> SlotGraph | None:
     """None if it would have more edges than the most.
 
     A commodity whose `max_time` can bind has several start windows, each with the `due` that its last moment allows.

@@ -7,7 +7,7 @@ from netdesign.bounds.slots.kernel import Edges, Offers, Returns, SlotScratch, S
 from netdesign.core.paths import look_up
 from netdesign.core.problem import Problem
 from netdesign.core.sizes import OPENING, OWN_CAPACITY
-from netdesign.core.slots import Cuts, SlotGraph, slot_graph
+from netdesign.core.slots import SlotCuts, SlotGraph, slot_graph
 from netdesign.core.vehicles import lexical
 from netdesign.kernels.graph import Floats, Ints, Mask
 from netdesign.kernels.ladders import describe
@@ -52,7 +52,9 @@ class SlotRelaxation:
     Its key is `lexical`: a slot's lane and start, or one of two numbers past the lanes and 0.
     """
 
-    def __init__(self, problem: Problem, cuts: Cuts, edges: SlotGraph, before: "SlotRelaxation | None" = None) -> None:
+    def __init__(
+        self, problem: Problem, cuts: SlotCuts, edges: SlotGraph, before: "SlotRelaxation | None" = None
+    ) -> None:
         self._problem, self._cuts, self.edge_count = problem, cuts, len(edges.arc)
         graph, facilities, count, arcs = problem.graph, problem.facilities, problem.commodity_count, problem.arc_count
         links, slots, is_whole = facilities.link_count, edges.slots, _counts_whole(problem)

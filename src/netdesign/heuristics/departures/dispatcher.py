@@ -10,8 +10,8 @@ from netdesign.core.subproblems import rules_of
 from netdesign.core.timing import ALONE, timed
 from netdesign.core.vehicles import lexical, ranges, riding
 from netdesign.heuristics.departures import state as columns
-from netdesign.heuristics.departures.kernel import Workspace, anneal, start
-from netdesign.heuristics.departures.routing import Labels
+from netdesign.heuristics.departures.kernel import MoveSpace, anneal, start
+from netdesign.heuristics.departures.routing import RouteLabels
 from netdesign.heuristics.departures.ruin import MOST_TAKEN
 from netdesign.heuristics.departures.state import Freight, Lanes, Pieces, Timetable
 from netdesign.kernels.acceptance import Cooling
@@ -127,7 +127,7 @@ class Dispatcher:
         self._state = Timetable._make([*riders, runs, np.zeros((size, 6)), *by_arc, ways, *tallies, *lists, trail])
         most = 20 * arcs + 4 * count + 1000
         heap = Search(np.zeros(0), np.zeros(nodes, np.int64), np.zeros(most), np.zeros(most, np.int64))
-        labels = Labels(np.zeros((most, 7), np.int64), np.zeros((most, 4)), heap, np.zeros(1, np.int64))
+        labels = RouteLabels(np.zeros((most, 7), np.int64), np.zeros((most, 4)), heap, np.zeros(1, np.int64))
         sites = problem.site[np.column_stack([problem.graph.origin, problem.graph.destination])]
         moved = (
             np.zeros(MOST_TAKEN + 1, np.int64),
@@ -135,7 +135,7 @@ class Dispatcher:
             _pieces(len(pieces.hops), legs),
         )
         balance: tuple[Floats, Floats] = np.zeros(arcs * problem.variant.balanced), np.zeros((3, max(arcs, nodes)))
-        space = Workspace(
+        space = MoveSpace(
             labels, new_search(problem.graph), np.ascontiguousarray(sites), *moved, *balance, 3 * _stranded(problem)
         )
         self._terms, self._best = (lanes, freight, self._state, space), space.best

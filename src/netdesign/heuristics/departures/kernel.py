@@ -12,8 +12,8 @@ from netdesign.heuristics.departures.routing import (
     RUN,
     TIME,
     VIA,
-    Labels,
     Outlook,
+    RouteLabels,
     find_route,
     room_along,
 )
@@ -55,13 +55,13 @@ of moves that put the largest demands back first."""
 MOVE_WORK = 300
 
 
-class Workspace(NamedTuple):
+class MoveSpace(NamedTuple):
     """`removed` has the pieces of the `taken` demands as they were. `balance` has three rows before a move.
 
     `empties` counts each arc's empty runs, and `stranded` is the penalty for a vehicle that cannot come back.
     """
 
-    labels: Labels
+    labels: RouteLabels
     search: Search
     sites: Ints
     taken: Ints
@@ -80,7 +80,7 @@ def _copy(source: Pieces, at: int, target: Pieces, to: int) -> None:
 
 
 @inner
-def _place(lanes: Lanes, freight: Freight, state: Timetable, labels: Labels, label: int, piece: int) -> bool:
+def _place(lanes: Lanes, freight: Freight, state: Timetable, labels: RouteLabels, label: int, piece: int) -> bool:
     """Puts the piece on the label's way, unless that makes some window empty."""
     chain, first, mark = labels.chain, state.counts[TOUCHED], state.counts[TRAIL]
     if state.counts[FREE] < chain[label, LEGS]:
@@ -102,7 +102,7 @@ def _place(lanes: Lanes, freight: Freight, state: Timetable, labels: Labels, lab
 
 @inner
 def _insert(
-    lanes: Lanes, freight: Freight, state: Timetable, labels: Labels, k: int, hope: float, trust: float
+    lanes: Lanes, freight: Freight, state: Timetable, labels: RouteLabels, k: int, hope: float, trust: float
 ) -> None:
     """A piece of a split demand takes the best way for a random part, and then fills the room on that way."""
     piece, end, may_board = k * freight.width, k * freight.width + freight.table[k, PIECES], True
@@ -133,7 +133,7 @@ def _take_out(lanes: Lanes, freight: Freight, state: Timetable, k: int) -> None:
 
 
 @inner
-def _settle_balance(lanes: Lanes, state: Timetable, space: Workspace, limit: float) -> bool:
+def _settle_balance(lanes: Lanes, state: Timetable, space: MoveSpace, limit: float) -> bool:
     """Finds the empty runs, and keeps them if the whole then costs less than the limit."""
     saved, sites = space.balance, len(state.surplus)
     for at in range(sites):
@@ -160,7 +160,7 @@ def _excess(freight: Freight, k: int) -> float:
 
 
 @inner
-def _move(lanes: Lanes, freight: Freight, state: Timetable, space: Workspace, limit: float) -> None:
+def _move(lanes: Lanes, freight: Freight, state: Timetable, space: MoveSpace, limit: float) -> None:
     """Takes some demands out and puts them back. It gives up as soon as the cost passes the limit."""
     taken, costs, width, before = space.taken, state.costs, freight.width, state.costs[TOTAL]
     count, is_by_size = (
@@ -216,7 +216,7 @@ def _keep_if_best(state: Timetable, best: Pieces) -> None:
 
 
 @kernel
-def start(lanes: Lanes, freight: Freight, state: Timetable, space: Workspace, order: Ints, seed: int) -> None:
+def start(lanes: Lanes, freight: Freight, state: Timetable, space: MoveSpace, order: Ints, seed: int) -> None:
     """Books the pieces that the state lists, and inserts what they lack in this order."""
     np.random.seed(seed)
     for piece in range(len(state.pieces.hops)):
@@ -235,7 +235,7 @@ def start(lanes: Lanes, freight: Freight, state: Timetable, space: Workspace, or
 
 
 @kernel
-def anneal(lanes: Lanes, freight: Freight, state: Timetable, space: Workspace, cooling: Cooling) -> None:
+def anneal(lanes: Lanes, freight: Freight, state: Timetable, space: MoveSpace, cooling: Cooling) -> None:
     np.random.seed(cooling.seed)
     work = space.labels.work
     work[0] = 0

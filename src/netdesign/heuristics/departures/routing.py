@@ -61,15 +61,15 @@ from netdesign.kernels.ladders import size_for
 from netdesign.kernels.tolerances import FITS
 
 NODE, PARENT, VIA, RUN, HOPS, LEGS, SETTLED = range(7)
-"""The columns of `Labels.chain`. SETTLED is the label that was settled at the same node before."""
+"""The columns of `RouteLabels.chain`. SETTLED is the label that was settled at the same node before."""
 NEW_VEHICLE, NO_VEHICLE = -1, -2
 """A label's RUN, if it is no departure that exists."""
 TIME, PAID, TRAVELLED, START = range(4)
-"""The columns of `Labels.value`. START is the latest time at which the path could have begun."""
+"""The columns of `RouteLabels.value`. START is the latest time at which the path could have begun."""
 NOISE = 0.2
 
 
-class Labels(NamedTuple):
+class RouteLabels(NamedTuple):
     """`heap.via` has the last label that was settled at each node. `work` counts the arcs that were looked at."""
 
     chain: Ints
@@ -90,7 +90,7 @@ class Outlook(NamedTuple):
 
 
 @inlined
-def _is_dominated(labels: Labels, node: int, time: float, hops: int) -> bool:
+def _is_dominated(labels: RouteLabels, node: int, time: float, hops: int) -> bool:
     label = labels.heap.via[node]
     while label >= 0 and (labels.value[label, TIME] > time or labels.chain[label, HOPS] > hops):
         label = labels.chain[label, SETTLED]
@@ -135,7 +135,7 @@ def _added_cost(lanes: Lanes, state: Timetable, arc: int, run: int, amount: floa
 
 @inner
 def find_route(
-    lanes: Lanes, freight: Freight, state: Timetable, labels: Labels, k: int, amount: float, outlook: Outlook
+    lanes: Lanes, freight: Freight, state: Timetable, labels: RouteLabels, k: int, amount: float, outlook: Outlook
 ) -> int:
     """A* on labels of cost and time. Returns the last label, or -1 if no way is cheaper than the penalty."""
     chain, value, heap, table, figures = labels.chain, labels.value, labels.heap, lanes.table, state.figures
@@ -204,7 +204,7 @@ def find_route(
 
 
 @inlined
-def room_along(lanes: Lanes, state: Timetable, labels: Labels, label: int, amount: float) -> float:
+def room_along(lanes: Lanes, state: Timetable, labels: RouteLabels, label: int, amount: float) -> float:
     """The most that this way holds with the vehicles and the sizes that the amount needs."""
     most = np.inf
     while label > 0:

@@ -130,6 +130,8 @@ class Catalogue:
             return [
                 name.partition("--")[0] for (_, name), bounds in self.published.bounds.items() if bounds.group == SNDLIB
             ]
+        if entry.startswith("timed-"):
+            return self.published.timed_class(entry.removeprefix("timed-"))
         if entry in ("paper-C", "paper-R"):
             return self.published.paper_set(variant, entry[-1])
         return list(TIGHT) if entry == "tight" else matching_names(entry)

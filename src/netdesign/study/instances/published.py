@@ -45,6 +45,10 @@ class Published:
             bounds["splittable", row["instance"]] = Bounds(row["set"], best if row["proved"] == "yes" else None, best)
         return bounds
 
+    def timed_class(self, start: str) -> list[str]:
+        """The timed instances whose class, such as HCLF, starts so."""
+        return [row["instance"] for row in self._rows("timed.csv") if row["class"].startswith(start)]
+
     def sndlib_models(self, variant: str) -> dict[str, str]:
         """One of the library's models for each of its networks, with the variant's routing."""
         routing = "-S-" if variant == "unsplittable" else "-C-"

@@ -31,7 +31,7 @@ def run_job(
             checkpoint = Checkpoint(run_outside(order, instance, hooks.stop))
         else:
             keys = ("variant", "method", "solver", "time_limit", "iterations", "threads", "seed", "parameters")
-            settings = check_settings(**{key: order[key] for key in keys})
+            settings = check_settings(**{key: order[key] for key in keys}, gap=order["gap"] or 0.0)
             position = [item.name for item in settings.method.stages].index(stage)
             resumed = None if earlier is None else Checkpoint(from_json(earlier, str(before)), earlier["support"])
             checkpoint = run_stages(network, settings, [position], resumed, hooks=hooks)

@@ -16,6 +16,7 @@ from netdesign.study.planning.config import check_config
 from netdesign.study.planning.runs import Job, Run, Series, expand_series
 
 DEFAULTS = {"variant": "splittable", "solver": "cbc", "time_limit": 60, "threads": 1, "seed": 0, "iterations": None}
+DEFAULTS |= {"gap": None}
 
 
 @dataclass(frozen=True)

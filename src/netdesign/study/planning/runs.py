@@ -50,6 +50,7 @@ class Series:
     command: str | None = None
     code: str = ""
     iterations: int | None = None
+    gap: float | None = None
 
     @property
     def is_outside(self) -> bool:
@@ -127,6 +128,7 @@ def expand_series(entry: str | Mapping[str, Any], defaults: Mapping[str, Any], p
                 stem if sweep else None,
                 code=_outside_code(given) if outside else solver_code(given["method"]),
                 iterations=given["iterations"],
+                gap=given["gap"],
                 **outside,
             )
             if not outside:

@@ -87,6 +87,7 @@ def conditions(experiment: Experiment, records: Mapping[str, Record]) -> list[st
         used = {records.get(run.name, {}).get("threads") or series.threads for run in experiment.runs_of(series)}
         threads = f"{' or '.join(map(str, sorted(used)))} thread{'s' * (max(used) > 1)}"
         limit = f"{series.iterations} iterations" if series.iterations else f"{series.time_limit:g} s"
+        limit += f" or a gap of {series.gap:g}%" if series.gap else ""
         text = ", ".join(filter(None, [series.solver, limit, threads, f"seed {series.seed}"]))
         limits.setdefault(text, []).append(series.label)
     versions = sorted({f"{name} {version}" for record in done for name, version in record.get("versions", {}).items()})
