@@ -1,0 +1,40 @@
+name: timed
+title: auto on timetables
+solver: highs
+threads: 2
+experiments:
+  low-cost:
+    title: 'A sample of the 198 with a low cost ratio. Published: all within 1%, in
+      0.1 to 0.4 s'
+    variant: unsplittable
+    instances: [timed-LC]
+    every: 7
+    gap: 1
+    time_limit: 10
+    methods: [auto]
+  low-flexibility:
+    title: 'A sample of the 183 with a high cost ratio and low flexibility. Published:
+      all within 1%, in 36 s in the mean'
+    variant: unsplittable
+    instances: [timed-HCLF]
+    every: 7
+    gap: 1
+    time_limit: 60
+    methods: [auto]
+  high-flexibility:
+    title: 'A sample of the 177 with a high cost ratio and high flexibility. Published:
+      96% within 1%, in 393 s in the mean'
+    variant: unsplittable
+    instances: [timed-HCHF]
+    every: 8
+    gap: 1
+    time_limit: 60
+    methods: [auto]
+  overnight:
+    title: 100 terminals, 1,000 lanes and 5,000 demands overnight
+    variant: balanced
+    instances:
+    - generate: {family: trucks, rule: overnight, nodes: 100, arcs: 500, commodities: 5000,
+        seed: 1}
+    time_limit: 120
+    methods: [auto]
