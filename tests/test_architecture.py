@@ -27,7 +27,8 @@ MAY_IMPORT = {
     "methods": MODELS | {"search", "bounds", "heuristics", "published"},
     "run": MODELS | {"bounds", "heuristics", "methods", "earlier_designs"},
     "stress_test": MODELS | {"earlier_designs"},
-    "report": {"network", "formats", "earlier_designs", "stress_test"},
+    "baseline": CORE,
+    "report": {"network", "formats", "earlier_designs", "stress_test", "baseline"},
     "study": {"network", "formats", "report", "run"},
     "sweeps": {"network", "earlier_designs", "formats", "report", "run"},
 }

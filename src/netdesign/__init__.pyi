@@ -1,5 +1,6 @@
 """The public interface."""
 
+from .baseline.pricing import baseline as baseline
 from .formats.frames import from_frames as from_frames
 from .formats.frames import to_frames as to_frames
 from .formats.graphs.networkx_graphs import from_networkx as from_networkx
@@ -16,10 +17,13 @@ from .network.design import Route as Route
 from .network.design import Unserved as Unserved
 from .network.errors import InputError as InputError
 from .network.errors import InputWarning as InputWarning
+from .network.history import Movement as Movement
 from .network.measures import Limit as Limit
 from .network.modules import HubModule as HubModule
 from .network.modules import Module as Module
 from .network.network import Network as Network
+from .network.periods import Period as Period
+from .network.rates import Rate as Rate
 from .network.result import Result as Result
 from .network.rules import Scenario as Scenario
 from .network.stress import Loss as Loss
@@ -36,5 +40,3 @@ from .sweeps.run import Sweep as Sweep
 from .sweeps.run import sweep as sweep
 
 __version__: str
-from .network.periods import Period as Period
-from .network.rates import Rate as Rate

@@ -46,6 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     meaning = "one-way lanes from one type of site to another, such as plant:DC; all pairs unless limited. Settings "
     meaning += "that follow, such as within=300 or unit_cost_per_km=0.1, hold for these lanes alone"
     add("--join", action="append", nargs="+", default=[], metavar=("FROM:TO", "NAME=VALUE"), help=meaning)
+    meaning = "a new site of the second type beside each of the first, such as customer:DC. Settings that follow are "
+    meaning += "its columns, such as hub_cost=9000; largest=10 takes only so many, by what they receive"
+    add("--candidates", nargs="+", metavar=("BESIDE:TYPE", "NAME=VALUE"), help=meaning)
     group = parser.add_argument_group("rates; with x and y, a km is their unit")
     for name, meaning in _RATES.items():
         group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="X", help=meaning)
@@ -102,6 +105,7 @@ def run(arguments: argparse.Namespace) -> int:
     from netdesign.formats.instance import read_tables, write_tables
     from netdesign.formats.options import with_file
     from netdesign.formats.sheets.csv_folder import SUFFIXES, file_part, write_files
+    from netdesign.formats.tables.candidates import add_candidates
     from netdesign.formats.tables.from_sheets import sites_from_sheet
     from netdesign.formats.tables.gathering import gather
     from netdesign.formats.tables.lanes import Join, Rates, propose_lanes
@@ -125,6 +129,13 @@ def run(arguments: argparse.Namespace) -> int:
         tables = gather(str(source), "file", [part], with_file(options, source), ["nodes"])
     else:
         tables = read_tables(source, options, ["nodes"])
+    if arguments.candidates:
+        beside, _, kind = arguments.candidates[0].partition(":")
+        if not (beside and kind) or suffix == ".csv":
+            raise InputError(
+                "--candidates takes two types, such as customer:DC, and needs a workbook or a folder as output"
+            )
+        add_candidates(tables.sheets, beside, kind, assignments("candidates", arguments.candidates[1:]))
     sheet = tables.sheets["nodes"]
     sites = settled_places(sheet, sites_from_sheet(sheet))
     if any(join.rates.module_capacity and join.rates.capacity for join in joins):

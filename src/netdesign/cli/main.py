@@ -8,7 +8,7 @@ from netdesign import __version__
 from netdesign.cli.messages import guarded
 from netdesign.cli.options import StoreOnce
 
-_COMMANDS = "init lanes solve sweep verify stress report compare export convert info methods fetch generate"
+_COMMANDS = "init lanes baseline solve sweep verify stress report compare export convert info methods fetch generate"
 """Each is a module beside this one."""
 _EXIT_CODES = (
     "exit codes: 0 done; 1 a violation, no memory or disk space left, or an internal fault; 2 bad input or usage; "

@@ -60,9 +60,12 @@ def add_survive(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--survive", metavar="KINDS", help=f"{meaning}; default: what a result or an SNDlib model says")
 
 
-def add_stress_limit(parser: argparse.ArgumentParser) -> None:
+def add_page_options(parser: argparse.ArgumentParser) -> None:
     meaning = "for finding the weakest points; 0 leaves them out; default: 10"
     parser.add_argument("--stress-limit", type=float, default=10.0, metavar="SECONDS", help=meaning)
+    parser.add_argument("--title", help="default: the files' names")
+    parser.add_argument("--currency", metavar="NAME", help="such as EUR; default: what the tables' headings state")
+    parser.add_argument("--unit", metavar="NAME", help="of the amounts, such as pallets; default: likewise")
 
 
 def assignments(option: str, texts: list[str]) -> dict[str, str]:
@@ -90,6 +93,11 @@ def read_instance(arguments: argparse.Namespace) -> "Network":
 
     network = read_described(arguments.instance, options_of(arguments), arguments.model)[0]
     return replace(network, survive=arguments.survive) if getattr(arguments, "survive", None) else network
+
+
+def read_for_page(arguments: argparse.Namespace) -> "Network":
+    units = {name: getattr(arguments, name) for name in ("currency", "unit") if getattr(arguments, name) is not None}
+    return replace(read_instance(arguments), **units) if units else read_instance(arguments)
 
 
 def read_solvable(arguments: argparse.Namespace) -> "Network":

@@ -27,8 +27,11 @@ def run(arguments: argparse.Namespace) -> int:
         costs = f"{money(verdict.objective)} (fixed {money(verdict.fixed_cost)}, flow {money(verdict.flow_cost)}"
         costs += f", penalties {money(verdict.penalty_cost)}" * bool(verdict.penalty_cost) + ")"
         failures = survival_words(survive_text(network.survive, result.survive))
-        costs += f", and survives {failures}'s failure" * bool(failures)
-        say(f"Verified: a feasible {result.variant} design that costs {costs}")
+        costs += f", and survives {failures}'s failure" * bool(failures and not verdict.broken_rules)
+        kind = "baseline" if result.status == "baseline" else f"feasible {result.variant} design"
+        say(f"Verified: a {kind} that costs {costs}")
+        for text in verdict.broken_rules[:MOST_SHOWN]:
+            say(f"  It breaks a rule: {text}")
         made = {"the lower bound": result.lower_bound is not None, 'the word "optimal"': result.status == "optimal"}
         claims = [claim for claim, is_made in made.items() if is_made]
         unchecked = f"Not checked: {' and '.join(claims)}, which only a solver can prove."

@@ -55,7 +55,7 @@ def _sheet(frame: pd.DataFrame, decimal: str | None, schema: Schema) -> Sheet:
 
 def from_frames(
     arcs: pd.DataFrame,
-    demands: pd.DataFrame,
+    demands: pd.DataFrame | None = None,
     nodes: pd.DataFrame | None = None,
     unit_costs: pd.DataFrame | None = None,
     modules: pd.DataFrame | None = None,
@@ -65,6 +65,7 @@ def from_frames(
     limits: pd.DataFrame | None = None,
     periods: pd.DataFrame | None = None,
     rates: pd.DataFrame | None = None,
+    history: pd.DataFrame | None = None,
     decimal: str | None = None,
     **sections: Mapping[str, str | float],
 ) -> Network:
@@ -74,7 +75,9 @@ def from_frames(
     """
     frames = {"limits": limits, "arcs": arcs, "nodes": nodes, "supplies": supplies, "demands": demands}
     frames |= {"modules": modules, "unit_costs": unit_costs, "scenarios": scenarios, "periods": periods, "rates": rates}
-    given = {table: frame for table, frame in frames.items() if frame is not None or table in REQUIRED_TABLES}
+    frames |= {"history": history}
+    required = REQUIRED_TABLES if history is None else ("arcs",)
+    given = {table: frame for table, frame in frames.items() if frame is not None or table in required}
     options = make_options({**sections, "tables": {table: table for table in given}}, decimal=decimal)
     parts = [Part(table, table, partial(_sheet, frame, decimal)) for table, frame in given.items()]
     return network_from_tables("network", gather("network", "table", parts, options))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from netdesign.network.cost_lines import design_lines, plan_lines
 from netdesign.network.design import Design
 from netdesign.network.legs import in_legs
 from netdesign.network.modules import HubModule, Module
@@ -107,10 +108,11 @@ def described(result: Result, network: Network, keys: list[LinkKey]) -> Result:
         return result
     if design.periods:
         parts = zip(result.periods, network.period_networks, in_legs(network, design), strict=True)
-        each = (
+        each = tuple(
             replace(described(replace(own, design=legs), terms, keys), design=own.design) for own, terms, legs in parts
         )
-        return replace(result, periods=tuple(each), hub_names=tuple(map(network.node_name, design.open_hubs)))
+        hubs = tuple(map(network.node_name, design.open_hubs))
+        return replace(result, periods=each, hub_names=hubs, cost_lines=plan_lines(network, each))
     usage, names = normal_usage(network, design), supply_keys(network)
 
     def sources(supplies: Iterable[int]) -> tuple[Source, ...]:
@@ -122,6 +124,7 @@ def described(result: Result, network: Network, keys: list[LinkKey]) -> Result:
         unopened_links=tuple(_link(network, keys[arc], arc, usage) for arc in _unopened_twins(keys, design.open_arcs)),
         hub_names=tuple(map(network.node_name, design.open_hubs)),
         sites=describe_sites(network, design, usage),
+        cost_lines=design_lines(network, result),
         sources=sources(design.open_supplies),
         unopened_sources=sources(_unopened_twins(names, design.open_supplies)),
     )

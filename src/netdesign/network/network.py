@@ -12,6 +12,7 @@ from netdesign.network.checksum import checksum_of
 from netdesign.network.columns import NODE, checked, checked_numbers, checked_rows, columns_of
 from netdesign.network.display import html_table
 from netdesign.network.errors import InputError
+from netdesign.network.history import checked_history
 from netdesign.network.measure_checks import check_measures, checked_amounts
 from netdesign.network.measures import checked_limits
 from netdesign.network.modules import HubModule, Module, checked_modules
@@ -63,6 +64,7 @@ class Network(NetworkTerms):
 
     `ready` is NaN where it is not given. `departures` has each arc's, as numbers or as clock times such as "21:00".
     With a `time_zero` of "00:00", times are shown on the clock, and with a date as the hours since its start.
+    `history` is for the baseline alone. `currency` and `unit` are what pages call the money and the amounts.
     """
 
     def __post_init__(self) -> None:
@@ -90,6 +92,7 @@ class Network(NetworkTerms):
             rates=checked_rows(Rate, self.rates, "rates", arcs),
             periods=checked_periods(self.periods, self.period),
             total_limits=checked_limits(self.total_limits),
+            history=checked_history(self.history, nodes),
             amounts=checked_amounts(self),
             coordinates=None if self.coordinates is None else np.array(self.coordinates, np.float64),
         )

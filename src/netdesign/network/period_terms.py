@@ -52,7 +52,7 @@ def checked_by_period(network: NetworkTerms) -> dict[str, Any]:
     sizes = {"nodes": network.node_count * count, "arcs": network.arc_count * count, "commodities": commodities}
     for kind, size in sizes.items():
         check_count(kind, size, f"network, over its {count} periods")
-    lean = _NO_PERIODS.copy()
+    lean: dict[str, Any] = _NO_PERIODS | {"history": ()}
     if network.unit_cost.ndim == 2:
         check_cost_table(sizes["arcs"], commodities, f"network, over its {count} periods")
     else:  # the demands need not be checked again for each period

@@ -12,7 +12,7 @@ FORMAT_VERSION = 4
 OPTIMALITY_GAP = 1e-6
 TOLERANCE = 1e-6
 """Relative to each capacity, demand and objective, so that no verdict depends on the units."""
-STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+STATUSES = ("optimal", "feasible", "infeasible", "unknown", "baseline")
 
 
 class Improvement(NamedTuple):
@@ -132,6 +132,9 @@ class Result:
     periods: tuple["Result", ...] = field(default=(), repr=False)  # of a plan; their costs are without their weights
     period: str = field(default="", repr=False)  # the name of one of those
     weight: float = field(default=1.0, repr=False)
+    cost_lines: dict[str, float] = field(default_factory=dict, repr=False)  # they add up to the objective
+    recorded_costs: dict[str, float] = field(default_factory=dict, repr=False)  # of a baseline, by those lines
+    broken_rules: tuple[str, ...] = field(default=(), repr=False)  # of a baseline
     nodes_left: float | None = field(default=None, repr=False, compare=False)  # an estimate, which no file keeps
 
     def _repr_html_(self) -> str:

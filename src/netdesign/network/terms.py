@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from netdesign.network.columns import Column, columns_of, is_used
 from netdesign.network.design import NO_SUPPLY, HubPurchase, Leg, Purchase, Route
+from netdesign.network.history import Movement
 from netdesign.network.measures import NODE_PREFIXES, Limit
 from netdesign.network.modules import HubModule, Module, ModuleChoice
 from netdesign.network.periods import Period
@@ -49,6 +50,9 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
     by_period: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     total_limits: tuple[Limit, ...] = ()
     time_zero: str = ""
+    history: tuple[Movement, ...] = ()
+    currency: str = ""
+    unit: str = ""
 
     @cached_property
     def is_timed(self) -> bool:
@@ -212,6 +216,9 @@ class NetworkTerms(DemandTable, NodeTable, ArcTable):
 
     def product_of(self, commodity: int) -> str:
         return self.product[commodity] if self.product else ""
+
+    def type_of(self, node: int) -> str:
+        return self.node_type[node] if self.node_type else ""
 
     def start_of(self, route: Route) -> int:
         if isinstance(route, Leg):

@@ -1,15 +1,17 @@
 """What differs between two results."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from netdesign.earlier_designs.matching import paired_links
 from netdesign.formats.results.figures import module_words
+from netdesign.network.cost_lines import in_order
+from netdesign.network.errors import listing
 from netdesign.network.names import spelling
 from netdesign.network.result import Link, Result, Site
 from netdesign.network.terms import label
-from netdesign.report.words import money, signed_money
+from netdesign.report.words import aligned, decimals_for, money, signed_money
 
 
 def _by_position(result: Result) -> list[Link]:
@@ -98,33 +100,56 @@ def all_measures(result: Result) -> dict[str, float]:
     return result.measures | {f"{name} in {scenario}": each[name][scenario] for name in each for scenario in each[name]}
 
 
-def describe_changes(first: Result, second: Result, names: tuple[str, str], most: int | None = None) -> Iterator[str]:
-    """Each group of changes has the largest first, and at `most` so many."""
-    rows = [
-        ("", *names, "change"),
-        ("variant", first.variant, second.variant, ""),
-        ("status", first.status, second.status, ""),
-    ]
-    if first.survive != second.survive:
-        rows.append(("survives", first.survive, second.survive, ""))
-    penalties = ["penalty cost"] * bool(first.penalty_cost or second.penalty_cost)
-    for title in ("total cost", "fixed cost", "flow cost", *penalties, "lower bound"):
-        values = [
-            getattr(result, title.replace("total cost", "objective").replace(" ", "_")) for result in (first, second)
+def side_by_side(results: Sequence[Result]) -> dict[str, list[float | None]]:
+    """Each line of the cost, and the total. If a result has no lines, all show only their fixed and flow cost."""
+    if all(own.cost_lines or not own.objective for own in results):
+        each = [own.cost_lines for own in results]
+    else:
+        parts = {"fixed cost": "fixed_cost", "flow cost": "flow_cost", "penalties": "penalty_cost"}
+        each = [{name: cost for name, key in parts.items() if (cost := getattr(own, key))} for own in results]
+    lines = {
+        name: [
+            own.get(name, 0.0) if own or result.objective == 0 else None
+            for own, result in zip(each, results, strict=True)
         ]
-        shown = ["-" if value is None else money(value) for value in values]
-        rows.append((title, shown[0], shown[1], _change(*values)))
-    measures = [all_measures(result) for result in (first, second)]
-    for name in measures[0] | measures[1]:
+        for name in in_order(name for own in each for name in own)
+    }
+    return lines | {"total cost": [own.objective for own in results]}
+
+
+def _table(results: Sequence[Result], names: Sequence[str]) -> list[str]:
+    """For two results, a column has the change. For more, a row has that of the total."""
+    rows = [["", *names], ["variant", *(own.variant for own in results)], ["status", *(own.status for own in results)]]
+    if len({own.survive for own in results}) > 1:
+        rows.append(["survives", *(own.survive for own in results)])
+    rows = [[*row, "" if row[0] else "change"] for row in rows]
+    costs, measures = side_by_side(results), list(map(all_measures, results))
+    digits = decimals_for(cost for own in costs.values() for cost in own if cost is not None)
+    for name, values in (*costs.items(), ("lower bound", [own.lower_bound for own in results])):
+        rows.append(
+            [name, *("-" if own is None else f"{own:,.{digits}f}" for own in values), _change(values[0], values[-1])]
+        )
+        if name == "total cost" and len(results) > 2:
+            rows.append([f"against {names[0]}", *(_change(values[0], own) for own in values), ""])
+    for name in dict.fromkeys(name for own in measures for name in own):
         values = [own.get(name) for own in measures]
-        rows.append((name, *("-" if value is None else money(value) for value in values), _change(*values)))  # type: ignore[arg-type]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for title, *cells, change in rows:
-        yield "  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), change]).rstrip()
-    if first.design is None or second.design is None:
-        for name, result in zip(names, (first, second), strict=True):
-            if result.design is None:
-                yield f"\n{name} has no design: {result.reason or result.status}"
+        rows.append([name, *("-" if own is None else money(own) for own in values), _change(values[0], values[-1])])
+    return aligned([row[: None if len(results) == 2 else -1] for row in rows])
+
+
+def describe_changes(results: Sequence[Result], names: Sequence[str], most: int | None = None) -> Iterator[str]:
+    """Of two results, each group of changes has the largest first, and at `most` so many. Of more, only the sites."""
+    yield from _table(results, names)
+    for name, own in zip(names, results, strict=True):
+        if own.design is None:
+            yield f"\n{name} has no design: {own.reason or own.status}"
+        elif own.broken_rules:
+            yield f"\n{name} breaks {len(own.broken_rules):,} of the rules, such as: {own.broken_rules[0]}"
+    first, second = results[0], results[-1]
+    if len(results) > 2:
+        opened = ((name, own.hub_names) for name, own in zip(names, results, strict=True) if own.hub_names)
+        yield from (f"\n{name} opens {listing(hubs, 2 * most if most else len(hubs))}." for name, hubs in opened)
+    if len(results) > 2 or first.design is None or second.design is None:
         return
     if not first.periods and not second.periods:
         yield from _design_changes(first, second, most)

@@ -17,9 +17,9 @@ from netdesign.network.result import Link, Result
 from netdesign.network.tables import ArcTable
 from netdesign.network.terms import label
 from netdesign.network.verifier import verified, with_costs
-from netdesign.report.changes import hub_changes, link_pairs, period_pairs, size_words
+from netdesign.report.changes import hub_changes, link_pairs, size_words
 from netdesign.report.questions import Answer
-from netdesign.report.words import money, signed_money
+from netdesign.report.words import signed_money
 
 
 class Differences(NamedTuple):
@@ -30,7 +30,7 @@ class Differences(NamedTuple):
 
     drawn: Network
     kinds: list[dict[int, str]]
-    answers: list[Answer]
+    answer: Answer
 
 
 def _kind(before: Link | None, after: Link | None) -> str:
@@ -60,44 +60,33 @@ def _with_links(network: Network, links: list[Link]) -> Network:
     return replace(network, modules=(), limits=(), amounts={}, **columns)
 
 
-def _in_money(first: Result, second: Result, names: tuple[str, str]) -> Answer:
-    parts = {"Total": "objective", "Fixed cost": "fixed_cost", "Flow cost": "flow_cost", "Penalties": "penalty_cost"}
-    amounts = {title: [getattr(result, key) or 0.0 for result in (first, second)] for title, key in parts.items()}
-    for period, *sides in period_pairs(first, second) if first.periods and second.periods else ():
-        amounts[f"In {period}, without its weight"] = [
-            own.objective if isinstance(own, Result) else 0.0 for own in sides
-        ]
-    rows = [("", [title, money(a), money(b), signed_money(b - a)]) for title, (a, b) in amounts.items() if a or b]
-    return Answer(
-        "money", "The change in money", f"From {names[0]} to {names[1]}.", ["Cost", "Before", "After", "Change"], rows
-    )
-
-
-def _by_period(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
+def _by_period(network: Network, first: Result, second: Result, name: str) -> Differences:
     """Links that the network no longer has are listed, but not drawn."""
     kinds, rows = list[dict[int, str]](), list[tuple[str, Sequence[Cell]]]()
     second = described(with_costs(second, verified(network, second)), network, arc_keys(network))
     for terms, before, after in zip(
-        network.period_networks, earlier_periods(first, network, names[0]), second.periods, strict=True
+        network.period_networks, earlier_periods(first, network, name), second.periods, strict=True
     ):
         bare = after.design and replace(after.design, routes=())
-        found = before and compare(terms, before, replace(after, design=bare), names)
+        found = before and compare(terms, before, replace(after, design=bare), name)
         kinds.append({arc: kind for arc, kind in found.kinds[0].items() if arc < network.arc_count} if found else {})
-        rows += [("", [after.period, *cells]) for _, cells in (found.answers[1].rows if found else ())]
+        rows += [("", [after.period, *cells]) for _, cells in (found.answer.rows if found else ())]
     remark = "Period by period." if rows else "The same is open in each period, at the same sizes."
     listed = Answer("changes", "What changed", remark, ["Period", "Link", "Change", "Cost"], rows, 3)
-    return Differences(network, kinds, [_in_money(first, second, names), listed])
+    return Differences(network, kinds, listed)
 
 
-def compare(network: Network, first: Result, second: Result, names: tuple[str, str]) -> Differences:
-    """`second` is a verified design of the network. `first` may be one of an earlier state of it."""
+def compare(network: Network, first: Result, second: Result, name: str) -> Differences:
+    """`second` is a verified design of the network. `first` may be one of an earlier state of it, and has this name."""
     if first.design is None or second.design is None:
-        raise InputError(f"{names[first.design is not None]} holds no design, so there is nothing to draw")
+        raise InputError(
+            f"{name if first.design is None else 'the last result'} holds no design, so there is nothing to draw"
+        )
     if first.periods or second.periods:
-        return _by_period(network, first, second, names)
+        return _by_period(network, first, second, name)
     keys, nodes = arc_keys(network), {network.node_name(node): node for node in range(network.node_count)}
     if first.open_arcs and not first.links:
-        raise InputError(f"{names[0]} does not name its links; `netdesign solve --keep` writes it again with them")
+        raise InputError(f"{name} does not name its links; `netdesign solve --keep` writes it again with them")
     second, position = described(second, network, keys), match(first, network).arcs
     gone = [link for link in first.links if link.arc not in position and {link.start, link.end} <= nodes.keys()]
     position |= {link.arc: network.arc_count + number for number, link in enumerate(gone)}
@@ -110,6 +99,8 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
                 kinds[arc] = kind
             change = f"{kind}: {sizes}" if sizes else kind
             cells = [label(link.start, link.end, link.name, link.two_way), change, signed_money(costs[1] - costs[0])]
+            if network.supplies and not any(costs):  # its free lanes are no decision
+                continue
             changes.append((abs(costs[1] - costs[0]), "" if arc is None else f"link:{arc}", cells))
     for kind, name, sizes, cost in hub_changes(first, second):
         cells = [f"hub {name}", f"{kind}: {sizes}" if sizes else kind, "" if cost is None else signed_money(cost)]
@@ -118,5 +109,5 @@ def compare(network: Network, first: Result, second: Result, names: tuple[str, s
     counts = ", ".join(f"{count} {kind}" for kind, count in tally.items() if count)
     rows = [(pick, cells) for _, pick, cells in sorted(changes, key=lambda change: -change[0])]
     remark = f"Of the links, {counts}." if counts else "The same links are open, at the same sizes."
-    in_links = Answer("changes", "What changed", remark, ["Link", "Change", "Cost"], rows, 2)
-    return Differences(_with_links(network, gone), [kinds], [_in_money(first, second, names), in_links])
+    in_links = Answer("changes", "What changed", remark, ["What", "Change", "Cost"], rows, 2)
+    return Differences(_with_links(network, gone), [kinds], in_links)

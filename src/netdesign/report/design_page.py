@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from netdesign.formats.results.figures import DesignFigures, figures_of
+from netdesign.network.links import arc_keys, described
 from netdesign.network.network import Network
 from netdesign.network.result import Result
 from netdesign.network.stress import Stress
 from netdesign.network.verifier import breach_of_todays_rules, verified, with_costs
 from netdesign.report import history_chart
+from netdesign.report.board import Named, candidates, cost_table, further_answers, headline
 from netdesign.report.comparison import Differences
 from netdesign.report.drawing import draw
 from netdesign.report.html import render
@@ -36,16 +38,20 @@ def design_page(
     title: str,
     stresses: Sequence[Stress] = (),
     comparison: Differences | None = None,
+    before: Named = (),
+    name: str = "",
 ) -> str:
     """An infeasible or unfinished result gets a page too, with the reason and the bare network.
 
-    `stresses` has one for each period, if any.
+    `stresses` has one for each period, if any. The costs of the results from `before` stand beside those of this
+    one, which has that `name`.
     """
     each = [] if result.design is None else figures_of(network, result)
     verdict = verified(network, result) if each and network.periods else each[0].verdict if each else None
-    result = result if verdict is None else with_costs(result, verdict)
+    result = result if verdict is None else described(with_costs(result, verdict), network, arc_keys(network))
     drawing, parts = draw(network, result.open_arcs), list(zip_longest(each, stresses))
     data = network_data(comparison.drawn if comparison else network, drawing, network.arc_count)
+    data["candidates"] = decided = candidates(network)
     data["designs"] = [design_data(*own) for own in parts] or data["designs"]
     for own, kinds in zip(data["designs"], comparison.kinds if comparison else (), strict=False):
         own["changes"] = kinds
@@ -59,8 +65,13 @@ def design_page(
         breach=breach_of_todays_rules(network, result),
         certainty=certainty(result),
         survival=survival_words(result.survive),
-        changes=comparison.answers if comparison else [],
-        answers=[answers(*own) for own in parts],
+        headline=headline(network, result, before) if each else "",
+        cost_table=cost_table(network, result, before, name) if each else None,
+        is_comparison=comparison is not None,
+        further=[*([comparison.answer] if comparison else []), *further_answers(result, before, name)],
+        answers=[answers(*own, decided) for own in parts],
+        is_chain=bool(network.supplies),
+        has_unserved=any(own.unserved for own in result.periods or [result]),
         over_time=list(over_time(network, result)) if each else [],
         time_line=time_line(network, result) if result.periods else None,
         quantities=quantity_chart(network, result) if result.periods else None,

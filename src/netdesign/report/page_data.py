@@ -76,6 +76,8 @@ def network_data(network: Network, drawing: Drawing, arc_count: int) -> dict[str
         "risks": list(network.links_at_risk.items()),
         "periods": [name for name, _ in network.periods],
         "tariffs": tariffs,
+        "currency": network.currency,
+        "unit": network.unit,
         "designs": [
             {name: [] for name in ("survives", "open", "routes", "times", "unserved", "hubs", "supplies")}
             | {name: {} for name in ("changes", "losses", "handling", "peaks")}

@@ -67,8 +67,10 @@ def over_time(network: Network, result: Result) -> Iterator[Answer]:
         is_weighted = any(own["weight"] != 1 for own in costs)
         keys = [key for key in _COSTS if any(own[key] for own in costs) and (is_weighted or "weight" not in key)]
         rows = [(f"period:{at}", [own["period"], *(own[key] for key in keys)]) for at, own in enumerate(costs)]
-        remark = "The total cost is the sum of the last column."
-        yield Answer("by_period", "Cost by period", remark, ["Period", *map(_COSTS.__getitem__, keys)], rows)
+        remark = f"In {network.currency}." if network.currency else ""
+        yield Answer(
+            "by_period", "Cost by period", remark, ["Period", *map(_COSTS.__getitem__, keys)], rows
+        ).with_total(*(_COSTS[key] for key in keys if key != "weight"))
     if costs or set(CHANGE_RULES) & set(network.rules):
         columns = {"period": "Period"} if costs else {}
         columns |= {"name": "What", "change": "Change", "size": "Size", "cost": "Cost"}

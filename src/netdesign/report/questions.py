@@ -1,5 +1,6 @@
 """The answers that a planner looks for first, as short tables."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from netdesign.network.geography import distance
 from netdesign.network.network import Network, TwoWay
 from netdesign.network.stress import Stress
 from netdesign.report.page_data import state_number
-from netdesign.report.words import failure_words, growth_words, loss_words, money
+from netdesign.report.words import decimals_for, failure_words, growth_words, loss_words, money
 
 SHORT = 8
 NEEDS = "What a hub needs counts its busiest scenario, with backups and after failures."
@@ -22,26 +23,13 @@ _WEIGHTED = {
     "links": " What a link needs counts its busiest scenario.",
     "hubs": " Handling holds the scenarios' weights.",
     "measures": " A row without a scenario holds the scenarios' weights.",
-    "cost_by_stage": " Costs hold the scenarios' weights, and each quantity is that of the busiest scenario.",
+    "cost_by_stage": " Each quantity is that of the busiest scenario.",
     "cost_by_product": " All figures hold the scenarios' weights.",
     "next_stops": " Quantities hold the scenarios' weights.",
     "unserved": " The weighted penalty is the one in the total cost.",
 }
 """What the remark of each table adds where there are scenarios."""
 _PLANNERS = {
-    "hubs_opened": (
-        "The sites",
-        NEEDS,
-        3,
-        {
-            "name": "Site",
-            "type": "Type",
-            "size": "Size",
-            "peak_through": "Needs",
-            "capacity": "Holds",
-            "fixed_cost": "Cost",
-        },
-    ),
     "measures": (
         "The measures",
         "Each against its limit.",
@@ -56,24 +44,24 @@ _PLANNERS = {
         },
     ),
     "cost_by_stage": (
-        "Cost by stage",
+        "How far it travels",
         _STRAIGHT,
         1,
-        {"stage": "Stage", "flow": "Quantity", "cost": "Cost", "mean_distance": "Mean distance"},
+        {"stage": "Stage", "flow": "Quantity", "mean_distance": "Mean distance"},
     ),
     "cost_by_product": (
-        "Cost by product",
-        "Supply, handling and transport, without fixed costs.",
+        "Flow cost by product",
+        "Production, handling and transport, without fixed costs.",
         1,
-        {"product": "Product", "served": "Served", "flow_cost": "Cost", "cost_a_unit": "For a unit"},
+        {"product": "Product", "served": "Served", "flow_cost": "Flow cost", "cost_a_unit": "For a unit"},
     ),
     "sourcing": (
         "Who serves whom",
         _STRAIGHT,
         3,
         {
-            "customer": "Customer",
             "served_from": "Served from",
+            "customer": "Customer",
             "scenario": "Scenario",
             "flow": "Quantity",
             "distance": "Distance",
@@ -96,7 +84,10 @@ _PLANNERS = {
 
 
 class Answer(NamedTuple):
-    """A row's `pick` is what a click on it shows on the map, such as `link:4`. `texts` columns come first."""
+    """A row's `pick` is what a click on it shows on the map, such as `link:4`. `texts` columns come first.
+
+    The numbers of a column have the same decimals, and those of all columns if the table `is_one_unit`.
+    """
 
     key: str
     title: str
@@ -104,6 +95,23 @@ class Answer(NamedTuple):
     header: Sequence[str] = ()
     rows: Sequence[tuple[str, Sequence[Cell]]] = ()
     texts: int = 1
+    total: Sequence[Cell] = ()
+    is_one_unit: bool = False
+
+    @property
+    def decimals(self) -> list[int]:
+        rows = [cells for _, cells in self.rows]
+        columns = [[float(own[at]) for own in rows if not isinstance(own[at], str)] for at in range(len(self.header))]
+        every = [value for column in columns for value in column]
+        return [decimals_for(every if self.is_one_unit else column) for column in columns]
+
+    def with_total(self, *headings: str) -> "Answer":
+        """Adds up the columns with these headings, if there are several rows."""
+        sums: list[Cell] = [
+            math.fsum(float(own[at] or 0) for _, own in self.rows) if name in headings else ""
+            for at, name in enumerate(self.header)
+        ]
+        return self._replace(total=["Total", *sums[1:]]) if len(self.rows) > 1 and any(sums) else self
 
 
 def _where(network: Network, scenario: str, state: str = "") -> str:
@@ -137,13 +145,47 @@ def _purchases(figures: DesignFigures) -> Iterator[Answer]:
     yield from [Answer("links", "What to open and buy", remark, ["Link", *columns], rows, texts)] * bool(
         rows or not network.supplies
     )
-    if design.open_hubs and not (network.node_type or network.hub_modules):
+    if design.open_hubs and not (network.node_type or network.hub_modules or network.supplies):
         keys = ("name", "peak_through", "hub_capacity", "hub_cost", "handling_cost")
         opened = (node for node in figures.nodes() if node.get("hub"))
         hubs = [(_at_peak(figures, "hub", int(node["node"])), [node[key] for key in keys]) for node in opened]
         if hubs:
             headings = ["Hub", "Needs", "Holds", "Cost", "Handling"]
-            yield Answer("hubs", "Hubs", f"{len(hubs)} are open. {NEEDS}", headings, hubs)
+            yield Answer(
+                "hubs",
+                "Hubs",
+                f"{len(hubs)} of {len(network.hubs)} open. {NEEDS if _has_states(figures) else ''}",
+                headings,
+                hubs,
+            )
+
+
+def _sites(figures: DesignFigures, decided: Sequence[int]) -> Iterator[Answer]:
+    """The open sites, the fullest first, and then the candidates that stay closed."""
+    network, opened = figures.network, {int(own["node"]): own for own in TABLES["hubs_opened"](figures)}
+    if not decided or not (network.node_type or network.hub_modules or network.supplies):
+        return
+    rows: list[tuple[str, Sequence[Cell]]] = []
+    for node in sorted(decided, key=lambda node: (node not in figures.design.open_hubs, -figures.peak_through[node])):
+        load, capacity, name = (
+            float(figures.peak_through[node]),
+            float(figures.hub_capacity[node]),
+            network.node_name(node),
+        )
+        if node not in figures.design.open_hubs:
+            rows.append((f"hub:{node}", [name, "closed", "", "", "", ""]))
+            continue
+        own, full = opened.get(node, {}), f"{load / capacity:.0%}" if 0 < capacity < math.inf else ""
+        cost = own.get("fixed_cost", float(network.hub_cost[node]))
+        rows.append((_at_peak(figures, "hub", node), [name, own.get("size") or "open", load, capacity, full, cost]))
+    remark = f"{len({*decided} & {*figures.design.open_hubs})} of {len(decided)} open."
+    remark += f" {NEEDS}" if _has_states(figures) else ""
+    header = ["Site", "Size", "Needs", "Holds", "Full", "Cost"]
+    yield Answer("hubs_opened", "The sites", remark, header, rows, 2)
+
+
+def _has_states(figures: DesignFigures) -> bool:
+    return bool({"scenario", "protection"} & set(figures.network.rules)) or figures.result.survive != "none"
 
 
 def _rounded(length: float) -> float:
@@ -156,8 +198,6 @@ def _cell(key: str, value: Cell) -> Cell:
 
 def _planners_pick(figures: DesignFigures, table: str, record: Record) -> str:
     match table:
-        case "hubs_opened":
-            return _at_peak(figures, "hub", int(record["node"]))
         case "sourcing":
             return f"hub:{record['node']}{_where(figures.network, str(record.get('scenario', '')))}"
         case "supplies_used":
@@ -169,7 +209,8 @@ def _planners_pick(figures: DesignFigures, table: str, record: Record) -> str:
 
 def _in_planners_terms(figures: DesignFigures) -> Iterator[Answer]:
     for name, (title, remark, texts, columns) in _PLANNERS.items():
-        if records := list(TABLES[name](figures)):
+        records = [own for own in TABLES[name](figures) if name != "cost_by_stage" or own.get("mean_distance")]
+        if records := sorted(records, key=lambda own: str(own.get("served_from", ""))):
             shown = {key: heading for key, heading in columns.items() if any(own.get(key, "") != "" for own in records)}
             picks = (_planners_pick(figures, name, own) for own in records)
             rows = [(pick, [_cell(key, own[key]) for key in shown]) for pick, own in zip(picks, records, strict=True)]
@@ -198,11 +239,9 @@ def _fullest(figures: DesignFigures) -> Answer:
     links = sorted(figures.links(), key=lambda link: (-round(float(link["utilisation"]), 4), -float(link["load"])))
     used = (link for link in links if link["utilisation"])
     rows = [_link_row(figures, link, f"{link['utilisation']:.0%}", link["capacity"]) for link in used]
-    states = " That counts every scenario, backup and failure." * bool(
-        {"scenario", "protection"} & set(figures.network.rules) or figures.result.survive != "none"
-    )
+    states = " That counts every scenario, backup and failure." if _has_states(figures) else ""
     full = sum(float(link["utilisation"]) >= 0.999 for link in links)
-    remark = f"{full} of {len(links)} are full.{states}" if rows else "No link that carries anything has a capacity."
+    remark = f"{full} of {len(links)} are full.{states}"
     return Answer("fullest", "The fullest links", remark, ["Link", "Used", "Capacity"], rows)
 
 
@@ -231,7 +270,7 @@ def _detours(figures: DesignFigures) -> Answer:
     ]
     remark = "Each leg is measured in a straight line." if len(header) > 2 else "The routes with the most links."
     remark += f" These are the longest {SHORT} of {len(longest):,}; the export has all routes." * (len(longest) > SHORT)
-    return Answer("detours", "The longest detours", remark if rows else "Each route is a single link.", header, rows)
+    return Answer("detours", "The longest detours", remark, header, rows)
 
 
 def _weakest(network: Network, stress: Stress) -> Answer:
@@ -243,10 +282,26 @@ def _weakest(network: Network, stress: Stress) -> Answer:
     return Answer("weakest", "The weakest points", remark, ["Failure", "Carries", "Unserved"], rows)
 
 
-def answers(figures: DesignFigures, stress: Stress | None) -> list[Answer]:
-    weakest = [] if stress is None else [_weakest(figures.network, stress)]
-    others = _unserved(figures), _fullest(figures), _detours(figures)
-    found = [*_in_planners_terms(figures), *_purchases(figures), *others, *weakest]
-    if not figures.network.scenarios:
-        return found
-    return [own._replace(remark=own.remark + _WEIGHTED.get(own.key, "")) if own.rows else own for own in found]
+def _with_units(network: Network, answer: Answer) -> Answer:
+    units = dict.fromkeys(("Cost", "Flow cost", "Handling", "Penalty", "Weighted", "For a unit"), network.currency)
+    units |= dict.fromkeys(
+        ("Needs", "Holds", "Quantity", "Served", "Gives", "Of", "Capacity", "Carries", "Unserved"), network.unit
+    )
+    units |= dict.fromkeys(("Distance", "Mean distance"), "km" if network.geographic else "")
+    return answer._replace(header=[f"{name}, {units[name]}" if units.get(name) else name for name in answer.header])
+
+
+def answers(figures: DesignFigures, stress: Stress | None, decided: Sequence[int]) -> list[Answer]:
+    """A table without rows is left out, but for the weakest points. A supply chain's routes make no detours."""
+    network, others = figures.network, [_unserved(figures), _fullest(figures)]
+    others += [] if network.supplies else [_detours(figures)]
+    found = [
+        own
+        for own in (*_sites(figures, decided), *_in_planners_terms(figures), *_purchases(figures), *others)
+        if own.rows
+    ]
+    summed = ("Cost", "Flow cost", "Handling", "Served", "Weighted", *(() if network.scenarios else ("Penalty",)))
+    found = [own.with_total(*summed) for own in found] + ([] if stress is None else [_weakest(network, stress)])
+    if network.scenarios:
+        found = [own._replace(remark=own.remark + _WEIGHTED.get(own.key, "")) if own.rows else own for own in found]
+    return [_with_units(network, own) for own in found]

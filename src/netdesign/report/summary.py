@@ -6,13 +6,16 @@ from collections.abc import Iterator, Mapping
 
 from netdesign.formats.results import plan_tables
 from netdesign.formats.results.figures import Record, named_modules
+from netdesign.network.cost_lines import in_order
 from netdesign.network.errors import listing
 from netdesign.network.measure_checks import has_unit_part
 from netdesign.network.measures import Limit
 from netdesign.network.network import Network
 from netdesign.network.result import Result
 from netdesign.network.times import time_text
-from netdesign.report.words import certainty, money, survival_words
+from netdesign.report.words import aligned, certainty, decimals_for, money, survival_words
+
+MOST_BROKEN = 10
 
 
 def _counted(counts: Mapping[str, float]) -> str:
@@ -133,3 +136,26 @@ def summary(network: Network, result: Result) -> str:
     else:
         lines.append("No design was found, and none was ruled out. A longer --time-limit may settle it.")
     return "\n".join(lines + [f"Note: {note}." for note in result.notes])
+
+
+def baseline_summary(network: Network, result: Result) -> str:
+    """The modelled cost of each line, beside the recorded one where there is any."""
+    recorded, rows = result.recorded_costs, [["", "modelled", "recorded", "difference"]]
+    lines = {name: result.cost_lines.get(name, 0.0) for name in in_order([*result.cost_lines, *recorded])}
+    digits = decimals_for([*lines.values(), *recorded.values()])
+    for name, cost in (*lines.items(), ("total cost", result.objective or 0.0)):
+        known = recorded.get(name)
+        beside = ["", ""] if known is None else [f"{known:,.{digits}f}", f"{cost / known - 1:+.1%}" if known else ""]
+        rows.append([name, f"{cost:,.{digits}f}", *beside])
+    text = [
+        "Status      baseline",
+        *aligned([row[: 4 if recorded else 2] for row in rows]),
+        *_in_planners_terms(network, result),
+    ]
+    if not (broken := result.broken_rules):
+        return "\n".join([*text, "It keeps all rules."])
+    text += [f"It breaks {len(broken):,} {'rules' if len(broken) > 1 else 'rule'}, which a new design must keep:"]
+    text += [f"  {own}" for own in broken[:MOST_BROKEN]]
+    if len(broken) > MOST_BROKEN:
+        text.append(f"  and {len(broken) - MOST_BROKEN:,} more, which the result and its page list")
+    return "\n".join(text)

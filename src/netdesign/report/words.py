@@ -1,7 +1,8 @@
 """A result in words."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
 from netdesign.network.errors import listing
@@ -22,6 +23,8 @@ def signed_money(value: float) -> str:
 
 
 def certainty(result: Result) -> str:
+    if result.status == "baseline":
+        return "This is today's network, as its history shows it."
     if result.kept:
         possible = f"A better routing could save at most {result.gap or 1:.2%}"
         saving = "No routing over it costs less" if result.status == "optimal" else possible
@@ -88,3 +91,48 @@ def spans(by_period: Mapping[str, str]) -> str:
     return ", ".join(
         f"{word} in {own[0]}" if len(own) == 1 else f"{word} from {own[0]} to {own[-1]}" for word, own in runs
     )
+
+
+def decimals_for(values: Iterable[float]) -> int:
+    """The same for a whole column: none for whole or large numbers, and more for very small ones."""
+    known = [abs(value) for value in values if math.isfinite(value)]
+    if (
+        not (largest := max(known, default=0))
+        or largest >= 10_000
+        or all(abs(own - round(own)) < 1e-7 * largest for own in known)
+    ):
+        return 0
+    return 2 if largest >= 0.1 else min(2 - math.floor(math.log10(largest)), 15)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lines of a table whose first column stands left, and the others right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]
+
+
+_PLAIN_WORDS = {
+    r"the limit on (.+?) cannot be met: its max is (\S+), and the least value( found)? that would do(.*?) is": (
+        r"no design keeps \1 at \2 or under; the least\3 that would do\4 is"
+    ),
+    r"the limit on (.+?) cannot be met: its min is (\S+), and": r"no design brings \1 up to \2;",
+    r"\bhub_capacity, hub_modules\b|\bhub_modules\b": "the sites' sizes",
+    r"(?<=a )hub_capacity\b|(?<=its )hub_capacity\b": "capacity",
+    r"\bhub_capacity\b": "the sites' capacities",
+    r"(?<=is )single_source\b|(?<=are )single_source\b": "served from one site",
+    r"\bsingle_source\b": "single sourcing",
+    r"\bone_next_stop\b": "a load plan",
+    r"\bmax_hops\b": "limit on legs",
+    r"\bmax_time\b": "limit on time",
+    r"\bhub_status\b": "status",
+    r"\bmin_(flow|throughput)\b": r"minimum \1",
+    r"\bfixed_cost\b": "the fixed cost",
+    r"\bmax_(count|modules)\b": "limit on modules",
+}
+
+
+def sentence(reason: str) -> str:
+    """A reason or a broken rule for a page, whose readers have not seen the tables."""
+    for pattern, words in _PLAIN_WORDS.items():
+        reason = re.sub(pattern, words, reason)
+    return f"{reason[:1].upper()}{reason[1:]}."

@@ -12,15 +12,18 @@ from netdesign.formats.sheets.csv_folder import write_files
 from netdesign.formats.text.files import PathLike, write_text
 from netdesign.network.errors import InputError
 from netdesign.network.idle_terms import check_terms_can_matter
+from netdesign.network.links import arc_keys, described
 from netdesign.network.network import Network
 from netdesign.network.result import Result
 from netdesign.network.vehicles import check_fleets
+from netdesign.network.verifier import verified, with_costs
+from netdesign.report.page import show
 from netdesign.run.run_log import RunLog
 from netdesign.run.settings import Settings, check_settings
 from netdesign.run.solve import run_method
 from netdesign.run.supervisor import Hooks
 from netdesign.sweeps.outputs import sweep_page, sweep_table
-from netdesign.sweeps.points import Setting, over_factor, over_limit, setting
+from netdesign.sweeps.points import Axis, Setting, crossed, setting, title_of
 from netdesign.sweeps.sharing import with_bound_of, with_design_of
 from netdesign.sweeps.store import Store
 
@@ -38,24 +41,24 @@ class Sweep:
 
 
 class SweepRun:
-    """With a `measure`, the points differ only in its `max`. They run from the loosest, whose bounds hold for all."""
+    """Points that differ only in a limit run from the loosest, whose bounds hold for all."""
 
     def __init__(
         self,
-        axis: str,
+        axes: Sequence[Axis],
         points: Sequence[Setting],
         settings: Settings,
         folder: Path | None,
-        measure: str = "",
         source: Sequence[str] = (),
     ) -> None:
         labels = [point.label for point in points]
         if not points or len(set(labels)) < len(labels):
             raise InputError("a sweep needs at least one point, and each only once")
-        self._axis, self._points, self._settings, self._folder = axis, points, settings, folder
+        measure = axes[0].name if [axis.kind for axis in axes] == ["limit"] else ""
+        self._axes, self._points, self._settings, self._folder = axes, points, settings, folder
         for point in points:
             check_terms_can_matter(point.network)
-        self.store, self._results = Store(folder, axis, points, settings.variant, source), dict[str, Result]()
+        self.store, self._results = Store(folder, title_of(axes), points, settings.variant, source), dict[str, Result]()
         is_total = all(
             limit.max == math.inf for own in points for limit in own.network.limits if limit.measure == measure
         )
@@ -71,6 +74,10 @@ class SweepRun:
         with self.store.claimed(only, may_renew):
             for point in self._points:
                 result, is_done = self.store.load(point, self._settings)
+                if result is not None and result.design is not None and not result.cost_lines:
+                    result = described(
+                        with_costs(result, verified(point.network, result)), point.network, arc_keys(point.network)
+                    )
                 self._results |= {} if result is None else {point.label: result}
                 self.done |= {point.label} if is_done else set()
             yield
@@ -121,7 +128,12 @@ class SweepRun:
             for label in changed:
                 self.store.save(label, self._results[label])
         results = {point.label: self._results[point.label] for point in self._points}
-        table, page = sweep_table(self._points, results), sweep_page(self._axis, self._points, results)
+        pages = {own: self.store.page(own) for own in results if self._folder is not None and results[own].design}
+        table = sweep_table(self._axes, self._points, results)
+        page = sweep_page(self._axes, self._points, results, {label: path.name for label, path in pages.items()})
+        for label, _, network, *_ in (own for own in self._points if own.label in pages):
+            title = f"With {title_of(self._axes)} at {label}"
+            show(network, results[label], title=title, stress_limit=0).save(pages[label])
         if self._folder is not None:
             write_files({self._folder / "sweep.csv": table})
             write_text(self._folder / "sweep.html", page)
@@ -132,6 +144,7 @@ class SweepRun:
 def sweep(
     network: Network | Mapping[Any, Network] | Sequence[Network],
     *,
+    exactly: tuple[str, Values] | None = None,
     limit: tuple[str, Values] | None = None,
     factor: tuple[str, Values] | None = None,
     folder: PathLike | None = None,
@@ -143,29 +156,30 @@ def sweep(
     on_point: Callable[[str, Result], None] | None = None,
     **settings: Any,
 ) -> Sweep:
-    """Solve a network for each `max` of a measure or each factor on a column, or solve several networks.
+    """Solve for each count or `max` of a measure, each factor on a column, or each network; or for two of these.
 
-    `limit` is such as `("DC", [3, 4, 5])`, and `factor` such as `("demands.demand", [1, 1.2])`. The other
-    `settings` are those of `solve`, and hold for each point. With a `folder`, it writes each result,
+    `exactly` and `limit` are such as `("DC", [3, 4, 5])`, and `factor` such as `("demands.demand", [1, 1.2])`. The
+    other `settings` are those of `solve`, and hold for each point. With a `folder`, it writes each result,
     `sweep.csv` and `sweep.html`, and goes on from the results that are there. With `renew`, it sets aside those
     whose network has changed.
     """
-    if (limit is not None) + (factor is not None) != isinstance(network, Network):
-        raise InputError("sweep needs one Network with either limit or factor, or several networks with neither")
-    if isinstance(network, Network):
-        name, values = limit or factor or ("", ())
-        axis = f"the limit on {name}" if limit else f"the factor on {name}"
-        points = (over_limit if limit else over_factor)(network, name, values)
-    else:
+    given = {"exactly": exactly, "limit": limit, "factor": factor}
+    axes = [Axis(kind, own[0], list(own[1])) for kind, own in given.items() if own is not None]
+    if not isinstance(network, Network):
         named = network.items() if isinstance(network, Mapping) else enumerate(network, 1)
-        axis, points = "network", [setting(label, own) for label, own in named]
-    if not points or not all(isinstance(point.network, Network) for point in points):
+        points = [setting(label, own) for label, own in named]
+        axes.append(Axis("network", "network", [point.label for point in points]))
+    if not 1 <= len(axes) <= 2:
+        raise InputError("sweep varies one thing or two: of exactly, limit, factor, and several networks")
+    points = axes[-1].vary(network) if isinstance(network, Network) else points
+    if not all(axis.values for axis in axes) or not all(isinstance(point.network, Network) for point in points):
         raise InputError("sweep needs at least one point, and a Network for each")
+    points = crossed(points, axes[0].vary) if len(axes) == 2 else points
     points = [own._replace(network=replace(own.network, survive=survive)) if survive else own for own in points]
     for point in points:
         check_fleets(point.network, variant, is_new=True)
     checked = check_settings(variant or points[0].network.variant, method, solver, **settings)
-    run = SweepRun(axis, points, checked, None if folder is None else Path(folder), limit[0] if limit else "")
+    run = SweepRun(axes, points, checked, None if folder is None else Path(folder))
     with run.opened(may_renew=renew):
         for point in (own for own in run.order if own.label not in run.done):
             if (result := run.solve(point, Hooks())).interrupted:

@@ -143,7 +143,7 @@ class Store:
         folder = paths[0].parent
         aside = next(own for number in range(1, 10**9) if not (own := folder / OUTDATED / str(number)).exists())
         make_folder(aside)
-        for path in (*paths, folder / "sweep.csv", folder / "sweep.html"):
+        for path in (*paths, *(own.with_suffix(".html") for own in paths), folder / "sweep.csv", folder / "sweep.html"):
             if path.exists():
                 path.rename(aside / path.name)
 
@@ -170,6 +170,9 @@ class Store:
             result.gap is not None and result.gap <= settings.gap
         )
         return result, is_settled or (is_same and had_time and not stopped_early)
+
+    def page(self, label: str) -> Path:
+        return self._paths[label].with_suffix(".html")
 
     def save(self, label: str, result: Result) -> None:
         if label in self._paths:

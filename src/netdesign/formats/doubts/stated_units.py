@@ -71,3 +71,12 @@ def units_in(text: str, kind: Kind, measure: str) -> dict[tuple[str, int], Unit]
     elif kind.dimension in ("money", "amount", "measure"):
         found["period", -1] = _unit_in(text, _TIMES)
     return {key: unit for key, unit in found.items() if unit}
+
+
+def unit_name(unit: Unit, multiple: Unit | None = None) -> str:
+    """Such as `thousand EUR`, `t` or `pallets`."""
+    word = next((word for word, own in _AMOUNTS.items() if own == unit), unit.family.upper())
+    word = {"teu": "TEU", "box": "boxes"}.get(word, f"{word}s" if word == unit.family else word)
+    word = f"{word[0].replace('m', 'M').replace('g', 'G').replace('t', 'T')}bit/s" if unit.family == "data" else word
+    size = 1.0 if multiple is None else multiple.size
+    return {1e-2: "cents of ", 1e3: "thousand ", 1e6: "million ", 1e9: "billion "}.get(size, "") + word

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.formats.doubts.stated_units import SHARING_A_SIGN, Unit, units_in
+from netdesign.formats.doubts.stated_units import SHARING_A_SIGN, Unit, unit_name, units_in
 from netdesign.formats.sheets.cells import Formatted, Unusable
 from netdesign.formats.tables.moments import needs_times
 from netdesign.formats.tables.schema import folded
@@ -85,11 +85,27 @@ def _converts(given: float | None, needed: float) -> bool:
     return given > 0 and abs(math.log(given / needed)) < abs(math.log(needed)) / 2
 
 
-def _doubt_stated(sheets: Mapping[str, Sheet], is_timed: bool) -> None:
-    options = sheets["arcs"].options
+def _all_stated(sheets: Mapping[str, Sheet], is_timed: bool) -> list[Stated]:
     listed = [own for sheet in sheets.values() for own in _stated(sheet) if is_timed or own.dimension != "time"]
     with_multiples = {own[:2] for own in listed if own.unit.family == "multiple" and own.unit.size != 1}
-    stated = [own for own in listed if own.unit != Unit("multiple") or own[:2] not in with_multiples]
+    return [own for own in listed if own.unit != Unit("multiple") or own[:2] not in with_multiples]
+
+
+def _names(stated: list[Stated], factors: Mapping[str, float]) -> dict[str, str]:
+    """The `currency` and the `unit`, where the columns without a factor agree in them."""
+    names = {}
+    for field, dimension, number in (("currency", "currency", "money"), ("unit", "amount", "number of amount")):
+        units, multiples = (
+            {own.unit for own in stated if own.dimension == name and own.key not in factors}
+            for name in (dimension, number)
+        )
+        if len(units) == 1 and len(multiples) <= 1:
+            names[field] = unit_name(*units, *multiples)
+    return names
+
+
+def _doubt_stated(sheets: Mapping[str, Sheet], stated: list[Stated]) -> None:
+    options = sheets["arcs"].options
     pairs = ((one, other) for one in stated for other in stated if one.dimension == other.dimension)
     clashes = [(one, other) for one, other in pairs if _ratio(one.unit, other.unit) != 1]
     if not clashes:
@@ -132,12 +148,14 @@ def _doubt_day_fractions(sheet: Sheet, column: str) -> None:
         sheet.ask_factor(column, cause, {"the other times are in hours": "24", "all times have one unit": "1"})
 
 
-def doubt_units(sheets: Mapping[str, Sheet]) -> None:
+def doubt_units(sheets: Mapping[str, Sheet]) -> dict[str, str]:
+    """Returns what pages may call the money and the amounts."""
     is_timed = needs_times(sheets["demands"])
-    _doubt_stated(sheets, is_timed)
+    _doubt_stated(sheets, stated := _all_stated(sheets, is_timed))
     if "scenarios" in sheets:
         _settle_weights(sheets["scenarios"])
     for sheet in sheets.values() if is_timed else ():
         for name in (name for name, own in sheet.declared.items() if own.kind.dimension == "time"):
             if not _shows_clock(sheet, name):
                 _doubt_day_fractions(sheet, name)
+    return _names(stated, sheets["arcs"].options.factors)

@@ -18,10 +18,6 @@ from netdesign.network.measure_checks import has_unit_part
 from netdesign.network.network import Network
 
 
-def _type_of(network: Network, node: int) -> str:
-    return network.node_type[node] if network.node_type else ""
-
-
 def _lengths(network: Network) -> list[float] | None:
     if (places := network.coordinates) is None or not np.isfinite(places).all():
         return None
@@ -31,11 +27,11 @@ def _lengths(network: Network) -> list[float] | None:
 def sites(figures: DesignFigures) -> Iterator[Record]:
     network = figures.network
     for node in (
-        sorted(figures.design.open_hubs, key=lambda node: _type_of(network, node))
+        sorted(figures.design.open_hubs, key=lambda node: network.type_of(node))
         if network.node_type or network.hub_modules
         else ()
     ):
-        record: Record = {"node": node, "name": network.node_name(node), "type": _type_of(network, node)}
+        record: Record = {"node": node, "name": network.node_name(node), "type": network.type_of(node)}
         record |= {"size": named_modules(figures.sizes[node]), "through": float(figures.usage.through[node])}
         record |= {"peak_through": float(figures.peak_through[node]), "capacity": float(figures.hub_capacity[node])}
         fixed = float(network.hub_cost[node]) + sum(count * kind.cost for kind, count in figures.sizes[node])
@@ -138,7 +134,7 @@ def stage_costs(figures: DesignFigures) -> Iterator[Record]:
         amounts = (float(own[key]) for key in ("through", "fixed_cost", "handling_cost"))
         count(str(own["type"] or "other sites"), *amounts)
     for link in figures.described:
-        start, end = (_type_of(network, end[link.arc]) or "other" for end in (network.tail, network.head))
+        start, end = (network.type_of(end[link.arc]) or "other" for end in (network.tail, network.head))
         hauled = link.load * lengths[link.arc] if lengths else 0.0
         count(f"{start} to {end}", link.load, link.fixed_cost, figures.link_costs[link.arc], hauled)
     if figures.verdict.penalty_cost:

@@ -18,6 +18,7 @@ from netdesign.network.rules import survive_text
 
 _ONLY_IF_SET = {"step_objectives", "safety_net", "kept", "scenario_measures", "unopened_links", "unopened_sources"}
 _ONLY_IF_SET |= {"change_cost", "holding_cost", "periods", "period", "departures"}
+_ONLY_IF_SET |= {"cost_lines", "recorded_costs", "broken_rules"}
 _OF_A_PERIOD = (
     "period weight objective fixed_cost flow_cost penalty_cost change_cost holding_cost measures scenario_measures "
     "links unopened_links hub_names sites sources unopened_sources open_arcs modules open_hubs hub_modules "
@@ -149,7 +150,7 @@ def from_json(data: Any, source: str) -> Result:
         survive = survive_text(given.get("survive", failures))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    if result.objective is None and (result.status in ("optimal", "feasible") or design.routes):
+    if result.objective is None and (result.status in ("optimal", "feasible", "baseline") or design.routes):
         raise InputError(f"{source}: objective is missing")
     parameters = {name: math.inf if value == "inf" else value for name, value in result.parameters.items()}
     common = {"format_version": version, "variant": result.variant, "method": result.method, "survive": survive}

@@ -15,6 +15,7 @@ from netdesign.formats.doubts.units import doubt_units
 from netdesign.formats.sheets.grid import Ints, first_alike
 from netdesign.formats.tables.coordinates import coordinates_of
 from netdesign.formats.tables.finder import find_nodes
+from netdesign.formats.tables.history import fill_from_history, listed_history
 from netdesign.formats.tables.limit_terms import listed_limits
 from netdesign.formats.tables.link_terms import require_terms, settle_links
 from netdesign.formats.tables.module_terms import hub_modules, listed_modules, own_modules, rows_of
@@ -33,14 +34,15 @@ from netdesign.network.size_limits import check_count
 from netdesign.network.supplies import Supply
 
 
-def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
+def network_from_sheets(sheets: dict[str, Sheet]) -> Network:
     """Settles how the tables are meant, then reads all values, and then refuses the faults among them together."""
     arcs = sheets["arcs"]
     for sheet in (sheet for sheet in sheets.values() if sheet.schema.counts is not None):
         check_count(sheet.schema.counts or "", sheet.count, sheet.source)
     settle_names(sheets)
     doubt_unread_columns(sheets)
-    doubt_units(sheets)
+    extras: dict[str, Any] = doubt_units(sheets)
+    fill_from_history(sheets)
     periods = listed_periods(sheets)
     if (each := sheets_by_period(sheets, periods)) is None:
         network, first = _network(sheets, periods), sheets
@@ -51,6 +53,10 @@ def network_from_sheets(sheets: Mapping[str, Sheet]) -> Network:
         refuse_faults(sheets["limits"])
         network = replace(network, total_limits=tuple(totals))
     network = with_limits(network, arcs.options.limits) if arcs.options.limits else network
+    if (history := sheets.get("history")) is not None and history.count:
+        extras["history"] = listed_history(history, {name: at for at, name in enumerate(network.node_names)})
+        refuse_faults(history)
+    network = replace(network, **extras) if extras else network
     doubt_idle_input(network, first)
     arcs.options.refuse_doubts()
     return network

@@ -10,6 +10,7 @@ from netdesign.formats.tables import gmns
 from netdesign.formats.tables.blanks import IncompleteError
 from netdesign.formats.tables.cleaning import apply_options, clean
 from netdesign.formats.tables.found import MOST_NAMED, NoHeaderError, Part, Tables
+from netdesign.formats.tables.history import derived_sheet
 from netdesign.formats.tables.link_terms import fill_unneeded_terms, lacking_sizes
 from netdesign.formats.tables.schema import (
     GUIDE,
@@ -26,7 +27,7 @@ from netdesign.formats.tables.sheet import Sheet
 from netdesign.network.errors import InputError, listing, note
 from netdesign.network.names import spelling
 
-_LAST = ("modules", "unit_costs", "scenarios", "rates")
+_LAST = ("modules", "unit_costs", "scenarios", "rates", "history")
 _ORDER = ("periods", "limits", "arcs", "nodes", "supplies", "demands", "arcs", "demands", *_LAST)
 """A matrix shows only once its nodes are known from other tables, so two tables get a second try."""
 _MATRIX_NAMES = ("cost", "costs", "distance", "distances")
@@ -75,6 +76,9 @@ def gather(
     if gmns.is_gmns(tables.sheets):
         gmns.settle(tables.sheets, parts)
     fill_unneeded_terms(tables.sheets)
+    if "history" in tables.sheets and "demands" not in (*tables.sheets, *errors):
+        tables.sheets["demands"] = derived_sheet(tables.sheets["history"], "demands", ("destination", "demand"), [])
+        tables.titles["demands"] = tables.titles["history"]
     _refuse_if_incomplete(source, tables, parts, options, errors, required)
     unused = [part for part in parts if part.title not in (*tables.titles.values(), GUIDE)]
     tables.unused = [part.title for part in unused]
@@ -173,7 +177,8 @@ def _find(
         if is_required or schema.name in options.tables:
             raise error
         names = {spelling(shown_text(cell)) for row in error.rows for cell in row.cells if isinstance(cell, str)}
-        if folded(part.stem) != folded(schema.name) and len(names.intersection(schema.nodes)) < 2:
+        is_other_word = folded(part.stem) != folded(schema.name) or schema.name == "history"  # as of a file's versions
+        if is_other_word and len(names.intersection(schema.nodes)) < 2:
             note(f"{error} So it is not taken as the table {schema.name}")
         else:
             guesses = {"these guesses are right": own} if (own := guessed_options(schema, error.header)) else {}

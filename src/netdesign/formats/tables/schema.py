@@ -20,6 +20,7 @@ from netdesign.network.columns import (
     Kind,
     columns_of,
 )
+from netdesign.network.history import Movement
 from netdesign.network.measures import Limit
 from netdesign.network.modules import HubModule, Module
 from netdesign.network.periods import Period
@@ -113,6 +114,7 @@ SCHEMAS = {
         Schema("scenarios", _columns(Scenario), ("name", "weight"), ("scenario",)),
         Schema("periods", _columns(Period), ("name",), counts="periods"),
         Schema("rates", _columns(Rate, *_ENDS), ("min_quantity", "unit_cost"), ("tariffs",)),
+        Schema("history", _columns(Movement), ("from", "to", "quantity"), ("shipments",)),
     )
 }
 GUIDE = "About netdesign"

@@ -15,7 +15,7 @@ from netdesign.network.geography import distance
 MEANINGS = {f"{table}.{name}": meaning_of(schema, name) for table, schema in SCHEMAS.items() for name in schema.columns}
 _LEFT_OUT = ("x", "y", "directed", "separate")
 """The sheet of explanations has these, but no table."""
-_SHEETS = ("nodes", "arcs", "demands", "supplies", "modules", "limits", "scenarios", "periods", "rates")
+_SHEETS = ("nodes", "arcs", "demands", "supplies", "modules", "limits", "scenarios", "periods", "rates", "history")
 _SITES = [("Paris", 2.35, 48.86), ("Lille", 3.06, 50.63), ("Bruxelles", 4.35, 50.85), ("Köln", 6.96, 50.94)]
 _SITES += [("Frankfurt", 8.68, 50.11), ("Strasbourg", 7.75, 48.57), ("Lyon", 4.84, 45.76)]
 _LANES = [(0, 1, 220), (0, 2, 310), (0, 5, 490), (0, 6, 460), (1, 2, 110), (2, 3, 210), (2, 5, 430), (3, 4, 190)]

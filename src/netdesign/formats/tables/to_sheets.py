@@ -160,6 +160,7 @@ def _tables(network: Network, varies: bool) -> list[Output]:
         "scenarios": network.scenarios,
         "periods": network.periods,
         "rates": network.rates,
+        "history": network.history,
     }
     extra += [_listed(name, own, nodes, arc_names) for name, own in listed.items() if own]
     demands = _declared("demands", network, nodes, commodity_names=commodity_names)
@@ -191,6 +192,7 @@ def network_tables(network: Network) -> list[Output]:
     lean: dict[str, Any] = (
         {} if network.unit_cost.ndim == 2 else {own.field: () for own in columns_of(DemandTable).values()}
     )
+    lean["history"] = ()
     each = [
         {table.name: table for table in _tables(replace(own, **lean), True)}
         for own in network.period_networks

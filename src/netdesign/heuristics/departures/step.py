@@ -20,6 +20,8 @@ HOT, WARM, COLD = 0.2, 0.08, 0.015
 """Temperatures, as shares of what a departure costs."""
 FIRST_WORK, GROWTH, MOST_WORK, TURN_WORK = 5e3, 1.7, 1e6, 2e6
 """The first cooling's work for each commodity, its factor to the next, and the most; and the work of a turn."""
+QUENCH = 0.12
+"""After a cooling, this share of its work goes into one that ends near a local optimum."""
 REPORTS = 8
 """Within a cooling, a better plan is reported at most once in so many turns."""
 FIRST_PRICE, PRICE_RISE, PRICE_FALL = 0.05, 1.8, 0.8
@@ -99,6 +101,7 @@ def departures(state: SearchState) -> Turns:
         dispatcher, hot = planner.dispatcher(state.best), HOT if number % 2 == 0 else WARM
         reported, whole = dispatcher.best_cost, work * context.problem.commodity_count
         turns = list(in_turns(hot * planner.unit, COLD * planner.unit, whole, TURN_WORK))
+        turns += in_turns(COLD * planner.unit, 0.1 * COLD * planner.unit, QUENCH * whole, TURN_WORK)
         for done, turn in enumerate(turns, 1):
             dispatcher.run(*turn)
             if dispatcher.best_cost < reported and (done % REPORTS == 0 or done == len(turns)):

@@ -28,9 +28,13 @@ def verify(network: Network, result: Result) -> Verdict:
     ruled = network if survive == network.survive else replace(network, survive=survive)
     ruled = under_rules_of(result, ruled)
     verdict = verify_design(ruled, result.variant, result.design, needs_sizes=not result.has_earlier_rules)
+    if result.status == "baseline" and math.isfinite(verdict.objective):
+        verdict = replace(verdict, violations=(), broken_rules=verdict.violations)
     violations = [*verdict.violations, *_moved_hubs(network, result)]
     cost, bound = verdict.objective, result.lower_bound
-    if result.status not in ("optimal", "feasible"):
+    if verdict.broken_rules and not result.broken_rules:
+        violations.append(f"the baseline lists no broken rule, but {verdict.broken_rules[0]}")
+    if result.status not in ("optimal", "feasible", "baseline"):
         violations.append(f"the status is {result.status}, but the result holds a design")
     if math.isfinite(cost):
         if not abs(result.objective - cost) <= TOLERANCE * cost:

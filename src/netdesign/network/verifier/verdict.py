@@ -45,6 +45,7 @@ class Verdict:
 
     The fixed cost includes the `change_cost` of opening and closing, and the flow cost the tariffs and the
     `holding_cost`. A plan's costs hold the weights of its `periods`. Its measures, and each period's costs, do not.
+    What a baseline breaks is no violation, but among its `broken_rules`.
     """
 
     violations: tuple[str, ...]
@@ -57,6 +58,7 @@ class Verdict:
     change_cost: float = field(default=0.0, repr=False)
     holding_cost: float = field(default=0.0, repr=False)
     tariff_cost: float = field(default=0.0, repr=False)
+    broken_rules: tuple[str, ...] = field(default=(), repr=False)
     periods: Mapping[Period, "Verdict"] = field(default_factory=dict, repr=False, hash=False)
 
     @property

@@ -1,14 +1,10 @@
-// The search, the choice of scenario and state, and the pointer.
-const MOST_FOUND = 10;
-// München, Muenchen and Munchen are one word.
-const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replace(/ß/g, "ss").replace(/ø/g, "o").replace(/([aou])e/g, "$1");
-let entries;
-
+// The choice of period, scenario and state, and the pointer.
 function redraw() {
   if (design !== data.designs[shown.period] && data.designs[shown.period]) showPeriod();
   const parts = ["period", "scenario", "state"].filter((name) => !byId(name).parentElement.hidden).map((name) => byId(name).selectedOptions[0].textContent);
   byId("showing").textContent = parts.length ? `The map shows ${parts.join(", ")}.` : "";
   addUpFlows();
+  findTerritories();
   drawPick();
   drawView();
 }
@@ -29,27 +25,6 @@ function pick(whole) {
   shown.pick = kind === "period" ? "" : what;
   byId("found").replaceChildren();
   redraw();
-}
-
-// All words must occur. Those that have them in the order typed, and as whole words, come first.
-function search(query) {
-  entries ??= [
-    ...drawnNodes.map((node) => [`hub:${node}`, "Site", nodes.name[node]]),
-    ...drawnLinks.map((arc) => [`link:${arc}`, "Link", linkName(arc)]),
-    ...demands.origin.map((_, k) => [`demand:${k}`, "Demand", demandName(k)]),
-  ].map(([what, kind, name]) => ({ what, text: `${kind}: ${name}`, words: ` ${plain(`${kind} ${name}`).replace(/[↔→()]/g, " ").split(/\s+/).join(" ")} ` }));
-  const words = plain(query).split(/[\s→↔()]+/).filter((word) => word && !/^<?-?>?$/.test(word))
-    .filter((word, at, all) => !((word === "from" && at < all.length - 1) || (word === "to" && at > 0)));
-  const rank = (entry) => 2 * !entry.words.includes(words.join(" ")) + words.filter((word) => !entry.words.includes(` ${word} `)).length;
-  const fitting = words.length ? entries.filter((entry) => words.every((word) => entry.words.includes(word))) : [];
-  const found = byId("found");
-  found.replaceChildren();
-  for (const [, entry] of fitting.map((entry) => [rank(entry), entry]).sort(([a], [b]) => a - b).slice(0, MOST_FOUND)) {
-    element(found, "button", entry.text).dataset.pick = entry.what;
-  }
-  if (words.length && (!fitting.length || fitting.length > MOST_FOUND)) {
-    element(found, "p", fitting.length ? `and ${amount(fitting.length - MOST_FOUND)} more` : "Nothing has this name.", { className: "muted" });
-  }
 }
 
 function offer(name, choices) {
@@ -86,8 +61,6 @@ for (const name of ["period", "scenario", "state"]) {
     redraw();
   });
 }
-byId("search").addEventListener("input", (event) => search(event.target.value));
-byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("found").querySelector("button")?.click());
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") pick("");
   if (event.key === "Enter" && event.target.matches("tr[data-pick]")) event.target.click();
@@ -101,9 +74,7 @@ document.addEventListener("click", (event) => {
   if (!what) return;
   view.zoom = 1;
   pick(what);
-  // The map is in view as far as the first words of the answer below it allow.
   byId("frame").scrollIntoView({ block: "nearest" });
-  byId("picked").querySelector("p")?.scrollIntoView({ block: "nearest" });
 });
 
 byId("show-closed").checked = opened.size === 0;
@@ -164,4 +135,10 @@ window.addEventListener("pageshow", () => setTimeout(() => {
 redraw();
 countRows();
 window.addEventListener("resize", countRows);
+for (const moment of ["beforeprint", "afterprint"]) {
+  window.addEventListener(moment, () => {
+    document.body.classList.toggle("printing", moment === "beforeprint");
+    drawView();
+  });
+}
 new ResizeObserver(drawView).observe(byId("frame"));

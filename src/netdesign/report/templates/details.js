@@ -1,5 +1,6 @@
 // What runs over the picked link, site or demand: in words, as a list of routes, and on the map. All names go in as text.
 const MOST_LISTED = 100;
+const money = (value) => `${amount(value)} ${data.currency}`.trim();
 
 function element(parent, tag, text = "", properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }, properties));
@@ -38,9 +39,9 @@ function peakWords(pick) {
 function costWords(fixed, others) {
   const parts = Object.entries(others).filter(([, cost]) => cost > 0).map(([name, cost]) => {
     const weighted = data.weights.length ? `, or ${amount(cost * weightOf(-1))} with the weight ${amount(weightOf(-1))}` : "";
-    return ` ${name}${shown.state === NORMAL ? "" : " in the normal state"}: ${amount(cost)}${weighted}.`;
+    return ` ${name}${shown.state === NORMAL ? "" : " in the normal state"}: ${money(cost)}${weighted}.`;
   });
-  return (fixed ? ` Fixed cost: ${amount(fixed)}.` : "") + parts.join("");
+  return (fixed ? ` Fixed cost: ${money(fixed)}.` : "") + parts.join("");
 }
 
 function aboutLink(arc) {
@@ -68,15 +69,16 @@ function givesWords(node) {
 function aboutSite(node) {
   const hub = hubs.get(node), [sent, received, through] = [flows.sent[node], flows.received[node], flows.through[node]];
   const own = sent && received ? `Sends ${amount(sent)} and receives ${amount(received)}` : sent ? `Sends ${amount(sent)}` : received ? `Receives ${amount(received)}` : "";
-  const passes = through || hub ? `${amount(through)} passes through` : "";
+  const passes = (through || hub) && roleOf(node) !== "plant" ? `${amount(through)} passes through` : "";
   const does = [givesWords(node), own, passes, flows.stock[node] ? `${amount(flows.stock[node])} stays in stock` : ""].filter(Boolean).join(". ") || "Nothing starts, ends or passes here";
-  const size = hub ? ` It is a hub${hub.capacity === null ? "" : ` for up to ${amount(hub.capacity)}`}${hub.size ? ` (${hub.size})` : ""}.` : "";
+  const size = roleOf(node) === "shut" ? " It stays closed." : hub && roleOf(node) !== "plant" ? ` It is ${isChain ? "open" : "a hub"}${hub.capacity === null ? "" : ` for up to ${amount(hub.capacity)}`}${hub.size ? ` (${hub.size})` : ""}.` : "";
+  const lacks = sum(design.unserved.filter(([k, , , scenario]) => demands.destination[k] === node && inScenario(scenario)).map(([, part]) => part));
   const costs = costWords((hub?.cost ?? 0) + sum(supplies.map((supply) => (supply.node === node ? supply.cost : 0))), {
     Supply: sum(paying().map((route) => (route.supply?.node === node ? route.flow * route.supply.unitCost : 0))),
     Handling: node in design.handling ? sum(paying().map((route) => (passedBy(route).includes(node) ? route.flow * design.handling[node] : 0))) : 0,
   });
-  const text = `${opening()}${does}.${size}${peakWords(`hub:${node}`)}${costs}${lossWords(`hub:${node}`)}`;
-  return { title: nodes.name[node], text, routes: flows.active.filter((route) => nodesAlong(route).includes(node)), arcs: [], nodes: [node] };
+  const text = `${opening()}${does}.${lacks ? ` Unserved: ${amount(lacks)}.` : ""}${size}${peakWords(`hub:${node}`)}${costs}${lossWords(`hub:${node}`)}`;
+  return { title: nodes.name[node], text, routes: flows.active.filter((route) => nodesAlong(route).includes(node)), arcs: [], nodes: [node], site: node };
 }
 
 function aboutDemand(k) {
@@ -102,7 +104,7 @@ function listRoutes(parent, listed, most = MOST_LISTED) {
     const waits = [route.start !== undefined && !route.supply ? "from stock" : "", route.stays ? "into stock" : ""].filter(Boolean).join(", ");
     const role = waits ? ` (${waits})` : route.state === NORMAL ? "" : route.state === BACKUP ? " (backup)" : " (rerouted)";
     row.dataset.pick = `demand:${route.demand}${route.scenario < 0 ? "" : `@${route.scenario}`}`;
-    element(row, "td", nodesAlong(route).map((node, at) => (route.times ? `${nodes.name[node]} ${route.times[at]}` : nodes.name[node])).join(" → ") + role + (route.scenario < 0 ? "" : `, in ${data.scenarios[route.scenario]}`));
+    element(row, "td", nodesAlong(route).map((node, at) => (route.times ? `${nodes.name[node]} ${route.times[at]}` : nodes.name[node])).join(" → ") + (demands.product[route.demand] ? `: ${demands.product[route.demand]}` : "") + role + (route.scenario < 0 ? "" : `, in ${data.scenarios[route.scenario]}`));
     const costs = route.state === NORMAL ? [1, weightOf(route.scenario)].map((weight) => amount(weight * costOf(route))) : ["–", "–"];
     for (const text of [amount(route.flow), ...costs.slice(0, data.weights.length ? 2 : 1)]) element(row, "td", text, { className: "number" });
   }
@@ -115,7 +117,20 @@ function listRoutes(parent, listed, most = MOST_LISTED) {
   });
 }
 
+// After a failure, the routes that the moved demands had before.
+function oldRoutes(listed) {
+  const moved = new Set(listed.filter((route) => route.state >= 0).map((route) => route.demand));
+  return flows.own.filter((route) => route.state === NORMAL && moved.has(route.demand));
+}
+
+function aboutFailure() {
+  const listed = flows.active.filter((route) => route.state >= 0), count = new Set(listed.map((route) => route.demand)).size;
+  const text = count ? `${amount(sum(listed.map((route) => route.flow)))} of ${count} ${count > 1 ? "demands takes" : "demand takes"} another way. The old routes are grey, and the new ones green and dashed.` : "Nothing needs another way.";
+  return { title: failureName(shown.state), text, routes: listed, arcs: [], nodes: [] };
+}
+
 function traceRoutes(about) {
+  for (const arc of new Set(oldRoutes(about.routes).flatMap((route) => route.arcs))) shape(byId("trace"), "path", { d: outline(arc), class: "before", "data-arc": arc, "stroke-width": 8 });
   for (const isStandby of [false, true]) {
     const carried = new Map(isStandby ? [] : about.arcs.map((arc) => [arc, 0]));
     for (const route of about.routes.filter((route) => (route.state !== NORMAL) === isStandby)) {
@@ -130,15 +145,20 @@ function traceRoutes(about) {
 
 function drawPick() {
   const [kind, position] = shown.pick.split(":"), panel = byId("picked");
-  const about = { link: aboutLink, hub: aboutSite, risk: aboutRisk, demand: aboutDemand }[kind]?.(Number(position));
+  const about = { link: aboutLink, hub: aboutSite, risk: aboutRisk, demand: aboutDemand }[kind]?.(Number(position)) ?? (shown.state >= 0 ? aboutFailure() : undefined);
   for (const marked of document.querySelectorAll(".picked")) marked.classList.remove("picked");
   for (const parent of [panel, byId("trace")]) parent.replaceChildren();
   map.classList.toggle("picking", Boolean(about));
   if (!about) return;
   for (const row of document.querySelectorAll(`[data-pick="${shown.pick}"], [data-pick^="${shown.pick}@"]`)) row.classList.add("picked");
   for (const node of about.nodes) dots.get(node)?.classList.add("picked");
+  if (shown.pick) element(panel, "button", "×", { className: "close", ariaLabel: "Close" }).addEventListener("click", () => pick(""));
+  // The answer lies over the half of the map that the pick is not in.
+  panel.classList.toggle("left", about.nodes.length > 0 && nodes.x[about.nodes.at(-1)] > view.x);
   element(panel, "h3", about.title);
   element(panel, "p", about.text);
+  if (isChain && about.site !== undefined) listTotals(panel, about.site, about.routes);
+  panel.scrollTop = 0;
   if (about.routes.length) listRoutes(panel, [...about.routes, ...(about.others ?? [])]);
   traceRoutes(about);
 }

@@ -2,11 +2,12 @@
 const map = byId("map");
 const view = { zoom: 1, x: data.frame.width / 2, y: data.frame.height / 2, scale: 1, width: 0, height: 0 };
 const MOST_ZOOM = 200, MOST_ARROWS = 1500;
+const showsChanges = "compares" in byId("atlas").dataset;
 const drawnLinks = [...new Set(data.designs.flatMap((own) => [...own.open.map(([arc]) => arc), ...Object.keys(own.changes).map(Number)]))];
 const drawnNodes = [...new Set([...links.tail, ...links.head])];
 const box = (values) => values.reduce(([least, most], value) => [Math.min(least, value), Math.max(most, value)], [Infinity, -Infinity]);
 const extent = [nodes.x, nodes.y].map((values) => box(values)).map(([least, most]) => Math.max(most - least, 100));
-const isDrawn = (arc) => opened.has(arc) || arc in design.changes;
+const isDrawn = (arc) => opened.has(arc) || (showsChanges && arc in design.changes);
 let radius = [];
 
 function shape(parent, tag, attributes = {}) {
@@ -32,8 +33,10 @@ const outline = (arc) => `M${(curves[arc] ??= curve(arc)).slice(0, 2)}Q${curves[
 const inPixels = (x, y) => [(x - view.x) * view.scale + view.width / 2, (y - view.y) * view.scale + view.height / 2];
 const nodeInPixels = (node) => inPixels(nodes.x[node], nodes.y[node]);
 const lines = new Map(drawnLinks.map((arc) => [arc, shape(byId("lines"), "path", { id: `arc-${arc}`, d: outline(arc) })]));
-const arrows = new Map(drawnLinks.filter((arc) => !links.twoWay[arc] && drawnLinks.length <= MOST_ARROWS).map((arc) => [arc, shape(byId("arrows"), "path", { d: "M6 0L-4 4.5V-4.5Z" })]));
-const dots = new Map(drawnNodes.map((node) => [node, shape(byId("dots"), "circle", { id: `node-${node}`, class: "node" })]));
+const arrows = new Map(drawnLinks.filter((arc) => !links.twoWay[arc] && drawnLinks.length <= (isChain ? 0 : MOST_ARROWS)).map((arc) => [arc, shape(byId("arrows"), "path", { d: "M6 0L-4 4.5V-4.5Z" })]));
+const dots = new Map(drawnNodes.map((node) => [node, shape(byId("dots"), "path", { id: `node-${node}`, class: "node" })]));
+// The sites lie over their customers.
+for (const node of [...candidates, ...plants]) if (dots.has(node)) byId("dots").append(dots.get(node));
 
 function drawClosed() {
   const isShown = byId("show-closed").checked;
@@ -51,9 +54,8 @@ function drawFailure() {
 
 function colourOf(arc) {
   if (linksDown(shown.state).includes(arc)) return "down";
-  if (byId("money")) return design.changes[arc] ?? "same";
-  const used = utilisation(arc);
-  return load(arc) === 0 ? "empty" : used >= 0.999 ? "full" : used >= 0.7 ? "busy" : "calm";
+  if (showsChanges) return design.changes[arc] ?? "same";
+  return load(arc) === 0 ? "empty" : isChain && utilisation(arc) < 0.995 ? "lane" : level(utilisation(arc));
 }
 
 // Marks shrink where many sites share the screen.
@@ -64,15 +66,25 @@ function drawFlows() {
   const heaviest = box(drawnLinks.map(load))[1] || 1, busiest = box(drawnNodes.map(throughput))[1] || 1;
   for (const [arc, line] of lines) {
     line.setAttribute("class", `link ${colourOf(arc)}`);
-    line.setAttribute("stroke-width", (0.7 + size * ((arc in design.changes ? 2 : 0.8) + (7 * load(arc)) / heaviest)).toFixed(1));
+    line.setAttribute("stroke-width", (0.7 + size * ((showsChanges && arc in design.changes ? 2 : 0.8) + (7 * load(arc)) / heaviest)).toFixed(1));
     arrows.get(arc)?.setAttribute("class", colourOf(arc));
-    for (const mark of [line, arrows.get(arc)]) mark?.setAttribute("display", isDrawn(arc) ? "inline" : "none");
+    const colour = colourOf(arc) === "lane" && roleOf(links.head[arc]) === "customer" ? territory.get(links.tail[arc]) : "";
+    for (const mark of [line, arrows.get(arc)].filter(Boolean)) {
+      mark.setAttribute("display", isDrawn(arc) ? "inline" : "none");
+      mark.style.setProperty("--colour", colour ?? "");
+    }
   }
-  radius = nodes.name.map((_, node) => 1 + size * (2.5 + 9 * Math.sqrt(throughput(node) / busiest)));
+  const fixed = { plant: 7, open: 10, shut: 6 };
+  radius = nodes.name.map((_, node) => fixed[roleOf(node)] ?? 1 + size * (2.5 + 9 * Math.sqrt(throughput(node) / busiest)));
   for (const [node, dot] of dots) {
-    dot.setAttribute("r", radius[node].toFixed(1));
+    const role = roleOf(node), used = fullness(node);
+    dot.setAttribute("d", markOf(role, Number(radius[node].toFixed(1))));
     dot.classList.toggle("hub", hubs.has(node));
+    Object.assign(dot.dataset, { role, level: used === undefined ? "" : level(used) });
+    dot.style.setProperty("--territory", territory.get(role === "customer" ? servedBy.get(node) : node) ?? "");
   }
+  const short = new Set(design.unserved.filter(([, , , scenario]) => inScenario(scenario)).map(([k]) => demands.destination[k]));
+  byId("lacking").setAttribute("d", [...short].map((node) => `M${nodeInPixels(node)}${markOf("town", radius[node] + 4).replace("M", "m")}`).join(""));
 }
 
 function drawScale() {

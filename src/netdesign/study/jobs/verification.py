@@ -15,6 +15,8 @@ def verify_run(instance: Path, last_stage: Path, key: str, output: Path, model: 
     if "failure" not in data:
         try:
             result = from_json(data, str(last_stage))
+            if result.status == "baseline":
+                raise InputError("a baseline need keep no rule, so it is no answer of a method")
             if result.design is not None and not (verdict := verify(read(instance, model=model), result)).ok:
                 raise InputError(f"the verifier refused the design: {verdict.violations[0]}")
         except InputError as error:

@@ -1,0 +1,1 @@
+"""Today's network, priced from its history."""
