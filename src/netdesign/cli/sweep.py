@@ -114,7 +114,7 @@ def _varies(kind: str, text: str) -> bool:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.report.words import money
+    from netdesign.report.words import decimals_for
     from netdesign.run.supervisor import Hooks
 
     sweep, axis, labels = sweep_of(arguments)
@@ -136,8 +136,10 @@ def run(arguments: argparse.Namespace) -> int:
             return Exit.OK
         results = sweep.finish().results
     rows = [(axis, "status", "total cost", "gap", "")]
+    digits = decimals_for(own.objective or 0.0 for own in results.values())
     for label, own in results.items():
-        cost, gap = "-" if own.objective is None else money(own.objective), "-" if own.gap is None else f"{own.gap:.2%}"
+        cost = "-" if own.objective is None else f"{own.objective:,.{digits}f}"
+        gap = "-" if own.gap is None else f"{own.gap:.2%}"
         unsettled = "the time ran out; a design may exist" if own.status == "unknown" else ""
         rows.append((label, own.status, cost, gap, own.reason or unsettled))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -32,11 +32,6 @@ def _amount(network: Network, value: float, digits: int) -> str:
     return f"{value:,.{digits}f} {network.currency}".strip()
 
 
-def _joined(names: list[str]) -> str:
-    names = names if len(names) <= MOST_NAMED else [*names[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _what_to_open(network: Network, result: Result) -> str:
     decided = set(candidates(network))
     if not (opened := [node for node in result.open_hubs if node in decided]) or not (
@@ -44,15 +39,16 @@ def _what_to_open(network: Network, result: Result) -> str:
     ):
         links = f"{len(result.open_arcs):,} of {network.arc_count:,} links"
         return links + (f" and {len(opened):,} of {len(decided):,} hubs" if opened and len(decided) > 1 else "")
+    if len(opened) > MOST_NAMED:
+        return f"{len(opened):,} of {len(decided):,} sites"
     sizes = {
         node: named_modules(
             (network.hub_kinds[node][at], count) for own, at, count in result.hub_modules if own == node
         )
         for node in opened
     }
-    return _joined(
-        [network.node_name(node) + (f" ({size.removeprefix('1 x ')})" if size else "") for node, size in sizes.items()]
-    )
+    names = [network.node_name(node) + (f" ({own.removeprefix('1 x ')})" if own else "") for node, own in sizes.items()]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def headline(network: Network, result: Result, before: Named) -> str:

@@ -56,11 +56,12 @@ def _differs(before: float, after: float) -> bool:
     return abs(after - before) > 1e-7 * max(abs(before), abs(after))
 
 
-def _change(before: float | None, after: float | None) -> str:
+def _change(before: float | None, after: float | None, digits: int | None = None) -> str:
     if before is None or after is None or not _differs(before, after):
         return ""
     percent = f" ({after / before - 1:+.2%})" if before else ""
-    return f"{'+' if after > before else '-'}{money(abs(after - before))}{percent}"
+    size = money(abs(after - before)) if digits is None else f"{abs(after - before):,.{digits}f}"
+    return f"{'+' if after > before else '-'}{size}{percent}"
 
 
 def hub_changes(first: Result, second: Result) -> Iterator[tuple[str, str, str, float | None]]:
@@ -127,10 +128,14 @@ def _table(results: Sequence[Result], names: Sequence[str]) -> list[str]:
     digits = decimals_for(cost for own in costs.values() for cost in own if cost is not None)
     for name, values in (*costs.items(), ("lower bound", [own.lower_bound for own in results])):
         rows.append(
-            [name, *("-" if own is None else f"{own:,.{digits}f}" for own in values), _change(values[0], values[-1])]
+            [
+                name,
+                *("-" if own is None else f"{own:,.{digits}f}" for own in values),
+                _change(values[0], values[-1], digits),
+            ]
         )
         if name == "total cost" and len(results) > 2:
-            rows.append([f"against {names[0]}", *(_change(values[0], own) for own in values), ""])
+            rows.append([f"against {names[0]}", *(_change(values[0], own, digits) for own in values), ""])
     for name in dict.fromkeys(name for own in measures for name in own):
         values = [own.get(name) for own in measures]
         rows.append([name, *("-" if own is None else money(own) for own in values), _change(values[0], values[-1])])

@@ -103,7 +103,8 @@ def compare(network: Network, first: Result, second: Result, name: str) -> Diffe
                 continue
             changes.append((abs(costs[1] - costs[0]), "" if arc is None else f"link:{arc}", cells))
     for kind, name, sizes, cost in hub_changes(first, second):
-        cells = [f"hub {name}", f"{kind}: {sizes}" if sizes else kind, "" if cost is None else signed_money(cost)]
+        what = name if network.supplies else f"hub {name}"
+        cells = [what, f"{kind}: {sizes}" if sizes else kind, "" if cost is None else signed_money(cost)]
         changes.append((abs(cost or 0.0), f"hub:{nodes[name]}" if name in nodes else "", cells))
     tally = {kind: [*kinds.values()].count(kind) for kind in ("opened", "closed", "grew", "shrank", "replaced")}
     counts = ", ".join(f"{count} {kind}" for kind, count in tally.items() if count)

@@ -55,6 +55,7 @@ def design_page(
     data["designs"] = [design_data(*own) for own in parts] or data["designs"]
     for own, kinds in zip(data["designs"], comparison.kinds if comparison else (), strict=False):
         own["changes"] = kinds
+    has_account = bool(before or network.supplies or result.recorded_costs or len(result.cost_lines) > 1)
     return render(
         "design.html",
         title=title,
@@ -66,7 +67,7 @@ def design_page(
         certainty=certainty(result),
         survival=survival_words(result.survive),
         headline=headline(network, result, before) if each else "",
-        cost_table=cost_table(network, result, before, name) if each else None,
+        cost_table=cost_table(network, result, before, name) if each and has_account else None,
         is_comparison=comparison is not None,
         further=[*([comparison.answer] if comparison else []), *further_answers(result, before, name)],
         answers=[answers(*own, decided) for own in parts],

@@ -25,6 +25,7 @@ _WEIGHTED = {
     "measures": " A row without a scenario holds the scenarios' weights.",
     "cost_by_stage": " Each quantity is that of the busiest scenario.",
     "cost_by_product": " All figures hold the scenarios' weights.",
+    "supplies_used": " Each is in its busiest scenario.",
     "next_stops": " Quantities hold the scenarios' weights.",
     "unserved": " The weighted penalty is the one in the total cost.",
 }
@@ -69,7 +70,7 @@ _PLANNERS = {
     ),
     "supplies_used": (
         "The supplies",
-        "In each one's busiest scenario.",
+        "",
         2,
         {"node": "Site", "product": "Product", "supplied": "Gives", "capacity": "Of"},
     ),
@@ -177,7 +178,12 @@ def _sites(figures: DesignFigures, decided: Sequence[int]) -> Iterator[Answer]:
             continue
         own, full = opened.get(node, {}), f"{load / capacity:.0%}" if 0 < capacity < math.inf else ""
         cost = own.get("fixed_cost", float(network.hub_cost[node]))
-        rows.append((_at_peak(figures, "hub", node), [name, own.get("size") or "open", load, capacity, full, cost]))
+        rows.append(
+            (
+                _at_peak(figures, "hub", node),
+                [name, str(own.get("size", "")).removeprefix("1 x ") or "open", load, capacity, full, cost],
+            )
+        )
     remark = f"{len({*decided} & {*figures.design.open_hubs})} of {len(decided)} open."
     remark += f" {NEEDS}" if _has_states(figures) else ""
     header = ["Site", "Size", "Needs", "Holds", "Full", "Cost"]
@@ -189,7 +195,7 @@ def _has_states(figures: DesignFigures) -> bool:
 
 
 def _rounded(length: float) -> float:
-    return round(length) if length >= 100 else float(f"{length:.3g}")
+    return round(length) if length >= 10 else float(f"{length:.2g}")
 
 
 def _cell(key: str, value: Cell) -> Cell:
@@ -277,7 +283,8 @@ def _weakest(network: Network, stress: Stress) -> Answer:
     rows: list[tuple[str, Sequence[Cell]]] = []
     for loss in (loss for loss in stress.losses if loss.most > 0):
         target = f"{loss.kind}:{loss.position}{_where(network, loss.scenario)}"
-        rows.append((target, [f"{loss.kind} {loss.name}", loss.load, loss_words(loss)]))
+        name = loss.name if network.supplies and loss.kind == "hub" else f"{loss.kind} {loss.name}"
+        rows.append((target, [name, loss.load, loss_words(loss)]))
     remark = f"{failure_words(stress)} {growth_words(stress)}"
     return Answer("weakest", "The weakest points", remark, ["Failure", "Carries", "Unserved"], rows)
 

@@ -8,7 +8,7 @@ function element(parent, tag, text = "", properties = {}) {
 
 function lossWords(pick) {
   if (!(pick in design.losses)) return "";
-  const failing = pick.startsWith("hub") ? "nothing can pass through it, while it still sends and receives" : "it fails";
+  const failing = pick.startsWith("hub") && !isChain ? "nothing can pass through it, while it still sends and receives" : "it fails";
   return ` If ${failing}, ${design.losses[pick] === "0" ? "all can still be served" : `${design.losses[pick]} goes unserved`}.`;
 }
 

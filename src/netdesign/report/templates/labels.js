@@ -20,12 +20,13 @@ function drawLabels() {
   const marks = visible.map(([node, x, y]) => [x - radius[node], y - radius[node], x + radius[node], y + radius[node]]);
   const most = Math.max(30, (view.width * view.height) / PIXELS_A_LABEL), labels = byId("labels");
   const isSparse = visible.length < 2 * most;
+  const siteMarks = isChain ? marks.filter((_, at) => rank(visible[at][0]) > 1) : [], hasRoom = siteMarks.length <= Math.max(12, most / 6);
   let leaders = "";
   labels.replaceChildren();
   for (const [node, x, y] of visible.slice(0, 4 * most)) {
     const isSite = failed.has(node) || (isChain && rank(node) > 1), role = roleOf(node);
-    const text = labelTexts[node] + (failed.has(node) && node === shown.state - FIRST_NODE ? " (down)" : fullness(node) === undefined ? "" : ` ${Math.round(100 * fullness(node))}%`);
-    if (isChain && role === "customer" && !isSparse && !isPicked(node)) continue;
+    const text = labelTexts[node] + (failed.has(node) && node === shown.state - FIRST_NODE ? " (down)" : fullness(node) === undefined || !hasRoom ? "" : ` (${Math.round(100 * fullness(node))}%)`);
+    if (isChain && !isSite && !isPicked(node) && !(role === "shut" ? hasRoom : isSparse)) continue;
     const width = (labelWidths[text] ??= ruler.measureText(text).width + 6);
     const free = (isSparse || isSite ? DISTANCES : [0]).flatMap((distance) => SIDES.map((side) => [...side, distance])).map(([across, down, distance]) => {
       const away = (radius[node] + 0.5 + distance) * (across && down ? 0.8 : 1);
@@ -34,7 +35,7 @@ function drawLabels() {
     }).filter((own) => own[0] > 0 && own[1] > 0 && own[2] < view.width && own[3] < view.height && !taken.some((other) => overlap(own, other)));
     // Only the name of a picked, a failed or an open site, or in a crowd one of the first few, may cover another site.
     const mayCover = isSite || isPicked(node) || (!isSparse && labels.childElementCount < most / 2.5);
-    const place = free.find((own) => !marks.some((mark) => overlap(own, mark))) ?? (mayCover ? free[0] : undefined);
+    const place = free.find((own) => !marks.some((mark) => overlap(own, mark))) ?? (mayCover ? free.find((own) => !siteMarks.some((mark) => overlap(own, mark))) ?? free[0] : undefined);
     if (place && labels.childElementCount < most) {
       taken.push(place);
       leaders += place[4] || "";

@@ -74,7 +74,7 @@ function drawFlows() {
       mark.style.setProperty("--colour", colour ?? "");
     }
   }
-  const fixed = { plant: 7, open: 10, shut: 6 };
+  const fixed = { plant: 7, open: 10, shut: 4 + 6 * size };
   radius = nodes.name.map((_, node) => fixed[roleOf(node)] ?? 1 + size * (2.5 + 9 * Math.sqrt(throughput(node) / busiest)));
   for (const [node, dot] of dots) {
     const role = roleOf(node), used = fullness(node);
