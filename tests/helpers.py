@@ -150,3 +150,13 @@ def holds_all_of(copy, original):
     if isinstance(original, list):
         return len(copy) == len(original) and all(map(holds_all_of, copy, original))
     return copy == original
+
+
+def study_workbook(folder):
+    """The network of the recipe for a whole study."""
+    candidates = "--candidates customer:DC largest=10 hub_cost=90000 hub_capacity=9000 handling_cost=3"
+    lanes = "--detour 1.25 --join plant:DC unit_cost_per_km=0.04 --join DC:customer unit_cost=4 unit_cost_per_km=0.12"
+    assert command("init", folder / "shipments.xlsx", "--template", "history").code == 0
+    done = command("lanes", folder / "shipments.xlsx", *f"{candidates} {lanes}".split(), "-o", folder / "study.xlsx")
+    assert done.code == 0, done.err
+    return folder / "study.xlsx"

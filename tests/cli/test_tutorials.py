@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 
 import pytest
 
@@ -23,8 +22,6 @@ def run_all(page):
 
 @pytest.mark.full
 def test_from_a_spreadsheet_to_a_map(tmp_path, monkeypatch):
-    (tmp_path / "instances").mkdir()
-    shutil.copy(ROOT / "instances/carrier.xlsx", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     run_all("tutorial.md")
 
@@ -32,13 +29,11 @@ def test_from_a_spreadsheet_to_a_map(tmp_path, monkeypatch):
 @pytest.mark.full
 def test_a_telecom_network(tmp_path, monkeypatch, mirror):
     monkeypatch.setenv("NETDESIGN_MIRROR", str(mirror))
-    shutil.copytree(ROOT / "instances/recipes", tmp_path / "instances/recipes")
     monkeypatch.chdir(tmp_path)
     run_all("telecom.md")
 
 
 @pytest.mark.full
 def test_the_recipes(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "instances/recipes", tmp_path / "instances/recipes")
     monkeypatch.chdir(tmp_path)
     run_all("recipes.md")

@@ -80,6 +80,10 @@ def test_compare_draws_what_opened_closed_and_grew(tmp_path):
     page = (tmp_path / "page.html").read_text()
     assert all(
         words in page
-        for words in (f'"{edited.arc_count}":"closed"', "<td>grew: ", f"+{after.objective - before.objective:,.0f}")
+        for words in (
+            f'"{edited.arc_count}":"closed"',
+            "<td>grew: ",
+            f"which is {after.objective - before.objective:,.0f} (",
+        )
     )
     assert command("compare", *files).code == command("compare", *files, "--instance", CASES / "plain").code == 2

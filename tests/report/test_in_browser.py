@@ -1,10 +1,7 @@
 """The page in a real browser."""
 
 import itertools
-import json
 import math
-import os
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -29,50 +26,12 @@ COLUMNS = {
 }
 
 
-@pytest.fixture(scope="module")
-def browser():
-    binary, driver = shutil.which("chromium") or shutil.which("google-chrome"), shutil.which("chromedriver")
-    if not (binary and driver):
-        pytest.skip("needs chromium and chromedriver on the PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    flags = ["headless", "disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update"]
-    for flag in [
-        *flags,
-        "disable-sync",
-        "no-first-run",
-        "window-size=1200,1000",
-        *(["no-sandbox"] * (os.geteuid() == 0)),
-    ]:
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a page and gives a finder. Afterwards the console must be empty, and nothing else asked for."""
-
-    def open_page(page, width=1200):
-        metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-        page.save(tmp_path / "page.html")
-        browser.get("about:blank")  # for the same address, the driver does not wait until the page has loaded
-        browser.get((tmp_path / "page.html").as_uri())
-        return lambda selector: browser.find_elements(By.CSS_SELECTOR, selector)
-
-    browser.get("about:blank")
-    browser.get_log("performance")
-    yield open_page
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
-    outside = {url for url in asked if not url.startswith("data:")}
-    assert (browser.get_log("browser"), outside) == ([], {(tmp_path / "page.html").as_uri()})
-
-
 def traced(find, kind=""):
     return {int(path.get_attribute("data-arc")) for path in find(f"#trace path[class='{kind}']")}
+
+
+def texts(find, selector):
+    return [own.text for own in find(selector)]
 
 
 def click_on(browser, element):
@@ -90,7 +49,7 @@ def test_search_and_sorting_with_hostile_names(browser, visit):
     assert NAMES[0] in find("#picked")[0].text
     for descending in (False, True):
         find("#links th")[1].click()
-        loads = [float(cell.text) for cell in find("#links td:nth-child(2)")]
+        loads = [float(cell.text) for cell in find("#links tbody td:nth-child(2)")]
         assert loads == sorted(loads, reverse=descending)
     assert browser.title == "</title>plan · netdesign"
 
@@ -186,13 +145,17 @@ def test_the_printed_map_keeps_its_scale_its_headings_and_its_state(browser, vis
     find = visit(shown("survive"))
     Select(find("#state")[0]).select_by_index(1)
     widths = "return ['#scale path', '#lines'].map(name => document.querySelector(name).getBoundingClientRect().width)"
-    on_screen = browser.execute_script(widths)
+
+    def scale():
+        bar, lines = browser.execute_script(widths)
+        return bar / lines / float(find("#scale text")[0].text.split()[0])
+
+    on_screen = scale()
     # A printer scales the drawing without telling the script.
     browser.execute_script("map.style.transform = 'scale(0.6)'")
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     try:
-        printed = browser.execute_script(widths)
-        assert printed[0] / printed[1] == pytest.approx(on_screen[0] / on_screen[1], rel=0.03)
+        assert scale() == pytest.approx(on_screen, rel=0.03)
         assert find("#showing")[0].text.endswith(" down.")
         assert find("#links th button")[0].value_of_css_property("display") == "contents"
     finally:
@@ -247,7 +210,7 @@ def test_a_long_table_tells_its_rows_and_opens(browser, visit):
     assert "40 rows" in card.text
     for box in find(".card .scroll"):
         is_cut = box.get_property("scrollHeight") > box.get_property("clientHeight") + 1
-        assert box.find_element(By.XPATH, "following-sibling::p").is_displayed() == is_cut
+        assert any(own.is_displayed() for own in box.find_elements(By.XPATH, "following-sibling::p")) == is_cut
     height = card.size["height"]
     click_on(browser, card.find_element(By.CSS_SELECTOR, "button.all"))
     assert card.size["height"] > 2 * height
@@ -367,25 +330,21 @@ def test_a_plant_a_warehouse_and_a_lane_tell_what_they_give_handle_and_cost(brow
         browser.execute_script("pick(arguments[0])", what)
         said.append(answer(find))
     assert said == [
-        "Gives 10 (10 dry). 10 passes through. It is a hub. Supply: 20.",
-        "10 passes through. It is a hub. Fixed cost: 100. Handling: 40.",
+        "Gives 10 (10 dry). Supply: 20.",
+        "10 passes through. It is open. Fixed cost: 100. Handling: 40.",
         "Carries 10 to Shop. It has no limit. Flow cost: 50.",
         "Receives 10.",
     ]
 
 
-def test_the_flow_cost_of_a_design_is_that_of_its_sweep(visit):
+def test_the_cost_lines_of_a_design_are_those_of_its_sweep(visit):
     found = netdesign.sweep(small_chain(), factor=("demands.demand", [1, 2]), threads=1)
     find = visit(netdesign.show(found.networks["1"], found.results["1"], stress_limit=0))
-    on_design = [find(f"#cost-{kind}")[0].text for kind in ("flow", "transport", "handling", "supply")]
+    on_design = dict(zip(*(texts(find, f"#costs tbody td:nth-child({at})") for at in (1, 2)), strict=True))
+    assert on_design == {"Production": "20", "Transport": "80", "Handling": "40", "Sites": "100"}
     find = visit(netdesign.Page(found.html))
-    on_sweep = dict(
-        zip(
-            *([cell.text for cell in find(f"#points {part}")] for part in ("th", "tbody tr:first-child td")),
-            strict=True,
-        )
-    )
-    assert (on_design, on_sweep["Flow cost"]) == (["140", "80", "40", "20"], "140")
+    on_sweep = zip(texts(find, "#points th"), texts(find, "#points tbody tr:first-child td"), strict=True)
+    assert on_design.items() <= set(on_sweep)
 
 
 def test_a_failure_on_a_comparison_is_not_a_closed_link_and_leaves_other_routes_as_they_are(browser, visit):

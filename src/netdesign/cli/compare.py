@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from netdesign.cli.messages import Exit, say
-from netdesign.cli.options import add_instance, add_page_options, read_for_page, refuse_to_overwrite
+from netdesign.cli.options import add_instance, add_page_options, read_instance, refuse_to_overwrite, with_unit_names
 from netdesign.network.errors import InputError
 
 MOST_SHOWN = 6
@@ -37,6 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
         check_page_name(arguments.output)
         refuse_to_overwrite(arguments.output, arguments.instance, *paths)
         title = arguments.title or f"{names[-1]} against {names[0]}"
-        make_page(read_for_page(arguments), results, names, title, arguments.stress_limit).save(arguments.output)
+        make_page(
+            with_unit_names(read_instance(arguments), arguments), results, names, title, arguments.stress_limit
+        ).save(arguments.output)
         say(f"\nWrote {arguments.output}")
     return Exit.OK

@@ -1,4 +1,4 @@
-"""Write a small working workbook to start from, with every column explained."""
+"""Write a small workbook to start from: one with every column explained, or that of a recipe."""
 
 import argparse
 import os
@@ -7,17 +7,28 @@ from pathlib import Path
 from netdesign.cli.messages import Exit, say
 from netdesign.network.errors import InputError
 
+TEMPLATES = {
+    "carrier": "lanes with trucks, by the clock",
+    "supply-chain": "plants, warehouses and customers",
+    "periods": "a supply chain over four years",
+    "stock": "one over four seasons",
+    "history": "last year's shipments",
+    "parcels": "depots and their overnight demands",
+    "backbone": "cities, links and ducts",
+    "growth": "a backbone over years",
+    "access": "an exchange and its cabinets",
+    "tutorial": "a carrier's workbook under its own names",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE.xlsx")
-    meaning = "carrier, the default: lanes with trucks; supply-chain: plants, warehouses and customers; "
-    meaning += "periods: a supply chain over four years; stock: one over four seasons"
-    kinds = ("carrier", "supply-chain", "periods", "stock")
-    parser.add_argument("--template", choices=kinds, default="carrier", help=meaning)
+    meaning = "; ".join(f"{name}: {what}" for name, what in TEMPLATES.items()) + ". The default is carrier"
+    parser.add_argument("--template", choices=TEMPLATES, default="carrier", metavar="NAME", help=meaning)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netdesign.formats.tables.template import write_template
+    from netdesign.formats.tables.template import WITH_ALL_COLUMNS, write_template
 
     path: Path = arguments.file
     if path.suffix.lower() != ".xlsx":
@@ -25,5 +36,6 @@ def run(arguments: argparse.Namespace) -> int:
     if os.path.lexists(path):
         raise InputError(f"{path}: it exists already; choose another name")
     write_template(path, arguments.template)
-    say(f"Wrote {path}. Its last sheet explains the columns; `netdesign solve` takes it as it is.")
+    advice = "Its last sheet explains the columns; `netdesign solve` takes it as it is."
+    say(f"Wrote {path}. {advice if arguments.template in WITH_ALL_COLUMNS else 'The manual goes on from there.'}")
     return Exit.OK

@@ -64,6 +64,10 @@ def add_page_options(parser: argparse.ArgumentParser) -> None:
     meaning = "for finding the weakest points; 0 leaves them out; default: 10"
     parser.add_argument("--stress-limit", type=float, default=10.0, metavar="SECONDS", help=meaning)
     parser.add_argument("--title", help="default: the files' names")
+    add_unit_names(parser)
+
+
+def add_unit_names(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--currency", metavar="NAME", help="such as EUR; default: what the tables' headings state")
     parser.add_argument("--unit", metavar="NAME", help="of the amounts, such as pallets; default: likewise")
 
@@ -95,9 +99,9 @@ def read_instance(arguments: argparse.Namespace) -> "Network":
     return replace(network, survive=arguments.survive) if getattr(arguments, "survive", None) else network
 
 
-def read_for_page(arguments: argparse.Namespace) -> "Network":
+def with_unit_names(network: "Network", arguments: argparse.Namespace) -> "Network":
     units = {name: getattr(arguments, name) for name in ("currency", "unit") if getattr(arguments, name) is not None}
-    return replace(read_instance(arguments), **units) if units else read_instance(arguments)
+    return replace(network, **units) if units else network
 
 
 def read_solvable(arguments: argparse.Namespace) -> "Network":

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from netdesign.cli.messages import Exit, say
-from netdesign.cli.options import add_instance, add_page_options, read_for_page, refuse_to_overwrite
+from netdesign.cli.options import add_instance, add_page_options, read_instance, refuse_to_overwrite, with_unit_names
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     check_page_name(arguments.output)
     refuse_to_overwrite(arguments.output, arguments.instance, arguments.result)
-    network, result = read_for_page(arguments), read_result(arguments.result)
+    network, result = with_unit_names(read_instance(arguments), arguments), read_result(arguments.result)
     title = arguments.title or arguments.instance.resolve().name
     show(network, result, title=title, stress_limit=arguments.stress_limit).save(arguments.output)
     say(f"Wrote {arguments.output}")

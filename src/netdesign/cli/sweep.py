@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netdesign.cli.messages import Exit, complain, say, stop_on_signals
-from netdesign.cli.options import add_instance, assignments, read_solvable
+from netdesign.cli.options import add_instance, add_unit_names, assignments, read_solvable, with_unit_names
 from netdesign.cli.solve import add_settings, settings_given
 from netdesign.network.errors import InputError
 from netdesign.network.names import spelling
@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("others", type=Path, nargs="*", metavar="INSTANCE", help="more networks, to compare them")
     add("--exactly", action="append", default=[], metavar="NAME=COUNT", help="open just so many; --limit is at most")
     add_settings(parser)
+    add_unit_names(parser)
     meaning = "a sweep goes on from the results that are there"
     add("--output", "-o", type=Path, required=True, metavar="FOLDER", help=meaning)
     add("--renew", action="store_true", help="after an edit of the data, set the folder's old results aside")
@@ -66,7 +67,9 @@ def _points(arguments: argparse.Namespace) -> tuple[list["Axis"], list["Setting"
         texts = {kind: [f"{name}={text}" for name, text in own.items()] for kind, own in values.items()}
         path = next((paths[stems.index(own)] for axis, own in chosen if axis.kind == "network"), paths[0])
         network = read_solvable(argparse.Namespace(**vars(arguments) | texts | {"instance": path}))
-        return reduce(lambda own, count: with_count(own, *count), fixed["exactly"].items(), network)
+        return reduce(
+            lambda own, count: with_count(own, *count), fixed["exactly"].items(), with_unit_names(network, arguments)
+        )
 
     first, last = axes[0], axes[-1]
     if first.kind not in VARIATIONS and len(axes) == 2:

@@ -56,7 +56,7 @@ class Tables:
         def some(kind: str, names: list[str]) -> str:
             return f"the {kind}{'s' if len(names) > 1 else ''} {listing(map(shortened, names), most)}"
 
-        columns = {self.titles[table]: [*sheet.unread().values()] for table, sheet in self.sheets.items()}
+        columns = {title: [*self.sheets[table].unread().values()] for table, title in self.titles.items()}
         parts = [some(self.kind, self.unused)] if self.unused else []
         return parts + [f"{some('column', names)} of {title}" for title, names in columns.items() if names]
 
@@ -68,7 +68,8 @@ class Tables:
         """Tells which files or sheets were read as which tables, and with which columns."""
         for table, sheet in self.sheets.items():
             unit, number = sheet.origin.unit, sheet.header.number
-            yield f"{table}: {sheet.count} from {self.titles[table]}, below the header in {unit} {number}"
+            title = self.titles.get(table, "the history")
+            yield f"{table}: {sheet.count} from {title}, below the header in {unit} {number}"
             headings = {name: sheet.heading(name) for name in sorted(sheet.columns, key=sheet.columns.__getitem__)}
             read = (column if heading == column else f"{heading!r} as {column}" for column, heading in headings.items())
             yield f"  {sheet.layout and sheet.layout + ': '}{', '.join(read)}"

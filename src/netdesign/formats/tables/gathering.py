@@ -62,8 +62,10 @@ def gather(
     for table in _ORDER:
         if table in tables.sheets or not (candidates := _candidates(source, table, parts, options, tables)):
             continue
+        stands_in = table == "history" and "demands" in required and "demands" not in (*tables.sheets, *errors)
         try:
-            found = _find(source, schema_after(tables, table, options, labels), candidates, options, table in required)
+            schema = schema_after(tables, table, options, labels)
+            found = _find(source, schema, candidates, options, table in required or stands_in)
         except NoHeaderError as error:
             errors[table] = error
             labels += [shown_text(cells[0]) for row in error.rows if len(cells := filled(row.cells)) > 2][1:]
@@ -78,7 +80,6 @@ def gather(
     fill_unneeded_terms(tables.sheets)
     if "history" in tables.sheets and "demands" not in (*tables.sheets, *errors):
         tables.sheets["demands"] = derived_sheet(tables.sheets["history"], "demands", ("destination", "demand"), [])
-        tables.titles["demands"] = tables.titles["history"]
     _refuse_if_incomplete(source, tables, parts, options, errors, required)
     unused = [part for part in parts if part.title not in (*tables.titles.values(), GUIDE)]
     tables.unused = [part.title for part in unused]

@@ -39,6 +39,8 @@ def without_comments(origin: Origin, header: Row, grid: Grid) -> Grid:
             is_kept[index] = False
             if len(cells := filled(row.cells)) > 2 and any(map(looks_like_number, cells[1:])):
                 like_data.append(row.number)
+    if len(is_kept) and filled(grid.row(len(is_kept) - 1).cells) == ["```"]:  # the end of a table copied from Markdown
+        is_kept[-1] = False
     origin.note(like_data, "looks like data, but starts with '# ', so it is a comment and is left out")
     return grid.taken(is_kept)
 

@@ -1,4 +1,4 @@
-"""The workbook that `netdesign init` writes: a small network that solves, with each column explained."""
+"""The workbooks that `netdesign init` writes: small networks with each column explained, and those of the recipes."""
 
 import itertools
 import math
@@ -10,6 +10,7 @@ from netdesign.formats.sheets.cells import Cell, Output
 from netdesign.formats.sheets.workbook_writer import write_workbook
 from netdesign.formats.tables.manual import meaning_of
 from netdesign.formats.tables.schema import GUIDE, SCHEMAS
+from netdesign.formats.text.files import write_bytes
 from netdesign.network.geography import distance
 
 MEANINGS = {f"{table}.{name}": meaning_of(schema, name) for table, schema in SCHEMAS.items() for name in schema.columns}
@@ -118,11 +119,14 @@ def _seasons() -> dict[str, list[dict[str, Cell]]]:
     return records
 
 
-TEMPLATES = {"carrier": _carrier, "supply-chain": _supply_chain, "periods": _years, "stock": _seasons}
+WITH_ALL_COLUMNS = {"carrier": _carrier, "supply-chain": _supply_chain, "periods": _years, "stock": _seasons}
 
 
 def write_template(path: Path, kind: str = "carrier") -> None:
-    records = TEMPLATES[kind]()
+    if kind not in WITH_ALL_COLUMNS:
+        write_bytes(path, (Path(__file__).parent / "workbooks" / f"{kind}.xlsx").read_bytes())
+        return
+    records = WITH_ALL_COLUMNS[kind]()
     guide = [
         ("", "", "The towns are real; the lanes, costs and demands are invented. Replace them with your own."),
         ("", "", "Optional columns may stay empty, or be deleted. Then run: netdesign solve FILE.xlsx"),
