@@ -2,9 +2,13 @@
 
 import json
 import shutil
+from dataclasses import replace
 
+import pytest
+
+from netdesign.study.planning.config import read_config
 from netdesign.study.planning.plan import Study
-from netdesign.study.tables.records import reusable_records, write_records
+from netdesign.study.tables.records import read_records, reusable_records, write_records
 from tests import regression
 from tests.helpers import CASES, ROOT
 
@@ -42,3 +46,16 @@ def test_a_change_to_the_libraries_runs_leaves_those_of_native_present(tmp_path)
     assert versions_after(["a cbc"]) == {"cbc": 3, "native": 2}
     assert versions_after(["a cbc"]) == {"cbc": 4, "native": 2}
     assert versions_after(["b native"]) == {"cbc": 5, "native": 5}
+
+
+def test_make_paper_takes_every_run_from_the_records_whatever_the_source_is():
+    study = Study(read_config(ROOT / "config/paper.yaml"), ROOT)
+    assert reusable_records(study).keys() == study.runs.keys()
+    run = next(iter(study.runs.values()))
+    assert replace(run, series=replace(run.series, code="edited")).settings_key == run.settings_key
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("results/*/config.yaml")), ids=lambda path: path.parent.name)
+def test_the_committed_records_have_the_settings_of_their_config(path):
+    runs, records = Study(read_config(path), ROOT).runs, read_records(path.with_name("records.jsonl"))
+    assert [name for name, own in records.items() if own["settings"] != runs[name].settings_key] == []

@@ -69,8 +69,9 @@ class Run:
 
     @property
     def asked(self) -> tuple[dict[str, Any], str]:
-        """What the config asks for, without the code, and of which instance."""
-        series = {key: value for key, value in asdict(self.series).items() if value is not None and key not in _NAMES}
+        """What the config asks for, and of which instance. Only the code of an outside method is part of that."""
+        left_out = _NAMES if self.series.is_outside else (*_NAMES, "code")
+        series = {key: own for key, own in asdict(self.series).items() if own is not None and key not in left_out}
         recipe, survive = self.instance.recipe, self.instance.survive or ""
         is_implied = recipe is not None and (recipe.rule, survive) == ("survive", "links")
         return series, (self.instance.name if recipe else self.instance.fingerprint) + ("" if is_implied else survive)
