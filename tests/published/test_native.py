@@ -74,3 +74,16 @@ def test_on_single_paths_the_tree_chooses_the_first_arcs(monkeypatch):
     outcome = solve_arc_mip(context, Scope(context.problem.may_open, context.problem.must_open), NO_PATHS)
     assert outcome.status is Status.FEASIBLE and context.incumbent.cost == pytest.approx(outcome.plan.cost)
     assert outcome.plan.cost * context.problem.cost_unit < 1.1 * direct_optimum(network, "unsplittable")
+
+
+def test_a_tree_whose_bound_stays_loose_hands_over_to_the_guided_cores(monkeypatch):
+    network, calls, solve = generate(Recipe("random", 10, 50, 12, "tight")), [], arc_mips.GuidedMips.solve
+    monkeypatch.setattr(arc_mips, "TRIAL_SHARE", 0.0)
+    monkeypatch.setattr(arc_mips, "LOOSE_TREE", 0.0)
+    monkeypatch.setattr(arc_mips.GuidedMips, "solve", lambda *given: calls.append(given) or solve(*given))
+    context = context_of(network, solver="native").for_seconds(60)
+    outcome = solve_arc_mip(context, Scope(context.problem.may_open, context.problem.must_open), NO_PATHS)
+    assert calls and outcome.is_complete
+    assert outcome.plan.cost * context.problem.cost_unit == pytest.approx(
+        direct_optimum(network, "splittable"), rel=1e-4
+    )

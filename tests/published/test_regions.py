@@ -8,12 +8,13 @@ import pytest
 from netdesign.core.paths import NO_PATHS, Paths
 from netdesign.core.scope import Scope
 from netdesign.heuristics.start.first_design import find_first_design
-from netdesign.published.branching import arc_mips, regions
-from netdesign.published.deletion import largest_first, routing
+from netdesign.mip.solving import Outcome
+from netdesign.published.branching import arc_mips, largest_first, regions, restricted
+from netdesign.published.deletion import routing
 from netdesign.solvers.protocol import Status
 from netdesign.study.instances.generator import Recipe, generate
 from tests.direct_mip import awkward_network, direct_optimum
-from tests.helpers import context_of, network_of
+from tests.helpers import context_of, network_of, solve_here
 
 NETWORK = generate(Recipe("random", 10, 50, 40, "tight"))
 
@@ -94,3 +95,11 @@ def test_the_first_routing_settles_the_largest_demands_by_the_lp(monkeypatch):
     demand = context.problem.graph.demand
     assert 0 < free[0].sum() <= 10
     assert demand[free[0]].max() < np.median(demand)
+
+
+def test_a_restricted_mip_without_a_design_in_its_time_goes_on_in_regions(monkeypatch):
+    starts = []
+    monkeypatch.setattr(restricted, "branch_on_paths", lambda *_: Outcome.of(None, 0.0, False))
+    monkeypatch.setattr(arc_mips, "improve_in_regions", lambda context, scope, plan: starts.append(plan) or plan)
+    result = solve_here(NETWORK, "unsplittable", "restricted-bb", "cbc", iterations=3, additions=False)
+    assert starts and result.objective and result.found_by == "restricted branch-and-bound"

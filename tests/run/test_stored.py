@@ -10,7 +10,7 @@ import pytest
 
 import netdesign
 from netdesign.sweeps.outputs import sweep_page
-from netdesign.sweeps.points import over_factor
+from netdesign.sweeps.points import Axis, over_factor
 from netdesign.sweeps.store import Store
 from tests.helpers import CASES, FAULTS, ROOT, command, read_case, read_fault, solve_here
 
@@ -130,7 +130,9 @@ def test_the_workflow_sees_an_edit_and_refuses_another_sweep(folder, tmp_path):
 def test_a_point_that_ran_out_of_time_is_not_drawn_as_impossible():
     points, result = over_factor(read_case("plain"), "demand", [1, 2, 3]), solve_here(read_case("plain"))
     without = (netdesign.Result(variant=result.variant, method="auto", status=own) for own in ("unknown", "infeasible"))
-    page = sweep_page("demand", points, dict(zip("123", [result, *without], strict=True)))
+    page = sweep_page(
+        [Axis("factor", "demand", [1, 2, 3])], points, dict(zip("123", [result, *without], strict=True)), {}
+    )
     assert (page.count('<text class="none"'), page.count('<text class="unsettled"')) == (1, 1)
     assert "At 2 the time ran out" in page
 

@@ -1,6 +1,7 @@
 """The branch-and-cut on its own, for a problem that is restricted to some arcs and by rows on `y`."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,10 +57,11 @@ def solve_by_tree(
     gap: float = PROOF_GAP,
     node_limit: float = math.inf,
     dives: bool = True,
+    gives_up: Callable[[float, float], bool] = lambda cost, bound: False,
 ) -> TreeOutcome:
     """The best design of the scope below the cutoff. Designs go to the incumbent. The dives begin `near` a design.
 
-    For the classic problem only. It stops at the relative `gap`, the deadline or the node limit.
+    For the classic problem only. It stops at the relative `gap`, the deadline or the node limit, or once it `gives_up`.
     """
     problem, relaxation = context.problem, relaxation_of(context.problem)
     best = _Best(context, min(cutoff, ceiling(problem)), gap, near)
@@ -78,6 +80,8 @@ def solve_by_tree(
     tree.nodes.add(TreeNode(max(root.bound, 0.0), status.astype(np.int8), root.multipliers))
     next_dive = 0.0 if dives else math.inf
     while tree.has_work and tree.count < node_limit and not context.deadline.passed:
+        if gives_up(best.cutoff(), tree.bound):
+            break
         if tree.count < next_dive:
             tree.advance()
         else:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,12 @@ def tree_applies(context: Context) -> bool:
 
 
 def solve_scope_by_tree(
-    context: Context, scope: Scope, cutoff: float = math.inf, gap: float = GAP, carrying: Mask | None = None
+    context: Context,
+    scope: Scope,
+    cutoff: float = math.inf,
+    gap: float = GAP,
+    carrying: Mask | None = None,
+    **options: Any,
 ) -> Outcome:
     """With `carrying`, the other arcs may open only empty."""
     problem, best = context.problem, context.incumbent.plan
@@ -39,7 +45,7 @@ def solve_scope_by_tree(
         context = replace(context, problem=replace(problem, graph=graph))
     nodes = math.inf if context.iterations is None else NODES_PER_MIP
     near = None if best is None else best.is_open
-    return Outcome(*solve_by_tree(context, scope, cutoff=cutoff, near=near, gap=gap, node_limit=nodes)[:3])
+    return Outcome(*solve_by_tree(context, scope, cutoff=cutoff, near=near, gap=gap, node_limit=nodes, **options)[:3])
 
 
 def split_design(context: Context, scope: Scope) -> Plan | None:

@@ -25,6 +25,8 @@ from netdesign.published.branching.regions import improve_in_regions, regions_ap
 
 LP_SHARE = 0.4
 SPLIT_SHARE, PACKING_GAP = 0.35, 1e-3
+TRIAL_SHARE, LOOSE_TREE = 0.15, 0.08
+"""A tree whose design is so far above its bound after this share of the time prunes nothing. Guided cores go on."""
 
 
 def can_solve(context: Context, scope: Scope) -> bool:
@@ -75,8 +77,22 @@ def _pack_split_design(context: Context, scope: Scope) -> Plan | None:
     return plan
 
 
+def _by_tree_unless_loose(context: Context, scope: Scope, paths: Paths, cutoff: float) -> Outcome:
+    trial = context.for_share(TRIAL_SHARE).deadline
+    first = solve_scope_by_tree(
+        context, scope, cutoff, gives_up=lambda cost, bound: cost > (1 + LOOSE_TREE) * bound and trial.passed
+    )
+    if first.is_complete or context.deadline.passed or context.iterations is not None:
+        return first
+    cutoff = cutoff if first.plan is None else first.plan.cost * (1 - PROOF_GAP)
+    outcome = ArcMips(context, scope, paths, is_loose=True).solve(context, scope, cutoff)
+    return Outcome.of(outcome.plan or first.plan, max(first.bound, outcome.bound), outcome.is_complete)
+
+
 def solve_arc_mip(context: Context, scope: Scope, paths: Paths, cutoff: float = math.inf) -> Outcome:
     """Solves one MIP that is not part of a series. Its scope has no rows."""
+    if tree_applies(context) and guide_applies(context):
+        return _by_tree_unless_loose(context, scope, paths, cutoff)
     found = _pack_split_design(context.for_share(NARROW_SHARE), scope)
     best = context.incumbent.plan
     starts = [plan for plan in (found, best) if plan is not None and scope.holds(plan.is_open | scope.fixed_open)]

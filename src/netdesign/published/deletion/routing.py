@@ -14,8 +14,8 @@ from netdesign.core.settings import About, setting
 from netdesign.kernels.dijkstra import new_table
 from netdesign.kernels.graph import Mask
 from netdesign.published.branching.cores import Cores
+from netdesign.published.branching.largest_first import route_largest_first
 from netdesign.published.branching.regions import detours_of, nearest_commodities, regions_apply, solve_region
-from netdesign.published.deletion.largest_first import route_largest_first
 from netdesign.published.deletion.tabu import TabuRules, tabu_route
 from netdesign.routing.negotiation import negotiate_paths
 from netdesign.routing.path_lp import LpPoint
