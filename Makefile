@@ -13,13 +13,17 @@ PIPELINE := "$(BIN)/python" -m netdesign.cli.pipeline
 SNAKEMAKE = "$(BIN)/snakemake" --cores $(CORES) --quiet rules host reason --keep-going
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo study paper benchmark partial publish results docs behaviour install lint test test-full
+.PHONY: demo study reproduce paper benchmark partial publish results docs behaviour install lint test test-full
 
 demo: $(READY)
 	@$(PIPELINE) demo . "$(CONFIG)" --cores $(CORES) --keep-going $(ARGS)
 
 study: $(READY)
 	$(SNAKEMAKE) --configfile "$(CONFIG)" $(ARGS)
+
+reproduce: CONFIG = config/reproduce.yaml
+reproduce: $(READY)
+	@$(PIPELINE) reproduce . "$(CONFIG)" --cores $(CORES) --keep-going $(ARGS)
 
 paper: $(READY)
 	$(SNAKEMAKE) --configfile config/paper.yaml $(ARGS)

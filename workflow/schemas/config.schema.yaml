@@ -11,6 +11,8 @@ properties:
   container: { type: string, pattern: "^\\S+$" }
   budget: { enum: [default, paper] }
   reuse: { type: boolean }
+  sample: { type: boolean }
+  reproduces: { type: string, minLength: 1 }
   memory_mb: { type: integer, minimum: 500 }
   variant: &variant { enum: [splittable, unsplittable, balanced] }
   solver: &solver
@@ -80,6 +82,7 @@ properties:
                   capacity: { enum: [loose, tight] }
                   seed: { type: integer }
         exclude: *instances
+        sample: *instances
         every: { type: integer, minimum: 1 }
         published: { type: array, uniqueItems: true, items: { type: string } }
         read_at: { type: array, uniqueItems: true, items: *seconds }

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 History = Sequence[Sequence[float]]
 """Pairs of seconds and percent above the reference, for one run."""
-MARKERS = "Dos^v<>Px*"
+MARKERS = [(shape, fill) for fill in ("k", "w", "0.6") for shape in "Dos^v<>PX*"]
 REACHED, SHORTEST = 1.0, 0.1
 """In the performance profile, a run is done within this percentage, and takes at least so many seconds."""
 
@@ -40,7 +40,6 @@ def plot_profile(axes: Any, comparison: Comparison) -> None:
         shares = np.arange(len(solved) + 1) / len(gaps)
         axes.step([0, *solved, end], [*shares, shares[-1]], where="post", label=method, **_style(position))
     axes.set_xscale("symlog", linthresh=0.01)
-    axes.xaxis.set_major_formatter("{x:g}")
     axes.set(xlim=(0, end), ylim=(0, 1.02), title="Final gaps", ylabel="share of instances")
     axes.set_xlabel(f"within this % of {comparison.reference}")
 
@@ -61,8 +60,7 @@ def plot_time_profile(axes: Any, comparison: Comparison) -> None:
         axes.step(
             [1, *reached, end], [*shares, shares[-1]], where="post", **_style(list(comparison.gaps).index(method))
         )
-    axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set_xscale("log", base=2 if end < 100 else 10)
     axes.set(xlim=(1, end), ylim=(0, 1.02), title="Performance profile", ylabel="share of instances")
     axes.set_xlabel(f"time to within {REACHED:g}% of {comparison.reference},\nas a multiple of the quickest method's")
 
@@ -78,7 +76,8 @@ def plot_gap_over_time(axes: Any, comparison: Comparison) -> None:
     for position, (method, (seconds, gap)) in enumerate(comparison.published.items()):
         style = {"color": "k", "label": f"{method} (published)"}
         if np.isfinite(seconds):
-            axes.plot(seconds, gap, linestyle="", marker=MARKERS[position % len(MARKERS)], markersize=5, **style)
+            shape, fill = MARKERS[position % len(MARKERS)]
+            axes.plot(seconds, gap, linestyle="", marker=shape, markerfacecolor=fill, markersize=6, **style)
         else:
             axes.axhline(gap, linestyle=(0, (1 + 2 * position, 2)), linewidth=0.8, **style)
     if axes.dataLim.x1 > 0:
@@ -95,15 +94,17 @@ def comparison_files(comparison: Comparison) -> dict[str, bytes]:
     settings = {"svg.hashsalt": "netdesign", "svg.fonttype": "none", "text.parse_math": False, "pdf.fonttype": 42}
     with matplotlib.rc_context(settings):  # type: ignore[arg-type]
         rows = (len(comparison.gaps) + len(comparison.published) + 2) // 3
-        figure, files = Figure(figsize=(11, 4.2 + 0.22 * rows), layout="constrained"), {}
+        # Fixed margins: those that a layout engine solves for differ in their last digits, and with them the SVG's ids.
+        figure, files = Figure(figsize=(11, height := 4.3 + 0.22 * rows)), {}
+        figure.subplots_adjust(0.06, 1 - 3.35 / height, 0.98, 1 - 0.35 / height, wspace=0.27)
         for axes, plot in zip(
             figure.subplots(1, 3), (plot_profile, plot_time_profile, plot_gap_over_time), strict=True
         ):
             plot(axes, comparison)
-            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_major_formatter(lambda x, _: f"{x / 1000:g}k" if x >= 1000 and x % 1000 == 0 else f"{x:g}")
             axes.xaxis.set_minor_formatter("")
             axes.grid(alpha=0.3)
-        figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        figure.legend(loc="lower center", ncols=3, frameon=False)
         for kind, undated in (("svg", {"Date": None}), ("pdf", {"CreationDate": None, "Producer": None})):
             figure.savefig(content := io.BytesIO(), format=kind, metadata=undated | {"Creator": None})
             files[f".{kind}"] = content.getvalue()

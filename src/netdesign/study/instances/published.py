@@ -65,6 +65,15 @@ class Published:
     def methods(self, variant: str) -> list[str]:
         return sorted({method for printed_for, method, _ in self.objectives if printed_for == variant})
 
+    @cached_property
+    def meanings(self) -> dict[tuple[str, str], str]:
+        """By variant and code."""
+        return {(row["variant"], row["code"]): row["meaning"] for row in self._rows("methods.csv")}
+
+    def codes_of(self, variant: str, method: str) -> list[str]:
+        """The codes under which the papers print the method that one of ours rebuilds."""
+        return [row["code"] for row in self._rows("methods.csv") if (row["variant"], row["ours"]) == (variant, method)]
+
     def paper_set(self, variant: str, letter: str) -> list[str]:
         """The C or R instances of this variant's paper. Its C set includes the `c100_400` files of CPlus."""
         return sorted(

@@ -55,8 +55,8 @@ class Study:
 
     def __init__(self, config: Mapping[str, Any], root: Path) -> None:
         # Snakemake's --config leaves `false` and `true` as text, unless they have a capital.
-        if isinstance(reuse := config.get("reuse"), str):
-            config = {**config, "reuse": {"true": True, "false": False}.get(reuse.lower(), reuse)}
+        for key in (key for key in ("reuse", "sample") if isinstance(config.get(key), str)):
+            config = {**config, key: {"true": True, "false": False}.get(config[key].lower(), config[key])}
         check_config(config, root / "workflow/schemas/config.schema.yaml")
         self.config, self.root = dict(config), root
         self.name: str = config["name"]
@@ -67,7 +67,16 @@ class Study:
         self.downloads = Path(config.get("downloads", "instances/downloads"))
         self.generated = self.work / "_generated"
         self.stages: Path = self.work / "_stages"
-        self.experiments = {name: self._experiment(name, entry) for name, entry in config["experiments"].items()}
+        self.experiments = {name: self._experiment(name, entry) for name, entry in self._entries().items()}
+
+    def _entries(self) -> dict[str, Any]:
+        """A study that is a `sample` has only the experiments that name one."""
+        entries: dict[str, Any] = self.config["experiments"]
+        if not self.config.get("sample"):
+            return entries
+        return {
+            name: own | {"instances": own["sample"], "every": 1} for name, own in entries.items() if "sample" in own
+        }
 
     def _experiment(self, name: str, entry: Mapping[str, Any]) -> Experiment:
         defaults = {key: entry.get(key, self.config.get(key, default)) for key, default in DEFAULTS.items()}

@@ -13,20 +13,10 @@ from netdesign.report.html import render
 from netdesign.study.instances.published import Published
 from netdesign.study.planning.plan import Experiment, Study
 from netdesign.study.tables.files import best_rows, conditions, sections
-from netdesign.study.tables.gaps import PRINTED, SINGLE, run_table
+from netdesign.study.tables.gaps import PRINTED, SINGLE, mean_table, run_table
+from netdesign.study.tables.glossary import glossary
 from netdesign.study.tables.records import Record
 from netdesign.study.tables.steps import step_table
-
-CODES = {
-    "Bold row": "The least mean gap among our runs that have a design for every instance.",
-    "kind": "A run of ours, the best of a sweep of settings, our run read at an earlier time, or a published figure.",
-    "% over ...": "The mean percent above the best known cost, a published bound, or our own bound.",
-    "matched, proved": "The instances on which the best known cost was reached, and those that were proved optimal.",
-    "safety net": "What supplies a design or a start where a published method's own steps have found none.",
-    "widened": "The runs whose restricted MIP had no design, so that more arcs were let in than the paper says.",
-    "C, CPlus, R": "The Canad sets of instances. Names that start with own_ come from netdesign's generator.",
-    "U-U-M-N-C-A-N-N": "SNDlib's model of demands, links, capacities, set-up costs, routing, paths, hops and failures.",
-}
 
 
 def _comparison(
@@ -55,17 +45,39 @@ def _comparison(
     return Comparison("the best known" if is_published else "the best run", gaps, histories, means)
 
 
+def _summary(experiment: Experiment, table: pd.DataFrame) -> dict[str, str]:
+    """The best of our single runs and the best published method, among those with a design for every instance."""
+    means = mean_table(table).query("group == 'all' and designs == instances")
+    gap, over = (
+        ("gap_to_best_known", "best known") if table["best_known"].notna().all() else ("gap_to_own_bound", "our bound")
+    )
+    row = {
+        "name": experiment.name,
+        "chapter": experiment.title,
+        "instances": str(len(experiment.instances)),
+        "% over": over,
+    }
+    for kind, whose in ((SINGLE, "ours"), (PRINTED, "published")):
+        if len(own := means[(means["kind"] == kind) & means[gap].notna()]):
+            best = own.loc[own[gap].idxmin()]
+            seconds = "" if pd.isna(best["seconds"]) else f" in {best['seconds']:,.0f} s"
+            row[whose] = f"{round(best[gap], 3) + 0.0:.3f}%{seconds}, {best['method']}"
+    return row
+
+
 def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> None:
     make_folder(folder / "figures")
-    chapters = []
+    chapters, summary = [], []
     for name, experiment in study.experiments.items():
         table = run_table(experiment, records, study.published)
         files = comparison_files(_comparison(experiment, table, records, study.published))
         for suffix, content in files.items():
             write_bytes(folder / "figures" / f"{name}{suffix}", content)
         chapter = {"name": name, "title": experiment.title, "figure": base64.b64encode(files[".svg"]).decode()}
+        summary.append(_summary(experiment, table))
         parts = sections(table, step_table(experiment, records, study.published))
         chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
     config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
-    page = render("study.html", title=study.title, chapters=chapters, config=config, codes=CODES, best_rows=best_rows)
+    content = {"chapters": chapters, "summary": summary, "glossary": glossary(study), "config": config}
+    page = render("study.html", title=study.title, best_rows=best_rows, **content)
     write_text(folder / "report.html", page)
