@@ -78,6 +78,6 @@ def write_page(study: Study, records: Mapping[str, Record], folder: Path) -> Non
         parts = sections(table, step_table(experiment, records, study.published))
         chapters.append(chapter | {"conditions": conditions(experiment, records), "sections": parts})
     config = yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None)
-    content = {"chapters": chapters, "summary": summary, "glossary": glossary(study), "config": config}
-    page = render("study.html", title=study.title, best_rows=best_rows, **content)
+    shown = {"chapters": chapters, "summary": summary, "glossary": glossary(study), "config": config}
+    page = render("study.html", title=study.title, best_rows=best_rows, **shown)
     write_text(folder / "report.html", page)
