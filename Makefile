@@ -40,6 +40,7 @@ results: $(READY)
 
 docs: $(INSTALLED)
 	"$(BIN)/python" -m netdesign.formats.tables.manual > docs/columns.md
+	$(PIPELINE) figures .
 
 behaviour: $(READY)
 	"$(BIN)/python" -m tests.regression

@@ -1,4 +1,4 @@
-# The benchmark of auto: `make benchmark`. About 5 hours on two cores; ask for one table at a time.
+# The benchmark of auto: `make benchmark`. About 2.5 hours on two cores; ask for one table at a time.
 name: auto
 title: auto on two cores
 reuse: true
@@ -12,14 +12,7 @@ experiments:
     exclude: [tight]
     methods: [auto]
     read_at: [5, 10]
-    published: [FSM01, FSM10]
-  splittable-tight:
-    title: Splittable flow, the two tight instances
-    instances: [tight]
-    time_limit: 300
-    methods: [auto]
-    read_at: [60]
-    published: [FSM01, FSM10]
+    published: [FSM10, VBCT]
   shuffled-tight:
     title: Splittable flow, three shuffles of each of the two tight instances
     instances: [{ shuffle: tight, seeds: [1, 2, 3] }]
@@ -29,12 +22,6 @@ experiments:
     instances: [paper-R]
     time_limit: 15
     methods: [auto]
-  proofs-by-mip:
-    title: Proofs beside HiGHS and SCIP, on every sixth of the 35 C instances
-    instances: [paper-C]
-    exclude: [tight]
-    every: 6
-    methods: [auto, { method: mip, solver: [highs, scip], threads: 1 }]
   balanced-c:
     title: Balanced, the 24 C instances
     variant: balanced
@@ -66,12 +53,6 @@ experiments:
     instances: ["c3[7-9]", c40, "c4[5-9]", "c5[0-2]"]
     methods: [auto, { method: mip, time_limit: 120, threads: 1 }]
     read_at: [5]
-  quick-mip:
-    title: What the direct MIP proves within 10 s
-    instances: [paper-C]
-    exclude: [tight]
-    methods: [auto, { method: mip, time_limit: 10, threads: 1 }]
-    read_at: [5]
   map-splittable: &map
     title: Splittable flow on netdesign's own maps
     instances:
@@ -80,17 +61,7 @@ experiments:
     time_limit: 300
     methods: [auto]
     read_at: [30]
-  map-unsplittable: { <<: *map, variant: unsplittable, title: Unsplittable flow on netdesign's own maps }
   map-balanced: { <<: *map, variant: balanced, title: Balanced designs on netdesign's own maps }
-  sparse-splittable: &sparse
-    title: Splittable flow on a sparse map
-    instances:
-      - generate: { family: map, nodes: 80, neighbours: 5, commodities: 120, seed: 1 }
-    time_limit: 300
-    methods: [auto]
-    read_at: [30]
-  sparse-unsplittable: { <<: *sparse, variant: unsplittable, title: Unsplittable flow on a sparse map }
-  sparse-balanced: { <<: *sparse, variant: balanced, title: A balanced design on a sparse map }
   large:
     title: netdesign's own large instances
     instances:
@@ -105,41 +76,3 @@ experiments:
       - generate: { family: large, nodes: 5000, arcs: 30000, commodities: 2000 }
     time_limit: 120
     methods: [auto]
-  parts:
-    title: Seeds, CBC, and each part switched off, on a sample
-    instances: [c36, c38, c50, c56, c62, c100_400_30_F_L_10]
-    time_limit: 20
-    methods:
-      - { method: auto, seed: [0, 1, 2] }
-      - { method: auto, label: with-cbc, solver: cbc }
-      - { method: auto, label: no-dives, set: { dives: 0 } }
-      - { method: auto, label: no-flips, set: { flips: 0 } }
-      - { method: auto, label: no-annealing, set: { annealing: 0 } }
-      - { method: auto, label: no-recombination, set: { recombination: 0 } }
-      - { method: auto, label: no-proof, set: { proof: 0 } }
-  parts-unsplittable:
-    title: Unsplittable flow with each part switched off, on a sample
-    variant: unsplittable
-    instances: [c38, c50, c62]
-    time_limit: 20
-    methods:
-      - auto
-      - { method: auto, label: no-dives, set: { dives: 0 } }
-      - { method: auto, label: no-annealing, set: { annealing: 0 } }
-      - { method: auto, label: no-recombination, set: { recombination: 0 } }
-  parts-sparse:
-    title: A map and a tight instance, without flips or annealing
-    instances: [c100_400_30_F_T_10, { generate: { family: map, nodes: 100, seed: 1 } }]
-    time_limit: 20
-    methods:
-      - auto
-      - { method: auto, label: no-flips, set: { flips: 0 } }
-      - { method: auto, label: no-annealing, set: { annealing: 0 } }
-  parts-tight-r:
-    title: Unsplittable flow on the tightest R instances, without recombination
-    variant: unsplittable
-    instances: ["r1[0-8].9"]
-    time_limit: 15
-    methods:
-      - auto
-      - { method: auto, label: no-recombination, set: { recombination: 0 } }

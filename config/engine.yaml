@@ -1,4 +1,4 @@
-# The relaxation, the dives and the tree on networks with sizes and rules. About 70 minutes on two cores.
+# The relaxation, the dives and the tree on networks with sizes and rules. About an hour on two cores.
 name: engine
 title: auto on the C instances with a rule, on access networks and on 1,000 towns
 reuse: true
@@ -73,12 +73,6 @@ experiments:
     time_limit: 120
     instances:
       - generate: { family: trucks, nodes: 1000, commodities: 20000 }
-    methods: [auto]
-  many-demands:
-    title: The same towns with 100,000 demands
-    time_limit: 300
-    instances:
-      - generate: { family: trucks, nodes: 1000, commodities: 100000 }
     methods: [auto]
   sparse-splittable: &sparse
     title: Splittable flow on a map of 80 towns with few demands, five seeds

@@ -1,4 +1,4 @@
-# Plans over time. `mip` is the compact MIP in HiGHS. About 20 minutes on two cores.
+# Plans over time. `mip` is the compact MIP in HiGHS. About half an hour on two cores.
 name: plans
 title: auto on plans over several periods
 reuse: true
@@ -6,9 +6,8 @@ solver: highs
 threads: 2
 experiments:
   lots:
-    title: Every third of the 48 lot sizing problems with a plant, warehouses and retailers
+    title: The 48 lot sizing problems with a plant, warehouses and retailers
     instances: [lots]
-    every: 3
     time_limit: 30
     methods: [auto]
   chains:

@@ -3,6 +3,7 @@
 name: reproduce
 title: The published methods, solved again
 reproduces: results/paper
+noise: results/noise
 sample: true
 solver: [cbc, native]
 time_limit: 60

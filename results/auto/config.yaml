@@ -10,14 +10,7 @@ experiments:
     exclude: [tight]
     methods: [auto]
     read_at: [5, 10]
-    published: [FSM01, FSM10]
-  splittable-tight:
-    title: Splittable flow, the two tight instances
-    instances: [tight]
-    time_limit: 300
-    methods: [auto]
-    read_at: [60]
-    published: [FSM01, FSM10]
+    published: [FSM10, VBCT]
   shuffled-tight:
     title: Splittable flow, three shuffles of each of the two tight instances
     instances:
@@ -29,16 +22,6 @@ experiments:
     instances: [paper-R]
     time_limit: 15
     methods: [auto]
-  proofs-by-mip:
-    title: Proofs beside HiGHS and SCIP, on every sixth of the 35 C instances
-    instances: [paper-C]
-    exclude: [tight]
-    every: 6
-    methods:
-    - auto
-    - method: mip
-      solver: [highs, scip]
-      threads: 1
   balanced-c:
     title: Balanced, the 24 C instances
     variant: balanced
@@ -72,56 +55,22 @@ experiments:
     - auto
     - {method: mip, time_limit: 120, threads: 1}
     read_at: [5]
-  quick-mip:
-    title: What the direct MIP proves within 10 s
-    instances: [paper-C]
-    exclude: [tight]
-    methods:
-    - auto
-    - {method: mip, time_limit: 10, threads: 1}
-    read_at: [5]
   map-splittable:
     title: Splittable flow on netdesign's own maps
-    instances: &id001
+    instances:
     - generate: {family: map, nodes: 50, capacity: tight, seed: 1}
     - generate: {family: map, nodes: 100, seed: 1}
     time_limit: 300
-    methods: &id002 [auto]
-    read_at: &id003 [30]
-  map-unsplittable:
-    title: Unsplittable flow on netdesign's own maps
-    instances: *id001
-    time_limit: 300
-    methods: *id002
-    read_at: *id003
-    variant: unsplittable
+    methods: [auto]
+    read_at: [30]
   map-balanced:
     title: Balanced designs on netdesign's own maps
-    instances: *id001
+    instances:
+    - generate: {family: map, nodes: 50, capacity: tight, seed: 1}
+    - generate: {family: map, nodes: 100, seed: 1}
     time_limit: 300
-    methods: *id002
-    read_at: *id003
-    variant: balanced
-  sparse-splittable:
-    title: Splittable flow on a sparse map
-    instances: &id004
-    - generate: {family: map, nodes: 80, neighbours: 5, commodities: 120, seed: 1}
-    time_limit: 300
-    methods: &id005 [auto]
-    read_at: &id006 [30]
-  sparse-unsplittable:
-    title: Unsplittable flow on a sparse map
-    instances: *id004
-    time_limit: 300
-    methods: *id005
-    read_at: *id006
-    variant: unsplittable
-  sparse-balanced:
-    title: A balanced design on a sparse map
-    instances: *id004
-    time_limit: 300
-    methods: *id005
-    read_at: *id006
+    methods: [auto]
+    read_at: [30]
     variant: balanced
   large:
     title: netdesign's own large instances
@@ -140,66 +89,3 @@ experiments:
     - generate: {family: large, nodes: 5000, arcs: 30000, commodities: 2000}
     time_limit: 120
     methods: [auto]
-  parts:
-    title: Seeds, CBC, and each part switched off, on a sample
-    instances: [c36, c38, c50, c56, c62, c100_400_30_F_L_10]
-    time_limit: 20
-    methods:
-    - method: auto
-      seed: [0, 1, 2]
-    - {method: auto, label: with-cbc, solver: cbc}
-    - method: auto
-      label: no-dives
-      set: {dives: 0}
-    - method: auto
-      label: no-flips
-      set: {flips: 0}
-    - method: auto
-      label: no-annealing
-      set: {annealing: 0}
-    - method: auto
-      label: no-recombination
-      set: {recombination: 0}
-    - method: auto
-      label: no-proof
-      set: {proof: 0}
-  parts-unsplittable:
-    title: Unsplittable flow with each part switched off, on a sample
-    variant: unsplittable
-    instances: [c38, c50, c62]
-    time_limit: 20
-    methods:
-    - auto
-    - method: auto
-      label: no-dives
-      set: {dives: 0}
-    - method: auto
-      label: no-annealing
-      set: {annealing: 0}
-    - method: auto
-      label: no-recombination
-      set: {recombination: 0}
-  parts-sparse:
-    title: A map and a tight instance, without flips or annealing
-    instances:
-    - c100_400_30_F_T_10
-    - generate: {family: map, nodes: 100, seed: 1}
-    time_limit: 20
-    methods:
-    - auto
-    - method: auto
-      label: no-flips
-      set: {flips: 0}
-    - method: auto
-      label: no-annealing
-      set: {annealing: 0}
-  parts-tight-r:
-    title: Unsplittable flow on the tightest R instances, without recombination
-    variant: unsplittable
-    instances: ['r1[0-8].9']
-    time_limit: 15
-    methods:
-    - auto
-    - method: auto
-      label: no-recombination
-      set: {recombination: 0}

@@ -44,7 +44,7 @@ experiments:
     - {shuffle: c40, rule: dear-hubs}
     - {shuffle: 'c4[5-9]', rule: dear-hubs}
     - {shuffle: 'c5[0-2]', rule: dear-hubs}
-    methods: &id001
+    methods:
     - auto
     - {method: mip, time_limit: 150, threads: 1}
   three-hops:
@@ -54,7 +54,9 @@ experiments:
     - {shuffle: c40, rule: three-hops}
     - {shuffle: 'c4[5-9]', rule: three-hops}
     - {shuffle: 'c5[0-2]', rule: three-hops}
-    methods: *id001
+    methods:
+    - auto
+    - {method: mip, time_limit: 150, threads: 1}
   access:
     title: Access networks of netdesign's own, with one origin and 100 to 2,000 two-way
       links
@@ -76,29 +78,29 @@ experiments:
     instances:
     - generate: {family: trucks, nodes: 1000, commodities: 20000}
     methods: [auto]
-  many-demands:
-    title: The same towns with 100,000 demands
-    time_limit: 300
-    instances:
-    - generate: {family: trucks, nodes: 1000, commodities: 100000}
-    methods: [auto]
   sparse-splittable:
     title: Splittable flow on a map of 80 towns with few demands, five seeds
     time_limit: 30
-    instances: &id002
+    instances:
     - {path: tests/cases/sparse-map}
-    methods: &id003
+    methods:
     - method: auto
       seed: [0, 1, 2, 3, 4]
   sparse-unsplittable:
     title: Single paths on the same map
     time_limit: 30
-    instances: *id002
-    methods: *id003
+    instances:
+    - {path: tests/cases/sparse-map}
+    methods:
+    - method: auto
+      seed: [0, 1, 2, 3, 4]
     variant: unsplittable
   sparse-balanced:
     title: A balanced design on the same map
     time_limit: 30
-    instances: *id002
-    methods: *id003
+    instances:
+    - {path: tests/cases/sparse-map}
+    methods:
+    - method: auto
+      seed: [0, 1, 2, 3, 4]
     variant: balanced

@@ -232,7 +232,9 @@ def test_a_study_s_page_marks_the_best_and_sorts_blanks_last(browser, visit):
     find = visit(netdesign.Page((ROOT / "results/paper/report.html").read_text()))
     assert find("tr.best")
     assert "safety net" in find("details dl")[0].text
-    table = find("table")[0]
+    assert len(find("#summary tbody tr")) == len(find("h2[id]")) > 1
+    assert any("FSM10" in own.get_attribute("textContent") for own in find("dt"))
+    table = find("table.sortable")[0]
     at = [cell.text for cell in table.find_elements(By.TAG_NAME, "th")].index("proved")
     for _ in range(2):
         click_on(browser, table.find_elements(By.CSS_SELECTOR, "th button")[at])

@@ -13,6 +13,7 @@ properties:
   reuse: { type: boolean }
   sample: { type: boolean }
   reproduces: { type: string, minLength: 1 }
+  noise: { type: string, minLength: 1 }
   memory_mb: { type: integer, minimum: 500 }
   variant: &variant { enum: [splittable, unsplittable, balanced] }
   solver: &solver

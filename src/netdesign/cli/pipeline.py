@@ -100,6 +100,25 @@ def demo(root: str, config: str, *arguments: str) -> int:
     return Exit.OK
 
 
+def reproduce(root: str, config: str, *arguments: str) -> int:
+    """Run the study, and set its results beside the committed ones."""
+    from netdesign.formats.text.files import write_text
+    from netdesign.study.demo import run_quietly
+    from netdesign.study.tables.agreement import agreement_page, agreements
+    from netdesign.study.tables.archive import present_records
+
+    study = _study(root, config)
+    has_run = run_quietly(study, ["--snakefile", f"{root}/Snakefile", "--configfile", config, *arguments])
+    if not has_run or {"-n", "--dry-run"} & set(arguments):
+        return Exit.OK if has_run else Exit.FAULT
+    study = _study(root, str(study.folder / "config.json"))
+    rows = list(agreements(study, present_records(study)))
+    text = agreement_page(rows, study.folder / "report.html")
+    write_text(study.folder / "agreement.md", text)
+    say(text.rstrip())
+    return Exit.OK if all(row.holds for row in rows) else Exit.FAULT
+
+
 def publish(root: str, config: str, archive: str = "results") -> None:
     from netdesign.study.tables.archive import publish
 
@@ -108,17 +127,27 @@ def publish(root: str, config: str, archive: str = "results") -> None:
     say(f"Wrote {Path(archive, study.name)}")
 
 
+def figures(root: str, archive: str = "results") -> None:
+    """Write the tables of the README and the docs from the records."""
+    from netdesign.formats.text.files import write_text
+    from netdesign.study.tables.doc_tables import stale_pages
+
+    for path, text in stale_pages(Path(root), Path(archive)).items():
+        write_text(path, text)
+
+
 def rebuild(root: str, archive: str = "results") -> int:
     from netdesign.study.tables.archive import check_and_rebuild
 
     faults = list(check_and_rebuild(Path(root), Path(archive)))
+    figures(root, archive)
     designs = len(list(Path(archive).glob("designs/*/*")))
     say("\n".join(faults) or f"Verified {designs} designs, and rebuilt the tables in {archive} from the run records.")
     return Exit.FAULT if faults else Exit.OK
 
 
 _ALL: list[Callable[..., int | None]] = [fetch, generate, shuffle, stage, verify, table, page]
-_ALL += [partial, demo, publish, rebuild]
+_ALL += [partial, demo, reproduce, publish, figures, rebuild]
 _JOBS = {job.__name__: job for job in _ALL}
 
 

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import yaml
 from netdesign.formats.instance import read
 from netdesign.formats.results.result_json import read_json, read_result, write_json
 from netdesign.formats.text.files import make_folder, write_text
+from netdesign.network.design import Design
 from netdesign.network.errors import InputError
 from netdesign.network.network import Network
 from netdesign.network.result import TOLERANCE
@@ -20,7 +22,6 @@ from netdesign.study.instances.download import fetch
 from netdesign.study.instances.ducts import DUCTS, with_ducts
 from netdesign.study.instances.generator import generate
 from netdesign.study.instances.shuffle import shuffled
-from netdesign.study.planning.config import read_config
 from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Run
 from netdesign.study.tables.files import write_tables
@@ -29,6 +30,7 @@ from netdesign.study.tables.records import (
     Record,
     collect_records,
     migrated,
+    read_archived,
     read_records,
     reusable_records,
     write_records,
@@ -38,16 +40,8 @@ LOST_COMMITS = "lost-commits.txt"
 """This file of the archive admits the commits that records name but nobody can check out."""
 MOST_ROUTES = 50_000
 """A design with more routes takes megabytes, and is not archived. Its run has verified it."""
-_DESIGN_KEYS: tuple[str, ...] = (
-    "format_version",
-    "rules_of_format",
-    "variant",
-    "method",
-    "status",
-    "objective",
-    "lower_bound",
-)
-_DESIGN_KEYS += ("open_arcs", "modules", "open_hubs", "unserved", "survive", "hub_modules", "open_supplies", "routes")
+_DESIGN_KEYS = {"format_version", "rules_of_format", "variant", "method", "status", "objective", "lower_bound"}
+_DESIGN_KEYS |= {"survive", "period", "weight", *(field.name for field in fields(Design))}
 
 
 def write_outputs(study: Study, records: Mapping[str, Record], folder: Path) -> None:
@@ -62,6 +56,16 @@ def present_records(study: Study) -> dict[str, Record]:
 
 def _design_path(archive: Path, run: Run) -> Path:
     return archive / "designs" / run.series.variant / f"{run.instance.name}.json.gz"
+
+
+def design_only(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a result file, what the verifier needs."""
+    kept = {key: value for key, value in data.items() if key in _DESIGN_KEYS}
+    return kept | {"periods": list(map(design_only, data["periods"]))} if "periods" in data else kept
+
+
+def _route_count(data: Mapping[str, Any]) -> int:
+    return len(data["routes"]) + sum(map(_route_count, data.get("periods", ())))
 
 
 def _rank(data: Mapping[str, Any]) -> tuple[float, bool]:
@@ -99,11 +103,11 @@ def publish(study: Study, archive: Path) -> None:
         source, target = study.result_path(study.runs[name]), _design_path(archive, study.runs[name])
         if record.get("objective") is not None and source.exists():
             data = read_json(source)
-            if len(data["routes"]) > MOST_ROUTES and not target.exists():
+            if _route_count(data) > MOST_ROUTES and not target.exists():
                 records[name] = record | {"design_kept": False}
             elif not target.exists() or _rank(data) < _rank(read_json(target)):
                 make_folder(target.parent)
-                write_json({key: data[key] for key in _DESIGN_KEYS if key in data}, target)
+                write_json(design_only(data), target)
     records = earlier | records
     make_folder(folder)
     config = {key: value for key, value in study.config.items() if key not in ("output", "downloads", "reuse")}
@@ -128,7 +132,7 @@ def check_and_rebuild(root: Path, archive: Path) -> Iterator[str]:
     objectives: dict[Path, float] = {}
     lost = (archive / LOST_COMMITS).read_text(encoding="utf-8").split() if (archive / LOST_COMMITS).exists() else []
     for path in sorted(archive.glob("*/config.yaml")):
-        study, records = Study(read_config(path), root), read_records(path.with_name("records.jsonl"))
+        study, records = read_archived(path.parent, root)
         for commit in (name for name in unknown_commits(root, records.values()) if name not in lost):
             yield f"{path.with_name('records.jsonl')}: the commit {commit} is not in the history"
         for name, run in study.runs.items():

@@ -2,7 +2,7 @@
 
 import re
 
-from netdesign.methods import METHODS
+from netdesign.run.settings import check_settings
 from netdesign.study.planning.plan import Study
 
 _WORDS = {
@@ -41,11 +41,8 @@ _NAMES = {
 def glossary(study: Study) -> dict[str, dict[str, str]]:
     """By heading. It has only the methods, the codes and the names that the study uses."""
     series = [own for experiment in study.experiments.values() for own in experiment.series]
-    ours = {
-        own.method: f"{METHODS[own.method].summary} ({METHODS[own.method].source})"
-        for own in series
-        if not own.is_outside
-    }
+    methods = (check_settings(own.variant, own.method, own.solver).method for own in series if not own.is_outside)
+    ours = {method.name: f"{method.summary} ({method.source})" for method in methods}
     ours |= {
         f"_{own.solver}": f"The solver is {_SOLVERS[own.solver]}"
         for own in series

@@ -9,6 +9,7 @@ from typing import Any
 from netdesign.formats.results.result_json import from_json, read_json
 from netdesign.formats.text.files import write_text
 from netdesign.network.result import Result
+from netdesign.study.planning.config import read_config
 from netdesign.study.planning.fingerprint import hash_of
 from netdesign.study.planning.plan import Study
 from netdesign.study.planning.runs import Run
@@ -71,6 +72,11 @@ def collect_records(study: Study, runs: Iterable[Run], reused: Mapping[str, Reco
 def read_records(path: Path) -> dict[str, Record]:
     records = map(json.loads, path.read_text(encoding="utf-8").splitlines()) if path.exists() else ()
     return {record["run"]: record for record in records}
+
+
+def read_archived(folder: Path, root: Path) -> tuple[Study, dict[str, Record]]:
+    """A committed study, with the config that it was published with."""
+    return Study(read_config(folder / "config.yaml"), root), read_records(folder / "records.jsonl")
 
 
 def write_records(records: Mapping[str, Record], path: Path) -> None:
