@@ -28,6 +28,7 @@ def test_a_random_plan_is_proved(seed, method):
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum_of(seed), rel=1e-5))
 
 
+@pytest.mark.filterwarnings("error:Graph has negative weights")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_bound_of_the_search_passes_the_optimum(seed):
     result = solve_here(*random_plan(seed), iterations=25, proof=0)

@@ -119,7 +119,10 @@ def ties(network: Network, problem: Problem) -> Problem:
     )
     tied = Ties(problem.width, chains, *followers(network, problem), tuple(budgets))
     problem = with_prices(problem, added[:-1], np.zeros((1, problem.arc_count)))
-    problem = replace(problem, graph=problem.graph._replace(fixed_cost=problem.graph.fixed_cost.clip(min=0)))
+    # A cost that has moved to another period whole can be left just below 0 by rounding.
+    graph = problem.graph._replace(fixed_cost=problem.graph.fixed_cost.clip(min=0))
+    facilities = replace(problem.facilities, cost=problem.facilities.cost.clip(min=0))
+    problem = replace(problem, graph=graph, facilities=facilities)
     if not len(tied.rows.offset):
         return replace(problem, features=problem.features - {TIES})
     return with_rules(replace(problem, ties=tied, features=problem.features | {TIES}))

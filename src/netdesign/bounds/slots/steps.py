@@ -62,14 +62,16 @@ def slot_bound(state: SearchState) -> Turns:
 
 
 def slot_proof(state: SearchState) -> Turns:
-    """A round that runs out of time gets more the next time."""
+    """A round that runs out of time gets more the next time. With `--iterations` no clock ends it, so it is small."""
     context, discovery, effort = state.context, Discovery(state.context, state.report), 1
+    most_edges = PROOF_EDGES if context.iterations is None else SMALL
     while not discovery.is_stuck:
         nodes = None if context.iterations is None else PROOF_NODES * effort
         limited = context.for_seconds(PROOF_SECONDS * effort)
-        if (is_finished := discovery.round(limited, PROOF_EDGES, light=True, node_limit=nodes)) is None:
+        if (is_finished := discovery.round(limited, most_edges, light=True, node_limit=nodes)) is None:
             return
-        effort *= 1 if is_finished else GROWTH
+        if not is_finished:
+            effort = effort * GROWTH if context.iterations is None else effort + 1
         yield Haste(2 * SMALL / max(discovery.edge_count, SMALL / 2))
 
 
