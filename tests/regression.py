@@ -43,6 +43,9 @@ SWITCHED_OFF = {"trucks by the LP": ("dives", "tree", "proof", "rerouting", "siz
 RULES = ("hubs", "hops", "deadlines", "optional", "protected", "survive", "scenarios")
 GENERATED |= {rule: Recipe("trucks", 6, 11, 8, rule=rule) for rule in RULES}
 GENERATED |= {f"more {rule}": Recipe("trucks", 12, 26, 44, rule=rule) for rule in RULES}
+CHAIN = Recipe("supply-chain", plants=2, warehouses=6, customers=40, products=2)
+GENERATED |= {"chain": CHAIN, "years": replace(CHAIN, periods=3), "months": replace(CHAIN, periods=4, rule="stock")}
+GENERATED |= {"overnight": Recipe("trucks", 10, 20, 40, rule="overnight")}
 # Instance, back end and iterations. Those of auto are of each kind of network, and long enough for all its steps.
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
 PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3), ("r05.6", "native", 3)]
@@ -51,9 +54,11 @@ MODULE_RUNS = {
     "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)],
 }
 RULE_RUNS = {"auto": [(f"more {rule}", "highs", 14) for rule in RULES], "mip": [(rule, "highs", 1) for rule in RULES]}
+SHAPE_RUNS = {"sites": ["chain"], "plans": ["years", "months"], "timed": ["overnight"]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
 CASES += [(name, f"{variant} rules") for name in RULE_RUNS for variant in ("splittable", "unsplittable")]
+CASES += [("auto", case) for case in ("splittable sites", "splittable plans", "unsplittable timed", "balanced timed")]
 
 
 def machine():
@@ -64,7 +69,9 @@ def machine():
 
 
 def _runs_of(method, case):
-    if kind := case.partition(" ")[2]:
+    if (kind := case.partition(" ")[2]) in SHAPE_RUNS:
+        return [(name, "highs", 12) for name in SHAPE_RUNS[kind]]
+    if kind:
         return {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method]
     return AUTO_RUNS if method == "auto" else PUBLISHED_RUNS
 

@@ -144,11 +144,14 @@ def is_in_view(browser, element):
 def test_the_printed_map_keeps_its_scale_its_headings_and_its_state(browser, visit):
     find = visit(shown("survive"))
     Select(find("#state")[0]).select_by_index(1)
-    widths = "return ['#scale path', '#lines'].map(name => document.querySelector(name).getBoundingClientRect().width)"
+    widths = "['#scale path', '#lines'].map(name => document.querySelector(name).getBoundingClientRect().width)"
 
     def scale():
-        bar, lines = browser.execute_script(widths)
-        return bar / lines / float(find("#scale text")[0].text.split()[0])
+        """In one script, since the map is drawn again for the paper's size."""
+        (bar, lines), km = browser.execute_script(
+            f"return [{widths}, document.querySelector('#scale text').textContent]"
+        )
+        return bar / lines / float(km.split()[0])
 
     on_screen = scale()
     # A printer scales the drawing without telling the script.

@@ -38,7 +38,7 @@ def stored(name):
 def test_modules_and_sizes_are_matched_by_what_they_are(name, how, before, cost, earlier):
     result = netdesign.solve(read_fault(name), **{how: earlier(before)}, **QUICK)
     assert (result.status, result.objective, result.new_spending or 0) == ("optimal", cost, 0)
-    assert "changed" not in "".join(describe_changes(earlier(before), result, ("a", "b")))
+    assert "changed" not in "".join(describe_changes([earlier(before), result], ("a", "b")))
 
 
 def test_a_start_gets_the_same_modules():

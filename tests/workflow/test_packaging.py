@@ -41,6 +41,8 @@ def test_it_goes_from_the_template_to_the_map_once_installed(source, tmp_path):
         )
 
     assert str(tmp_path) in run("-c", "import netdesign; print(netdesign.__file__)").stdout
+    for name in ("tutorial", "history", "parcels", "backbone", "access", "growth"):
+        assert run("-m", "netdesign", "init", f"{name}.xlsx", "--template", name).returncode == 0
     assert run("-m", "netdesign", "init", "plan.xlsx").returncode == 0
     assert "optimal" in run("-m", "netdesign", "solve", "plan.xlsx", "--method", "mip", "-o", "result.json").stdout
     assert run("-m", "netdesign", "report", "plan.xlsx", "result.json").returncode == 0

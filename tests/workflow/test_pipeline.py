@@ -141,7 +141,7 @@ def test_the_demo_runs_its_scaling_and_prints_one_short_table(tmp_path):
     shutil.copytree(ROOT / "instances/demo", tmp_path / "instances/demo")
     line = [sys.executable, "-m", "netdesign.cli.pipeline", "demo", ROOT, ROOT / "config/demo.yaml", "--cores", "2"]
     done = subprocess.run(line, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True, check=True)
-    assert len(done.stderr.splitlines()) == 1
+    assert not done.stderr
     assert len(done.stdout.splitlines()) < 15
     assert "62,225 (optimal)" in done.stdout
     results = {path: read_result(path) for path in tmp_path.glob("runs/demo/results/demo/*/*.json")}

@@ -45,9 +45,17 @@ class Published:
             bounds["splittable", row["instance"]] = Bounds(row["set"], best if row["proved"] == "yes" else None, best)
         return bounds
 
+    @cached_property
+    def location_sets(self) -> set[str]:
+        return {row["set"] for row in self._rows("location.csv")}
+
+    @cached_property
+    def timed(self) -> dict[str, str]:
+        """Each timed instance's class, such as HCLF."""
+        return {row["instance"]: row["class"] for row in self._rows("timed.csv")}
+
     def timed_class(self, start: str) -> list[str]:
-        """The timed instances whose class, such as HCLF, starts so."""
-        return [row["instance"] for row in self._rows("timed.csv") if row["class"].startswith(start)]
+        return [name for name, own in self.timed.items() if own.startswith(start)]
 
     def sndlib_models(self, variant: str) -> dict[str, str]:
         """One of the library's models for each of its networks, with the variant's routing."""

@@ -116,6 +116,17 @@ class Study:
         path = self.root / "results/behaviour.json"
         return dict(read_json(path)["methods"]) if path.exists() else {}
 
+    def _shape(self, run: Run) -> str:
+        """The kinds of network on which `auto` takes steps of their own."""
+        instance, recipe = run.instance, run.instance.recipe
+        bounds = self.published.bounds.get((run.series.variant, instance.published_as or ""))
+        if instance.name in self.published.timed or (recipe and recipe.rule == "overnight"):
+            return " timed"
+        if (bounds and bounds.group == "lots") or (recipe and recipe.periods):
+            return " plans"
+        is_location = bounds and bounds.group in self.published.location_sets
+        return " sites" if is_location or (recipe and recipe.family == "supply-chain") else ""
+
     def behaviour(self, run: Run) -> int | None:
         """The version of the method's behaviour, which `make behaviour` raises when its seeded runs change."""
         model, recipe = run.instance.model, run.instance.recipe
@@ -127,6 +138,8 @@ class Study:
             or run.instance.rule
         ):
             kind = " rules"
+        if run.series.method == "auto":
+            kind = self._shape(run) or kind
         known = self._behaviours.get(f"{run.series.method} {run.series.variant}{kind}", {})
         version: int | None = known.get(f"{run.series.solver}_version", known.get("version"))
         return version
