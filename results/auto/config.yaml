@@ -57,20 +57,18 @@ experiments:
     read_at: [5]
   map-splittable:
     title: Splittable flow on netdesign's own maps
-    instances:
+    instances: &id001
     - generate: {family: map, nodes: 50, capacity: tight, seed: 1}
     - generate: {family: map, nodes: 100, seed: 1}
     time_limit: 300
-    methods: [auto]
-    read_at: [30]
+    methods: &id002 [auto]
+    read_at: &id003 [30]
   map-balanced:
     title: Balanced designs on netdesign's own maps
-    instances:
-    - generate: {family: map, nodes: 50, capacity: tight, seed: 1}
-    - generate: {family: map, nodes: 100, seed: 1}
+    instances: *id001
     time_limit: 300
-    methods: [auto]
-    read_at: [30]
+    methods: *id002
+    read_at: *id003
     variant: balanced
   large:
     title: netdesign's own large instances
