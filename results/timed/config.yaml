@@ -4,29 +4,26 @@ solver: highs
 threads: 2
 experiments:
   low-cost:
-    title: 'A sample of the 198 with a low cost ratio. Published: all within 1%, in
-      0.1 to 0.4 s'
+    title: 'The 198 with a low cost ratio. Published: all within 1%, in 0.1 to 0.4
+      s'
     variant: unsplittable
     instances: [timed-LC]
-    every: 7
     gap: 1
     time_limit: 10
     methods: [auto]
   low-flexibility:
-    title: 'A sample of the 183 with a high cost ratio and low flexibility. Published:
-      all within 1%, in 36 s in the mean'
+    title: 'The 183 with a high cost ratio and low flexibility. Published: all within
+      1%, in 36 s in the mean'
     variant: unsplittable
     instances: [timed-HCLF]
-    every: 7
     gap: 1
     time_limit: 60
     methods: [auto]
   high-flexibility:
-    title: 'A sample of the 177 with a high cost ratio and high flexibility. Published:
-      96% within 1%, in 393 s in the mean'
+    title: 'The 177 with a high cost ratio and high flexibility. Published: 96% within
+      1%, in 393 s in the mean'
     variant: unsplittable
     instances: [timed-HCHF]
-    every: 8
     gap: 1
     time_limit: 60
     methods: [auto]
