@@ -1,4 +1,4 @@
-# Timetables. About an hour on two cores.
+# Timetables. About an hour and a half on two cores.
 # The published figures are those of `hakkape/DDDI`: Gurobi 12 on 12 cores, stopped at a gap of 1% or after an hour.
 name: timed
 title: auto on timetables
