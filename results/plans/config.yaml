@@ -4,10 +4,8 @@ solver: highs
 threads: 2
 experiments:
   lots:
-    title: Every third of the 48 lot sizing problems with a plant, warehouses and
-      retailers
+    title: The 48 lot sizing problems with a plant, warehouses and retailers
     instances: [lots]
-    every: 3
     time_limit: 30
     methods: [auto]
   chains:
