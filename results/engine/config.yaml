@@ -44,7 +44,7 @@ experiments:
     - {shuffle: c40, rule: dear-hubs}
     - {shuffle: 'c4[5-9]', rule: dear-hubs}
     - {shuffle: 'c5[0-2]', rule: dear-hubs}
-    methods:
+    methods: &id001
     - auto
     - {method: mip, time_limit: 150, threads: 1}
   three-hops:
@@ -54,9 +54,7 @@ experiments:
     - {shuffle: c40, rule: three-hops}
     - {shuffle: 'c4[5-9]', rule: three-hops}
     - {shuffle: 'c5[0-2]', rule: three-hops}
-    methods:
-    - auto
-    - {method: mip, time_limit: 150, threads: 1}
+    methods: *id001
   access:
     title: Access networks of netdesign's own, with one origin and 100 to 2,000 two-way
       links
@@ -81,26 +79,20 @@ experiments:
   sparse-splittable:
     title: Splittable flow on a map of 80 towns with few demands, five seeds
     time_limit: 30
-    instances:
+    instances: &id002
     - {path: tests/cases/sparse-map}
-    methods:
+    methods: &id003
     - method: auto
       seed: [0, 1, 2, 3, 4]
   sparse-unsplittable:
     title: Single paths on the same map
     time_limit: 30
-    instances:
-    - {path: tests/cases/sparse-map}
-    methods:
-    - method: auto
-      seed: [0, 1, 2, 3, 4]
+    instances: *id002
+    methods: *id003
     variant: unsplittable
   sparse-balanced:
     title: A balanced design on the same map
     time_limit: 30
-    instances:
-    - {path: tests/cases/sparse-map}
-    methods:
-    - method: auto
-      seed: [0, 1, 2, 3, 4]
+    instances: *id002
+    methods: *id003
     variant: balanced
