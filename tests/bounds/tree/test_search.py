@@ -23,7 +23,7 @@ from netdesign.cli.progress import Progress
 from netdesign.routing.path_lp import PathLp
 from netdesign.study.instances.generator import Recipe, generate
 from tests.direct_mip import awkward_network, direct_optimum
-from tests.helpers import VARIANTS, command, context_of, network_of, solve_here
+from tests.helpers import CASES, VARIANTS, command, context_of, network_of, solve_here
 
 NETWORK = generate(Recipe("random", 10, 60, 25, "tight"))
 OPTIMUM = 108306.0
@@ -285,3 +285,11 @@ def test_progress_shows_the_estimate_of_the_tree(capsys):
     result = solve_here(generate(Recipe("random", 20, 200, 60, "tight")), iterations=40, dives=0, recombination=0)
     Progress(quiet=False).show(replace(result, nodes_left=23_456))
     assert result.nodes_left > 10 and "about 20,000 nodes left" in capsys.readouterr().err
+
+
+def test_the_step_does_not_vanish_where_closing_the_most_doubtful_arc_costs_nothing():
+    context = context_of(netdesign.read(CASES / "sparse-map"), "balanced")
+    relaxation, unit = relaxation_of(context.problem), context.problem.cost_unit
+    for upper in (150_000 / unit, 160_000 / unit, 175_000 / unit):
+        list(root_points(relaxation, relaxation.all_free, lambda upper=upper: upper, context.rng))
+        assert relaxation.step > 0.002 * np.median(context.problem.graph.fixed_cost)

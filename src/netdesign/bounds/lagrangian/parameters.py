@@ -50,6 +50,8 @@ class RootParameters(NamedTuple):
     # The iterations and the most weight of a new subgradient, for each phase of the cold start.
     phases: tuple[tuple[int, float], ...] = ((300, 0.1), (700, 0.05))
     trial_iterations: int = 100
+    trial_arcs: int = 3
+    least_step: float = 0.003  # share of the first step, below which a trial has told nothing
     most_doublings: int = 10
     first_iterations: int = 800
     rounds: int = 30  # of cuts

@@ -24,26 +24,40 @@ class RootPoint(NamedTuple):
     is_final: bool = False
 
 
-def _choose_step(relaxation: Relaxation, status: Ints, point: RootPoint) -> None:
-    """Close the most doubtful arc, and climb by factors of 2 to the step that then gains most."""
-    fixed_cost, closed = relaxation.rungs.added_cost, status.copy()
-    doubt = (status == FREE) * point.y * (1 - point.y)
-    closed[np.argmax(doubt * (fixed_cost + 1e-9))] = CLOSED
+def _best_step(relaxation: Relaxation, status: Ints, start: Multipliers, step: float) -> float:
+    """Climb by factors of 2 to the step that gains most with these fixings."""
 
     def value(step: float) -> float:
-        multipliers = relaxation.copy(point.multipliers)
-        relaxation.refine(closed, multipliers, ROOT.trial_iterations, step=step / relaxation.step)
-        return relaxation.exact(multipliers, closed)[0]
+        multipliers = relaxation.copy(start)
+        relaxation.refine(status, multipliers, ROOT.trial_iterations, step=step / relaxation.step)
+        return relaxation.exact(multipliers, status)[0]
 
-    used = point.y > 0.01
-    step = 0.25 * float(np.median(fixed_cost[used])) if used.any() else 0.0
-    step = max(step, 1e-5 * abs(point.bound), 1e-9)
     best = value(step)
     for factor in (0.5, 2.0):
         for _ in range(ROOT.most_doublings):
             if not (tried := value(step * factor)) > best:
                 break
             best, step = tried, step * factor
+    return step
+
+
+def _choose_step(relaxation: Relaxation, status: Ints, point: RootPoint) -> Iterator[RootPoint]:
+    """Close the most doubtful arc, and take the step that then gains most.
+
+    Where another arc can stand in for it, there is nothing to gain. The climb then ends at a tiny step, from which
+    the tree's tuning does not recover. So the next arc is tried.
+    """
+    fixed_cost, used = relaxation.rungs.added_cost, point.y > 0.01
+    doubt = (status == FREE) * point.y * (1 - point.y) * (fixed_cost + 1e-9)
+    first = 0.25 * float(np.median(fixed_cost[used])) if used.any() else 0.0
+    first = step = max(first, 1e-5 * abs(point.bound), 1e-9)
+    for arc in np.argsort(-doubt, kind="stable")[: ROOT.trial_arcs]:
+        closed = status.copy()
+        closed[arc] = CLOSED
+        step = _best_step(relaxation, closed, point.multipliers, first)
+        if step > ROOT.least_step * first or not doubt[arc]:
+            break
+        yield point
     relaxation.step = step
 
 
@@ -70,7 +84,7 @@ def root_points(
             point = RootPoint(bound, estimate.y, reduced_cost, multipliers, False)
             yield point
         step = max(step, 0.05)
-    _choose_step(relaxation, status, point)
+    yield from _choose_step(relaxation, status, point)
     yield point._replace(is_ripe=True)
 
     def refined(start: Multipliers, iterations: int, step: float) -> RootPoint:
