@@ -25,7 +25,7 @@ from netdesign.search.elite_pool import ElitePool
 from netdesign.search.state import SearchState
 from netdesign.search.step import IDLE, Haste, Pause
 from netdesign.study.instances.generator import Recipe, generate
-from tests.helpers import VARIANTS, context_of, solve_here
+from tests.helpers import CASES, VARIANTS, context_of, solve_here
 
 NETWORK = generate(Recipe("random", 12, 60, 37, "tight"))
 PER_COMMODITY = replace(NETWORK, unit_cost=np.random.default_rng(0).uniform(10, 50, (60, 37)))
@@ -57,6 +57,13 @@ def test_annealing_keeps_exact_accounts(variant):
     assert verdict.ok
     assert verdict.objective / problem.cost_unit == pytest.approx(start.cost + annealer._least)
     assert plan.cost < start.cost
+
+
+def test_reduced_costs_do_not_mislead_the_balanced_annealing_s_paths():
+    state = state_of(netdesign.read(CASES / "sparse-map"), "balanced")
+    problem, start, best_known = state.context.problem, state.best, 145_482
+    annealer = Annealer(problem, make_estimates(problem), start.paths, start.share, state.promising)
+    assert annealer.run(0.3, 0.01, 3e7, 0.7, seed=0).cost * problem.cost_unit < 1.12 * best_known
 
 
 def test_detours_give_the_routing_lp_s_optimum():

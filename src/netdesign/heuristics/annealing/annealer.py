@@ -59,7 +59,7 @@ class Annealer:
         penalty = np.full(arcs, ANNEAL.first_penalty * self.scale * self.route_scale)
         opening_cost, split_cost = graph.fixed_cost * may_change, ANNEAL.split_cost * self.scale * self.route_scale
         flow, routes = np.zeros(arcs), np.zeros(arcs, np.int64)
-        self._arc_state = ArcState(flow, routes, opening_cost, penalty, np.ones(arcs), split_cost)
+        self._arc_state = ArcState(flow, routes, opening_cost, opening_cost.copy(), penalty, np.ones(arcs), split_cost)
         nodes, kept = (problem.node_count, problem.must_open) if problem.variant.balanced else (0, np.zeros(0, bool))
         current, trial = ((kept.copy(), np.zeros(nodes)) for _ in range(2))
         self._balance = Balance(may_change, *current, *trial, kept.copy(), np.zeros(nodes, np.int64))

@@ -143,7 +143,7 @@ def _keep_balance(graph: Graph, arc_state: ArcState, balance: Balance) -> None:
     for arc in range(len(balance.is_open)):
         balance.is_open[arc] = balance.trial_open[arc]
         reduced = graph.fixed_cost[arc] + balance.potential[graph.tail[arc]] - balance.potential[graph.head[arc]]
-        arc_state.opening[arc] = max(reduced, 0.0) if balance.may_change[arc] else 0.0
+        arc_state.reduced[arc] = max(reduced, 0.0) if balance.may_change[arc] else 0.0
 
 
 @inlined

@@ -25,6 +25,8 @@ class RouteTable(NamedTuple):
 class ArcState(NamedTuple):
     """Each arc has its flow and number of routes, its opening cost, and its penalty per unit of overload.
 
+    A move is judged by `reduced`, the opening cost under the balance's potentials. The path search goes by `opening`:
+    a whole tree of closed arcs has no reduced cost, and would draw every route to where the balance then refuses it.
     A move may set an arc's `bias`, a factor on `opening` in the path search: 0 makes the arc free, and `inf` bars it.
     `split_cost` is the most that the search charges for each further route that an arc with too little room causes.
     """
@@ -32,6 +34,7 @@ class ArcState(NamedTuple):
     load: Floats
     users: Ints
     opening: Floats
+    reduced: Floats
     penalty: Floats
     bias: Floats
     split_cost: float
@@ -66,7 +69,7 @@ def shift(
         users = arc_state.users[arc] + sign
         arc_state.load[arc] = arc_state.load[arc] + flow if users > 0 else 0.0
         if min(users, arc_state.users[arc]) == 0:
-            opening += sign * arc_state.opening[arc]
+            opening += sign * arc_state.reduced[arc]
         arc_state.users[arc] = users
         after = overload(arc_state.load[arc], graph.capacity[arc])
         penalty += arc_state.penalty[arc] * (after - before)
