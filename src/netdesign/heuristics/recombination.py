@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.core.features import HUBS, LIMITS, PENALTIES, REAL_LINKS, SUPPLIES
+from netdesign.core.features import CLASSIC, HUBS, LIMITS, PENALTIES, SUPPLIES, TWO_WAY
 from netdesign.core.paths import Paths
 from netdesign.core.plan import Plan
 from netdesign.core.settings import time_factor
@@ -57,6 +57,6 @@ def recombine(state: SearchState) -> Turns:
         yield None
 
 
-RECOMBINATION = Step(
-    "recombination", recombine, RecombinationOptions, 0.5, REAL_LINKS | {HUBS, SUPPLIES, LIMITS, PENALTIES}
-)
+# With modules, the parents' agreement fixes no count, and the MIP ends at its time limit with nothing.
+_FEATURES = CLASSIC | {TWO_WAY, HUBS, SUPPLIES, LIMITS, PENALTIES}
+RECOMBINATION = Step("recombination", recombine, RecombinationOptions, 0.5, _FEATURES)
