@@ -53,12 +53,16 @@ MODULE_RUNS = {
     "auto": [("trucks", "highs", 16), ("trucks by the LP", "highs", 80)],
     "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)],
 }
-RULE_RUNS = {"auto": [(f"more {rule}", "highs", 14) for rule in RULES], "mip": [(rule, "highs", 1) for rule in RULES]}
-SHAPE_RUNS = {"sites": ["chain"], "plans": ["years", "months"], "timed": ["overnight"]}
+RULE_RUNS = {
+    "auto": [(f"more {rule}", "highs", 14) for rule in RULES if rule != "survive"],
+    "mip": [(rule, "highs", 1) for rule in RULES],
+}
+SHAPE_RUNS = {"sites": ["chain"], "plans": ["years", "months"], "timed": ["overnight"], "failures": ["more survive"]}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
 CASES += [(name, f"{variant} rules") for name in RULE_RUNS for variant in ("splittable", "unsplittable")]
 CASES += [("auto", case) for case in ("splittable sites", "splittable plans", "unsplittable timed", "balanced timed")]
+CASES += [("auto", f"{variant} failures") for variant in ("splittable", "unsplittable")]
 
 
 def machine():

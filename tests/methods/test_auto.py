@@ -13,6 +13,7 @@ from netdesign.core.translation import to_design
 from netdesign.heuristics.annealing.annealer import Annealer, make_estimates
 from netdesign.heuristics.annealing.step import long_cycles
 from netdesign.heuristics.recombination import choose_parents
+from netdesign.heuristics.sizing.step import SIZING
 from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.methods.auto import schedule
 from netdesign.methods.auto.schedule import NOMINAL_SECONDS, Task, take_turns
@@ -203,6 +204,24 @@ def test_a_step_that_finds_better_designs_or_raises_the_bound_gets_more_turns():
     take_turns(state, [Task(name, step(name), 1.0, bounds=bounds) for name, bounds in kinds.items()])
     assert turns.count("finds") > 5 * turns.count("searches") > 0
     assert turns.count("raises") > 2 * turns.count("bounds") > 0
+
+
+@pytest.mark.parametrize(("survive", "least", "most"), [("links", 0.3, 0.6), ("none", 0.0, 0.15)])
+def test_with_failures_sizing_keeps_its_turns_beside_a_step_of_many_small_gains(survive, least, most):
+    network = replace(generate(Recipe("trucks", 6, 11, 8, rule="survive")), survive=survive)
+    state, turns = state_of(network, iterations=200), []
+    incumbent = state.context.incumbent
+
+    def step(name):
+        while True:
+            turns.append(name)
+            if name == "finds":
+                incumbent.plan = replace(incumbent.plan, cost=0.99999 * incumbent.cost)
+            yield None
+
+    sizing = Task("sizing", step("sizing"), 1.0, is_slow=SIZING.is_slow(state))
+    take_turns(state, [Task("finds", step("finds"), 1.0), sizing])
+    assert least < turns.count("sizing") / len(turns) < most
 
 
 @pytest.mark.usefixtures("_no_credit")

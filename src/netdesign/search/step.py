@@ -65,6 +65,7 @@ class Step:
     It runs only on a problem whose features are all among its `features`, and only where it `applies`, which is a
     matter of what pays. `delay` is in weighted seconds. `warm_up` calls the step's kernels on a toy problem.
     A step that `bounds` works with a relaxation, to raise the bound or to be guided by it.
+    One that `is_slow` needs seconds for one design.
     """
 
     name: str
@@ -76,6 +77,7 @@ class Step:
     warm_up: Callable[[SearchState], object] | None = None
     workers: Workers = lambda context: True
     bounds: bool = False
+    is_slow: Callable[[SearchState], bool] = lambda state: False
 
     def factor(self, state: SearchState) -> float:
         runs = state.context.problem.features <= self.features and self.applies(state)

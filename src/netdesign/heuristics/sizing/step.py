@@ -89,4 +89,17 @@ def _warm_up(state: SearchState) -> None:
     Sizer(state.split, state.best_split).propose(0.0, 1)
 
 
-SIZING = Step("sizing", sizing, SizingOptions, 0.2, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _suits, _warm_up)
+def _checks_failures(state: SearchState) -> bool:
+    return state.context.problem.survives
+
+
+SIZING = Step(
+    "sizing",
+    sizing,
+    SizingOptions,
+    0.2,
+    REAL_LINKS | {FAILURES, HUBS, LIMITS},
+    _suits,
+    _warm_up,
+    is_slow=_checks_failures,
+)

@@ -9,6 +9,8 @@ from netdesign.search.step import Pause, Turns
 
 SEARCHING, BOUNDING, LEADING = 0.05, 0.25, 0.8
 """The least weight of a step that searches for designs, of one that bounds, and of the last one to raise the bound."""
+SLOW = 1.5
+"""The least weight of a step that needs seconds for one design, and so cannot earn its time by their number."""
 CREDIT, DOUBT, TRIAL = 2.0, 0.25, 0.1
 """The steps share so much weight by their better designs a second. Each counts the time at which it was found.
 
@@ -33,6 +35,7 @@ class Task:
     factor: float
     virtual_time: float = 0.0
     bounds: bool = False
+    is_slow: bool = False
     gains: float = 0.0
     seconds: float = 0.0
     credit: float = 0.0
@@ -41,7 +44,8 @@ class Task:
 
     @property
     def weight(self) -> float:
-        least = (LEADING if self.leads else BOUNDING) + self.hope if self.bounds else SEARCHING
+        searching = SLOW if self.is_slow else SEARCHING
+        least = (LEADING if self.leads else BOUNDING) + self.hope if self.bounds else searching
         return self.factor * (least + CREDIT * self.credit)
 
 

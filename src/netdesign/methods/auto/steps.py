@@ -98,7 +98,10 @@ def _steps_for(problem: Problem) -> tuple[Step, ...]:
 def _run(context: Context, options: tuple[object, ...], gives_up: Callable[[], bool] = lambda: False) -> None:
     state = SearchState(context, options)
     steps = (step for step in _steps_for(context.problem) if step.workers(context))
-    tasks = [Task(step.name, step.run(state), step.factor(state), step.delay, step.bounds) for step in steps]
+    tasks = [
+        Task(step.name, step.run(state), step.factor(state), step.delay, step.bounds, step.is_slow(state))
+        for step in steps
+    ]
     take_turns(state, tasks, gives_up)
 
 

@@ -124,6 +124,8 @@ class Study:
             return " timed"
         if (bounds and bounds.group == "lots") or (recipe and recipe.periods):
             return " plans"
+        if instance.survive or (recipe and recipe.rule == "survive") or (instance.model or "").endswith("-U"):
+            return " failures"
         is_location = bounds and bounds.group in self.published.location_sets
         return " sites" if is_location or (recipe and recipe.family == "supply-chain") else ""
 
