@@ -206,9 +206,12 @@ def test_a_step_that_finds_better_designs_or_raises_the_bound_gets_more_turns():
     assert turns.count("raises") > 2 * turns.count("bounds") > 0
 
 
-@pytest.mark.parametrize(("survive", "least", "most"), [("links", 0.3, 0.6), ("none", 0.0, 0.15)])
-def test_with_failures_sizing_keeps_its_turns_beside_a_step_of_many_small_gains(survive, least, most):
-    network = replace(generate(Recipe("trucks", 6, 11, 8, rule="survive")), survive=survive)
+@pytest.mark.parametrize(
+    ("survive", "towns", "links", "least", "most"),
+    [("links", 6, 11, 0.3, 0.6), ("none", 6, 11, 0.0, 0.15), ("links", 40, 210, 0.0, 0.15)],
+)
+def test_with_few_failures_sizing_keeps_its_turns_beside_a_step_of_many_small_gains(survive, towns, links, least, most):
+    network = replace(generate(Recipe("trucks", towns, links, 8, rule="survive")), survive=survive)
     state, turns = state_of(network, iterations=200), []
     incumbent = state.context.incumbent
 

@@ -17,7 +17,7 @@ class SizingOptions:
     sizing: float = time_factor("with two-way links, modules or --survive: time for the search on sizes, as a factor")
 
     most_links, most_commodities = 400, 3000
-    many_failures = 200
+    many_failures = 200  # with more, it seldom completes a design in a minute
     turn_work = 300_000_000  # in entries of the pool, about a tenth of a second
     cut_work, route_work = 2000, 40_000  # what a check counts as, for each square of nodes and for each commodity
     most_of_gap = 0.55  # it aims at most so far from the best cost to the bound
@@ -89,17 +89,11 @@ def _warm_up(state: SearchState) -> None:
     Sizer(state.split, state.best_split).propose(0.0, 1)
 
 
-def _checks_failures(state: SearchState) -> bool:
-    return state.context.problem.survives
+def _is_slow(state: SearchState) -> bool:
+    problem = state.context.problem
+    return problem.survives and len(problem.states.failures) <= SizingOptions.many_failures
 
 
 SIZING = Step(
-    "sizing",
-    sizing,
-    SizingOptions,
-    0.2,
-    REAL_LINKS | {FAILURES, HUBS, LIMITS},
-    _suits,
-    _warm_up,
-    is_slow=_checks_failures,
+    "sizing", sizing, SizingOptions, 0.2, REAL_LINKS | {FAILURES, HUBS, LIMITS}, _suits, _warm_up, is_slow=_is_slow
 )
