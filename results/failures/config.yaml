@@ -13,7 +13,7 @@ experiments:
     - {sndlib: nobel-germany, model: U-U-E-N-C-A-N-N, survive: hubs}
     - {sndlib: pdh, model: U-U-E-N-C-A-N-N, survive: hubs}
     - {sndlib: polska, model: U-U-M-N-C-A-N-N, survive: hubs}
-    methods: &id001
+    methods:
     - auto
     - {method: mip, time_limit: 600, threads: 1}
   risks:
@@ -26,7 +26,9 @@ experiments:
     - {sndlib: nobel-germany, model: U-U-E-N-C-A-N-N, survive: risks}
     - {sndlib: pdh, model: U-U-E-N-C-A-N-N, survive: risks}
     - {sndlib: polska, model: U-U-M-N-C-A-N-N, survive: risks}
-    methods: *id001
+    methods:
+    - auto
+    - {method: mip, time_limit: 600, threads: 1}
   germany50:
     title: germany50, built to survive any link and any node
     time_limit: 30

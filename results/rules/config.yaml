@@ -14,7 +14,7 @@ experiments:
     - generate: {family: trucks, rule: protected}
     - generate: {family: trucks, rule: survive}
     - generate: {family: trucks, rule: scenarios}
-    methods: &id001
+    methods:
     - auto
     - {method: mip, time_limit: 300, threads: 1}
   towns-100:
@@ -27,7 +27,9 @@ experiments:
     - generate: {family: trucks, nodes: 100, commodities: 600, rule: protected}
     - generate: {family: trucks, nodes: 100, commodities: 600, rule: survive}
     - generate: {family: trucks, nodes: 100, commodities: 600, rule: scenarios}
-    methods: *id001
+    methods:
+    - auto
+    - {method: mip, time_limit: 300, threads: 1}
   protection:
     title: 1+1 protection on six SNDlib networks
     variant: unsplittable
@@ -39,7 +41,7 @@ experiments:
     - {sndlib: nobel-germany, model: U-U-E-N-S-A-N-P}
     - {sndlib: pdh, model: U-U-E-N-S-A-N-P}
     - {sndlib: polska, model: U-U-M-N-S-A-N-P}
-    methods: &id002
+    methods:
     - auto
     - {method: mip, time_limit: 600, threads: 1}
   rerouting:
@@ -52,7 +54,9 @@ experiments:
     - {sndlib: nobel-germany, model: U-U-E-N-C-A-N-U}
     - {sndlib: pdh, model: U-U-E-N-C-A-N-U}
     - {sndlib: polska, model: U-U-M-N-C-A-N-U}
-    methods: *id002
+    methods:
+    - auto
+    - {method: mip, time_limit: 600, threads: 1}
   sample-splittable:
     title: A sample of SNDlib's models, with split flow
     instances:
