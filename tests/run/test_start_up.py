@@ -32,11 +32,21 @@ def test_a_slow_start_takes_no_time_from_the_search(monkeypatch):
 def test_the_next_solve_takes_the_same_worker(monkeypatch):
     monkeypatch.setattr("netdesign.run.supervisor.SHORT_RUN", 60)
     monkeypatch.setattr("netdesign.run.supervisor.TICK", 10)
-    monkeypatch.setattr("netdesign.run.supervisor.SMALL_WORKER", 10**6)
     assert netdesign.solve(read_case("plain"), threads=1).objective == 2458
     monkeypatch.setattr(idle, "Worker", None)
     assert netdesign.solve(read_case("one-way"), threads=1).status == "infeasible"
     assert netdesign.solve(read_case("plain"), "balanced", "mip", solver="cbc", threads=1).objective == 3250
+
+
+def test_a_large_caller_is_counted_once_and_keeps_its_worker():
+    script = f"""if True:
+        import numpy, netdesign
+        from netdesign.run import idle, supervisor
+        supervisor.SHORT_RUN, supervisor.TICK, data = 60, 10, numpy.ones(2**27)
+        result = netdesign.solve(netdesign.read({str(CASES / "plain")!r}), threads=1)
+        print(result.peak_memory_mb, len(idle._waiting))"""
+    megabytes, kept = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
+    assert 1024 + 100 < float(megabytes) < 2 * 1024 and kept == "1"
 
 
 def test_a_forked_child_leaves_its_parent_s_worker_alone():

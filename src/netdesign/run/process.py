@@ -16,16 +16,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from netdesign.run.memory import megabytes, peak_of
+
 Events = queue.Queue[tuple["Worker", tuple[Any, ...]]]
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 LOG_BYTES, LOG_SECONDS = 16_384, 0.5
 """So much of the end of a worker's error output is kept, and it is awaited for so long once the worker has died."""
-_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
-
-
-def megabytes(max_rss: int) -> float:
-    return max_rss / _MEGABYTE
 
 
 @contextlib.contextmanager
@@ -101,12 +98,13 @@ class Worker:
     def end(self) -> float:
         """Kill the worker and all that it started; returns its peak memory in MB."""
         if self._process.returncode is None:
+            peak = peak_of(self._process.pid)
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._process.returncode = -signal.SIGKILL
             with contextlib.suppress(ChildProcessError):
                 _, status, usage = os.wait4(self._process.pid, 0)
-                self._process.returncode, self._peak = os.waitstatus_to_exitcode(status), megabytes(usage.ru_maxrss)
+                self._process.returncode, self._peak = os.waitstatus_to_exitcode(status), peak or megabytes(usage)
             self._outbox.put(None)
             shutil.rmtree(self._scratch, ignore_errors=True)
         return self._peak

@@ -1,7 +1,6 @@
 """What a worker does: sets up each run, and runs the stages that it is sent."""
 
 import queue
-import resource
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,8 +13,9 @@ from netdesign.core.incumbent import Incumbent, InfeasibleError
 from netdesign.core.support import Support
 from netdesign.core.translation import plan_of, to_design
 from netdesign.heuristics.start.first_design import adopt, check_feasibility, find_first_design
+from netdesign.run.memory import own_peak, peak_of_children
 from netdesign.run.orders import RunOrder, StageOrder
-from netdesign.run.process import megabytes, quick_imports
+from netdesign.run.process import quick_imports
 from netdesign.run.warm_up import kinds_of, load_kernels
 from netdesign.solvers import load_backend
 from netdesign.transform.preparation import prepare
@@ -106,5 +106,4 @@ def serve(orders: "queue.Queue[Any]", inbox: list[Any], send: Callable[..., None
             support = run_stage(run, context, message)
         except InfeasibleError as proof:
             send("infeasible", str(proof))
-        peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-        send("done", support, megabytes(peak))
+        send("done", support, max(own_peak(), peak_of_children()))

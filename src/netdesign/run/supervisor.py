@@ -1,7 +1,6 @@
 """Holds the incumbent and the clock, so that no solver can make a run miss its deadline or lose its design."""
 
 import queue
-import resource
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -13,8 +12,9 @@ from netdesign.network.network import Network
 from netdesign.network.result import Result
 from netdesign.network.verifier import verify
 from netdesign.run import idle
+from netdesign.run.memory import own_peak
 from netdesign.run.orders import RunOrder, StageOrder
-from netdesign.run.process import Events, Worker, megabytes
+from netdesign.run.process import Events, Worker
 from netdesign.run.run_log import RunLog
 from netdesign.run.settings import Settings, check_settings
 
@@ -170,7 +170,7 @@ class _Supervisor:
                 idle.keep(self._workers.pop(number))
             else:
                 self._end_worker(number)
-        self.log.add_memory(megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) + sum(self._memory.values()))
+        self.log.add_memory(own_peak() + sum(self._memory.values()))
 
     def _start_worker(self, number: int) -> None:
         self._busy.add(number)
