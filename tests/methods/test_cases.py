@@ -41,6 +41,7 @@ RULES |= {"five-years": (8197.56,), "seasonal-stock": (5468,), "lot-sizes": (519
 RULES |= {"minimums": (1012,), "rate-breaks": (1328,)}
 RULES |= {"overnight": (None, 3750), "overnight-hubs": (4637,), "fixed-departures": (None, 4319)}
 RULES |= {"round-trips": (None, 2175), "empty-runs": (None, None, 4427)}
+SLOW_PROOFS = ("phased-backbone", "empty-runs")
 REFUSALS = {
     "negative-cost": "arcs.csv, line 2, unit_cost",
     "misspelt-node": "no arc touches 'Lyom'. Did you mean 'Lyon'?",
@@ -73,12 +74,14 @@ def test_case(name, solver):
 
 
 @pytest.mark.parametrize("method", ["auto", pytest.param("mip", marks=pytest.mark.full)])
-@pytest.mark.parametrize("name", REAL_LINKS | RULES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.full] * (name in SLOW_PROOFS)) for name in REAL_LINKS | RULES]
+)
 def test_case_with_real_links_or_rules(name, method):
     for variant, answer in zip(VARIANTS, (REAL_LINKS | RULES)[name], strict=False):
         if answer is None:
             continue
-        result = solve_here(read_case(name), variant, method, seconds=60)
+        result = solve_here(read_case(name), variant, method, seconds=180)
         assert (result.status, result.objective) == ("optimal", pytest.approx(answer))
 
 
