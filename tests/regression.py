@@ -57,7 +57,12 @@ RULE_RUNS = {
     "auto": [(f"more {rule}", "highs", 14) for rule in RULES if rule != "survive"],
     "mip": [(rule, "highs", 1) for rule in RULES],
 }
-SHAPE_RUNS = {"sites": ["chain"], "plans": ["years", "months"], "timed": ["overnight"], "failures": ["more survive"]}
+SHAPE_RUNS = {
+    "sites": [("chain", "highs", 12)],
+    "plans": [("years", "highs", 12), ("months", "highs", 12)],
+    "timed": [("overnight", "highs", 12)],
+    "failures": [("more survive", "highs", 14)],
+}
 CASES = [(name, str(variant)) for name, method in METHODS.items() for variant in method.variants]
 CASES += [(name, f"{variant} modules") for name in MODULE_RUNS for variant in METHODS[name].variants]
 CASES += [(name, f"{variant} rules") for name in RULE_RUNS for variant in ("splittable", "unsplittable")]
@@ -74,7 +79,7 @@ def machine():
 
 def _runs_of(method, case):
     if (kind := case.partition(" ")[2]) in SHAPE_RUNS:
-        return [(name, "highs", 12) for name in SHAPE_RUNS[kind]]
+        return SHAPE_RUNS[kind]
     if kind:
         return {"modules": MODULE_RUNS, "rules": RULE_RUNS}[kind][method]
     return AUTO_RUNS if method == "auto" else PUBLISHED_RUNS

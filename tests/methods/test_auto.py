@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import astuple, replace
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import netdesign
 from netdesign.bounds.lagrangian.parameters import ROOT
 from netdesign.bounds.lagrangian.step import lagrangian_bound
+from netdesign.core.features import EVERYTHING
 from netdesign.core.scope import Scope
 from netdesign.core.translation import to_design
 from netdesign.heuristics.annealing.annealer import Annealer, make_estimates
@@ -17,6 +19,7 @@ from netdesign.heuristics.sizing.step import SIZING
 from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.methods.auto import schedule
 from netdesign.methods.auto.schedule import NOMINAL_SECONDS, Task, take_turns
+from netdesign.methods.auto.steps import search
 from netdesign.network.verifier import verify_design
 from netdesign.routing.path_lp import PathLp
 from netdesign.routing.router import Router
@@ -24,7 +27,7 @@ from netdesign.run.settings import check_settings
 from netdesign.run.supervisor import Hooks, _Supervisor
 from netdesign.search.elite_pool import ElitePool
 from netdesign.search.state import SearchState
-from netdesign.search.step import IDLE, Haste, Pause
+from netdesign.search.step import IDLE, Haste, Pause, Step
 from netdesign.study.instances.generator import Recipe, generate
 from tests.helpers import CASES, VARIANTS, context_of, solve_here
 
@@ -187,21 +190,21 @@ def test_the_split_cost_keeps_the_annealing_from_scattering_flow(canad):
     assert costs[1.0] < 0.99 * costs[0.0]
 
 
+def fake_step(name, turns, state):
+    incumbent = state.context.incumbent
+    while True:
+        turns.append(name)
+        if name == "finds":
+            incumbent.plan = replace(incumbent.plan, cost=0.99999 * incumbent.cost)
+        if name == "raises":
+            incumbent.raise_bound(incumbent.bound + 0.01 * (incumbent.cost - incumbent.bound))
+        yield None
+
+
 def test_a_step_that_finds_better_designs_or_raises_the_bound_gets_more_turns():
     state, turns = state_of(NETWORK, iterations=200), []
-    incumbent = state.context.incumbent
-
-    def step(name):
-        while True:
-            turns.append(name)
-            if name == "finds":
-                incumbent.plan = replace(incumbent.plan, cost=0.9999 * incumbent.cost)
-            if name == "raises":
-                incumbent.raise_bound(incumbent.bound + 0.01 * (incumbent.cost - incumbent.bound))
-            yield None
-
     kinds = {"finds": False, "searches": False, "raises": True, "bounds": True}
-    take_turns(state, [Task(name, step(name), 1.0, bounds=bounds) for name, bounds in kinds.items()])
+    take_turns(state, [Task(name, fake_step(name, turns, state), 1.0, bounds=kinds[name]) for name in kinds])
     assert turns.count("finds") > 5 * turns.count("searches") > 0
     assert turns.count("raises") > 2 * turns.count("bounds") > 0
 
@@ -210,20 +213,14 @@ def test_a_step_that_finds_better_designs_or_raises_the_bound_gets_more_turns():
     ("survive", "towns", "links", "least", "most"),
     [("links", 6, 11, 0.3, 0.6), ("none", 6, 11, 0.0, 0.15), ("links", 40, 210, 0.0, 0.15)],
 )
-def test_with_few_failures_sizing_keeps_its_turns_beside_a_step_of_many_small_gains(survive, towns, links, least, most):
-    network = replace(generate(Recipe("trucks", towns, links, 8, rule="survive")), survive=survive)
-    state, turns = state_of(network, iterations=200), []
-    incumbent = state.context.incumbent
-
-    def step(name):
-        while True:
-            turns.append(name)
-            if name == "finds":
-                incumbent.plan = replace(incumbent.plan, cost=0.99999 * incumbent.cost)
-            yield None
-
-    sizing = Task("sizing", step("sizing"), 1.0, is_slow=SIZING.is_slow(state))
-    take_turns(state, [Task("finds", step("finds"), 1.0), sizing])
+def test_with_few_failures_sizing_keeps_its_turns_beside_many_small_gains(
+    survive, towns, links, least, most, monkeypatch
+):
+    network, turns = replace(generate(Recipe("trucks", towns, links, 8, rule="survive")), survive=survive), []
+    finds = Step("finds", partial(fake_step, "finds", turns), features=EVERYTHING)
+    sizing = replace(SIZING, run=partial(fake_step, "sizing", turns))
+    monkeypatch.setattr("netdesign.methods.auto.steps.STEPS", (finds, sizing))
+    search(state_of(network, iterations=200).context)
     assert least < turns.count("sizing") / len(turns) < most
 
 

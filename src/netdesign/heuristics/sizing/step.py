@@ -17,7 +17,7 @@ class SizingOptions:
     sizing: float = time_factor("with two-way links, modules or --survive: time for the search on sizes, as a factor")
 
     most_links, most_commodities = 400, 3000
-    many_failures = 200  # with more, it seldom completes a design in a minute
+    many_failures = 200  # a large share paid on germany50, and found nothing on 100 towns with 400 failures
     turn_work = 300_000_000  # in entries of the pool, about a tenth of a second
     cut_work, route_work = 2000, 40_000  # what a check counts as, for each square of nodes and for each commodity
     most_of_gap = 0.55  # it aims at most so far from the best cost to the bound
