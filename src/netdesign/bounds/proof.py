@@ -22,6 +22,7 @@ class ProofOptions:
 
     first_columns, first_seconds = 1_000, 1.0  # up to so many flow columns, the MIP goes first, for so long
     most_columns, most_columns_by_work = 16_000, 2_000  # after fixing; the second with `--iterations`
+    near_root = 4  # it may have so many times more where its LP is likely enough
     seconds, nodes, growth = 3.0, 500, 4  # an attempt's limits, and their factor from one attempt to the next
     haste = 0.3  # an attempt cannot be interrupted, so it counts for more than its time
     least_progress = 0.4  # an attempt that closes less of the gap is followed by a long pause
@@ -42,6 +43,7 @@ def _fixed_by_root(state: SearchState, problem: Problem, most: int) -> tuple[Des
         return None
     scope, gap = Scope(problem.may_open, problem.must_open), state.context.incumbent.cutoff - root.bound
     scope = scope.fixed_by_reduced_cost(problem.may_open, root.reduced_cost, gap)
+    most *= ProofOptions.near_root if state.is_near_root else 1
     is_summed = column_count(problem, scope.allowed) > most
     if is_summed and not (
         can_sum_by_origin(problem) and len(set(problem.graph.origin)) * scope.allowed.sum() < most / 8

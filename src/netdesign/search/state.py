@@ -18,6 +18,7 @@ from netdesign.search.elite_pool import ElitePool
 from netdesign.transform.demands import with_split_flow
 
 Part = TypeVar("Part")
+NEAR_ROOT = 5e-4
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,11 @@ class SearchState:
     @property
     def relaxed_bound(self) -> float:
         return 0.0 if self.relaxed is None else self.relaxed.bound
+
+    @property
+    def is_near_root(self) -> bool:
+        """Whether the gap is as small as the ascent's own error. An exact LP may close what branching cannot."""
+        return self.root is not None and self.root.bound > (1 - NEAR_ROOT) * self.best.cost
 
     @property
     def best_split(self) -> Plan:

@@ -24,6 +24,12 @@ class RootPoint(NamedTuple):
     is_final: bool = False
 
 
+def first_step(relaxation: Relaxation, y: Floats, bound: float) -> float:
+    """A guess of the step with momentum, from the costs of the arcs in use."""
+    used = relaxation.rungs.added_cost[y > 0.01]
+    return max(0.25 * float(np.median(used)) if len(used) else 0.0, 1e-5 * abs(bound), 1e-9)
+
+
 def _best_step(relaxation: Relaxation, status: Ints, start: Multipliers, step: float) -> float:
     """Climb by factors of 2 to the step that gains most with these fixings."""
 
@@ -47,10 +53,8 @@ def _choose_step(relaxation: Relaxation, status: Ints, point: RootPoint) -> Iter
     Where another arc can stand in for it, there is nothing to gain. The climb then ends at a tiny step, from which
     the tree's tuning does not recover. So the next arc is tried.
     """
-    fixed_cost, used = relaxation.rungs.added_cost, point.y > 0.01
-    doubt = (status == FREE) * point.y * (1 - point.y) * (fixed_cost + 1e-9)
-    first = 0.25 * float(np.median(fixed_cost[used])) if used.any() else 0.0
-    first = step = max(first, 1e-5 * abs(point.bound), 1e-9)
+    doubt = (status == FREE) * point.y * (1 - point.y) * (relaxation.rungs.added_cost + 1e-9)
+    first = step = first_step(relaxation, point.y, point.bound)
     for arc in np.argsort(-doubt, kind="stable")[: ROOT.trial_arcs]:
         closed = status.copy()
         closed[arc] = CLOSED

@@ -101,6 +101,7 @@ def branch_and_cut(state: SearchState) -> Turns:
         if context.worker == 0 and had_work and shared.nodes_done:
             incumbent.estimate_tree(left)
         is_hopeful = shared.nodes_done < options.first_reach or left < options.hopeless * shared.nodes_done
+        is_hopeful &= stalled < options.stall_turns or not state.is_near_root
         state.tree_may_prove = splits and is_hopeful and (shared.has_work or not shared.nodes_done)
         cost, stalled = incumbent.cost, stalled + 1 if incumbent.cost == cost else 0
         # On single paths a small tree can still end in leaves that no MIP settles.

@@ -18,6 +18,7 @@ from netdesign.heuristics.departures.step import DEPARTURES
 from netdesign.heuristics.flips import step as flips
 from netdesign.heuristics.floors import CLOSING
 from netdesign.heuristics.pivots.step import PIVOTS
+from netdesign.heuristics.plunges import PLUNGES
 from netdesign.heuristics.prices import EXACT_FEATURES, PRICE_STEPS, suits
 from netdesign.heuristics.rerouting import priced
 from netdesign.heuristics.rerouting import step as rerouting
@@ -37,6 +38,7 @@ STEPS = (
     bound.LAGRANGIAN_BOUND,
     flips.FLIPS,
     dives.DIVES,
+    PLUNGES,
     annealing.SINGLE_PATHS,
     annealing.REHEATING,
     recombination.RECOMBINATION,
