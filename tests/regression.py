@@ -35,6 +35,7 @@ RECORD = ROOT / "results/behaviour.json"
 GENERATED = {
     "map": Recipe("map", 24, capacity="tight"),
     "trucks": Recipe("trucks", 14, 30, 60),
+    "access": Recipe("access", 60, 180, 30),
     "few trucks": Recipe("trucks", 7, 12, 14),
     "trucks by the LP": Recipe("trucks", 10, 20, 60),
 }
@@ -50,7 +51,7 @@ GENERATED |= {"overnight": Recipe("trucks", 10, 20, 40, rule="overnight")}
 AUTO_RUNS = [("c51", "highs", 30), ("r11.5", "cbc", 30), ("c100_400_30_F_L_10", "highs", 14), ("map", "highs", 30)]
 PUBLISHED_RUNS = [("r04.6", "highs", 4), ("r05.2", "cbc", 3), ("r07.6", "highs", 3), ("r05.6", "native", 3)]
 MODULE_RUNS = {
-    "auto": [("trucks", "highs", 16), ("trucks by the LP", "highs", 80)],
+    "auto": [("trucks", "highs", 16), ("trucks by the LP", "highs", 80), ("access", "highs", 40)],
     "mip": [("few trucks", "highs", 3), ("few trucks", "cbc", 3)],
 }
 RULE_RUNS = {

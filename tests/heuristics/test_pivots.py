@@ -1,5 +1,6 @@
 """Annealing by pivots, against a MIP over all paths."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from netdesign.heuristics.pivots.kernel import anneal
 from netdesign.heuristics.start.first_design import find_first_design
 from netdesign.kernels.acceptance import Cooling
 from netdesign.methods.auto import steps
+from netdesign.search.state import SearchState
 from tests.chain_mip import chain_optimum
 from tests.helpers import context_of, network_of, solve_here
 
@@ -55,3 +57,17 @@ def test_pivots_alone_come_near_the_optimum(kind, monkeypatch):
     best = sum(chain_optimum(network, "splittable") for network in networks)
     first, found = (sum(solve_here(own, iterations=16, pivots=on).objective for own in networks) for on in (0, 1))
     assert best * (1 - 1e-6) <= found <= best * (1.02 if kind == "limit" else 1.001) and found < first
+
+
+def test_the_likely_arcs_are_those_near_the_cheapest_at_their_ends_and_then_the_supplies():
+    arcs = [(0, 1, 0, 0, 9), (0, 2, 0, 0, 9), (1, 3, 10, 0, 9), (1, 4, 900, 0, 9), (2, 3, 700, 0, 9), (2, 4, 800, 0, 9)]
+    likely = step._likely(context_of(network_of(arcs, [(0, 3, 5), (0, 4, 5)])).problem).tolist()
+    assert likely[:4] == [2, 5, 4, 3] and sorted(likely[4:]) == [0, 1]
+
+
+def test_pivots_keep_a_large_share_until_their_cycles_agree():
+    find_first_design(context := context_of(transport(0, "plain")))
+    state = SearchState(context)
+    assert step.PIVOTS.is_slow(state)
+    turns = list(itertools.islice(step.pivots(state), 20))
+    assert turns[:8] == [None] * 8 and turns[-1].factor < 1

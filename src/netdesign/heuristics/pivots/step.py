@@ -16,7 +16,7 @@ from netdesign.kernels.acceptance import Cooling, in_turns
 from netdesign.kernels.graph import Floats, Ints
 from netdesign.mip.flow_paths import split_by_destination
 from netdesign.search.state import SearchState
-from netdesign.search.step import Step, Turns
+from netdesign.search.step import Haste, Step, Turns
 
 FEATURES = frozenset({features.MODULES, features.HUBS, features.SUPPLIES, features.SIDE_ROWS, features.FLOW_ROWS})
 
@@ -25,32 +25,41 @@ FEATURES = frozenset({features.MODULES, features.HUBS, features.SUPPLIES, featur
 class PivotOptions:
     pivots: float = time_factor("for the flow from one origin: time for annealing by pivots, as a factor")
 
-    likely_arcs = 8  # for each node
+    likely_arcs = 14  # for each node
     turn_work, work_an_arc, growth = 1e7, 2000, 1.6  # arcs looked at in a turn and in the first cycle; its factor
     cycle = 0.28, 0.1  # the temperatures, in median costs of the arcs that are bought
     polish = 0.12, 0.02
+    repeats, last_haste = 4, 0.1
     pool_margin = 0.02  # a flow this near the best is reported too, for the pool
 
 
-def _ranks(node: Ints, cost: Floats) -> Ints:
-    """Each arc's rank by cost among those of its node."""
-    order, rank = np.lexsort((cost, node)), np.empty_like(node)
-    rank[order] = np.arange(len(node)) - np.searchsorted(node[order], node[order])
-    return rank
+def _likely(problem: Problem) -> Ints:
+    """The arcs by how much dearer they are than the cheapest at their ends.
+
+    Supplies come last: where they are tight, one that enters the tree only blocks the cycles through it.
+    """
+    graph = problem.graph
+    usable = np.flatnonzero((graph.capacity > 0) & np.isfinite(graph.unit_cost[0]) & (graph.tail != graph.head))
+    rate = graph.unit_cost[0] + problem.facilities.unit_price
+    typical = (graph.fixed_cost + rate * graph.demand.mean() / 2)[usable]
+    excess = 2 * typical
+    for end in (graph.tail[usable], graph.head[usable]):
+        np.minimum.at(least := np.full(problem.node_count, np.inf), end, typical)
+        excess -= least[end]
+    order = np.lexsort((np.random.default_rng(0).random(len(usable)), excess))
+    is_supply = ((graph.tail == graph.origin[0]) & (graph.fixed_cost == 0))[usable[order]]
+    return np.append(
+        usable[order][~is_supply][: PivotOptions.likely_arcs * problem.node_count], usable[order][is_supply]
+    )
 
 
 def _costs(problem: Problem) -> Costs:
     graph, measures, arcs = problem.graph, problem.measures, problem.arc_count
-    usable = np.flatnonzero((graph.capacity > 0) & np.isfinite(graph.unit_cost[0]) & (graph.tail != graph.head))
-    rate = graph.unit_cost[0] + problem.facilities.unit_price
-    typical = (graph.fixed_cost + rate * graph.demand.mean() / 2)[usable]
-    rank = np.minimum(_ranks(graph.tail[usable], typical), _ranks(graph.head[usable], typical))
-    likely = usable[np.lexsort((np.random.default_rng(0).random(len(rank)), rank))]
     opening, flowing = np.zeros((2, 0, arcs))
     if measures is not None:
         opening, flowing = measures.bought[:, :arcs].toarray() * ~problem.must_open, measures.flowing.max(axis=1)
-    likely = likely[: PivotOptions.likely_arcs * problem.node_count]
-    return Costs(graph.tail, graph.head, problem.facilities.is_modular, problem.sizes.ladders, likely, opening, flowing)
+    ladders, likely = problem.sizes.ladders, _likely(problem)
+    return Costs(graph.tail, graph.head, problem.facilities.is_modular, ladders, likely, opening, flowing)
 
 
 def _basis(problem: Problem, costs: Costs, plan: Plan) -> Basis:
@@ -82,8 +91,8 @@ def _plan(problem: Problem, flow: Floats) -> Plan | None:
     return make_plan(problem, *split_by_destination(problem, source, part, 0 * arcs, arcs, flow[arcs] / demand.sum()))
 
 
-def _cooling(state: SearchState, plan: Plan, temperatures: tuple[float, float], work: float) -> Iterator[None]:
-    """Heats the plan, cools it in turns, and ends with a descent. It reports the best flow after the heating."""
+def _cooling(state: SearchState, plan: Plan, temperatures: tuple[float, float], work: float) -> Iterator[float]:
+    """Heats the plan, cools it in turns, and ends with a descent. Each turn gives the least cost since the heating."""
     context, problem, costs = state.context, state.context.problem, state.shared(_costs)
     paid = problem.link_cost * plan.is_open + problem.facilities.by_link @ (problem.facilities.cost * plan.counts)
     typical, basis = float(np.median(paid[paid > 0])) if paid.any() else 1.0, _basis(problem, costs, plan)
@@ -96,7 +105,7 @@ def _cooling(state: SearchState, plan: Plan, temperatures: tuple[float, float], 
         margin = PivotOptions.pool_margin if number == len(turns) else -1e-9
         if basis.cost[1] < state.best.cost * (1 + margin):
             state.report(_plan(problem, basis.best))
-        yield None
+        yield float(basis.cost[1])
 
 
 def _first_work(state: SearchState) -> float:
@@ -107,14 +116,19 @@ def polish(state: SearchState, plan: Plan | None) -> Turns:
     """Reports the plan, and what a short cooling makes of it."""
     state.report(plan)
     if plan is not None and PIVOTS.factor(state):
-        yield from _cooling(state, plan, PivotOptions.polish, _first_work(state))
+        yield from (None for _ in _cooling(state, plan, PivotOptions.polish, _first_work(state)))
 
 
 def pivots(state: SearchState) -> Turns:
-    work = _first_work(state)
+    """Ever longer cycles. Once several have ended at the best cost, that is likely the optimum."""
+    options, work, ends = PivotOptions, _first_work(state), list[float]()
     yield from polish(state, state.best)
     while True:
-        yield from _cooling(state, state.best, PivotOptions.cycle, work := work * PivotOptions.growth)
+        is_done = sum(end <= state.best.cost * (1 + 1e-9) for end in ends) >= options.repeats
+        ends.append(np.inf)
+        for cost in _cooling(state, state.best, options.cycle, work := work * options.growth):
+            ends[-1] = cost
+            yield Haste(options.last_haste) if is_done else None
 
 
 def _suits(state: SearchState) -> bool:
@@ -127,4 +141,9 @@ def _warm_up(state: SearchState) -> None:
     anneal(costs := _costs(problem), _basis(problem, costs, state.best), Cooling(1.0, 1.0, 1, 0))
 
 
-PIVOTS = Step("pivots", pivots, PivotOptions, 0.0, FEATURES, _suits, _warm_up)
+def _is_slow(state: SearchState) -> bool:
+    """Where links or supplies can be full, the relaxations guide badly, and only long coolings gain."""
+    return bool(state.context.problem.can_be_full.any())
+
+
+PIVOTS = Step("pivots", pivots, PivotOptions, 0.0, FEATURES, _suits, _warm_up, is_slow=_is_slow)
