@@ -68,7 +68,8 @@ def test_a_signal_leaves_the_best_design_and_no_process(tmp_path, number):
 
 
 @pytest.mark.parametrize(
-    ("method", "later_step"), [("auto", "annealing"), ("capacity-scaling", "restricted branch-and-bound")]
+    ("method", "later_step"),
+    [("auto", "annealing"), pytest.param("capacity-scaling", "restricted branch-and-bound", marks=pytest.mark.full)],
 )
 def test_a_dead_worker_costs_only_its_step(method, later_step):
     killed = []

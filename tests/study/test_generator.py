@@ -43,7 +43,7 @@ def test_a_shuffle_is_the_same_problem_in_another_order():
     assert solve_here(copies[0]).objective == pytest.approx(solve_here(network).objective)
 
 
-@pytest.mark.parametrize("seeds", [range(77, 79), pytest.param(range(79, 110), marks=pytest.mark.full)])
+@pytest.mark.parametrize("seeds", [range(77, 78), pytest.param(range(78, 110), marks=pytest.mark.full)])
 def test_hubs_leave_a_design_on_a_hundred_towns(seeds):
     for seed in seeds:
         network = generate(Recipe("trucks", 100, None, 600, seed=seed, rule="hubs"))

@@ -25,7 +25,7 @@ from netdesign.search.step import IDLE, Step, Turns, by_tightness
 
 @dataclass(frozen=True)
 class DiveOptions:
-    dives: float = time_factor("time for ruin and dive, as a factor; 0 switches it off")
+    dives: float = time_factor("time for dives and plunges, as a factor; 0 switches them off")
     dive_iterations: int = setting(50, About("volume iterations between two rounds of fixing", least=1))
     dive_fixing: float = setting(0.25, About("share of the fractional arcs fixed in a round", least=0.001, most=1))
     dive_noise: float = setting(0.1, About("noise on y when choosing the arcs to fix"))
