@@ -1,5 +1,5 @@
 name: noise
-title: The sample of make reproduce with a second seed
+title: The sample of make reproduce, and all large instances, with a second seed
 reproduces: results/paper
 sample: true
 solver: [cbc, native]
@@ -48,6 +48,8 @@ experiments:
     - generate: {family: large, arcs: 2500, commodities: 100}
     sample:
     - generate: {family: large, nodes: 200, arcs: 1000, commodities: 50}
+    - generate: {family: large, arcs: 2000, commodities: 50, capacity: tight}
+    - generate: {family: large, arcs: 2500, commodities: 100}
     time_limit: 120
     methods: [large-scale]
 seed: 1
